@@ -1,0 +1,21 @@
+"""FAVE: flow availability and capacity planning for backbone networks. This module is the public API."""
+
+from fave_core.errors import InputError, ScenarioError
+from fave_core.formats.scenario_file import load_scenario, save_scenario
+from fave_core.model.rows import Flow, Link, Node, Proposal, RiskGroup
+from fave_core.model.scaling import scaled
+from fave_core.model.scenario import Scenario
+
+__all__ = [
+    "Flow",
+    "InputError",
+    "Link",
+    "Node",
+    "Proposal",
+    "RiskGroup",
+    "Scenario",
+    "ScenarioError",
+    "load_scenario",
+    "save_scenario",
+    "scaled",
+]

@@ -1,0 +1,56 @@
+"""The errors that users are meant to read."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MOST_PROBLEMS_LISTED = 200
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the remedy."""
+
+
+class Cancelled(Exception):
+    """The work was cancelled before it had any result to give."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in a scenario. `row` counts from 1 within `table`."""
+
+    message: str
+    table: str | None = None
+    row: int | None = None
+    name: str | None = None
+    field: str | None = None
+
+    def __str__(self) -> str:
+        place = " ".join(filter(None, [self.table, self.row and f"row {self.row}", self.name and f"({self.name!r})"]))
+        place = ", ".join(filter(None, [place, self.field]))
+        return f"{place}: {self.message}" if place else self.message
+
+
+class ScenarioError(InputError):
+    """Every problem found in a scenario, in one message."""
+
+    def __init__(self, problems: Iterable[Problem], origin: str = "The scenario") -> None:
+        self.problems = tuple(problems)
+        count = len(self.problems)
+        lines = [f"{origin} has {count} problem{'' if count == 1 else 's'}:"]
+        lines += [f"  - {problem}" for problem in self.problems[:MOST_PROBLEMS_LISTED]]
+        if count > MOST_PROBLEMS_LISTED:
+            lines.append(f"  ... and {count - MOST_PROBLEMS_LISTED} more.")
+        super().__init__("\n".join(lines))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """' Did you mean ...?' for the nearest choice, or nothing where none is near."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.casefold().strip()[:200], by_folded, n=1)
+    return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def require(condition: bool, message: str) -> None:
+    if not condition:
+        raise InputError(message)

@@ -1,0 +1,91 @@
+"""The scenario file, and the bundled examples."""
+
+import json
+import os
+import uuid
+from pathlib import Path
+
+from fave_core.errors import InputError, suggestion
+from fave_core.model.consistency import MOST_FILE_BYTES
+from fave_core.model.document import scenario_from_document, scenario_to_document
+from fave_core.model.scenario import Scenario
+
+_PACKAGE = Path(__file__).parent.parent
+# A wheel holds the examples inside the package; a checkout holds them beside it.
+EXAMPLES_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES_FOLDER.glob("*.json"))
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario file, or a bundled example by its name.
+
+    >>> len(load_scenario("abilene").flows)
+    132
+    """
+    path, examples = Path(source), example_names()
+    if str(source) in examples and not path.is_file():
+        path = EXAMPLES_FOLDER / f"{source}.json"
+    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
+        hint = suggestion(str(source), examples)
+        raise InputError(f"There is no file {str(source)!r}.{hint} Give a file, or one of: {', '.join(examples)}.")
+    return scenario_from_json(read_file(path), str(source))
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write a scenario file. A failure leaves what was there untouched."""
+    write_atomically(Path(path), scenario_to_json(scenario).encode())
+
+
+def scenario_from_json(content: bytes | str, origin: str = "The scenario") -> Scenario:
+    try:
+        document = json.loads(content)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{origin} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. If it was cut off, "
+            "copy it again. For a table or a topology in another format, use `fave import`."
+        ) from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"{origin} is not UTF-8 text at byte {error.start}. Save it as UTF-8.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{origin} is nested too deeply or has an endless number. Check the file.") from None
+    return scenario_from_document(document, origin)
+
+
+def scenario_to_json(scenario: Scenario) -> str:
+    """One row a line, so that files can be read and compared."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+
+    def entry(key: str, value: object) -> str:
+        if isinstance(value, list) and value:
+            return f' "{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]"
+        return f' "{key}": {encode(value)}'
+
+    return "{\n" + ",\n".join(entry(key, value) for key, value in scenario_to_document(scenario).items()) + "\n}\n"
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = b"" if (large := path.stat().st_size > MOST_FILE_BYTES) else file.read(MOST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and its permissions.") from None
+    if large or len(content) > MOST_FILE_BYTES:
+        raise InputError(f"{path} is past the limit of {MOST_FILE_BYTES // 10**6} MB a file. Split or reduce it.")
+    return content
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    draft = path.parent / f".{uuid.uuid4().hex}.tmp"
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        if draft.exists():
+            draft.unlink()
+        raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder and its free space.") from None

@@ -1,0 +1,1 @@
+"""The scenario: its rows, validation and edits."""

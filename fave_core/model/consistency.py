@@ -1,0 +1,88 @@
+"""Checks across rows: limits, unique names and references.
+
+They take rows or plain dictionaries alike, so that a file with a bad field still has its other problems listed.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from fave_core.errors import Problem, suggestion
+
+ROW_LIMITS = {"nodes": 2_000, "links": 20_000, "flows": 500_000}
+MOST_FILE_BYTES = 200 * 1000 * 1000
+# Beyond this a short link adds nothing to a long path in floating point, and routes could loop.
+WIDEST_METRIC_RATIO = 1e12
+MOST_SUGGESTIONS = 50
+
+Tables = Mapping[str, Sequence[Any]]
+
+
+def limit_problems(tables: Tables) -> list[Problem]:
+    return [
+        Problem(f"{len(tables[table]):,} rows are past the limit of {limit:,} {table}. Merge or remove some.", table)
+        for table, limit in ROW_LIMITS.items()
+        if len(tables[table]) > limit
+    ]
+
+
+def consistency_problems(tables: Tables) -> list[Problem]:
+    problems = [problem for table, rows in tables.items() for problem in _repeated_names(table, rows)]
+    nodes = _Names(tables["nodes"], "node", "Add it to the nodes, or correct the name.")
+    for table in ("links", "flows"):
+        problems += _bad_ends(table, tables[table], nodes)
+    problems += _unknown_members(tables["risk_groups"], _Names(tables["links"], "link", "Correct or remove it."))
+    problems += _lopsided_metrics(tables["links"])
+    return problems
+
+
+def _column(rows: Sequence[Any], field: str, kind: Any = str) -> list[Any]:
+    """The field of each row, or None where it is absent or of another kind."""
+    values = (row.get(field) if isinstance(row, dict) else getattr(row, field, None) for row in rows)
+    return [value if isinstance(value, kind) else None for value in values]
+
+
+class _Names:
+    def __init__(self, rows: Sequence[Any], noun: str, remedy: str) -> None:
+        self.known = {name for name in _column(rows, "name") if name is not None}
+        self._noun, self._remedy = noun, remedy
+        self._hints: dict[str, str] = {}
+
+    def complaint(self, name: str) -> str:
+        if name not in self._hints and len(self._hints) < MOST_SUGGESTIONS:
+            self._hints[name] = suggestion(name, sorted(self.known))
+        return f"there is no {self._noun} {name!r}.{self._hints.get(name, '')} {self._remedy}"
+
+
+def _repeated_names(table: str, rows: Sequence[Any]) -> Iterator[Problem]:
+    first_row: dict[str, int] = {}
+    for row, name in enumerate(_column(rows, "name"), 1):
+        if name is not None and first_row.setdefault(name, row) != row:
+            yield Problem(f"the name repeats row {first_row[name]}. Give each its own name.", table, row, name, "name")
+
+
+def _bad_ends(table: str, rows: Sequence[Any], nodes: _Names) -> Iterator[Problem]:
+    columns = zip(_column(rows, "name"), _column(rows, "source"), _column(rows, "target"), strict=True)
+    for row, (name, source, target) in enumerate(columns, 1):
+        if source is not None and source not in nodes.known:
+            yield Problem(nodes.complaint(source), table, row, name, "source")
+        if target is not None and target == source:
+            yield Problem(f"both ends are {source!r}. Choose two different nodes.", table, row, name, "target")
+        elif target is not None and target not in nodes.known:
+            yield Problem(nodes.complaint(target), table, row, name, "target")
+
+
+def _unknown_members(groups: Sequence[Any], links: _Names) -> Iterator[Problem]:
+    columns = zip(_column(groups, "name"), _column(groups, "links", list | tuple), strict=True)
+    for row, (name, members) in enumerate(columns, 1):
+        for member in members or ():
+            if isinstance(member, str) and member not in links.known:
+                yield Problem(links.complaint(member), "risk_groups", row, name, "links")
+
+
+def _lopsided_metrics(links: Sequence[Any]) -> Iterator[Problem]:
+    metrics = [1.0 if metric is None else metric for metric in _column(links, "metric", int | float)]
+    usable = [metric for metric in metrics if 0 < metric < 1e300]
+    if usable and max(usable) > min(usable) * WIDEST_METRIC_RATIO:
+        row = metrics.index(min(usable))
+        message = f"{min(usable):g} is over 1e12 times below the largest metric, {max(usable):g}. Bring them closer."
+        yield Problem(message, "links", row + 1, _column(links, "name")[row], "metric")

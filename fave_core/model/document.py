@@ -1,0 +1,110 @@
+"""A scenario as plain data, in version 1 of the file format."""
+
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from fave_core.errors import Problem, ScenarioError, suggestion
+from fave_core.model.consistency import consistency_problems, limit_problems
+from fave_core.model.rows import ROW_TYPES, Link, Node, field_help
+from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, Scenario, setting_problems
+
+FORMAT = "fave-scenario"
+VERSION = 1
+REQUIRED_TABLES = ("nodes", "links", "flows")
+
+_REMEDY_BY_FIELD = {
+    "failure_probability": "Give a probability from 0 to 1, such as 0.001 for 0.1%.",
+    "availability_target": "Give a share from 0 to 1, such as 0.9999 for 99.99%.",
+    "capacity": "Give a number above 0, or null for unlimited.",
+    "demand": "Give a number, 0 or more.",
+    "metric": "Give a number above 0.",
+    "latitude": "Give degrees from -90 to 90.",
+    "longitude": "Give degrees from -180 to 180.",
+    "priority": "Give a whole number.",
+    "duplex": "Give true or false.",
+    "links": "Give a list of link names.",
+    **dict.fromkeys(("name", "source", "target"), "Give a name, as text."),
+    **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost"), "Give a number, 0 or more."),
+}
+
+
+def scenario_to_document(scenario: Scenario) -> dict[str, Any]:
+    document = {"format": FORMAT, "version": VERSION, **{key: getattr(scenario, key) for key in SETTINGS}}
+    return document | {table: rows_to_dicts(table, getattr(scenario, table)) for table in ROW_TYPES}
+
+
+def rows_to_dicts(table: str, rows: tuple[Any, ...], *, defaults: bool = False) -> list[dict[str, Any]]:
+    return list(TABLE_ADAPTERS[table].dump_python(rows, mode="json", exclude_defaults=not defaults))
+
+
+def scenario_from_document(document: object, origin: str = "The scenario") -> Scenario:
+    """Raises one `ScenarioError` that lists every problem."""
+    if not isinstance(document, dict):
+        raise ScenarioError([Problem("a scenario is one JSON object, with nodes, links and flows.")], origin)
+    version = document.get("version")
+    if type(version) in (int, float) and document["version"] > VERSION:
+        message = f"{version} is newer than this release reads ({VERSION}). Upgrade FAVE to open it."
+        raise ScenarioError([Problem(message, field="version")], origin)
+    raw = {table: rows if isinstance(rows := document.get(table), list | tuple) else () for table in ROW_TYPES}
+    if too_large := limit_problems(raw):
+        raise ScenarioError(too_large, origin)
+
+    problems = _header_problems(document) + setting_problems(document)
+    tables = {}
+    for table, rows in raw.items():
+        try:
+            tables[table] = TABLE_ADAPTERS[table].validate_python(rows)
+        except ValidationError as error:
+            problems += [_row_problem(table, rows, detail) for detail in error.errors(include_url=False)]
+    if problems:
+        raise ScenarioError(problems + consistency_problems(raw), origin)
+    try:
+        return Scenario(**{key: document[key] for key in SETTINGS if key in document}, **tables)
+    except ScenarioError as error:
+        raise ScenarioError(error.problems, origin) from None
+
+
+def _header_problems(document: dict[str, Any]) -> list[Problem]:
+    problems = []
+    if document.get("format") != FORMAT:
+        message = f'must be "{FORMAT}". For a file of another kind, use `fave import`.'
+        problems.append(Problem(message, field="format"))
+    if document.get("version") != VERSION or isinstance(document["version"], bool):
+        problems.append(Problem(f"must be the number {VERSION}.", field="version"))
+    known = ["format", "version", *SETTINGS, *ROW_TYPES]
+    problems += [Problem(_unknown_field(str(key), known), field=str(key)) for key in document if key not in known]
+    for table in ROW_TYPES:
+        if table not in document and table in REQUIRED_TABLES:
+            problems.append(Problem("is missing. Add it as a list, which may be empty: [].", table))
+        elif not isinstance(document.get(table, []), list | tuple):
+            problems.append(Problem("must be a list of rows, in square brackets.", table))
+    return problems
+
+
+def _unknown_field(field: str, known: list[str]) -> str:
+    return "unknown field." + (suggestion(field, known) or f" Remove it, or use one of: {', '.join(known)}.")
+
+
+def _row_problem(table: str, rows: Any, detail: ErrorDetails) -> Problem:
+    index, *path = detail["loc"]
+    name = rows[index].get("name") if isinstance(rows[index], dict) else None
+    fields = [part for part in path if isinstance(part, str)]
+    remedy = _REMEDY_BY_FIELD.get(fields[-1], f"{detail['msg']}.") if fields else ""
+    if not fields:
+        message = "a row is an object of fields, in curly brackets."
+    elif detail["type"] == "unexpected_keyword_argument":
+        row_type = ROW_TYPES[table] if len(fields) == 1 else Node if fields[0] == "new_nodes" else Link
+        message = _unknown_field(fields[-1], list(field_help(row_type)))
+    elif detail["type"] == "missing":
+        message = f"is missing. {_REMEDY_BY_FIELD.get(fields[-1], 'Add it.')}"
+    else:
+        message = f"{_shown(detail['input'])} is not allowed. {remedy}"
+    return Problem(message, table, int(index) + 1, name if isinstance(name, str) else None, ".".join(fields) or None)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float) and value != value:
+        return "NaN"
+    return "an empty value" if value is None else repr(value)[:60]

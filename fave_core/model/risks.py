@@ -1,0 +1,68 @@
+"""What can be down, and what each such thing is called."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from fave_core.errors import InputError, suggestion
+from fave_core.model.scenario import Scenario
+
+Kind = Literal["link", "node", "group"]
+
+
+class Element(NamedTuple):
+    """A link, node or risk group. It is a risk if its probability is above 0."""
+
+    kind: Kind
+    name: str
+    probability: float
+    links: tuple[int, ...]
+
+    @property
+    def qualified_name(self) -> str:
+        return f"{self.kind}:{self.name}"
+
+
+def elements(scenario: Scenario) -> list[Element]:
+    """Links, nodes and risk groups, each as listed."""
+    link_index = {link.name: index for index, link in enumerate(scenario.links)}
+    touching = defaultdict(list)
+    for index, link in enumerate(scenario.links):
+        touching[link.source].append(index)
+        touching[link.target].append(index)
+    return [
+        *(Element("link", link.name, link.failure_probability, (link_index[link.name],)) for link in scenario.links),
+        *(Element("node", node.name, node.failure_probability, tuple(touching[node.name])) for node in scenario.nodes),
+        *(
+            Element("group", group.name, group.failure_probability, tuple(link_index[name] for name in group.links))
+            for group in scenario.risk_groups
+        ),
+    ]
+
+
+def risk_names(every: list[Element]) -> dict[int, str]:
+    """The name of each risk, by its index among the elements; prefixed only where it would be mistaken."""
+    risks = {index: element for index, element in enumerate(every) if element.probability > 0}
+    uses = Counter(risk.name for risk in risks.values()) + Counter(element.qualified_name for element in every)
+    return {index: risk.name if uses[risk.name] == 1 else risk.qualified_name for index, risk in risks.items()}
+
+
+def find_elements(every: list[Element], names: Iterable[str]) -> list[int]:
+    """The index of each named element. A plain name means the risk, where only one of that name can fail."""
+    qualified = {element.qualified_name: index for index, element in enumerate(every)}
+    plain = defaultdict(list)
+    for index, element in enumerate(every):
+        plain[element.name].append(index)
+
+    def find(name: str) -> int:
+        if name in qualified:
+            return qualified[name]
+        if name not in plain:
+            raise InputError(f"There is no link, node or risk group {name!r}.{suggestion(name, plain)}")
+        matches = [index for index in plain[name] if every[index].probability > 0] or plain[name]
+        if len(matches) > 1:
+            choices = " or ".join(repr(every[index].qualified_name) for index in matches)
+            raise InputError(f"{name!r} is ambiguous. Write {choices}.")
+        return matches[0]
+
+    return [find(name) for name in names]

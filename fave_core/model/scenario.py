@@ -1,0 +1,82 @@
+"""The scenario: a network, its flows and its risks."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+from pydantic import TypeAdapter
+
+from fave_core.errors import Problem, ScenarioError, suggestion
+from fave_core.model.consistency import consistency_problems, limit_problems
+from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Proposal, RiskGroup
+
+Routing = Literal["shortest-path", "ecmp", "max-flow"]
+ParallelLinks = Literal["bundle", "separate"]
+CHOICES = {"routing": get_args(Routing), "parallel_links": get_args(ParallelLinks)}
+TEXT_SETTINGS = ("name", "description", "unit")
+SETTINGS = (*TEXT_SETTINGS, *CHOICES, "synthetic_traffic")
+TABLE_ADAPTERS: dict[str, TypeAdapter[Any]] = {
+    table: TypeAdapter(tuple[row_type, ...])  # type: ignore[valid-type]
+    for table, row_type in ROW_TYPES.items()
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Scenario:
+    """Immutable and always valid. `dataclasses.replace` gives an edited copy, or raises `ScenarioError`."""
+
+    name: str = ""
+    description: str = ""
+    unit: str = "Mbit/s"
+    routing: Routing = "shortest-path"
+    parallel_links: ParallelLinks = "bundle"
+    synthetic_traffic: bool = False
+    nodes: tuple[Node, ...] = ()
+    links: tuple[Link, ...] = ()
+    flows: tuple[Flow, ...] = ()
+    risk_groups: tuple[RiskGroup, ...] = ()
+    proposals: tuple[Proposal, ...] = ()
+
+    def __post_init__(self) -> None:
+        tables = {table: tuple(getattr(self, table)) for table in ROW_TYPES}
+        for table, rows in tables.items():
+            if not set(map(type, rows)) <= {ROW_TYPES[table]}:
+                raise TypeError(f"{table} must hold {ROW_TYPES[table].__name__} objects")
+            object.__setattr__(self, table, rows)
+        problems = setting_problems(vars(self)) + (limit_problems(tables) or consistency_problems(tables))
+        if problems:
+            raise ScenarioError(problems)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {len(self.nodes)} nodes, {len(self.links)} links, {len(self.flows)} flows>"
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for scenarios that give the same answers: titles, drawings and stored proposals play no part."""
+        digest = hashlib.sha256(repr((self.unit, self.routing, self.parallel_links)).encode())
+        digest.update(repr([(node.name, node.failure_probability) for node in self.nodes]).encode())
+        for table in ("links", "flows", "risk_groups"):
+            digest.update(TABLE_ADAPTERS[table].dump_json(getattr(self, table)))
+        return digest.hexdigest()
+
+
+def setting_problems(settings: dict[str, Any]) -> list[Problem]:
+    problems = [
+        Problem("must be text. Put it in double quotes.", field=key)
+        for key in TEXT_SETTINGS
+        if not _is_text(settings.get(key, ""))
+    ]
+    for key, choices in CHOICES.items():
+        value = settings.get(key, choices[0])
+        if value not in choices:
+            hint = suggestion(str(value), choices)
+            problems.append(Problem(f"{value!r} is unknown.{hint} Use one of: {', '.join(choices)}.", field=key))
+    if not isinstance(settings.get("synthetic_traffic", False), bool):
+        problems.append(Problem("must be true or false.", field="synthetic_traffic"))
+    return problems
+
+
+def _is_text(value: object) -> bool:
+    # JSON can spell half a surrogate pair, which could never be saved again.
+    return isinstance(value, str) and not any("\ud800" <= letter <= "\udfff" for letter in value)
