@@ -5,6 +5,8 @@ from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.model.rows import Flow, Link, Node, Proposal, RiskGroup
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
+from fave_core.routing.simulation import simulate
+from fave_core.routing.simulator import Simulator
 
 __all__ = [
     "Flow",
@@ -15,7 +17,9 @@ __all__ = [
     "RiskGroup",
     "Scenario",
     "ScenarioError",
+    "Simulator",
     "load_scenario",
     "save_scenario",
     "scaled",
+    "simulate",
 ]

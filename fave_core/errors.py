@@ -26,7 +26,9 @@ class Problem:
     field: str | None = None
 
     def __str__(self) -> str:
-        place = " ".join(filter(None, [self.table, self.row and f"row {self.row}", self.name and f"({self.name!r})"]))
+        place = (
+            (self.table or "") + (f" row {self.row}" if self.row else "") + (f" ({self.name!r})" if self.name else "")
+        )
         place = ", ".join(filter(None, [place, self.field]))
         return f"{place}: {self.message}" if place else self.message
 

@@ -1,0 +1,41 @@
+"""The `fave` command line, without the dashboard."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from fave_core.errors import Cancelled, InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+@app.callback(invoke_without_command=True)
+def describe(
+    show_version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Flow availability and capacity planning for backbone networks.
+
+    With no command, opens the dashboard. SCENARIO is a scenario file or a bundled example, such as abilene.
+
+    Example: fave estimate abilene
+    """
+    if show_version:
+        print(f"FAVE {version('fave-planner')}")
+        raise typer.Exit
+
+
+def run(commands: typer.Typer, args: list[str] | None = None) -> None:
+    """Run a command line. Bad input ends with a message and exit status 2."""
+    try:
+        commands(args, prog_name="fave")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except Cancelled:
+        print("Stopped before there was a result.", file=sys.stderr)
+        sys.exit(INTERRUPTED)

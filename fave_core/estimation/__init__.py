@@ -1,0 +1,1 @@
+"""SEEDs, samplers, head and tail, intervals and the method study."""

@@ -1,0 +1,1 @@
+"""Rankings, proposals, the optimiser and sales."""

@@ -1,0 +1,1 @@
+"""Scenario to arrays, the compiled kernels, and one state explained."""

@@ -1,0 +1,1 @@
+"""The compiled routing kernels, and the arrays that they work on."""

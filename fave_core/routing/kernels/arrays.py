@@ -1,0 +1,147 @@
+"""The arrays that the routing kernels read and write.
+
+An arc is one next hop: one direction of a link, or of a bundle of parallel links.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fave_core.compiled import Bits, Bools, Floats, Integers, Records, records, word_count
+
+TOLERANCE = 1e-9
+NONE = -1
+# A kernel counts the causes of failure up to the one that it is given.
+DISCONNECTED, CONGESTED, LATENCY = 0, 1, 2
+CAUSES = ("disconnected", "congested", "latency")
+
+
+class Graph(NamedTuple):
+    arcs: Records  # tail, head, metric; by tail, then in the order that breaks ties
+    out_start: Integers
+    incoming: Records  # arc, tail; by head
+    in_start: Integers
+    members: Records  # link, capacity, latency; by arc
+    member_start: Integers
+    link_arcs: Integers  # [link, direction], NONE for the way back of a one-way link
+    element_links: Integers
+    element_start: Integers
+    splits: bool  # ECMP
+
+
+class Traffic(NamedTuple):
+    # source, target, demand, latency_limit, priority, index (in the scenario), next (with the same ends).
+    # They are sorted by priority and then demand, the order in which they are filled.
+    flows: Records
+    targets: Records  # node, has_limits
+
+
+class Outage(NamedTuple):
+    """The links and arcs in the current state."""
+
+    link_down: Bools
+    down_links: Integers
+    metric: Floats  # infinite for an arc that is down
+    capacity: Floats
+    latency: Floats
+    dead_arcs: Integers
+    sizes: Records  # one row: down_links, dead_arcs, latency_changed
+
+
+class Baseline(NamedTuple):
+    """The routes with no failure: a tree for each target, or with ECMP an acyclic graph."""
+
+    places: Records  # [target, node]; see `new_places`
+    order: Integers  # [target, rank] -> node, farthest first, then NONE
+    load: Floats
+    disconnected: Bits
+    slow: Bits
+
+
+class Routes(NamedTuple):
+    """The routes in the current state, and the scratch space for repairing them."""
+
+    places: Records
+    load: Floats
+    slow: Bits
+    undo: Records  # target, node: the places that differ from the baseline
+    undo_size: Integers
+    nodes: Records  # hops_left, changed, lost, value
+    changed: Integers
+    lost: Integers
+    settled: Integers
+    heap: Records  # distance, node
+    dirty: Bits  # by rank: nodes with a change of load to pass on
+
+
+class Sharing(NamedTuple):
+    """Scratch space for sharing out the overloaded arcs."""
+
+    hot: Records  # arc, start, end, rising, left, weight
+    crossings: Records  # flow, hot, next, share
+    crossing_flows: Bits
+    queue: Integers
+    flows: Records  # first_crossing, frozen, rate
+
+
+class Augmenting(NamedTuple):
+    """Scratch space for one maximum flow."""
+
+    flow: Floats
+    reached_by: Integers
+    queue: Integers
+
+
+def new_places(targets: int, nodes: int) -> Records:
+    """A node's place on the way to a target: `fan` next hops of which `hop` is the first, the traffic that starts
+    there (`own`) and that leaves it (`through`), and its `rank` in the baseline's order."""
+    whole, real = np.int32, np.float64
+    fields = {"distance": real, "own": real, "through": real, "hop": whole, "first_flow": whole}
+    return records((targets, nodes), **fields, fan=np.uint32, rank=np.uint32)
+
+
+def new_outage(graph: Graph) -> Outage:
+    links, arcs = len(graph.link_arcs), len(graph.arcs)
+    first_members = graph.member_start[:-1].astype(np.intp)
+    return Outage(
+        link_down=np.zeros(links, np.bool_),
+        down_links=np.zeros(links, np.uint32),
+        metric=graph.arcs["metric"].copy(),
+        capacity=np.add.reduceat(graph.members["capacity"], first_members),
+        latency=np.maximum.reduceat(graph.members["latency"], first_members),
+        dead_arcs=np.zeros(arcs, np.uint32),
+        sizes=records(1, down_links=np.int64, dead_arcs=np.int64, latency_changed=np.bool_),
+    )
+
+
+def new_routes(graph: Graph, baseline: Baseline) -> Routes:
+    nodes = baseline.places.shape[1]
+    return Routes(
+        places=baseline.places.copy(),
+        load=baseline.load.copy(),
+        slow=baseline.slow.copy(),
+        undo=records(baseline.places.size, target=np.uint32, node=np.uint32),
+        undo_size=np.zeros(1, np.int64),
+        nodes=records(nodes, value=np.float64, hops_left=np.int32, changed=np.bool_, lost=np.bool_),
+        changed=np.zeros(nodes, np.uint32),
+        lost=np.zeros(nodes + 1, np.uint32),
+        settled=np.zeros(nodes, np.uint32),
+        heap=records(nodes + len(graph.arcs), distance=np.float64, node=np.uint32),
+        dirty=np.zeros(word_count(nodes), np.uint64),
+    )
+
+
+def new_sharing(graph: Graph, traffic: Traffic, crossings: int) -> Sharing:
+    flows, whole = len(traffic.flows), np.int64
+    return Sharing(
+        hot=records(len(graph.arcs), arc=whole, start=whole, end=whole, rising=whole, left=float, weight=float),
+        crossings=records(crossings, share=np.float64, flow=np.uint32, hot=np.uint32, next=np.int32),
+        crossing_flows=np.zeros(word_count(flows), np.uint64),
+        queue=np.zeros(flows, np.uint32),
+        flows=records(flows, rate=np.float64, first_crossing=np.int32, frozen=np.bool_),
+    )
+
+
+def new_augmenting(graph: Graph) -> Augmenting:
+    nodes = len(graph.out_start) - 1
+    return Augmenting(np.zeros(len(graph.arcs)), np.zeros(nodes, np.int64), np.zeros(nodes, np.uint32))

@@ -1,0 +1,136 @@
+"""The entry points for `shortest-path` and `ecmp` routing."""
+
+from fave_core.compiled import Bits, Bools, Floats, Integers, Records, inlined, kernel
+from fave_core.routing.kernels.arrays import CONGESTED, LATENCY, NONE, Baseline, Graph, Outage, Routes, Sharing, Traffic
+from fave_core.routing.kernels.outage import enter_state
+from fave_core.routing.kernels.sharing import find_hot_arcs, list_crossings, share_out
+from fave_core.routing.kernels.trees import (
+    find_changed,
+    forwards,
+    mark_disconnected,
+    mark_slow,
+    reload,
+    settle,
+    withdraw,
+)
+
+
+@kernel
+def build_baseline(graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, baseline: Baseline) -> None:
+    """Route from nothing, as a repair in which every node but the target is lost. Fills `routes` too."""
+    for target in range(len(traffic.targets)):
+        tree, order, root = routes.places[target], baseline.order[target], traffic.targets[target].node
+        lost = 0
+        for node in range(len(tree)):
+            if node != root:
+                routes.nodes[node].lost, routes.lost[lost] = True, node
+                lost += 1
+        settled = settle(graph, outage, routes, tree, lost)
+        for rank in range(settled + 1):
+            order[rank] = routes.settled[settled - 1 - rank] if rank < settled else root
+            tree[order[rank]].rank = rank
+        reload(graph, outage, routes, tree, order, settled)
+        mark_disconnected(traffic, routes, tree, lost, baseline.disconnected)
+        mark_slow(graph, traffic, outage, routes, tree, order, settled)
+        _clear_marks(routes, routes.lost, lost)
+
+
+@inlined
+def _clear_marks(routes: Routes, nodes: Integers, count: int) -> None:
+    for k in range(count):
+        mark = routes.nodes[nodes[k]]
+        mark.value, mark.hops_left, mark.changed, mark.lost = 0.0, 0, False, False
+
+
+@inlined
+def _restore(baseline: Baseline, routes: Routes, failed: Bits) -> None:
+    for k in range(routes.undo_size[0]):
+        target, node = routes.undo[k].target, routes.undo[k].node
+        routes.places[target, node] = baseline.places[target, node]
+    routes.undo_size[0] = 0
+    for arc in range(len(routes.load)):
+        routes.load[arc] = baseline.load[arc]
+    for word in range(len(failed)):
+        failed[word], routes.slow[word] = baseline.disconnected[word], baseline.slow[word]
+
+
+@inlined
+def _repair(graph: Graph, traffic: Traffic, baseline: Baseline, outage: Outage, routes: Routes, failed: Bits) -> None:
+    for target in range(len(traffic.targets)):
+        tree, order = routes.places[target], baseline.order[target]
+        changed, lost = find_changed(graph, outage, routes, tree)
+        if not changed and not outage.sizes[0].latency_changed:
+            continue
+        for k in range(changed):
+            entry = routes.undo[routes.undo_size[0] + k]
+            entry.target, entry.node = target, routes.changed[k]
+        routes.undo_size[0] += changed
+        withdraw(graph, outage, routes, tree, changed)
+        settled = settle(graph, outage, routes, tree, lost)
+        reload(graph, outage, routes, tree, order, settled)
+        if settled < lost:
+            mark_disconnected(traffic, routes, tree, lost, failed)
+        if traffic.targets[target].has_limits:
+            mark_slow(graph, traffic, outage, routes, tree, order, settled)
+        _clear_marks(routes, routes.changed, changed)
+
+
+@kernel
+def route_states(
+    graph: Graph,
+    traffic: Traffic,
+    baseline: Baseline,
+    outage: Outage,
+    routes: Routes,
+    sharing: Sharing,
+    states: Bools,
+    elements: Integers,
+    last_cause: int,
+    failed: Bits,
+) -> int:
+    """Mark the flows that fail in each state, and leave the last state's routes in place.
+
+    Returns how many states were done: fewer than all where `sharing.crossings` needs more room.
+    """
+    for k in range(len(states)):
+        row = failed[k]
+        _restore(baseline, routes, row)
+        enter_state(graph, outage, states[k], elements)
+        _repair(graph, traffic, baseline, outage, routes, row)
+        hot_count = find_hot_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
+        if hot_count:
+            if not list_crossings(graph, traffic, outage, routes, sharing, hot_count):
+                return k
+            share_out(traffic, sharing, hot_count, row)
+        if last_cause >= LATENCY:
+            for word in range(len(row)):
+                row[word] |= routes.slow[word]
+    return len(states)
+
+
+@kernel
+def carry(graph: Graph, outage: Outage, tree: Records, farthest_first: Integers, sent: Floats, load: Floats) -> None:
+    """Add to `load` what the nodes send towards one target. `sent` gathers what passes through each."""
+    for k in range(len(farthest_first)):
+        node = farthest_first[k]
+        if tree[node].hop == NONE or sent[node] == 0:
+            continue
+        for arc in range(graph.out_start[node], graph.out_start[node + 1]):
+            head = graph.arcs[arc].head
+            if forwards(tree, node, head, arc, outage.metric[arc]):
+                load[arc] += sent[node] / tree[node].fan
+                sent[head] += sent[node] / tree[node].fan
+
+
+@kernel
+def find_moved(
+    graph: Graph, outage: Outage, before: Records, after: Records, nearest_first: Integers, moved: Bools
+) -> None:
+    """Mark the nodes whose routes to one target differ between the baseline and the current state."""
+    for k in range(len(nearest_first)):
+        node = nearest_first[k]
+        for arc in range(graph.out_start[node], graph.out_start[node + 1]):
+            head = graph.arcs[arc].head
+            used = forwards(after, node, head, arc, outage.metric[arc])
+            if used != forwards(before, node, head, arc, graph.arcs[arc].metric) or (used and moved[head]):
+                moved[node] = True

@@ -1,0 +1,50 @@
+"""From the risks that are down to the arcs that are left."""
+
+import numpy as np
+
+from fave_core.compiled import Bools, Integers, inlined
+from fave_core.routing.kernels.arrays import NONE, Graph, Outage
+
+
+@inlined
+def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) -> None:
+    """Undo the previous state, then take down `elements[k]` wherever `state[k]` is set."""
+    sizes = outage.sizes[0]
+    for k in range(sizes.down_links):
+        outage.link_down[outage.down_links[k]] = False
+    _refresh_arcs(graph, outage)
+    sizes.down_links = 0
+    for column in range(len(state)):
+        if state[column] and elements[column] != NONE:
+            element = elements[column]
+            for k in range(graph.element_start[element], graph.element_start[element + 1]):
+                link = graph.element_links[k]
+                if not outage.link_down[link]:
+                    outage.link_down[link] = True
+                    outage.down_links[sizes.down_links] = link
+                    sizes.down_links += 1
+    _refresh_arcs(graph, outage)
+
+
+@inlined
+def _refresh_arcs(graph: Graph, outage: Outage) -> None:
+    sizes = outage.sizes[0]
+    sizes.dead_arcs, sizes.latency_changed = 0, False
+    for k in range(2 * sizes.down_links):
+        arc = graph.link_arcs[outage.down_links[k >> 1], k & 1]
+        if arc == NONE:
+            continue
+        capacity = latency = 0.0
+        for m in range(graph.member_start[arc], graph.member_start[arc + 1]):
+            member = graph.members[m]
+            if not outage.link_down[member.link]:
+                capacity += member.capacity
+                latency = max(latency, member.latency)
+        if capacity > 0:
+            outage.metric[arc] = graph.arcs[arc].metric
+            sizes.latency_changed |= latency != outage.latency[arc]
+        elif outage.metric[arc] != np.inf:
+            outage.metric[arc] = np.inf
+            outage.dead_arcs[sizes.dead_arcs] = arc
+            sizes.dead_arcs += 1
+        outage.capacity[arc], outage.latency[arc] = capacity, latency

@@ -1,0 +1,70 @@
+"""The `max-flow` policy, in which each flow is judged alone."""
+
+import numpy as np
+
+from fave_core.compiled import Bits, Bools, Floats, Integers, Records, word_count
+from fave_core.progress import Monitor
+from fave_core.routing.kernels.arrays import LATENCY, Graph, Outage, Traffic, new_augmenting, new_outage
+from fave_core.routing.kernels.max_flow import find_witnesses, judge_states, score_arcs, send_most
+from fave_core.routing.router import RoutedState, Router
+
+FLOWS_A_STEP = 1000
+
+
+class MaxFlowRouter(Router):
+    """Loads are the sums of the flows as each would be sent alone, so they may exceed capacity."""
+
+    def __init__(self, graph: Graph, traffic: Traffic) -> None:
+        super().__init__(graph, traffic)
+        self._suspects = np.zeros(word_count(len(traffic.flows)), np.uint64)
+        self._users = np.zeros((len(graph.arcs), len(self._suspects)), np.uint64)
+        find_witnesses(graph, traffic.flows, new_outage(graph), new_augmenting(graph), self._users, self._suspects)
+
+    @property
+    def state_cost(self) -> float:
+        return 1e-6 + 3e-9 * len(self.traffic.flows) * len(self.graph.arcs)
+
+    def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
+        return self._judge(new_outage(self.graph), states, elements, last_cause)
+
+    def offered(self, down: Integers) -> tuple[Outage, Floats]:
+        state = self.explain(down)
+        return state.outage, state.offered
+
+    def explain(self, down: Integers) -> RoutedState:
+        whole, outage, work = new_outage(self.graph), new_outage(self.graph), new_augmenting(self.graph)
+        self._judge(outage, np.ones((1, len(down)), np.bool_), down, LATENCY)
+        flows = self.traffic.flows[np.argsort(self.traffic.flows["index"])]
+
+        def send(flow: Records, arcs: Outage, wanted: float) -> tuple[float, Floats]:
+            sent = send_most(self.graph, arcs.capacity, work, int(flow["source"]), int(flow["target"]), wanted)
+            return sent, work.flow.copy()
+
+        def arc_shares(index: int) -> Floats:
+            sent, load = send(flows[index], outage, float(flows[index]["demand"]) or 1e-300)
+            return load / sent if sent else load
+
+        rates, rerouted, total = np.zeros(len(flows)), np.zeros(len(flows), np.bool_), np.zeros(len(self.graph.arcs))
+        for index, flow in enumerate(flows):
+            rates[index], load = send(flow, outage, float(flow["demand"]))
+            total += load
+            if len(down) and rates[index]:
+                rerouted[index] = not np.array_equal(load, send(flow, whole, float(flow["demand"]))[1])
+        return RoutedState(outage, rates, total, total, rerouted, arc_shares)
+
+    def _judge(self, outage: Outage, states: Bools, elements: Integers, last_cause: int) -> Bits:
+        failed = np.zeros((len(states), len(self._suspects)), np.uint64)
+        scratch = (outage, new_augmenting(self.graph), self._users, self._suspects)
+        judge_states(self.graph, self.traffic.flows, *scratch, states, elements, last_cause, failed)
+        return failed
+
+
+def maximum_flows(graph: Graph, traffic: Traffic, monitor: Monitor) -> tuple[Floats, Floats]:
+    """With no failure: each flow's maximum flow, and how many of those grow with each arc's capacity."""
+    flows, capacity, work = traffic.flows, new_outage(graph).capacity, new_augmenting(graph)
+    values, scores, near = np.zeros(len(flows)), np.zeros(len(graph.arcs)), np.zeros(len(work.queue), np.bool_)
+    for first in range(0, len(flows), FLOWS_A_STEP):
+        monitor.check()
+        monitor.report("Solving maximum flows", first / len(flows))
+        score_arcs(graph, capacity, work, flows[first : first + FLOWS_A_STEP], near, values, scores)
+    return values, scores

@@ -1,0 +1,51 @@
+"""What every routing policy offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from fave_core.compiled import Bits, Bools, Floats, Integers
+from fave_core.routing.kernels.arrays import LATENCY, Graph, Outage, Traffic
+
+
+@dataclass(frozen=True)
+class RoutedState:
+    """One state in full. Flows are in the scenario's order, and loads are by arc."""
+
+    outage: Outage
+    rates: Floats
+    offered: Floats
+    carried: Floats
+    rerouted: Bools
+    arc_shares: Callable[[int], Floats]  # of one flow
+
+
+class Router(ABC):
+    """Routes the states of one network. Any number of threads may share it.
+
+    A state is a row of flags, and `elements[k]` is the link, node or risk group that flag k takes down.
+    """
+
+    def __init__(self, graph: Graph, traffic: Traffic) -> None:
+        self.graph, self.traffic = graph, traffic
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The tables derived from these are far larger, and quicker to rebuild than to send.
+        return type(self), (self.graph, self.traffic)
+
+    @property
+    @abstractmethod
+    def state_cost(self) -> float:
+        """Rough seconds a state, from the network's size alone, so that plans made with it are reproducible."""
+
+    @abstractmethod
+    def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
+        """The flows that fail in each state, for the causes up to `last_cause`."""
+
+    @abstractmethod
+    def offered(self, down: Integers) -> tuple[Outage, Floats]:
+        """The arcs, and the load offered to each, with these elements down."""
+
+    @abstractmethod
+    def explain(self, down: Integers) -> RoutedState: ...

@@ -1,0 +1,137 @@
+"""One state explained: every flow's rate, route and cause, and every link's load."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fave_core.compiled import Integers, unpack
+from fave_core.errors import InputError, suggestion
+from fave_core.model.risks import elements, find_elements
+from fave_core.model.scenario import Scenario
+from fave_core.results import as_dicts, as_frame
+from fave_core.routing.kernels.arrays import CAUSES
+from fave_core.routing.link_loads import link_loads
+from fave_core.routing.router import RoutedState, Router
+from fave_core.routing.simulator import build_router
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, slots=True)
+class FlowOutcome:
+    name: str
+    rate: float
+    served: bool
+    cause: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class LinkLoad:
+    """One direction of a link. `utilization` is offered load over capacity; 0 where it is down or unlimited."""
+
+    name: str
+    source: str
+    target: str
+    offered: float
+    carried: float
+    capacity: float | None
+    up: bool
+    utilization: float
+
+
+@dataclass(frozen=True, slots=True)
+class Hop:
+    link: str
+    source: str
+    target: str
+    share: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`rerouted` names the flows that have a route, but not the one they have with no failure."""
+
+    flows: tuple[FlowOutcome, ...]
+    links: tuple[LinkLoad, ...]
+    rerouted: tuple[str, ...]
+    _route: Callable[[str], tuple[Hop, ...]] = field(repr=False, compare=False)
+
+    def route(self, flow: str) -> tuple[Hop, ...]:
+        """The links that a flow uses, from its source on, with its share on each. Empty if it is disconnected."""
+        return self._route(flow)
+
+    def to_frame(self) -> "pd.DataFrame":
+        return as_frame(self.flows, FlowOutcome)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"flows": as_dicts(self.flows, FlowOutcome), "links": as_dicts(self.links, LinkLoad)}
+
+
+def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
+    """Route the scenario with the named links, nodes and risk groups down, and all else up.
+
+    >>> import fave_core as fave
+    >>> simulate(fave.load_scenario("five-node"), fail=["7", "8"]).flows[0].cause
+    'disconnected'
+    """
+    down = find_elements(elements(scenario), [fail] if isinstance(fail, str) else fail)
+    router = build_router(scenario)
+    state = router.explain(np.array(down, np.int64))
+    causes = failure_causes(router, np.array(down, np.int64))
+    outcomes = zip(scenario.flows, state.rates.tolist(), causes, strict=True)
+    return Simulation(
+        flows=tuple(FlowOutcome(flow.name, rate, cause is None, cause) for flow, rate, cause in outcomes),
+        links=_link_rows(scenario, router, state),
+        rerouted=tuple(scenario.flows[index].name for index in np.flatnonzero(state.rerouted)),
+        _route=lambda name: flow_route(scenario, router, state, flow_indices(scenario, [name])[0]),
+    )
+
+
+def flow_indices(scenario: Scenario, names: Iterable[str] | None) -> list[int]:
+    """The index of each named flow, once; with no names, of every flow."""
+    if names is None:
+        return list(range(len(scenario.flows)))
+    index = {flow.name: number for number, flow in enumerate(scenario.flows)}
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in wanted:
+        if name not in index:
+            raise InputError(f"There is no flow {name!r}.{suggestion(name, index) or ' Give the name of a flow.'}")
+    return [index[name] for name in wanted]
+
+
+def failure_causes(router: Router, down: Integers) -> list[str | None]:
+    """Why each flow fails with these elements down, or None where it is served."""
+    flows, state = len(router.traffic.flows), np.ones((1, len(down)), np.bool_)
+    causes = np.full(flows, None, object)
+    for number, cause in reversed(list(enumerate(CAUSES))):
+        causes[unpack(router.failures(state, down, number)[0], flows)] = cause
+    return causes.tolist()
+
+
+def flow_route(scenario: Scenario, router: Router, state: RoutedState, flow: int) -> tuple[Hop, ...]:
+    shares = link_loads(router.graph, state.outage, state.arc_shares(flow))
+    leaving: dict[str, list[Hop]] = {}
+    for index, direction in np.argwhere(shares > 0):
+        link = scenario.links[index]
+        source, target = (link.target, link.source) if direction else (link.source, link.target)
+        leaving.setdefault(source, []).append(Hop(link.name, source, target, float(shares[index, direction])))
+    hops = leaving.pop(scenario.flows[flow].source, [])
+    for hop in hops:  # The list grows as it is read, which visits the nodes breadth first.
+        hops.extend(leaving.pop(hop.target, []))
+    return tuple(hops)
+
+
+def _link_rows(scenario: Scenario, router: Router, state: RoutedState) -> tuple[LinkLoad, ...]:
+    offered = link_loads(router.graph, state.outage, state.offered).tolist()
+    carried = link_loads(router.graph, state.outage, state.carried).tolist()
+    rows = []
+    for index, link in enumerate(scenario.links):
+        up = not state.outage.link_down[index]
+        for direction, ends in enumerate([(link.source, link.target), (link.target, link.source)][: 1 + link.duplex]):
+            load = offered[index][direction]
+            utilization = load / link.capacity if link.capacity else 0.0
+            rows.append(LinkLoad(link.name, *ends, load, carried[index][direction], link.capacity, up, utilization))
+    return tuple(rows)

@@ -1,0 +1,49 @@
+"""A scenario made ready for routing."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fave_core.compiled import Bools, unpack
+from fave_core.errors import require
+from fave_core.model.risks import elements, risk_names
+from fave_core.model.scenario import Scenario
+from fave_core.routing.least_metric import LeastMetricRouter
+from fave_core.routing.max_flow import MaxFlowRouter
+from fave_core.routing.network import build_graph, build_traffic
+from fave_core.routing.router import Router
+
+ROUTERS: dict[str, type[Router]] = {
+    "shortest-path": LeastMetricRouter,
+    "ecmp": LeastMetricRouter,
+    "max-flow": MaxFlowRouter,
+}
+
+
+def build_router(scenario: Scenario) -> Router:
+    return ROUTERS[scenario.routing](build_graph(scenario, elements(scenario)), build_traffic(scenario))
+
+
+class Simulator:
+    """Says which flows fail in given states. `risks` names the columns of a state.
+
+    >>> import fave_core as fave
+    >>> simulator = fave.Simulator(fave.load_scenario("five-node"))
+    >>> state = [risk in ("7", "8") for risk in simulator.risks]
+    >>> bool(simulator.failed([state])[0, 0])
+    True
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        names = risk_names(elements(scenario))
+        self.risks = list(names.values())
+        self._elements = np.array(list(names), np.int64)
+        self._router = build_router(scenario)
+
+    def failed(self, states: ArrayLike) -> Bools:
+        """bool[states, risks] to bool[states, flows], on the calling thread."""
+        flags = np.require(states, np.bool_, ["C", "W"])
+        require(
+            flags.ndim == 2 and flags.shape[1] == len(self.risks),
+            f"The states have shape {flags.shape}. Give a row for each state, with {len(self.risks)} columns.",
+        )
+        return unpack(self._router.failures(flags, self._elements), len(self._router.traffic.flows))

@@ -1,0 +1,103 @@
+import csv
+import pickle
+import random
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fave_core as fave
+from fave_core.routing.simulator import build_router
+from fave_core.routing.single_failures import worst_utilizations
+from tests.support import plain
+from tests.support.networks import REFERENCE, network, random_network
+
+
+def random_states(seed, risks, count):
+    rng = np.random.default_rng(seed)
+    return rng.random((count, risks)) < rng.choice([0, 0.1, 0.3], (count, 1))
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_kernel_fails_the_flows_that_the_plain_model_fails(seed):
+    scenario = random_network(seed)
+    simulator = fave.Simulator(scenario)
+    states = random_states(seed, len(simulator.risks), 8)
+    for state, failed in zip(states, simulator.failed(states), strict=True):
+        expected = plain.outcomes(scenario, plain.links_down(scenario, state))
+        assert failed.tolist() == [cause is not None for _, cause, _ in expected]
+
+
+@pytest.mark.parametrize("seed", range(200, 300))
+def test_rates_causes_loads_and_reroutes_are_the_plain_models(seed):
+    scenario = random_network(seed)
+    down = {link.name for link in random.Random(seed).sample(scenario.links, min(2, len(scenario.links)))}
+    result, expected = fave.simulate(scenario, down), plain.outcomes(scenario, down)
+    assert [flow.cause for flow in result.flows] == [cause for _, cause, _ in expected]
+    assert [flow.rate for flow in result.flows] == pytest.approx([float(rate) for rate, _, _ in expected], abs=1e-12)
+    if scenario.routing == "max-flow":
+        return
+    surplus = defaultdict(lambda: np.zeros(2))
+    for row in result.links:
+        surplus[row.source, row.target] += (row.offered, row.carried)
+    for flow, (rate, _, shares) in zip(scenario.flows, expected, strict=True):
+        for hop, share in shares.items():
+            surplus[hop[:2]] -= (float(share) * flow.demand, float(share * rate))
+    assert np.abs(list(surplus.values())).max() < 1e-12
+    routes = zip(scenario.flows, plain.outcomes(scenario, set()), expected, strict=True)
+    assert list(result.rerouted) == [flow.name for flow, old, new in routes if new[2] and old[2] != new[2]]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_answer_depends_on_row_order_or_unit(seed):
+    scenario = random_network(seed)
+    other = replace(
+        scenario,
+        nodes=scenario.nodes[::-1],
+        links=[replace(link, capacity=link.capacity and link.capacity * 1e9) for link in scenario.links[::-1]],
+        flows=[replace(flow, demand=flow.demand * 1e9) for flow in scenario.flows[::-1]],
+    )
+    first, second = fave.Simulator(scenario), fave.Simulator(other)
+    states = random_states(seed, len(first.risks), 100)
+    columns = [first.risks.index(name) for name in second.risks]
+    assert np.array_equal(first.failed(states), second.failed(states[:, columns])[:, ::-1])
+
+
+def test_abilene_takes_the_published_paths():
+    result = fave.simulate(fave.load_scenario("abilene"))
+    with (REFERENCE / "abilene.paths.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == 132
+    for row in rows:
+        hops = result.route(f"{row['source']} to {row['target']}")
+        assert [hops[0].source] + [hop.target for hop in hops] == row["path"].split()
+
+
+def test_a_bundles_load_is_split_by_capacity():
+    scenario = network([("A", "B", 10, 0.1), ("A", "B", 2.5, 0.1)], [("A", "B", 5, 0.9)])
+    assert [row.offered for row in fave.simulate(scenario).links] == pytest.approx([4, 0, 1, 0])
+
+
+def test_worst_utilization_names_the_failure_behind_it():
+    scenario = network([("A", "B", 10, 0.1), ("A", "C", 4, 0.1), ("C", "B", None, 0)], [("A", "B", 5, 0.9)])
+    rows = [(row.link, row.normal, row.worst, row.failure) for row in worst_utilizations(scenario)]
+    assert rows == [("2", 0, 1.25, "link:1"), ("1", 0.5, 0.5, None), ("3", 0, 0, None)]
+
+
+def test_a_router_survives_pickling():
+    router = build_router(fave.load_scenario("abilene"))
+    states, elements = random_states(1, 30, 50), np.arange(30)
+    copy = pickle.loads(pickle.dumps(router))
+    assert np.array_equal(copy.failures(states, elements), router.failures(states, elements))
+
+
+def test_states_of_the_wrong_shape_are_refused():
+    with pytest.raises(fave.InputError, match="30 columns"):
+        fave.Simulator(fave.load_scenario("abilene")).failed(np.zeros((2, 5), bool))
+
+
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp", "max-flow"])
+def test_empty_networks_route(routing):
+    assert fave.simulate(fave.Scenario(routing=routing)).flows == ()
+    assert fave.simulate(network([], [("A", "B", 0, 0.9)], routing=routing)).flows[0].cause == "disconnected"

@@ -1,0 +1,81 @@
+"""Networks for tests: random ones, hand-made ones and the reference cases."""
+
+import json
+import random
+from pathlib import Path
+
+import fave_core as fave
+
+REFERENCE = Path(__file__).parent.parent / "data" / "reference"
+SMALL_CASES = sorted(path.stem for path in REFERENCE.glob("small-*.json") if "expected" not in path.name)
+
+
+def reference(file):
+    return json.loads((REFERENCE / f"{file}.json").read_text())
+
+
+def reference_scenario(name):
+    path = REFERENCE / f"{name}.json"
+    return fave.load_scenario(path if path.exists() else name)
+
+
+def network(links, flows=(), **settings):
+    """Links are (source, target, capacity, probability), named 1, 2, ...; flows are (source, target, demand, target
+    availability), named F1, F2, ..."""
+    names = sorted({end for row in [*links, *flows] for end in row[:2]})
+    return fave.Scenario(
+        nodes=[fave.Node(name=name) for name in names],
+        links=[
+            fave.Link(name=str(k), source=source, target=target, capacity=capacity, failure_probability=probability)
+            for k, (source, target, capacity, probability) in enumerate(links, 1)
+        ],
+        flows=[
+            fave.Flow(name=f"F{k}", source=source, target=target, demand=demand, availability_target=promised)
+            for k, (source, target, demand, promised) in enumerate(flows, 1)
+        ],
+        **settings,
+    )
+
+
+def random_network(seed, *, nodes=None, links=None, probabilities=(0.001, 0.01, 0.05), routing=None):
+    """Small and awkward: metric ties, parallel and one-way links, unreachable nodes, exact fits, zero demands."""
+    rng = random.Random(seed)
+    names = rng.sample(["A", "B", "N10", "N9", "a", "b", "Ö", "Z", "7", "x y"], nodes or rng.randint(2, 9))
+    metrics = rng.choice([[1], [1, 2], [0.1, 0.2, 0.3]])
+    link_rows = []
+    for k in rng.sample(range(100), links or rng.randint(1, 20)):
+        source, target = rng.sample(names, 2)
+        link_rows.append(
+            fave.Link(
+                name=f"L{k}",
+                source=source,
+                target=target,
+                capacity=rng.choice([0.3, 1, 1, 2.5, 4, None]),
+                metric=rng.choice(metrics),
+                duplex=rng.random() < 0.75,
+                latency_ms=rng.randint(0, 4),
+                failure_probability=rng.choice(probabilities),
+            )
+        )
+    flows = []
+    for k in range(rng.randint(1, 14)):
+        source, target = rng.sample(names, 2)
+        flows.append(
+            fave.Flow(
+                name=f"F{k}",
+                source=source,
+                target=target,
+                demand=rng.choice([0, 0.1, 0.2, 0.5, 1, 1.7]),
+                priority=rng.choice([0, 0, 1, -1]) * (seed % 2),
+                max_latency_ms=rng.choice([None, None, 3, 6]),
+            )
+        )
+    members = [link.name for link in rng.sample(link_rows, min(3, len(link_rows)))]
+    return fave.Scenario(
+        routing=routing or rng.choice(["shortest-path", "shortest-path", "ecmp", "ecmp", "max-flow"]),
+        parallel_links=rng.choice(["bundle", "separate"]),
+        nodes=[fave.Node(name=name, failure_probability=probabilities[0] * (name == names[0])) for name in names],
+        links=link_rows,
+        flows=flows,
+        risk_groups=[fave.RiskGroup(name="duct", failure_probability=probabilities[0], links=members)],
+    )

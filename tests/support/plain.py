@@ -1,0 +1,122 @@
+"""The model written slowly and plainly, in fractions, as the yardstick for the kernels."""
+
+import itertools
+import math
+from collections import defaultdict
+from fractions import Fraction
+
+import networkx as nx
+
+SLACK = Fraction(1, 10**9)
+
+
+def exactly(number):
+    return Fraction(str(number))
+
+
+def risks(scenario):
+    """(probability, names of the links it takes down) for each risk, in the model's order."""
+    found = [(link.failure_probability, {link.name}) for link in scenario.links]
+    for node in scenario.nodes:
+        touching = {link.name for link in scenario.links if node.name in (link.source, link.target)}
+        found.append((node.failure_probability, touching))
+    found += [(group.failure_probability, set(group.links)) for group in scenario.risk_groups]
+    return [risk for risk in found if risk[0] > 0]
+
+
+def links_down(scenario, state):
+    return set().union(*(links for (_, links), down in zip(risks(scenario), state, strict=True) if down))
+
+
+def next_hops(scenario, down):
+    """{(tail, head, metric, link name or ""): member links}"""
+    hops = defaultdict(list)
+    for link in scenario.links:
+        ends = [(link.source, link.target), (link.target, link.source)][: 2 if link.duplex else 1]
+        for tail, head in ends if link.name not in down else []:
+            hops[tail, head, exactly(link.metric), link.name * (scenario.parallel_links == "separate")].append(link)
+    return dict(hops)
+
+
+def capacity(members):
+    unlimited = any(link.capacity is None for link in members)
+    return math.inf if unlimited else sum(exactly(link.capacity) for link in members)
+
+
+def paths(scenario, hops, flow):
+    """Every path that the flow takes, as (share, hops)."""
+    distance = {flow.target: 0}
+    for _ in scenario.nodes:
+        for tail, head, metric, _ in hops:
+            if head in distance:
+                distance[tail] = min(distance.get(tail, math.inf), distance[head] + metric)
+
+    def onward(node):
+        if node == flow.target:
+            return [(Fraction(1), [])]
+        least = sorted(h for h in hops if h[0] == node and distance.get(h[1], math.inf) + h[2] == distance[node])
+        least = least if scenario.routing == "ecmp" else least[:1]
+        return [(share / len(least), [hop, *rest]) for hop in least for share, rest in onward(hop[1])]
+
+    return onward(flow.source) if flow.source in distance else []
+
+
+def fair_rates(flows, shares, hops):
+    left = {hop: capacity(members) for hop, members in hops.items()}
+    rates = dict.fromkeys(flows, Fraction(0))
+    for priority in sorted({flow.priority for flow in flows}):
+        rising = [flow for flow in flows if flow.priority == priority and shares[flow]]
+        while rising:
+            weight = {hop: sum(shares[flow].get(hop, 0) for flow in rising) for hop in hops}
+            steps = [exactly(flow.demand) - rates[flow] for flow in rising]
+            step = min(steps + [left[hop] / weight[hop] for hop in hops if weight[hop]])
+            left = {hop: left[hop] - step * weight[hop] for hop in hops}
+            rates |= {flow: rates[flow] + step for flow in rising}
+            rising = [f for f in rising if rates[f] < exactly(f.demand) and all(left[hop] > 0 for hop in shares[f])]
+    return rates
+
+
+def maximum_flow(scenario, hops, flow):
+    graph = nx.DiGraph()
+    graph.add_nodes_from(node.name for node in scenario.nodes)
+    for (tail, head, _, _), members in hops.items():
+        graph.add_edge(tail, head, capacity=graph.get_edge_data(tail, head, {"capacity": 0})["capacity"])
+        graph[tail][head]["capacity"] += capacity(members)
+    try:
+        return nx.maximum_flow_value(graph, flow.source, flow.target)
+    except nx.NetworkXUnbounded:
+        return math.inf
+
+
+def outcomes(scenario, down):
+    """(rate, cause, {hop: share}) for each flow, with the named links down."""
+    hops = next_hops(scenario, down)
+    routes = {flow: paths(scenario, hops, flow) for flow in scenario.flows}
+    shares = {flow: defaultdict(Fraction) for flow in scenario.flows}
+    for flow, route in routes.items():
+        for share, path in route:
+            for hop in path:
+                shares[flow][hop] += share
+    if scenario.routing == "max-flow":
+        rates = {flow: min(exactly(flow.demand), maximum_flow(scenario, hops, flow)) for flow in scenario.flows}
+    else:
+        rates = fair_rates(scenario.flows, shares, hops)
+
+    def cause(flow):
+        if not routes[flow]:
+            return "disconnected"
+        if rates[flow] < exactly(flow.demand) * (1 - SLACK):
+            return "congested"
+        if flow.max_latency_ms is None or scenario.routing == "max-flow":
+            return None
+        delays = [sum(max(link.latency_ms for link in hops[hop]) for hop in path) for _, path in routes[flow]]
+        return "latency" if max(delays) > flow.max_latency_ms * (1 + SLACK) else None
+
+    return [(rates[flow], cause(flow), shares[flow]) for flow in scenario.flows]
+
+
+def every_state(scenario):
+    """(state, probability) for each state."""
+    chances = [probability for probability, _ in risks(scenario)]
+    for state in itertools.product([False, True], repeat=len(chances)):
+        yield state, math.prod(p if down else 1 - p for p, down in zip(chances, state, strict=True))
