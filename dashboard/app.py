@@ -1,0 +1,36 @@
+"""Declares the pages, and the frame around them."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard.ui.page import guard, set_up_frame
+from dashboard.ui.session import keep_address, show_messages
+from dashboard.ui.sidebar import sidebar
+
+PAGES = [
+    ("overview", "Overview", "verified"),
+    ("network", "Network", "hub"),
+    ("availability", "Availability", "monitoring"),
+    ("what_if", "What if", "bolt"),
+    ("links", "Links", "cable"),
+    ("proposals", "Proposals", "construction"),
+    ("sales", "Sales", "handshake"),
+    ("methods", "Methods", "science"),
+]
+
+set_up_frame()
+page = st.navigation(
+    [
+        st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:")
+        for name, title, icon in PAGES
+        if (Path(__file__).parent / "views" / f"{name}.py").exists()
+    ]
+)
+st.set_page_config(page_title=f"{page.title} · FAVE")
+with guard():
+    with st.sidebar:
+        sidebar()
+        keep_address()
+    show_messages()
+    page.run()

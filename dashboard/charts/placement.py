@@ -1,0 +1,130 @@
+"""Where each node is drawn: by its coordinates, by its x and y, or by an automatic layout."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import networkx as nx
+import numpy as np
+from scipy.spatial import KDTree
+
+from dashboard.charts.outlines import Points, project
+from fave_core import Link, Node
+
+LAYOUT_SIZE = 600.0
+GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+MOST_NODES_FOR_STRESS_LAYOUT = 250
+Edges = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """`points` has a row for each node, with y upwards. `given` is false where the place had to be made up."""
+
+    points: Points
+    given: tuple[bool, ...]
+    geographic: bool
+
+
+def place(nodes: Sequence[Node], links: Sequence[Link]) -> Placement:
+    index = {node.name: position for position, node in enumerate(nodes)}
+    edges = tuple(sorted({(index[link.source], index[link.target]) for link in links}))
+    return _place(tuple((node.longitude, node.latitude, node.x, node.y) for node in nodes), edges)
+
+
+@lru_cache(maxsize=16)
+def _place(coordinates: tuple[tuple[float | None, ...], ...], edges: Edges) -> Placement:
+    table = np.array(coordinates, dtype=float).reshape(-1, 4)
+    located, drawn = np.isfinite(table[:, :2]).all(axis=1), np.isfinite(table[:, 2:]).all(axis=1)
+    geographic = _says_enough(table[located, :2], len(table)) and bool(located.all() or not drawn.all())
+    if geographic:
+        points, given = project(_unwrapped(table[:, 0], located), table[:, 1]), located
+    elif _says_enough(table[drawn, 2:], len(table)):
+        points, given = table[:, 2:] * [1, -1], drawn
+    else:
+        return Placement(automatic_layout(len(table), edges), (False,) * len(table), False)
+    return Placement(_among_neighbours(points, given, edges), tuple(given.tolist()), geographic)
+
+
+def _says_enough(known: Points, total: int) -> bool:
+    """At least a third of the nodes have a place, and it is not one filler value for them all."""
+    return len(known) > 0 and 3 * len(known) >= total and (total == 1 or bool(np.ptp(known, axis=0).any()))
+
+
+def _unwrapped(longitude: Points, located: np.ndarray) -> Points:
+    """Cut the world where the network is not, so that one around the Pacific stays in one piece."""
+    ordered = np.sort(longitude[located])
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    if gaps.max() < 1.5 * gaps[-1]:
+        return longitude
+    return np.where(longitude <= ordered[gaps.argmax()], longitude + 360, longitude)
+
+
+def _among_neighbours(points: Points, given: np.ndarray, edges: Edges) -> Points:
+    """Put each node without a place at the mean of its neighbours, and those cut off from any in a row below."""
+    if given.all():
+        return points
+    graph = nx.empty_graph(len(points))
+    graph.add_edges_from(edges)
+    low, high = points[given].min(axis=0), points[given].max(axis=0)
+    size = float((high - low).max()) or 1.0
+    points = np.where(given[:, None], points, (low + high) / 2)
+    adrift = [node for part in nx.connected_components(graph) if not given[list(part)].any() for node in sorted(part)]
+    free = np.setdiff1d(np.flatnonzero(~given), adrift)
+    adjacency = nx.to_scipy_sparse_array(graph)[free]
+    # A small push of its own keeps a spur from landing on the node that it hangs from.
+    push = _directions(free) * size * 0.02 / np.maximum(adjacency.sum(axis=1), 1)[:, None] ** 3
+    for _ in range(100 if len(free) else 0):
+        points[free] = adjacency @ points / adjacency.sum(axis=1)[:, None] + push
+    points[adrift, 0] = np.linspace(low[0], low[0] + size, len(adrift) + 2)[1:-1]
+    points[adrift, 1] = low[1] - 0.08 * size
+    return points
+
+
+@lru_cache(maxsize=16)
+def automatic_layout(count: int, edges: Edges) -> Points:
+    """The same drawing every time for the same graph, lying on its long side."""
+    if count < 2:
+        return np.zeros((count, 2))
+    graph = nx.empty_graph(count)
+    graph.add_edges_from(edges)
+    # Tying the parts together keeps them side by side, where repulsion alone would fling them apart.
+    nx.add_path(graph, [min(part) for part in nx.connected_components(graph)])
+    points = _by_distances(graph)
+    if count <= MOST_NODES_FOR_STRESS_LAYOUT:
+        start = nx.rescale_layout(points) + 0.02 * _directions(np.arange(count))
+        points = np.array(list(nx.kamada_kawai_layout(graph, pos=dict(enumerate(start))).values()))
+    points -= points.mean(axis=0)
+    points = points @ np.linalg.svd(points, full_matrices=False).Vh.T
+    return points * LAYOUT_SIZE / np.ptp(points, axis=0).max()
+
+
+def _by_distances(graph: nx.Graph, pivots: int = 50) -> Points:
+    """Pivot MDS (Brandes and Pich): quick on thousands of nodes, where force layouts are not."""
+    sources = np.unique(np.linspace(0, len(graph) - 1, pivots).astype(int)).tolist()
+    hops = [nx.single_source_shortest_path_length(graph, source) for source in sources]
+    squared = np.array([[lengths[node] for lengths in hops] for node in graph], dtype=float) ** 2
+    centred = squared - squared.mean(axis=0) - squared.mean(axis=1, keepdims=True) + squared.mean()
+    axes, weights, _ = np.linalg.svd(centred, full_matrices=False)
+    return axes[:, :2] * np.sqrt(weights[:2])
+
+
+def spread(points: Points, gap: float) -> Points:
+    """Move nodes that are closer than `gap` apart, so that each can be seen and clicked."""
+    points = points.copy()
+    for _ in range(30 if len(points) > 1 else 0):
+        first, second = KDTree(points).query_pairs(gap * 0.95, output_type="ndarray").T
+        if not len(first):
+            break
+        apart = points[second] - points[first]
+        distance = np.hypot(*apart.T)[:, None]
+        direction = np.where(distance > gap * 1e-6, apart / np.maximum(distance, gap * 1e-6), _directions(second))
+        crowd = np.bincount(np.concatenate([first, second]), minlength=len(points))[:, None] ** 0.5
+        np.add.at(points, second, direction * (gap - distance) / 2 / crowd[second])
+        np.add.at(points, first, -direction * (gap - distance) / 2 / crowd[first])
+    return points
+
+
+def _directions(indices: np.ndarray) -> Points:
+    return np.column_stack([np.cos(indices * GOLDEN_ANGLE), np.sin(indices * GOLDEN_ANGLE)])

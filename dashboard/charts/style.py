@@ -1,0 +1,105 @@
+"""One look for every chart.
+
+The colours follow Okabe and Ito's palette for colour-blind readers, at a lightness that shows on white and on near
+black, so no figure needs to know the theme. Each meaning also has a symbol, dash or width: colour is never alone.
+"""
+
+from typing import Any, Literal, NamedTuple
+
+import plotly.graph_objects as go
+
+BLUE = "#2F7FD1"
+RED = "#DB5420"
+GREEN = "#0E9C7B"
+AMBER = "#D19A00"
+PURPLE = "#B467B0"
+SKY = "#56B4E9"
+GREY = "#8792A2"
+SLATE = "#64748B"
+FAINT = "rgba(135, 146, 162, 0.45)"
+GRID = "rgba(135, 146, 162, 0.22)"
+LAND = "rgba(135, 146, 162, 0.12)"
+CLEAR = "rgba(0, 0, 0, 0)"
+# Low to high, for heat maps. It is translucent at the low end, so that "little" fades into either background.
+SEQUENTIAL = [[0.0, "rgba(47, 127, 209, 0.10)"], [1.0, "rgba(47, 127, 209, 1)"]]
+
+Tone = Literal["good", "bad", "unsure", "neutral"]
+TONES: dict[Tone, tuple[str, str]] = {
+    "good": (BLUE, "✓"),
+    "bad": (RED, "✕"),
+    "unsure": (AMBER, "?"),
+    "neutral": (SLATE, "i"),
+}
+
+PLOTLY_CONFIG = {
+    "displaylogo": False,
+    "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+    "doubleClick": "reset",
+    "showTips": False,
+}
+
+
+class Series(NamedTuple):
+    """How one line or set of points is told from the others."""
+
+    color: str
+    dash: str
+    symbol: str
+
+
+class VerdictStyle(NamedTuple):
+    word: str
+    tone: Tone
+    symbol: str
+
+    @property
+    def color(self) -> str:
+        return TONES[self.tone][0]
+
+    @property
+    def label(self) -> str:
+        """For table cells and legends: '✓ Met'."""
+        return f"{TONES[self.tone][1]} {self.word}"
+
+
+SERIES = (
+    Series(BLUE, "solid", "circle"),
+    Series(RED, "dash", "square"),
+    Series(GREEN, "dot", "diamond"),
+    Series(AMBER, "dashdot", "triangle-up"),
+    Series(PURPLE, "longdash", "triangle-down"),
+    Series(SKY, "longdashdot", "star"),
+    Series(GREY, "solid", "x"),
+)
+VERDICTS = {
+    "achieved": VerdictStyle("Met", "good", "circle"),
+    "unreached": VerdictStyle("Missed", "bad", "x"),
+    "undecided": VerdictStyle("Too close to call", "unsure", "diamond-open"),
+}
+
+
+def series(index: int) -> Series:
+    return SERIES[index % len(SERIES)]
+
+
+def new_figure(*, height: int = 360, x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    """An empty figure in the house style. Text takes its colour from the page; `layout` overrides anything."""
+    axis = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+    figure = go.Figure(
+        layout={
+            "template": {},
+            "height": height,
+            "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+            "paper_bgcolor": CLEAR,
+            "plot_bgcolor": CLEAR,
+            "colorway": [entry.color for entry in SERIES],
+            "font": {"family": '"Source Sans", system-ui, sans-serif', "size": 13},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},
+            "hoverlabel": {"align": "left"},
+            "hovermode": "closest",
+            "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
+            "xaxis": {**axis, "title": {"text": x_title}},
+            "yaxis": {**axis, "title": {"text": y_title}},
+        }
+    )
+    return figure.update_layout(**layout) if layout else figure

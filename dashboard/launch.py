@@ -1,0 +1,39 @@
+"""The `fave` entry point: the core's commands, and those that need the dashboard's packages.
+
+Streamlit and Plotly are imported only inside the commands that use them, so that the others start quickly.
+"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from dashboard.server import DEFAULT_HOST, DEFAULT_PORT, serve
+from dashboard.settings import Settings
+from fave_core.cli.app import app, run
+
+
+@app.command(epilog="Example: fave dashboard my-network.json --port 8600")
+def dashboard(
+    scenario: Annotated[
+        str | None, typer.Argument(help="A scenario file or bundled example to open. The file is never changed.")
+    ] = None,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = DEFAULT_PORT,
+    host: Annotated[str, typer.Option(help="The address to listen on. There is no login.")] = DEFAULT_HOST,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    workers: Annotated[int | None, typer.Option(min=1, help="Threads for each analysis; by default all cores.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run analyses on this Dask cluster.")] = None,
+    rng_seed: Annotated[int | None, typer.Option(min=0, help="Generator seed, for repeatable results.")] = None,
+) -> None:
+    """Open the dashboard in a browser. This is what `fave` does with no command."""
+    serve(Settings(scenario, workers, scheduler, rng_seed), host=host, port=port, open_browser=not no_browser)
+
+
+def main() -> None:
+    if len(sys.argv) == 1:
+        sys.argv.append("dashboard")
+    run(app)
+
+
+if __name__ == "__main__":
+    main()

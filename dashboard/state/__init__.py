@@ -1,0 +1,1 @@
+"""What outlives a run of a page: saved scenarios, workspaces and background jobs. No Streamlit."""

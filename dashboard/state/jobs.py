@@ -1,0 +1,130 @@
+"""Work that runs in the background, on threads that never touch Streamlit."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable
+from typing import Generic, Protocol, TypeVar
+
+from fave_core import InputError, Scenario
+from fave_core.errors import Cancelled
+from fave_core.progress import Progress
+
+MOST_JOBS_A_SLOT = 4
+MOST_FINISHED_JOBS = 48
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+_log = logging.getLogger(__name__)
+
+
+class Work(Protocol[T_co]):
+    """Such as `functools.partial(estimate, scenario, precision=0.01)`."""
+
+    def __call__(self, *, progress: Callable[[Progress], None], cancel: threading.Event) -> T_co: ...
+
+
+class Job(Generic[T]):
+    """One run of some work on `scenario` with `options`. `epoch` is the workspace's, when it started."""
+
+    def __init__(self, scenario: Scenario, options: Hashable, epoch: str) -> None:
+        self.scenario, self.options, self.epoch = scenario, options, epoch
+        self.progress = Progress("Starting", None, None)
+        self.partial: object | None = None
+        self.value: T | None = None
+        self.has_value = False
+        self.error: str | None = None
+        self.cancel = threading.Event()
+        self.cancelled = False
+        self._started = time.monotonic()
+        self._ended: float | None = None
+        self._done = threading.Event()
+
+    @property
+    def running(self) -> bool:
+        return not self._done.is_set()
+
+    @property
+    def seconds(self) -> float:
+        return (self._ended or time.monotonic()) - self._started
+
+    def wait(self, seconds: float | None = None) -> bool:
+        return self._done.wait(seconds)
+
+    def answers(self, scenario: Scenario, options: Hashable) -> bool:
+        return self.options == options and self.scenario.fingerprint == scenario.fingerprint
+
+    def run(self, work: Work[T]) -> None:
+        try:
+            self.value = work(progress=self._report, cancel=self.cancel)
+            self.has_value = True
+        except Cancelled:
+            self.cancel.set()
+        except InputError as error:
+            self.error = str(error)
+        except MemoryError:
+            self.error = "The computer ran out of memory. Ask for less precision, or for fewer flows."
+        except Exception as error:
+            _log.exception("A background job failed")
+            self.error = f"The analysis failed ({type(error).__name__}: {error}). Your scenario is unharmed."
+        finally:
+            self.cancelled, self.partial, self._ended = self.cancel.is_set(), None, time.monotonic()
+            self.progress = Progress(self.progress.stage, self.progress.fraction, None)
+            self._done.set()
+
+    def _report(self, progress: Progress) -> None:
+        self.progress = progress
+        if progress.partial is not None:
+            self.partial = progress.partial
+
+
+class JobRegistry:
+    """Every visitor's jobs. An owner has named slots, and each slot runs one job at a time.
+
+    A few finished jobs stay in each slot, so that undoing an edit brings its result back at once.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._places: dict[Job, tuple[str, str]] = {}  # Least recently wanted first.
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def start(self, owner: str, slot: str, job: Job[T], work: Work[T]) -> Job[T]:
+        """Run `job`, and cancel the one that it supersedes."""
+        with self._lock:
+            self._drop_running(owner, slot)
+            self._places[job] = (owner, slot)
+            surplus = self._in(owner, slot)[:-MOST_JOBS_A_SLOT]
+            surplus += [old for old in self._places if not old.running][:-MOST_FINISHED_JOBS]
+            for old in surplus:
+                self._places.pop(old, None)
+        # A thread each, so that nobody queues behind another visitor's long job.
+        threading.Thread(target=job.run, args=(work,), name=f"fave-job-{slot}", daemon=True).start()
+        return job
+
+    def jobs(self, owner: str, slot: str) -> list[Job]:
+        """The slot's jobs, newest first."""
+        with self._lock:
+            return self._in(owner, slot)[::-1]
+
+    def prefer(self, job: Job) -> None:
+        """Make `job` the newest of its slot, and keep it the longest."""
+        with self._lock:
+            if job in self._places:
+                self._places[job] = self._places.pop(job)
+
+    def abandon(self, owner: str, slot: str | None = None) -> None:
+        """Cancel and forget what the owner has running, in one slot or in all."""
+        with self._lock:
+            self._drop_running(owner, slot)
+
+    def _in(self, owner: str, slot: str | None) -> list[Job]:
+        return [job for job, place in self._places.items() if place[0] == owner and slot in (None, place[1])]
+
+    def _drop_running(self, owner: str, slot: str | None) -> None:
+        for job in self._in(owner, slot):
+            if job.running:
+                job.cancel.set()
+                del self._places[job]

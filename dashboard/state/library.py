@@ -1,0 +1,190 @@
+"""The scenarios that can be opened: the user's saved ones, the bundled examples, and a file named at launch.
+
+A saved scenario is a plain scenario file, `scenarios/NAME.json`. Beside it, `NAME.origin` may say what it is a copy of.
+"""
+
+import contextlib
+import hashlib
+import json
+import threading
+import uuid
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal
+
+from dashboard import escape
+from fave_core import InputError, Scenario
+from fave_core.formats.scenario_file import (
+    EXAMPLES_FOLDER,
+    example_names,
+    read_file,
+    scenario_from_json,
+    scenario_to_json,
+    write_atomically,
+)
+
+ORIGIN_VERSION = 1
+DEFAULT_EXAMPLE = "abilene"
+Kind = Literal["saved", "example", "file"]
+
+# Makes checking a revision and replacing the file one step for all of this server's visitors.
+_WRITING = threading.Lock()
+
+
+class Conflict(Exception):
+    """Somebody else changed or deleted the file since it was read."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A scenario in the library. Only the kind 'saved' is ever written to."""
+
+    key: str
+    kind: Kind
+    name: str
+    path: Path
+    damaged: bool = False
+
+    @property
+    def label(self) -> str:
+        """Plain text for a list."""
+        note = "damaged" if self.damaged else None if self.kind == "saved" else self.kind
+        return f"{self.name} ({note})" if note else self.name
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A scenario as it was read or written. `revision` changes whenever the file's content does."""
+
+    key: str
+    scenario: Scenario
+    revision: str
+
+
+class Library:
+    def __init__(self, folder: Path, given: str | None = None) -> None:
+        """`given` is the SCENARIO of the command line: a file, or an example's name."""
+        self.folder = folder / "scenarios"
+        self._given_file = Path(given).absolute() if given and Path(given).is_file() else None
+        self.start_key = _key("file", self._given_file) if self._given_file else f"example.{given or DEFAULT_EXAMPLE}"
+
+    def entries(self) -> list[Entry]:
+        """Saved scenarios by name, then the launch file, then the examples."""
+        saved = sorted((_entry("saved", path) for path in self.folder.glob("*.json")), key=_by_name)
+        given = [_entry("file", self._given_file)] if self._given_file else []
+        return [*saved, *given, *(_entry("example", EXAMPLES_FOLDER / f"{name}.json") for name in example_names())]
+
+    def find(self, key: str | None) -> Entry | None:
+        return next((entry for entry in self.entries() if entry.key == key), None)
+
+    def load(self, key: str) -> Scenario:
+        """The scenario as it is on disk now. A missing or damaged one raises `InputError`."""
+        return self.read(key).scenario
+
+    def read(self, key: str) -> Stored:
+        entry = self.find(key)
+        if entry is None:
+            raise InputError("That scenario is no longer there. It may have been deleted in another tab.")
+        content = read_file(entry.path)
+        try:
+            return Stored(key, _parsed(content), _revision(content))
+        except InputError as error:
+            raise InputError(f"Cannot open {entry.path}. Repair it, or delete it under Manage.\n{error}") from None
+
+    def create(self, scenario: Scenario, origin: str | None = None) -> Stored:
+        """Save under a new key. `origin` is the key of the scenario that this one is a copy of."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot create {self.folder}: {error.strerror}. Check FAVE_DATA_DIR.") from None
+        path = self.folder / f"{escape.file_stem(scenario.name)}-{uuid.uuid4().hex[:8]}.json"
+        content = scenario_to_json(scenario).encode()
+        write_atomically(path, content)
+        if origin:
+            with contextlib.suppress(InputError):  # The scenario is safe, and only its ancestry is lost.
+                note = json.dumps({"version": ORIGIN_VERSION, "origin": origin})
+                write_atomically(path.with_suffix(".origin"), note.encode())
+        return Stored(_key("saved", path), scenario, _revision(content))
+
+    def update(self, previous: Stored, scenario: Scenario) -> Stored:
+        """Replace a saved scenario, or raise `Conflict` if it is no longer `previous`."""
+        content = scenario_to_json(scenario).encode()
+        with _WRITING:
+            if not self.is_current(previous):
+                raise Conflict
+            write_atomically(self._saved_path(previous.key), content)
+        return Stored(previous.key, scenario, _revision(content))
+
+    def is_current(self, stored: Stored) -> bool:
+        try:
+            return _revision(self._saved_path(stored.key).read_bytes()) == stored.revision
+        except OSError:
+            return False
+
+    def delete(self, key: str) -> None:
+        path = self._saved_path(key)
+        try:
+            with _WRITING:
+                path.unlink(missing_ok=True)
+                path.with_suffix(".origin").unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot delete {path}: {error.strerror}. Check its permissions.") from None
+
+    def origin_of(self, key: str) -> str | None:
+        try:
+            note = json.loads(self._saved_path(key).with_suffix(".origin").read_bytes())
+            return str(note["origin"]) if note["version"] == ORIGIN_VERSION else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def unused_name(self, wanted: str) -> str:
+        taken = {entry.name for entry in self.entries() if entry.kind == "saved"}
+        candidates = (wanted if number == 1 else f"{wanted} {number}" for number in range(1, len(taken) + 2))
+        return next(name for name in candidates if name not in taken)
+
+    def _saved_path(self, key: str) -> Path:
+        kind, _, stem = key.partition(".")
+        if kind != "saved" or Path(stem).name != stem:
+            raise InputError("Only saved scenarios can be changed or deleted. Make a copy first.")
+        return self.folder / f"{stem}.json"
+
+
+def is_saved(key: str) -> bool:
+    return key.startswith("saved.")
+
+
+def _key(kind: Kind, path: Path) -> str:
+    if kind == "file":  # Another launch may name another file with the same stem.
+        return f"file.{escape.file_stem(path.stem)}-{_revision(bytes(path))[:8]}"
+    return f"{kind}.{path.stem}"
+
+
+def _by_name(entry: Entry) -> tuple[str, str]:
+    return entry.name.casefold(), entry.key
+
+
+def _revision(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@lru_cache(maxsize=4)
+def _parsed(content: bytes) -> Scenario:
+    return scenario_from_json(content, "The file")
+
+
+def _entry(kind: Kind, path: Path) -> Entry:
+    try:
+        status = path.stat()
+        name = _name_in(path, (status.st_mtime_ns, status.st_size, status.st_ino))
+    except OSError:
+        name = None
+    return Entry(_key(kind, path), kind, name or path.stem, path, damaged=name is None)
+
+
+@lru_cache(maxsize=1024)
+def _name_in(path: Path, _stamp: tuple[int, ...]) -> str | None:
+    try:
+        return str(json.loads(read_file(path)).get("name", "")).encode(errors="replace").decode()
+    except (ValueError, AttributeError, RecursionError):
+        return None

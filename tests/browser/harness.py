@@ -1,0 +1,167 @@
+"""A real server and a real browser, for the browser tests and the page benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import Browser, Locator, Page, Playwright, expect
+
+HOST = "127.0.0.1"
+# Long enough for the first compilation on a busy machine.
+PATIENCE_MS = 120_000
+QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+# Idle means: connected, no script running, nothing stale or still loading, and so for `quiet` milliseconds on end.
+_IDLE = """([quiet, jobs]) => {
+  const app = document.querySelector('[data-testid="stApp"]');
+  const busy = '[data-stale="true"], [data-testid="stSkeleton"]' + (jobs ? ', [class*="st-key-cancel-"]' : '');
+  const idle = app?.dataset.testScriptState === "notRunning" && app.dataset.testConnectionState === "CONNECTED"
+    && document.querySelector('.fave-header, [data-testid="stAlert"], [data-testid="stException"]')
+    && !document.querySelector(busy);
+  window.idleSince = idle ? window.idleSince ?? performance.now() : null;
+  return idle && performance.now() - window.idleSince >= quiet;
+}"""
+
+_POINT_ON_SCREEN = """(plot, wanted) => {
+  const trace = plot._fullData.findLast(trace => trace.customdata?.includes(wanted));
+  const at = trace.customdata.indexOf(wanted), box = plot.getBoundingClientRect();
+  const {xaxis, yaxis} = plot._fullLayout;
+  return [box.left + xaxis._offset + xaxis.d2p(trace.x[at]), box.top + yaxis._offset + yaxis.d2p(trace.y[at])];
+}"""
+
+
+def find_chromium() -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("FAVE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch_browser(playwright: Playwright) -> Browser:
+    return playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_CHROMIUM)
+
+
+class Server:
+    """`fave dashboard` on a free port of 127.0.0.1, with its data in `folder`."""
+
+    def __init__(self, folder: Path, *arguments: str) -> None:
+        self.folder, self._arguments = folder, arguments
+        with socket.socket() as probe:
+            probe.bind((HOST, 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://{HOST}:{self.port}"
+        self.log = folder / "server.log"
+
+    def __enter__(self) -> "Server":
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    def start(self) -> None:
+        command = [sys.executable, "-m", "dashboard.launch", "dashboard", "--no-browser", "--port", str(self.port)]
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with self.log.open("w") as log:
+            self._process = subprocess.Popen(
+                [*command, "--rng-seed", "1", *self._arguments],
+                cwd=self.folder,
+                env={**os.environ, "FAVE_DATA_DIR": str(self.folder)},
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while self.url not in self.log.read_text():
+            if self._process.poll() is not None or time.monotonic() > deadline:
+                self.kill()
+                raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
+            time.sleep(0.1)
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+
+class Visitor:
+    """One person's browser. Requests to anywhere but the server are blocked, and noted in `outside_requests`."""
+
+    def __init__(self, browser: Browser, server: Server, size: tuple[int, int] = (1366, 768), dark: bool = False):
+        self.server = server
+        self.outside_requests: list[str] = []
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]},
+            color_scheme="dark" if dark else "light",
+            permissions=["clipboard-read", "clipboard-write"],
+        )
+        self.context.route(lambda url: urlsplit(url).netloc != f"{HOST}:{server.port}", self._block)
+        self.page: Page = self.context.new_page()
+
+    def _block(self, route) -> None:
+        self.outside_requests.append(route.request.url)
+        route.abort()
+
+    def open(self, path: str = "", scenario: str | None = None) -> "Visitor":
+        """Load a page, such as 'what_if', on a library key, such as 'example.five-node'."""
+        self.page.goto(f"{self.server.url}/{path}" + (f"?scenario={scenario}" if scenario else ""))
+        return self.settle()
+
+    def go_to(self, title: str) -> "Visitor":
+        self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
+        expect(self.page.locator(".fave-header h1")).to_have_text(title, timeout=PATIENCE_MS)
+        return self.settle()
+
+    def reload(self) -> "Visitor":
+        self.page.reload()
+        return self.settle()
+
+    def settle(self, *, jobs: bool = True, quiet_ms: int = 300) -> "Visitor":
+        """Wait until the page is idle and, unless `jobs` is false, its jobs are done. Fails on a Python exception."""
+        self.page.evaluate("window.idleSince = null")
+        self.page.wait_for_function(_IDLE, arg=[quiet_ms, jobs], timeout=PATIENCE_MS, polling=20)
+        assert self.page.get_by_test_id("stException").all_inner_texts() == []
+        return self
+
+    @property
+    def answer(self) -> Locator:
+        return self.page.locator(".fave-answer").first
+
+    @property
+    def sidebar(self) -> Locator:
+        return self.page.get_by_test_id("stSidebar")
+
+    def button(self, label: str) -> Locator:
+        return self.page.locator("button:visible").filter(has=self.page.get_by_text(label, exact=True)).first
+
+    def press(self, label: str) -> "Visitor":
+        self.button(label).click()
+        return self.settle()
+
+    def fill(self, label: str, text: str) -> "Visitor":
+        field = self.page.get_by_label(label, exact=True).locator("visible=true").first
+        field.fill(text)
+        field.press("Tab")
+        return self.settle()
+
+    def choose(self, label: str, option: str) -> "Visitor":
+        """Pick from a select box."""
+        field = self.page.get_by_role("combobox", name=label).first
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def point_at(self, customdata: str, figure: int = 0) -> tuple[float, float]:
+        """Move the mouse to a point of a figure, such as 'link:NAME' on a map."""
+        plot = self.page.locator(".js-plotly-plot").nth(figure)
+        plot.scroll_into_view_if_needed()
+        x, y = plot.evaluate(_POINT_ON_SCREEN, customdata)
+        self.page.mouse.move(x, y)
+        plot.locator(".hovertext").wait_for()
+        return x, y
+
+    def click_point(self, customdata: str, figure: int = 0) -> "Visitor":
+        self.page.mouse.click(*self.point_at(customdata, figure))
+        return self.settle()
