@@ -51,12 +51,18 @@ def inlined(function: Function) -> Function:
 @cache
 def _source_digest(folder: Path) -> str:
     # Numba notices a change only in a kernel's own file, not in the files of the functions that it calls.
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    sources = [Path(__file__), Path(__file__).with_name("heap.py"), *sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
 
 
 def records(shape: int | tuple[int, ...], **fields: type) -> Records:
     return np.zeros(shape, np.dtype(list(fields.items()), align=True))
+
+
+def grown(array: Records, length: int) -> Records:
+    longer = np.zeros(length, array.dtype)
+    longer.view(np.uint8)[: array.nbytes] = array.view(np.uint8)  # Far quicker than copying field by field.
+    return longer
 
 
 def word_count(items: int) -> int:

@@ -2,10 +2,10 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from fave_core.compilation_watch import working_clock
 from fave_core.errors import Cancelled
 
 
@@ -28,6 +28,7 @@ class Monitor:
     on_progress: OnProgress | None = None
     cancel: threading.Event | None = None
     deadline: float = math.inf
+    time_limit: float = math.inf
 
     @property
     def cancelled(self) -> bool:
@@ -35,7 +36,12 @@ class Monitor:
 
     @property
     def stopped(self) -> bool:
-        return self.cancelled or time.monotonic() >= self.deadline
+        return self.cancelled or working_clock() >= self.deadline
+
+    @property
+    def time_spent(self) -> float:
+        """As a share of the time limit; 0 without one."""
+        return 0.0 if self.deadline == math.inf else 1 - (self.deadline - working_clock()) / self.time_limit
 
     def check(self) -> None:
         if self.stopped:
@@ -46,7 +52,7 @@ class Monitor:
             self.on_progress(Progress(stage, None if fraction is None else min(1.0, max(0.0, fraction)), partial))
 
     def within(self, seconds: float | None) -> "Monitor":
-        return self if seconds is None else replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        return self if seconds is None else replace(self, deadline=working_clock() + seconds, time_limit=seconds)
 
     def part(self, stage: str, start: float, end: float) -> "Monitor":
         """A monitor for one step, whose progress fills the span from `start` to `end` of this one."""

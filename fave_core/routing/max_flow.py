@@ -14,6 +14,8 @@ FLOWS_A_STEP = 1000
 class MaxFlowRouter(Router):
     """Loads are the sums of the flows as each would be sent alone, so they may exceed capacity."""
 
+    flows_compete = False
+
     def __init__(self, graph: Graph, traffic: Traffic) -> None:
         super().__init__(graph, traffic)
         self._suspects = np.zeros(word_count(len(traffic.flows)), np.uint64)

@@ -27,6 +27,8 @@ class Router(ABC):
     A state is a row of flags, and `elements[k]` is the link, node or risk group that flag k takes down.
     """
 
+    flows_compete = True
+
     def __init__(self, graph: Graph, traffic: Traffic) -> None:
         self.graph, self.traffic = graph, traffic
 

@@ -8,8 +8,8 @@ be farther from the target than before, and no node that is not lost forwards to
 import numpy as np
 
 from fave_core.compiled import ONE, ZERO, Bits, Integers, Records, clear_bit, inlined, lowest_item, set_bit
+from fave_core.heap import drop_first, push
 from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Outage, Routes, Traffic
-from fave_core.routing.kernels.heap import drop_first, push
 
 
 @inlined

@@ -1,0 +1,180 @@
+"""Each flow's availability, by any method."""
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from fave_core.errors import Cancelled, InputError, require, suggestion
+from fave_core.estimation.collection import Outages, collect
+from fave_core.estimation.estimator import (
+    ACHIEVED,
+    DEFAULT_PRECISION,
+    UNDECIDED,
+    UNREACHED,
+    Estimator,
+    Goal,
+    Outcome,
+    steps_towards,
+)
+from fave_core.estimation.exact import Exact
+from fave_core.estimation.importance import ImportanceSampling
+from fave_core.estimation.mixture import Mixture
+from fave_core.estimation.monte_carlo import MonteCarlo
+from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.plus import SeedVrePlus
+from fave_core.estimation.samplers import SAMPLERS
+from fave_core.model.rows import Flow
+from fave_core.model.scenario import Scenario
+from fave_core.results import as_dicts, as_frame
+from fave_core.routing.simulation import flow_indices
+from fave_core.workers import Run, RunOptions, start_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_METHOD = "seed-vre-plus"
+DEFAULT_DEFENSIVE = 0.1
+ESTIMATORS: dict[str, type[Estimator]] = {DEFAULT_METHOD: SeedVrePlus, "exact": Exact, "mc": MonteCarlo}
+METHODS = (*ESTIMATORS, *SAMPLERS)
+WEIGHTINGS = ("equal", "learned")
+
+
+@dataclass(frozen=True, slots=True)
+class FlowEstimate:
+    """`low` and `high` bound the unavailability, at 95%."""
+
+    name: str
+    unavailability: float
+    low: float
+    high: float
+    verdict: str
+    availability_target: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`lower_bound` marks unavailabilities that may be too low: a partial SEED set with no defensive share."""
+
+    method: str
+    flows: tuple[FlowEstimate, ...]
+    evaluations: int
+    seconds: float
+    converged: bool
+    exact: bool
+    lower_bound: bool
+    rng_seed: int
+
+    def count(self, verdict: str) -> int:
+        return sum(flow.verdict == verdict for flow in self.flows)
+
+    @property
+    def feasible(self) -> bool | None:
+        """None while it hangs on an undecided verdict."""
+        return False if self.count(UNREACHED) else None if self.count(UNDECIDED) else True
+
+    def to_frame(self) -> "pd.DataFrame":
+        return as_frame(self.flows, FlowEstimate)
+
+    def to_dict(self) -> dict[str, Any]:
+        summary = {key: value for key, value in vars(self).items() if key != "flows"}
+        counts = {"targets_met": self.count(ACHIEVED), "targets_undecided": self.count(UNDECIDED)}
+        return {**summary, "feasible": self.feasible, **counts, "flows": as_dicts(self.flows, FlowEstimate)}
+
+
+def estimate(
+    scenario: Scenario,
+    method: str = DEFAULT_METHOD,
+    *,
+    precision: float = DEFAULT_PRECISION,
+    samples: int | None = None,
+    time_limit: float | None = None,
+    flows: Iterable[str] | None = None,
+    defensive: float = DEFAULT_DEFENSIVE,
+    weights: str = "equal",
+    outages: Outages = (),
+    **options: Unpack[RunOptions],
+) -> Estimate:
+    """Estimate the unavailability of all flows, or of the named ones; all of them compete either way.
+
+    `samples` is the number to draw for `mc` and the paper's samplers, and the most states to route for the default.
+    `defensive`, `weights` and `outages` (sets of risks to start the SEEDs from) are for the paper's samplers.
+    A time limit or a cancel gives the wider result reached, marked as not converged.
+
+    >>> import fave_core as fave
+    >>> result = estimate(fave.load_scenario("abilene"), rng_seed=1)
+    >>> result.count("achieved"), result.feasible
+    (101, False)
+    """
+    check_sampling(METHODS, [method], samples, defensive, weights)
+    check_precision(precision)
+    require(time_limit is None or time_limit > 0, f"The time limit is {time_limit}. Give seconds, above 0.")
+    require(not outages or method in SAMPLERS, f"Past outages start the SEEDs of {', '.join(SAMPLERS)}. Choose one.")
+    chosen, started = flow_indices(scenario, flows), time.perf_counter()
+    rows = [scenario.flows[index] for index in chosen]
+    goal = Goal.for_targets((flow.availability_target for flow in rows), precision)
+    with start_run(**options) as run:
+        run = replace(run, monitor=run.monitor.within(time_limit))
+        run.monitor.report("Routing with no failure")
+        oracle = Oracle(Subject.of(scenario, chosen))
+        estimator = _start(run, oracle, method, defensive, weights, outages)
+        fixed = samples is not None and method in (*SAMPLERS, "mc")
+        budget = None if samples is None or method == "exact" else samples + estimator.evaluations
+        # A fixed number of samples is drawn whatever the precision, so it gets a goal that is never met.
+        for outcome in steps_towards(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget):
+            if fixed:
+                outcome = replace(outcome, converged=outcome.evaluations == budget and goal.is_precise(outcome.bounds))
+            if run.monitor.on_progress and outcome.evaluations:
+                so_far = describe(run, method, estimator, rows, replace(outcome, converged=False), started)
+                run.monitor.report(f"Estimating: {outcome.evaluations:,} states routed", outcome.done, so_far)
+        return describe(run, method, estimator, rows, outcome, started)
+
+
+def _start(run: Run, oracle: Oracle, method: str, defensive: float, weights: str, outages: Outages) -> Estimator:
+    if method in ESTIMATORS:
+        return ESTIMATORS[method](oracle)
+    try:
+        estimator = ImportanceSampling(Mixture(run, method, collect(run, oracle, outages), defensive))
+        if weights == "learned":
+            estimator.learn_weights(run)
+    except Cancelled:
+        return MonteCarlo(oracle)  # Stopped before any sample, so all that can be said is "between 0 and 1".
+    return estimator
+
+
+def describe(
+    run: Run, method: str, estimator: Estimator, flows: Sequence[Flow], outcome: Outcome, started: float
+) -> Estimate:
+    bounds, targets = outcome.bounds, [flow.availability_target for flow in flows]
+    columns = (np.asarray(column).tolist() for column in (bounds.value, bounds.low, bounds.high))
+    verdicts = Goal.for_targets(targets).verdicts(bounds)
+    return Estimate(
+        method=method,
+        flows=tuple(map(FlowEstimate, (flow.name for flow in flows), *columns, verdicts, targets)),
+        evaluations=outcome.evaluations,
+        seconds=time.perf_counter() - started,
+        converged=outcome.converged,
+        exact=estimator.exact,
+        lower_bound=estimator.lower_bound,
+        rng_seed=run.rng_seed,
+    )
+
+
+def check_precision(precision: float) -> None:
+    require(
+        math.isfinite(precision) and 0 < precision <= 1, f"The precision is {precision}. Give a share such as 0.01."
+    )
+
+
+def check_sampling(
+    known: Sequence[str], methods: Iterable[str], samples: int | None, defensive: float, weights: str
+) -> None:
+    for method in methods:
+        if method not in known:
+            raise InputError(f"There is no method {method!r}.{suggestion(method, known)} Use: {', '.join(known)}.")
+    require(samples is None or 0 < samples < 10**15, f"There are {samples} samples. Give a whole number above 0.")
+    require(0 <= defensive <= 1, f"The defensive share is {defensive}. Give a share from 0 to 1, such as 0.1.")
+    require(weights in WEIGHTINGS, f"There are no {weights!r} weights. Use equal or learned.")

@@ -1,0 +1,125 @@
+"""What every method offers, and the rule that stops it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+
+import numpy as np
+
+from fave_core.compiled import Bools, Floats
+from fave_core.errors import Cancelled
+from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.oracle import Oracle
+from fave_core.estimation.ties import settle_ties
+from fave_core.routing.kernels.arrays import TOLERANCE
+from fave_core.workers import Run
+
+ACHIEVED, UNREACHED, UNDECIDED = "achieved", "unreached", "undecided"
+DEFAULT_PRECISION = 0.01
+STATES_FOR_A_VERDICT = 50_000
+NO_LIMIT = 2**62
+
+
+class Estimator(ABC):
+    """An estimate that can be improved step by step, and is valid at any moment."""
+
+    evaluations: int = 0
+    exact = False
+    exhausted = False  # More work would change nothing.
+    lower_bound = False
+    # Where it gives up on the precision, unless the user sets a limit.
+    default_budget: int
+
+    def __init__(self, oracle: Oracle) -> None:
+        self.oracle = oracle
+
+    @abstractmethod
+    def bounds(self) -> Bounds: ...
+
+    @abstractmethod
+    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
+        """Take one step towards these half-widths, routing no more than `budget` states in all.
+        Between chunks, yield the share of the whole work that seems done."""
+
+
+@lru_cache(maxsize=1024)
+def allowed_unavailability(target: float) -> float:
+    """In decimal, and with a little slack, so that one link at 1e-4 meets 99.99%."""
+    return float(1 - Decimal(repr(target))) * (1 + TOLERANCE)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Half-widths of at most `precision * max(estimate, floor)`, and a verdict against `allowed`.
+
+    An infinite precision asks for the verdict alone, and an `allowed` of 1 for the precision alone.
+    """
+
+    precision: Floats | float
+    floor: Floats | float
+    allowed: Floats
+
+    @staticmethod
+    def for_targets(targets: Iterable[float], precision: Floats | float = DEFAULT_PRECISION) -> "Goal":
+        allowed = np.array([allowed_unavailability(target) for target in targets])
+        return Goal(precision, allowed / (10 * (1 + TOLERANCE)), allowed)
+
+    def tolerance(self, bounds: Bounds) -> Floats:
+        return self.precision * np.maximum(np.maximum(bounds.value, self.floor), 1e-290)
+
+    def is_precise(self, bounds: Bounds) -> bool:
+        return bool(np.all(bounds.half_width <= self.tolerance(bounds)))
+
+    def undecided(self, bounds: Bounds) -> Bools:
+        return (bounds.low <= self.allowed) & (bounds.high > self.allowed)
+
+    def verdicts(self, bounds: Bounds) -> list[str]:
+        decided = np.where(bounds.high <= self.allowed, ACHIEVED, UNREACHED)
+        return np.where(self.undecided(bounds), UNDECIDED, decided).tolist()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    bounds: Bounds
+    evaluations: int
+    converged: bool
+    done: float  # the share of the work, as last reported
+
+
+def pursue(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Outcome:
+    """Improve the estimate until it meets the goal, spends the budget, or is stopped."""
+    *_, last = steps_towards(run, estimator, goal, budget)
+    return last
+
+
+def steps_towards(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Iterator[Outcome]:
+    """The outcome after each step; at least one."""
+    budget = budget or (estimator.default_budget if run.monitor.deadline == np.inf else NO_LIMIT)
+    proved, ties_tried, stopped, shown = np.full(estimator.oracle.flow_count, np.nan), False, False, 0.0
+    while True:
+        bounds = estimator.bounds().unless(~np.isnan(proved), Bounds.exactly(proved))
+        precise, undecided = goal.is_precise(bounds), goal.undecided(bounds)
+        started = estimator.evaluations > 0
+        if precise and started and undecided.any() and not ties_tried and not stopped:
+            ties_tried, budget = True, min(budget, max(2 * estimator.evaluations, STATES_FOR_A_VERDICT))
+            proved = settle_ties(
+                estimator.oracle, undecided & (np.abs(bounds.value - goal.allowed) < goal.allowed / 10)
+            )
+            continue
+        yield Outcome(bounds, estimator.evaluations, precise and (not stopped or estimator.exact), shown)
+        at_end = stopped or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
+        if at_end or (precise and not undecided.any() and (started or not len(proved))):
+            return
+        wanted, width = goal.tolerance(bounds), bounds.half_width
+        if precise:
+            gap = np.clip(0.7 * np.abs(bounds.value - goal.allowed), width / 16, 0.8 * width)
+            wanted = np.where(undecided, gap, np.maximum(wanted, width))
+        stopped = True
+        with suppress(Cancelled):
+            for done in estimator.advance(run, np.where(np.isnan(proved), wanted, np.inf), budget):
+                shown = max(shown, done, estimator.evaluations / budget, run.monitor.time_spent)
+                run.monitor.report(f"Estimating: {estimator.evaluations:,} states routed", shown)
+            stopped = False

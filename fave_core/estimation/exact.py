@@ -1,0 +1,64 @@
+"""Every state."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fave_core.compiled import Bits, Bools, Floats, unpack
+from fave_core.errors import require
+from fave_core.estimation.estimator import NO_LIMIT, Estimator
+from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.kernels.tally import add_weights
+from fave_core.estimation.oracle import Oracle
+from fave_core.workers import Run
+
+MOST_RISKS = 24
+
+
+def count_states(oracle: Oracle) -> int:
+    risks = len(oracle.probabilities)
+    require(
+        risks <= MOST_RISKS,
+        f"Going through every state is limited to {MOST_RISKS} risks, and this scenario has {risks}. "
+        "Use a method that samples, such as the default.",
+    )
+    return 1 << risks
+
+
+def every_state(run: Run, oracle: Oracle) -> Iterator[tuple[Bools, Floats, Bits]]:
+    """Chunks of states, their probabilities and their failing flows. Each state comes after all that it contains."""
+    chances = oracle.probabilities
+
+    def counted(first: int, end: int) -> Bools:
+        return unpack(np.arange(first, end, dtype=np.uint64)[:, None], len(chances))
+
+    for states, failed in oracle.route(run, count_states(oracle), counted):
+        yield states, np.where(states, chances, 1 - chances).prod(axis=1), failed
+
+
+class Exact(Estimator):
+    default_budget = NO_LIMIT
+
+    def __init__(self, oracle: Oracle) -> None:
+        super().__init__(oracle)
+        self._total = count_states(oracle)
+        self._failing = np.zeros(oracle.flow_count)
+
+    def bounds(self) -> Bounds:
+        if self.exact:
+            return Bounds.exactly(self._failing)
+        return Bounds(self._failing, self._failing, self._failing + self._unseen_mass()).within(0.0, 1.0)
+
+    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
+        for states, probabilities, failed in every_state(run, self.oracle):
+            add_weights(failed, probabilities, self._failing)
+            self.evaluations += len(states)
+            self.exact = self.evaluations == self._total
+            yield self.evaluations / self._total
+
+    def _unseen_mass(self) -> float:
+        """P[a state's number is at least the count so far], built up from the lowest risk."""
+        mass = 1.0
+        for risk, chance in enumerate(self.oracle.probabilities):
+            mass = chance * mass if self.evaluations >> risk & 1 else chance + (1 - chance) * mass
+        return mass

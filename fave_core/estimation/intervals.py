@@ -1,0 +1,73 @@
+"""95% intervals that stay honest when little or nothing was seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betaincinv
+
+from fave_core.compiled import Bools, Floats
+
+Z_95 = 1.959963984540054
+# An event that was not seen in n draws may still have a probability of about this over n.
+UNSEEN = 3.689
+ROUNDING = 1e-13
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Each flow's unavailability, and its interval."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+    @staticmethod
+    def exactly(value: Floats) -> "Bounds":
+        value = np.minimum(value, 1.0)
+        return Bounds(value, value, value)
+
+    @property
+    def half_width(self) -> Floats:
+        return (self.high - self.low) / 2
+
+    def __getitem__(self, flows: slice) -> "Bounds":
+        return Bounds(self.value[flows], self.low[flows], self.high[flows])
+
+    def affine(self, offset: Floats | float, scale: float) -> "Bounds":
+        return Bounds(offset + scale * self.value, offset + scale * self.low, offset + scale * self.high)
+
+    def unless(self, replaced: Bools, other: "Bounds") -> "Bounds":
+        pairs = ((other.value, self.value), (other.low, self.low), (other.high, self.high))
+        return Bounds(*(np.where(replaced, theirs, ours) for theirs, ours in pairs))
+
+    def within(self, floor: Floats | float, ceiling: Floats | float) -> "Bounds":
+        """Cut to bounds that hold with certainty. An interval that misses them was unlucky, and gives way to them."""
+        missed = (self.low > ceiling) | (self.high < floor)
+        low = np.where(missed, floor, np.maximum(self.low, floor))
+        high = np.where(missed, ceiling, np.minimum(self.high, ceiling))
+        # The margin for rounding also keeps an interval that is not exact from having no width.
+        low, high = np.minimum(low, 1.0) * (1 - ROUNDING), np.minimum(high * (1 + ROUNDING) + 1e-300, 1.0)
+        return Bounds(np.clip(np.clip(self.value, floor, ceiling), low, high), low, high)
+
+
+def proportion(counts: Floats, trials: int) -> Bounds:
+    """Clopper and Pearson's interval."""
+    distinct, where = np.unique(counts, return_inverse=True)
+    low = np.where(distinct > 0, betaincinv(distinct, trials - distinct + 1, 0.025), 0.0)
+    high = np.where(distinct < trials, betaincinv(distinct + 1, trials - distinct, 0.975), 1.0)
+    return Bounds(counts / trials, low[where], high[where])
+
+
+def weighted_mean(total: Floats, squares: Floats, samples: int, heaviest: Floats) -> Bounds:
+    """The normal interval, widened each way for a kind of sample not yet seen: one of no weight, or the heaviest."""
+    mean = total / samples
+    spread = Z_95 * np.sqrt(np.maximum(squares / samples - mean**2, 0.0) / max(1, samples - 1))
+    return Bounds(mean, mean - spread - UNSEEN * mean / samples, mean + spread + UNSEEN * heaviest / samples)
+
+
+def independent_sum(parts: list[Bounds]) -> Bounds:
+    """The sum of independent estimates, whose errors add in quadrature on each side."""
+    value = np.sum([part.value for part in parts], axis=0)
+    below = np.hypot.reduce([part.value - part.low for part in parts], axis=0)
+    above = np.hypot.reduce([part.high - part.value for part in parts], axis=0)
+    return Bounds(value, value - below, value + above)

@@ -1,0 +1,167 @@
+"""An index from each SEED to the flows that it fails.
+
+SEEDs are paths in a trie over ascending risks, so the SEEDs inside a state are found without looking at others.
+A node's flows are one or more *segments*, each the non-zero words of a bit set.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fave_core.compiled import ONE, ZERO, Bits, Bools, Floats, Integers, Records, inlined, kernel, lowest_item
+from fave_core.estimation.kernels.states import Tail, draw_risks
+
+NONE = -1
+
+
+class Index(NamedTuple):
+    nodes: Records  # parent, risk, segment, has_children; node 0 is the empty set
+    slots: Integers  # a hash table of the nodes by parent and risk; 0 is free
+    segments: Records  # node, start, end, next
+    words: Records  # word, bits
+    sizes: Integers  # nodes, segments, words
+
+
+class Search(NamedTuple):
+    down: Integers
+    stack: Integers  # [depth] -> node, next position
+    found: Integers
+    flows: Bits
+
+
+@inlined
+def _slot(index: Index, parent: int, risk: int) -> int:
+    """Where this child is, or would go."""
+    slot = ((parent * 65537 + risk) * 0x1E3779B97F4A7C15 >> 32) & (len(index.slots) - 1)
+    while index.slots[slot]:
+        node = index.nodes[index.slots[slot]]
+        if node.parent == parent and node.risk == risk:
+            break
+        slot = (slot + 1) & (len(index.slots) - 1)
+    return slot
+
+
+@kernel
+def rehash(index: Index) -> None:
+    for node in range(1, index.sizes[0]):
+        index.slots[_slot(index, index.nodes[node].parent, index.nodes[node].risk)] = node
+
+
+@inlined
+def _find_segments(index: Index, search: Search, count: int) -> int:
+    """List the segments of every SEED inside `search.down[:count]`, which ascends."""
+    node, position, depth, found = ZERO, 0, 0, 0
+    while True:
+        segment = index.nodes[node].segment
+        while segment != NONE:
+            search.found[found] = segment
+            found += 1
+            segment = index.segments[segment].next
+        if index.nodes[node].has_children:
+            search.stack[depth, 0], search.stack[depth, 1] = node, position
+            depth += 1
+        node = ZERO
+        while depth and not node:
+            position = search.stack[depth - 1, 1] + 1
+            search.stack[depth - 1, 1] = position
+            if position > count:
+                depth -= 1
+            else:
+                node = index.slots[_slot(index, search.stack[depth - 1, 0], search.down[position - 1])]
+        if not node:
+            return found
+
+
+@inlined
+def _explain(index: Index, search: Search, state: Bools, flows: Bits) -> int:
+    count = ZERO
+    for risk in range(len(state)):
+        search.down[count] = risk
+        count += state[risk]
+    for k in range(_find_segments(index, search, count)):
+        segment = index.segments[search.found[k]]
+        for w in range(segment.start, segment.end):
+            flows[index.words[w].word] |= index.words[w].bits
+    return count
+
+
+@kernel
+def explain_states(index: Index, search: Search, states: Bools, explained: Bits) -> None:
+    """Mark the flows that have a SEED inside each state."""
+    for k in range(len(states)):
+        _explain(index, search, states[k], explained[k])
+
+
+@inlined
+def _add_segment(index: Index, search: Search, count: int, start: int) -> None:
+    node = ZERO
+    for k in range(count):
+        slot = _slot(index, node, search.down[k])
+        if not index.slots[slot]:
+            child = index.nodes[index.sizes[0]]
+            child.parent, child.risk, child.segment = node, search.down[k], NONE
+            index.slots[slot], index.nodes[node].has_children = index.sizes[0], True
+            index.sizes[0] += 1
+        node = index.slots[slot]
+    segment = index.segments[index.sizes[1]]
+    segment.node, segment.start, segment.end, segment.next = node, start, index.sizes[2], index.nodes[node].segment
+    index.nodes[node].segment = index.sizes[1]
+    index.sizes[1] += 1
+
+
+@kernel
+def learn_states(index: Index, search: Search, states: Bools, failed: Bits) -> None:
+    """Make each state a SEED of the flows that fail in it and have no SEED inside it yet."""
+    for k in range(len(states)):
+        count, start = _explain(index, search, states[k], search.flows), index.sizes[2]
+        for word in range(len(search.flows)):
+            unexplained = failed[k, word] & ~search.flows[word]
+            search.flows[word] = 0
+            if unexplained:
+                index.words[index.sizes[2]].word, index.words[index.sizes[2]].bits = word, unexplained
+                index.sizes[2] += 1
+        if index.sizes[2] > start:
+            _add_segment(index, search, count, start)
+
+
+@inlined
+def _add(counts: Floats, word: int, bits: np.uint64, amount: float) -> None:
+    while bits:
+        counts[lowest_item(bits, word)] += amount
+        bits &= bits - ONE
+
+
+@inlined
+def _sort(items: Integers, count: int) -> None:
+    for k in range(1, count):
+        item, hole = items[k], k
+        while hole and items[hole - 1] > item:
+            items[hole] = items[hole - 1]
+            hole -= 1
+        items[hole] = item
+
+
+@kernel
+def count_explained(
+    index: Index, search: Search, tail: Tail, rng: np.random.Generator, samples: int, hits: Floats, counts: Floats
+) -> None:
+    """Count the draws from the tail that hold a SEED of each flow. Nothing is routed.
+
+    Hits are counted by segment, and a flow that two segments of one draw both name is counted back once.
+    """
+    for _ in range(samples):
+        count = draw_risks(tail, rng, search.down)
+        _sort(search.down, count)
+        found = _find_segments(index, search, count)
+        for k in range(found):
+            hits[search.found[k]] += 1
+        for k in range(found if found > 1 else 0):
+            for w in range(index.segments[search.found[k]].start, index.segments[search.found[k]].end):
+                entry = index.words[w]
+                _add(counts, entry.word, entry.bits & search.flows[entry.word], -1.0)
+                search.flows[entry.word] |= entry.bits
+        if found > 1:
+            search.flows[:] = 0
+    for segment in range(len(hits)):
+        for w in range(index.segments[segment].start, index.segments[segment].end if hits[segment] else 0):
+            _add(counts, index.words[w].word, index.words[w].bits, hits[segment])

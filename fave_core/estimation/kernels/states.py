@@ -1,0 +1,114 @@
+"""Listing states best first, and drawing from the rest.
+
+Risks are taken in order of falling odds. A *branch* is a listed state (its prefix) and a position: it stands for
+every state that agrees with the prefix before that position and has at least one failure from it on. The best of
+them is the prefix plus the risk at the position. Listing that state splits the branch into two: 2s, with the new
+state s as prefix, and 2s + 1, with the old one. The branches left are disjoint, and together they are the tail.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fave_core.compiled import Bools, Floats, Integers, Records, inlined, kernel
+from fave_core.heap import drop_first, push
+
+NEVER = np.iinfo(np.int64).max
+
+
+class Ladder(NamedTuple):
+    risk: Integers  # by position
+    log_odds: Floats
+    hazard: Floats  # -log P[no failure from this position on]; one longer than the others
+
+
+class Listing(NamedTuple):
+    states: Records  # prefix, position, log_probability; state 0 has nothing down
+    branches: Records  # prefix, position, mass, split_by
+    heap: Records
+    sizes: Integers  # states, heap
+
+
+class Tail(NamedTuple):
+    ladder: Ladder
+    states: Records
+    branches: Records
+    cumulative_mass: Floats
+
+
+@inlined
+def _add_branch(ladder: Ladder, listing: Listing, number: int, prefix: int, position: int) -> None:
+    branch = listing.branches[number]
+    branch.prefix, branch.position, branch.mass, branch.split_by = prefix, position, 0.0, -1
+    if position < len(ladder.risk):
+        log_probability, hazard = listing.states[prefix].log_probability, ladder.hazard[position]
+        branch.mass, branch.split_by = math.exp(log_probability + hazard) * -math.expm1(-hazard), NEVER
+        listing.sizes[1] = push(listing.heap, listing.sizes[1], -log_probability - ladder.log_odds[position], number)
+
+
+@kernel
+def list_states(ladder: Ladder, listing: Listing, wanted: int) -> None:
+    while listing.sizes[0] < wanted and (listing.sizes[1] or not listing.sizes[0]):
+        number = listing.sizes[0]
+        listing.sizes[0] += 1
+        state = listing.states[number]
+        state.prefix, state.position, state.log_probability = 0, -1, -ladder.hazard[0]
+        if number:
+            branch = listing.branches[listing.heap[0].node]
+            state.log_probability = -listing.heap[0].distance
+            listing.sizes[1] = drop_first(listing.heap, listing.sizes[1])
+            state.prefix, state.position, branch.split_by = branch.prefix, branch.position, number
+        for twin in range(2):
+            position = state.position + 1 if number or not twin else len(ladder.risk)
+            _add_branch(ladder, listing, 2 * number + twin, state.prefix if twin else number, position)
+
+
+@kernel
+def spell_out(ladder: Ladder, states: Records, first: int, flags: Bools) -> None:
+    for row in range(len(flags)):
+        number = first + row
+        while number:
+            flags[row, ladder.risk[states[number].position]] = True
+            number = states[number].prefix
+
+
+@inlined
+def _next_failure(hazard: Floats, position: int, wait: float) -> int:
+    """The position at which the hazard gathered from `position` on first reaches `wait`."""
+    low, high, left = position, len(hazard) - 2, hazard[position] - wait
+    while low < high:
+        middle = (low + high) >> 1
+        reached = hazard[middle + 1] <= left
+        low, high = low if reached else middle + 1, middle if reached else high
+    return low
+
+
+@inlined
+def draw_risks(tail: Tail, rng: np.random.Generator, down: Integers) -> int:
+    """Draw one state of the tail with its true conditional probability, as a list of the risks that are down."""
+    mass, low, high = rng.random() * tail.cumulative_mass[-1], 0, len(tail.branches) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        reached = tail.cumulative_mass[middle] > mass
+        low, high = low if reached else middle + 1, middle if reached else high
+    number, position, hazard, count = tail.branches[low].prefix, tail.branches[low].position, tail.ladder.hazard, 0
+    while number:
+        down[count] = tail.ladder.risk[tail.states[number].position]
+        count += 1
+        number = tail.states[number].prefix
+    wait = -math.log1p(rng.random() * math.expm1(-hazard[position]))
+    while True:
+        position = _next_failure(hazard, position, wait) + 1
+        down[count] = tail.ladder.risk[position - 1]
+        count += 1
+        wait = -math.log1p(-rng.random())
+        if wait >= hazard[position]:
+            return count
+
+
+@kernel
+def draw_states(tail: Tail, rng: np.random.Generator, down: Integers, flags: Bools) -> None:
+    for row in range(len(flags)):
+        for k in range(draw_risks(tail, rng, down)):
+            flags[row, down[k]] = True

@@ -1,0 +1,85 @@
+"""All that an estimator sees of a network: independent risks in, failing flows out."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fave_core.compiled import Bits, Bools, Floats, Integers, pack, unpack
+from fave_core.model.risks import Element, elements
+from fave_core.model.scenario import Scenario
+from fave_core.routing.kernels.arrays import LATENCY, NONE
+from fave_core.routing.router import Router
+from fave_core.routing.simulator import build_router
+from fave_core.workers import Run
+
+MOST_CHUNK_STATES = 8192
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The flows of one network that are to be estimated."""
+
+    router: Router
+    elements: list[Element]
+    flows: Integers
+    last_cause: int = LATENCY
+
+    @staticmethod
+    def of(scenario: Scenario, flows: Sequence[int] | None = None) -> "Subject":
+        chosen = np.arange(len(scenario.flows)) if flows is None else np.array(flows, np.int64)
+        return Subject(build_router(scenario), elements(scenario), chosen)
+
+    @property
+    def always_down(self) -> list[int]:
+        return [index for index, element in enumerate(self.elements) if element.probability == 1]
+
+
+class Oracle:
+    """Several subjects are routed in the very same states, which compares them on common random numbers.
+
+    Its risks are the uncertain ones, in the model's order; what has probability 1 is down in every state.
+    Its flows are those of each subject in turn.
+    """
+
+    def __init__(self, *subjects: Subject) -> None:
+        self.subjects = subjects
+        numbers = [
+            {element[:3]: index for index, element in enumerate(subject.elements) if 0 < element.probability < 1}
+            for subject in subjects
+        ]
+        risks = list(dict.fromkeys(risk for known in numbers for risk in known))
+        self.probabilities: Floats = np.array([probability for _, _, probability in risks], np.float64)
+        self.elements = [
+            np.array([known.get(risk, NONE) for risk in risks] + subject.always_down, np.int64)
+            for subject, known in zip(subjects, numbers, strict=True)
+        ]
+        self.flow_count = sum(len(subject.flows) for subject in subjects)
+        # A repair costs more the more there is down.
+        severity = 1 + min(10.0, self.probabilities.sum() / 2)
+        self.state_cost = severity * sum(subject.router.state_cost for subject in subjects)
+        first = subjects[0]
+        self._as_routed = len(subjects) == 1 and np.array_equal(first.flows, np.arange(len(first.router.traffic.flows)))
+
+    def failures(self, states: Bools) -> Bits:
+        parts = []
+        for subject, columns in zip(self.subjects, self.elements, strict=True):
+            flags = np.ones((len(states), len(columns)), np.bool_)
+            flags[:, : states.shape[1]] = states
+            failed = subject.router.failures(flags, columns, subject.last_cause)
+            if self._as_routed:
+                return failed
+            parts.append(unpack(failed, len(subject.router.traffic.flows))[:, subject.flows])
+        return pack(np.hstack(parts))
+
+    def route(self, run: Run, count: int, make: Callable[[int, int], Bools]) -> Iterator[tuple[Bools, Bits]]:
+        """Route `count` states in chunks, in order. `make(first, end)` gives a chunk's states."""
+        longest = min(MOST_CHUNK_STATES, run.pool.chunk_seconds / self.state_cost)
+        size = max(1, math.ceil(min(longest, max(longest / 32, count / (4 * run.pool.size)))))
+        chunks = (make(first, min(count, first + size)) for first in range(0, count, size))
+        return run.map(Oracle.failures, self, chunks)
+
+    def route_all(self, run: Run, states: Bools) -> Bits:
+        chunks = [failed for _, failed in self.route(run, len(states), lambda first, end: states[first:end])]
+        return np.vstack(chunks) if chunks else self.failures(states)

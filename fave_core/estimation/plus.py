@@ -1,0 +1,99 @@
+"""SEED-VRE+: an exact head, the SEEDs' union without routing, and a sample of the tail for what is left."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fave_core.compiled import Bits, Bools, Floats, pack, word_count
+from fave_core.estimation import unions
+from fave_core.estimation.estimator import Estimator
+from fave_core.estimation.head import Head, draw_from
+from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.oracle import Oracle
+from fave_core.estimation.rounds import Round, pooled, worth_keeping
+from fave_core.estimation.scheduling import FEWEST_SAMPLES, Forecast, Step, next_step
+from fave_core.estimation.shrinking import learn_by_shrinking
+from fave_core.workers import Run
+
+FIRST_HEAD = 256
+SHRINKING_SHARE = 0.15
+MOST_STATES_KEPT = 512
+# Smaller masses than this cannot be divided by, and are beyond any meaning.
+NEGLIGIBLE = 1e-280
+UNION_STREAM, TAIL_STREAM = 0, 1
+
+
+class SeedVrePlus(Estimator):
+    """With `small_means_exact`, a network whose every state takes a moment to route gets the exact answer."""
+
+    def __init__(self, oracle: Oracle, *, small_means_exact: bool = True) -> None:
+        super().__init__(oracle)
+        self.head = Head(oracle)
+        self.default_budget = int(np.clip(120 / oracle.state_cost, 100_000, 5_000_000))
+        self._rounds: list[Round] = []
+        self._unexplained: list[tuple[Bools, Bits]] = []
+        every = self.head.list.longest
+        small = small_means_exact and every <= 2**14 and every * oracle.state_cost < 0.2
+        self._first_head = every if small else FIRST_HEAD
+        self._one_by_one = oracle.flow_count <= unions.MOST_FLOWS_ONE_BY_ONE
+        draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)
+        self._draws_a_sample = np.inf if self._one_by_one else np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
+
+    def bounds(self) -> Bounds:
+        floor = self.head.failing.copy()
+        if self.exact:
+            return Bounds.exactly(floor)
+        ceiling, rounds = floor + self.head.tail_mass, worth_keeping(self._rounds)
+        return pooled(rounds, floor, ceiling) if rounds else Bounds(floor, floor, ceiling).within(floor, ceiling)
+
+    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
+        self._rounds = worth_keeping(self._rounds)
+        wanted = np.maximum(wanted, self.head.tail_mass * 1e-12)
+        forecast = Forecast(self._rounds, wanted, self._draws_a_sample)
+        if self.head.size:
+            step = next_step(self.head, forecast, self.evaluations, budget - self.evaluations)
+        else:
+            size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD, budget // 2))
+            step = Step(size, FEWEST_SAMPLES, np.inf, in_sight=True)
+        end = self.evaluations + step.remaining
+        for _ in self._take(run, step, forecast, budget, pack(wanted < self.bounds().half_width)):
+            yield self.evaluations / end
+
+    def _take(self, run: Run, step: Step, forecast: Forecast, budget: int, open_flows: Bits) -> Iterator[None]:
+        before = self.evaluations - self.head.size
+        for _ in self.head.grow(run, step.head_size):
+            self.evaluations, self.exact = before + self.head.size, self.head.holds_every_state
+            yield
+        if self.exact:
+            return
+        if self.head.tail_mass < NEGLIGIBLE:
+            self.exhausted = True
+            return
+        samples = min(step.samples, budget - self.evaluations)
+        if self._unexplained and not step.in_sight:
+            states, flows = (np.vstack(parts)[:MOST_STATES_KEPT] for parts in zip(*self._unexplained, strict=True))
+            allowance = int(SHRINKING_SHARE * samples)
+            spent = learn_by_shrinking(run, self.oracle, self.head.seeds, states, flows & open_flows, allowance)
+            self.evaluations, samples = self.evaluations + spent, samples - spent
+        if samples > 0:
+            yield from self._sample(run.independent(self.evaluations), forecast, samples)
+
+    def _sample(self, run: Run, forecast: Forecast, samples: int) -> Iterator[None]:
+        """The SEEDs are fixed before the first sample, so those that a sample reveals serve only later rounds."""
+        head, mass, union_run = self.head, self.head.tail_mass, run.independent(UNION_STREAM)
+        if self._one_by_one:
+            explained = unions.one_by_one(union_run, head, forecast.union_errors(mass, samples))
+        else:
+            explained = unions.by_shared_sample(union_run, head, forecast.draws_needed(mass, samples))
+        current = Round(mass, head.failing.copy(), explained, np.zeros((3, self.oracle.flow_count)))
+        self._rounds.append(current)
+        self._unexplained, kept = [], 0
+        tail, rng = head.list.tail(head.size), run.rng(TAIL_STREAM)
+        for states, failed in self.oracle.route(run, samples, lambda first, end: draw_from(tail, rng, end - first)):
+            with_seed = head.seeds.explained(states)
+            current.add(failed, with_seed)
+            self.evaluations += len(states)
+            if kept < MOST_STATES_KEPT and (news := (failed & ~with_seed).any(axis=1)).any():
+                self._unexplained.append((states[news], failed[news]))
+                kept += int(news.sum())
+            yield

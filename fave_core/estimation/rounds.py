@@ -1,0 +1,60 @@
+"""Rounds of tail samples, and the one estimate that they make together.
+
+With R = 1 where a flow fails and I = 1 where a state holds one of its SEEDs,
+
+    unavailability = P[R = 1 in the head] + P[I = 1 in the tail] + E[R - I in the tail].
+
+Each round has its own head and SEEDs. Weighting rounds by samples over tail mass gives every sample the same
+weight, so their counts can be added up and given one Clopper-Pearson interval.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fave_core.compiled import Bits, Floats
+from fave_core.estimation.intervals import Bounds, independent_sum, proportion
+from fave_core.estimation.kernels.tally import add_weights
+
+
+@dataclass
+class Round:
+    tail_mass: float
+    head_failing: Floats
+    tail_explained: Bounds
+    counts: Floats  # [failures, those with no SEED (R - I = 1), rescues (R - I = -1)] by flow
+    samples: int = 0
+
+    def add(self, failed: Bits, explained: Bits) -> None:
+        for counts, marked in zip(self.counts, (failed, failed & ~explained, explained & ~failed), strict=True):
+            add_weights(marked, np.ones(len(failed)), counts)
+        self.samples += len(failed)
+
+
+def worth_keeping(rounds: list[Round]) -> list[Round]:
+    """The latest rounds that together give the least variance: one with a far larger tail only adds noise.
+    The choice never looks at what the samples showed."""
+    rounds = [each for each in rounds if each.samples]
+
+    def noise(first: int) -> float:
+        kept = rounds[first:]
+        return sum(each.samples for each in kept) ** 0.5 / sum(each.samples / each.tail_mass for each in kept)
+
+    return rounds[min(range(len(rounds)), key=noise, default=0) :]
+
+
+def pooled(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds:
+    weights = np.array([each.samples / each.tail_mass for each in rounds])
+    samples = sum(each.samples for each in rounds)
+    mass, shares = samples / weights.sum(), weights / weights.sum()
+    all_counts = np.sum([each.counts for each in rounds], axis=0)
+    failures, unexplained, rescues = (proportion(counts, samples) for counts in all_counts)
+    head = np.sum([share * each.head_failing for share, each in zip(shares, rounds, strict=True)], axis=0)
+
+    residual = Bounds(unexplained.value - rescues.value, unexplained.low - rescues.high, unexplained.high - rescues.low)
+    explained = [each.tail_explained.affine(0.0, share) for share, each in zip(shares, rounds, strict=True)]
+    with_seeds = independent_sum([*explained, residual.affine(head, mass)]).within(floor, ceiling)
+    # Where the SEEDs explain little, counting the failures themselves is better, and never worse than Monte Carlo.
+    plain = failures.affine(head, mass).within(floor, ceiling)
+    poorly_explained = unexplained.value + rescues.value > failures.value / 8
+    return with_seeds.unless(poorly_explained & (plain.half_width < with_seeds.half_width), plain)

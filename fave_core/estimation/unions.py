@@ -1,0 +1,59 @@
+"""The probability that a state of the tail holds one of a flow's SEEDs. It needs no routing."""
+
+import numpy as np
+
+from fave_core.compiled import Floats
+from fave_core.estimation.head import Head
+from fave_core.estimation.intervals import UNSEEN, Bounds, proportion, weighted_mean
+from fave_core.estimation.samplers import SeedFamily, Sequential
+from fave_core.estimation.seed_store import Seed
+from fave_core.workers import Run
+
+# Up to this many flows, each family's union is worked out by itself. Beyond it one sample for all is far cheaper.
+MOST_FLOWS_ONE_BY_ONE = 32
+EXACT_UNION_STEPS = 300_000
+VRE_BLOCK = 250
+DRAWS_A_CHUNK = 16_384
+
+
+def by_shared_sample(run: Run, head: Head, draws: int) -> Bounds:
+    tail, counts = head.list.tail(head.size), np.zeros(head.oracle.flow_count)
+
+    def count(_: None, first: int) -> Floats:
+        return head.seeds.count_explained(tail, run.rng(first), min(DRAWS_A_CHUNK, draws - first))
+
+    for _, chunk_counts in run.map(count, None, range(0, draws, DRAWS_A_CHUNK), local=True):
+        counts += chunk_counts
+    return proportion(counts, draws).affine(0.0, head.tail_mass)
+
+
+def one_by_one(run: Run, head: Head, errors: Floats) -> Bounds:
+    """Exact where the family is small; otherwise by SEED-VRE, to about the given errors."""
+    families, finest = head.seeds.families(), dict[tuple[Seed, ...], float]()
+    for family, error in zip(families, errors.tolist(), strict=True):
+        finest[family] = min(error, finest.get(family, np.inf))
+
+    def solve(_: None, numbered: tuple[int, tuple[Seed, ...]]) -> tuple[float, float, float]:
+        number, seeds = numbered
+        return union(run.independent(number), SeedFamily(seeds, head.oracle.probabilities), finest[seeds])
+
+    unions = {seeds: found for (_, seeds), found in run.map(solve, None, enumerate(finest), local=True)}
+    return Bounds(*np.array([unions[family] for family in families]).T).affine(-head.explained_mass(), 1.0)
+
+
+def union(run: Run, family: SeedFamily, error: float) -> tuple[float, float, float]:
+    """The probability that a state holds one of the SEEDs, and its interval."""
+    diagram = family.diagram(EXACT_UNION_STEPS)
+    if diagram is not None:
+        return (float(diagram["chance"][-1]),) * 3
+    # No weight of SEED-VRE exceeds the sum of the SEEDs' chances, so the allowance for unseen ones is known.
+    sampler, rng, heaviest = Sequential(family, by_sum=True), run.rng(), np.array(family.chance_sum)
+    most = np.clip(4 * UNSEEN * family.chance_sum / error, VRE_BLOCK, 20_000)
+    total, squares, samples = np.array(0.0), np.array(0.0), 0
+    while True:
+        run.monitor.check()
+        weights = 1 / sampler.draw(rng, VRE_BLOCK)[1]
+        total, squares, samples = total + weights.sum(), squares + (weights**2).sum(), samples + VRE_BLOCK
+        found = weighted_mean(total, squares, samples, heaviest)
+        if found.half_width <= error or samples >= most:
+            return float(found.value), float(found.low), float(found.high)
