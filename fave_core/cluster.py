@@ -38,7 +38,7 @@ def _do_chunk(function: Callable[[Any, Any], Any], parcel: _Parcel, item: Any) -
 
 
 class Cluster:
-    chunk_seconds = 0.1
+    chunk_seconds = 0.4
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address

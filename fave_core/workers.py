@@ -45,7 +45,7 @@ class Pool(Protocol):
 
 
 class Threads:
-    chunk_seconds = 0.025
+    chunk_seconds = 0.1
 
     def __init__(self, executor: ThreadPoolExecutor, size: int) -> None:
         self._executor, self.size = executor, size

@@ -115,8 +115,8 @@ def steps_towards(run: Run, estimator: Estimator, goal: Goal, budget: int | None
             return
         wanted, width = goal.tolerance(bounds), bounds.half_width
         if precise:
-            gap = np.clip(0.7 * np.abs(bounds.value - goal.allowed), width / 16, 0.8 * width)
-            wanted = np.where(undecided, gap, np.maximum(wanted, width))
+            gap = np.clip(0.8 * np.abs(bounds.value - goal.allowed), width / 2, 0.8 * width)
+            wanted = np.where(undecided, gap, np.maximum(wanted, 2 * width))
         stopped = True
         with suppress(Cancelled):
             for done in estimator.advance(run, np.where(np.isnan(proved), wanted, np.inf), budget):

@@ -76,7 +76,7 @@ class Oracle:
     def route(self, run: Run, count: int, make: Callable[[int, int], Bools]) -> Iterator[tuple[Bools, Bits]]:
         """Route `count` states in chunks, in order. `make(first, end)` gives a chunk's states."""
         longest = min(MOST_CHUNK_STATES, run.pool.chunk_seconds / self.state_cost)
-        size = max(1, math.ceil(min(longest, max(longest / 32, count / (4 * run.pool.size)))))
+        size = max(1, math.ceil(min(longest, max(longest / 64, count / (4 * run.pool.size)))))
         chunks = (make(first, min(count, first + size)) for first in range(0, count, size))
         return run.map(Oracle.failures, self, chunks)
 

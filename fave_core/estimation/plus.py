@@ -16,11 +16,13 @@ from fave_core.estimation.shrinking import learn_by_shrinking
 from fave_core.workers import Run
 
 FIRST_HEAD = 256
+# Where the tail is this large, a longer head will not find its SEEDs, and shrinking samples may.
+LARGE_TAIL = 0.1
 SHRINKING_SHARE = 0.15
 MOST_STATES_KEPT = 512
 # Smaller masses than this cannot be divided by, and are beyond any meaning.
 NEGLIGIBLE = 1e-280
-UNION_STREAM, TAIL_STREAM = 0, 1
+UNION_STREAM, TAIL_STREAM, ALONE_STREAM = range(3)
 
 
 class SeedVrePlus(Estimator):
@@ -35,9 +37,8 @@ class SeedVrePlus(Estimator):
         every = self.head.list.longest
         small = small_means_exact and every <= 2**14 and every * oracle.state_cost < 0.2
         self._first_head = every if small else FIRST_HEAD
-        self._one_by_one = oracle.flow_count <= unions.MOST_FLOWS_ONE_BY_ONE
         draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)
-        self._draws_a_sample = np.inf if self._one_by_one else np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
+        self._draws_a_sample = np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
 
     def bounds(self) -> Bounds:
         floor = self.head.failing.copy()
@@ -49,44 +50,76 @@ class SeedVrePlus(Estimator):
     def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
         self._rounds = worth_keeping(self._rounds)
         wanted = np.maximum(wanted, self.head.tail_mass * 1e-12)
-        forecast = Forecast(self._rounds, wanted, self._draws_a_sample)
+        open_flows = wanted < self.bounds().half_width
+        few_open = bool(open_flows.sum() <= unions.MOST_FLOWS_ONE_BY_ONE)
+        forecast = Forecast(self._rounds, wanted, self._draws_a_sample, exact_unions=few_open)
+        unfinished = self._unfinished_round()
+        if few_open and unfinished and (open_flows & ~unfinished.solved_alone).any():
+            # Their unions alone may be what is too wide, and those cost no routing.
+            self._solve_alone(run.independent(self.evaluations), unfinished, forecast, unfinished.samples, open_flows)
+            return
         if self.head.size:
             step = next_step(self.head, forecast, self.evaluations, budget - self.evaluations)
         else:
             size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD, budget // 2))
             step = Step(size, FEWEST_SAMPLES, np.inf, in_sight=True)
         end = self.evaluations + step.remaining
-        for _ in self._take(run, step, forecast, budget, pack(wanted < self.bounds().half_width)):
+        for _ in self._take(run, step, forecast, budget, open_flows):
             yield self.evaluations / end
 
-    def _take(self, run: Run, step: Step, forecast: Forecast, budget: int, open_flows: Bits) -> Iterator[None]:
+    def _take(self, run: Run, step: Step, forecast: Forecast, budget: int, open_flows: Bools) -> Iterator[None]:
         before = self.evaluations - self.head.size
         for _ in self.head.grow(run, step.head_size):
             self.evaluations, self.exact = before + self.head.size, self.head.holds_every_state
             yield
-        if self.exact:
-            return
-        if self.head.tail_mass < NEGLIGIBLE:
-            self.exhausted = True
+        self.exhausted = self.head.tail_mass < NEGLIGIBLE
+        if self.exhausted:
             return
         samples = min(step.samples, budget - self.evaluations)
-        if self._unexplained and not step.in_sight:
+        if self._unexplained and not step.in_sight and self.head.tail_mass > LARGE_TAIL:
             states, flows = (np.vstack(parts)[:MOST_STATES_KEPT] for parts in zip(*self._unexplained, strict=True))
             allowance = int(SHRINKING_SHARE * samples)
-            spent = learn_by_shrinking(run, self.oracle, self.head.seeds, states, flows & open_flows, allowance)
+            spent = learn_by_shrinking(run, self.oracle, self.head.seeds, states, flows & pack(open_flows), allowance)
             self.evaluations, samples = self.evaluations + spent, samples - spent
         if samples > 0:
-            yield from self._sample(run.independent(self.evaluations), forecast, samples)
+            run = run.independent(self.evaluations)
+            current = self._prepare_round(run.independent(UNION_STREAM), forecast, samples, open_flows)
+            yield from self._sample(run, current, samples)
 
-    def _sample(self, run: Run, forecast: Forecast, samples: int) -> Iterator[None]:
+    @property
+    def _basis(self) -> tuple[int, int]:
+        return self.head.size, len(self.head.seeds)
+
+    def _unfinished_round(self) -> Round | None:
+        """The last round can go on while its head and SEEDs still stand."""
+        return self._rounds[-1] if self._rounds and self._rounds[-1].basis == self._basis else None
+
+    def _prepare_round(self, run: Run, forecast: Forecast, samples: int, open_flows: Bools) -> Round:
+        """The round that takes the next samples, with unions fine enough for them."""
+        head, mass, flows, current = self.head, self.head.tail_mass, len(open_flows), self._unfinished_round()
+        alone = open_flows | (flows <= unions.MOST_FLOWS_ONE_BY_ONE)
+        alone &= alone.sum() <= unions.MOST_FLOWS_ONE_BY_ONE
+        samples += current.samples if current else 0
+        if current is None:
+            current = Round(self._basis, mass, head.failing.copy())
+        if not alone.all() and not (alone.any() and current.samples):
+            current.tail_explained = unions.by_shared_sample(run, head, forecast.draws_needed(mass, samples, ~alone))
+            current.solved_alone[:] = False
+        if alone.any():
+            self._solve_alone(run, current, forecast, samples, alone)
+        if not current.samples:
+            self._rounds.append(current)
+        return current
+
+    def _solve_alone(self, run: Run, current: Round, forecast: Forecast, samples: int, flows: Bools) -> None:
+        errors = forecast.union_errors(current.tail_mass, samples)
+        found = unions.one_by_one(run.independent(ALONE_STREAM), self.head, flows, errors)
+        current.tail_explained = current.tail_explained.unless(flows, found)
+        current.solved_alone |= flows
+
+    def _sample(self, run: Run, current: Round, samples: int) -> Iterator[None]:
         """The SEEDs are fixed before the first sample, so those that a sample reveals serve only later rounds."""
-        head, mass, union_run = self.head, self.head.tail_mass, run.independent(UNION_STREAM)
-        if self._one_by_one:
-            explained = unions.one_by_one(union_run, head, forecast.union_errors(mass, samples))
-        else:
-            explained = unions.by_shared_sample(union_run, head, forecast.draws_needed(mass, samples))
-        current = Round(mass, head.failing.copy(), explained, np.zeros((3, self.oracle.flow_count)))
-        self._rounds.append(current)
+        head = self.head
         self._unexplained, kept = [], 0
         tail, rng = head.list.tail(head.size), run.rng(TAIL_STREAM)
         for states, failed in self.oracle.route(run, samples, lambda first, end: draw_from(tail, rng, end - first)):

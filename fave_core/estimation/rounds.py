@@ -8,7 +8,6 @@ Each round has its own head and SEEDs. Weighting rounds by samples over tail mas
 weight, so their counts can be added up and given one Clopper-Pearson interval.
 """
 
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,13 +16,16 @@ from fave_core.estimation.intervals import Bounds, independent_sum, proportion
 from fave_core.estimation.kernels.tally import add_weights
 
 
-@dataclass
 class Round:
-    tail_mass: float
-    head_failing: Floats
-    tail_explained: Bounds
-    counts: Floats  # [failures, those with no SEED (R - I = 1), rescues (R - I = -1)] by flow
-    samples: int = 0
+    """`basis` is the sizes of the head and of the SEED store. `counts` holds, by flow, the failures, those of them
+    with no SEED (R - I = 1), and the rescues (R - I = -1)."""
+
+    def __init__(self, basis: tuple[int, int], tail_mass: float, head_failing: Floats) -> None:
+        self.basis, self.tail_mass, self.head_failing = basis, tail_mass, head_failing
+        self.samples, self.counts = 0, np.zeros((3, len(head_failing)))
+        nothing = np.zeros(len(head_failing))
+        self.tail_explained = Bounds(nothing, nothing, nothing + tail_mass)
+        self.solved_alone = np.zeros(len(head_failing), np.bool_)
 
     def add(self, failed: Bits, explained: Bits) -> None:
         for counts, marked in zip(self.counts, (failed, failed & ~explained, explained & ~failed), strict=True):

@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.compiled import Floats
+from fave_core.compiled import Bools, Floats
 from fave_core.estimation.head import Head
 from fave_core.estimation.intervals import UNSEEN, Z_95
 from fave_core.estimation.rounds import Round
 
 FEWEST_SAMPLES = 128
-# The end is in sight when it is no further off than this many times the work so far.
+# The end is in sight when it is no further off than this many times the work so far, or this many quick states.
 SIGHT = 12
+ALWAYS_IN_SIGHT = 80_000
 # The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
-ROUTED_SHARE, UNION_SHARE = 0.85, 0.45
+ROUTED_SHARE, UNION_SHARE = 0.95, 0.25
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,14 @@ class Step:
 class Forecast:
     """Half-widths to come, if the tail's samples go on looking like those of the latest rounds."""
 
-    def __init__(self, rounds: list[Round], wanted: Floats, draws_a_sample: float) -> None:
+    def __init__(self, rounds: list[Round], wanted: Floats, draws_a_sample: float, *, exact_unions: bool) -> None:
         self._rounds, self._wanted, self._draws_a_sample = rounds, wanted, draws_a_sample
         samples = max(1, sum(each.samples for each in rounds))
         failures, unexplained, rescues = sum((each.counts for each in rounds), np.zeros((3, len(wanted)))) / samples
         self._failure_rate = failures + 1 / samples
         self._spread = np.sqrt(unexplained) + np.sqrt(rescues)
-        self._deviation = np.minimum(np.hypot(self._spread, np.sqrt(failures / draws_a_sample)), np.sqrt(failures))
+        with_seeds = self._spread if exact_unions else np.hypot(self._spread, np.sqrt(failures / draws_a_sample))
+        self._deviation = np.minimum(with_seeds, np.sqrt(failures))
 
     def samples_needed(self, mass: float) -> float:
         """Solves mass * (z * deviation / sqrt(n) + unseen / n) = wanted, for the hardest flow."""
@@ -50,17 +52,19 @@ class Forecast:
     def union_errors(self, mass: float, samples: int) -> Floats:
         """How well the unions must be known, so as not to show beside the routed samples of this round."""
         routed = mass * (Z_95 * self._spread / np.sqrt(samples) + UNSEEN / samples)
-        share = samples / (samples + self.samples_held(mass))
-        return UNION_SHARE * np.maximum(self._wanted / np.sqrt(share), routed)
+        return UNION_SHARE * np.maximum(self._wanted, routed)
 
-    def draws_needed(self, mass: float, samples: int) -> int:
-        needed = np.max(self._failure_rate * (Z_95 * mass / self.union_errors(mass, samples)) ** 2)
+    def draws_needed(self, mass: float, samples: int, flows: Bools) -> int:
+        needed = np.max(
+            self._failure_rate * (Z_95 * mass / self.union_errors(mass, samples)) ** 2, where=flows, initial=0
+        )
         return int(np.clip(needed, 4 * samples, self._draws_a_sample * samples))
 
 
 def next_step(head: Head, forecast: Forecast, spent: int, left: int) -> Step:
     """Head for the cheapest finish where one is in sight. Otherwise double the work, split so as to gain most."""
-    finish = _cheapest_finish(head, forecast, min(SIGHT * spent, left))
+    within_reach = min(ALWAYS_IN_SIGHT, int(30 / head.oracle.state_cost))
+    finish = _cheapest_finish(head, forecast, min(max(SIGHT * spent, within_reach), left))
     if finish is not None:
         size, samples = finish
         remaining = size - head.size + samples

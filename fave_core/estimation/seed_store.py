@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, grown, records, unpack, word_count
+from fave_core.compiled import Bits, Bools, Floats, grown, pack, records, unpack, word_count
 from fave_core.estimation.kernels import seed_index
 from fave_core.estimation.kernels.seed_index import NONE, Index, Search
 from fave_core.estimation.kernels.states import Tail
@@ -31,6 +31,10 @@ class SeedStore:
     def full(self) -> bool:
         return bool(self._index.sizes[2] >= MOST_WORDS)
 
+    def __len__(self) -> int:
+        """Grows whenever something is learnt."""
+        return int(self._index.sizes[1])
+
     @property
     def pair_count(self) -> int:
         """How many pairs of a flow and one of its SEEDs there are."""
@@ -53,8 +57,8 @@ class SeedStore:
         seed_index.count_explained(self._index, self._new_search(), tail, rng, samples, hits, counts)
         return counts
 
-    def families(self) -> list[tuple[Seed, ...]]:
-        """Each flow's minimal SEEDs."""
+    def families(self, flows: Bools | None = None) -> list[tuple[Seed, ...]]:
+        """Each flow's minimal SEEDs; none for a flow that is not marked."""
         nodes, segments, words = (
             table[:size] for table, size in zip(self._index[:1] + self._index[2:4], self._index.sizes, strict=True)
         )
@@ -62,11 +66,14 @@ class SeedStore:
         for parent, risk in zip(nodes["parent"][1:].tolist(), nodes["risk"][1:].tolist(), strict=True):
             seeds.append((*seeds[parent], risk))
         node_of = np.repeat(segments["node"], segments["end"] - segments["start"])
-        rows, bits = np.nonzero(unpack(words["bits"][:, None], 64))
+        marked = words["bits"] if flows is None else words["bits"] & pack(flows)[words["word"]]
+        used = np.flatnonzero(marked)
+        rows, bits = np.nonzero(unpack(marked[used, None], 64))
+        rows = used[rows]
         found: list[list[Seed]] = [[] for _ in range(self._flows)]
         for flow, node in zip((64 * words["word"][rows] + bits).tolist(), node_of[rows].tolist(), strict=True):
             found[flow].append(seeds[node])
-        return [minimal(family) for family in found]
+        return [minimal(family) if family else () for family in found]
 
     def _new_search(self) -> Search:
         return Search(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fave_core.compiled import Floats
+from fave_core.compiled import Bools, Floats
 from fave_core.estimation.head import Head
 from fave_core.estimation.intervals import UNSEEN, Bounds, proportion, weighted_mean
 from fave_core.estimation.samplers import SeedFamily, Sequential
@@ -11,7 +11,7 @@ from fave_core.workers import Run
 
 # Up to this many flows, each family's union is worked out by itself. Beyond it one sample for all is far cheaper.
 MOST_FLOWS_ONE_BY_ONE = 32
-EXACT_UNION_STEPS = 300_000
+EXACT_UNION_STEPS = 1_000_000
 VRE_BLOCK = 250
 DRAWS_A_CHUNK = 16_384
 
@@ -27,9 +27,9 @@ def by_shared_sample(run: Run, head: Head, draws: int) -> Bounds:
     return proportion(counts, draws).affine(0.0, head.tail_mass)
 
 
-def one_by_one(run: Run, head: Head, errors: Floats) -> Bounds:
-    """Exact where the family is small; otherwise by SEED-VRE, to about the given errors."""
-    families, finest = head.seeds.families(), dict[tuple[Seed, ...], float]()
+def one_by_one(run: Run, head: Head, flows: Bools, errors: Floats) -> Bounds:
+    """For the marked flows: exact where the family is small; otherwise by SEED-VRE, to about the given errors."""
+    families, finest = head.seeds.families(flows), dict[tuple[Seed, ...], float]()
     for family, error in zip(families, errors.tolist(), strict=True):
         finest[family] = min(error, finest.get(family, np.inf))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from fave_core.routing.kernels import arrays
 from fave_core.routing.kernels.arrays import DISCONNECTED, LATENCY, NONE, Baseline, Graph, Outage, Traffic
 from fave_core.routing.kernels.least_metric import build_baseline, carry, find_moved, route_states
 from fave_core.routing.router import RoutedState, Router
+from fave_core.routing.screen import Screen, can_screen
 
 
 @dataclass
@@ -27,19 +27,27 @@ class LeastMetricRouter(Router):
         self._tree_of = np.searchsorted(traffic.targets["node"], traffic.flows["target"])
         self._baseline = self._route_without_failure()
         self._idle: list[_Workspace] = []
+        self._screen = Screen(graph, traffic, self._baseline.load) if can_screen(graph, traffic) else None
 
     @property
     def state_cost(self) -> float:
         return 1e-6 + 8e-9 * self._baseline.places.size + 2e-9 * len(self.traffic.flows)
 
     def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
+        if self._screen:
+            self._screen.learn(len(states), self.offered)
         with self._borrowed_workspace() as work:
-            return self._route(work, states, elements, last_cause)
+            if not self._screen:
+                return self._route(work, states, elements, last_cause)
+            failed = np.zeros((len(states), word_count(len(self.traffic.flows))), np.uint64)
+            unproved = self._screen.settle(work.outage, states, elements, failed)
+            failed[unproved] = self._route(work, states[unproved], elements, last_cause)
+            return failed
 
     def offered(self, down: Integers) -> tuple[Outage, Floats]:
         with self._borrowed_workspace() as work:
             self._route(work, np.ones((1, len(down)), np.bool_), down, DISCONNECTED)
-            return deepcopy(work.outage), np.maximum(work.routes.load, 0.0)
+            return Outage._make(array.copy() for array in work.outage), np.maximum(work.routes.load, 0.0)
 
     def explain(self, down: Integers) -> RoutedState:
         flows, work, state = self.traffic.flows, self._new_workspace(), np.ones((1, len(down)), np.bool_)

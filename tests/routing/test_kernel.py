@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fave_core as fave
+from fave_core.routing.kernels.arrays import DISCONNECTED, new_outage
 from fave_core.routing.simulator import build_router
 from fave_core.routing.single_failures import worst_utilizations
 from tests.support import plain
@@ -47,6 +48,26 @@ def test_rates_causes_loads_and_reroutes_are_the_plain_models(seed):
     assert np.abs(list(surplus.values())).max() < 1e-12
     routes = zip(scenario.flows, plain.outcomes(scenario, set()), expected, strict=True)
     assert list(result.rerouted) == [flow.name for flow, old, new in routes if new[2] and old[2] != new[2]]
+
+
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp"])
+def test_the_screen_settles_many_states_and_changes_no_answer(routing):
+    settled = congested = 0
+    for seed in range(150):
+        given = random_network(seed, routing=routing)
+        scenario = replace(
+            given,
+            links=[replace(link, duplex=True) for link in given.links],
+            flows=[replace(flow, max_latency_ms=None, demand=flow.demand / (1 + seed % 9)) for flow in given.flows],
+        )
+        screened, plainly = build_router(scenario), build_router(scenario)
+        plainly._screen, elements = None, np.arange(len(scenario.links) + 1)
+        states = random_states(seed, len(elements), 300)
+        expected = plainly.failures(states, elements)
+        assert np.array_equal(screened.failures(states, elements), expected)
+        settled += (~screened._screen.settle(new_outage(screened.graph), states, elements, expected.copy())).sum()
+        congested += (expected != plainly.failures(states, elements, DISCONNECTED)).any(axis=1).sum()
+    assert min(settled, congested) > 5000
 
 
 @pytest.mark.parametrize("seed", range(20))

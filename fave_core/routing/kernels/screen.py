@@ -1,0 +1,88 @@
+"""A proof that a state overloads nothing, after which only the disconnected flows fail and no route is needed.
+
+When more arcs go down, only the traffic that was on them moves, and no path crosses an arc twice. So no arc gains
+more than that traffic. If every arc has that much room, in the state with no failure or in the state with just one
+of these links down, nothing is overloaded. With ECMP the same holds for each small piece of a flow.
+"""
+
+from typing import NamedTuple
+
+from fave_core.compiled import ZERO, Bits, Bools, Floats, Integers, Records, inlined, kernel, set_bit
+from fave_core.routing.kernels.arrays import TOLERANCE, Graph, Outage
+from fave_core.routing.kernels.outage import enter_state
+
+
+class Margins(NamedTuple):
+    """Row l is for link l alone down, and the last row for no failure."""
+
+    load: Floats  # [row, arc]
+    room: Floats  # the least that any arc can still take; minus infinity until the row is filled
+    ends: Records  # other, index: the flows that start or end at each node
+    end_start: Integers
+
+
+@inlined
+def _has_room(graph: Graph, outage: Outage, margins: Margins, row: int) -> bool:
+    if margins.room[row] < 0:
+        return False
+    moved = 0.0
+    for k in range(outage.sizes[0].dead_arcs):
+        moved += margins.load[row, outage.dead_arcs[k]]
+    room = margins.room[row]
+    for k in range(2 * outage.sizes[0].down_links):
+        arc = graph.link_arcs[outage.down_links[k >> 1], k & 1]
+        if outage.capacity[arc] > 0:  # A bundle that has lost a member.
+            room = min(room, outage.capacity[arc] * (1 - TOLERANCE) - margins.load[row, arc])
+    return moved <= room
+
+
+@inlined
+def _label_components(graph: Graph, outage: Outage, labels: Integers, stack: Integers) -> int:
+    """Returns the label of the largest."""
+    labels[:] = -1
+    largest, largest_size = -1, 0
+    for root in range(len(labels)):
+        if labels[root] >= 0:
+            continue
+        labels[root], stack[0] = root, root
+        visited, size = 0, 1
+        while visited < size:
+            node = stack[visited]
+            visited += 1
+            for arc in range(graph.out_start[node], graph.out_start[node + 1]):
+                head = graph.arcs[arc].head
+                if labels[head] < 0 and outage.capacity[arc] > 0:
+                    labels[head], stack[size] = root, head
+                    size += 1
+        if size > largest_size:
+            largest, largest_size = root, size
+    return largest
+
+
+@kernel
+def screen_states(
+    graph: Graph,
+    outage: Outage,
+    margins: Margins,
+    states: Bools,
+    elements: Integers,
+    scratch: Integers,
+    failed: Bits,
+    unproved: Bools,
+) -> None:
+    """Mark the failing flows of each state that has the proof. Every link must be duplex; `failed` starts empty."""
+    labels, stack = scratch[0], scratch[1]
+    for k in range(len(states)):
+        enter_state(graph, outage, states[k], elements)
+        proved = _has_room(graph, outage, margins, len(margins.room) - 1)
+        for down in range(outage.sizes[0].down_links):
+            proved = proved or _has_room(graph, outage, margins, ZERO + outage.down_links[down])
+        unproved[k] = not proved
+        if not proved:
+            continue
+        largest, row = _label_components(graph, outage, labels, stack), failed[k]
+        for node in range(len(labels)):
+            if labels[node] != largest:
+                for end in range(margins.end_start[node], margins.end_start[node + 1]):
+                    if labels[margins.ends[end].other] != labels[node]:
+                        set_bit(row, margins.ends[end].index)

@@ -1,0 +1,56 @@
+"""Settles without routing the states that provably overload nothing. It changes no answer, only the time taken."""
+
+from collections.abc import Callable
+from itertools import islice
+
+import numpy as np
+
+from fave_core.compiled import Bits, Bools, Floats, Integers, records, starts
+from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Outage, Traffic, new_outage
+from fave_core.routing.kernels.screen import Margins, screen_states
+
+MOST_TABLE_CELLS = 20_000_000
+# Each row of the table costs one routed state, so rows are filled only as fast as this many states come in.
+STATES_A_ROW = 3
+
+
+def can_screen(graph: Graph, traffic: Traffic) -> bool:
+    all_duplex = bool(np.all(graph.link_arcs != NONE))
+    fits = 0 < len(graph.link_arcs) * len(graph.arcs) <= MOST_TABLE_CELLS
+    return all_duplex and fits and not traffic.targets["has_limits"].any()
+
+
+class Screen:
+    def __init__(self, graph: Graph, traffic: Traffic, normal_load: Floats) -> None:
+        self._graph, self._nodes, flows = graph, len(graph.out_start) - 1, traffic.flows
+        at = np.concatenate([flows["source"], flows["target"]]).astype(np.uint16)
+        order, ends = np.argsort(at, kind="stable"), records(len(at), other=np.uint32, index=np.uint32)
+        ends["other"] = np.concatenate([flows["target"], flows["source"]])[order]
+        ends["index"] = np.tile(flows["index"], 2)[order]
+        rows = len(graph.link_arcs) + 1
+        self._margins = Margins(
+            np.zeros((rows, len(graph.arcs))), np.full(rows, -np.inf), ends, starts(at, self._nodes)
+        )
+        # The one arc to or from a node carries that node's own traffic at most, whatever moves.
+        is_leaf = np.diff(graph.out_start) == 1
+        self._never_gains = is_leaf[graph.arcs["tail"]] | is_leaf[graph.arcs["head"]]
+        self._fill(rows - 1, new_outage(graph), normal_load)
+        self._unfilled = iter(np.argsort(-normal_load[graph.link_arcs].sum(axis=1)).tolist())
+
+    def learn(self, states: int, offered: Callable[[Integers], tuple[Outage, Floats]]) -> None:
+        """Fill some more rows, busiest link first. Links are the first elements."""
+        for link in islice(self._unfilled, states // STATES_A_ROW):
+            self._fill(link, *offered(np.array([link], np.int64)))
+
+    def settle(self, outage: Outage, states: Bools, elements: Integers, failed: Bits) -> Bools:
+        """Fill in `failed` where there is a proof, and return the states that still have to be routed."""
+        unproved, scratch = np.empty(len(states), np.bool_), np.empty((2, self._nodes), np.int32)
+        screen_states(self._graph, outage, self._margins, states, elements, scratch, failed, unproved)
+        return unproved
+
+    def _fill(self, row: int, outage: Outage, load: Floats) -> None:
+        room = outage.capacity * (1 - TOLERANCE) - load
+        at_risk = (outage.capacity > 0) & ~(self._never_gains & (room >= 0))
+        # In this order, so that another thread never sees the room without the loads.
+        self._margins.load[row] = load
+        self._margins.room[row] = room.min(where=at_risk, initial=np.inf)
