@@ -1,15 +1,21 @@
 """FAVE: flow availability and capacity planning for backbone networks. This module is the public API."""
 
-from fave_core.errors import InputError, ScenarioError
+from fave_core.errors import Cancelled, InputError, ScenarioError
 from fave_core.estimation.estimate import estimate
+from fave_core.estimation.seeds import seeds
+from fave_core.estimation.study import study
 from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.model.rows import Flow, Link, Node, Proposal, RiskGroup
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
+from fave_core.planning.proposals import plan
+from fave_core.planning.rankings import rank
+from fave_core.planning.sales import admit
 from fave_core.routing.simulation import simulate
 from fave_core.routing.simulator import Simulator
 
 __all__ = [
+    "Cancelled",
     "Flow",
     "InputError",
     "Link",
@@ -19,9 +25,14 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "Simulator",
+    "admit",
     "estimate",
     "load_scenario",
+    "plan",
+    "rank",
     "save_scenario",
     "scaled",
+    "seeds",
     "simulate",
+    "study",
 ]

@@ -47,11 +47,11 @@ class Pool(Protocol):
 class Threads:
     chunk_seconds = 0.1
 
-    def __init__(self, executor: ThreadPoolExecutor, size: int) -> None:
+    def __init__(self, executor: ThreadPoolExecutor | None, size: int) -> None:
         self._executor, self.size = executor, size
 
     def submit(self, function: Callable[[Any, Any], Any], shared: Any, item: Any) -> Future[Any]:
-        if self.size > 1:
+        if self._executor and self.size > 1:
             return self._executor.submit(function, shared, item)
         done: Future[Any] = Future()
         done.set_result(function(shared, item))
@@ -106,6 +106,12 @@ class Run:
                 return waiting.popleft()[0], result
             except TimeoutError:
                 self.monitor.check()
+
+
+def plain_run(rng_seed: int) -> Run:
+    """A run on the calling thread alone, for a short estimate that is itself one chunk of a larger run."""
+    inline = Threads(None, 1)
+    return Run(Monitor(), rng_seed, inline, inline)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from fave_core.estimation.exact import every_state
 from fave_core.estimation.head import Head, draw_from
 from fave_core.estimation.kernels.tally import add_weights
 from fave_core.estimation.oracle import Oracle
-from fave_core.estimation.seed_store import Seed, SeedStore
+from fave_core.estimation.seed_store import Seed, SeedStore, TooManySeeds
 from fave_core.estimation.shrinking import learn_by_shrinking
 from fave_core.model.risks import find_elements
 from fave_core.workers import Run
@@ -100,9 +100,9 @@ def _update(run: Run, head: Head, states: Bools, budget: int) -> int:
 
 
 def _families(seeds: SeedStore) -> list[tuple[Seed, ...]]:
-    require(
-        seeds.pair_count <= MOST_PAIRS,
-        f"These flows have {seeds.pair_count:,} SEEDs in all, past the limit of {MOST_PAIRS:,} for the paper's "
-        "samplers. Choose fewer flows, or use seed-vre-plus.",
-    )
+    if seeds.pair_count > MOST_PAIRS:
+        raise TooManySeeds(
+            f"These flows have {seeds.pair_count:,} SEEDs in all, past the limit of {MOST_PAIRS:,} for the paper's "
+            "samplers. Choose fewer flows, or use seed-vre-plus."
+        )
     return seeds.families()

@@ -6,8 +6,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
-
 from fave_core.errors import Cancelled, InputError, require, suggestion
 from fave_core.estimation.collection import Outages, collect
 from fave_core.estimation.estimator import (
@@ -22,6 +20,7 @@ from fave_core.estimation.estimator import (
 )
 from fave_core.estimation.exact import Exact
 from fave_core.estimation.importance import ImportanceSampling
+from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.mixture import Mixture
 from fave_core.estimation.monte_carlo import MonteCarlo
 from fave_core.estimation.oracle import Oracle, Subject
@@ -148,12 +147,9 @@ def _start(run: Run, oracle: Oracle, method: str, defensive: float, weights: str
 def describe(
     run: Run, method: str, estimator: Estimator, flows: Sequence[Flow], outcome: Outcome, started: float
 ) -> Estimate:
-    bounds, targets = outcome.bounds, [flow.availability_target for flow in flows]
-    columns = (np.asarray(column).tolist() for column in (bounds.value, bounds.low, bounds.high))
-    verdicts = Goal.for_targets(targets).verdicts(bounds)
     return Estimate(
         method=method,
-        flows=tuple(map(FlowEstimate, (flow.name for flow in flows), *columns, verdicts, targets)),
+        flows=flow_estimates(flows, outcome.bounds),
         evaluations=outcome.evaluations,
         seconds=time.perf_counter() - started,
         converged=outcome.converged,
@@ -161,6 +157,12 @@ def describe(
         lower_bound=estimator.lower_bound,
         rng_seed=run.rng_seed,
     )
+
+
+def flow_estimates(flows: Sequence[Flow], bounds: Bounds) -> tuple[FlowEstimate, ...]:
+    names, targets = [flow.name for flow in flows], [flow.availability_target for flow in flows]
+    figures = (column.tolist() for column in (bounds.value, bounds.low, bounds.high))
+    return tuple(map(FlowEstimate, names, *figures, Goal.for_targets(targets).verdicts(bounds), targets))
 
 
 def check_precision(precision: float) -> None:

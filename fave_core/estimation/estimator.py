@@ -13,7 +13,7 @@ from fave_core.compiled import Bools, Floats
 from fave_core.errors import Cancelled
 from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.oracle import Oracle
-from fave_core.estimation.ties import settle_ties
+from fave_core.estimation.ties import Ties
 from fave_core.routing.kernels.arrays import TOLERANCE
 from fave_core.workers import Run
 
@@ -55,20 +55,25 @@ def allowed_unavailability(target: float) -> float:
 class Goal:
     """Half-widths of at most `precision * max(estimate, floor)`, and a verdict against `allowed`.
 
-    An infinite precision asks for the verdict alone, and an `allowed` of 1 for the precision alone.
+    An `allowed` of 1 asks for no verdict. A flow marked `verdict_only` needs no precision while it is far from its
+    target: far enough that looking again and again does not end in a wrong verdict.
     """
 
     precision: Floats | float
     floor: Floats | float
     allowed: Floats
+    verdict_only: Bools | bool = False
 
     @staticmethod
-    def for_targets(targets: Iterable[float], precision: Floats | float = DEFAULT_PRECISION) -> "Goal":
+    def for_targets(
+        targets: Iterable[float], precision: float = DEFAULT_PRECISION, verdict_only: Bools | bool = False
+    ) -> "Goal":
         allowed = np.array([allowed_unavailability(target) for target in targets])
-        return Goal(precision, allowed / (10 * (1 + TOLERANCE)), allowed)
+        return Goal(precision, allowed / (10 * (1 + TOLERANCE)), allowed, verdict_only)
 
     def tolerance(self, bounds: Bounds) -> Floats:
-        return self.precision * np.maximum(np.maximum(bounds.value, self.floor), 1e-290)
+        by_precision = self.precision * np.maximum(np.maximum(bounds.value, self.floor), 1e-290)
+        return np.maximum(by_precision, self.verdict_only * np.abs(bounds.value - self.allowed) / 2.5)
 
     def is_precise(self, bounds: Bounds) -> bool:
         return bool(np.all(bounds.half_width <= self.tolerance(bounds)))
@@ -98,28 +103,25 @@ def pursue(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None
 def steps_towards(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Iterator[Outcome]:
     """The outcome after each step; at least one."""
     budget = budget or (estimator.default_budget if run.monitor.deadline == np.inf else NO_LIMIT)
-    proved, ties_tried, stopped, shown = np.full(estimator.oracle.flow_count, np.nan), False, False, 0.0
+    ties, stopped, shown = Ties(estimator.oracle, goal.allowed), False, 0.0
     while True:
-        bounds = estimator.bounds().unless(~np.isnan(proved), Bounds.exactly(proved))
+        bounds = estimator.bounds()
+        bounds = ties.settled(bounds, goal.undecided(bounds) & (not stopped))
         precise, undecided = goal.is_precise(bounds), goal.undecided(bounds)
         started = estimator.evaluations > 0
-        if precise and started and undecided.any() and not ties_tried and not stopped:
-            ties_tried, budget = True, min(budget, max(2 * estimator.evaluations, STATES_FOR_A_VERDICT))
-            proved = settle_ties(
-                estimator.oracle, undecided & (np.abs(bounds.value - goal.allowed) < goal.allowed / 10)
-            )
-            continue
+        if precise and started:
+            budget = min(budget, max(2 * estimator.evaluations, STATES_FOR_A_VERDICT))
         yield Outcome(bounds, estimator.evaluations, precise and (not stopped or estimator.exact), shown)
         at_end = stopped or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
-        if at_end or (precise and not undecided.any() and (started or not len(proved))):
+        if at_end or (precise and not undecided.any() and (started or not len(undecided))):
             return
         wanted, width = goal.tolerance(bounds), bounds.half_width
         if precise:
-            gap = np.clip(0.8 * np.abs(bounds.value - goal.allowed), width / 2, 0.8 * width)
+            gap = np.clip(0.8 * np.abs(bounds.value - goal.allowed), 0.7 * width, 0.85 * width)
             wanted = np.where(undecided, gap, np.maximum(wanted, 2 * width))
         stopped = True
         with suppress(Cancelled):
-            for done in estimator.advance(run, np.where(np.isnan(proved), wanted, np.inf), budget):
+            for done in estimator.advance(run, np.where(ties.proved, np.inf, wanted), budget):
                 shown = max(shown, done, estimator.evaluations / budget, run.monitor.time_spent)
                 run.monitor.report(f"Estimating: {estimator.evaluations:,} states routed", shown)
             stopped = False

@@ -1,6 +1,7 @@
 """Every state."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -25,15 +26,19 @@ def count_states(oracle: Oracle) -> int:
     return 1 << risks
 
 
+def numbered_states(risks: int, first: int, end: int) -> Bools:
+    """States as binary numbers. Each comes after all that it contains."""
+    return unpack(np.arange(first, end, dtype=np.uint64)[:, None], risks)
+
+
+def state_probabilities(states: Bools, chances: Floats) -> Floats:
+    return np.where(states, chances, 1 - chances).prod(axis=1)
+
+
 def every_state(run: Run, oracle: Oracle) -> Iterator[tuple[Bools, Floats, Bits]]:
-    """Chunks of states, their probabilities and their failing flows. Each state comes after all that it contains."""
-    chances = oracle.probabilities
-
-    def counted(first: int, end: int) -> Bools:
-        return unpack(np.arange(first, end, dtype=np.uint64)[:, None], len(chances))
-
-    for states, failed in oracle.route(run, count_states(oracle), counted):
-        yield states, np.where(states, chances, 1 - chances).prod(axis=1), failed
+    """Chunks of states in the order of their numbers, with their probabilities and their failing flows."""
+    for states, failed in oracle.route(run, count_states(oracle), partial(numbered_states, len(oracle.probabilities))):
+        yield states, state_probabilities(states, oracle.probabilities), failed
 
 
 class Exact(Estimator):

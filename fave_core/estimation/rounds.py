@@ -8,7 +8,6 @@ Each round has its own head and SEEDs. Weighting rounds by samples over tail mas
 weight, so their counts can be added up and given one Clopper-Pearson interval.
 """
 
-
 import numpy as np
 
 from fave_core.compiled import Bits, Floats

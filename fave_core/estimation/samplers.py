@@ -8,18 +8,13 @@ from functools import lru_cache
 import numpy as np
 
 from fave_core.compiled import Bools, Floats, Integers, Records, records
-from fave_core.errors import InputError
 from fave_core.estimation.kernels import families
 from fave_core.estimation.kernels.families import END, UNKNOWN, Builder, Family
-from fave_core.estimation.seed_store import Seed
+from fave_core.estimation.seed_store import Seed, TooManySeeds
 
 # About a tenth of a second.
 MOST_DIAGRAM_STEPS = 4_000_000
 NOT_DRAWING = np.zeros((0, 0))
-
-
-class UnionTooLarge(InputError):
-    pass
 
 
 class SeedFamily:
@@ -141,7 +136,7 @@ class ZeroVariance(Sampler):
         super().__init__(family.probabilities, family.risks)
         self._nodes = family.diagram()
         if self._nodes is None:
-            raise UnionTooLarge(
+            raise TooManySeeds(
                 f"seed-zv needs the exact probability of a union of {len(family.seeds):,} SEEDs over "
                 f"{len(family.risks):,} risks, which is too large to work out. Use seed-vre, or fewer SEEDs."
             )

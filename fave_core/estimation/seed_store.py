@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from fave_core.compiled import Bits, Bools, Floats, grown, pack, records, unpack, word_count
+from fave_core.errors import InputError
 from fave_core.estimation.kernels import seed_index
 from fave_core.estimation.kernels.seed_index import NONE, Index, Search
 from fave_core.estimation.kernels.states import Tail
@@ -13,6 +14,10 @@ from fave_core.estimation.kernels.states import Tail
 Seed = tuple[int, ...]
 # About 500 MB. Past it nothing more is learnt, which widens intervals and leaves them valid.
 MOST_WORDS = 30_000_000
+
+
+class TooManySeeds(InputError):
+    """A method cannot work with this many SEEDs. Others may."""
 
 
 class SeedStore:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Integers, unpack
+from fave_core.compiled import Bits, Bools, Integers
+from fave_core.estimation.exact import numbered_states
 from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seed_store import SeedStore
 from fave_core.workers import Run
@@ -73,5 +74,5 @@ def _spare_risks(run: Run, oracle: Oracle, attempts: list[_Attempt], budget: int
 def _subsets(state: Bools) -> Bools:
     size = int(state.sum())
     subsets = np.zeros((1 << size, len(state)), np.bool_)
-    subsets[:, state] = unpack(np.arange(1 << size, dtype=np.uint64)[:, None], size)
+    subsets[:, state] = numbered_states(size, 0, 1 << size)
     return subsets

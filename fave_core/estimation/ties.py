@@ -9,23 +9,38 @@ import math
 import numpy as np
 
 from fave_core.compiled import Bools, Floats, Integers, unpack
+from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.routing.kernels.arrays import DISCONNECTED, LATENCY
+from fave_core.routing.kernels.arrays import DISCONNECTED, LATENCY, TOLERANCE
 from fave_core.routing.router import RoutedState
 
-MOST_FLOWS_TRIED = 500
+MOST_FLOWS_TRIED = 200
 
 
-def settle_ties(oracle: Oracle, tried: Bools) -> Floats:
-    """The exact unavailability of the `tried` flows for which there is such a proof; NaN for all others."""
-    proved, offset = np.full(oracle.flow_count, np.nan), 0
-    for subject in oracle.subjects:
-        chosen = np.flatnonzero(tried[offset : offset + len(subject.flows)])[:MOST_FLOWS_TRIED]
-        if len(chosen) and subject.last_cause == LATENCY:
-            normal = subject.router.explain(np.array(subject.always_down, np.int64))
-            proved[offset + chosen] = [_prove(subject, normal, int(flow)) for flow in subject.flows[chosen]]
-        offset += len(subject.flows)
-    return proved
+class Ties:
+    """Tries the proof once for each undecided flow that is allowed just the downtime of some one risk."""
+
+    def __init__(self, oracle: Oracle, allowed: Floats) -> None:
+        self._oracle, self._allowed = oracle, allowed
+        self._values = np.full(oracle.flow_count, np.nan)
+        self._untried = np.isin(allowed, oracle.probabilities * (1 + TOLERANCE))
+
+    @property
+    def proved(self) -> Bools:
+        return ~np.isnan(self._values)
+
+    def settled(self, bounds: Bounds, undecided: Bools) -> Bounds:
+        """The bounds, with exact values for the flows proved now or before."""
+        close = np.abs(bounds.value - self._allowed) < self._allowed / 1000
+        tried, offset = np.flatnonzero(self._untried & undecided & close)[:MOST_FLOWS_TRIED], 0
+        self._untried[tried] = False
+        for subject in self._oracle.subjects:
+            own = tried[(offset <= tried) & (tried < offset + len(subject.flows))]
+            if len(own) and subject.last_cause == LATENCY:
+                normal = subject.router.explain(np.array(subject.always_down, np.int64))
+                self._values[own] = [_prove(subject, normal, int(flow)) for flow in subject.flows[own - offset]]
+            offset += len(subject.flows)
+        return bounds.unless(self.proved, Bounds.exactly(self._values))
 
 
 def _prove(subject: Subject, normal: RoutedState, flow: int) -> float:

@@ -31,7 +31,8 @@ class LeastMetricRouter(Router):
 
     @property
     def state_cost(self) -> float:
-        return 1e-6 + 8e-9 * self._baseline.places.size + 2e-9 * len(self.traffic.flows)
+        routing = 8e-9 * self._baseline.places.size + 2e-9 * len(self.traffic.flows)
+        return 2e-6 + routing * (max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0)
 
     def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
         if self._screen:

@@ -35,7 +35,9 @@ class Screen:
         is_leaf = np.diff(graph.out_start) == 1
         self._never_gains = is_leaf[graph.arcs["tail"]] | is_leaf[graph.arcs["head"]]
         self._fill(rows - 1, new_outage(graph), normal_load)
-        self._unfilled = iter(np.argsort(-normal_load[graph.link_arcs].sum(axis=1)).tolist())
+        link_loads = normal_load[graph.link_arcs].sum(axis=1)
+        self._unfilled = iter(np.argsort(-link_loads).tolist())
+        self.reach = float(np.mean(link_loads <= self._margins.room[-1]))  # the share of single failures it settles
 
     def learn(self, states: int, offered: Callable[[Integers], tuple[Outage, Floats]]) -> None:
         """Fill some more rows, busiest link first. Links are the first elements."""

@@ -1,0 +1,146 @@
+"""Why a flow fails: its SEEDs, and its downtime by cause."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from fave_core.estimation.collection import Outages, collect
+from fave_core.estimation.estimator import Goal, pursue
+from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.plus import SeedVrePlus
+from fave_core.model.risks import risk_names
+from fave_core.model.scenario import Scenario
+from fave_core.results import as_dicts, as_frame
+from fave_core.routing.kernels.arrays import CAUSES, TOLERANCE
+from fave_core.routing.link_loads import link_loads
+from fave_core.routing.simulation import Hop, flow_indices, flow_route
+from fave_core.workers import Run, RunOptions, start_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SEEDS_EXPLAINED = 20
+CAUSE_PRECISION = 0.01
+
+
+@dataclass(frozen=True, slots=True)
+class SeedRow:
+    """`probability` is that of all its risks being down, whatever else is."""
+
+    risks: tuple[str, ...]
+    probability: float
+    cause: str
+
+
+@dataclass(frozen=True)
+class Seeds:
+    """Most probable first. Unless `complete`, there may be more, each rarer than the states that were searched."""
+
+    flow: str
+    complete: bool
+    seeds: tuple[SeedRow, ...]
+    evaluations: int
+
+    def to_frame(self) -> "pd.DataFrame":
+        return as_frame(self.seeds, SeedRow)
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"seeds": as_dicts(self.seeds, SeedRow)}
+
+
+@dataclass(frozen=True)
+class SeedStory:
+    """What a SEED does: the links that it takes down, the route left, and the full links on that route."""
+
+    seed: SeedRow
+    links_down: tuple[str, ...]
+    route: tuple[Hop, ...]
+    bottlenecks: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FlowExplanation:
+    route: tuple[Hop, ...]
+    seeds: Seeds
+    stories: tuple[SeedStory, ...]
+    unavailability_by_cause: dict[str, float]
+    causes_converged: bool
+
+
+def seeds(scenario: Scenario, flow: str, *, outages: Outages = (), **options: Unpack[RunOptions]) -> Seeds:
+    """A flow's SEEDs: the minimal sets of risks that fail it. `outages` are sets of risks to look inside as well.
+
+    >>> import fave_core as fave
+    >>> [seed.risks for seed in seeds(fave.load_scenario("five-node"), "4 to 3").seeds[:2]]
+    [('2', '5'), ('7', '8')]
+    """
+    with start_run(**options) as run:
+        return find_seeds(run, Subject.of(scenario, flow_indices(scenario, [flow])), flow, outages)[0]
+
+
+def find_seeds(
+    run: Run, subject: Subject, flow: str, outages: Outages = (), most_states: int = 2**20
+) -> tuple[Seeds, list[list[int]]]:
+    """The SEEDs of the subject's one flow, and the elements of each."""
+    # With every probability under a half, each state is listed after those inside it, and the SEEDs are minimal.
+    ordered = [element._replace(probability=min(element.probability, 0.49)) for element in subject.elements]
+    oracle = Oracle(replace(subject, elements=ordered))
+    risks, affordable = len(oracle.probabilities), min(most_states, int(4 / oracle.state_cost))
+    collection = collect(
+        run, oracle, outages, affordable if 2**risks <= affordable else max(risks + 1, min(50_000, affordable))
+    )
+    family = collection.families[0]
+    states = np.zeros((len(family), risks), np.bool_)
+    for state, seed in zip(states, family, strict=True):
+        state[list(seed)] = True
+    by_cause = [Oracle(replace(oracle.subjects[0], last_cause=cause)).route_all(run, states)[:, 0] for cause in (0, 1)]
+    causes = (2 - by_cause[0] - by_cause[1]).tolist()
+
+    names, found = risk_names(subject.elements), []
+    for seed, cause in zip(family, causes, strict=True):
+        down = oracle.elements[0][list(seed)].tolist()
+        probability = math.prod(sorted(subject.elements[index].probability for index in down), start=1.0)
+        found.append((SeedRow(tuple(names[index] for index in down), probability, CAUSES[cause]), down))
+    found.sort(key=lambda each: (-each[0].probability, len(each[1]), each[1]))
+    rows = tuple(row for row, _ in found)
+    return Seeds(flow, collection.complete or family == ((),), rows, collection.evaluations), [
+        down for _, down in found
+    ]
+
+
+def tell(scenario: Scenario, subject: Subject, seed: SeedRow, down: Sequence[int]) -> SeedStory:
+    router = subject.router
+    state = router.explain(np.array(down, np.int64))
+    flow, bottlenecks = int(subject.flows[0]), np.zeros(len(scenario.links))
+    if seed.cause == "congested" and router.flows_compete:
+        full = (state.carried >= state.outage.capacity * (1 - TOLERANCE)) * state.arc_shares(flow)
+        bottlenecks = link_loads(router.graph, state.outage, full).sum(axis=1)
+
+    def named(marked: Any) -> tuple[str, ...]:
+        return tuple(scenario.links[index].name for index in np.flatnonzero(marked))
+
+    return SeedStory(seed, named(state.outage.link_down), flow_route(scenario, router, state, flow), named(bottlenecks))
+
+
+def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -> FlowExplanation:
+    subject = Subject.of(scenario, flow_indices(scenario, [flow]))
+    with start_run(**options) as run:
+        found, downs = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), subject, flow, most_states=40_000)
+        stories = []
+        for seed, down in zip(found.seeds[:SEEDS_EXPLAINED], downs, strict=False):
+            run.monitor.check()
+            stories.append(tell(scenario, subject, seed, down))
+        # Each subject counts the causes up to its own, in the same states, so their differences are the shares.
+        oracle = Oracle(*(replace(subject, last_cause=cause) for cause in range(len(CAUSES))))
+        floor = sum(seed.probability for seed in found.seeds[:1])
+        goal = Goal(CAUSE_PRECISION, floor, np.ones(len(CAUSES)))
+        budget = int(np.clip(5 / oracle.state_cost, 1000, 50_000))
+        outcome = pursue(run.part("Splitting its downtime by cause", 0.5, 1), SeedVrePlus(oracle), goal, budget)
+        run.monitor.check()
+    shares = np.diff(np.maximum.accumulate(outcome.bounds.value), prepend=0.0).tolist()
+    normal = subject.router.explain(np.zeros(0, np.int64))
+    route = flow_route(scenario, subject.router, normal, int(subject.flows[0]))
+    return FlowExplanation(route, found, tuple(stories), dict(zip(CAUSES, shares, strict=True)), outcome.converged)

@@ -1,0 +1,99 @@
+"""Whether a sale is admissible: the flows sold achieve their targets, and no flow that did stops doing so."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fave_core.compiled import Bools
+from fave_core.estimation.estimate import FlowEstimate, flow_estimates
+from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, Goal, pursue, steps_towards
+from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.plus import SeedVrePlus
+from fave_core.estimation.seeds import find_seeds, tell
+from fave_core.model.rows import Flow
+from fave_core.model.scenario import Scenario
+from fave_core.workers import Run
+
+SEEDS_BLAMED = 8
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """`harmed` flows lose their target. Whether `at_risk` flows do is undecided."""
+
+    admissible: bool | None
+    sold: tuple[FlowEstimate, ...]
+    harmed: tuple[FlowEstimate, ...]
+    at_risk: tuple[FlowEstimate, ...]
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """The link or risk that does most to fail `flow`, by being `full` or else by being down.
+    It has no name where the flow fails with nothing down and no link is to blame."""
+
+    name: str | None
+    full: bool
+    cause: str
+    flow: str
+
+
+class SalesDesk:
+    """Judges sales against one scenario, whose own verdicts it works out once."""
+
+    def __init__(self, run: Run, scenario: Scenario) -> None:
+        self.scenario = scenario
+        goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=True)
+        verdicts = goal.verdicts(pursue(run, SeedVrePlus(Oracle(Subject.of(scenario))), goal).bounds)
+        run.monitor.check()
+        self.before = {flow.name: verdict for flow, verdict in zip(scenario.flows, verdicts, strict=True)}
+
+    def after(self, sold: Sequence[Flow]) -> Scenario:
+        """A flow sold under the name of an existing one takes its place."""
+        by_name = {flow.name: flow for flow in sold}
+        kept = [by_name.get(flow.name, flow) for flow in self.scenario.flows]
+        return replace(self.scenario, flows=(*kept, *(flow for flow in sold if flow.name not in self.before)))
+
+    def judge(self, run: Run, sold: Sequence[Flow], *, stop_at_first_no: bool = False) -> Judgement:
+        after, names = self.after(sold), {flow.name for flow in sold}
+        at_stake = [
+            k for k, flow in enumerate(after.flows) if flow.name in names or self.before[flow.name] != UNREACHED
+        ]
+        flows = [after.flows[index] for index in at_stake]
+        is_sold = np.array([flow.name in names for flow in flows], np.bool_)
+        must_achieve = is_sold | np.array([self.before.get(flow.name) == ACHIEVED for flow in flows], np.bool_)
+        goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=~is_sold)
+        for outcome in steps_towards(run, SeedVrePlus(Oracle(Subject.of(after, at_stake))), goal):
+            bounds = outcome.bounds
+            if stop_at_first_no and np.any(must_achieve & (bounds.low - bounds.half_width > goal.allowed)):
+                break
+        run.monitor.check()
+        verdicts = np.array(goal.verdicts(bounds), object)
+        lost = must_achieve & (verdicts == UNREACHED)
+        doubtful = (verdicts != ACHIEVED) & ~lost
+
+        def rows(marked: Bools) -> tuple[FlowEstimate, ...]:
+            return flow_estimates([flows[k] for k in np.flatnonzero(marked)], bounds[marked])
+
+        admissible = False if lost.any() else None if doubtful.any() else True
+        return Judgement(admissible, rows(is_sold), rows(lost & ~is_sold), rows(doubtful & ~is_sold))
+
+    def obstacle(self, run: Run, sold: Sequence[Flow], judgement: Judgement) -> Obstacle | None:
+        """For a flow sold that misses its target, or else for the flow that is harmed most."""
+        missing = [flow for flow in judgement.sold if flow.verdict in (UNREACHED, UNDECIDED)]
+        suffering = missing or judgement.harmed or judgement.at_risk
+        if not suffering:
+            return None
+        name, after = max(suffering, key=lambda flow: flow.unavailability).name, self.after(sold)
+        subject = Subject.of(after, [[flow.name for flow in after.flows].index(name)])
+        found, downs = find_seeds(run, subject, name, most_states=3000)
+        # A sale can harm another flow only by congestion.
+        seeds = [each for each in zip(found.seeds, downs, strict=True) if missing or each[0].cause == "congested"]
+        blame: dict[Obstacle, float] = defaultdict(float)
+        for seed, down in seeds[:SEEDS_BLAMED]:
+            full = tell(after, subject, seed, down).bottlenecks
+            for culprit in full or seed.risks or (None,):
+                blame[Obstacle(culprit, bool(full), seed.cause, name)] += seed.probability
+        return max(blame, key=blame.__getitem__, default=None)

@@ -1,0 +1,83 @@
+"""The largest demand that can be sold on one flow."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+from fave_core.estimation.estimator import UNREACHED
+from fave_core.estimation.oracle import Subject
+from fave_core.model.rows import LARGEST, Flow
+from fave_core.model.scenario import Scenario
+from fave_core.planning.admission import Judgement, SalesDesk
+from fave_core.progress import Monitor
+from fave_core.routing.max_flow import maximum_flows
+from fave_core.workers import Run
+
+RESOLUTION = 0.003
+# Admissibility need not be monotone in demand, so the search comes down from the most that the network could carry.
+LADDER = (1.0, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.005, 1e-3, 1e-4, 1e-5, 1e-6)
+TYPICAL_TRIES = 20
+
+
+@dataclass(frozen=True)
+class Headroom:
+    """`demand` was itself found admissible, unless it is 0; None is no limit.
+    With `undecided_above`, what stopped the search was a verdict that could not be decided."""
+
+    source: str
+    target: str
+    demand: float | None
+    undecided_above: bool
+
+
+def most_carried(scenario: Scenario, flow: Flow) -> float:
+    """The flow's maximum flow with no failure; where that is 0 or unlimited, the sum of all finite capacities."""
+    router = Subject.of(replace(scenario, flows=(flow,), routing="shortest-path")).router
+    most = float(maximum_flows(router.graph, router.traffic, Monitor())[0][0])
+    return most if 0 < most < math.inf else sum(link.capacity or 0.0 for link in scenario.links) or 1.0
+
+
+def find_headroom(run: Run, desk: SalesDesk, flow: Flow, resolution: float = RESOLUTION) -> Headroom:
+    @cache
+    def judge(demand: float) -> Judgement:
+        done = min(0.95, judge.cache_info().currsize / TYPICAL_TRIES)
+        part = run.part(f"Trying {demand:,.6g} {desk.scenario.unit}", done, done)
+        return desk.judge(part, [replace(flow, demand=demand)], stop_at_first_no=True)
+
+    def result(demand: float | None, refused: float) -> Headroom:
+        return Headroom(flow.source, flow.target, demand, demand is not None and judge(refused).admissible is None)
+
+    most = most_carried(desk.scenario, flow)
+    # So far past every capacity that more demand changes nothing.
+    beyond = min(LARGEST, 1e6 * max(most, sum(link.capacity or 0.0 for link in desk.scenario.links)))
+    rungs = [beyond, *(min(beyond, most * share) for share in LADDER)]
+    # The flow's own failures only grow with its demand.
+    if judge(rungs[-1]).sold[0].verdict == UNREACHED and judge(rungs[-1]).admissible is False:
+        return result(0.0, rungs[-1])
+    highest = next((k for k, demand in enumerate(rungs) if judge(demand).admissible), None)
+    if highest is None or highest == 0:
+        return result(0.0 if highest is None else None, rungs[-1])
+    return result(
+        *_narrow(lambda demand: bool(judge(demand).admissible), rungs[highest], rungs[highest - 1], resolution)
+    )
+
+
+def _narrow(admissible: Callable[[float], bool], low: float, high: float, resolution: float) -> tuple[float, float]:
+    if high > 1e3 * low and not admissible(just_above := low * (1 + resolution)):
+        return low, just_above
+    while high > low * (1 + resolution):
+        middle = _roundest(low * (high / low) ** 0.35, low * (high / low) ** 0.65)
+        low, high = (middle, high) if admissible(middle) else (low, middle)
+    # A limit is often a round figure, such as a link's whole capacity.
+    last = _roundest(low, high)
+    return (last, high) if low < last < high and admissible(last) else (low, high)
+
+
+def _roundest(low: float, high: float) -> float:
+    """The number with the fewest digits from `low` to `high`."""
+    for digits in range(15):
+        for anchor in ((low + high) / 2, low, high):
+            if low <= (rounded := float(f"{anchor:.{digits}e}")) <= high:
+                return rounded
+    return low

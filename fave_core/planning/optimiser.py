@@ -1,0 +1,151 @@
+"""The search for the plan that meets most targets: add greedily, swap, and drop what does not help."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, islice
+
+import numpy as np
+
+from fave_core.model.rows import Link
+from fave_core.planning.appraisal import Appraiser, Leads, Merit
+from fave_core.planning.building import Builder
+from fave_core.planning.candidates import Candidates, Plan
+from fave_core.workers import Run
+
+QUICK_STATES = 2500
+THOROUGH_STATES = 20_000
+MOST_PLANS = 260
+MOST_LINKS = 60
+# A quick estimate cannot tell shortfalls this close apart.
+NOISE = 0.01
+
+
+class Search:
+    """`merits` holds every plan tried. `exhaustive` says that they were all the plans that the terms allow."""
+
+    def __init__(self, run: Run, builder: Builder, flows: Sequence[int], effort: int = 1) -> None:
+        self._run, self._flow_count = run, len(flows)
+        self._most_links = MOST_LINKS if builder.terms.links is None else builder.terms.links
+        self.candidates = Candidates(builder)
+        self._appraiser = Appraiser(builder.scenario, np.array(flows, np.int64), run.rng_seed)
+        self._states = int(np.clip(0.5 / self._appraiser.state_cost, 300, QUICK_STATES))
+        self._most_plans = effort * int(np.clip(40 / (self._states * self._appraiser.state_cost), 80, MOST_PLANS))
+        self._leads: dict[Plan, Leads] = {}
+        self.merits: dict[Plan, Merit] = {}
+        self.exhaustive = False
+
+    def best_plans(self, starts: Iterable[Plan]) -> list[Plan]:
+        """The best plan found, then its runners-up."""
+        every = list(islice(self._every_plan(()), self._most_plans + 1)) if self.candidates.all_listed else None
+        if every and len(every) <= self._most_plans:
+            self.exhaustive = True
+            self._states = min(THOROUGH_STATES, max(self._states, int(4 / self._appraiser.state_cost / len(every))))
+            best = self._best(every)
+        else:
+            best = self._improve(self._best([self._fill(()), *starts]))
+        ranked = sorted(self.merits, key=self._order)
+        return list(dict.fromkeys([self._pruned(best), *ranked]))
+
+    def path_to_feasible(self) -> list[Plan]:
+        """Plans of rising spend, up to the cheapest found that meets every target or to where nothing more helps."""
+        path: list[Plan] = [self._best([()])]
+        while larger := self._add(path[-1]):
+            path.append(larger)
+        best = self._pruned(path[-1])
+        while best and self._complete(best) and self._has_effort_left():
+            # One link in place of two, or a cheaper one in place of one.
+            rests = [_without(best, *dropped) for size in (2, 1) for dropped in combinations(best, size)]
+            tries = (plan for rest in dict.fromkeys(rests) if self._has_effort_left() for plan in self._additions(rest))
+            cheaper = (plan for plan in tries if self.candidates.spend(plan) < self.candidates.spend(best))
+            found = next((plan for plan in cheaper if self._complete(self._best([plan]))), None)
+            if found is None:
+                break
+            best = self._pruned(found)
+        return [plan for plan in path if self.candidates.spend(plan) < self.candidates.spend(best)] + [best]
+
+    def _every_plan(self, plan: Plan) -> Iterator[Plan]:
+        yield plan
+        for number in range(plan[-1] if plan else 0, len(self.candidates.links)):
+            if len(plan) < MOST_LINKS and self.candidates.affords((*plan, number)):
+                yield from self._every_plan((*plan, number))
+
+    def _fill(self, plan: Plan) -> Plan:
+        while larger := self._add(plan):
+            plan = larger
+        return plan
+
+    def _add(self, plan: Plan) -> Plan | None:
+        """The plan with the link that gains most for its price, or with two where no one link gains."""
+        self._appraise([plan])
+        if self._complete(plan) or len(plan) >= self._most_links:
+            return None
+        singles = self._additions(plan)
+        doubles = (tuple(sorted((*first, *_without(second, *plan)))) for first, second in combinations(singles[:6], 2))
+        for options in (singles, filter(self.candidates.affords, doubles)):
+            self._appraise(tried := list(options))
+            if better := [option for option in tried if self._beats(option, plan)]:
+                return max(better, key=lambda option: self._gain_for_price(plan, option))
+        return None
+
+    def _gain_for_price(self, plan: Plan, larger: Plan) -> tuple[float, float]:
+        price = max(self.candidates.spend(larger) - self.candidates.spend(plan), 1e-12)
+        old, new = self.merits[plan], self.merits[larger]
+        return (new.met - old.met) / price, (old.shortfall - new.shortfall) / price
+
+    def _improve(self, plan: Plan) -> Plan:
+        """Take out one link, or failing that two, and fill up again, for as long as that finds a better plan."""
+        while not self._complete(plan):
+            rests = dict.fromkeys(_without(plan, *out) for size in (1, 2) for out in combinations(plan, size))
+            refilled = (self._fill(rest) for rest in (plan, *rests) if self._has_effort_left())
+            better = next((option for option in refilled if self._beats(option, plan)), None)
+            if better is None:
+                return plan
+            plan = better
+        return plan
+
+    def _pruned(self, plan: Plan) -> Plan:
+        for number in sorted(plan, key=lambda number: -self.candidates.spend((number,))):
+            self._appraise([smaller := _without(plan, number)])
+            plan = plan if self._beats(plan, smaller) else smaller
+        return plan
+
+    def _additions(self, plan: Plan) -> list[Plan]:
+        if len(plan) == self._most_links:
+            return []
+        if plan not in self._leads:
+            [(_, self._leads[plan])] = self._run.map(Appraiser.leads, self._appraiser, [self._task(plan)])
+        return [tuple(sorted((*plan, number))) for number in self.candidates.promising(plan, self._leads[plan])]
+
+    def _task(self, plan: Plan) -> tuple[tuple[Link, ...], int]:
+        return self.candidates.build(plan), self._states
+
+    def _appraise(self, plans: Iterable[Plan]) -> None:
+        fresh = [plan for plan in dict.fromkeys(plans) if plan not in self.merits]
+        results = self._run.map(Appraiser.merit, self._appraiser, map(self._task, fresh))
+        for plan, (_, merit) in zip(fresh, results, strict=True):
+            self.merits[plan] = merit
+            self._run.monitor.report(f"Searching: {len(self.merits)} plans tried", len(self.merits) / self._most_plans)
+
+    def _best(self, plans: Sequence[Plan]) -> Plan:
+        self._appraise(plans)
+        return min(plans, key=self._order)
+
+    def _order(self, plan: Plan) -> tuple[int, float, float]:
+        return -self.merits[plan].met, self.merits[plan].shortfall, self.candidates.spend(plan)
+
+    def _beats(self, plan: Plan, other: Plan) -> bool:
+        ours, theirs = self.merits[plan], self.merits[other]
+        margin = 1e-9 if ours.exact and theirs.exact else NOISE
+        return ours.met > theirs.met or (ours.met == theirs.met and ours.shortfall < theirs.shortfall * (1 - margin))
+
+    def _complete(self, plan: Plan) -> bool:
+        return self.merits[plan].met == self._flow_count
+
+    def _has_effort_left(self) -> bool:
+        return len(self.merits) < self._most_plans
+
+
+def _without(plan: Plan, *numbers: int) -> Plan:
+    rest = list(plan)
+    for number in numbers:
+        rest.remove(number)
+    return tuple(rest)
