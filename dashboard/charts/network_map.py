@@ -97,6 +97,7 @@ def network_map(
         legend={"y": 0, "yanchor": "top", "itemclick": False, "itemdoubleclick": False},
         showlegend=bool(legend),
         dragmode="pan",
+        meta={"view": f"{geometry.low.round(1)} {geometry.high.round(1)}"},
         hoverdistance=14,
     )
     traces = [

@@ -77,14 +77,18 @@ class Workspace:
             return Original(entry.label, self.library.load(entry.key), entry.key)
         return Original(f"{self._opened.name or UNTITLED} (as opened)", self._opened, None)
 
-    def apply(self, scenario: Scenario, label: str) -> None:
-        """Make `scenario` the working one, as one step of undo. `label` is plain text: 'Delete node Denver'."""
+    def apply(self, scenario: Scenario, label: str, remark: str = "") -> None:
+        """Make `scenario` the working one, as one step of undo.
+
+        `label` names the step, as in 'Delete node Denver', and `remark` is shown in passing. Both are plain text.
+        """
         with self._lock:
             scenario = self._under_current_name(scenario)
             if scenario != self.scenario:
                 self._undo.append(Step(label, self.scenario))
                 self._redo.clear()
                 self._change_to(scenario)
+                self.notices += filter(None, [remark])
 
     def undo(self) -> None:
         self._step(self._undo, self._redo)

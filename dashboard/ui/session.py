@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import quote, unquote, urlencode
 
 import streamlit as st
 from streamlit import runtime
@@ -14,7 +14,7 @@ from dashboard.settings import data_folder, settings
 from dashboard.state.library import DEFAULT_EXAMPLE, Library
 from dashboard.state.tabs import Tab, TabRegistry
 from dashboard.state.workspace import Workspace
-from dashboard.ui.page import notice
+from dashboard.ui.page import ASSETS, notice
 from fave_core import InputError, Scenario
 
 LAST_SCENARIO_COOKIE = "fave-scenario"
@@ -77,22 +77,25 @@ def show_messages() -> None:
         while errors:
             notice(errors.pop(0), "error")
     while workspace.notices:
-        st.toast(escape.markdown(workspace.notices.pop(0)), icon=":material/save:", duration="long")
+        st.toast(escape.markdown(workspace.notices.pop(0)), icon=":material/info:", duration="long")
 
 
 def keep_address() -> None:
     """Put the tab and its scenario into the address for a reload, and the scenario into a cookie for the next visit."""
     tab = current_tab()
+    address = {"scenario": tab.workspace.key, "tab": tab.token}
+    cookie = f"{LAST_SCENARIO_COOKIE}={quote(tab.workspace.key)}; max-age={COOKIE_SECONDS}; path=/; samesite=strict"
     with st.container(key="address"):
-        # Bound widgets stay in the address across pages, where plain query parameters are dropped.
-        for name, value in (("scenario", tab.workspace.key), ("tab", tab.token)):
+        # Bound widgets stay in the address across pages, but reach it only from the second run on; hence the script.
+        for name, value in address.items():
             st.session_state[name] = value
             st.text_input(name, key=name, bind="query-params")
-        cookie = f"{LAST_SCENARIO_COOKIE}={quote(tab.workspace.key)}; max-age={COOKIE_SECONDS}; path=/; samesite=strict"
-        st.html(f"<script>document.cookie = {json.dumps(cookie)}</script>", unsafe_allow_javascript=True)
-    if "_addressed" not in st.session_state:  # Streamlit writes a bound value to the address from the second run on.
-        st.session_state["_addressed"] = True
-        st.rerun()
+        st.html(
+            f"<script>document.cookie = {json.dumps(cookie)};"
+            f"history.replaceState(history.state, '', {json.dumps('?' + urlencode(address))})</script>",
+            unsafe_allow_javascript=True,
+        )
+        st.html(f"<script>{(ASSETS / 'keep_zoom.js').read_text()}</script>", unsafe_allow_javascript=True)
 
 
 def _first_workspace(wanted: str | None) -> Workspace:

@@ -11,7 +11,10 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Locator, Page, Playwright, expect
 
+from dashboard.server import APP_SCRIPT
+
 HOST = "127.0.0.1"
+FIRST_PAGE = "overview" if APP_SCRIPT.with_name("views").joinpath("overview.py").exists() else "network"
 # Long enough for the first compilation on a busy machine.
 PATIENCE_MS = 120_000
 QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -105,6 +108,7 @@ class Visitor:
 
     def open(self, path: str = "", scenario: str | None = None) -> "Visitor":
         """Load a page, such as 'what_if', on a library key, such as 'example.five-node'."""
+        path = "" if path == FIRST_PAGE else path  # Streamlit serves the first page only at the root.
         self.page.goto(f"{self.server.url}/{path}" + (f"?scenario={scenario}" if scenario else ""))
         return self.settle()
 

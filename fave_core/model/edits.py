@@ -1,0 +1,189 @@
+"""Edits. Each takes a scenario and returns a new, valid one, or raises `InputError`."""
+
+import itertools
+import math
+from collections.abc import Collection, Container, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from fave_core.errors import InputError, require, suggestion
+from fave_core.model.geography import length_km
+from fave_core.model.rows import Flow, Link, Proposal
+from fave_core.model.scenario import Scenario
+
+HOURS_A_YEAR = 365.25 * 24
+
+
+class Dependents(NamedTuple):
+    """The names of what goes, or changes, when nodes or links are deleted."""
+
+    links: tuple[str, ...]
+    flows: tuple[str, ...]
+    risk_groups: tuple[str, ...]
+
+
+def edit_rows(
+    scenario: Scenario,
+    table: str,
+    *,
+    changed: Mapping[str, Any] | None = None,
+    added: Iterable[Any] = (),
+    deleted: Collection[str] = (),
+) -> Scenario:
+    """Replace, add and delete rows of one table at once. `changed` holds new rows by their old names.
+
+    A new name carries over to whatever refers to the row, stored proposals included. A deleted node takes its links
+    and flows with it, and a deleted link leaves its risk groups. Stored proposals are never deleted.
+
+    >>> import fave_core as fave
+    >>> len(edit_rows(fave.load_scenario("abilene"), "nodes", deleted=["ATLA-M5"]).flows)
+    110
+    """
+    changed, deleted = changed or {}, set(deleted)
+    _require_known(scenario, table, [*changed, *deleted])
+    tables: dict[str, Any] = _without_dependents(scenario, table, deleted)
+    tables[table] = [
+        *(changed.get(row.name, row) for row in getattr(scenario, table) if row.name not in deleted),
+        *added,
+    ]
+    if names := {old: row.name for old, row in changed.items() if row.name != old}:
+        current = {name: tables.get(name, getattr(scenario, name)) for name in ("links", "flows", "risk_groups")}
+        if table == "nodes":
+            tables["links"], tables["flows"] = _with_ends(current["links"], names), _with_ends(current["flows"], names)
+            tables["proposals"] = [_proposal_with_ends(proposal, names) for proposal in scenario.proposals]
+        elif table == "links":
+            tables["risk_groups"] = [
+                replace(group, links=tuple(names.get(link, link) for link in group.links))
+                for group in current["risk_groups"]
+            ]
+            tables["proposals"] = [_proposal_with_upgrades(proposal, names) for proposal in scenario.proposals]
+    return replace(scenario, **tables)
+
+
+def rename(scenario: Scenario, table: str, old: str, new: str) -> Scenario:
+    require(bool(new.strip()), f"{old!r} needs a name. Type one.")
+    taken = new != old and any(row.name == new for row in getattr(scenario, table))
+    require(not taken, f"There is already one called {new!r}. Choose another name.")
+    return set_fields(scenario, table, {old: {"name": new}})
+
+
+def set_fields(scenario: Scenario, table: str, values: Mapping[str, Mapping[str, Any]]) -> Scenario:
+    """Give each named row its own new values: `{"A": {"x": 1.0, "y": 2.0}}`."""
+    _require_known(scenario, table, values)
+    changed = {row.name: _replaced(row, values[row.name]) for row in getattr(scenario, table) if row.name in values}
+    return edit_rows(scenario, table, changed=changed)
+
+
+def set_field(
+    scenario: Scenario, table: str, field: str, value: object, names: Iterable[str] | None = None
+) -> Scenario:
+    """Give one value to the named rows, or to all."""
+    chosen = (row.name for row in getattr(scenario, table)) if names is None else names
+    return set_fields(scenario, table, dict.fromkeys(chosen, {field: value}))  # noqa: RUF024 - it is only read
+
+
+def scale_demands(scenario: Scenario, factor: float, names: Container[str] | None = None) -> Scenario:
+    require(math.isfinite(factor) and factor >= 0, f"The factor is {factor:g}. Give a number, 0 or more.")
+    flows = (flow for flow in scenario.flows if names is None or flow.name in names)
+    return set_fields(scenario, "flows", {flow.name: {"demand": flow.demand * factor} for flow in flows})
+
+
+def probability_from_repair(mtbf_hours: float, mttr_hours: float) -> float:
+    """The share of the time spent down: MTTR / (MTBF + MTTR)."""
+    require(0 < mtbf_hours < math.inf, f"The MTBF is {mtbf_hours:g} hours. Give a time above 0.")
+    require(0 <= mttr_hours < math.inf, f"The repair time is {mttr_hours:g} hours. Give a time, 0 or more.")
+    return mttr_hours / (mtbf_hours + mttr_hours)
+
+
+def set_probabilities_from_length(
+    scenario: Scenario, cuts_per_1000_km_year: float, repair_hours: float, names: Container[str] | None = None
+) -> Scenario:
+    """Fibre cuts in proportion to each link's length, or to the distance between its ends where it has none."""
+    require(0 <= cuts_per_1000_km_year < math.inf, "The number of cuts must be 0 or more.")
+    nodes = {node.name: node for node in scenario.nodes}
+    lengths = {link.name: length_km(link, nodes) for link in scenario.links if names is None or link.name in names}
+    if unknown := [name for name, length in lengths.items() if length is None]:
+        others = f" and {len(unknown) - 1:,} more have" if len(unknown) > 1 else " has"
+        raise InputError(f"Link {unknown[0]!r}{others} no length. Give each a length, or its nodes coordinates.")
+
+    def probability(length: float | None) -> float:
+        cuts_a_year = cuts_per_1000_km_year * (length or 0) / 1000
+        return probability_from_repair(HOURS_A_YEAR / cuts_a_year, repair_hours) if cuts_a_year else 0.0
+
+    return set_fields(
+        scenario, "links", {name: {"failure_probability": probability(km)} for name, km in lengths.items()}
+    )
+
+
+def dependents(scenario: Scenario, table: str, names: Collection[str]) -> Dependents:
+    """What else is touched by deleting these rows of `table`."""
+    nodes = set(names) if table == "nodes" else set()
+
+    def ending_there(rows: Iterable[Link | Flow]) -> tuple[str, ...]:
+        return tuple(row.name for row in rows if row.source in nodes or row.target in nodes) if nodes else ()
+
+    links = ending_there(scenario.links)
+    lost = set(names if table == "links" else links)
+    groups = tuple(group.name for group in scenario.risk_groups if not lost.isdisjoint(group.links))
+    return Dependents(links, ending_there(scenario.flows), groups)
+
+
+def unused_name(wanted: str, taken: Container[str]) -> str:
+    """`wanted`, or else the first free one of 'wanted 2', 'wanted 3' and so on."""
+    numbered = (f"{wanted} {number}" for number in itertools.count(2))
+    return next(name for name in itertools.chain([wanted], numbered) if name not in taken)
+
+
+def _without_dependents(scenario: Scenario, table: str, deleted: set[str]) -> dict[str, Any]:
+    if not deleted or table not in ("nodes", "links"):
+        return {}
+    going = dependents(scenario, table, deleted)
+    links, flows = deleted if table == "links" else set(going.links), set(going.flows)
+    return {
+        "links": [link for link in scenario.links if link.name not in links],
+        "flows": [flow for flow in scenario.flows if flow.name not in flows],
+        "risk_groups": [
+            replace(group, links=tuple(link for link in group.links if link not in links))
+            for group in scenario.risk_groups
+        ],
+    }
+
+
+def _with_ends(rows: Iterable[Any], names: Mapping[str, str]) -> tuple[Any, ...]:
+    return tuple(
+        replace(row, source=names.get(row.source, row.source), target=names.get(row.target, row.target))
+        if row.source in names or row.target in names
+        else row
+        for row in rows
+    )
+
+
+def _proposal_with_ends(proposal: Proposal, names: Mapping[str, str]) -> Proposal:
+    own = {node.name for node in proposal.new_nodes}
+    names = {old: new for old, new in names.items() if old not in own}
+    return replace(
+        proposal, new_links=_with_ends(proposal.new_links, names), upgrades=_with_ends(proposal.upgrades, names)
+    )
+
+
+def _proposal_with_upgrades(proposal: Proposal, names: Mapping[str, str]) -> Proposal:
+    upgrades = tuple(replace(link, name=names.get(link.name, link.name)) for link in proposal.upgrades)
+    return replace(proposal, upgrades=upgrades)
+
+
+def _replaced(row: Any, values: Mapping[str, Any]) -> Any:
+    try:
+        return replace(row, **values)
+    except ValidationError as error:
+        detail = error.errors()[0]
+        field = str(detail["loc"][0]).replace("_", " ")
+        raise InputError(f"{row.name!r} cannot have the {field} {detail['input']!r}. {detail['msg']}.") from None
+
+
+def _require_known(scenario: Scenario, table: str, names: Iterable[str]) -> None:
+    known = {row.name for row in getattr(scenario, table)}
+    for name in names:
+        if name not in known:
+            raise InputError(f"There is no {name!r} among the {table.replace('_', ' ')}.{suggestion(name, known)}")

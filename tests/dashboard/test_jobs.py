@@ -1,0 +1,84 @@
+import pytest
+
+from dashboard.state.jobs import MOST_FINISHED_JOBS, MOST_JOBS_A_SLOT, Job, JobRegistry
+from dashboard.state.tabs import MOST_TABS, Tab, TabRegistry
+from fave_core import InputError, Scenario
+from fave_core.errors import Cancelled
+from fave_core.progress import Progress
+
+PATIENCE = 30
+
+
+def start(registry, work, owner="ann", slot="estimate", options=()):
+    return registry.start(owner, slot, Job(Scenario(), options, "epoch"), work)
+
+
+def until_cancelled(*, progress, cancel):
+    progress(Progress("Sampling", 0.5, "half"))
+    cancel.wait(PATIENCE)
+    return "what there was"
+
+
+def test_one_visitors_cancel_is_not_anothers():
+    registry = JobRegistry()
+    ann, bob, eve = (start(registry, until_cancelled, owner) for owner in ("ann", "bob", "eve"))
+    bob.cancel.set()
+    assert bob.wait(PATIENCE) and bob.cancelled and bob.value == "what there was"
+    assert ann.running and eve.running
+    registry.abandon("ann")
+    assert ann.wait(PATIENCE) and eve.running
+    eve.cancel.set()
+
+
+def test_a_superseded_job_is_cancelled_and_its_partial_result_is_never_offered():
+    registry = JobRegistry()
+    old, other = start(registry, until_cancelled), start(registry, until_cancelled, slot="other")
+    new = start(registry, lambda **_: 1)
+    assert old.wait(PATIENCE) and other.running
+    assert registry.jobs("ann", "estimate") == [new]
+    other.cancel.set()
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [(InputError("Too many risks."), "Too many risks."), (KeyError("x"), "KeyError"), (MemoryError(), "out of memory")],
+)
+def test_a_failing_job_ends_with_a_message(error, message):
+    def fail(**_):
+        raise error
+
+    job = start(JobRegistry(), fail)
+    assert job.wait(PATIENCE) and message in job.error and not job.has_value
+
+
+def test_cancelling_with_no_result_is_no_error():
+    def give_up(**_):
+        raise Cancelled
+
+    job = start(JobRegistry(), give_up)
+    assert job.wait(PATIENCE) and (job.cancelled, job.has_value, job.error) == (True, False, None)
+
+
+def test_finished_jobs_are_bounded():
+    registry = JobRegistry()
+    for round_ in range(200):
+        start(registry, lambda **_: 1, owner=f"visitor {round_}").wait(PATIENCE)
+        start(registry, lambda **_: 1, options=round_).wait(PATIENCE)
+    assert len(registry.jobs("ann", "estimate")) == MOST_JOBS_A_SLOT
+    assert len(registry) <= MOST_FINISHED_JOBS + 1
+
+
+def test_a_reload_resumes_a_tab_and_a_copied_address_does_not():
+    registry, tab = TabRegistry(), Tab(None, "first")
+    registry.keep(tab, lambda _: True)
+    assert registry.resume(tab.token, "second", lambda _: True) is None
+    assert registry.resume(tab.token, "second", lambda _: False) is tab
+
+
+def test_old_closed_tabs_are_let_go_with_their_jobs():
+    registry, oldest = TabRegistry(), Tab(None, "closed")
+    job = start(registry.jobs, until_cancelled, oldest.token)
+    for tab in [oldest, *(Tab(None, "open") for _ in range(MOST_TABS))]:
+        registry.keep(tab, lambda session: session == "open")
+    assert job.wait(PATIENCE)
+    assert registry.resume(oldest.token, "new", lambda _: False) is None

@@ -1,0 +1,128 @@
+import errno
+import os
+
+import pytest
+
+from dashboard.state.library import Library
+from dashboard.state.workspace import MOST_UNDO_STEPS, Workspace
+from fave_core import InputError, Scenario, load_scenario, save_scenario, scaled
+
+EXAMPLE = "example.five-node"
+
+
+@pytest.fixture
+def library(tmp_path):
+    return Library(tmp_path)
+
+
+@pytest.fixture
+def workspace(library):
+    return Workspace(library, EXAMPLE)
+
+
+def grow(workspace, factor=2):
+    workspace.apply(scaled(workspace.scenario, demand_scale=factor), f"Scale by {factor}")
+
+
+def saved(library):
+    return [entry for entry in library.entries() if entry.kind == "saved"]
+
+
+def test_the_first_edit_of_an_example_makes_one_copy_that_knows_its_original(library, workspace):
+    before = library.find(EXAMPLE).path.read_bytes()
+    grow(workspace)
+    grow(workspace)
+    [copy] = saved(library)
+    assert library.find(EXAMPLE).path.read_bytes() == before
+    assert load_scenario(copy.path) == workspace.scenario
+    assert Workspace(library, copy.key).original().scenario == load_scenario("five-node")
+
+
+def test_a_file_given_at_launch_is_never_written(tmp_path):
+    given = tmp_path / "mine.json"
+    save_scenario(load_scenario("five-node"), given)
+    library = Library(tmp_path / "data", str(given))
+    workspace = Workspace(library, library.start_key)
+    grow(workspace)
+    assert load_scenario(given) == load_scenario("five-node") == workspace.original().scenario
+
+
+def test_undo_and_redo_are_saved_and_keep_the_name(library, workspace):
+    start = workspace.scenario.flows
+    grow(workspace, 3)
+    workspace.rename("Plan A")
+    grown = workspace.scenario
+    workspace.undo()
+    assert (library.load(workspace.key).flows, workspace.scenario.name) == (start, "Plan A")
+    assert (workspace.undo_label, workspace.redo_label) == (None, "Scale by 3")
+    workspace.redo()
+    assert library.load(workspace.key) == grown
+
+
+def test_undo_is_bounded_and_an_edit_that_changes_nothing_is_no_step(workspace):
+    grow(workspace, 1)
+    assert (workspace.undo_label, workspace.key) == (None, EXAMPLE)
+    for _ in range(MOST_UNDO_STEPS + 3):
+        grow(workspace)
+    for _ in range(MOST_UNDO_STEPS + 3):
+        workspace.undo()
+    assert workspace.scenario.flows == scaled(load_scenario("five-node"), demand_scale=8).flows
+
+
+def test_two_tabs_never_overwrite_each_other(library, workspace):
+    grow(workspace)
+    other = Workspace(library, workspace.key)
+    grow(workspace, 3)
+    assert other.changed_elsewhere and not workspace.changed_elsewhere
+    grow(other, 5)
+    assert "another tab" in other.notices[-1]
+    assert library.load(workspace.key) == workspace.scenario
+    assert library.load(other.key) == other.scenario
+    assert len({entry.name for entry in saved(library)}) == 2
+
+
+def test_an_edit_survives_a_deletion_in_another_tab(library, workspace):
+    grow(workspace)
+    Workspace(library, workspace.key).delete(workspace.key)
+    grow(workspace)
+    assert library.load(workspace.key) == workspace.scenario
+
+
+def test_a_full_disk_loses_nothing(library, workspace, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    grow(workspace)
+    on_disk = workspace.scenario
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        grow(workspace)
+        assert "free space" in workspace.save_problem
+        assert library.load(workspace.key) == on_disk != workspace.scenario
+        with pytest.raises(InputError, match="not saved"):
+            workspace.open(EXAMPLE)
+    workspace.save()
+    assert (workspace.save_problem, library.load(workspace.key)) == (None, workspace.scenario)
+
+
+def test_a_damaged_file_is_reported_and_left_alone(library, workspace):
+    grow(workspace)
+    damaged = library.find(workspace.key)
+    workspace.create(Scenario(name="Other"))
+    damaged.path.write_text('{"format": "fave-sce')
+    with pytest.raises(InputError, match="Cannot open"):
+        workspace.open(damaged.key)
+    assert workspace.scenario.name == "Other"
+    assert sorted(entry.damaged for entry in saved(library)) == [False, True]
+
+
+def test_only_saved_scenarios_can_be_deleted_and_names_stay_distinct(library, workspace):
+    with pytest.raises(InputError, match="Only saved"):
+        workspace.delete(EXAMPLE)
+    workspace.create(Scenario(name="Plan"))
+    workspace.create(Scenario(name="Plan"))
+    assert [entry.name for entry in saved(library)] == ["Plan", "Plan 2"]
+    with pytest.raises(InputError, match="Another scenario"):
+        workspace.rename("Plan")
+    workspace.delete(workspace.key)
+    assert (workspace.key, len(saved(library))) == (library.start_key, 1)
