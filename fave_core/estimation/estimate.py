@@ -16,7 +16,7 @@ from fave_core.estimation.estimator import (
     Estimator,
     Goal,
     Outcome,
-    steps_towards,
+    pursue,
 )
 from fave_core.estimation.exact import Exact
 from fave_core.estimation.importance import ImportanceSampling
@@ -123,12 +123,9 @@ def estimate(
         fixed = samples is not None and method in (*SAMPLERS, "mc")
         budget = None if samples is None or method == "exact" else samples + estimator.evaluations
         # A fixed number of samples is drawn whatever the precision, so it gets a goal that is never met.
-        for outcome in steps_towards(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget):
-            if fixed:
-                outcome = replace(outcome, converged=outcome.evaluations == budget and goal.is_precise(outcome.bounds))
-            if run.monitor.on_progress and outcome.evaluations:
-                so_far = describe(run, method, estimator, rows, replace(outcome, converged=False), started)
-                run.monitor.report(f"Estimating: {outcome.evaluations:,} states routed", outcome.done, so_far)
+        outcome = pursue(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget)
+        if fixed:
+            outcome = replace(outcome, converged=outcome.evaluations == budget and goal.is_precise(outcome.bounds))
         return describe(run, method, estimator, rows, outcome, started)
 
 

@@ -40,8 +40,8 @@ class Estimator(ABC):
     def bounds(self) -> Bounds: ...
 
     @abstractmethod
-    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
-        """Take one step towards these half-widths, routing no more than `budget` states in all.
+    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
+        """Take one step towards the half-widths that the open flows still lack, within `budget` states in all.
         Between chunks, yield the share of the whole work that seems done."""
 
 
@@ -91,7 +91,6 @@ class Outcome:
     bounds: Bounds
     evaluations: int
     converged: bool
-    done: float  # the share of the work, as last reported
 
 
 def pursue(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Outcome:
@@ -111,7 +110,7 @@ def steps_towards(run: Run, estimator: Estimator, goal: Goal, budget: int | None
         started = estimator.evaluations > 0
         if precise and started:
             budget = min(budget, max(2 * estimator.evaluations, STATES_FOR_A_VERDICT))
-        yield Outcome(bounds, estimator.evaluations, precise and (not stopped or estimator.exact), shown)
+        yield Outcome(bounds, estimator.evaluations, precise and (not stopped or estimator.exact))
         at_end = stopped or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
         if at_end or (precise and not undecided.any() and (started or not len(undecided))):
             return
@@ -119,9 +118,9 @@ def steps_towards(run: Run, estimator: Estimator, goal: Goal, budget: int | None
         if precise:
             gap = np.clip(0.8 * np.abs(bounds.value - goal.allowed), 0.7 * width, 0.85 * width)
             wanted = np.where(undecided, gap, np.maximum(wanted, 2 * width))
-        stopped = True
+        stopped, wanted = True, np.where(ties.proved, np.inf, wanted)
         with suppress(Cancelled):
-            for done in estimator.advance(run, np.where(ties.proved, np.inf, wanted), budget):
+            for done in estimator.advance(run, wanted, wanted < width, budget):
                 shown = max(shown, done, estimator.evaluations / budget, run.monitor.time_spent)
                 run.monitor.report(f"Estimating: {estimator.evaluations:,} states routed", shown)
             stopped = False

@@ -54,7 +54,7 @@ class Exact(Estimator):
             return Bounds.exactly(self._failing)
         return Bounds(self._failing, self._failing, self._failing + self._unseen_mass()).within(0.0, 1.0)
 
-    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
+    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
         for states, probabilities, failed in every_state(run, self.oracle):
             add_weights(failed, probabilities, self._failing)
             self.evaluations += len(states)

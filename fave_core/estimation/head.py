@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, Records, grown, records
+from fave_core.compiled import Bools, Floats, Records, grown, pack, records
 from fave_core.estimation.kernels.states import Ladder, Listing, Tail, draw_states, list_states, spell_out
 from fave_core.estimation.kernels.tally import add_weights
 from fave_core.estimation.oracle import Oracle
@@ -12,6 +12,7 @@ from fave_core.estimation.seed_store import SeedStore
 from fave_core.workers import Run
 
 MOST_HEAD_STATES = 2**22
+BLOCK = 2048
 
 
 class StateList:
@@ -98,11 +99,16 @@ class Head:
             self.size += len(states)
             yield
 
-    def explained_mass(self) -> Floats:
-        """The probability of the head's states that hold a SEED of each flow."""
-        mass = np.zeros(self.oracle.flow_count)
-        for first in range(0, self.size, 4096):
-            end = min(self.size, first + 4096)
-            explained: Bits = self.seeds.explained(self.list.states(first, end))
+    def explained_mass(self, run: Run, flows: Bools) -> Floats:
+        """For the marked flows, the probability of the head's states that hold one of their SEEDs."""
+        marked = pack(flows)
+
+        def of_block(_: None, first: int) -> Floats:
+            end, mass = min(self.size, first + BLOCK), np.zeros(len(flows))
+            explained = self.seeds.explained(self.list.states(first, end))
+            explained &= marked
             add_weights(explained, self.list.probabilities(first, end), mass)
-        return mass
+            return mass
+
+        blocks = run.map(of_block, None, range(0, self.size, BLOCK), local=True)
+        return sum((mass for _, mass in blocks), np.zeros(len(flows)))

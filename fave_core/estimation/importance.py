@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fave_core.compiled import Floats, unpack
+from fave_core.compiled import Bools, Floats, unpack
 from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.intervals import Bounds, weighted_mean
 from fave_core.estimation.kernels.tally import add_weights, keep_largest
@@ -41,7 +41,7 @@ class ImportanceSampling(Estimator):
         high = np.maximum(found.high + unseen, self.mixture.collection.head.failing)
         return Bounds(found.value, found.low, high).within(0.0, 1.0)
 
-    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
+    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
         end = self.samples + min(max(self._first_samples, self.samples), budget - self.evaluations)
         while self.samples < end:
             states = self.mixture.draw(run.independent(self.samples), min(self._batch, end - self.samples))

@@ -52,10 +52,12 @@ class Bounds:
 
 def proportion(counts: Floats, trials: int) -> Bounds:
     """Clopper and Pearson's interval."""
-    distinct, where = np.unique(counts, return_inverse=True)
-    low = np.where(distinct > 0, betaincinv(distinct, trials - distinct + 1, 0.025), 0.0)
-    high = np.where(distinct < trials, betaincinv(distinct + 1, trials - distinct, 0.975), 1.0)
-    return Bounds(counts / trials, low[where], high[where])
+    whole = counts.astype(np.intp)
+    tally = np.bincount(whole)
+    seen, (low, high) = np.flatnonzero(tally), np.empty((2, len(tally)))
+    low[seen] = np.where(seen > 0, betaincinv(seen, trials - seen + 1, 0.025), 0.0)
+    high[seen] = np.where(seen < trials, betaincinv(seen + 1, trials - seen, 0.975), 1.0)
+    return Bounds(counts / trials, low[whole], high[whole])
 
 
 def weighted_mean(total: Floats, squares: Floats, samples: int, heaviest: Floats) -> Bounds:
@@ -68,6 +70,7 @@ def weighted_mean(total: Floats, squares: Floats, samples: int, heaviest: Floats
 def independent_sum(parts: list[Bounds]) -> Bounds:
     """The sum of independent estimates, whose errors add in quadrature on each side."""
     value = np.sum([part.value for part in parts], axis=0)
-    below = np.hypot.reduce([part.value - part.low for part in parts], axis=0)
-    above = np.hypot.reduce([part.high - part.value for part in parts], axis=0)
+    scale = np.max([part.half_width for part in parts], axis=0) + 1e-300  # Keeps tiny errors' squares above 0.
+    below = np.linalg.norm([part.value - part.low for part in parts] / scale, axis=0) * scale
+    above = np.linalg.norm([part.high - part.value for part in parts] / scale, axis=0) * scale
     return Bounds(value, value - below, value + above)

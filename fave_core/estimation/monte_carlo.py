@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fave_core.compiled import Floats
+from fave_core.compiled import Bools, Floats
 from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.intervals import Bounds, proportion
 from fave_core.estimation.kernels.tally import add_weights
@@ -25,7 +25,7 @@ class MonteCarlo(Estimator):
             return Bounds(self._counts.copy(), self._counts.copy(), self._counts + 1)
         return proportion(self._counts, self.evaluations)
 
-    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
+    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
         rng, chances = run.rng(self.evaluations), self.oracle.probabilities
         count = min(max(FIRST_SAMPLES, self.evaluations), budget - self.evaluations)
         for states, failed in self.oracle.route(run, count, lambda a, b: rng.random((b - a, len(chances))) < chances):

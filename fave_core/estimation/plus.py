@@ -47,10 +47,9 @@ class SeedVrePlus(Estimator):
         ceiling, rounds = floor + self.head.tail_mass, worth_keeping(self._rounds)
         return pooled(rounds, floor, ceiling) if rounds else Bounds(floor, floor, ceiling).within(floor, ceiling)
 
-    def advance(self, run: Run, wanted: Floats, budget: int) -> Iterator[float]:
+    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
         self._rounds = worth_keeping(self._rounds)
         wanted = np.maximum(wanted, self.head.tail_mass * 1e-12)
-        open_flows = wanted < self.bounds().half_width
         few_open = bool(open_flows.sum() <= unions.MOST_FLOWS_ONE_BY_ONE)
         forecast = Forecast(self._rounds, wanted, self._draws_a_sample, exact_unions=few_open)
         unfinished = self._unfinished_round()

@@ -75,10 +75,10 @@ class SeedStore:
         used = np.flatnonzero(marked)
         rows, bits = np.nonzero(unpack(marked[used, None], 64))
         rows = used[rows]
-        found: list[list[Seed]] = [[] for _ in range(self._flows)]
+        found: dict[int, list[Seed]] = defaultdict(list)
         for flow, node in zip((64 * words["word"][rows] + bits).tolist(), node_of[rows].tolist(), strict=True):
             found[flow].append(seeds[node])
-        return [minimal(family) if family else () for family in found]
+        return [minimal(found[flow]) if flow in found else () for flow in range(self._flows)]
 
     def _new_search(self) -> Search:
         return Search(

@@ -29,16 +29,18 @@ def by_shared_sample(run: Run, head: Head, draws: int) -> Bounds:
 
 def one_by_one(run: Run, head: Head, flows: Bools, errors: Floats) -> Bounds:
     """For the marked flows: exact where the family is small; otherwise by SEED-VRE, to about the given errors."""
-    families, finest = head.seeds.families(flows), dict[tuple[Seed, ...], float]()
-    for family, error in zip(families, errors.tolist(), strict=True):
-        finest[family] = min(error, finest.get(family, np.inf))
+    families, chosen, finest = head.seeds.families(flows), np.flatnonzero(flows), dict[tuple[Seed, ...], float]()
+    for flow in chosen:
+        finest[families[flow]] = min(errors[flow], finest.get(families[flow], np.inf))
 
     def solve(_: None, numbered: tuple[int, tuple[Seed, ...]]) -> tuple[float, float, float]:
         number, seeds = numbered
         return union(run.independent(number), SeedFamily(seeds, head.oracle.probabilities), finest[seeds])
 
     unions = {seeds: found for (_, seeds), found in run.map(solve, None, enumerate(finest), local=True)}
-    return Bounds(*np.array([unions[family] for family in families]).T).affine(-head.explained_mass(), 1.0)
+    figures = np.zeros((3, len(flows)))
+    figures[:, chosen] = np.transpose([unions[families[flow]] for flow in chosen])
+    return Bounds(*figures).affine(-head.explained_mass(run, flows), 1.0)
 
 
 def union(run: Run, family: SeedFamily, error: float) -> tuple[float, float, float]:

@@ -28,7 +28,7 @@ class Search:
         self.candidates = Candidates(builder)
         self._appraiser = Appraiser(builder.scenario, np.array(flows, np.int64), run.rng_seed)
         self._states = int(np.clip(0.5 / self._appraiser.state_cost, 300, QUICK_STATES))
-        self._most_plans = effort * int(np.clip(40 / (self._states * self._appraiser.state_cost), 80, MOST_PLANS))
+        self._most_plans = effort * int(min(MOST_PLANS, max(80, 40 / (self._states * self._appraiser.state_cost))))
         self._leads: dict[Plan, Leads] = {}
         self.merits: dict[Plan, Merit] = {}
         self.exhaustive = False

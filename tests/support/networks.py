@@ -79,3 +79,18 @@ def random_network(seed, *, nodes=None, links=None, probabilities=(0.001, 0.01, 
         flows=flows,
         risk_groups=[fave.RiskGroup(name="duct", failure_probability=probabilities[0], links=members)],
     )
+
+
+def truths(name):
+    """Each flow's reference unavailability, and the slack above it."""
+    expected = reference(f"{name}.expected")
+    return expected["unavailability"], expected["slack"]
+
+
+def holds(flow, truth, slack=0.0):
+    return flow.low - slack - 1e-9 * truth <= truth <= flow.high + 1e-9 * truth
+
+
+def with_bystanders(links, count=30, probability=0.001):
+    """More risks, away from the flows, so that going through every state is out of the question."""
+    return [*links, *(("Y", "Z", 1, probability) for _ in range(count))]

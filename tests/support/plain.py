@@ -120,3 +120,11 @@ def every_state(scenario):
     chances = [probability for probability, _ in risks(scenario)]
     for state in itertools.product([False, True], repeat=len(chances)):
         yield state, math.prod(p if down else 1 - p for p, down in zip(chances, state, strict=True))
+
+
+def unavailabilities(scenario):
+    totals = [0.0] * len(scenario.flows)
+    for state, probability in every_state(scenario):
+        for flow, (_, cause, _) in enumerate(outcomes(scenario, links_down(scenario, state))):
+            totals[flow] += probability * (cause is not None)
+    return totals

@@ -1,0 +1,43 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fave_core.cli.output import notify
+from fave_core.formats.scenario_file import load_scenario
+from fave_core.model.risks import elements
+from fave_core.model.scaling import scaled
+from fave_core.model.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or an example such as abilene.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+DemandScale = Annotated[float, typer.Option(metavar="X", help="Multiply every demand.")]
+FailureScale = Annotated[float, typer.Option(metavar="X", help="Multiply every failure probability.")]
+RngSeed = Annotated[int, typer.Option(metavar="N", help="The generator seed. The same one gives the same result.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Threads to use; by default one for each core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Route states on this Dask cluster.")]
+Flows = Annotated[list[str] | None, typer.Option("--flow", metavar="NAME", help="Only this flow; all still compete.")]
+Defensive = Annotated[float, typer.Option(help="The share of samples that can reach any state (paper's samplers).")]
+Weights = Annotated[str, typer.Option(metavar="equal|learned", help="The mixture's weights (paper's samplers).")]
+Outages = Annotated[
+    Path | None, typer.Option(metavar="TABLE", help="Past outages to find SEEDs in: a row each, naming what was down.")
+]
+NewLinks = Annotated[
+    int | None, typer.Option(metavar="K", help="New links in each proposal; 4 unless there is a budget.")
+]
+Capacity = Annotated[float | None, typer.Option(metavar="C", help="Of a new link; by default its neighbour's.")]
+FailureProbability = Annotated[
+    float | None, typer.Option(metavar="P", help="Of a new link; by default its neighbour's.")
+]
+
+
+def open_scenario(name: str, demand_scale: float, failure_scale: float) -> Scenario:
+    given = load_scenario(name)
+    scenario = scaled(given, demand_scale=demand_scale, failure_scale=failure_scale)
+    if failure_scale > 1 and (capped := sum(each.probability * failure_scale > 1 for each in elements(given))):
+        notify(f"The failure scale takes {capped:,} of the probabilities past 1. Those risks count as always down.")
+    return scenario

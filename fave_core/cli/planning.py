@@ -1,0 +1,154 @@
+"""`fave rank`, `plan` and `admit`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fave_core import sentences, wording
+from fave_core.cli import options as shared
+from fave_core.cli.options import open_scenario
+from fave_core.cli.output import notify, print_json, print_table, running, say
+from fave_core.formats.importer import read_flows
+from fave_core.formats.scenario_file import read_file
+from fave_core.planning.building import Terms
+from fave_core.planning.proposals import ProposalResult, cheapest_plan, plan
+from fave_core.planning.rankings import RANKINGS, rank
+from fave_core.planning.sales import admit
+from fave_core.workers import DEFAULT_RNG_SEED
+
+FEASIBILITY = {True: "feasible", False: "infeasible", None: "undecided"}
+
+
+def rank_command(
+    name: shared.ScenarioName,
+    by: Annotated[str, typer.Option(metavar="|".join(RANKINGS), help="What to rank the links by.")] = "seed",
+    demand_scale: shared.DemandScale = 1.0,
+    failure_scale: shared.FailureScale = 1.0,
+    rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """Rank the links by where more capacity would help most.
+
+    Example: fave rank abilene --by seed
+    """
+    scenario = open_scenario(name, demand_scale, failure_scale)
+    with running(rng_seed, workers, scheduler) as options:
+        result = rank(scenario, by, **options)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        rows = ((k, link.name, wording.number(link.score, 4)) for k, link in enumerate(result.links, 1))
+        print_table(("Rank", "Link", "Score"), rows)
+    if note := sentences.ranking_note(result):
+        notify(note)
+
+
+def plan_command(
+    name: shared.ScenarioName,
+    links: shared.NewLinks = None,
+    capacity: shared.Capacity = None,
+    failure_probability: shared.FailureProbability = None,
+    budget: Annotated[float | None, typer.Option(metavar="MONEY", help="The most that a proposal may cost.")] = None,
+    fixed_cost: Annotated[float, typer.Option(metavar="MONEY", help="Of a new link that has no cost of its own.")] = 0,
+    cost_per_km: Annotated[float, typer.Option(metavar="MONEY", help="Added to the fixed cost.")] = 0,
+    new_adjacencies: Annotated[bool, typer.Option("--new-adjacencies", help="Let CP4 join any two nodes.")] = False,
+    optimise: Annotated[bool, typer.Option(help="Search for CP4.")] = True,
+    cheapest: Annotated[bool, typer.Option("--cheapest", help="Find the cheapest way to meet every target.")] = False,
+    demand_scale: shared.DemandScale = 1.0,
+    failure_scale: shared.FailureScale = 1.0,
+    rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """Compare the proposals CP0 to CP4, and your own.
+
+    Example: fave plan abilene --links 4 --capacity 2500 --failure-probability 0.01
+    """
+    scenario = open_scenario(name, demand_scale, failure_scale)
+    terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies)
+    with running(rng_seed, workers, scheduler) as options:
+        result = plan(scenario, **vars(terms), optimise=optimise, **options)
+        frontier = cheapest_plan(scenario, terms, **options) if cheapest else None
+    for proposal, reason in result.left_out.items():
+        notify(f"{proposal} was left out. {reason}")
+    if as_json:
+        return print_json(result.to_dict() | (frontier.to_dict() if frontier else {}))
+    _print_proposals(result.proposals, result.priced, scenario.unit)
+    say(*sentences.proposal_answer(result))
+    if frontier:
+        print()
+        _print_proposals(frontier.steps, frontier.priced, scenario.unit)
+        say(*sentences.frontier_answer(frontier))
+    return None
+
+
+def _print_proposals(proposals: Iterable[ProposalResult], priced: bool, unit: str) -> None:
+    rows = (
+        (
+            each.name,
+            each.basis,
+            each.targets_met,
+            each.targets_undecided,
+            FEASIBILITY[each.feasible],
+            wording.bandwidth(each.unserved, unit),
+            sentences.spend(each.spend, priced),
+            ", ".join(link.name for link in each.new_links),
+        )
+        for each in proposals
+    )
+    print_table(("Proposal", "Basis", "Met", "Undecided", "Verdict", "Unserved", "Spend", "New links"), rows)
+
+
+def admit_command(
+    name: shared.ScenarioName,
+    source: Annotated[str | None, typer.Option(metavar="NODE", help="Where a new flow starts.")] = None,
+    target: Annotated[str | None, typer.Option(metavar="NODE", help="Where it ends.")] = None,
+    demand: Annotated[
+        float | None, typer.Option(metavar="D", help="In the scenario's unit; with --flow, the new total.")
+    ] = None,
+    availability_target: Annotated[
+        float | None, typer.Option(metavar="T", help="0.999 for a new flow, if not given.")
+    ] = None,
+    flow: Annotated[str | None, typer.Option(metavar="NAME", help="An existing flow to sell more of.")] = None,
+    table: Annotated[
+        Path | None, typer.Option("--flows", metavar="TABLE", help="Prospects, sold all together.")
+    ] = None,
+    headroom: Annotated[bool, typer.Option(help="Also find the largest demand that can be sold.")] = True,
+    demand_scale: shared.DemandScale = 1.0,
+    failure_scale: shared.FailureScale = 1.0,
+    rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
+    as_json: shared.AsJson = False,
+) -> None:
+    """Say whether a flow can be sold, and how much of it.
+
+    Example: fave admit abilene --source NYCMng --target WASHng --demand 800
+    """
+    scenario, prospects = open_scenario(name, demand_scale, failure_scale), None
+    if table:
+        prospects, notices = read_flows(str(table), read_file(table), scenario)
+        for notice in notices:
+            notify(str(notice))
+    with running(rng_seed, workers, scheduler) as options:
+        result = admit(
+            scenario,
+            source,
+            target,
+            demand,
+            availability_target=availability_target,
+            flow=flow,
+            flows=prospects,
+            headroom=headroom,
+            **options,
+        )
+    if as_json:
+        return print_json(result.to_dict())
+    if demand is not None or table or not result.admissible:
+        say(*sentences.admission_answer(result))
+    return say(sentences.headroom(result.headroom, scenario.unit)) if result.headroom else None

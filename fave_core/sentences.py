@@ -1,0 +1,203 @@
+"""Each analysis's answer in words, for the command line, the dashboard and the report. All are plain text."""
+
+from collections.abc import Sequence
+
+from fave_core import wording
+from fave_core.estimation.estimate import Estimate, FlowEstimate
+from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
+from fave_core.estimation.seeds import SeedStory
+from fave_core.planning.admission import Obstacle
+from fave_core.planning.headroom import Headroom
+from fave_core.planning.proposals import Comparison, Frontier, ProposalResult
+from fave_core.planning.rankings import Ranking
+from fave_core.planning.sales import Admission
+
+CLOSE = "too close to call"
+RANKING_NAMES = {"utilization": "Utilization", "max-flow": "Max-flow", "seed": "SEED"}
+
+
+def worst_first(flows: Sequence[FlowEstimate]) -> list[FlowEstimate]:
+    """By downtime as a multiple of what the target allows."""
+    return sorted(flows, key=lambda flow: -overrun(flow))
+
+
+def overrun(flow: FlowEstimate) -> float:
+    return flow.unavailability / max(allowed_unavailability(flow.availability_target), 1e-30)
+
+
+def verdict(estimate: Estimate) -> str:
+    missed, undecided, flows = estimate.count(UNREACHED), estimate.count(UNDECIDED), len(estimate.flows)
+    of_all = f"of {wording.count(flows, 'flow')}"
+    if missed:
+        headline = f"{missed:,} {of_all} {'misses its' if missed == 1 else 'miss their'} availability target"
+        return headline + (f", and {undecided:,} more {_is(undecided)} too close to call." if undecided else ".")
+    if undecided:
+        return f"{estimate.count(ACHIEVED):,} {of_all} meet their target, and {undecided:,} {_is(undecided)} {CLOSE}."
+    if flows <= 1:
+        return "The flow meets its availability target." if flows else "There are no flows to estimate."
+    return f"All {flows:,} flows meet their availability target."
+
+
+def flow_standing(flow: FlowEstimate) -> str:
+    promised = flow.availability_target
+    return (
+        f"{flow.name} is available {wording.availability(flow.unavailability, promised)} of the time against a target "
+        f"of {wording.target(promised)}: down {wording.downtime(flow.unavailability)} a year."
+    )
+
+
+def provenance(estimate: Estimate) -> str:
+    states = wording.count(estimate.evaluations, "failure state")
+    if estimate.exact:
+        return f"Exact, from all {states}, in {wording.duration(estimate.seconds)}."
+    return (
+        f"Estimated by {estimate.method} from {states} in {wording.duration(estimate.seconds)}, with generator seed "
+        f"{estimate.rng_seed}. Intervals are at 95%."
+    )
+
+
+def caveats(estimate: Estimate) -> list[str]:
+    unfinished = "Not converged: it stopped before the precision asked for. The intervals are valid, but wider."
+    biased = "With a partial SEED set and no defensive share, these unavailabilities are lower bounds."
+    return [unfinished] * (not estimate.converged) + [biased] * estimate.lower_bound
+
+
+def seed_story(story: SeedStory) -> str:
+    risks = story.seed.risks
+    when = f"when {wording.listing(risks, 8)} {_is(len(risks))} down" if risks else "even with nothing down"
+    if story.seed.cause == "congested":
+        return (
+            f"Squeezed on {wording.listing(story.bottlenecks)} {when}"
+            if story.bottlenecks
+            else f"Short of capacity {when}"
+        )
+    return f"{wording.CAUSES[story.seed.cause]} {when}"
+
+
+def ranking_note(ranking: Ranking) -> str:
+    if ranking.by != "seed":
+        return ""
+    note = "No target is missed, so the SEED scores count all flows." if ranking.over_all_flows else ""
+    if ranking.undecided_flows and not ranking.over_all_flows:
+        note = f"SEED scores leave out what is {CLOSE}: {wording.count(ranking.undecided_flows, 'flow')}."
+    return note
+
+
+def ranking_answer(rankings: dict[str, Ranking]) -> tuple[str, str]:
+    """What the SEED ranking finds, and where and why the others differ."""
+    top = {by: ranking.links[0] for by, ranking in rankings.items()}
+    weakest, busiest, widest = top["seed"], top["utilization"], top["max-flow"]
+    if weakest.high == 0:
+        return "No single link stands out: no flow fails when one is down.", ranking_note(rankings["seed"])
+    counted = "flows" if rankings["seed"].over_all_flows else "of the flows that miss their target"
+    failing = wording.number(weakest.score, 2)
+    headline = f"{weakest.name} is the weakest link: while it is down, on average {failing} {counted} fail."
+    load = next(link.score for link in rankings["utilization"].links if link.name == weakest.name)
+    if busiest.score <= load * (1 + 1e-9):
+        detail = f"Utilization agrees: at {wording.percent(load)}, no link is busier."
+    else:
+        detail = (
+            f"Utilization points to {busiest.name} ({wording.percent(busiest.score)} full) and sees this one only "
+            f"{wording.percent(load)} full, because it looks at a day with no failure."
+        )
+    cut = next(link.score for link in rankings["max-flow"].links if link.name == weakest.name)
+    if widest.score == 0:
+        detail += " Max-flow finds no link that alone limits any flow."
+    elif cut == widest.score:
+        detail += " Max-flow also puts it first, since it lies in the most minimum cuts."
+    else:
+        detail += f" Max-flow points to {widest.name}, because it ignores demands and routing."
+    return headline, f"{detail} {ranking_note(rankings['seed'])}".strip()
+
+
+def targets_met(result: ProposalResult) -> str:
+    undecided = f" ({result.targets_undecided:,} more too close to call)" if result.targets_undecided else ""
+    return f"{result.targets_met:,} of {wording.count(len(result.estimate.flows), 'target')}{undecided}"
+
+
+def best_proposal(comparison: Comparison) -> ProposalResult:
+    return min(
+        comparison.proposals, key=lambda each: (-each.targets_met, round(each.shortfall, 2), len(each.new_links))
+    )
+
+
+def proposal_answer(comparison: Comparison) -> tuple[str, str]:
+    today, best = comparison.proposals[0], best_proposal(comparison)
+    if today.feasible:
+        return "Nothing needs building: the network already meets every target.", ""
+    if best is today:
+        return f"No proposal on these terms does better than today's {targets_met(today)}.", "Try more or larger links."
+    headline = (
+        f"{best.name} ({best.basis}) is the best: it meets {targets_met(best)}, against {today.targets_met:,} today."
+    )
+    names = [link.name for link in best.new_links]
+    detail = f"It adds {wording.listing(names)}." if names else ""
+    if comparison.proved_best:
+        detail += " No plan on these terms meets more targets than CP4."
+    elif comparison.plans_tried:
+        detail += f" CP4 is the best of {wording.count(comparison.plans_tried, 'plan')} tried; a better one may exist."
+    return headline, detail.strip()
+
+
+def spend(amount: float | None, priced: bool) -> str:
+    if amount is None:
+        return wording.UNKNOWN
+    return wording.number(amount) if priced else wording.count(int(amount), "link")
+
+
+def frontier_answer(frontier: Frontier) -> tuple[str, str]:
+    found, last = frontier.cheapest, frontier.steps[-1]
+    if found is None:
+        headline = f"No plan was found that meets every target wanted. The last one tried meets {targets_met(last)}."
+        return headline, "Larger or more reliable links, or new adjacencies, may get further."
+    if not found.new_links:
+        return "Nothing needs building: every target wanted is already met.", ""
+    price = f" for {spend(found.spend, True)}" if frontier.priced else ""
+    headline = f"The cheapest plan found builds {wording.count(len(found.new_links), 'link')}{price}."
+    return headline, f"It adds {wording.listing([link.name for link in found.new_links], 6)}. A cheaper one may exist."
+
+
+def headroom(found: Headroom, unit: str) -> str:
+    pair = f"from {found.source} to {found.target}"
+    if found.demand is None:
+        return f"There is no limit to what can be sold {pair}."
+    if not found.demand:
+        return (
+            f"Nothing can be {'promised with confidence' if found.undecided_above else 'sold'} {pair} at this target."
+        )
+    beyond = " Just above that it is too close to call." if found.undecided_above else ""
+    return f"Up to {wording.bandwidth(found.demand, unit, 6)} can be sold {pair}.{beyond}"
+
+
+def obstacle(found: Obstacle | None) -> str:
+    if found is None:
+        return ""
+    if found.name is None:
+        return f"{found.flow} is {wording.CAUSES[found.cause].lower()} even with nothing down."
+    if found.full:
+        return f"The link in the way is {found.name}: it is too full for {found.flow}."
+    effect = {"disconnected": "cut off", "congested": "short of capacity", "latency": "too slow"}[found.cause]
+    return f"The weak point is {found.name}: its failures do most to leave {found.flow} {effect}."
+
+
+def admission_answer(admission: Admission) -> tuple[str, str]:
+    judgement, details = admission.judgement, []
+    worst = worst_first(judgement.sold)[0]
+    # The end of the interval, since this is the figure that goes into a contract.
+    promise = wording.availability(worst.high, worst.availability_target)
+    subject = "It" if len(judgement.sold) == 1 else f"The weakest flow sold, {worst.name},"
+    details.append(
+        f"{subject} can be promised {promise}, against a target of {wording.target(worst.availability_target)}."
+    )
+    for flows, fate in ((judgement.harmed, "would"), (judgement.at_risk, "might")):
+        if flows:
+            names, whose = wording.listing([flow.name for flow in flows], 3), "its" if len(flows) == 1 else "their"
+            details.append(f"{wording.count(len(flows), 'existing flow')} {fate} lose {whose} target: {names}.")
+    if admission.admissible:
+        return "Yes, this can be sold.", f"{details[0]} No existing flow loses its target."
+    headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."
+    return headline, " ".join([*details, obstacle(admission.obstacle)]).strip()
+
+
+def _is(count: int) -> str:
+    return "is" if count == 1 else "are"
