@@ -1,0 +1,131 @@
+"""What an import is told, and what it tells back. Every text here is plain text, and may quote the user's files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fave_core.errors import InputError
+from fave_core.model.scenario import ParallelLinks, Routing, Scenario
+
+Kind = Literal["links", "nodes", "flows", "risk_groups", "matrix", "series", "settings", "ignore"]
+Directions = Literal["duplex", "paired", "one-way"]
+
+KINDS: dict[Kind, str] = {
+    "links": "Links",
+    "nodes": "Nodes",
+    "flows": "Flows",
+    "risk_groups": "Risk groups",
+    "matrix": "Traffic matrix",
+    "series": "Time series of rates",
+    "settings": "Scenario settings",
+    "ignore": "Leave it out",
+}
+DIRECTIONS: dict[Directions, str] = {
+    "duplex": "Each row is a duplex link",
+    "paired": "Two rows that mirror each other are one duplex link",
+    "one-way": "Each row is a one-way link",
+}
+DEFAULT_PERCENTILE = 99.0
+DEFAULT_PEAK_UTILIZATION = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableChoice:
+    """Corrections to one table. `columns` gives a field its heading, or None for no column; other fields are guessed.
+
+    `unit` is that of the table's bare rates, whatever its headings say.
+    """
+
+    kind: Kind | None = None
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+    unit: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    """The user's choices. `capacity`, `failure_probability`, `availability_target` and `traffic` fill only gaps."""
+
+    tables: Mapping[str, TableChoice] = field(default_factory=dict)  # by `TablePreview.name`
+    base: Scenario | None = None  # a scenario to add to; a row with the name of one of its rows updates that row
+    replace_flows: bool = False  # drop the flows of `base`, or of a scenario file, for those imported
+    name: str | None = None
+    unit: str | None = None  # of rates that state none, and of a new scenario; Mbit/s by default
+    capacity: float | str | None = None  # in the scenario's unit, or as typed: "10G", "unlimited"
+    failure_probability: float | str | None = None  # of links and risk groups
+    availability_target: float | str | None = None
+    percentile: float = DEFAULT_PERCENTILE  # of a time series, from 0 to 100
+    traffic: Literal["gravity"] | None = None
+    flow_count: int | None = None  # of generated flows; every connected pair by default
+    peak_utilization: float = DEFAULT_PEAK_UTILIZATION  # of the busiest link under generated traffic
+    rng_seed: int = 1
+    directions: Directions | None = None  # for links that do not say whether they are duplex
+    mirror_flows: bool = False  # give each flow that has no reverse an equal one
+    routing: Routing | None = None
+    parallel_links: ParallelLinks | None = None
+    decimal: Literal[".", ","] | None = None  # settles numbers such as 2,500
+    encoding: str | None = None  # of text that is not Unicode, such as "cp1250"
+
+
+@dataclass(frozen=True)
+class TablePreview:
+    """One table as it was understood. Files of every format are shown as tables."""
+
+    name: str  # the file's name, and the sheet's or section's: "plan.xlsx: Circuits"
+    format: str
+    kind: Kind | None  # None where it could not be told
+    headings: tuple[str, ...]  # each different from the others
+    columns: Mapping[str, str]  # field -> heading; `importer.table_fields(kind)` lists the fields
+    unit: str | None  # of its bare rates, where the table or the user states one
+    first_rows: tuple[tuple[str, ...], ...]
+    row_count: int
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that the files lack, and the option that supplies it.
+
+    'kind' and 'columns' belong to the `TableChoice` of `table`; the others are fields of `ImportOptions`.
+    """
+
+    option: Literal["capacity", "failure_probability", "directions", "decimal", "kind", "columns"]
+    text: str
+    table: str | None = None
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`scenario` is there exactly when there are no `questions` (for the user to answer) and no `problems` (to mend)."""
+
+    tables: tuple[TablePreview, ...]
+    notices: tuple[str, ...]
+    questions: tuple[Question, ...]
+    problems: tuple[str, ...]
+    scenario: Scenario | None
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A scenario, and a notice for each default, merge and skipped row on the way to it."""
+
+    scenario: Scenario
+    notices: tuple[str, ...]
+
+
+class IncompleteImport(InputError):
+    """An import's problems and open questions, in one message."""
+
+    def __init__(self, preview: Preview) -> None:
+        self.preview = preview
+        lines = [*preview.problems, *(f"{ask.text} {_HOW_TO_ANSWER[ask.option]}" for ask in preview.questions)]
+        listed = "".join(f"\n  - {line}" for line in lines)
+        super().__init__(lines[0] if len(lines) == 1 else f"The import cannot finish:{listed}")
+
+
+_HOW_TO_ANSWER = {
+    "capacity": "The option is --capacity, as in --capacity 10G.",
+    "failure_probability": "The option is --failure-probability, as in --failure-probability 0.001.",
+    "directions": "The option is --directions paired, one-way or duplex.",
+    "decimal": "The option is --decimal point or --decimal comma.",
+    "kind": "The option is --kind, as in --kind links.",
+    "columns": "The option is --column FIELD=HEADING.",
+}
