@@ -31,6 +31,8 @@ STREAMLIT_OPTIONS = {
     "client.toolbarMode": "viewer",
     "client.showErrorLinks": "false",
     "runner.magicEnabled": "false",
+    # A full collection after every run adds a tenth of a second to each click.
+    "runner.postScriptGC": "false",
     "global.developmentMode": "false",
 }
 

@@ -11,7 +11,7 @@ from dashboard.charts.outlines import Points
 from dashboard.charts.placement import place, spread
 from fave_core import Link, Node
 
-LABEL_PIXELS = 12
+NARROW_PIXELS = 420
 MOST_LABELS = 80
 MOST_LABEL_LETTERS = 22
 # Plotly's name for each side of a node, best first.
@@ -41,6 +41,11 @@ class Geometry:
     high: Points
     pixel: float
     room: float
+    size: tuple[int, int]
+
+    @property
+    def font_size(self) -> int:
+        return 10 if self.size[0] < NARROW_PIXELS else 12
 
     def along(self, share: float) -> Points:
         """The point of each link at this share of the way from its source."""
@@ -67,7 +72,8 @@ def lay_out(nodes: Sequence[Node], links: Sequence[Link], width: int, height: in
     rightwards = chord[:, ::-1] * [1, -1] / np.maximum(np.hypot(*chord.T), pixel * 1e-6)[:, None]
     bows = rightwards * np.array(lanes(links)).reshape(-1, 1) * min(13.0, max(4.0, room * 0.09)) * pixel
     low, high = low - margin * pixel, high + margin * pixel
-    return Geometry(points, placement.given, placement.geographic, starts, ends, bows, low, high, pixel, room)
+    given, geographic = placement.given, placement.geographic
+    return Geometry(points, given, geographic, starts, ends, bows, low, high, pixel, room, (width, height))
 
 
 def lanes(links: Sequence[Link]) -> list[float]:
@@ -92,16 +98,16 @@ def shortened(name: str) -> str:
 def label_sides(geometry: Geometry, names: Sequence[str], order: Sequence[int], radii: Points) -> dict[int, str]:
     """A side for each label that fits, tried in `order`. Labels cover no node or label, and as few links as may be."""
     centres = geometry.points / geometry.pixel
-    low, high = geometry.low / geometry.pixel, geometry.high / geometry.pixel
+    middle, reach = (geometry.low + geometry.high) / 2 / geometry.pixel, np.array(geometry.size) / 2
     wires = np.concatenate([geometry.along(share) for share in np.linspace(0.04, 0.96, 16)]) / geometry.pixel
     taken_centres, taken_halves = centres, np.column_stack([radii, radii])
     directions = np.array(list(SIDES.values()))
     sides: dict[int, str] = {}
     for node in order[: 2 * MOST_LABELS]:
-        half = np.array([_text_width(shortened(names[node])) / 2, LABEL_PIXELS * 0.6])
+        half = geometry.font_size * np.array([_ems(shortened(names[node])) / 2, 0.6])
         spots = centres[node] + directions * (half + radii[node] + 1.5)
         clear = ~(np.abs(spots[:, None] - taken_centres) < half + taken_halves).all(axis=2).any(axis=1)
-        clear &= ((spots - half >= low) & (spots + half <= high)).all(axis=1)
+        clear &= (np.abs(spots - middle) + half <= reach).all(axis=1)
         if clear.any() and len(sides) < MOST_LABELS:
             near = wires[(np.abs(wires - centres[node]) < 2 * half + 20).all(axis=1)]
             crossings = (np.abs(spots[:, None] - near) < half + 3).all(axis=2).sum(axis=1)
@@ -111,5 +117,5 @@ def label_sides(geometry: Geometry, names: Sequence[str], order: Sequence[int], 
     return sides
 
 
-def _text_width(text: str) -> float:
-    return LABEL_PIXELS * sum(1.0 if ord(letter) > 0x2E7F else 0.66 if letter.isupper() else 0.54 for letter in text)
+def _ems(text: str) -> float:
+    return sum(1.0 if ord(letter) > 0x2E7F else 0.66 if letter.isupper() else 0.54 for letter in text)

@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 
 from dashboard import escape, wording
 from dashboard.charts import style
-from dashboard.charts.map_geometry import LABEL_PIXELS, Geometry, label_sides, lay_out, shortened
-from dashboard.charts.outlines import Points, outlines
+from dashboard.charts.map_geometry import Geometry, label_sides, lay_out, shortened
+from dashboard.charts.outlines import LAYERS, Points, outlines
 from fave_core import Link, Node, Scenario
 
 Trace = dict[str, Any]
@@ -113,8 +113,8 @@ def _xy(points: Points) -> Trace:
     return {"x": points[:, 0], "y": points[:, 1]}
 
 
-def _lines(lines: Sequence[Points], **look: Any) -> Trace:
-    gap = np.full((1, 2), np.nan)
+def _lines(lines: Sequence[np.ndarray], **look: Any) -> Trace:
+    gap = np.full((1, 2), np.nan, np.float32)
     points = np.concatenate([part for line in lines for part in (line, gap)] or [gap])
     return {**_xy(points), "mode": "lines", "hoverinfo": "skip", **look}
 
@@ -124,10 +124,8 @@ def _background(geometry: Geometry) -> list[Trace]:
     reach = (geometry.high - geometry.low).max() * np.array([1.2, 0.6])
     low, high = geometry.low - reach, geometry.high + reach
     edge = {"color": style.GRID, "width": 0.8}
-    return [
-        _lines(outlines("land", low, high), fill="toself", fillcolor=style.LAND, line=edge),
-        _lines(outlines("borders", low, high), line=edge),
-    ]
+    land, borders = ([line.astype(np.float32) for line in outlines(layer, low, high)] for layer in LAYERS)
+    return [_lines(land, fill="toself", fillcolor=style.LAND, line=edge), _lines(borders, line=edge)]
 
 
 def _thinning(geometry: Geometry) -> float:
@@ -210,7 +208,7 @@ def _nodes(
         "mode": "markers+text",
         "text": [escape.plotly(shortened(name)) if at in sides else "" for at, name in enumerate(names)],
         "textposition": [sides.get(at, "top center") for at in range(len(names))],
-        "textfont": {"size": LABEL_PIXELS},
+        "textfont": {"size": geometry.font_size},
     }
     return [trace | labels]
 

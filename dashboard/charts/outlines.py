@@ -7,12 +7,12 @@ import json
 import math
 from functools import cache
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
+LAYERS = ("land", "borders")
 WORLD_FILE = Path(__file__).parent / "world" / "world_110m.json"
 
 
@@ -27,7 +27,7 @@ def unproject(x: float, y: float) -> tuple[float, float]:
     return min(90.0, max(-90.0, latitude)), (x + 180) % 360 - 180
 
 
-def outlines(layer: Literal["land", "borders"], low: Points, high: Points) -> list[Points]:
+def outlines(layer: str, low: Points, high: Points) -> list[Points]:
     """The layer's lines that reach into the box from `low` to `high`. The world repeats to either side."""
     shifted = (line + np.array([turn, 0]) for line in _layers()[layer] for turn in (-360, 0, 360))
     return [line for line in shifted if (line.max(axis=0) >= low).all() and (line.min(axis=0) <= high).all()]
@@ -42,7 +42,7 @@ def _layers() -> dict[str, list[Points]]:
     def rings(name: str) -> list[list[int]]:
         shapes = [shape for shape in topology["objects"][name]["geometries"] if "arcs" in shape]
         polygons = [p for s in shapes for p in (s["arcs"] if s["type"] == "MultiPolygon" else [s["arcs"]])]
-        return [polygon[0] for polygon in polygons if polygon]
+        return [ring for polygon in polygons for ring in polygon]
 
     def line(indices: list[int]) -> Points:
         # In TopoJSON, ~i is arc i backwards.

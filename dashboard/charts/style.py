@@ -93,7 +93,7 @@ def new_figure(*, height: int = 360, x_title: str = "", y_title: str = "", **lay
             "paper_bgcolor": CLEAR,
             "plot_bgcolor": CLEAR,
             "colorway": [entry.color for entry in SERIES],
-            "font": {"family": '"Source Sans", system-ui, sans-serif', "size": 13},
+            "font": {"family": '"Source Sans", Helvetica, Arial, sans-serif', "size": 13},
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},
             "hoverlabel": {"align": "left"},
             "hovermode": "closest",

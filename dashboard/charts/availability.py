@@ -1,0 +1,107 @@
+"""Charts of an estimate."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard import escape
+from dashboard.charts import style
+from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
+from fave_core import wording
+from fave_core.estimation.estimate import Estimate, FlowEstimate
+
+# Flows better than this many nines past the strictest target are drawn at the edge.
+NINES_PAST_TARGET = 3
+LONGEST_LABEL = 34
+CAUSE_LOOKS = {"disconnected": (style.RED, ""), "congested": (style.AMBER, "/"), "latency": (style.PURPLE, ".")}
+
+
+def _edge(flows: Sequence[FlowEstimate]) -> float:
+    return float(nines(min(1 - flow.availability_target for flow in flows))) + NINES_PAST_TARGET
+
+
+def intervals_chart(flows: Sequence[FlowEstimate], height: int = 420) -> go.Figure:
+    """A row for each flow: its availability and interval, and its target."""
+    figure, edge = style.new_figure(height=height, x_title="Availability"), _edge(flows)
+    value, worst, best = (
+        np.minimum(nines([getattr(f, key) for f in flows]), edge) for key in ("unavailability", "high", "low")
+    )
+    targets, rows = (
+        np.minimum(nines([1 - flow.availability_target for flow in flows]), value.max() + 3),
+        np.arange(len(flows)),
+    )
+    for verdict, look in style.VERDICTS.items():
+        own = [row for row in rows if flows[row].verdict == verdict]
+        if own:
+            figure.add_scatter(
+                x=value[own],
+                y=rows[own],
+                name=look.word,
+                mode="markers",
+                marker={"color": look.color, "symbol": look.symbol, "size": 9},
+                error_x={
+                    "array": (best - value)[own],
+                    "arrayminus": (value - worst)[own],
+                    "color": look.color,
+                    "width": 3,
+                },
+                hovertext=[flow_hover(flows[row]) for row in own],
+                hoverinfo="text",
+            )
+    tick = {"symbol": "line-ns", "size": 13, "line": {"color": style.SLATE, "width": 2.5}}
+    figure.add_scatter(x=targets, y=rows, name="Target", mode="markers", marker=tick, hoverinfo="skip")
+    labels = [
+        escape.plotly(f.name if len(f.name) <= LONGEST_LABEL else f.name[: LONGEST_LABEL - 1] + "…") for f in flows
+    ]
+    return figure.update_layout(
+        xaxis=nines_axis(min(worst.min(), targets.min()), max(best.max(), targets.max())),
+        yaxis={"tickvals": rows, "ticktext": labels, "range": [len(flows) - 0.4, -0.6], "tickfont_size": 12},
+    )
+
+
+def flow_hover(flow: FlowEstimate) -> str:
+    promised = flow.availability_target
+    return escape.hover(
+        flow.name,
+        f"{wording.availability(flow.unavailability, promised)} against {wording.target(promised)}",
+        f"95% interval: {wording.availability_interval(flow.low, flow.high, promised)}",
+        f"Down {wording.downtime(flow.unavailability)} a year",
+    )
+
+
+def availability_ccdf(estimates: Mapping[str, Estimate], height: int = 420) -> go.Figure:
+    """For each availability, the share of flows that have at least that."""
+    figure = style.new_figure(height=height, x_title="Availability", y_title="Flows with at least this availability")
+    flows = next(iter(estimates.values())).flows
+    edge, span = _edge(flows), []
+    for number, (name, estimate) in enumerate(estimates.items()):
+        values = np.minimum(nines([flow.unavailability for flow in estimate.flows]), edge + 1)
+        look = line_look(style.series(number))
+        figure.add_scatter(**share_curve(values, len(values), at_least=True), **look, name=escape.plotly(name))
+        span += [values.min(), values.max()]
+    figure.update_traces(hovertemplate="%{y:.0%} of flows have %{x:.2f} nines or more")
+    if len(targets := {flow.availability_target for flow in flows} - {1.0}) <= 3:
+        for promised in targets:
+            span.append(float(nines(1 - promised)))
+            figure.add_vline(span[-1], **GUIDE, annotation_text="Target" if len(targets) == 1 else "")
+    axis = nines_axis(min(min(span), edge - 1), min(max(span), edge))
+    return figure.update_layout(xaxis=axis, yaxis=share_axis(), showlegend=len(estimates) > 1)
+
+
+def causes_chart(by_cause: Mapping[str, float]) -> go.Figure:
+    """One bar, split by what causes a flow's downtime."""
+    figure, total = style.new_figure(height=84, barmode="stack", showlegend=True), sum(by_cause.values())
+    for cause, unavailability in by_cause.items():
+        color, pattern = CAUSE_LOOKS[cause]
+        share = f"{wording.percent(unavailability / total)} ({wording.downtime(unavailability)} a year)"
+        figure.add_bar(
+            x=[unavailability / total],
+            y=[0],
+            orientation="h",
+            name=f"{wording.CAUSES[cause]}: {share if unavailability else 'none found'}",
+            marker={"color": color, "pattern": {"shape": pattern, "fillmode": "overlay"}},
+            hoverinfo="skip",
+        )
+    legend = {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
+    return figure.update_layout(xaxis={"visible": False, "range": [0, 1]}, yaxis={"visible": False}, legend=legend)

@@ -1,0 +1,58 @@
+"""Axes and curves that several charts share."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from dashboard.charts import style
+from fave_core.compiled import Floats
+
+MOST_CURVE_POINTS = 400
+MOST_NINES = 16
+
+
+def nines(unavailability: Any) -> Floats:
+    """Availability as a count of nines, so that 99.9% and 99.99% are as far apart as 99% and 99.9%."""
+    return -np.log10(np.maximum(unavailability, 10.0**-MOST_NINES))
+
+
+def nines_axis(low: float, high: float) -> dict[str, Any]:
+    """Ticks in percent for an axis that spans these nines."""
+    low, high = max(-0.05, low - 0.25), high + 0.25
+    fine = [count - math.log10(lead) for count in range(1, MOST_NINES + 1) for lead in (5, 2, 1)]
+    whole = range(math.ceil(low), math.floor(high) + 1, 1 + int(high - low) // 6)
+    ticks = [tick for tick in fine if low <= tick <= high] if high - low < 1.6 else list(whole)
+
+    def label(tick: float) -> str:
+        if tick > 6.01:
+            return f"{tick:.0f} nines" if abs(tick - round(tick)) < 0.01 else ""
+        return f"{100 - 100 * 10.0**-tick:.6f}".rstrip("0").rstrip(".") + "%"
+
+    return {"range": [low, high], "tickvals": ticks, "ticktext": [label(tick) for tick in ticks]}
+
+
+def log_axis() -> dict[str, Any]:
+    return {"type": "log", "exponentformat": "power", "minorloglabels": "complete"}
+
+
+def share_axis() -> dict[str, Any]:
+    return {"range": [-0.02, 1.03], "tickformat": ".0%", "dtick": 0.2}
+
+
+def share_curve(values: Iterable[float], total: int, *, at_least: bool) -> dict[str, Any]:
+    """The share of `total` items at or under each value, or `at_least` it, as steps; thinned for large networks."""
+    ordered = np.sort(np.fromiter(values, float))
+    ordered = ordered[::-1] if at_least else ordered
+    kept = np.unique(np.linspace(0, len(ordered) - 1, min(len(ordered), MOST_CURVE_POINTS)).round().astype(int))
+    x, y = ordered[kept], (kept + 1) / max(1, total)
+    return {"x": np.concatenate([x[:1], x]), "y": np.concatenate([y[:1] * 0, y]), "mode": "lines", "line_shape": "hv"}
+
+
+def line_look(series: style.Series) -> dict[str, Any]:
+    marker = {"marker_color": series.color, "marker_symbol": series.symbol, "marker_size": 8}
+    return {"line_color": series.color, "line_dash": series.dash, "line_width": 2.5, **marker}
+
+
+GUIDE = {"line_color": style.GREY, "line_dash": "dot", "line_width": 1.5}

@@ -1,0 +1,110 @@
+"""Charts of proposals and of sales."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard import escape
+from dashboard.charts import style
+from dashboard.charts.availability import flow_hover
+from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
+from fave_core import sentences, wording
+from fave_core.compiled import Floats
+from fave_core.planning.admission import Judgement
+from fave_core.planning.growth import Growth
+from fave_core.planning.headroom import Headroom
+from fave_core.planning.proposals import Frontier
+
+ANSWERS = {
+    True: ("Can be sold", "achieved"),
+    False: ("Cannot be sold", "unreached"),
+    None: ("Too close to call", "undecided"),
+}
+
+
+def _readable_unit(largest: float, unit: str) -> tuple[float, str]:
+    """What to divide rates by, and the unit that they are then in."""
+    suited = wording.bandwidth(largest, unit).rpartition(" ")[2]
+    if unit not in wording.BIT_RATES or suited not in wording.BIT_RATES:
+        return 1.0, escape.plotly(unit)
+    return 1000.0 ** (wording.BIT_RATES.index(suited) - wording.BIT_RATES.index(unit)), suited
+
+
+def _count_axis(values: Sequence[int]) -> dict[str, object]:
+    return {"tickformat": ",d", **({"dtick": 1} if max(values) - min(values) < 6 else {})}
+
+
+def max_flow_ccdf(maximum_flows: Mapping[str, Floats], unit: str, height: int = 420) -> go.Figure:
+    """For each rate, the share of flows whose maximum flow with no failure is at least that."""
+    largest = max(values[np.isfinite(values)].max(initial=0.0) for values in maximum_flows.values()) or 1.0
+    divisor, shown_unit = _readable_unit(largest, unit)
+    figure = style.new_figure(height=height, x_title=f"Maximum flow ({shown_unit})", y_title="Flows with at least this")
+    for number, (name, values) in enumerate(maximum_flows.items()):
+        # Unlimited flows stand beyond the axis.
+        curve = share_curve([*np.minimum(values, 2 * largest) / divisor], len(values), at_least=True)
+        curve["x"], curve["y"] = np.append(curve["x"], 0), np.append(curve["y"], 1)
+        figure.add_scatter(**curve, **line_look(style.series(number)), name=escape.plotly(name))
+    figure.update_traces(hovertemplate="%{y:.0%} of flows have %{x:,.4~g} or more")
+    return figure.update_layout(xaxis_range=[0, 1.05 * largest / divisor], yaxis=share_axis(), showlegend=True)
+
+
+def frontier_chart(frontier: Frontier, height: int = 360) -> go.Figure:
+    steps = frontier.steps
+    figure = style.new_figure(height=height, x_title="Spend" if frontier.priced else "New links", y_title="Targets met")
+    hovers = [
+        escape.hover(step.name, sentences.targets_met(step), *(link.name for link in step.new_links[:12]))
+        for step in steps
+    ]
+    met, flows = [step.targets_met for step in steps], len(steps[0].estimate.flows)
+    look = line_look(style.series(0))
+    figure.add_scatter(x=[step.spend for step in steps], y=met, mode="lines+markers", line_shape="hv", **look)
+    figure.update_traces(hovertext=hovers, hoverinfo="text")
+    figure.add_hline(flows, **GUIDE, annotation={"text": "Every target", "x": 0, "xanchor": "left"})
+    links_axis = {} if frontier.priced else _count_axis([len(step.new_links) for step in steps])
+    return figure.update_layout(xaxis=links_axis, yaxis=_count_axis([*met, flows]))
+
+
+def demand_chart(found: Headroom, curve: Mapping[float, Judgement], unit: str, height: int = 400) -> go.Figure:
+    """A new flow's availability against its demand, with each point marked by whether it can be sold."""
+    divisor, shown_unit = _readable_unit(max(curve), unit)
+    figure = style.new_figure(height=height, x_title=f"Demand ({shown_unit})", y_title="Availability of the new flow")
+    judgements, demands = list(curve.values()), np.array(list(curve)) / divisor
+    promised = float(nines(1 - judgements[0].sold[0].availability_target))
+    values = np.minimum(nines([each.sold[0].unavailability for each in judgements]), promised + 4)
+    figure.add_scatter(x=demands, y=values, mode="lines", line_color=style.GREY, hoverinfo="skip", showlegend=False)
+    for admissible, (word, verdict) in ANSWERS.items():
+        own, look = [k for k, each in enumerate(judgements) if each.admissible is admissible], style.VERDICTS[verdict]
+        hovers = [
+            f"{flow_hover(judgements[k].sold[0])}<br>{wording.count(len(judgements[k].harmed), 'flow')} harmed"
+            for k in own
+        ]
+        marker = {"color": look.color, "symbol": look.symbol, "size": 11}
+        figure.add_scatter(
+            x=demands[own], y=values[own], mode="markers", marker=marker, name=word, hovertext=hovers, hoverinfo="text"
+        )
+    figure.add_hline(promised, **GUIDE, annotation_text="Target")
+    if found.demand:
+        figure.add_vline(found.demand / divisor, **GUIDE, annotation_text="Headroom")
+    return figure.update_layout(
+        yaxis=nines_axis(min(values.min(), promised), max(values.max(), promised)), showlegend=True
+    )
+
+
+def growth_chart(growth: Growth, height: int = 380) -> go.Figure:
+    figure, points = style.new_figure(height=height, x_title="Years from now", y_title="Targets met"), growth.points
+    years, met = [point.month / 12 for point in points], [point.targets_met for point in points]
+    hovers = [
+        escape.hover(f"Month {point.month}", f"Demand × {point.demand_scale:.2f}", f"{point.targets_met:,} targets met")
+        for point in points
+    ]
+    look = line_look(style.series(0))
+    figure.add_scatter(x=years, y=met, mode="lines+markers", name="Met", hovertext=hovers, hoverinfo="text", **look)
+    if any(point.targets_undecided for point in points):
+        at_best = [point.targets_met + point.targets_undecided for point in points]
+        figure.add_scatter(
+            x=years, y=at_best, mode="lines", name="Met or too close to call", **line_look(style.series(3))
+        )
+    if growth.first_break is not None:
+        figure.add_vline(growth.first_break / 12, **GUIDE, annotation_text="First target lost")
+    return figure.update_layout(yaxis=_count_axis(met))
