@@ -4,6 +4,7 @@ from fave_core.errors import Cancelled, InputError, ScenarioError
 from fave_core.estimation.estimate import estimate
 from fave_core.estimation.seeds import seeds
 from fave_core.estimation.study import study
+from fave_core.formats.importer import import_scenario
 from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.model.rows import Flow, Link, Node, Proposal, RiskGroup
 from fave_core.model.scaling import scaled
@@ -27,6 +28,7 @@ __all__ = [
     "Simulator",
     "admit",
     "estimate",
+    "import_scenario",
     "load_scenario",
     "plan",
     "rank",

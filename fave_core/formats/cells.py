@@ -1,0 +1,227 @@
+"""Reads a table's cells as numbers, under the table's decimal mark and units."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+
+from fave_core.errors import InputError, require
+from fave_core.formats import quantities
+from fave_core.formats.columns import parse_heading
+from fave_core.formats.grid import Exact, Line
+from fave_core.formats.preview import ImportOptions, Question
+from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
+from fave_core.formats.report import Report
+from fave_core.formats.tables import Table
+from fave_core.model.rows import LARGEST
+
+Parse = Callable[..., Any]
+ABSENT: Any = object()  # since None is the capacity of an unlimited link
+BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null", "nan", "tbd", "?", "unknown"})
+SHARE_FIELDS = ("failure_probability", "availability", "availability_target", "latitude", "longitude")
+RATE_FIELDS = ("capacity", "demand")
+TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time")
+# The unit of a bare number where the heading states none.
+USUAL_UNITS = {
+    "mtbf": "h",
+    "mttr": "h",
+    "latency_ms": "ms",
+    "max_latency_ms": "ms",
+    "round_trip": "ms",
+    "length_km": "km",
+}
+MARK_EVIDENCE_CELLS = 2_000
+_TRUE = ("true", "yes", "y", "1", "1.0", "x", "ja", "wahr", "oui", "vrai")
+_FALSE = ("false", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux")
+_BOTH_WAYS = ("duplex", "full", "full duplex", "full-duplex", "both", "bidirectional", "two-way")
+_ONE_WAY = ("simplex", "unidirectional", "one-way", "one way", "oneway")
+_THREE_DIGITS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][+-]?\d)")
+_PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?")
+
+
+def is_blank(text: str) -> bool:
+    return text.strip().lower() in BLANKS
+
+
+class CellReader:
+    """Bad cells are reported and come back as `ABSENT`, so that all are listed at once."""
+
+    def __init__(self, table: Table, rows: Sequence[Line], unit: str, options: ImportOptions, report: Report) -> None:
+        self._table, self._rows, self._unit, self._options, self._report = table, rows, unit, options, report
+        self._marks_told: set[str] = set()
+
+    def texts(self, column: int) -> list[str]:
+        return [cells[column] if column < len(cells) else "" for _, cells in self._rows]
+
+    def values(self, field: str) -> list[Any]:
+        column = self._table.columns[field]
+        if field in RATE_FIELDS:
+            return self.rates(column, quantities.parse_capacity if field == "capacity" else quantities.parse_bandwidth)
+        texts, unit = self.texts(column), parse_heading(self._table.headings[column]).unit
+        if field in USUAL_UNITS and not unit and _any_bare(texts):
+            heading = quoted(self._table.headings[column])
+            self._report.notice(f"{self._table.name}: {heading} states no unit, and was read in {USUAL_UNITS[field]}.")
+        parse = _PARSERS[field]
+        if field in SHARE_FIELDS or field in ("duplex", "one_way"):
+            return self._parsed(column, texts, lambda text, decimal: parse(text, unit), False)
+        return self._parsed(column, texts, lambda text, decimal: parse(text, unit, decimal))
+
+    def rates(self, column: int, parse: Parse = quantities.parse_bandwidth) -> list[Any]:
+        table, texts = self._table, self.texts(column)
+        bare = table.stated_unit(column)
+        if not bare and "unit" in table.columns:
+            units = self.texts(table.columns["unit"])
+            texts = [_with_unit(text, unit.strip()) for text, unit in zip(texts, units, strict=True)]
+        if not bare and _any_bare(texts):
+            if bare := self._title_unit:
+                self._report.notice(f"{table.name}: rates were read in {bare}, as its title says.")
+            elif not (bare := self._options.unit):
+                self._report.notice(f"{table.name}: rates that state no unit were read in {self._unit or 'none'}.")
+        convert = partial(parse, unit=self._unit, bare_unit=bare or "")
+        is_direct = parse is quantities.parse_bandwidth and bare in (None, self._unit)
+
+        def rate(text: str, decimal: str | None) -> Any:
+            # Most cells of a long series need none of the parser's care.
+            if is_direct and decimal == "." and _PLAIN.fullmatch(text):
+                return float(text)
+            value = convert(text, decimal=decimal)
+            require((value or 0) <= LARGEST, f"{quoted(text)} is too large. Check it and its unit.")
+            return value
+
+        return self._parsed(column, texts, rate)
+
+    @cached_property
+    def _title_unit(self) -> str | None:
+        return self._table.title_unit()
+
+    def _parsed(self, column: int, texts: Sequence[str], parse: Parse, may_be_grouped: bool = True) -> list[Any]:
+        mark = self._decimal_mark(texts) if may_be_grouped else "."
+        known: dict[str, Any] = {}
+        values = []
+        for (line, _), text in zip(self._rows, texts, strict=True):
+            exact = type(text) is Exact
+            value = ABSENT if exact else known.get(text, ABSENT)
+            if value is ABSENT and not is_blank(text) and not self._report.full:
+                try:
+                    if not exact and mark is None and _is_ambiguous(text):
+                        raise AmbiguousNumber
+                    value = parse(text, "." if exact else mark)
+                    if not exact:
+                        known[text] = value
+                except AmbiguousNumber:
+                    self._ask_for_mark(line, text)
+                except InputError as error:
+                    self._report.problem(f"{self._table.place(line)}, {self._table.labels()[column]}: {error}")
+            values.append(value)
+        return values
+
+    def _ask_for_mark(self, line: int, text: str) -> None:
+        doubt = f"{self._table.place(line)}: in {quoted(text)}, the mark may start decimals or part thousands."
+        self._report.ask(Question("decimal", f"{doubt} Say which is the decimal mark.", self._table.name))
+
+    def _decimal_mark(self, texts: Sequence[str]) -> str | None:
+        """What the column's other numbers show, then the table's; None where they show nothing or disagree."""
+        grid = self._table.grid
+        if grid.kind or self._options.decimal:
+            return "." if grid.kind else self._options.decimal
+        doubtful = next(filter(_is_ambiguous, _typed(texts)), None)
+        if doubtful is None:
+            return "."  # Every cell reads the same under either.
+        marks = _marks_shown(texts) or self._table_marks or ({"."} if grid.delimiter == "," else set())
+        if len(marks) != 1:
+            return None
+        mark = next(iter(marks))
+        grouped = next((text for text in _typed(texts) if mark not in text and _is_ambiguous(text)), None)
+        if (grouped or mark == ",") and mark not in self._marks_told:
+            self._marks_told.add(mark)
+            taken = f"the decimal mark was taken to be a {'point' if mark == '.' else 'comma'}"
+            self._report.notice(f"{self._table.name}: {taken}, which matters in {quoted(grouped or doubtful)}.")
+        return mark
+
+    @cached_property
+    def _table_marks(self) -> set[str]:
+        columns = self._table.columns
+        if "source" not in columns and self._table.kind in ("matrix", "series"):
+            return _marks_shown(cell for _, cells in self._rows for cell in cells[1:])
+        marks: set[str] = set()
+        for field, column in columns.items():
+            if field in SHARE_FIELDS:  # These are never in the thousands.
+                marks |= {
+                    mark for text in _typed(self.texts(column)) for mark in ".," if mark in text and text[-1] != "."
+                }
+            elif field not in TEXT_FIELDS:
+                marks |= _marks_shown(self.texts(column))
+        return marks
+
+
+def _typed(texts: Iterable[str]) -> Iterable[str]:
+    return (text for text in texts if ("," in text or "." in text) and type(text) is not Exact)
+
+
+def _is_ambiguous(text: str) -> bool:
+    return bool(_THREE_DIGITS.search(text)) and possible_marks(text) == ".,"
+
+
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    shown = map(possible_marks, islice(_typed(texts), MARK_EVIDENCE_CELLS))
+    return {marks for marks in shown if len(marks) == 1}
+
+
+def _any_bare(texts: Iterable[str]) -> bool:
+    return any(not has_unit(text) for text in texts)
+
+
+def _with_unit(text: str, unit: str) -> str:
+    return type(text)(f"{text} {unit}") if unit and not has_unit(text) else text
+
+
+def _share_unit(unit: str) -> str:
+    return unit if unit.lower() in quantities.SHARES else ""
+
+
+def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str]) -> bool:
+    word = text.strip().lower()
+    require(word in (*_TRUE, *also_true, *_FALSE, *also_false), f"{quoted(text)} is not understood. Write yes or no.")
+    return word in _TRUE or word in also_true
+
+
+def _metric(text: str, _: str, decimal: str | None) -> float:
+    metric = quantities.parse_number(text, decimal=decimal)
+    require(metric > 0, f"{quoted(text)} is no metric. Give a number above 0.")
+    return metric
+
+
+def _price(text: str, _: str, decimal: str | None) -> float:
+    price = quantities.parse_number(re.sub(r"[$€£¥]|EUR|USD|GBP|CHF", "", text), decimal=decimal)
+    require(price >= 0, f"{quoted(text)} is below 0. Give a price, 0 or more.")
+    return price
+
+
+def _priority(text: str, _: str, decimal: str | None) -> int:
+    number = quantities.parse_number(text, decimal=decimal)
+    require(number.is_integer() and abs(number) <= 10**9, f"{quoted(text)} is no priority. Give a whole number.")
+    return int(number)
+
+
+def _duration(wanted: str) -> Parse:
+    return lambda text, unit, decimal: quantities.parse_duration(text, wanted, bare_unit=unit, decimal=decimal)
+
+
+# Each takes the text and the heading's unit, and then the decimal mark if its numbers can be in the thousands.
+_PARSERS: dict[str, Parse] = {
+    "failure_probability": lambda text, unit: quantities.parse_probability(text, bare_unit=_share_unit(unit)),
+    "availability": lambda text, unit: quantities.parse_unavailability(text, bare_unit=_share_unit(unit)),
+    "availability_target": lambda text, unit: quantities.parse_availability(text, bare_unit=_share_unit(unit)),
+    "latitude": lambda text, _: quantities.parse_degrees(text, 90),
+    "longitude": lambda text, _: quantities.parse_degrees(text, 180),
+    "duplex": lambda text, _: _flag(text, _BOTH_WAYS, _ONE_WAY),
+    "one_way": lambda text, _: _flag(text, _ONE_WAY, _BOTH_WAYS),
+    "metric": _metric,
+    "cost": _price,
+    "priority": _priority,
+    "length_km": lambda text, unit, decimal: quantities.parse_length(text, bare_unit=unit, decimal=decimal),
+    **dict.fromkeys(("mtbf", "mttr"), _duration("h")),
+    **dict.fromkeys(("latency_ms", "max_latency_ms", "round_trip"), _duration("ms")),
+    **dict.fromkeys(("x", "y"), lambda text, _, decimal: quantities.parse_number(text, decimal=decimal)),
+}

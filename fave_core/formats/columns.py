@@ -1,0 +1,193 @@
+"""The fields of each kind of table, and the headings that people give them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from fave_core.formats.preview import Kind
+from fave_core.formats.quantities import KILOMETRES, MILLISECONDS, SHARES, is_byte_rate, rate_unit
+
+
+class Field(NamedTuple):
+    """`headings` are without case, spaces or units. Where a table has several of them, the earliest is taken."""
+
+    label: str
+    headings: tuple[str, ...]
+
+
+def _field(label: str, *headings: str) -> Field:
+    return Field(label, tuple(" ".join(headings).split()))
+
+
+def _end(label: str, words: str, letters: str) -> Field:
+    """'from', 'From Node', 'A End', 'Site A' and their like."""
+    places = ("node", "router", "site", "pop", "end", "side", "endpoint", "location", "loc", "city", "device", "host")
+    placed = [f"{end}{place} {place}{end}" for place in places for end in (words + " " + letters).split()]
+    named = [f"{end}name {end}id" for end in [*words.split(), *" ".join(placed).split()]]
+    return _field(label, words, *placed, *named, letters)
+
+
+_SOURCE = _end("From node", "source src from origin ingress start head local von quelle origine origen", "a 1 u")
+_TARGET = _end("To node", "destination dest dst to egress sink tail remote nach ziel destino", "z b 2 v")
+# Beside a destination, "target" is the availability target.
+_TARGET = _field("To node", *_TARGET.headings[:-4], "target targetnode targetname targetid end", *_TARGET.headings[-4:])
+_RATE = "bandwidth bw bandbreite rate bitrate speed size debit"
+_DEMAND = "demand traffic demandvalue trafficdemand demandsize requestedbandwidth committedrate cir volume bedarf"
+_UNIT = _field("Unit of the rate", "unit units capacityunit bandwidthunit demandunit speedunit linkspeedunits einheit")
+_FAILURE = {
+    "failure_probability": _field(
+        "Failure probability",
+        "failureprobability probabilityoffailure failureprob failprobability failprob linkfailureprobability pfail",
+        "pfailure unavailability outageprobability ausfallwahrscheinlichkeit probability prob p",
+    ),
+    "availability": _field(
+        "Availability", "availability linkavailability avail uptime verfugbarkeit disponibilite sla"
+    ),
+    "mtbf": _field("MTBF", "mtbf meantimebetweenfailures mttf meantimetofailure"),
+    "mttr": _field("MTTR", "mttr meantimetorepair meantimetorestore repairtime"),
+}
+LINK_NAMES = "linkname linkid link circuitname circuitid circuit circuitref cid edge edgeid"
+FLOW_NAMES = "flowname flowid flow demandname demandid servicename serviceid"
+# Names that may well stand in several rows.
+SHARED_NAMES = ("service", "customer", "customername", "client", "prospect", "label")
+# With these, a table of flows is a time series even where its rows have names.
+CLOCK_HEADINGS = ("time", "timestamp", "datetime", "ts", "epoch", "zeit")
+_FLOW_NAME = _field("Name", "name", FLOW_NAMES, "id", *SHARED_NAMES)
+
+FIELDS: dict[Kind | None, dict[str, Field]] = {
+    "links": {
+        "name": _field("Name", "name", LINK_NAMES, "id label"),
+        "source": _SOURCE,
+        "target": _TARGET,
+        "capacity": _field(
+            "Capacity",
+            "capacity linkcapacity installedcapacity totalcapacity cap kapazitat capacite capacidad linkspeedraw",
+            "linkspeed linkbandwidth linerate portspeed",
+            _RATE,
+        ),
+        "unit": _UNIT,
+        **_FAILURE,
+        "metric": _field(
+            "Metric",
+            "metric igpmetric igpcost igpweight ospfcost ospfmetric ospfweight isismetric isiscost routingmetric",
+            "routingcost linkmetric linkweight weight igp metrik cost linkcost",
+        ),
+        "duplex": _field("Duplex", "duplex fullduplex bidirectional bidir twoway direction"),
+        "one_way": _field("One-way", "oneway directed unidirectional simplex"),
+        "latency_ms": _field("Latency, one way", "latency onewaylatency delay onewaydelay propagationdelay latenz"),
+        "round_trip": _field("Latency, round trip", "rtt rtd roundtrip roundtriptime roundtripdelay roundtriplatency"),
+        "length_km": _field("Length", "length distance dist routelength fibrelength fiberlength linklength lange"),
+        "cost": _field("Price of another link", "price cost capex linkcost preis"),
+        "risk_groups": _field("Risk groups", "riskgroups riskgroup srlg srlgs srlgid sharedrisk duct ducts conduit"),
+        "circuit": _field("Circuit, to pair directions", "circuit"),
+    },
+    "nodes": {
+        "name": _field("Name", "name nodename node sitename site router routername hostname pop nodeid id city label"),
+        "latitude": _field("Latitude", "latitude lat breitengrad"),
+        "longitude": _field("Longitude", "longitude lon long lng langengrad"),
+        **_FAILURE,
+        "x": _field("Drawing x", "x"),
+        "y": _field("Drawing y", "y"),
+    },
+    "flows": {
+        "name": _FLOW_NAME,
+        "source": _SOURCE,
+        "target": _TARGET,
+        "demand": _field("Demand", _DEMAND, _RATE, "peak peaktraffic load throughput amount value capacity"),
+        "unit": _UNIT,
+        "availability_target": _field(
+            "Availability target",
+            "availabilitytarget targetavailability availabilityrequirement requiredavailability slatarget targetsla",
+            "availabilitysla slaavailability availtarget sla slo availability avail uptime verfugbarkeit target",
+        ),
+        "priority": _field("Priority", "priority prio priorityclass prioritat"),
+        "max_latency_ms": _field(
+            "Latency limit",
+            "maxlatency maximumlatency latencylimit latencybound latencybudget latencytarget latencysla maxdelay",
+            "latency delay",
+        ),
+    },
+    "risk_groups": {
+        "name": _field(
+            "Name", "name riskgroup riskgroupname groupname group srlg srlgname srlgid risk duct conduit id"
+        ),
+        **_FAILURE,
+        "links": _field("Links", "links members memberlinks linknames linkids circuits member", LINK_NAMES),
+    },
+    # With no source and target, each further column is a pair of nodes.
+    "series": {
+        "time": _field("Time", *CLOCK_HEADINGS, "date day hour month period interval sample t datum"),
+        "name": _FLOW_NAME,
+        "source": _SOURCE,
+        "target": _TARGET,
+        "demand": _field("Rate", _DEMAND, _RATE, "load throughput value"),
+        "unit": _UNIT,
+    },
+    "settings": {"setting": _field("Setting", "setting"), "value": _field("Value", "value")},
+}
+REQUIRED: dict[Kind | None, tuple[str, ...]] = {
+    "links": ("source", "target"),
+    "nodes": ("name",),
+    "flows": ("source", "target", "demand"),
+    "risk_groups": ("name",),
+    "settings": ("setting", "value"),
+}
+_KNOWN = frozenset(heading for fields in FIELDS.values() for field in fields.values() for heading in field.headings)
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf|jpy)\b", re.IGNORECASE)
+
+
+class Heading(NamedTuple):
+    key: str
+    unit: str  # as written, or empty
+
+
+@lru_cache(maxsize=4096)
+def parse_heading(text: str) -> Heading:
+    """
+    >>> parse_heading("Capacity (Gbps)"), parse_heading("max_latency_ms")
+    (Heading(key='capacity', unit='Gbps'), Heading(key='maxlatency', unit='ms'))
+    """
+    text = unicodedata.normalize("NFKC", text[:200]).strip()
+    if _key(text) in _KNOWN and "%" not in text and not _BRACKETED.search(text):
+        return Heading(_key(text), "")
+    remarks = [word for remark in _BRACKETED.findall(text) for word in (remark.strip(), *re.split(r"[\s,]+", remark))]
+    unit, rest = next(filter(_is_unit, remarks), ""), _BRACKETED.sub(" ", text).strip(" *:")
+    if not unit:  # It may follow the name: 'Capacity in Gbit/s', 'latency_ms', 'DelayMs', 'SLA%'.
+        for start in re.finditer(r"^|(?<=[\s_,/-])|(?<=[a-z])(?=[A-Z])|(?=[%$€£])", rest):
+            name, last = re.sub(r"[\s_]in[\s_]+$", "", rest[: start.start()]), rest[start.start() :].strip()
+            if _is_unit(last) and (_key(name) in _KNOWN or (len(last) > 1 and not name)):
+                unit, rest = last, name
+                break
+    if _CURRENCY.search(unit) and _key(rest) in ("cost", "linkcost"):
+        return Heading("price", unit)
+    return Heading(_key(rest) or ("bandwidth" if rate_unit(unit) else "length" if unit == "km" else ""), unit)
+
+
+def _key(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def _is_unit(text: str) -> bool:
+    sized = any(text.lower() in units for units in (MILLISECONDS, KILOMETRES, SHARES))
+    return sized or bool(rate_unit(text) or is_byte_rate(text) or _CURRENCY.fullmatch(text))
+
+
+def known_headings(cells: Sequence[str]) -> int:
+    """How much a row looks like headings. One or two letters may as well be a node's name."""
+    keys = {parse_heading(cell).key for cell in cells[:100] if cell and not cell[0].isdigit()}
+    return sum(key in _KNOWN and (len(key) > 2 or key in ("to", "id", "bw")) for key in keys)
+
+
+def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int | None]) -> dict[str, int]:
+    """The column of each field: as `fixed` says, and otherwise by its heading."""
+    columns = {name: column for name, column in fixed.items() if column is not None}
+    keys = {column: parse_heading(heading).key for column, heading in enumerate(headings[:1000])}
+    for name, field in FIELDS.get(kind, {}).items():
+        if name not in fixed:
+            free = [column for column, key in keys.items() if key in field.headings and column not in columns.values()]
+            if free:
+                columns[name] = min(free, key=lambda column: field.headings.index(keys[column]))
+    return columns

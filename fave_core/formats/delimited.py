@@ -1,0 +1,80 @@
+"""CSV, TSV and their relatives."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from fave_core.errors import InputError
+from fave_core.formats.columns import known_headings
+from fave_core.formats.grid import Grid, Line
+from fave_core.formats.text import unguard_formula
+
+DELIMITERS = {"\t": "TSV", ";": "CSV with semicolons", ",": "CSV", "|": "Table with bars", " ": "Table with spaces"}
+SAMPLE_CHARACTERS = 300_000
+_SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_END = "\x00end"  # Decoded text holds no NUL.
+
+
+def read_delimited(name: str, text: str) -> list[Grid]:
+    stated = _SEP_LINE.match(text)
+    if stated and stated[1] != '"':
+        delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
+    else:
+        delimiter = find_delimiter(text)
+    lines = delimited_lines(name, text, delimiter)
+    return [Grid(file=name, format=DELIMITERS.get(delimiter, "CSV"), lines=lines, delimiter=delimiter)]
+
+
+def find_delimiter(text: str) -> str:
+    """The one that lays known headings bare, and failing that the one that gives most rows the same width."""
+    sample = text[:SAMPLE_CHARACTERS].lstrip("\n")
+
+    def merit(delimiter: str) -> tuple[bool, bool, int, int]:
+        try:
+            rows = list(islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), 60))
+        except csv.Error:
+            rows = []
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        width, alike = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
+        # Spaces are the last resort, since they part the words of any title.
+        plain = delimiter != " " and alike > 0
+        return plain and max(map(known_headings, rows)) > 1, plain and alike > 1, alike, width
+
+    best = max(DELIMITERS, key=merit)
+    return best if merit(best)[2] > (best == " ") else ","
+
+
+def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
+    """Rows as they are needed, so that a file past a limit is not read to its end."""
+    source = (line[0] for line in re.finditer(r"[^\n]+\n?|\n{1,4096}", text))
+    number = 0
+
+    def counted() -> Iterator[str]:
+        nonlocal number
+        for line in source:
+            number += line.count("\n") or 1
+            yield line
+
+    start, guarded = 1, "'" in text or '="' in text
+    try:
+        for cells in csv.reader(chain(counted(), [_END]), delimiter=delimiter, skipinitialspace=True):
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                break
+            if number > start and any(_swallows_rows(cell, delimiter, len(cells)) for cell in cells):
+                break
+            if cells:
+                yield start, [unguard_formula(cell) for cell in cells] if guarded else cells
+            start = number + 1
+    except csv.Error:
+        pass
+    raise InputError(f"{name}, line {start}: a quotation mark is not closed, or a cell is endless. Close or remove it.")
+
+
+def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
+    """Two stray quotation marks make one cell of all the rows between them."""
+    return "\n" in cell and delimiter != " " and cell.count(delimiter) >= max(width - 1, 2)

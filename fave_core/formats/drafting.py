@@ -1,0 +1,152 @@
+"""From a table of links, nodes, flows or risk groups to drafts: rows with only the fields that the table gave."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fave_core.errors import InputError
+from fave_core.formats.cells import ABSENT, TEXT_FIELDS, CellReader, is_blank
+from fave_core.formats.columns import FIELDS
+from fave_core.formats.grid import Line
+from fave_core.formats.preview import ImportOptions
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report
+from fave_core.formats.tables import Table
+from fave_core.formats.text import clean_name
+from fave_core.model.edits import probability_from_repair
+
+TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)\W*", re.IGNORECASE)  # noqa: RUF001
+# Two ways of giving one probability may differ by this much through rounding.
+AGREEMENT = 0.05
+
+
+@dataclass(slots=True)
+class Draft:
+    table: Table
+    line: int
+    values: dict[str, Any]
+
+    @property
+    def place(self) -> str:
+        return self.table.place(self.line)
+
+
+def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, *, verbatim: bool) -> list[Draft]:
+    """`verbatim` keeps the spaces in names, for a table that this program wrote."""
+    rows = data_rows(table, report)
+    reader, drafts = CellReader(table, rows, unit, options, report), [Draft(table, line, {}) for line, _ in rows]
+    for field, column in table.columns.items():
+        if field in TEXT_FIELDS:
+            texts = reader.texts(column)
+            cleaned = {text: str(text) if verbatim and text.strip() else clean_name(text) for text in set(texts)}
+            values = [cleaned[text] or ABSENT for text in texts]
+        else:
+            values = reader.values(field)
+        for draft, value in zip(drafts, values, strict=True):
+            if value is not ABSENT and field != "unit":
+                draft.values[field] = value
+    if table.kind == "risk_groups" and "links" in table.columns:
+        _add_further_members(table, rows, drafts)
+    if table.kind != "flows":
+        for draft in drafts:
+            try:
+                _derive(draft, report)
+            except InputError as error:
+                report.problem(f"{draft.place}: {error}")
+    if table.key("metric") in ("cost", "linkcost") and "metric" not in table.choice.columns:
+        report.notice(f"{table.name}: the cost was read as the routing metric. If it is money, head it 'price'.")
+    return drafts
+
+
+def data_rows(table: Table, report: Report) -> list[Line]:
+    """Without totals, remarks and repeated headings. A row that is incomplete or too long is a problem."""
+    columns, width, rows = table.columns, len(table.headings), []
+    needed = [field for field in ("source", "target") if field in columns] or ["name"]
+    if table.kind == "flows":
+        needed.append("demand")
+    for line, cells in table.rows:
+        if report.full:
+            break
+        filled = [field for field in needed if columns[field] < len(cells) and cells[columns[field]].strip()]
+        if not table.grid.kind and (reason := _reason_to_skip(table, cells, filled, needed)):
+            text = " ".join(filter(None, map(str.strip, cells)))
+            report.notice(f"{table.name}: {reason} were skipped", f"{table.grid.line_word} {line} {quoted(text)}")
+        elif len(filled) < len(needed) or (table.kind == "flows" and is_blank(cells[columns["demand"]])):
+            missing = next((field for field in needed if field not in filled), "demand")
+            label = FIELDS[table.kind][missing].label.lower()
+            report.problem(f"{table.place(line)}: the {label} is empty. Fill it in, or remove the row.")
+        elif not is_too_long(table, line, cells, width, report):
+            rows.append((line, cells))
+    return rows
+
+
+def is_too_long(table: Table, line: int, cells: Sequence[str], width: int, report: Report) -> bool:
+    """In delimited text, a row that is longer than the headings has had its cells pushed along."""
+    if not table.grid.delimiter or not "".join(cells[width:]).strip():
+        return False
+    remedy = f"Put quotation marks around a cell that holds {table.grid.delimiter!r}, or add a heading."
+    report.problem(f"{table.place(line)} has {len(cells)} cells under {width} headings. {remedy}")
+    return True
+
+
+def _reason_to_skip(table: Table, cells: Sequence[str], filled: Sequence[str], needed: Sequence[str]) -> str | None:
+    first = next(cell.strip() for cell in cells if cell.strip())
+    if first.casefold() in map(str.casefold, table.headings[:2]) and _repeats_headings(table, cells):
+        return "repeated headings"
+    if first.startswith(("---", ":--", "===")) and not "".join(cells).strip("-:= "):
+        return "rules"
+    if first.startswith("# ") and sum(bool(cell.strip()) for cell in cells) == 1:
+        return "remarks"
+    has_ends = "source" in needed
+    if has_ends and not {"source", "target"} <= set(filled):
+        if TOTAL.fullmatch(first):
+            return "totals"
+        if sum(bool(cell.strip()) for cell in cells) == 1:
+            return "remarks"
+        if not {"source", "target"} & set(filled):
+            return "rows with neither end"
+    return None
+
+
+def _repeats_headings(table: Table, cells: Sequence[str]) -> bool:
+    same = (
+        clean_name(cell).casefold() == heading.casefold() for cell, heading in zip(cells, table.headings, strict=False)
+    )
+    return len(cells) > 1 and all(same)
+
+
+def _add_further_members(table: Table, rows: Sequence[Line], drafts: Sequence[Draft]) -> None:
+    """A group's links may run on to the right, under no heading or the same one."""
+    first = table.columns["links"]
+    further = [
+        column
+        for column, heading in enumerate(table.headings)
+        if column > first and heading in ("", table.headings[first])
+    ]
+    for (_, cells), draft in zip(rows, drafts, strict=True):
+        more = [clean_name(cells[column]) for column in further if column < len(cells)]
+        draft.values["links"] = list(filter(None, [draft.values.get("links"), *more]))
+
+
+def _derive(draft: Draft, report: Report) -> None:
+    """Turns the other ways of saying a thing into the scenario's own fields."""
+    values, name = draft.values, draft.table.name
+    if "one_way" in values:
+        values.setdefault("duplex", not values.pop("one_way"))
+    if "round_trip" in values:
+        half = values.pop("round_trip") / 2
+        if values.setdefault("latency_ms", half) == half:
+            report.notice(f"{name}: latency was taken as half of the round trip.")
+    given = [values.pop(field) for field in ("failure_probability", "availability") if field in values]
+    mtbf, mttr = values.pop("mtbf", None), values.pop("mttr", None)
+    if mtbf is not None and mttr is not None:
+        given.append(probability_from_repair(mtbf, mttr))
+    elif not given and (mtbf is not None or mttr is not None):
+        raise InputError("a failure probability needs both MTBF and MTTR. Add the other, or remove this one.")
+    if given:
+        values["failure_probability"] = given[0]
+        if not all(math.isclose(other, given[0], rel_tol=AGREEMENT) for other in given):
+            figures = " and ".join(f"{figure:.3g}" for figure in given)
+            raise InputError(f"its columns give the failure probabilities {figures}. Keep one of those columns.")

@@ -1,0 +1,106 @@
+"""The last steps of an import: generated traffic, and notices of what would make the answers mislead."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fave_core import wording
+from fave_core.formats.gravity import with_gravity_traffic
+from fave_core.formats.preview import ImportOptions
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report
+from fave_core.formats.tables import Table
+from fave_core.formats.text import Namer
+from fave_core.model.scenario import Scenario
+
+# A demand this many times below the smallest capacity suggests that one of them is in another unit.
+SUSPICIOUS_RATIO = 1000
+
+
+def finish(scenario: Scenario, tables: Sequence[Table], options: ImportOptions, report: Report) -> Scenario:
+    if options.traffic and scenario.flows and not (options.replace_flows and not _has_traffic(tables)):
+        report.notice("There are flows already, so no traffic was generated.")
+    elif options.traffic:
+        scenario = _with_traffic(scenario, options, report)
+    if options.mirror_flows:
+        scenario = _mirrored(scenario, report)
+    if tables:
+        _tell_of_network(scenario, report)
+        _tell_of_flows(scenario, report)
+    return scenario
+
+
+def _has_traffic(tables: Sequence[Table]) -> bool:
+    return any(table.kind in ("flows", "matrix", "series") and table.rows for table in tables)
+
+
+def _with_traffic(scenario: Scenario, options: ImportOptions, report: Report) -> Scenario:
+    scenario = with_gravity_traffic(
+        scenario,
+        flow_count=options.flow_count,
+        peak_utilization=options.peak_utilization,
+        availability_target=None if options.availability_target is None else float(options.availability_target),
+        rng_seed=options.rng_seed,
+    )
+    flows = scenario.flows
+    report.notice(
+        f"The traffic is synthetic: {wording.count(len(flows), 'flow')} from a gravity model with the generator seed "
+        f"{options.rng_seed}, scaled to a peak utilization of {wording.percent(options.peak_utilization)}, each with "
+        f"the target {wording.target(flows[0].availability_target)}."
+    )
+    if options.flow_count and len(flows) < options.flow_count:
+        report.notice(f"{options.flow_count:,} flows were asked for, but only {len(flows):,} pairs are connected.")
+    return scenario
+
+
+def _mirrored(scenario: Scenario, report: Report) -> Scenario:
+    pairs, namer = {(flow.source, flow.target) for flow in scenario.flows}, Namer(flow.name for flow in scenario.flows)
+    added = [
+        replace(flow, name=namer.unique(f"{flow.name} (return)"), source=flow.target, target=flow.source)
+        for flow in scenario.flows
+        if (flow.target, flow.source) not in pairs
+    ]
+    report.notice_any("Return flows were added", [quoted(flow.name) for flow in added])
+    return replace(scenario, flows=(*scenario.flows, *added))
+
+
+def _tell_of_network(scenario: Scenario, report: Report) -> None:
+    if not scenario.links:
+        report.notice("There are no links, so no flow can be served. Import these files together with a network.")
+        return
+    from scipy.cluster.hierarchy import DisjointSet
+
+    parts = DisjointSet(node.name for node in scenario.nodes)
+    for link in scenario.links:
+        parts.merge(link.source, link.target)
+    if parts.n_subsets > 1:
+        main = max(parts.subsets(), key=len)
+        outside = [quoted(node.name) for node in scenario.nodes if node.name not in main]
+        report.notice(f"The network is in {parts.n_subsets:,} separate parts. Nodes outside the largest", *outside)
+    unplaced = [quoted(node.name) for node in scenario.nodes if None in (node.latitude, node.longitude)]
+    if len(unplaced) < len(scenario.nodes):
+        report.notice_any("Nodes with no coordinates", unplaced)
+    likely = [quoted(link.name) for link in scenario.links if link.failure_probability > 0.5]
+    report.notice_any("Links that are down more than half of the time (is that their availability?)", likely)
+
+
+def _tell_of_flows(scenario: Scenario, report: Report) -> None:
+    flows, capacities = scenario.flows, [link.capacity for link in scenario.links if link.capacity]
+    if not flows:
+        report.notice("There are no flows. Add some, or generate gravity traffic.")
+        return
+    pairs = {(flow.source, flow.target) for flow in flows}
+    if (
+        len(pairs) > 1
+        and not any((target, source) in pairs for source, target in pairs)
+        and not scenario.synthetic_traffic
+    ):
+        report.notice("Each flow goes one way, and none has a return flow. If the demands are two-way, mirror them.")
+    if any(flow.max_latency_ms is not None for flow in flows) and not any(link.latency_ms for link in scenario.links):
+        report.notice("Flows have latency limits, but no link has a latency, so the limits are always met.")
+    if capacities and not scenario.synthetic_traffic and len(capacities) == len(scenario.links):
+        largest = max(flow.demand for flow in flows)
+        if 0 < largest * SUSPICIOUS_RATIO <= min(capacities) or largest > SUSPICIOUS_RATIO * max(capacities):
+            demand, low, high = (
+                wording.bandwidth(rate, scenario.unit) for rate in (largest, min(capacities), max(capacities))
+            )
+            report.notice(f"The largest demand is {demand}, on links of {low} to {high}. Check the units.")

@@ -1,0 +1,50 @@
+"""What the reader of every format gives: rows of text, and whatever the format knows about them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from fave_core.errors import require
+from fave_core.formats.preview import Directions, Kind
+from fave_core.model.consistency import ROW_LIMITS
+
+Line = tuple[int, Sequence[str]]  # a row's number in its file, and its cells
+
+
+class Exact(str):
+    """A cell that was stored as a number, so that its point is certainly a decimal point."""
+
+    __slots__ = ()
+
+
+@dataclass(kw_only=True)
+class Grid:
+    """With a `kind`, it comes from a format for programs: the first row is the headings, and names are exact."""
+
+    file: str
+    part: str = ""  # a sheet or a section
+    format: str
+    lines: Iterable[Line]
+    kind: Kind | None = None
+    line_word: str = "line"
+    delimiter: str | None = None
+    unit: str | None = None
+    directions: Directions | None = None
+    circuits: bool = False  # the two directions of a link fail together, even where they differ
+    hidden: bool = False
+    demands: Literal["nominal", "snapshot"] | None = None  # SNDlib's two sorts
+    sample_count: int | None = None  # of a series that leaves out its zeros
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}: {self.part}" if self.part else self.file
+
+
+def headed(headings: Sequence[str], lines: Iterable[Line]) -> list[Line]:
+    return [(0, headings), *lines]
+
+
+def require_within_limit(place: str, table: str, rows: int) -> None:
+    limit = ROW_LIMITS[table]
+    require(rows <= limit, f"{place} is past the limit of {limit:,} {table}. Merge or remove some.")

@@ -1,0 +1,138 @@
+"""Finds the headings below a table's titles, and tells from them what kind of table it is."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fave_core.formats.columns import (
+    CLOCK_HEADINGS,
+    FLOW_NAMES,
+    LINK_NAMES,
+    known_headings,
+    map_columns,
+    parse_heading,
+)
+from fave_core.formats.grid import Line
+from fave_core.formats.preview import Kind
+from fave_core.formats.quantities import possible_marks
+from fave_core.formats.text import clean_name
+
+TITLE_ROWS = 30
+ARROW = re.compile(r"\s*(?:-+>|=+>|>|→)\s*|[ _]to[ _]")
+_HINTS: dict[Kind, str] = {
+    "risk_groups": r"risk|srlg|\bducts?\b|conduit",
+    "flows": r"flow|demand|traffic|service|prospect|sales|customer|order",
+    "links": r"link|circuit|edge|topolog|trunk|span",
+    "nodes": r"node|site|router|\bpops?\b|location|cities",
+}
+_OF_LINKS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
+_FAILURE = {"failure_probability", "availability", "mtbf"}
+
+
+class Layout(NamedTuple):
+    """`row` is the index of the headings, or -1 for none. `has_ends` marks what may be either links or flows."""
+
+    row: int
+    kind: Kind | None
+    has_ends: bool = False
+
+
+def find_layout(head: Sequence[Line], name: str) -> Layout:
+    """`head` is the first rows that are not empty; `name` is the file's or the sheet's."""
+    rows = [cells for _, cells in head]
+    candidates = range(min(len(rows), TITLE_ROWS))
+    # A title can hold a known word or two, so the row with most of them comes first.
+    for row in sorted(candidates, key=lambda row: -known_headings(rows[row])):
+        titles = " ".join(cell for cells in rows[:row] for cell in cells)
+        if known_headings(rows[row]) and not _is_matrix(rows[row], rows[row + 1 :]):
+            layout = _by_headings(row, rows[row], hinted_kind(name) or hinted_kind(titles))
+            if layout.kind or layout.has_ends:
+                return layout
+    for row in candidates:
+        if _is_matrix(rows[row], rows[row + 1 :]):
+            return Layout(row, "matrix")
+        if _is_wide_series(rows[row], rows[row + 1 :]):
+            return Layout(row, "series")
+    widest = max(map(_filled, rows), default=0)
+    row = next((row for row in candidates if 2 * _filled(rows[row]) > widest), 0)
+    is_data = not rows or (not known_headings(rows[row]) and any(map(possible_marks, rows[row])))
+    return Layout(-1 if is_data else row, None)
+
+
+def hinted_kind(text: str) -> Kind | None:
+    kinds = [kind for kind, words in _HINTS.items() if re.search(words, text[:1000].lower().replace("_", " "))]
+    return kinds[0] if len(kinds) == 1 or "risk_groups" in kinds else None
+
+
+def _filled(cells: Sequence[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout:
+    def keys(kind: Kind) -> dict[str, str]:
+        return {name: parse_heading(headings[column]).key for name, column in map_columns(kind, headings, {}).items()}
+
+    links, flows, nodes, groups = keys("links"), keys("flows"), keys("nodes"), keys("risk_groups")
+    if len(keys("settings")) == 2:
+        return Layout(row, "settings")
+    if "source" in links and "target" in links:
+        kind = _links_or_flows(links, flows) or (hint if hint in ("links", "flows") else None)
+        time = keys("series").get("time")
+        is_plain = time and set(flows) <= {"source", "target", "demand", "unit"}
+        if kind != "links" and "demand" in flows and (time in CLOCK_HEADINGS or is_plain):
+            return Layout(row, "series")
+        return Layout(row, kind, has_ends=True)
+    if "source" in links or "target" in links:
+        kind = _links_or_flows(links, flows) or (hint if hint in ("links", "flows") else None)
+        if kind and len(links if kind == "links" else flows) > 1 and not {"latitude", "x"} & set(nodes):
+            return Layout(row, kind)  # The user is asked for the other end's column.
+    if "name" in nodes and {"latitude", "longitude", "x", "y"} & set(nodes):
+        return Layout(row, "nodes")
+    if "name" in groups and "capacity" not in links and ("links" in groups or _FAILURE & set(groups)):
+        if hint == "risk_groups" or groups["name"] not in ("name", "id") or groups.get("links", "").endswith("s"):
+            return Layout(row, "risk_groups")
+    if "name" in nodes and "capacity" not in links and hint in (None, "nodes"):
+        if nodes["name"] not in ("name", "id", "label", "city") or hint:
+            return Layout(row, "nodes" if len(nodes) > 1 or hint or _filled(headings) == 1 else None)
+    return Layout(row, None)
+
+
+def _links_or_flows(links: dict[str, str], flows: dict[str, str]) -> Kind | None:
+    """By the headings that only one of them has. A sold service may be called a circuit, or have a capacity."""
+    as_flows = "demand" in flows and flows["demand"] != links.get("capacity") and "capacity" not in links
+    as_flows |= flows.get("availability_target") not in (None, links.get("availability"))
+    as_flows |= flows.get("max_latency_ms") not in (None, links.get("latency_ms"))
+    as_links = bool(_OF_LINKS & set(links)) and links.get("metric") != "cost"
+    if as_links != as_flows:
+        return "links" if as_links else "flows"
+    named_as_flows = flows.get("name") in (*FLOW_NAMES.split(), "service", "customer", "client", "prospect")
+    as_flows = named_as_flows or "priority" in flows or flows.get("demand") == "demand"
+    as_links = links.get("name") in LINK_NAMES.split() or "cap" in links.get("capacity", "") or "metric" in links
+    if "demand" not in flows and not as_flows:
+        return "links"
+    return None if as_links == as_flows else "links" if as_links else "flows"
+
+
+def _is_matrix(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """The nodes along the top are those down the side, or the corner says 'from/to'."""
+    rows = [cells for cells in rows if _filled(cells)]
+    first = min((next(i for i, cell in enumerate(cells) if cell.strip()) for cells in rows), default=0)
+    side = {clean_name(cells[first]).casefold() for cells in rows if first < len(cells)} - {""}
+    top = {clean_name(cell).casefold() for cell in headings} - {""}
+    body = [cell for cells in rows[:20] for cell in cells[first + 1 : 50] if cell.strip(" -–xX")]
+    if len(top) < 2 or 2 * sum(bool(possible_marks(cell)) for cell in body) <= len(body):
+        return False
+    corner = headings[first].strip().lower() if first < len(headings) else ""
+    if re.match(r"(from|to|source|src|dest\w*|dst|origin)\s*[/\\]\s*\w+", corner):
+        return True
+    shared = len(side & top)
+    return shared >= 1 + bool(corner) and 2 * shared >= min(len(side), len(top)) and known_headings(headings) < 3
+
+
+def _is_wide_series(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """A column for each pair of nodes."""
+    pairs = sum(bool(ARROW.search(heading)) for heading in headings)
+    timed = "time" in map_columns("series", headings[:3], {})
+    if not rows or not any(map(possible_marks, rows[0][1:] or rows[0])) or 2 * _filled(headings) < _filled(rows[0]):
+        return False
+    return (pairs > 0 and 2 * pairs >= _filled(headings)) or (timed and _filled(headings) > 1)

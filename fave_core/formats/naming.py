@@ -1,0 +1,62 @@
+"""Names across tables: which node or link a cell means, and what each row is called."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from fave_core.errors import suggestion
+from fave_core.formats.columns import SHARED_NAMES
+from fave_core.formats.drafting import Draft
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report
+from fave_core.formats.text import Namer, clean_name
+
+
+class Directory:
+    """Known names. One that is typed in another case or with other spaces is found, where only one fits."""
+
+    def __init__(self, noun: str, names: Iterable[str], report: Report) -> None:
+        self._noun, self._report = noun, report
+        self._spellings: dict[str, str] = {}
+        self.folded: dict[str, list[str]] = {}
+        for name in names:
+            self.add(name)
+
+    def add(self, name: str) -> None:
+        self._spellings[name] = name
+        self.folded.setdefault(clean_name(name).casefold(), []).append(name)
+
+    def find(self, name: str, *, exact: bool = False) -> str | None:
+        if exact:
+            return name if self._spellings.get(name) == name else None
+        if name not in self._spellings and len(alike := self.folded.get(clean_name(name).casefold(), [])) == 1:
+            self._spellings[name] = alike[0]
+            told = f"Names that differ only in case or spaces were taken for the same {self._noun}"
+            self._report.notice(told, f"{name!r} as {alike[0]!r}")
+        return self._spellings.get(name)
+
+    def complain(self, place: str, name: str) -> None:
+        if not self._report.full:
+            hint = suggestion(name, self._spellings.values())
+            self._report.problem(
+                f"{place}: there is no {self._noun} {quoted(name)}.{hint} Add it, or correct the name."
+            )
+
+
+def name_rows(drafts: Sequence[Draft], noun: str, joint: str, existing: Collection[str], report: Report) -> None:
+    """Gives each link or flow a name of its own. Only a name that a row states can equal an `existing` one."""
+    stated = {draft.values["name"] for draft in drafts if "name" in draft.values}
+    namer, first = Namer(taken=[*stated, *existing]), {}
+    for draft in drafts:
+        values, table = draft.values, draft.table
+        if "name" not in values:
+            values["name"] = namer.unique(f"{values['source']}{joint}{values['target']}")
+            report.notice(f"{table.name}: {noun}s with no name were named after their ends.")
+        elif first.setdefault(values["name"], draft) is not draft:
+            earlier = first[values["name"]]
+            if table.grid.kind or table.key("name") in SHARED_NAMES:
+                values["name"] = namer.unique(values["name"])
+                report.notice(f"{table.name}: {noun}s that repeat a name were numbered", quoted(values["name"]))
+            else:
+                report.problem(
+                    f"{draft.place}: the name {quoted(values['name'])} repeats {earlier.place}. "
+                    f"Remove the row if it is the same {noun}, or give it its own name."
+                )

@@ -1,0 +1,56 @@
+"""Checks of the user's choices, before any file is read."""
+
+import math
+from dataclasses import replace
+
+from fave_core.errors import InputError, require, suggestion
+from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions
+from fave_core.formats.quantities import RATE_UNITS, parse_availability, parse_probability, rate_unit
+from fave_core.model.consistency import ROW_LIMITS
+from fave_core.model.scenario import CHOICES
+
+_CHOICES = {"traffic": ("gravity",), "directions": tuple(DIRECTIONS), "decimal": (".", ","), **CHOICES}
+
+
+def check_options(options: ImportOptions) -> ImportOptions:
+    """The options with units in their standard spelling and probabilities as floats."""
+    for option, choices in _CHOICES.items():
+        _require_choice(option.replace("_", " "), getattr(options, option), choices)
+    for choice in options.tables.values():
+        _require_choice("kind of table", choice.kind, tuple(KINDS))
+    require(0 <= options.percentile <= 100, f"The percentile is {options.percentile:g}. Give one from 0 to 100.")
+    peak, flows, most = options.peak_utilization, options.flow_count, ROW_LIMITS["flows"]
+    require(0 < peak < math.inf, f"The peak utilization is {peak:g}. Give a share above 0, such as 0.5.")
+    require(flows is None or 1 <= flows <= most, f"The flow count is {flows}. Give 1 to the limit of {most:,}.")
+    require(flows is None or bool(options.traffic), "A flow count is for generated traffic. Ask for gravity traffic.")
+    require(options.rng_seed >= 0, f"The generator seed is {options.rng_seed}. Give a whole number, 0 or more.")
+    try:
+        b"    ".decode(options.encoding or "utf-8", "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding {options.encoding!r}. Give one such as cp1250 or cp1252.") from None
+    shares: dict[str, float] = {}
+    for option, parse in (("failure_probability", parse_probability), ("availability_target", parse_availability)):
+        if (value := getattr(options, option)) is not None:
+            try:
+                shares[option] = parse(str(value))
+            except InputError as error:
+                raise InputError(f"The default {option.replace('_', ' ')}: {error}") from None
+    return replace(
+        options,
+        unit=_standard_unit(options.unit),
+        tables={name: replace(choice, unit=_standard_unit(choice.unit)) for name, choice in options.tables.items()},
+        failure_probability=shares.get("failure_probability"),
+        availability_target=shares.get("availability_target"),
+    )
+
+
+def _require_choice(what: str, value: str | None, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise InputError(f"The {what} {value!r} is unknown.{suggestion(str(value), choices)} Use one of: {listed}.")
+
+
+def _standard_unit(unit: str | None) -> str | None:
+    standard = rate_unit(unit) if unit else None
+    require(not unit or bool(standard), f"The unit {unit!r} is unknown. Use one of: {', '.join(RATE_UNITS)}.")
+    return standard

@@ -1,0 +1,75 @@
+"""pyNTM's model files: several tables in one, each under a line such as INTERFACES_TABLE."""
+
+import re
+from dataclasses import replace
+from pathlib import PurePath
+
+from fave_core.errors import require
+from fave_core.formats.delimited import delimited_lines
+from fave_core.formats.grid import Grid, Line, headed, require_within_limit
+from fave_core.formats.preview import Kind
+from fave_core.formats.report import Report
+
+_TITLE = re.compile(r"[A-Z_]+_TABLE")
+# pyNTM reads columns by their position, whatever their headings. Its coordinates are a drawing's.
+_TABLES: dict[str, tuple[Kind, list[str]]] = {
+    "INTERFACES_TABLE": ("links", ["source", "target", "name", "metric", "capacity"]),
+    "NODES_TABLE": ("nodes", ["name", "x", "y"]),
+    "DEMANDS_TABLE": ("flows", ["source", "target", "demand", "name"]),
+}
+_HEADINGS = {
+    "node_object_name": "source",
+    "remote_node_object_name": "target",
+    "dest": "target",
+    "cost": "metric",
+    "traffic": "demand",
+    "lon": "x",
+    "lat": "y",
+    "circuit_id": "circuit",
+}
+
+
+def is_pyntm(head: str) -> bool:
+    return bool(re.search(r"^[ \t\"]*INTERFACES_TABLE\b", head, re.MULTILINE))
+
+
+def read_pyntm(name: str, text: str, report: Report) -> list[Grid]:
+    settings = {"name": PurePath(name).stem, "routing": "ecmp", "parallel_links": "separate"}
+    common = Grid(file=name, format="pyNTM", lines=(), directions="paired", circuits=True, settings=settings)
+    report.notice(f"{name}: as in pyNTM, routing is ECMP and parallel links are separate next hops.")
+    grids = []
+    for title, lines in _tables(name, text).items():
+        if title not in _TABLES:
+            what = "RSVP LSPs are not modelled, so all traffic follows the IGP" if "RSVP" in title else "not modelled"
+            report.notice_any(f"{name}: {title} was left out: {what}", [f"line {number}" for number, _ in lines[1:]])
+        elif lines:
+            kind, usual = _TABLES[title]
+            given = [_HEADINGS.get(heading.lower(), heading.lower()) for heading in lines[0][1]]
+            has_headings = not any(re.fullmatch(r"-?[\d.]+", heading) for heading in given)
+            headings = given if set(usual[:2]) <= set(given) else [*usual, *given[len(usual) :] * has_headings]
+            grids.append(replace(common, part=kind, kind=kind, lines=headed(headings, lines[has_headings:])))
+    return grids
+
+
+def _tables(name: str, text: str) -> dict[str, list[Line]]:
+    start = text.index("INTERFACES_TABLE")
+    delimiter = max("\t;,", key=text[start : start + 2000].count)
+    delimiter = delimiter if delimiter in text[start : start + 2000] else " "
+    tables: dict[str, list[Line]] = {}
+    title = ""
+    for number, written in delimited_lines(name, text, delimiter):
+        # Files edited by hand mix tabs with spaces, and write no name as two apostrophes.
+        width = len(tables[title][0][1]) if tables.get(title) else 0
+        parts = " ".join(written).split() if delimiter == "\t" and len(written) != width else written
+        cells = ["" if cell.strip() == "''" else cell.strip() for cell in parts]
+        if not any(cells) or cells[0].startswith("#"):
+            continue
+        if _TITLE.fullmatch(cells[0]):
+            title = cells[0]
+            require(title not in tables, f"{name}, line {number}: a second {title}. Keep one.")
+            tables[title] = []
+        elif title:
+            tables[title].append((number, cells))
+            if title in _TABLES:
+                require_within_limit(name, _TABLES[title][0], len(tables[title]) - 1)
+    return tables

@@ -1,0 +1,65 @@
+"""What an import has to say, collected as it goes."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from fave_core.errors import InputError
+from fave_core.formats.preview import Question
+from fave_core.formats.quantities import quoted
+from fave_core.wording import listing
+
+MOST_PROBLEMS = 30
+
+
+class Report:
+    def __init__(self) -> None:
+        self._notices: dict[str, list[str]] = {}
+        self._questions: dict[tuple[str, str | None], Question] = {}
+        self._problems: dict[str, None] = {}
+
+    def notice(self, text: str, *cases: str) -> None:
+        """Notices with the same text are told once, with their count and the first few cases."""
+        self._notices.setdefault(text, []).extend(cases)
+
+    def notice_any(self, text: str, cases: Sequence[str]) -> None:
+        if cases:
+            self.notice(text, *cases)
+
+    def ask(self, question: Question) -> None:
+        self._questions.setdefault((question.option, question.table), question)
+
+    def problem(self, text: str) -> None:
+        if not self.full:
+            self._problems[text] = None
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Turns bad input into a problem, so that one bad file does not hide the others."""
+        try:
+            yield
+        except InputError as error:
+            self.problem(str(error))
+
+    @property
+    def full(self) -> bool:
+        return len(self._problems) >= MOST_PROBLEMS
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self._problems or self._questions)
+
+    def notices(self) -> tuple[str, ...]:
+        return tuple(f"{text} {cases_text(cases)}." if cases else text for text, cases in self._notices.items())
+
+    def obstacles(self) -> tuple[tuple[Question, ...], tuple[str, ...]]:
+        more = ["There may be more problems. Mend these first."] if self.full else []
+        return tuple(self._questions.values()), (*self._problems, *more)
+
+
+def cases_text(cases: Sequence[str], most: int = 5) -> str:
+    """'(7): A, B, C, D, E and 2 more'."""
+    return f"({len(cases):,}): {listing(cases, most)}"
+
+
+def names(texts: Sequence[str]) -> list[str]:
+    return [quoted(text) for text in texts]

@@ -1,0 +1,60 @@
+"""The scenario's own settings: from the base, a table of settings, the formats and the user."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from fave_core.errors import InputError, ScenarioError
+from fave_core.formats.preview import ImportOptions
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report
+from fave_core.formats.tables import Table
+from fave_core.model.document import FORMAT, VERSION, scenario_from_document
+from fave_core.model.scenario import SETTINGS, TEXT_SETTINGS, Scenario
+
+_KEYS = ("format", "version", *SETTINGS, "proposals")
+
+
+def starting_scenario(
+    base: Scenario | None, tables: Sequence[Table], options: ImportOptions, report: Report
+) -> Scenario:
+    """The base or an empty scenario, with the settings that the import will have."""
+    stated: dict[str, Any] = {}
+    for table in reversed(tables):
+        stated |= _read(table, report) if table.kind == "settings" else table.grid.settings
+    if base is None:
+        main = next((table for table in tables if table.kind == "links"), tables[0])
+        usual = {"name": PurePath(main.grid.file).stem, **({"unit": options.unit} if options.unit else {})}
+        empty = {"format": FORMAT, "version": VERSION, "nodes": [], "links": [], "flows": []}
+        try:
+            base = scenario_from_document(empty | usual | stated)
+        except ScenarioError as error:
+            raise ScenarioError(error.problems, "The import's settings") from None
+        if "routing" not in stated and not options.routing:
+            report.notice("No routing is stated, so each flow takes one shortest path and parallel links are bundled.")
+    elif any(key in stated and stated[key] != getattr(base, key) for key in ("routing", "parallel_links")):
+        report.notice("The files state another routing than the scenario's. The scenario's was kept.")
+    chosen = {key: getattr(options, key) for key in ("name", "routing", "parallel_links")}
+    changes = {key: value for key, value in chosen.items() if value is not None}
+    return replace(base, **changes) if changes else base
+
+
+def _read(table: Table, report: Report) -> dict[str, Any]:
+    texts: dict[str, str] = {}
+    for _, cells in table.rows:
+        key, value = (cells[at] if at < len(cells) else "" for at in (table.columns["setting"], table.columns["value"]))
+        key = "_".join(key.lower().split())
+        if key in _KEYS:
+            texts[key] = texts.get(key, "") + value  # A long value runs on over several rows.
+        else:
+            report.notice(f"{table.name}: unknown settings were skipped", quoted(key))
+    settings: dict[str, Any] = {key: text if key in TEXT_SETTINGS else text.strip() for key, text in texts.items()}
+    for key in ("version", "synthetic_traffic", "proposals"):
+        if key in settings:
+            try:
+                settings[key] = json.loads(settings[key] if key == "proposals" else settings[key].lower())
+            except (ValueError, RecursionError):
+                raise InputError(f"{table.name}: the value of {key!r} is damaged. Remove its rows.") from None
+    return settings

@@ -1,0 +1,158 @@
+"""SNDlib's native and XML formats, for networks and for their dynamic demand matrices."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from xml.etree.ElementTree import Element
+
+from fave_core.errors import InputError, require
+from fave_core.formats.graphs import are_degrees
+from fave_core.formats.grid import Grid, Line, headed, require_within_limit
+from fave_core.formats.quantities import quoted, rate_unit
+from fave_core.formats.report import Report
+
+_SECTION = re.compile(r"([A-Z_]+)\s*\(")
+_ENDS = r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*"
+_RECORDS = {
+    "NODES": (re.compile(r"([^\s()]+)(?:\s*\(\s*([^\s(),]+)[\s,]+([^\s(),]+)\s*\))?"), "id ( longitude latitude )"),
+    "LINKS": (re.compile(_ENDS + r"([^\s()]+)(?:[\s(].*)?"), "id ( source target ) capacity ..."),
+    "DEMANDS": (re.compile(_ENDS + r"\S+\s+(\S+)(?:\s+(\S+))?"), "id ( source target ) unit demand longest_path"),
+}
+
+
+@dataclass
+class _Instance:
+    nodes: list[Line] = field(default_factory=list)  # name, x, y
+    links: list[Line] = field(default_factory=list)  # name, source, target, capacity
+    flows: list[Line] = field(default_factory=list)  # name, source, target, demand
+    unit: str = ""
+    geographic: bool | None = None
+    restricts_paths: bool = False
+
+
+def is_sndlib(head: str) -> bool:
+    return head.lower().startswith("?sndlib") or bool(re.search(r"^[ \t]*NODES[ \t]*\([ \t]*$", head, re.MULTILINE))
+
+
+def read_sndlib(name: str, text: str, report: Report) -> list[Grid]:
+    other = re.match(r"\s*\?SNDlib[^\n]{0,40}type:\s*(model|solution)", text)
+    require(not other, f"{name} is an SNDlib model or solution. Give the instance's network file.")
+    instance, section, depth = _Instance(), "", 0
+    tables = {
+        "NODES": ("nodes", instance.nodes),
+        "LINKS": ("links", instance.links),
+        "DEMANDS": ("flows", instance.flows),
+    }
+    for number, found in enumerate(re.finditer(r"[^\n]*\n?", text), 1):
+        line = found[0].partition("#")[0].strip()
+        if not line or line.startswith("?"):
+            continue
+        if not section:
+            if not (start := _SECTION.match(line)) or line[start.end() :].strip() not in ("", ")"):
+                raise InputError(f"{name}, line {number}: {quoted(line)} is outside any section. Check the brackets.")
+            section, depth = "" if line.endswith(")") else start[1], 0
+        elif line == ")" and depth == 0:
+            section = ""
+        elif section in tables:
+            pattern, form = _RECORDS[section]
+            if not (record := pattern.fullmatch(line)):
+                raise InputError(f"{name}, line {number}: {quoted(line)} is not understood. Write it as: {form}")
+            cells, (table, rows) = record.groups(""), tables[section]
+            rows.append((number, cells[:4]))
+            require_within_limit(name, table, len(rows))
+            instance.restricts_paths |= section == "DEMANDS" and cells[4] not in ("", "UNLIMITED")
+        elif section == "META":
+            key, _, value = line.partition("=")
+            instance.unit = value.strip() if key.strip() == "unit" else instance.unit
+        else:
+            instance.restricts_paths = True
+            depth += line.count("(") - line.count(")")
+    require(not section, f"{name} ends inside its {section} section. If it was cut off, copy it again.")
+    return _grids(name, "SNDlib", "line", instance, report)
+
+
+def read_sndlib_xml(name: str, root: Element, report: Report) -> list[Grid]:
+    def records(path: str, *children: str) -> list[Line]:
+        return [
+            (number, [element.get("id", ""), *(element.findtext(child, "").strip() for child in children)])
+            for number, element in enumerate(root.findall(path), 1)
+        ]
+
+    nodes = root.find("networkStructure/nodes")
+    if nodes is None:
+        raise InputError(f"{name} has no <networkStructure> with <nodes>. Give an SNDlib network file.")
+    instance = _Instance(
+        records("networkStructure/nodes/node", "coordinates/x", "coordinates/y"),
+        records("networkStructure/links/link", "source", "target", "preInstalledModule/capacity"),
+        records("demands/demand", "source", "target", "demandValue"),
+        root.findtext("meta/unit", "").strip(),
+        False if nodes.get("coordinatesType") == "pixel" else None,
+        any(root.find(f".//{tag}") is not None for tag in ("admissiblePath", "maxPathLength")),
+    )
+    if nodes.get("coordinatesType") == "geographical" and all(
+        abs(x) <= 180 and abs(y) <= 90 for x, y in _points(instance)
+    ):
+        instance.geographic = True
+    return _grids(name, "SNDlib XML", "entry", instance, report)
+
+
+def _points(instance: _Instance) -> list[tuple[float, float]]:
+    try:
+        return [(float(x), float(y)) for _, (_, x, y) in instance.nodes if x and y]
+    except ValueError:
+        return []  # The reading of the cells names the bad one.
+
+
+def _grids(name: str, format: str, line_word: str, instance: _Instance, report: Report) -> list[Grid]:
+    unit = rate_unit(instance.unit)
+    require(bool(unit) or not instance.unit, f"{name} has the unknown unit {quoted(instance.unit)}. Use MBITPERSEC.")
+    geographic = are_degrees(_points(instance)) if instance.geographic is None else instance.geographic
+    if instance.restricts_paths:
+        report.notice(f"{name}: admissible paths and limits on path length are not modelled, and were left out.")
+    common = Grid(file=name, format=format, line_word=line_word, unit=unit, lines=())
+    place = ["longitude", "latitude"] if geographic else ["x", "y"]
+    grids = [replace(common, part="nodes", kind="nodes", lines=headed(["name", *place], instance.nodes))]
+    if instance.links:
+        report.notice(f"{name}: only installed capacity was read. Modules on offer and costs were left out.")
+        # No installed capacity is a missing value, not a link that carries nothing.
+        links = [(number, [*cells[:3], re.sub(r"^0*\.?0*$", "", cells[3])]) for number, cells in instance.links]
+        lines, settings = headed(["name", "source", "target", "capacity"], links), {"name": PurePath(name).stem}
+        grids.append(replace(common, part="links", kind="links", lines=lines, directions="duplex", settings=settings))
+    flows = replace(
+        common, part="demands", kind="flows", lines=headed(["name", "source", "target", "demand"], instance.flows)
+    )
+    return [*grids, replace(flows, demands="nominal" if instance.links else "snapshot")]
+
+
+def combine_snapshots(grids: list[Grid], report: Report) -> list[Grid]:
+    """Measured matrices take the place of a network's own demands, and several of them are one time series."""
+    snapshots = [grid for grid in grids if grid.demands == "snapshot"]
+    if not snapshots:
+        return grids
+    for grid in grids:
+        if grid.demands == "nominal" and len(list(grid.lines)) > 1:
+            report.notice(f"{grid.file}: its own demands were left out, since the matrix files give the traffic.")
+    kept, seen, files = [], set(), {grid.file for grid in snapshots}
+    for grid in grids:
+        # Every matrix lists the same nodes again.
+        content = tuple(tuple(cells) for _, cells in grid.lines) if grid.file in files and not grid.demands else None
+        if not grid.demands and content not in seen:
+            kept.append(grid)
+        if content:
+            seen.add(content)
+    if len(snapshots) == 1:
+        return [*kept, *snapshots]
+    samples = [
+        [grid.file, source, target, demand, grid.unit or ""]
+        for grid in snapshots
+        for _, (_, source, target, demand) in list(grid.lines)[1:]
+    ]
+    series = Grid(
+        file=f"{len(snapshots):,} SNDlib matrices",
+        format=snapshots[0].format,
+        kind="series",
+        line_word="demand",
+        lines=headed(["time", "source", "target", "demand", "unit"], enumerate(samples, 1)),
+        sample_count=len(snapshots),
+    )
+    return [*kept, series]

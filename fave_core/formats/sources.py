@@ -1,0 +1,141 @@
+"""Tells each file's format from its content, and hands it to that format's reader."""
+
+import gzip
+import io
+import json
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from fave_core.errors import InputError, require
+from fave_core.formats.catalogue import CatalogueEntry
+from fave_core.formats.delimited import read_delimited
+from fave_core.formats.gml import is_gml, read_gml
+from fave_core.formats.graphml import read_graphml
+from fave_core.formats.grid import Grid
+from fave_core.formats.markup import parse_xml
+from fave_core.formats.node_link import is_node_link, read_catalogue_entry, read_networkx, read_node_link
+from fave_core.formats.preview import ImportOptions
+from fave_core.formats.pyntm import is_pyntm, read_pyntm
+from fave_core.formats.repetita import is_repetita, read_repetita
+from fave_core.formats.report import Report
+from fave_core.formats.sndlib import combine_snapshots, is_sndlib, read_sndlib, read_sndlib_xml
+from fave_core.formats.text import Namer, decode
+from fave_core.formats.workbook import read_workbook
+from fave_core.model.consistency import MOST_FILE_BYTES
+from fave_core.model.document import scenario_from_document
+from fave_core.model.scenario import Scenario
+
+Source = tuple[str, bytes] | CatalogueEntry | Any  # or a NetworkX graph
+Opened = Grid | Scenario
+MOST_ARCHIVE_MEMBERS = 20_000
+HEAD_CHARACTERS = 20_000
+_UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
+
+
+def open_sources(
+    sources: Iterable[Source], options: ImportOptions, report: Report
+) -> tuple[list[Grid], list[Scenario]]:
+    """The grids in all the sources, and the scenario files among them."""
+    opened: list[Opened] = []
+    repetita: dict[str, str] = {}  # Their demands mean nothing without their graph, so they are read together.
+    files = Namer()
+    for source in sources:
+        with report.catching():
+            if isinstance(source, CatalogueEntry):
+                opened += read_catalogue_entry(source, report)
+            elif isinstance(source, tuple):
+                for name, content in _unpacked(files.unique(source[0]), source[1]):
+                    if isinstance(content, list):
+                        opened += content
+                    elif is_repetita((text := decode(name, content, options.encoding, report))[:HEAD_CHARACTERS]):
+                        repetita[name] = text
+                    else:
+                        opened += _read_text(name, text, report)
+            else:
+                opened += read_networkx(source, report)
+    with report.catching():
+        opened += read_repetita(repetita, report)
+    grids = combine_snapshots([each for each in opened if isinstance(each, Grid)], report)
+    return grids, [each for each in opened if isinstance(each, Scenario)]
+
+
+def _unpacked(name: str, content: bytes, nested: bool = False) -> Iterator[tuple[str, bytes | list[Grid]]]:
+    """The text files in a file, or a workbook's sheets."""
+    _require_small(name, len(content))
+    require(
+        not content.startswith(b"\xd0\xcf\x11\xe0"),
+        f"{name} is an old or password-protected Office file. Save it as xlsx with no password, or as CSV.",
+    )
+    try:
+        if content.startswith(b"\x1f\x8b") and not nested:
+            yield from _unpacked(name, gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_FILE_BYTES + 1), True)
+        elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            yield from _archive(name, content, nested)
+        else:
+            yield name, content
+    except InputError:
+        raise
+    except _UNPACKING_ERRORS:
+        raise InputError(f"{name} is damaged, cut off or locked with a password. Save or copy it again.") from None
+
+
+def _archive(name: str, content: bytes, nested: bool) -> Iterator[tuple[str, bytes | list[Grid]]]:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    members, parts = archive.infolist(), archive.namelist()
+    _require_small(name, sum(member.file_size for member in members))
+    require(
+        len(parts) <= MOST_ARCHIVE_MEMBERS, f"{name} is past the limit of {MOST_ARCHIVE_MEMBERS:,} files. Split it."
+    )
+    for member in members:
+        # A size can be a lie, and reading a whole member would unpack all of it before that shows.
+        require(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), f"Unpack {name} first.")
+        with archive.open(member) as stream:
+            while stream.read(2**20):
+                pass
+    if "xl/workbook.xml" in parts:
+        require(not nested, f"{name} is a workbook inside an archive. Unpack it first.")
+        yield name, read_workbook(name, content, archive)
+        return
+    require(not {"mimetype", "[Content_Types].xml"} & set(parts), f"{name} is not an xlsx workbook. Save it as one.")
+    require(not nested, f"{name} is an archive inside an archive. Unpack it first.")
+    files = Namer()
+    for member in members:
+        if member.file_size and not re.search(r"(^|/)(\.[^./]|__MACOSX)", member.filename):
+            yield from _unpacked(files.unique(f"{name}/{member.filename}"), archive.read(member), True)
+
+
+def _require_small(name: str, size: int) -> None:
+    limit = f"{MOST_FILE_BYTES // 10**6} MB"
+    require(size <= MOST_FILE_BYTES, f"{name} is past the limit of {limit} a file, once unpacked. Split or reduce it.")
+
+
+def _read_text(name: str, text: str, report: Report) -> Iterable[Opened]:
+    head = text.lstrip()[:HEAD_CHARACTERS]
+    require(bool(head), f"{name} is empty. Check that it is the right file.")
+    if head.startswith("{") or re.match(r"\[\s*[\[{\]]", head):
+        return _read_json(name, text, report)
+    if re.match(r"<[?!]|<[\w:]+[\s>]", head):
+        root = parse_xml(name, text)
+        require(root.tag in ("graphml", "network"), f"{name} is XML or HTML, but neither GraphML nor SNDlib. Use CSV.")
+        return read_graphml(name, root, report) if root.tag == "graphml" else read_sndlib_xml(name, root, report)
+    for recognises, read in ((is_sndlib, read_sndlib), (is_pyntm, read_pyntm), (is_gml, read_gml)):
+        if recognises(head):
+            return read(name, text, report)
+    return read_delimited(name, text)
+
+
+def _read_json(name: str, text: str, report: Report) -> Iterable[Opened]:
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{name} is not valid JSON at {place}: {error.msg}. Mend it, or copy it again.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name} is nested too deeply or has an endless number. Check the file.") from None
+    if is_node_link(document):
+        return read_node_link(name, document, report)
+    return [scenario_from_document(document, name)]

@@ -1,0 +1,248 @@
+"""From grids of text to tables whose kind and columns are known."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from fave_core.errors import InputError, require, suggestion
+from fave_core.formats.columns import FIELDS, REQUIRED, map_columns, parse_heading
+from fave_core.formats.grid import Grid, Line
+from fave_core.formats.layout import Layout, find_layout
+from fave_core.formats.preview import KINDS, ImportOptions, Kind, Question, TableChoice, TablePreview
+from fave_core.formats.quantities import is_byte_rate, quoted, rate_unit
+from fave_core.formats.report import Report, names
+from fave_core.formats.text import Namer, clean_name
+from fave_core.model.consistency import ROW_LIMITS
+from fave_core.wording import listing
+
+HEAD_ROWS = 80
+PREVIEW_ROWS = 8
+EVERY_TABLE = "*"
+MOST_ROWS: dict[Kind | None, tuple[int, str]] = {
+    "nodes": (ROW_LIMITS["nodes"], "nodes"),
+    "matrix": (ROW_LIMITS["nodes"], "nodes"),
+    "links": (ROW_LIMITS["links"], "links"),
+    "flows": (ROW_LIMITS["flows"], "flows"),
+    "series": (5_000_000, "rows of samples"),
+}
+# Totals, footnotes and self-loops are rows too, so the exact limit is left to the scenario.
+SPARE_ROWS = 100
+_UNIT_WORD = re.compile(r"(?<![\w.,])(?<!\d )[A-Za-z]+(?:/s|ps|bit)\b")
+
+
+@dataclass
+class Table:
+    grid: Grid
+    kind: Kind | None
+    headings: list[str]
+    heading_line: int
+    titles: Sequence[Line]
+    rows: list[Line]
+    choice: TableChoice
+    has_ends: bool = False
+    columns: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.grid.name
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, {self.grid.line_word} {line}"
+
+    def key(self, field: str) -> str:
+        return parse_heading(self.headings[self.columns[field]]).key if field in self.columns else ""
+
+    def stated_unit(self, column: int | None) -> str | None:
+        """The unit of a column's bare rates: the user's, the heading's or the format's."""
+        written = "" if column is None else parse_heading(self.headings[column]).unit
+        return self.choice.unit or (written if is_byte_rate(written) else rate_unit(written)) or self.grid.unit
+
+    def title_unit(self) -> str | None:
+        """A unit named above the table or in its corner, as in 'Traffic in Gbit/s'."""
+        texts = [*(cell for _, cells in self.titles for cell in cells), *self.headings[:1]]
+        words = {word for text in texts for word in _UNIT_WORD.findall(text)}
+        units = {word if is_byte_rate(word) else rate_unit(word) for word in words} - {None}
+        return units.pop() if len(units) == 1 else None
+
+    def preview(self) -> TablePreview:
+        width = len(self.headings)
+        return TablePreview(
+            name=self.name,
+            format=self.grid.format,
+            kind=self.kind,
+            headings=tuple(self.labels()),
+            columns={name: self.labels()[column] for name, column in self.columns.items()},
+            unit=self.stated_unit(self.columns.get("capacity", self.columns.get("demand"))) or self.title_unit(),
+            first_rows=tuple(
+                (*map(str, cells[:width]), *[""] * (width - len(cells))) for _, cells in self.rows[:PREVIEW_ROWS]
+            ),
+            row_count=len(self.rows),
+        )
+
+    def labels(self) -> list[str]:
+        """The headings, made distinct."""
+        namer = Namer()
+        return [namer.unique(heading or f"column {number}") for number, heading in enumerate(self.headings, 1)]
+
+
+def understand_tables(
+    grids: Sequence[Grid], options: ImportOptions, report: Report, *, has_network: bool, flows_only: bool
+) -> list[Table]:
+    tables = []
+    for grid in grids:
+        with report.catching():
+            if table := _table(grid, _choice(grid, options), flows_only):
+                tables.append(table)
+            elif not grid.part:
+                raise InputError(f"{grid.name} has no rows. Check that it is the right file.")
+    for table in tables:
+        if table.kind is None:
+            _settle_kind(table, tables, has_network, report)
+    for table in tables:
+        if table.kind and table.kind != "ignore":
+            with report.catching():
+                _map(table, options, report)
+    if not report.stopped:
+        with report.catching():
+            _require_choices_used(grids, tables, options)
+    return tables
+
+
+def _choice(grid: Grid, options: ImportOptions) -> TableChoice:
+    """What was chosen for this table, on top of what was chosen for all."""
+    own = next((options.tables[name] for name in _names(grid) if name in options.tables), TableChoice())
+    shared = options.tables.get(EVERY_TABLE, TableChoice())
+    kind = own.kind or (None if grid.kind else shared.kind)
+    return TableChoice(kind=kind, columns={**shared.columns, **own.columns}, unit=own.unit or shared.unit)
+
+
+def _names(grid: Grid) -> tuple[str, ...]:
+    return grid.name, grid.part, grid.file
+
+
+def _require_choices_used(grids: Sequence[Grid], tables: Sequence[Table], options: ImportOptions) -> None:
+    known = [name for grid in grids for name in _names(grid)]
+    for name, choice in options.tables.items():
+        require(name in (*known, EVERY_TABLE), f"There is no table {name!r}.{suggestion(name, known)} Check its name.")
+        for field_name, heading in choice.columns.items() if name == EVERY_TABLE else ():
+            used = {
+                table.labels()[table.columns[field_name]].casefold() for table in tables if field_name in table.columns
+            }
+            if heading and clean_name(heading).casefold() not in used:
+                hint = suggestion(heading, [label for table in tables for label in table.labels()])
+                raise InputError(f"No table has both a field {field_name!r} and a column {heading!r}.{hint}")
+
+
+def _table(grid: Grid, choice: TableChoice, flows_only: bool) -> Table | None:
+    lines: Iterator[Line] = (line for line in grid.lines if "".join(line[1]).strip())
+    head = list(islice(lines, HEAD_ROWS))
+    if not head:
+        return None
+    layout = Layout(0, grid.kind) if grid.kind else find_layout(head, grid.part or grid.file.rpartition("/")[2])
+    kind = choice.kind or (None if grid.hidden else layout.kind)
+    if flows_only and layout.has_ends and not grid.hidden and (not grid.part or not kind):
+        kind = "flows"
+    start = 0 if layout.row < 0 and kind in ("matrix", "series") else layout.row
+    headings = [clean_name(cell) for cell in head[start][1]] if start >= 0 else []
+    limit, noun = MOST_ROWS.get(kind, (ROW_LIMITS["flows"], "rows"))
+    wanted = HEAD_ROWS if kind == "ignore" else limit + SPARE_ROWS + 1
+    rows = list(islice(chain(head[start + 1 :], lines), wanted))
+    require(
+        len(rows) <= limit + SPARE_ROWS, f"{grid.name} is past the limit of {limit:,} {noun}. Merge or remove some."
+    )
+    width = max((len(cells) for _, cells in rows[:HEAD_ROWS]), default=0)
+    if kind == "matrix" and width == len(headings) + 1 and headings[0] and _lacks_corner(headings, rows):
+        headings.insert(0, "")
+    if start < 0 or not grid.delimiter:
+        headings += [""] * (width - len(headings))
+    return Table(grid, kind, headings, head[max(start, 0)][0], head[: max(start, 0)], rows, choice, layout.has_ends)
+
+
+def _lacks_corner(headings: Sequence[str], rows: Sequence[Line]) -> bool:
+    return any(clean_name(cells[0]) == headings[0] for _, cells in rows)
+
+
+def _settle_kind(table: Table, tables: Sequence[Table], has_network: bool, report: Report) -> None:
+    """For a table whose headings do not tell, the company that it comes in may."""
+    others = {other.kind for other in tables if other is not table and (other.kind or other.has_ends)}
+    if table.grid.hidden:
+        table.kind = "ignore"
+        report.notice(f"{table.name} is a hidden sheet, and was left out.")
+    elif table.has_ends and None not in others and not has_network and "links" not in others:
+        table.kind = "links"
+        report.notice(f"{table.name} could hold links or flows. It was read as links, since there are no others.")
+    elif table.has_ends and None not in others and "links" in others and not {"flows", "matrix", "series"} & others:
+        table.kind = "flows"
+        report.notice(f"{table.name} could hold links or flows. It was read as flows, since there are no others.")
+    elif table.has_ends:
+        text = f"{table.name} could hold links or flows. Say which, or head its rates 'capacity' or 'demand'."
+        report.ask(Question("kind", text, table.name))
+    elif table.grid.part and any(other.kind and other.grid.file == table.grid.file for other in tables):
+        table.kind = "ignore"
+        report.notice(f"{table.name} has no headings of links, nodes, flows or risk groups, and was left out.")
+    else:
+        found = names([heading for heading in table.headings if heading])
+        why = f"has the headings {listing(found, 8)}, which do not tell" if found else "has no headings to tell"
+        text = f"{table.name} {why} what it holds. Say so, or use headings such as source, target and capacity."
+        report.ask(Question("kind", text, table.name))
+
+
+def _map(table: Table, options: ImportOptions, report: Report) -> None:
+    fields, labels = FIELDS.get(table.kind, {}), table.labels()
+    by_label = {label.casefold(): column for column, label in enumerate(labels)}
+    shared = options.tables.get(EVERY_TABLE, TableChoice()).columns
+    fixed: dict[str, int | None] = {}
+    for name, heading in table.choice.columns.items():
+        column = labels.index(heading) if heading in labels else by_label.get(clean_name(heading or "").casefold())
+        if name in fields and (column is not None or not heading):
+            fixed[name] = column
+        elif (name, heading) not in shared.items():
+            require(name in fields, f"{table.name} has no field {name!r}. Use one of: {', '.join(fields)}.")
+            raise InputError(f"{table.name} has no column {heading!r}.{suggestion(heading or '', labels)}")
+    table.columns = map_columns(table.kind, table.headings, fixed)
+    required = REQUIRED.get(table.kind, ())
+    if table.kind == "series" and {"source", "target"} <= set(table.columns):
+        required = ("time", "demand")
+    elif table.kind == "series":
+        table.columns = {name: column for name, column in table.columns.items() if name == "time"}
+    if missing := [name for name in required if name not in table.columns]:
+        text = f"{table.name} has no column for {listing(missing)}. Choose from {listing(names(labels), 12)}."
+        report.ask(Question("columns", text, table.name))
+    for name, column in table.columns.items():
+        twins = [other for other, heading in enumerate(table.headings) if heading == table.headings[column]]
+        if name not in fixed and name != "links" and any(_differ(table, column, other) for other in twins):
+            text = f"{table.name} has {len(twins)} columns headed {quoted(labels[column])}. Say which is the {name}."
+            report.ask(Question("columns", text, table.name))
+    if not table.grid.kind:
+        _tell(table, labels, report)
+    if required:
+        _tell_unused(table, labels, report)
+
+
+def _differ(table: Table, one: int, other: int) -> bool:
+    return one != other and any(cells[one : one + 1] != cells[other : other + 1] for _, cells in table.rows)
+
+
+def _tell(table: Table, labels: Sequence[str], report: Report) -> None:
+    read_as = [f"{quoted(labels[at])} as {name}" for name, at in table.columns.items() if not _is_own(table, name)]
+    mapping = f", with {listing(read_as, 20)}" if read_as else ""
+    if table.kind and table.kind != "settings" and table.rows:
+        report.notice(f"{table.name} was read as {KINDS[table.kind].lower()}{mapping}.")
+    titles = [quoted(" ".join(filter(None, cells))) for _, cells in table.titles]
+    report.notice_any(f"{table.name}: rows above the headings were skipped", titles)
+
+
+def _is_own(table: Table, name: str) -> bool:
+    return table.key(name) == parse_heading(name).key
+
+
+def _tell_unused(table: Table, labels: Sequence[str], report: Report) -> None:
+    unused = [
+        quoted(label)
+        for column, label in enumerate(labels)
+        if column not in table.columns.values()
+        and (table.headings[column] or table.kind != "risk_groups")
+        and any(column < len(cells) and cells[column].strip() for _, cells in table.rows)
+    ]
+    report.notice_any(f"{table.name}: columns that were not used", unused)

@@ -1,0 +1,109 @@
+"""Bytes to text, and text to names."""
+
+import codecs
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+from fave_core.errors import InputError, require
+from fave_core.formats.report import Report, names
+from fave_core.wording import listing
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950")
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
+_FOREIGN_WORD = re.compile(r"[A-Za-z]{0,30}[^\x00-\x7f][^\x00-\x40]{0,30}")
+# Another code page read as Western gives runs of accents, or signs inside words.
+_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][£¥¦§¨©ª¬¯±³¶¸¹¼½¾¿ƒ†‡ˆ‰‹›Ÿ„][A-Za-z]|[£¥¯¼¾][a-zà-ÿ]")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001 - some spreadsheets take the wide forms too
+SAMPLE_BYTES = 200_000
+
+
+def decode(name: str, content: bytes, encoding: str | None, report: Report) -> str:
+    """The text, with every line ending in a line feed. `encoding` is for what is not Unicode."""
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _wide_encoding(content)
+    try:
+        text = content.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        require(not marked, f"{name} is damaged or cut off at byte {error.start:,}. Save it again, as UTF-8.")
+        text = _decode_code_page(name, content, encoding, report)
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    require("\x00" not in text, f"{name} is not text, a workbook or a zip archive. Save it as CSV or xlsx.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    """UTF-16 with no mark shows in the zero byte of every Latin letter."""
+    even, odd = content[0:2000:2], content[1:2000:2]
+    for zeros, others, codec in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 3 * zeros.count(0) > len(zeros) and 10 * others.count(0) < len(others):
+            return codec
+    return None
+
+
+def _decode_code_page(name: str, content: bytes, encoding: str | None, report: Report) -> str:
+    declared = _DECLARED.match(content)
+    stated = encoding or (declared[1].decode() if declared else None)
+    codec = stated or _guess_code_page(content)
+    try:
+        text = content.decode(codec)
+        text.encode()  # Some codecs let half a surrogate pair through.
+    except (LookupError, ValueError):
+        raise InputError(f"{name} is not text in UTF-8 or {codec}. Save it as UTF-8, or give its encoding.") from None
+    if not stated:
+        words = names(list(dict.fromkeys(_FOREIGN_WORD.findall(text[:SAMPLE_BYTES]))))
+        example = f", which gives {listing(words, 3)}" if words else ""
+        report.notice(f"{name} is not UTF-8 and was read as {codec}{example}. If that is wrong, give its encoding.")
+    return text
+
+
+def _guess_code_page(content: bytes) -> str:
+    # Statistics go wrong on the handful of accents in a small table, so Western text gets the benefit of the doubt.
+    sample = b"\n".join(line for line in content[: 10 * SAMPLE_BYTES].splitlines() if not line.isascii())[:SAMPLE_BYTES]
+    western = sample.decode("cp1252", "replace")
+    if "\ufffd" not in western and not _NOT_WESTERN.search(western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "mac_roman", "cp850"]).best()
+    return best.encoding if best else "cp1252"
+
+
+def clean_name(text: str) -> str:
+    """Without stray spaces and invisible characters, and with accents in one form."""
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text).translate(_INVISIBLE)).split())
+
+
+def guard_formula(text: str) -> str:
+    """An apostrophe makes a spreadsheet take what follows as text."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguard_formula(text: str) -> str:
+    """Undoes `guard_formula`, and the ="007" by which exports keep leading zeros."""
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
+        return text[2:-1]
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+class Namer:
+    """Hands out unique names: 'A', 'A 2', 'A 3'. `reserved` are names that a numbered one must keep clear of."""
+
+    def __init__(self, taken: Iterable[str] = (), reserved: Iterable[str] = ()) -> None:
+        self._taken, self._reserved, self._numbers = set(taken), set(reserved), Counter[str]()
+
+    def unique(self, wanted: str) -> str:
+        name = wanted
+        while name in self._taken or (name != wanted and name in self._reserved):
+            self._numbers[wanted] += 1
+            name = f"{wanted} {self._numbers[wanted] + 1}"
+        self._taken.add(name)
+        return name

@@ -1,0 +1,173 @@
+"""Flows from a traffic matrix, or from a time series of rates."""
+
+import re
+from collections import defaultdict
+from collections.abc import Container, Sequence
+
+import numpy as np
+
+from fave_core.errors import InputError
+from fave_core.formats.cells import ABSENT, CellReader
+from fave_core.formats.columns import parse_heading
+from fave_core.formats.drafting import TOTAL, Draft, draft_rows, is_too_long
+from fave_core.formats.grid import Line, require_within_limit
+from fave_core.formats.layout import ARROW
+from fave_core.formats.preview import ImportOptions
+from fave_core.formats.quantities import quoted, rate_unit
+from fave_core.formats.report import Report
+from fave_core.formats.tables import Table
+from fave_core.formats.text import clean_name
+
+_TRANSPOSED = re.compile(r"(to|dest\w*|dst|target)\s*[/\\]", re.IGNORECASE)
+_UNIT_AFTER = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+
+
+def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report) -> list[Draft]:
+    """A row for each source and a column for each target, unless the corner says 'to/from'."""
+    side = min((next(i for i, cell in enumerate(cells) if cell.strip()) for _, cells in table.rows), default=0)
+    top = {heading.casefold() for heading in table.headings[side + 1 :]}
+    rows = []
+    for line, cells in _full_rows(table, report):
+        label = clean_name(cells[side]) if side < len(cells) else ""
+        if TOTAL.fullmatch(label) or (label.casefold() not in top and not "".join(cells[side + 1 :]).strip()):
+            report.notice(f"{table.name}: totals and remarks were skipped", quoted(label))
+        elif not label:
+            report.problem(f"{table.place(line)} has rates but no node. Name it, or remove the row.")
+        else:
+            rows.append((line, [*cells[:side], label, *(_without_cross(cell) for cell in cells[side + 1 :])]))
+    sources, targets = [cells[side] for _, cells in rows], table.headings[side + 1 :]
+    for labels in (sources, [target for target in targets if target]):
+        if len(set(labels)) < len(labels):
+            repeated = next(label for label in labels if labels.count(label) > 1)
+            raise InputError(f"{table.name} has the node {quoted(repeated)} twice on one side. Merge the two.")
+    require_within_limit(table.name, "nodes", len(set(targets)) - 2)  # One may be empty, and one a total.
+    transposed = side < len(table.headings) and bool(_TRANSPOSED.match(table.headings[side]))
+    reader, cells_read = CellReader(table, rows, unit, options, report), []
+    for column in _rate_columns(table, range(side + 1, len(table.headings)), reader, report):
+        rates = reader.rates(column)
+        cells_read += [(row, column, rate) for row, rate in enumerate(rates) if rate is not ABSENT and rate > 0]
+        require_within_limit(table.name, "flows", len(cells_read) - len(rows))
+    ends = ("target", "source") if transposed else ("source", "target")
+    report.notice(f"{table.name}: each row is a {ends[0]} and each column a {ends[1]}; empty and 0 cells give no flow.")
+    return [
+        Draft(
+            table, rows[row][0], {ends[0]: sources[row], ends[1]: _without_unit(table.headings[column]), "demand": rate}
+        )
+        for row, column, rate in sorted(cells_read)
+    ]
+
+
+def series_flows(table: Table, unit: str, nodes: Container[str], options: ImportOptions, report: Report) -> list[Draft]:
+    """Each flow at the chosen percentile. `nodes` holds the known names in lower case, to part headings like 'A-B'."""
+    if "source" in table.columns:
+        series = _long_series(table, unit, options, report)
+    else:
+        series = _wide_series(table, unit, nodes, options, report)
+    longest, drafts = max((len(samples) for _, samples in series), default=0), []
+    for draft, samples in series:
+        pair = quoted(f"{draft.values['source']} to {draft.values['target']}")
+        if not samples:
+            report.notice(f"{table.name}: flows with no samples were left out", pair)
+            continue
+        if len(samples) < longest:
+            report.notice(f"{table.name}: missing samples were left out, not taken as 0, for these flows", pair)
+        draft.values["demand"] = float(np.percentile(samples, options.percentile))
+        drafts.append(draft)
+    report.notice(
+        f"{table.name}: each demand is percentile {options.percentile:g} of {longest:,} samples, zeros included."
+    )
+    return drafts
+
+
+def _long_series(table: Table, unit: str, options: ImportOptions, report: Report) -> list[tuple[Draft, list[float]]]:
+    """A row for each sample."""
+    first: dict[tuple[str, ...], Draft] = {}
+    samples: dict[tuple[str, ...], list[float]] = defaultdict(list)
+    times: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    for draft in draft_rows(table, unit, options, report, verbatim=False):
+        key = tuple(draft.values.get(field, "").casefold() for field in ("name", "source", "target"))
+        time, rate = draft.values.pop("time", ""), draft.values.pop("demand", None)
+        first.setdefault(key, draft)
+        if time in times[key]:
+            # Clocks that go back in autumn do this, and so do two flows between one pair of nodes.
+            report.notice(f"{table.name}: rows that repeat a flow's time count as further samples", draft.place)
+        times[key].add(time)
+        if rate is not None:
+            samples[key].append(rate)
+    count = table.grid.sample_count or 0
+    return [(draft, samples[key] + [0.0] * (count - len(samples[key]))) for key, draft in first.items()]
+
+
+def _wide_series(
+    table: Table, unit: str, nodes: Container[str], options: ImportOptions, report: Report
+) -> list[tuple[Draft, list[float]]]:
+    """A column for each pair of nodes."""
+    require_within_limit(table.name, "flows", len(table.headings) - 1)
+    rows = []
+    for line, cells in _full_rows(table, report):
+        is_summary = TOTAL.fullmatch(cells[0]) or cells[0].strip().lower() in ("max", "min", "mean", "peak")
+        if is_summary or (len(table.headings) > 2 and cells[0].strip() and not "".join(cells[1:]).strip()):
+            report.notice(f"{table.name}: totals and rows with no rates were skipped", quoted(cells[0]))
+        else:
+            rows.append((line, cells))
+    reader, series = CellReader(table, rows, unit, options, report), []
+    columns = [column for column in range(len(table.headings)) if column != table.columns.get("time")]
+    for column in columns:
+        heading = _without_unit(table.headings[column])
+        if ends := _ends(heading, nodes):
+            samples = [rate for rate in reader.rates(column) if rate is not ABSENT]
+            series.append((Draft(table, table.heading_line, {"source": ends[0], "target": ends[1]}), samples))
+        elif column == 0 or TOTAL.fullmatch(heading) or not re.search("[-_–>|:/]", heading):
+            if heading or (column and any(map(str.strip, reader.texts(column)))):
+                report.notice(f"{table.name}: columns that name no pair of nodes were not used", quoted(heading))
+        else:
+            report.problem(
+                f"{table.name}: cannot tell the two nodes in the heading {quoted(heading)}. Write it as A>B."
+            )
+    if not series:
+        raise InputError(f"{table.name} has no column of rates. Head each with its nodes, as in A>B.")
+    return series
+
+
+def _ends(heading: str, nodes: Container[str]) -> tuple[str, str] | None:
+    """Names may hold the very sign that parts them, so a split into two known nodes is preferred."""
+    for signs in (ARROW, re.compile(r"\s*[-_–|:/]\s*")):
+        splits = [(heading[: sign.start()], heading[sign.end() :]) for sign in signs.finditer(heading[:500])]
+        known = [ends for ends in splits if all(end.casefold() in nodes for end in ends)]
+        if len(known or splits) == 1 and all((known or splits)[0]):
+            return (known or splits)[0]
+    return None
+
+
+def _full_rows(table: Table, report: Report) -> list[Line]:
+    return [
+        (line, cells) for line, cells in table.rows if not is_too_long(table, line, cells, len(table.headings), report)
+    ]
+
+
+def _rate_columns(table: Table, columns: Sequence[int], reader: CellReader, report: Report) -> list[int]:
+    kept = []
+    for column in columns:
+        heading = table.headings[column]
+        if TOTAL.fullmatch(heading) or parse_heading(heading).key in (
+            "notes",
+            "note",
+            "comment",
+            "comments",
+            "remarks",
+        ):
+            report.notice(f"{table.name}: totals and remarks were skipped", quoted(heading))
+        elif heading:
+            kept.append(column)
+        elif any(map(str.strip, reader.texts(column))):
+            report.problem(f"{table.name}: column {column + 1} has cells but no node. Name it, or remove it.")
+    return kept
+
+
+def _without_cross(cell: str) -> str:
+    return "" if cell.strip() in ("x", "X", "×") else cell
+
+
+def _without_unit(heading: str) -> str:
+    found = _UNIT_AFTER.fullmatch(heading[:500])
+    return found[1] if found and found[1] and len(found[2]) > 2 and rate_unit(found[2]) else heading
