@@ -1,0 +1,96 @@
+"""Driving the Network page's drawing and grids, which have no labels to find things by."""
+
+from playwright.sync_api import Locator
+
+from dashboard.network.columns import COLUMNS
+from tests.browser.harness import Visitor
+
+HEADER_PIXELS, ROW_PIXELS = 35, 30
+TABLES = {"nodes": "Nodes", "links": "Links", "flows": "Flows", "risk_groups": "Risk groups"}
+_ZOOM_FRAMES = """async (svg, frames) => {
+  const frame = () => new Promise(requestAnimationFrame), box = svg.getBoundingClientRect(), seconds = [];
+  for (let step = 0; step < frames; step++) {
+    const started = performance.now();
+    const [clientX, clientY] = [box.x + box.width / 2, box.y + box.height / 2];
+    svg.dispatchEvent(new WheelEvent("wheel", {deltaY: -30, clientX, clientY}));
+    await frame();
+    seconds.push((performance.now() - started) / 1000);
+  }
+  return seconds;
+}"""
+
+
+class NetworkPage:
+    """Its gestures do not wait for the page, so that tests can make several in a row."""
+
+    def __init__(self, visitor: Visitor) -> None:
+        self.visitor, self.page = visitor, visitor.page
+        self.table = "links"
+        self.drawing = self.page.locator(".editor svg")
+
+    def node(self, name: str) -> Locator:
+        return self.drawing.locator(f'.node[data-name="{name}"] circle')
+
+    def centre(self, name: str) -> tuple[float, float]:
+        self.node(name).wait_for()
+        box = self.drawing.evaluate(  # Looked up and measured in one step, since a redraw replaces every node.
+            "(svg, name) => svg.querySelector(`.node[data-name='${name}'] circle`).getBoundingClientRect().toJSON()",
+            name,
+        )
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def use(self, tool: str) -> None:
+        self.page.locator(".editor").get_by_role("button", name=tool, exact=True).click()
+
+    def click_drawing(self, x: float, y: float) -> None:
+        self.drawing.click(position={"x": x, "y": y})
+
+    def drag(self, name: str, right: float, down: float) -> None:
+        x, y = self.centre(name)
+        self._stroke((x, y), (x + right, y + down))
+
+    def connect(self, source: str, target: str) -> None:
+        self._stroke(self.centre(source), self.centre(target))
+
+    def _stroke(self, start: tuple[float, float], end: tuple[float, float]) -> None:
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=3)
+        self.page.mouse.up()
+
+    def zoom_frame_seconds(self, frames: int) -> list[float]:
+        return self.drawing.evaluate(_ZOOM_FRAMES, frames)
+
+    def show(self, table: str) -> None:
+        self.table = table
+        self.visitor.press(TABLES[table])
+
+    def click_grid(self, row: int, x: float) -> None:
+        box = self.page.get_by_test_id("stDataFrame").first.bounding_box()
+        self.page.mouse.click(box["x"] + x, box["y"] + HEADER_PIXELS + ROW_PIXELS * (row + 0.5))
+
+    def select(self, row: int, column: str) -> None:
+        """Select a cell by walking from the row's number, whatever the columns' widths."""
+        self.click_grid(row, 55)
+        for _ in range(COLUMNS[self.table].index(column) + 1):
+            self.page.wait_for_timeout(40)
+            self.page.keyboard.press("ArrowRight")
+        self.page.wait_for_timeout(40)
+
+    def type(self, row: int, column: str, text: str) -> None:
+        self.select(row, column)
+        self.page.keyboard.press("Enter")
+        field = self.page.locator(".gdg-input")
+        field.fill(text)
+        field.press("Enter")
+        field.wait_for(state="detached")
+
+    def add_row(self, after: int) -> None:
+        self.click_grid(after, 120)
+        self.page.wait_for_timeout(200)
+        self.page.keyboard.press("Escape")
+
+    def paste(self, row: int, column: str, lines: list[list[str]]) -> None:
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", "\n".join(map("\t".join, lines)))
+        self.select(row, column)
+        self.page.keyboard.press("ControlOrMeta+V")

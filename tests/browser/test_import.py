@@ -1,0 +1,45 @@
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from fave_core import load_scenario
+from fave_core.formats.importer import import_scenario
+
+SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "tables"
+
+
+def upload(visitor, files):
+    visitor.open("network").press("Import").page.locator("input[type=file]").set_input_files(files)
+    expect(visitor.page.get_by_text("How the files were read")).to_be_visible()
+    return visitor.settle().page.locator(".fave-answer").last
+
+
+@pytest.mark.skipif(not SAMPLES.is_dir(), reason="The sample spreadsheets are not beside the checkout.")
+def test_two_spreadsheets_lead_to_a_verdict(visitor):
+    files = [SAMPLES / "links-from-excel.csv", SAMPLES / "flows-as-matrix.csv"]
+    flows = len(import_scenario(*files).scenario.flows)
+    expect(upload(visitor, files)).to_contain_text("Ready")
+    expect(visitor.press("Open as a new scenario").answer).to_contain_text(f"{flows} flows")
+    expect(visitor.go_to("Overview").answer).to_contain_text(str(flows))
+    assert visitor.answer.get_attribute("data-tone") in ("good", "bad")
+
+
+def test_what_a_file_lacks_is_asked_for_and_its_columns_and_unit_can_be_corrected(visitor):
+    content = b"From,To,Capacity,Lit\nOslo,Bergen,400,100\nBergen,Bodo,400,10\n"
+    result = upload(visitor, {"name": "circuits.csv", "mimeType": "text/csv", "buffer": content})
+    expect(result).to_contain_text("1 question to answer")
+    visitor.fill("Failure probability", "0.1%")
+    expect(result).to_contain_text("Capacities: 400 Mbit/s")
+    visitor.page.get_by_text("circuits.csv · Links").click()
+    visitor.choose("Capacity", "Lit").choose("Its rates are in", "Gbit/s")
+    expect(result).to_contain_text("Capacities: 10 Gbit/s to 100 Gbit/s")
+
+    visitor.press("Open as a new scenario").press("Traffic").press("Generate")
+    expect(visitor.answer).to_contain_text("3 nodes, 2 links and 6 flows")
+    expect(visitor.answer).to_contain_text("synthetic")
+    visitor.page.keyboard.press("Escape")
+    with visitor.press("Export").page.expect_download() as download:
+        visitor.button("Scenario file (JSON)").click()
+    exported = load_scenario(download.value.path())
+    assert [(link.capacity, link.failure_probability) for link in exported.links] == [(1e5, 1e-3), (1e4, 1e-3)]

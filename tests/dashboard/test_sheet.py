@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import pytest
+
+from dashboard.network.drawing import edit_for
+from dashboard.network.sheet import Sheet
+from fave_core import Scenario, load_scenario
+from fave_core.model import edits
+
+FIVE_NODE = load_scenario("five-node")
+
+
+class Grid:
+    """Reports to a sheet as Streamlit's grid does: everything since the base, each time."""
+
+    def __init__(self, table, scenario=FIVE_NODE, held=(), shown=None):
+        self.scenario = scenario
+        self.sheet = Sheet(scenario, table, shown or range(len(getattr(scenario, table))), held)
+
+    def report(self, edited=None, added=(), deleted=()):
+        changes = {"edited_rows": edited or {}, "added_rows": added, "deleted_rows": deleted}
+        edit = self.sheet.absorb(self.scenario, changes)
+        self.scenario = edit.scenario
+        return edit
+
+    @property
+    def problems(self):
+        return [(line.number, problem.field) for line in self.sheet.held for problem in line.problems]
+
+
+def test_cells_are_read_as_people_type_them_and_the_others_keep_every_digit():
+    exact = edits.set_field(FIVE_NODE, "links", "failure_probability", 1 / 3000)
+    grid = Grid("links", exact)
+    grid.report({0: {"capacity": "100G"}, 1: {"failure_probability": "3e-7", "capacity": "unlimited"}})
+    first, second, *_ = grid.scenario.links
+    assert first == replace(exact.links[0], capacity=100_000)
+    assert (second.failure_probability, second.capacity) == (3e-7, None)
+
+
+def test_an_invalid_row_is_held_while_the_others_are_applied():
+    grid = Grid("links")
+    typed = {0: {"capacity": "lots", "metric": "7"}, 1: {"target": "nowhere"}, 2: {"name": "5"}, 3: {"metric": "9"}}
+    grid.report(typed)
+    assert grid.problems == [(1, "capacity"), (2, "target"), (3, "name")]
+    assert grid.scenario.links[:4] == (*FIVE_NODE.links[:3], replace(FIVE_NODE.links[3], metric=9))
+    grid.report(typed | {0: {"capacity": "5", "metric": "7"}})
+    assert (grid.scenario.links[0].metric, grid.sheet.faulty_positions) == (7, [1, 2])
+
+
+def test_held_text_outlives_its_grid_even_on_another_page_of_the_table():
+    grid = Grid("flows")
+    grid.report({0: {"demand": "-1"}}, added=[{"source": "1", "target": "6", "demand": "5"}])
+    with_node = edit_for(grid.scenario, {"do": "add", "x": 0, "y": 0}).scenario
+    later = Grid("flows", edits.rename(with_node, "nodes", "N1", "6"), grid.sheet.held, shown=[4])
+    assert [cells["demand"] for _, cells in later.sheet.base][::2] == ["-1", "5"]
+    assert later.problems == [(1, "demand")]
+    assert later.report().scenario.flows[-1].name == "1 to 6"
+
+
+def test_a_node_renamed_twice_keeps_its_links():
+    grid = Grid("nodes")
+    grid.report({0: {"name": "Oslo"}})
+    assert grid.report({0: {"name": "007"}}).label == "Edit node 007"
+    assert grid.scenario == edits.rename(FIVE_NODE, "nodes", "1", "007")
+
+
+def test_deleting_a_node_says_what_went_with_it():
+    assert "with 6 links and 7 flows" in Grid("nodes").report(deleted=[0]).remark
+
+
+def test_deleting_an_added_row_does_not_rename_the_next():
+    grid = Grid("nodes", Scenario())
+    grid.report(added=[{"name": name} for name in "ABC"])
+    grid.scenario = edit_for(grid.scenario, {"do": "connect", "source": "B", "target": "C"}).scenario
+    grid.report(added=[{"name": "B"}, {"name": "C"}])
+    assert [(link.source, link.target) for link in grid.scenario.links] == [("B", "C")]
+
+
+def test_a_new_row_waits_until_it_is_complete_and_nothing_is_invented():
+    grid = Grid("links")
+    grid.report(added=[{"metric": "1", "duplex": True}])
+    assert grid.sheet.held == []
+    grid.report(added=[{"source": "1", "target": "2"}])
+    assert (grid.problems, grid.scenario) == ([(None, "capacity"), (None, "failure_probability")], FIVE_NODE)
+
+
+def test_dragging_moves_one_node_and_changes_no_answer():
+    moved = edit_for(FIVE_NODE, {"do": "move", "name": "3", "x": 12.5, "y": -4}).scenario
+    assert (moved.nodes[2].x, moved.nodes[2].y, moved.fingerprint) == (12.5, -4, FIVE_NODE.fingerprint)
+    assert edit_for(moved, {"do": "arrange"}).scenario == FIVE_NODE
+    on_map = edit_for(load_scenario("abilene"), {"do": "move", "name": "DNVRng", "x": -100, "y": 0}).scenario
+    assert (on_map.nodes[3].latitude, on_map.nodes[3].longitude) == pytest.approx((0, -100))
