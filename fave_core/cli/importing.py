@@ -11,10 +11,9 @@ from fave_core.errors import InputError, require, suggestion
 from fave_core.formats.catalogue import catalogue_entry, search_catalogue
 from fave_core.formats.export import EXPORT_FORMATS, export_scenario, template_workbook
 from fave_core.formats.importer import import_scenario
-from fave_core.formats.preview import DEFAULT_PEAK_UTILIZATION, DEFAULT_PERCENTILE, TableChoice
+from fave_core.formats.preview import DEFAULT_PEAK_UTILIZATION, DEFAULT_PERCENTILE, EVERY_TABLE, TableChoice
 from fave_core.formats.quantities import parse_number, parse_percentage
 from fave_core.formats.scenario_file import load_scenario, save_scenario, write_atomically
-from fave_core.formats.tables import EVERY_TABLE
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import InputError, suggestion
-from fave_core.formats.graphml import write_graphml
 from fave_core.formats.quantities import rate_unit
+from fave_core.formats.readers.graphml import write_graphml
+from fave_core.formats.readers.workbook import write_workbook
 from fave_core.formats.scenario_file import scenario_to_json
 from fave_core.formats.text import guard_formula
-from fave_core.formats.workbook import write_workbook
 from fave_core.model.document import FORMAT, VERSION, rows_to_dicts
 from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, RiskGroup, field_help
 from fave_core.model.scenario import SETTINGS, Scenario

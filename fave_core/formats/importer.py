@@ -1,7 +1,7 @@
 """From users' files to a scenario.
 
-Data flows one way: bytes -> grids of text (`sources`) -> understood tables (`tables`) -> drafts of rows (`drafting`)
--> a scenario (`assembly`). The options and results are in `preview`; parsers of typed text are in `quantities`.
+Data flows one way: bytes -> grids of text (`readers`) -> drafts of rows (`tables`) -> a scenario (`assembly`).
+The options and results are in `preview`; the parsers of typed text are in `quantities`.
 """
 
 import os
@@ -10,16 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats.assembly import assemble
-from fave_core.formats.columns import FIELDS
 from fave_core.formats.options import check_options
 from fave_core.formats.preview import Imported, ImportOptions, IncompleteImport, Kind, Preview
 from fave_core.formats.report import Report
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names, read_file
-from fave_core.formats.sources import Source, open_sources
-from fave_core.formats.tables import understand_tables
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
+
+Source = tuple[str, bytes] | Any
 
 
 def preview_import(sources: Iterable[Source], options: ImportOptions | None = None) -> Preview:
@@ -71,10 +69,17 @@ def read_flows(name: str, content: bytes, scenario: Scenario) -> tuple[tuple[Flo
 
 def table_fields(kind: Kind | None) -> dict[str, str]:
     """The fields that a column of such a table can be mapped to, each with a label for people."""
+    from fave_core.formats.tables.columns import FIELDS
+
     return {name: field.label for name, field in FIELDS.get(kind, {}).items()}
 
 
 def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: bool = False) -> Preview:
+    # Every command imports this module, and few of them need the readers.
+    from fave_core.formats.assembly.rows import assemble
+    from fave_core.formats.readers.sources import open_sources
+    from fave_core.formats.tables.table import understand_tables
+
     report, scenario = Report(), None
     with report.catching():
         options = check_options(options)

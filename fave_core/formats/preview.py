@@ -25,6 +25,7 @@ DIRECTIONS: dict[Directions, str] = {
     "paired": "Two rows that mirror each other are one duplex link",
     "one-way": "Each row is a one-way link",
 }
+EVERY_TABLE = "*"  # in place of a table's name, for a choice that holds for all
 DEFAULT_PERCENTILE = 99.0
 DEFAULT_PEAK_UTILIZATION = 0.5
 
@@ -94,7 +95,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Preview:
-    """`scenario` is there exactly when there are no `questions` (for the user to answer) and no `problems` (to mend)."""
+    """`scenario` is there exactly when there are no `questions` to answer and no `problems` to mend."""
 
     tables: tuple[TablePreview, ...]
     notices: tuple[str, ...]

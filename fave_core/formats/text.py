@@ -21,7 +21,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,30}[^\x00-\x7f][^\x00-\x40]{0,30}")
 # Another code page read as Western gives runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][£¥¦§¨©ª¬¯±³¶¸¹¼½¾¿ƒ†‡ˆ‰‹›Ÿ„][A-Za-z]|[£¥¯¼¾][a-zà-ÿ]")
+_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][£¥¦§¨©ª¬¯±³¶¸¹¼½¾¿ƒ†‡ˆ‰‹›Ÿ„][A-Za-z]|[£¥¯¼¾][a-zà-ÿ]")  # noqa: RUF001
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001 - some spreadsheets take the wide forms too
 SAMPLE_BYTES = 200_000

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from fave_core.errors import InputError, require
-from fave_core.formats.graphs import Graph, are_degrees, node_names
 from fave_core.formats.grid import Grid, Line, headed, require_within_limit
 from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.graphs import Graph, are_degrees, node_names
 from fave_core.formats.report import Report
 
 _START = re.compile(r"[ \t]*(NODES|EDGES|DEMANDS)[ \t]+([0-9]{1,12})[ \t]*$", re.MULTILINE)

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from fave_core.errors import suggestion
-from fave_core.formats.columns import SHARED_NAMES
-from fave_core.formats.drafting import Draft
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
+from fave_core.formats.tables.columns import SHARED_NAMES
+from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.text import Namer, clean_name
 
 
@@ -44,7 +44,7 @@ class Directory:
 def name_rows(drafts: Sequence[Draft], noun: str, joint: str, existing: Collection[str], report: Report) -> None:
     """Gives each link or flow a name of its own. Only a name that a row states can equal an `existing` one."""
     stated = {draft.values["name"] for draft in drafts if "name" in draft.values}
-    namer, first = Namer(taken=[*stated, *existing]), {}
+    namer, first = Namer(taken=[*stated, *existing]), dict[str, Draft]()
     for draft in drafts:
         values, table = draft.values, draft.table
         if "name" not in values:

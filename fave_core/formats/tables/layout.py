@@ -4,7 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fave_core.formats.columns import (
+from fave_core.formats.grid import Line
+from fave_core.formats.preview import Kind
+from fave_core.formats.quantities import possible_marks
+from fave_core.formats.tables.columns import (
     CLOCK_HEADINGS,
     FLOW_NAMES,
     LINK_NAMES,
@@ -12,9 +15,6 @@ from fave_core.formats.columns import (
     map_columns,
     parse_heading,
 )
-from fave_core.formats.grid import Line
-from fave_core.formats.preview import Kind
-from fave_core.formats.quantities import possible_marks
 from fave_core.formats.text import clean_name
 
 TITLE_ROWS = 30
@@ -26,6 +26,7 @@ _HINTS: dict[Kind, str] = {
     "nodes": r"node|site|router|\bpops?\b|location|cities",
 }
 _OF_LINKS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
+_MEMBERS = ("links", "members", "memberlinks", "linknames", "linkids", "circuits")
 _FAILURE = {"failure_probability", "availability", "mtbf"}
 
 
@@ -88,12 +89,14 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
             return Layout(row, kind)  # The user is asked for the other end's column.
     if "name" in nodes and {"latitude", "longitude", "x", "y"} & set(nodes):
         return Layout(row, "nodes")
-    if "name" in groups and "capacity" not in links and ("links" in groups or _FAILURE & set(groups)):
-        if hint == "risk_groups" or groups["name"] not in ("name", "id") or groups.get("links", "").endswith("s"):
-            return Layout(row, "risk_groups")
-    if "name" in nodes and "capacity" not in links and hint in (None, "nodes"):
-        if nodes["name"] not in ("name", "id", "label", "city") or hint:
-            return Layout(row, "nodes" if len(nodes) > 1 or hint or _filled(headings) == 1 else None)
+    if "capacity" in links:
+        return Layout(row, None)
+    says_groups = hint == "risk_groups" or groups.get("name") not in ("name", "id") or groups.get("links") in _MEMBERS
+    if "name" in groups and says_groups and ("links" in groups or _FAILURE & set(groups)):
+        return Layout(row, "risk_groups")
+    says_nodes = hint is None and nodes.get("name") not in ("name", "id", "label", "city")
+    if "name" in nodes and (hint == "nodes" or (says_nodes and (len(nodes) > 1 or _filled(headings) == 1))):
+        return Layout(row, "nodes")
     return Layout(row, None)
 
 

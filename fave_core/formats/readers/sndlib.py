@@ -6,9 +6,9 @@ from pathlib import PurePath
 from xml.etree.ElementTree import Element
 
 from fave_core.errors import InputError, require
-from fave_core.formats.graphs import are_degrees
 from fave_core.formats.grid import Grid, Line, headed, require_within_limit
 from fave_core.formats.quantities import quoted, rate_unit
+from fave_core.formats.readers.graphs import are_degrees
 from fave_core.formats.report import Report
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from fave_core.errors import InputError
-from fave_core.formats.cells import ABSENT, TEXT_FIELDS, CellReader, is_blank
-from fave_core.formats.columns import FIELDS
 from fave_core.formats.grid import Line
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables import Table
+from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader, is_blank
+from fave_core.formats.tables.columns import FIELDS
+from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
 from fave_core.model.edits import probability_from_repair
 
@@ -63,7 +63,7 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
 def data_rows(table: Table, report: Report) -> list[Line]:
     """Without totals, remarks and repeated headings. A row that is incomplete or too long is a problem."""
     columns, width, rows = table.columns, len(table.headings), []
-    needed = [field for field in ("source", "target") if field in columns] or ["name"]
+    needed: list[str] = [field for field in ("source", "target") if field in columns] or ["name"]
     if table.kind == "flows":
         needed.append("demand")
     for line, cells in table.rows:

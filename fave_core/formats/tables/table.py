@@ -6,19 +6,18 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 
 from fave_core.errors import InputError, require, suggestion
-from fave_core.formats.columns import FIELDS, REQUIRED, map_columns, parse_heading
 from fave_core.formats.grid import Grid, Line
-from fave_core.formats.layout import Layout, find_layout
-from fave_core.formats.preview import KINDS, ImportOptions, Kind, Question, TableChoice, TablePreview
+from fave_core.formats.preview import EVERY_TABLE, KINDS, ImportOptions, Kind, Question, TableChoice, TablePreview
 from fave_core.formats.quantities import is_byte_rate, quoted, rate_unit
 from fave_core.formats.report import Report, names
+from fave_core.formats.tables.columns import FIELDS, REQUIRED, map_columns, parse_heading
+from fave_core.formats.tables.layout import Layout, find_layout
 from fave_core.formats.text import Namer, clean_name
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.wording import listing
 
 HEAD_ROWS = 80
 PREVIEW_ROWS = 8
-EVERY_TABLE = "*"
 MOST_ROWS: dict[Kind | None, tuple[int, str]] = {
     "nodes": (ROW_LIMITS["nodes"], "nodes"),
     "matrix": (ROW_LIMITS["nodes"], "nodes"),

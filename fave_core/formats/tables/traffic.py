@@ -7,15 +7,15 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from fave_core.errors import InputError
-from fave_core.formats.cells import ABSENT, CellReader
-from fave_core.formats.columns import parse_heading
-from fave_core.formats.drafting import TOTAL, Draft, draft_rows, is_too_long
 from fave_core.formats.grid import Line, require_within_limit
-from fave_core.formats.layout import ARROW
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted, rate_unit
 from fave_core.formats.report import Report
-from fave_core.formats.tables import Table
+from fave_core.formats.tables.cells import ABSENT, CellReader
+from fave_core.formats.tables.columns import parse_heading
+from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows, is_too_long
+from fave_core.formats.tables.layout import ARROW
+from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
 
 _TRANSPOSED = re.compile(r"(to|dest\w*|dst|target)\s*[/\\]", re.IGNORECASE)

@@ -5,9 +5,9 @@ import re
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats.graphs import Edge, Graph, graph_grids
 from fave_core.formats.grid import Grid, require_within_limit
 from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.graphs import Edge, Graph, graph_grids
 from fave_core.formats.report import Report
 
 Block = list[tuple[str, Any]]  # keys may repeat; a value is text or a block

@@ -8,12 +8,12 @@ from typing import Any
 
 from fave_core.errors import InputError, require
 from fave_core.formats import quantities
-from fave_core.formats.columns import parse_heading
 from fave_core.formats.grid import Exact, Line
 from fave_core.formats.preview import ImportOptions, Question
 from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables import Table
+from fave_core.formats.tables.columns import parse_heading
+from fave_core.formats.tables.table import Table
 from fave_core.model.rows import LARGEST
 
 Parse = Callable[..., Any]

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from fave_core.errors import require
-from fave_core.formats.delimited import delimited_lines
 from fave_core.formats.grid import Grid, Line, headed, require_within_limit
 from fave_core.formats.preview import Kind
+from fave_core.formats.readers.delimited import delimited_lines
 from fave_core.formats.report import Report
 
 _TITLE = re.compile(r"[A-Z_]+_TABLE")

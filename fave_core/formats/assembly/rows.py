@@ -9,18 +9,18 @@ from pydantic import ValidationError
 
 from fave_core import wording
 from fave_core.errors import InputError, require
-from fave_core.formats.directions import Pair, settle_directions
-from fave_core.formats.drafting import Draft, draft_rows
-from fave_core.formats.finishing import finish
+from fave_core.formats.assembly.directions import Pair, settle_directions
+from fave_core.formats.assembly.finishing import finish
+from fave_core.formats.assembly.naming import Directory, name_rows
+from fave_core.formats.assembly.settings import starting_scenario
 from fave_core.formats.grid import require_within_limit
-from fave_core.formats.naming import Directory, name_rows
 from fave_core.formats.preview import ImportOptions, Kind, Question
 from fave_core.formats.quantities import parse_capacity, quoted
 from fave_core.formats.report import Report, cases_text
-from fave_core.formats.settings import starting_scenario
-from fave_core.formats.tables import Table
+from fave_core.formats.tables.drafting import Draft, draft_rows
+from fave_core.formats.tables.table import Table
+from fave_core.formats.tables.traffic import matrix_flows, series_flows
 from fave_core.formats.text import Namer
-from fave_core.formats.traffic import matrix_flows, series_flows
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
 
@@ -122,7 +122,7 @@ class _Assembly:
         return kept
 
     def _add_links(self) -> tuple[list[Draft], list[Pair]]:
-        links, circuits = [], []
+        links, circuits = list[Draft](), list[Pair]()
         for drafts in self._drafts("links"):
             drafts = self._with_known_ends(drafts, "link", may_add=True)
             for draft in drafts:

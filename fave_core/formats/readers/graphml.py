@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from fave_core.errors import require
-from fave_core.formats.graphs import Edge, Graph, graph_grids
 from fave_core.formats.grid import Grid
+from fave_core.formats.readers.graphs import Edge, Graph, graph_grids
 from fave_core.formats.report import Report
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.scenario import CHOICES, TEXT_SETTINGS, Scenario
@@ -20,14 +20,16 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def read_graphml(name: str, root: Element, report: Report) -> list[Grid]:
     tops = root.findall("graph")
     require(len(tops) == 1, f"{name} holds {len(tops)} graphs. Give a file with one.")
-    keys = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in root.findall("key")}
-    defaults = [(key, text) for key in root.findall("key") if (text := key.findtext("default")) is not None]
+    keys = {key.get("id", ""): key.get("attr.name") or key.get("id", "") for key in root.findall("key")}
+    defaults = [(key, key.findtext("default", "")) for key in root.findall("key[default]")]
 
     def attributes(element: Element) -> dict[str, str]:
-        found = {keys[key.get("id")]: text for key, text in defaults if key.get("for", "all") in ("all", element.tag)}
+        found = {
+            keys[key.get("id", "")]: text for key, text in defaults if key.get("for", "all") in ("all", element.tag)
+        }
         for data in element.findall("data"):
             if not len(data):
-                found[keys.get(data.get("key")) or data.get("key", "")] = (data.text or "").strip()
+                found[keys.get(data.get("key", "")) or data.get("key", "")] = (data.text or "").strip()
             elif (label := data.findtext(".//NodeLabel")) is not None:  # as yEd keeps it
                 found.setdefault("label", label)
         return found

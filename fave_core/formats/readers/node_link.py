@@ -6,9 +6,9 @@ from typing import Any
 
 from fave_core.errors import InputError, require
 from fave_core.formats.catalogue import CatalogueEntry
-from fave_core.formats.graphs import Edge, Graph, are_degrees, cell, graph_grids, node_names
 from fave_core.formats.grid import Grid, headed
 from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.graphs import Edge, Graph, are_degrees, cell, graph_grids, node_names
 from fave_core.formats.report import Report
 
 
@@ -19,7 +19,7 @@ def is_node_link(document: object) -> bool:
 
 
 def read_node_link(name: str, document: dict[str, Any], report: Report, format: str = "Node-link JSON") -> list[Grid]:
-    nodes, edges = document["nodes"], document.get("edges", document.get("links"))
+    nodes, edges = document["nodes"], document["edges" if "edges" in document else "links"]
     for what, rows in (("nodes", nodes), ("edges", edges)):
         fits = isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
         require(fits, f"{name}: its {what} must be a list of objects. Write it with networkx.node_link_data.")

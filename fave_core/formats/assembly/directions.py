@@ -3,10 +3,10 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 
-from fave_core.formats.drafting import Draft
 from fave_core.formats.preview import Directions, Question
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
+from fave_core.formats.tables.drafting import Draft
 
 Pair = tuple[Draft, Draft]
 _PER_DIRECTION = ("name", "source", "target", "duplex")

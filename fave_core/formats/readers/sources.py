@@ -12,33 +12,30 @@ from typing import Any
 
 from fave_core.errors import InputError, require
 from fave_core.formats.catalogue import CatalogueEntry
-from fave_core.formats.delimited import read_delimited
-from fave_core.formats.gml import is_gml, read_gml
-from fave_core.formats.graphml import read_graphml
 from fave_core.formats.grid import Grid
-from fave_core.formats.markup import parse_xml
-from fave_core.formats.node_link import is_node_link, read_catalogue_entry, read_networkx, read_node_link
 from fave_core.formats.preview import ImportOptions
-from fave_core.formats.pyntm import is_pyntm, read_pyntm
-from fave_core.formats.repetita import is_repetita, read_repetita
+from fave_core.formats.readers.delimited import read_delimited
+from fave_core.formats.readers.gml import is_gml, read_gml
+from fave_core.formats.readers.graphml import read_graphml
+from fave_core.formats.readers.markup import parse_xml
+from fave_core.formats.readers.node_link import is_node_link, read_catalogue_entry, read_networkx, read_node_link
+from fave_core.formats.readers.pyntm import is_pyntm, read_pyntm
+from fave_core.formats.readers.repetita import is_repetita, read_repetita
+from fave_core.formats.readers.sndlib import combine_snapshots, is_sndlib, read_sndlib, read_sndlib_xml
+from fave_core.formats.readers.workbook import read_workbook
 from fave_core.formats.report import Report
-from fave_core.formats.sndlib import combine_snapshots, is_sndlib, read_sndlib, read_sndlib_xml
 from fave_core.formats.text import Namer, decode
-from fave_core.formats.workbook import read_workbook
 from fave_core.model.consistency import MOST_FILE_BYTES
 from fave_core.model.document import scenario_from_document
 from fave_core.model.scenario import Scenario
 
-Source = tuple[str, bytes] | CatalogueEntry | Any  # or a NetworkX graph
 Opened = Grid | Scenario
 MOST_ARCHIVE_MEMBERS = 20_000
 HEAD_CHARACTERS = 20_000
 _UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
-def open_sources(
-    sources: Iterable[Source], options: ImportOptions, report: Report
-) -> tuple[list[Grid], list[Scenario]]:
+def open_sources(sources: Iterable[Any], options: ImportOptions, report: Report) -> tuple[list[Grid], list[Scenario]]:
     """The grids in all the sources, and the scenario files among them."""
     opened: list[Opened] = []
     repetita: dict[str, str] = {}  # Their demands mean nothing without their graph, so they are read together.

@@ -8,7 +8,7 @@ from fave_core.formats.gravity import with_gravity_traffic
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables import Table
+from fave_core.formats.tables.table import Table
 from fave_core.formats.text import Namer
 from fave_core.model.scenario import Scenario
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from fave_core.errors import InputError
-from fave_core.formats.columns import known_headings
 from fave_core.formats.grid import Grid, Line
+from fave_core.formats.tables.columns import known_headings
 from fave_core.formats.text import unguard_formula
 
 DELIMITERS = {"\t": "TSV", ";": "CSV with semicolons", ",": "CSV", "|": "Table with bars", " ": "Table with spaces"}

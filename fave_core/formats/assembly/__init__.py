@@ -1,0 +1,1 @@
+"""From the rows of several tables to one scenario."""
