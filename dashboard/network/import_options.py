@@ -49,7 +49,7 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
         options = {"key": f"{key}-{name}", "placeholder": AS_FOUND, "format_func": choices.__getitem__}
         return st.selectbox(label, list(choices), index=None, persist_state="session", **options)  # type: ignore[call-overload]
 
-    st.caption("These fill in only what is missing.")
+    st.caption("Used only where the source gives no value:")
     capacity, probability, target = st.columns(3, gap="xsmall")
     chosen: dict[str, Any] = {
         "capacity": text(capacity, "capacity", "Link capacity", "e.g. 100G"),

@@ -12,7 +12,7 @@ from dashboard.network.import_options import FURTHER, ask_options, correct_table
 from dashboard.network.summary import contents
 from dashboard.ui.figures import show_figure
 from dashboard.ui.page import answer, notice
-from dashboard.ui.session import attempt, current_workspace
+from dashboard.ui.session import current_workspace
 from fave_core import Scenario
 from fave_core.formats.catalogue import search_catalogue
 from fave_core.formats.export import EXPORT_FORMATS, template_workbook
@@ -24,7 +24,7 @@ FORMATS = (
     "GML, GraphML, SNDlib, REPETITA, pyNTM, NetworkX JSON or a scenario file. Drop several to read them together."
 )
 NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
-MOST_NOTICES_IN_VIEW = 6
+MOST_NOTICES_IN_VIEW = 14
 # Part of the task switch's key, so that a finished import returns the page to the editor.
 IMPORTS_DONE = "imports-done"
 
@@ -67,7 +67,6 @@ def catalogue() -> None:
         key = st.selectbox(
             wording.count(len(found), "topology", "topologies"), list(found), format_func=labels.__getitem__
         )
-        st.caption(escape.markdown(found[key].credit))
     _import([found[key]], "catalogue", key, NEW, questions, result)
 
 
@@ -90,6 +89,9 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
 
     with result, st.container():
         _result(preview, options)
+    if preview.scenario is not None:
+        with questions:
+            show_figure(network_map(preview.scenario, width=500, height=260), "import-map")
     if from_files and preview.tables:
         st.subheader("How the files were read")
         doubted = {question.table for question in preview.questions if question.option in ("kind", "columns")}
@@ -115,12 +117,12 @@ def _result(preview: Preview, options: ImportOptions) -> None:
             f"Ready: {contents(scenario)}.", f"Capacities: {' to '.join(extremes) or 'none'}. Demand: {demand}.", "good"
         )
         label = "Open as a new scenario" if options.base is None else "Apply to this scenario"
-        st.button(label, type="primary", icon=":material/check:", on_click=attempt, args=(_accept, scenario, options))
+        # Not a callback, which would miss an answer that was typed just before the click.
+        if st.button(label, type="primary", icon=":material/check:"):
+            _accept(scenario, options)
     if preview.notices:
-        with st.container(height=170 if len(preview.notices) > MOST_NOTICES_IN_VIEW else "content"):
+        with st.container(height=420 if len(preview.notices) > MOST_NOTICES_IN_VIEW else "content"):
             st.caption("\n".join(f"- {escape.markdown(text)}" for text in preview.notices))
-    if scenario is not None:
-        show_figure(network_map(scenario, width=500, height=260), "import-map")
 
 
 def _accept(scenario: Scenario, options: ImportOptions) -> None:
@@ -131,3 +133,4 @@ def _accept(scenario: Scenario, options: ImportOptions) -> None:
         workspace.apply(scenario, "Import")
     st.session_state[IMPORTS_DONE] = st.session_state.get(IMPORTS_DONE, 0) + 1
     del st.session_state["import-state"]
+    st.rerun()

@@ -12,8 +12,7 @@ from dashboard.ui.page import working
 from dashboard.ui.session import apply_edit, current_workspace
 from fave_core import Scenario
 from fave_core.formats.export import EXPORT_FORMATS, export_scenario
-from fave_core.formats.importer import import_scenario
-from fave_core.formats.scenario_file import scenario_to_json
+from fave_core.formats.gravity import with_gravity_traffic
 
 ROUTING_HELP = [
     "One least-metric path for each flow.",
@@ -33,14 +32,11 @@ def traffic(scenario: Scenario) -> None:
         replacing = f"Replace the {wording.count(len(scenario.flows), 'flow')}" if scenario.flows else "Generate"
         if st.form_submit_button(replacing, type="primary", disabled=not scenario.links):
             with working("Generating traffic"):
-                generated = import_scenario(
-                    ("network.json", scenario_to_json(replace(scenario, flows=())).encode()),
-                    traffic="gravity",
-                    flow_count=flow_count,
-                    peak_utilization=peak(),
-                    availability_target=target(),
+                generated = with_gravity_traffic(
+                    scenario, flow_count=flow_count, peak_utilization=peak(), availability_target=target()
                 )
-            current_workspace().apply(generated.scenario, "Generate traffic", " ".join(generated.notices))
+            remark = f"Generated {wording.count(len(generated.flows), 'synthetic flow')}."
+            current_workspace().apply(generated, "Generate traffic", remark)
             st.rerun()
 
 

@@ -20,6 +20,7 @@ class Tab:
     session: str
     token: str = field(default_factory=lambda: secrets.token_hex(6))
     memory: dict[str, Any] = field(default_factory=dict)
+    epoch_of_jobs: str | None = None
 
 
 class TabRegistry:

@@ -40,6 +40,9 @@ def current_tab() -> Tab:
         tab = REGISTRY.resume(token, session, _is_connected) or Tab(_first_workspace(wanted), session)
         st.session_state["_tab"] = tab
     REGISTRY.keep(tab, _is_connected)
+    if tab.epoch_of_jobs != tab.workspace.epoch:  # Another scenario has been opened.
+        tab.epoch_of_jobs = tab.workspace.epoch
+        REGISTRY.jobs.abandon(tab.token)
     return tab
 
 

@@ -8,7 +8,7 @@ from dashboard import escape, wording
 from dashboard.state.library import Entry, is_saved
 from dashboard.state.workspace import UNTITLED, Workspace
 from dashboard.ui.page import notice
-from dashboard.ui.session import REGISTRY, attempt, current_tab, current_workspace
+from dashboard.ui.session import attempt, current_workspace
 from fave_core import Scenario
 from fave_core.formats.scenario_file import scenario_to_json
 
@@ -47,7 +47,6 @@ def _switcher(workspace: Workspace, entries: list[Entry]) -> None:
 
     def switch() -> None:
         workspace.open(st.session_state[key])
-        REGISTRY.jobs.abandon(current_tab().token)
 
     st.session_state[key] = workspace.key
     st.selectbox("Scenario", list(labels), format_func=labels.__getitem__, key=key, on_change=attempt, args=(switch,))

@@ -24,8 +24,12 @@ choices = dict.fromkeys(each.qualified_name for each in sorted(elements(scenario
 down = [name for name in memory.get("down", []) if name in choices]
 
 
-def take_down(names: list[str]) -> None:
+def apply_failure(names: list[str]) -> None:
     memory["down"] = names
+
+
+def take_down(names: list[str]) -> None:
+    memory.update(down=names, changes=memory.get("changes", 0) + 1)
 
 
 def toggle(name: str) -> None:
@@ -68,6 +72,6 @@ with table_column:
             loads_table(impact)
     else:
         with worst:
-            single_failures_table(scenario, take_down)
+            single_failures_table(scenario, apply_failure, memory.get("changes", 0))
 with map_column:
     show_figure(failure_map(impact, flow, width=510, height=480), "what-if-map", on_click=toggle)

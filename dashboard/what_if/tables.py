@@ -80,7 +80,8 @@ def loads_table(impact: Impact) -> None:
     st.caption("Utilization of each link that is up, in each direction.")
 
 
-def single_failures_table(scenario: Scenario, apply_failure: Callable[[list[str]], None]) -> None:
+def single_failures_table(scenario: Scenario, apply_failure: Callable[[list[str]], None], changes: int) -> None:
+    """`changes` counts the other changes to what is down. Each clears the selection, so a row can be clicked again."""
     if scenario.routing == "max-flow":
         st.caption(NO_LOADS)
         return
@@ -88,7 +89,7 @@ def single_failures_table(scenario: Scenario, apply_failure: Callable[[list[str]
     if outcome is None:
         return
     rows = outcome.value
-    key = f"worst-{outcome.scenario.fingerprint}"
+    key = f"worst-{outcome.scenario.fingerprint}-{changes}"
 
     def apply_clicked() -> None:
         for position, _ in st.session_state[key].selection.cells:

@@ -11,10 +11,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Locator, Page, Playwright, expect
 
-from dashboard.server import APP_SCRIPT
-
 HOST = "127.0.0.1"
-FIRST_PAGE = "overview" if APP_SCRIPT.with_name("views").joinpath("overview.py").exists() else "network"
+FIRST_PAGE = "overview"
 # Long enough for the first compilation on a busy machine.
 PATIENCE_MS = 120_000
 QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
