@@ -8,9 +8,12 @@ from typing import Annotated
 
 import typer
 
+from dashboard.report.command import report_command
 from dashboard.server import DEFAULT_HOST, DEFAULT_PORT, serve
 from dashboard.settings import Settings
 from fave_core.cli.app import app, run
+
+app.command("report")(report_command)
 
 
 @app.command(epilog="Example: fave dashboard my-network.json --port 8600")

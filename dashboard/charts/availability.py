@@ -14,7 +14,6 @@ from fave_core.estimation.estimate import Estimate, FlowEstimate
 # Flows better than this many nines past the strictest target are drawn at the edge.
 NINES_PAST_TARGET = 3
 LONGEST_LABEL = 34
-CAUSE_LOOKS = {"disconnected": (style.RED, ""), "congested": (style.AMBER, "/"), "latency": (style.PURPLE, ".")}
 
 
 def _edge(flows: Sequence[FlowEstimate]) -> float:
@@ -32,7 +31,7 @@ def intervals_chart(flows: Sequence[FlowEstimate], height: int = 420) -> go.Figu
         np.arange(len(flows)),
     )
     for verdict, look in style.VERDICTS.items():
-        own = [row for row in rows if flows[row].verdict == verdict]
+        own = [row for row, flow in enumerate(flows) if flow.verdict == verdict]
         if own:
             figure.add_scatter(
                 x=value[own],
@@ -84,24 +83,28 @@ def availability_ccdf(estimates: Mapping[str, Estimate], height: int = 420) -> g
     if len(targets := {flow.availability_target for flow in flows} - {1.0}) <= 3:
         for promised in targets:
             span.append(float(nines(1 - promised)))
-            figure.add_vline(span[-1], **GUIDE, annotation_text="Target" if len(targets) == 1 else "")
+            figure.add_vline(
+                span[-1], **GUIDE, annotation_text="Target " * (len(targets) == 1), annotation_position="bottom left"
+            )
     axis = nines_axis(min(min(span), edge - 1), min(max(span), edge))
     return figure.update_layout(xaxis=axis, yaxis=share_axis(), showlegend=len(estimates) > 1)
 
 
 def causes_chart(by_cause: Mapping[str, float]) -> go.Figure:
-    """One bar, split by what causes a flow's downtime."""
-    figure, total = style.new_figure(height=84, barmode="stack", showlegend=True), sum(by_cause.values())
-    for cause, unavailability in by_cause.items():
-        color, pattern = CAUSE_LOOKS[cause]
-        share = f"{wording.percent(unavailability / total)} ({wording.downtime(unavailability)} a year)"
-        figure.add_bar(
-            x=[unavailability / total],
-            y=[0],
-            orientation="h",
-            name=f"{wording.CAUSES[cause]}: {share if unavailability else 'none found'}",
-            marker={"color": color, "pattern": {"shape": pattern, "fillmode": "overlay"}},
-            hoverinfo="skip",
-        )
-    legend = {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
-    return figure.update_layout(xaxis={"visible": False, "range": [0, 1]}, yaxis={"visible": False}, legend=legend)
+    """A bar for each cause of a flow's downtime."""
+    shares = np.array(list(by_cause.values())) / sum(by_cause.values())
+    labels = [
+        f" {wording.percent(share)}, {wording.downtime(part)} a year" if part else " none found"
+        for share, part in zip(shares, by_cause.values(), strict=True)
+    ]
+    figure = style.new_figure(height=96, xaxis={"visible": False, "range": [0, 1.6]}, yaxis_autorange="reversed")
+    names = [wording.CAUSES[cause] for cause in by_cause]
+    return figure.add_bar(
+        x=shares,
+        y=names,
+        orientation="h",
+        text=labels,
+        textposition="outside",
+        marker_color=style.RED,
+        hoverinfo="skip",
+    )

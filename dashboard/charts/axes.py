@@ -34,7 +34,7 @@ def nines_axis(low: float, high: float) -> dict[str, Any]:
 
 
 def log_axis() -> dict[str, Any]:
-    return {"type": "log", "exponentformat": "power", "minorloglabels": "complete"}
+    return {"type": "log", "exponentformat": "power"}
 
 
 def share_axis() -> dict[str, Any]:

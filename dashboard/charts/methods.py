@@ -45,13 +45,8 @@ def figure_cdf(study: Study, figure_name: str, height: int = 400) -> go.Figure:
         curve = share_curve(np.clip(own, min(drawable) / 3, max(drawable) * 3), len(rows[method]), at_least=False)
         curve["y"] = curve["y"] + rising * (1 - len(own) / max(1, len(rows[method])))
         figure.add_scatter(**curve, **_look(method), hovertemplate="%{y:.0%} of flows at %{x:.3g} or below")
-    note = {
-        "text": "80% of flows are above" if rising else "80% of flows",
-        "xanchor": "right",
-        "x": 1,
-        "yanchor": "top",
-    }
-    figure.add_hline(0.2 if rising else 0.8, **GUIDE, annotation=note)
+    # 80% of flows are under the line where less is better, and over it where more is.
+    figure.add_hline(0.2 if rising else 0.8, **GUIDE, name="80% of flows", showlegend=True)
     return figure.update_layout(xaxis=log_axis(), yaxis=share_axis(), showlegend=True)
 
 
@@ -88,5 +83,5 @@ def convergence_chart(study: Study, flow: str, methods: list[str], height: int =
     reference = next((row.reference for row in study.rows if row.flow == flow), None)
     if reference:
         figure.add_hline(reference, **GUIDE)
-        figure.update_yaxes(range=[0.5 * reference, 1.5 * reference], tickformat=".2e")
-    return figure.update_layout(xaxis=log_axis(), showlegend=True)
+        figure.update_yaxes(range=[0.5 * reference, 1.5 * reference], exponentformat="e")
+    return figure.update_layout(xaxis=log_axis() | {"dtick": 1}, showlegend=True)

@@ -34,14 +34,16 @@ def verdict_map(scenario: Scenario, estimate: Estimate, utilization: Ranking, *,
     missed = {flow.name for flow in estimate.flows if flow.verdict == UNREACHED}
     ends = Counter(end for flow in scenario.flows if flow.name in missed for end in (flow.source, flow.target))
     totals = Counter(end for flow in scenario.flows for end in (flow.source, flow.target))
-    marks, largest = {}, 14 if len(scenario.nodes) > 40 else 24
-    for node, count in ends.most_common():
-        hover = (f"{count:,} of its {wording.count(totals[node], 'flow')} miss their target",)
-        if count > totals[node] / 2:
-            marks[node] = NodeMark(style.RED, "x", largest * 0.8, hover, "Most of its flows miss")
+    # A missed flow marks only its worse end, or one bad site would mark every node that it talks to.
+    pairs = ((flow.source, flow.target) for flow in scenario.flows if flow.name in missed)
+    blamed = Counter(max(pair, key=lambda end: ends[end] / totals[end]) for pair in pairs)
+    marks, size = {}, 11 if len(scenario.nodes) > 40 else 18
+    for node, _ in blamed.most_common():
+        hover = (f"{ends[node]:,} of its {wording.count(totals[node], 'flow')} miss their target",)
+        if ends[node] > totals[node] / 2:
+            marks[node] = NodeMark(style.RED, "x", size, hover, "Most of its flows miss")
         else:
-            size = largest * (0.35 + 0.6 * count / totals[node])
-            marks[node] = NodeMark(style.RED, "circle", size, hover, "Some of its flows miss")
+            marks[node] = NodeMark(style.RED, "diamond", 0.8 * size, hover, "Some of its flows miss")
     looks = {
         link.name: replace(look, hover=(f"{wording.percent(link.score)} full with no failure",))
         for link in utilization.links

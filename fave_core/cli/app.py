@@ -1,17 +1,34 @@
 """The `fave` command line, without the dashboard."""
 
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from fave_core.cli.analysis import estimate_command, seeds_command, simulate_command, study_command
+from fave_core.cli.importing import export_command, import_command
+from fave_core.cli.planning import admit_command, plan_command, rank_command
 from fave_core.errors import Cancelled, InputError
 
 BAD_INPUT = 2
 INTERRUPTED = 130
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "estimate": estimate_command,
+    "simulate": simulate_command,
+    "seeds": seeds_command,
+    "study": study_command,
+    "rank": rank_command,
+    "plan": plan_command,
+    "admit": admit_command,
+    "import": import_command,
+    "export": export_command,
+}
+for name, command in COMMANDS.items():
+    app.command(name)(command)
 
 
 @app.callback(invoke_without_command=True)

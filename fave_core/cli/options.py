@@ -33,6 +33,10 @@ Capacity = Annotated[float | None, typer.Option(metavar="C", help="Of a new link
 FailureProbability = Annotated[
     float | None, typer.Option(metavar="P", help="Of a new link; by default its neighbour's.")
 ]
+Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="The most that a proposal may cost.")]
+FixedCost = Annotated[float, typer.Option(metavar="MONEY", help="Of a new link that has no cost of its own.")]
+CostPerKm = Annotated[float, typer.Option(metavar="MONEY", help="Added to the fixed cost.")]
+NewAdjacencies = Annotated[bool, typer.Option("--new-adjacencies", help="Let CP4 join any two nodes.")]
 
 
 def open_scenario(name: str, demand_scale: float, failure_scale: float) -> Scenario:

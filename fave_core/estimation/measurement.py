@@ -1,6 +1,6 @@
 """One method measured against a reference: its mean and one-run variance for each flow, and what it costs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from fave_core.compiled import Bools, Floats, unpack
 from fave_core.estimation.estimator import Goal, Outcome, pursue, steps_towards
 from fave_core.estimation.exact import count_states, numbered_states, state_probabilities
 from fave_core.estimation.importance import ImportanceSampling
-from fave_core.estimation.intervals import Z_95
+from fave_core.estimation.intervals import Z_95, Bounds
 from fave_core.estimation.mixture import Mixture
 from fave_core.estimation.monte_carlo import MonteCarlo
 from fave_core.estimation.oracle import Oracle
@@ -22,6 +22,7 @@ REFERENCE_PRECISION = 0.002
 LOOSEST_REFERENCE = 0.1
 FIRST_SAMPLES = 100
 BLOCK = 4096
+ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,12 @@ def _budget(oracle: Oracle) -> int:
     return int(np.clip(10 / oracle.state_cost, 5000, 150_000))
 
 
-def reference_values(run: Run, oracle: Oracle) -> Floats:
+def reference_values(run: Run, oracle: Oracle) -> Bounds:
     """NaN for a flow whose failures are too rare to pin down in the time."""
     goal = Goal(REFERENCE_PRECISION, 0.0, np.ones(oracle.flow_count))
     bounds = pursue(run, SeedVrePlus(oracle), goal, _budget(oracle)).bounds
     run.monitor.check()
-    return np.where(bounds.half_width <= LOOSEST_REFERENCE * bounds.value, bounds.value, np.nan)
+    return replace(bounds, value=np.where(bounds.half_width <= LOOSEST_REFERENCE * bounds.value, bounds.value, np.nan))
 
 
 def _draw(run: Run, estimator: MonteCarlo | ImportanceSampling, samples: int) -> tuple[list[Outcome], float]:
@@ -82,7 +83,7 @@ def measure_plus(run: Run, oracle: Oracle, reference: Floats) -> Measurement:
 
 
 def measure_mixture(
-    run: Run, mixture: Mixture, reference: Floats, samples: int, setup_seconds: float, *, learn: bool, exact: bool
+    run: Run, mixture: Mixture, reference: Bounds, samples: int, setup_seconds: float, *, learn: bool, exact: bool
 ) -> Measurement:
     estimator, started = ImportanceSampling(mixture, FIRST_SAMPLES), working_clock()
     if learn:
@@ -94,7 +95,9 @@ def measure_mixture(
     else:
         # The error is taken from the reference, so that a sampler that misses failures cannot look steady.
         mean = estimator.total / samples
-        variance = np.maximum(estimator.squares / samples - mean**2, 0.0) + (mean - reference) ** 2
+        spread = estimator.squares / samples - mean**2
+        error = np.maximum(np.abs(mean - reference.value) - reference.half_width, 0.0)
+        variance = spread * (spread > ROUNDING * mean**2) + error**2 * (error > ROUNDING * mean)
     return Measurement(mean, variance, seconds, setup, setup_seconds, estimator.lower_bound, steps)
 
 

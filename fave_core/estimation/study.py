@@ -16,6 +16,7 @@ from fave_core.estimation.collection import Collection, Outages, collect, collec
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, DEFAULT_METHOD, check_sampling
 from fave_core.estimation.estimator import Goal, Outcome, pursue
 from fave_core.estimation.exact import Exact
+from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.measurement import Measurement
 from fave_core.estimation.mixture import Mixture
 from fave_core.estimation.oracle import Oracle, Subject
@@ -149,9 +150,9 @@ def study(
 
         def measure(part: Run, method: str) -> Measurement:
             if method == "mc":
-                return measurement.measure_monte_carlo(part, oracle, reference, samples)
+                return measurement.measure_monte_carlo(part, oracle, reference.value, samples)
             if method == DEFAULT_METHOD:
-                return measurement.measure_plus(part, oracle, reference)
+                return measurement.measure_plus(part, oracle, reference.value)
             (found, seconds), started = collection(), working_clock()
             mixture = Mixture(part, method, found, defensive)
             seconds += working_clock() - started
@@ -165,19 +166,19 @@ def study(
             except TooManySeeds as refusal:
                 refused[method] = str(refusal)
                 continue
-            rows += _rows(method, names, reference, found)
+            rows += _rows(method, names, reference.value, found)
             steps[method] = found.steps
             so_far = Study(tuple(rows), dict(refused), exact, samples, run.rng_seed, dict(steps))
             run.monitor.report(f"Measured {method}", span[1], so_far)
         return Study(tuple(rows), refused, exact, samples, run.rng_seed, steps)
 
 
-def _reference(run: Run, oracle: Oracle, exact: bool) -> Floats:
+def _reference(run: Run, oracle: Oracle, exact: bool) -> Bounds:
     if not exact:
         return measurement.reference_values(run, oracle)
     outcome = pursue(run, Exact(oracle), Goal(0.0, 0.0, np.ones(oracle.flow_count)))
     run.monitor.check()
-    return outcome.bounds.value
+    return outcome.bounds
 
 
 def _rows(method: str, names: list[str], reference: Floats, found: Measurement) -> Iterable[StudyRow]:

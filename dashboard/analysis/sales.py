@@ -1,0 +1,139 @@
+"""The Sales page's first question: can this be sold?"""
+
+from typing import Any
+
+import streamlit as st
+
+from dashboard import tables
+from dashboard.analysis.common import TONES, Form, background, caption, row
+from dashboard.analysis.proposals import cheapest_panel
+from dashboard.analysis.terms import current_terms
+from dashboard.ui.job_panel import job_panel
+from dashboard.ui.page import answer, notice
+from dashboard.ui.session import apply_edit, page_memory
+from fave_core import Scenario, sentences, wording
+from fave_core.errors import require
+from fave_core.formats.importer import read_flows
+from fave_core.formats.quantities import parse_availability, parse_bandwidth
+from fave_core.planning.sales import Admission, admit
+
+NEW, MORE, TABLE = KINDS = ("A new flow", "More on an existing flow", "A table of prospects")
+MOST_ROWS = 200
+
+
+def pair_defaults(scenario: Scenario) -> dict[str, str]:
+    """A pair and a target that this network is known to serve."""
+    flow = scenario.flows[-1] if scenario.flows else scenario.links[0]
+    return {"source": flow.source, "target": flow.target, "promise": "99.9%"}
+
+
+def promise_field(form: Form) -> None:
+    form.text("promise", "Availability target", help="Such as 99.99% or 0.9999.", width=160)
+
+
+def parsed_promise(form: Form) -> float | None:
+    return form.parsed("promise", "Availability target", parse_availability)
+
+
+def sale_question(scenario: Scenario, top: Any) -> None:
+    memory = page_memory("sale")
+    kinds = [kind for kind in KINDS if scenario.flows or kind != MORE]
+    kind = st.segmented_control("Sale", kinds, default=kinds[0], required=True, label_visibility="collapsed")
+    asked = {NEW: _new_flow, MORE: _more_demand, TABLE: _prospects}[str(kind)](scenario)
+    if asked:
+        memory["asked"] = asked
+    if "asked" not in memory:
+        with top:
+            answer(
+                "Describe the sale, and ask.",
+                "It can be sold if it meets its own target and no existing flow loses its own.",
+            )
+        return
+
+    def draw_partial(so_far: Admission) -> None:
+        answer(*sentences.admission_answer(so_far), TONES[so_far.admissible])
+
+    question = memory["asked"]
+    with top:
+        work = background(admit, scenario, **question)
+        outcome = job_panel(
+            "sale",
+            work,
+            scenario,
+            options=tuple(question.items()),
+            auto=True,
+            start=bool(asked),
+            draw_partial=draw_partial,
+        )
+        if not outcome or outcome.outdated:
+            return
+        admission, (headline, detail) = outcome.value, sentences.admission_answer(outcome.value)
+        limit = sentences.headroom(admission.headroom, scenario.unit) if admission.headroom else ""
+        answer(headline, f"{detail} {limit}", TONES[admission.admissible])
+    _details(scenario, admission)
+
+
+def _details(scenario: Scenario, admission: Admission) -> None:
+    judgement, demands = admission.judgement, {flow.name: flow.demand for flow in admission.scenario.flows}
+    flows = [*judgement.sold, *sentences.worst_first(judgement.harmed + judgement.at_risk)][:MOST_ROWS]
+    table = tables.brief_flows(flows)
+    table.insert(1, "Role", ["Sold" if flow in judgement.sold else "Existing" for flow in flows])
+    table.insert(2, "Demand", [wording.bandwidth(demands[flow.name], scenario.unit) for flow in flows])
+    st.dataframe(table, hide_index=True, height=min(213, 38 + 35 * len(flows)))
+    if admission.admissible:
+        sale = ("Add the sale", lambda _: admission.scenario)
+        if st.button("Add it to the scenario", icon=":material/add:"):
+            apply_edit(*sale)
+            del page_memory("sale")["asked"]
+            st.rerun()
+    else:
+        cheapest_panel(
+            "sale-build", admission.scenario, current_terms(scenario), "What should we build?", admission.protected
+        )
+
+
+def _demand(form: Form, label: str, scenario: Scenario) -> float:
+    demand = form.parsed("demand", label, lambda text: parse_bandwidth(text, scenario.unit))
+    require(demand is not None, f"{label}: type one, such as 10G or 500 Mbit/s.")
+    return demand or 0.0
+
+
+def _new_flow(scenario: Scenario) -> dict[str, Any] | None:
+    nodes, form = [node.name for node in scenario.nodes], Form("new-flow", demand="", **pair_defaults(scenario))
+    with form.fields(), row():
+        form.choice("source", "From", nodes)
+        form.choice("target", "To", nodes)
+        form.text("demand", "Demand", placeholder="such as 10G", width=160)
+        promise_field(form)
+        form.submit("Ask")
+    if not form.submitted:
+        return None
+    ends = {end: form.values[end] for end in ("source", "target")}
+    return {**ends, "demand": _demand(form, "Demand", scenario), "availability_target": parsed_promise(form)}
+
+
+def _more_demand(scenario: Scenario) -> dict[str, Any] | None:
+    demands, form = {flow.name: flow.demand for flow in scenario.flows}, Form("more", flow=None, demand="")
+    with form.fields(), row():
+
+        def with_demand(name: str) -> str:
+            return f"{name} (now {wording.bandwidth(demands[name], scenario.unit)})" if name in demands else name
+
+        form.choice("flow", "Flow", list(demands), format_func=with_demand)
+        form.text("demand", "Increase", placeholder="such as 1G", width=160)
+        form.submit("Ask")
+    if not form.submitted:
+        return None
+    name = form.values["flow"]
+    return {"flow": name, "demand": demands.get(name, 0.0) + _demand(form, "Increase", scenario)}
+
+
+def _prospects(scenario: Scenario) -> dict[str, Any] | None:
+    file = st.file_uploader("A table of flows: source, target, demand and, if you like, name and availability target")
+    caption("All are sold together. A row with the name of an existing flow replaces that flow.")
+    if file is None:
+        return None
+    flows, notices = read_flows(file.name, file.getvalue(), scenario)
+    if notices:
+        notice("\n".join(map(str, notices)))
+    return {"flows": tuple(flows)} if st.button("Ask", type="primary", icon=":material/play_arrow:") else None

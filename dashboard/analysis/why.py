@@ -1,0 +1,61 @@
+"""Why one flow fails: its route, its SEEDs on the map, and its downtime by cause."""
+
+import streamlit as st
+
+from dashboard import escape
+from dashboard.analysis.common import background, caption, remembered_choice, subheading
+from dashboard.charts.availability import causes_chart
+from dashboard.charts.result_maps import flow_map
+from dashboard.ui.figures import show_figure
+from dashboard.ui.job_panel import job_panel
+from fave_core import Scenario, sentences, wording
+from fave_core.estimation.estimate import FlowEstimate
+from fave_core.estimation.seeds import FlowExplanation, explain_flow
+
+SEEDS_OFFERED = 12
+
+
+def why_a_flow_fails(scenario: Scenario, worst_first: list[FlowEstimate]) -> None:
+    words, picture = st.columns([5, 5], gap="medium")
+    with words:
+        names = [flow.name for flow in worst_first]
+        name = remembered_choice("why", "Flow", names, help="The worst come first. Type to search.")
+        caption(sentences.flow_standing(worst_first[names.index(name)]))
+        outcome = job_panel("why", background(explain_flow, scenario, name), scenario, options=name, auto=True)
+        if not outcome or outcome.outdated:
+            return
+        found = outcome.value
+        chosen = _choose_seed(found, f"seed-{scenario.fingerprint}-{name}")
+    with picture:
+        flow = next(flow for flow in scenario.flows if flow.name == name)
+        story = None if chosen is None else found.stories[chosen]
+        show_figure(flow_map(scenario, flow, found.route, story, width=500, height=330), "why-map")
+        if sum(found.unavailability_by_cause.values()):
+            subheading("Downtime by cause" + ("" if found.causes_converged else " (rough)"))
+            show_figure(causes_chart(found.unavailability_by_cause), "why-causes")
+
+
+def _choose_seed(found: FlowExplanation, key: str) -> int | None:
+    seeds, stories = found.seeds, found.stories[:SEEDS_OFFERED]
+    if not stories:
+        caption(
+            "No failure can bring this flow down." if seeds.complete else "No failure was found that brings it down."
+        )
+        return None
+
+    def label(number: int | None) -> str:
+        if number is None:
+            return "Its usual route, with nothing down"
+        story = stories[number]
+        return (
+            f"{escape.markdown(sentences.seed_story(story))} :gray[· {wording.downtime(story.seed.probability)} a year]"
+        )
+
+    chosen = st.radio(
+        "Root causes (SEEDs), most likely first", [*range(len(stories)), None], format_func=label, key=key
+    )
+    caption(
+        f"It has {'' if seeds.complete else 'at least '}{wording.count(len(seeds.seeds), 'SEED')}.",
+        "Each time is how long that set is down in a year; they overlap, so they do not add up exactly.",
+    )
+    return chosen

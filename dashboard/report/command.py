@@ -1,0 +1,44 @@
+"""`fave report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fave_core.cli import options as shared
+from fave_core.cli.output import notify, running
+from fave_core.errors import require
+from fave_core.formats.scenario_file import write_atomically
+from fave_core.planning.building import Terms
+from fave_core.workers import DEFAULT_RNG_SEED
+
+
+def report_command(
+    name: shared.ScenarioName,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The file to write.")],
+    links: shared.NewLinks = None,
+    capacity: shared.Capacity = None,
+    failure_probability: shared.FailureProbability = None,
+    budget: shared.Budget = None,
+    fixed_cost: shared.FixedCost = 0,
+    cost_per_km: shared.CostPerKm = 0,
+    new_adjacencies: shared.NewAdjacencies = False,
+    demand_scale: shared.DemandScale = 1.0,
+    failure_scale: shared.FailureScale = 1.0,
+    rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
+) -> None:
+    """Write a report: one HTML file that opens offline and prints.
+
+    Example: fave report abilene --capacity 2500 -o abilene.html
+    """
+    from dashboard.report.page import report_html  # Plotly is slow to import, and no other command needs it.
+
+    require(output.parent.is_dir(), f"There is no folder {output.parent}. Create it, or write the report elsewhere.")
+    scenario = shared.open_scenario(name, demand_scale, failure_scale)
+    terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies)
+    with running(rng_seed, workers, scheduler) as options:
+        page = report_html(scenario, terms, (demand_scale, failure_scale), **options)
+    write_atomically(output, page.encode())
+    notify(f"Wrote {output}.")

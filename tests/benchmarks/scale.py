@@ -1,0 +1,83 @@
+"""Hard cases under a time limit, and how time and memory grow. Each runs in a process of its own."""
+
+import multiprocessing
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+import fave_core as fave
+from tests.benchmarks.measure import table
+
+TIME_LIMIT = 60
+
+
+def _estimate(scenario, method):
+    fave.estimate(fave.load_scenario("abilene"))
+    result = fave.estimate(scenario, method, time_limit=TIME_LIMIT)
+    figures = np.array([(flow.low, flow.high) for flow in result.flows])
+    return result.evaluations, result.seconds, _peak_megabytes(), result.converged, figures
+
+
+def _peak_megabytes():
+    status = Path("/proc/self/status")
+    if status.exists():  # On Linux the other figure would include what the parent process held.
+        return next(int(line.split()[1]) for line in status.read_text().splitlines() if line.startswith("VmHWM")) / 1000
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def alone(scenario, method="seed-vre-plus"):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_estimate, scenario, method).result()
+
+
+def hard_row(name, scenario):
+    (*ours, converged, bounds), (samples, *_, plain) = alone(scenario), alone(scenario, "mc")
+    ratio = np.diff(plain)[:, 0] / np.diff(bounds)[:, 0]
+    overlap = np.mean((bounds[:, 0] <= plain[:, 1]) & (plain[:, 0] <= bounds[:, 1]))
+    return (
+        name,
+        *ours,
+        "yes" if converged else "no",
+        samples,
+        np.median(ratio),
+        f"{np.mean(ratio > 1):.1%}",
+        f"{overlap:.1%}",
+    )
+
+
+def hard(scenarios):
+    headings = ["Scenario", "States", "Seconds", "MB", "Converged", "Monte Carlo states"]
+    table(
+        f"A {TIME_LIMIT} s limit, two workers, against Monte Carlo in the same time",
+        [*headings, "Median times narrower", "Flows narrower", "Intervals that overlap"],
+        (hard_row(*item) for item in scenarios.items()),
+    )
+
+
+def mesh(nodes, flows):
+    """A ring with some chords, 1.5 links a node, every link at 0.0005."""
+    graph = nx.newman_watts_strogatz_graph(nodes, 2, 0.5, seed=1)
+    options = {"capacity": 100_000, "failure_probability": 0.0005, "traffic": "gravity", "flow_count": flows}
+    return fave.import_scenario(graph, **options).scenario
+
+
+def growth():
+    small = mesh(60, 3000)
+    tenfold = [
+        replace(flow, name=f"{flow.name}.{k}", demand=flow.demand / 10) for flow in small.flows for k in range(10)
+    ]
+    cases = {
+        "Base": small,
+        "Ten times the flows": replace(small, flows=tenfold),
+        "Ten times the links": mesh(600, 3000),
+    }
+    rows = ((name, len(each.links), len(each.flows), *alone(each)[:4]) for name, each in cases.items())
+    table(
+        f"Growth, with a {TIME_LIMIT} s limit",
+        ["Mesh", "Links", "Flows", "States", "Seconds", "MB", "Converged"],
+        ((*row[:-1], "yes" if row[-1] else "no") for row in rows),
+    )

@@ -1,0 +1,42 @@
+"""Imports point one way."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+FORBIDDEN = {
+    "fave_core": ["dashboard", "streamlit", "plotly"],
+    "fave_core/model": [f"fave_core.{layer}" for layer in ("routing", "formats", "estimation", "planning", "cli")],
+    "fave_core/routing": [f"fave_core.{layer}" for layer in ("formats", "estimation", "planning", "cli")],
+    "fave_core/formats": [f"fave_core.{layer}" for layer in ("estimation", "planning", "cli")],
+    "fave_core/estimation": [f"fave_core.{layer}" for layer in ("formats", "planning", "cli")],
+    "fave_core/planning": ["fave_core.formats", "fave_core.cli"],
+    **{f"dashboard/{part}": ["streamlit", "dashboard.ui"] for part in ("charts", "report", "state")},
+}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("package", FORBIDDEN)
+def test_no_package_imports_one_above_it(package):
+    sources, above = list((ROOT / package).rglob("*.py")), tuple(f"{name}." for name in FORBIDDEN[package])
+    assert sources
+    assert [(path.name, name) for path in sources for name in imported(path) if f"{name}.".startswith(above)] == []
+
+
+def test_commands_start_without_the_slow_imports():
+    script = "import sys, dashboard.launch; print(*sys.modules)"
+    loaded = set(
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    )
+    assert loaded & {"streamlit", "plotly", "pandas", "networkx", "openpyxl", "distributed"} == set()
