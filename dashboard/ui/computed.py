@@ -1,6 +1,7 @@
 """Quick results that a page works out itself, kept so that a rerun does not repeat them."""
 
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -15,13 +16,21 @@ T = TypeVar("T")
 def computed(doing: str, work: Callable[[], T], scenario: Scenario, options: Hashable = ()) -> T:
     """The result of `work`, with a spinner if it is slow. For what takes over a second or two, use `job_panel`.
 
-    It is cached by `doing` (the spinner's words), the scenario's fingerprint and `options`, and is shared by all
-    visitors, so do not change it.
+    It is cached by the function behind `work`, `doing` (the spinner's words), the scenario's fingerprint and
+    `options`, which must hold every other argument that varies. All visitors share it, so do not change it.
     """
     with working(doing):
-        return _cached(doing, scenario.fingerprint, repr(options), work)
+        return _cached((_definition(work), doing, scenario.fingerprint, repr(options)), work)
+
+
+def _definition(work: Callable[..., object]) -> str:
+    """Where the function was written, which is the same on every run although the object may be new."""
+    while isinstance(work, partial):
+        work = work.func
+    code = getattr(work, "__code__", None)
+    return f"{code.co_filename}:{code.co_firstlineno}" if code else repr(work)
 
 
 @st.cache_resource(max_entries=MOST_CACHED_RESULTS, show_spinner=False)
-def _cached(doing: str, fingerprint: str, options: str, _work: Callable[[], T]) -> T:
+def _cached(key: tuple[str, ...], _work: Callable[[], T]) -> T:
     return _work()

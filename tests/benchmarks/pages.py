@@ -1,6 +1,6 @@
 """How quickly the dashboard answers, in a real browser.
 
-    python -m tests.benchmarks.pages [SCENARIO]... [--repeats 5]
+    python -m tests.benchmarks.pages [SCENARIO]... [--page TITLE]... [--repeats 5]
 
 A SCENARIO is a bundled example or a scenario file. Each figure is the time from a click, key or drop
 until the page has stopped running and changing, leaving background jobs aside: the median, then the slowest.
@@ -48,8 +48,9 @@ def timed(visitor: Visitor, action: Callable[[], object]) -> float:
     return seconds
 
 
-def page_switches(visitor: Visitor, repeats: int) -> Iterator[tuple[str, list[float]]]:
+def page_switches(visitor: Visitor, titles: list[str], repeats: int) -> Iterator[tuple[str, list[float]]]:
     links = visitor.page.get_by_test_id("stSidebarNavLink").all()
+    links = [link for link in links if not titles or link.inner_text().split("\n")[-1] in titles]
     times: dict[str, list[float]] = {link.inner_text().split("\n")[-1]: [] for link in links}
     for title in times:  # The first visit compiles, loads scripts and runs the page's jobs.
         visitor.go_to(title)
@@ -82,6 +83,7 @@ def edits(visitor: Visitor, scenario: Scenario, repeats: int) -> Iterator[tuple[
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("scenarios", nargs="*", default=["abilene"], metavar="SCENARIO")
+    parser.add_argument("--page", action="append", default=[], help="open only these pages; by default all")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     table = Table("scenario", "action", "median (s)", "slowest (s)")
@@ -90,9 +92,9 @@ def main() -> None:
             source = str(Path(source).absolute()) if Path(source).is_file() else source
             scenario, repeats = load_scenario(source), arguments.repeats
             with tempfile.TemporaryDirectory() as folder, Server(Path(folder), source) as server:
-                visitor = Visitor(browser, server).open()
+                visitor = Visitor(browser, server).open("network")
                 parts = (
-                    page_switches(visitor, repeats),
+                    page_switches(visitor, arguments.page, repeats),
                     what_if_clicks(visitor, scenario, repeats),
                     edits(visitor, scenario, repeats),
                 )

@@ -123,7 +123,8 @@ class Visitor:
         """Wait until the page is idle and, unless `jobs` is false, its jobs are done. Fails on a Python exception."""
         self.page.evaluate("window.idleSince = null")
         self.page.wait_for_function(_IDLE, arg=[quiet_ms, jobs], timeout=PATIENCE_MS, polling=20)
-        assert self.page.get_by_test_id("stException").all_inner_texts() == []
+        exceptions = self.page.get_by_test_id("stException").all_inner_texts()
+        assert not exceptions, f"{self.page.url}: {exceptions}"
         return self
 
     @property
