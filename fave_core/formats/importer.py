@@ -89,12 +89,12 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     tables = understand_tables(grids, options, report, has_network=bool(saved or options.base), flows_only=flows_only)
     if not report.stopped:
         with report.catching():
-            require(any(table.kind != "ignore" for table in tables) or bool(saved), _NOTHING)
+            require(any(table.kind != "ignore" and table.rows for table in tables) or bool(saved), _NOTHING)
             scenario = assemble(tables, saved, options, report, flows_only=flows_only)
     return Preview(tuple(table.preview() for table in tables), report.notices(), *report.obstacles(), scenario)
 
 
-_NOTHING = "There is no network or traffic in the files. Give a table with headings such as source, target, capacity."
+_NOTHING = "There is no network or traffic in the files. Give rows under headings such as source, target, capacity."
 
 
 def _finished(preview: Preview) -> Imported:

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-from fave_core.errors import InputError, require
+from fave_core.errors import InputError
 from fave_core.formats.report import Report, names
 from fave_core.wording import listing
 
@@ -21,7 +21,9 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,30}[^\x00-\x7f][^\x00-\x40]{0,30}")
 # Another code page read as Western gives runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][£¥¦§¨©ª¬¯±³¶¸¹¼½¾¿ƒ†‡ˆ‰‹›Ÿ„][A-Za-z]|[£¥¯¼¾][a-zà-ÿ]")  # noqa: RUF001
+_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\0-\x7f]{4}|[A-Za-z][£¥¦§¨©ª¬¯±³¶¸¹¼½¾¿ƒ†‡ˆ‰‹›Ÿ„][A-Za-z]|[£¥¯¼¾][a-zà-ÿ]")  # noqa: RUF001
+# What every word that is not ASCII looks like in a Cyrillic and in a Central European code page.
+_WORDS = {"cp1251": re.compile("[\u0401-\u0457]+"), "cp1250": re.compile(r".*[A-Za-z].*")}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001 - some spreadsheets take the wide forms too
 SAMPLE_BYTES = 200_000
@@ -33,10 +35,15 @@ def decode(name: str, content: bytes, encoding: str | None, report: Report) -> s
     try:
         text = content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        require(not marked, f"{name} is damaged or cut off at byte {error.start:,}. Save it again, as UTF-8.")
+        if marked or (not encoding and _is_mostly_utf8(content)):
+            line = content.count(b"\n", 0, error.start) + 1
+            damage = f"{name} is Unicode text, but is cut off or has a byte of another encoding in line {line}."
+            raise InputError(f"{damage} Type that line again, or give the file's encoding.") from None
         text = _decode_code_page(name, content, encoding, report)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    require("\x00" not in text, f"{name} is not text, a workbook or a zip archive. Save it as CSV or xlsx.")
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{name} has a NUL character in line {line}, so it is not text. Save it as CSV or xlsx.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -49,10 +56,21 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content[: 10 * SAMPLE_BYTES].decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - bad >= max(bad, 1)
+
+
 def _decode_code_page(name: str, content: bytes, encoding: str | None, report: Report) -> str:
     declared = _DECLARED.match(content)
-    stated = encoding or (declared[1].decode() if declared else None)
+    is_plausible = declared and not declared[1].lower().startswith(b"utf")  # Editors keep it whatever they save in.
+    stated = encoding or (declared[1].decode() if declared and is_plausible else None)
     codec = stated or _guess_code_page(content)
+    if codec is None:
+        raise InputError(
+            f"{name} is not UTF-8, and its code page cannot be told. Save it as UTF-8, or give its encoding."
+        )
     try:
         text = content.decode(codec)
         text.encode()  # Some codecs let half a surrogate pair through.
@@ -65,16 +83,23 @@ def _decode_code_page(name: str, content: bytes, encoding: str | None, report: R
     return text
 
 
-def _guess_code_page(content: bytes) -> str:
+def _guess_code_page(content: bytes) -> str | None:
     # Statistics go wrong on the handful of accents in a small table, so Western text gets the benefit of the doubt.
     sample = b"\n".join(line for line in content[: 10 * SAMPLE_BYTES].splitlines() if not line.isascii())[:SAMPLE_BYTES]
     western = sample.decode("cp1252", "replace")
     if "\ufffd" not in western and not _NOT_WESTERN.search(western):
         return "cp1252"
+    for codec, word in _WORDS.items():
+        words = re.findall(r"[A-Za-z]{0,30}[^\0-\x7f][^\0-\x40\[-`{-~]*", sample.decode(codec, "replace"))
+        if all(
+            word.fullmatch(each) and each.isalpha() and (each.istitle() or each.isupper() or each.islower())
+            for each in words
+        ):
+            return codec
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "mac_roman", "cp850"]).best()
-    return best.encoding if best else "cp1252"
+    return best.encoding if best else None
 
 
 def clean_name(text: str) -> str:

@@ -1,5 +1,6 @@
 """Names across tables: which node or link a cell means, and what each row is called."""
 
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
 from fave_core.errors import suggestion
@@ -22,12 +23,12 @@ class Directory:
 
     def add(self, name: str) -> None:
         self._spellings[name] = name
-        self.folded.setdefault(clean_name(name).casefold(), []).append(name)
+        self.folded.setdefault(_folded(name), []).append(name)
 
     def find(self, name: str, *, exact: bool = False) -> str | None:
         if exact:
             return name if self._spellings.get(name) == name else None
-        if name not in self._spellings and len(alike := self.folded.get(clean_name(name).casefold(), [])) == 1:
+        if name not in self._spellings and len(alike := self.folded.get(_folded(name), [])) == 1:
             self._spellings[name] = alike[0]
             told = f"Names that differ only in case or spaces were taken for the same {self._noun}"
             self._report.notice(told, f"{name!r} as {alike[0]!r}")
@@ -39,6 +40,10 @@ class Directory:
             self._report.problem(
                 f"{place}: there is no {self._noun} {quoted(name)}.{hint} Add it, or correct the name."
             )
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", clean_name(name)).casefold()
 
 
 def name_rows(drafts: Sequence[Draft], noun: str, joint: str, existing: Collection[str], report: Report) -> None:

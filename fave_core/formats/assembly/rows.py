@@ -20,7 +20,7 @@ from fave_core.formats.report import Report, cases_text
 from fave_core.formats.tables.drafting import Draft, draft_rows
 from fave_core.formats.tables.table import Table
 from fave_core.formats.tables.traffic import matrix_flows, series_flows
-from fave_core.formats.text import Namer
+from fave_core.formats.text import Namer, clean_name
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
 
@@ -58,8 +58,8 @@ class _Assembly:
             self._existing["flows"] = {}
         self._rows: dict[str, dict[str, Values]] = {"nodes": {}, "links": {}, "flows": {}, "risk_groups": {}}
         self._nodes = Directory("node", self._existing["nodes"], report)
-        # A workbook that this program wrote has its settings beside its tables.
-        self._exported = {table.grid.file for table in tables if table.kind == "settings"}
+        # What this program exports has its settings beside its tables.
+        self._exported = {_bundle(table) for table in tables if table.kind == "settings"}
 
     def build(self) -> Scenario | None:
         self._add_nodes()
@@ -84,7 +84,7 @@ class _Assembly:
             return matrix_flows(table, unit, options, report)
         if table.kind == "series":
             return series_flows(table, unit, self._nodes.folded, options, report)
-        return draft_rows(table, unit, options, report, verbatim=table.grid.file in self._exported)
+        return draft_rows(table, unit, options, report, verbatim=_bundle(table) in self._exported)
 
     def _add_nodes(self) -> None:
         for drafts in self._drafts("nodes"):
@@ -107,6 +107,7 @@ class _Assembly:
                 if found:
                     draft.values[end] = found
                 elif may_add:
+                    draft.values[end] = name = clean_name(name)
                     self._nodes.add(name)
                     self._rows["nodes"][name] = {"name": name}
                     require_within_limit(draft.table.name, "nodes", len(self._rows["nodes"]))
@@ -237,6 +238,11 @@ class _Assembly:
                 detail = error.errors()[0]
                 raise InputError(f"{quoted(name)} among the {table}, {detail['loc'][0]}: {detail['msg']}.") from None
         return list(rows.values())
+
+
+def _bundle(table: Table) -> str:
+    """The workbook or archive that a table came in."""
+    return table.grid.file.rpartition("/")[0] or table.grid.file
 
 
 def _split(text: str) -> list[str]:

@@ -20,16 +20,17 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 def read_graphml(name: str, root: Element, report: Report) -> list[Grid]:
     tops = root.findall("graph")
     require(len(tops) == 1, f"{name} holds {len(tops)} graphs. Give a file with one.")
-    keys = {key.get("id", ""): key.get("attr.name") or key.get("id", "") for key in root.findall("key")}
-    defaults = [(key, key.findtext("default", "")) for key in root.findall("key[default]")]
+    keys = {key.get("id", ""): key.get("attr.name", key.get("id", "")) for key in root.findall("key")}
+    defaults = [
+        (keys[key.get("id", "")], key.get("for", "all"), key.findtext("default", ""))
+        for key in root.findall("key[default]")
+    ]
 
     def attributes(element: Element) -> dict[str, str]:
-        found = {
-            keys[key.get("id", "")]: text for key, text in defaults if key.get("for", "all") in ("all", element.tag)
-        }
+        found = {field: text for field, owner, text in defaults if owner in ("all", element.tag)}
         for data in element.findall("data"):
             if not len(data):
-                found[keys.get(data.get("key", "")) or data.get("key", "")] = (data.text or "").strip()
+                found[keys.get(data.get("key", ""), data.get("key", ""))] = (data.text or "").strip()
             elif (label := data.findtext(".//NodeLabel")) is not None:  # as yEd keeps it
                 found.setdefault("label", label)
         return found

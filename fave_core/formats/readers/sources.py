@@ -1,5 +1,6 @@
 """Tells each file's format from its content, and hands it to that format's reader."""
 
+import copy
 import gzip
 import io
 import json
@@ -88,9 +89,11 @@ def _archive(name: str, content: bytes, nested: bool) -> Iterator[tuple[str, byt
         len(parts) <= MOST_ARCHIVE_MEMBERS, f"{name} is past the limit of {MOST_ARCHIVE_MEMBERS:,} files. Split it."
     )
     for member in members:
-        # A size can be a lie, and reading a whole member would unpack all of it before that shows.
         require(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), f"Unpack {name} first.")
-        with archive.open(member) as stream:
+        # A size can be a lie. Reading in pieces to one byte past it fails the checksum before memory fills.
+        longer = copy.copy(member)
+        longer.file_size += 1
+        with archive.open(longer) as stream:
             while stream.read(2**20):
                 pass
     if "xl/workbook.xml" in parts:
@@ -113,6 +116,8 @@ def _require_small(name: str, size: int) -> None:
 def _read_text(name: str, text: str, report: Report) -> Iterable[Opened]:
     head = text.lstrip()[:HEAD_CHARACTERS]
     require(bool(head), f"{name} is empty. Check that it is the right file.")
+    if name.lower().endswith(".json") and "{" in head[:200] and not is_gml(head):
+        return _read_json(name, text, report)  # Whatever is before the bracket, its error says more than a table's.
     if head.startswith("{") or re.match(r"\[\s*[\[{\]]", head):
         return _read_json(name, text, report)
     if re.match(r"<[?!]|<[\w:]+[\s>]", head):

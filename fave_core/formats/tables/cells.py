@@ -12,7 +12,7 @@ from fave_core.formats.grid import Exact, Line
 from fave_core.formats.preview import ImportOptions, Question
 from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import parse_heading
+from fave_core.formats.tables.columns import CURRENCY, parse_heading
 from fave_core.formats.tables.table import Table
 from fave_core.model.rows import LARGEST
 
@@ -193,7 +193,7 @@ def _metric(text: str, _: str, decimal: str | None) -> float:
 
 
 def _price(text: str, _: str, decimal: str | None) -> float:
-    price = quantities.parse_number(re.sub(r"[$€£¥]|EUR|USD|GBP|CHF", "", text), decimal=decimal)
+    price = quantities.parse_number(CURRENCY.sub("", text), decimal=decimal)
     require(price >= 0, f"{quoted(text)} is below 0. Give a price, 0 or more.")
     return price
 

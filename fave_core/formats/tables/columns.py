@@ -21,18 +21,17 @@ def _field(label: str, *headings: str) -> Field:
     return Field(label, tuple(" ".join(headings).split()))
 
 
-def _end(label: str, words: str, letters: str) -> Field:
-    """'from', 'From Node', 'A End', 'Site A' and their like."""
+def _end(label: str, words: str, vague: str) -> Field:
+    """'from', 'From Node', 'A End', 'Site A' and their like. A `vague` word alone may mean something else."""
     places = ("node", "router", "site", "pop", "end", "side", "endpoint", "location", "loc", "city", "device", "host")
-    placed = [f"{end}{place} {place}{end}" for place in places for end in (words + " " + letters).split()]
-    named = [f"{end}name {end}id" for end in [*words.split(), *" ".join(placed).split()]]
-    return _field(label, words, *placed, *named, letters)
+    ends = f"{words} {vague}".split()
+    placed = [heading for place in places for end in ends for heading in (end + place, place + end)]
+    named = [end + suffix for end in (*ends, *placed) for suffix in ("name", "id") if len(end) > 1]
+    return _field(label, words, *placed, *named, vague)
 
 
-_SOURCE = _end("From node", "source src from origin ingress start head local von quelle origine origen", "a 1 u")
-_TARGET = _end("To node", "destination dest dst to egress sink tail remote nach ziel destino", "z b 2 v")
-# Beside a destination, "target" is the availability target.
-_TARGET = _field("To node", *_TARGET.headings[:-4], "target targetnode targetname targetid end", *_TARGET.headings[-4:])
+_SOURCE = _end("From node", "source src from origin von quelle origine origen", "ingress start head local a 1 u")
+_TARGET = _end("To node", "destination dest dst to sink nach ziel destino", "target egress end tail remote z b 2 v")
 _RATE = "bandwidth bw bandbreite rate bitrate speed size debit"
 _DEMAND = "demand traffic demandvalue trafficdemand demandsize requestedbandwidth committedrate cir volume bedarf"
 _UNIT = _field("Unit of the rate", "unit units capacityunit bandwidthunit demandunit speedunit linkspeedunits einheit")
@@ -136,7 +135,7 @@ REQUIRED: dict[Kind | None, tuple[str, ...]] = {
 }
 _KNOWN = frozenset(heading for fields in FIELDS.values() for field in fields.values() for heading in field.headings)
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf|jpy)\b", re.IGNORECASE)
+CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf|jpy)\b", re.IGNORECASE)
 
 
 class Heading(NamedTuple):
@@ -154,14 +153,14 @@ def parse_heading(text: str) -> Heading:
     if _key(text) in _KNOWN and "%" not in text and not _BRACKETED.search(text):
         return Heading(_key(text), "")
     remarks = [word for remark in _BRACKETED.findall(text) for word in (remark.strip(), *re.split(r"[\s,]+", remark))]
-    unit, rest = next(filter(_is_unit, remarks), ""), _BRACKETED.sub(" ", text).strip(" *:")
+    unit, rest = next(filter(is_unit, remarks), ""), _BRACKETED.sub(" ", text).strip(" *:")
     if not unit:  # It may follow the name: 'Capacity in Gbit/s', 'latency_ms', 'DelayMs', 'SLA%'.
         for start in re.finditer(r"^|(?<=[\s_,/-])|(?<=[a-z])(?=[A-Z])|(?=[%$€£])", rest):
             name, last = re.sub(r"[\s_]in[\s_]+$", "", rest[: start.start()]), rest[start.start() :].strip()
-            if _is_unit(last) and (_key(name) in _KNOWN or (len(last) > 1 and not name)):
+            if is_unit(last) and (_key(name) in _KNOWN or (len(last) > 1 and not name)):
                 unit, rest = last, name
                 break
-    if _CURRENCY.search(unit) and _key(rest) in ("cost", "linkcost"):
+    if CURRENCY.search(unit) and _key(rest) in ("cost", "linkcost"):
         return Heading("price", unit)
     return Heading(_key(rest) or ("bandwidth" if rate_unit(unit) else "length" if unit == "km" else ""), unit)
 
@@ -170,9 +169,9 @@ def _key(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     sized = any(text.lower() in units for units in (MILLISECONDS, KILOMETRES, SHARES))
-    return sized or bool(rate_unit(text) or is_byte_rate(text) or _CURRENCY.fullmatch(text))
+    return sized or bool(rate_unit(text) or is_byte_rate(text) or CURRENCY.fullmatch(text))
 
 
 def known_headings(cells: Sequence[str]) -> int:
@@ -186,6 +185,9 @@ def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int
     columns = {name: column for name, column in fixed.items() if column is not None}
     keys = {column: parse_heading(heading).key for column, heading in enumerate(headings[:1000])}
     for name, field in FIELDS.get(kind, {}).items():
+        if name == "target" and keys.get(columns.get("source", -1)) == "source":
+            # Its partner is "target", unless that is the availability target beside a "destination".
+            field = _field(field.label, "destination dest dst to target", *field.headings)
         if name not in fixed:
             free = [column for column, key in keys.items() if key in field.headings and column not in columns.values()]
             if free:

@@ -34,8 +34,8 @@ class Draft:
 
 
 def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, *, verbatim: bool) -> list[Draft]:
-    """`verbatim` keeps the spaces in names, for a table that this program wrote."""
-    rows = data_rows(table, report)
+    """`verbatim` keeps names as they are, spaces included, for a table that this program wrote."""
+    rows = _data_rows(table, report, verbatim)
     reader, drafts = CellReader(table, rows, unit, options, report), [Draft(table, line, {}) for line, _ in rows]
     for field, column in table.columns.items():
         if field in TEXT_FIELDS:
@@ -60,7 +60,7 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
     return drafts
 
 
-def data_rows(table: Table, report: Report) -> list[Line]:
+def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
     """Without totals, remarks and repeated headings. A row that is incomplete or too long is a problem."""
     columns, width, rows = table.columns, len(table.headings), []
     needed: list[str] = [field for field in ("source", "target") if field in columns] or ["name"]
@@ -70,13 +70,14 @@ def data_rows(table: Table, report: Report) -> list[Line]:
         if report.full:
             break
         filled = [field for field in needed if columns[field] < len(cells) and cells[columns[field]].strip()]
-        if not table.grid.kind and (reason := _reason_to_skip(table, cells, filled, needed)):
+        is_typed = not table.grid.kind and not (verbatim and len(filled) == len(needed))
+        if is_typed and (reason := _reason_to_skip(table, cells, filled, needed)):
             text = " ".join(filter(None, map(str.strip, cells)))
             report.notice(f"{table.name}: {reason} were skipped", f"{table.grid.line_word} {line} {quoted(text)}")
         elif len(filled) < len(needed) or (table.kind == "flows" and is_blank(cells[columns["demand"]])):
             missing = next((field for field in needed if field not in filled), "demand")
             label = FIELDS[table.kind][missing].label.lower()
-            report.problem(f"{table.place(line)}: the {label} is empty. Fill it in, or remove the row.")
+            report.problem(f"{table.place(line)}: the {label} is missing. Fill it in, or remove the row.")
         elif not is_too_long(table, line, cells, width, report):
             rows.append((line, cells))
     return rows
@@ -99,7 +100,11 @@ def _reason_to_skip(table: Table, cells: Sequence[str], filled: Sequence[str], n
         return "rules"
     if first.startswith("# ") and sum(bool(cell.strip()) for cell in cells) == 1:
         return "remarks"
+    if first.startswith("```"):
+        return "remarks"
     has_ends = "source" in needed
+    if not has_ends and cells is table.rows[-1][1] and len(table.rows) > 2 and TOTAL.fullmatch(first):
+        return "totals"
     if has_ends and not {"source", "target"} <= set(filled):
         if TOTAL.fullmatch(first):
             return "totals"

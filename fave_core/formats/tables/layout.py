@@ -19,6 +19,7 @@ from fave_core.formats.text import clean_name
 
 TITLE_ROWS = 30
 ARROW = re.compile(r"\s*(?:-+>|=+>|>|→)\s*|[ _]to[ _]")
+JOINT = re.compile(r"\s*[-_–|:/]\s*")
 _HINTS: dict[Kind, str] = {
     "risk_groups": r"risk|srlg|\bducts?\b|conduit",
     "flows": r"flow|demand|traffic|service|prospect|sales|customer|order",
@@ -77,14 +78,15 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
     if len(keys("settings")) == 2:
         return Layout(row, "settings")
     if "source" in links and "target" in links:
-        kind = _links_or_flows(links, flows) or (hint if hint in ("links", "flows") else None)
+        kind = _links_or_flows(links, flows, hint if hint in ("links", "flows") else None)
         time = keys("series").get("time")
-        is_plain = time and set(flows) <= {"source", "target", "demand", "unit"}
+        # A list of orders has dates too, but seldom in front.
+        is_plain = time == parse_heading(headings[0]).key and set(flows) <= {"source", "target", "demand", "unit"}
         if kind != "links" and "demand" in flows and (time in CLOCK_HEADINGS or is_plain):
             return Layout(row, "series")
         return Layout(row, kind, has_ends=True)
     if "source" in links or "target" in links:
-        kind = _links_or_flows(links, flows) or (hint if hint in ("links", "flows") else None)
+        kind = _links_or_flows(links, flows, hint if hint in ("links", "flows") else None)
         if kind and len(links if kind == "links" else flows) > 1 and not {"latitude", "x"} & set(nodes):
             return Layout(row, kind)  # The user is asked for the other end's column.
     if "name" in nodes and {"latitude", "longitude", "x", "y"} & set(nodes):
@@ -100,7 +102,7 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
     return Layout(row, None)
 
 
-def _links_or_flows(links: dict[str, str], flows: dict[str, str]) -> Kind | None:
+def _links_or_flows(links: dict[str, str], flows: dict[str, str], hint: Kind | None) -> Kind | None:
     """By the headings that only one of them has. A sold service may be called a circuit, or have a capacity."""
     as_flows = "demand" in flows and flows["demand"] != links.get("capacity") and "capacity" not in links
     as_flows |= flows.get("availability_target") not in (None, links.get("availability"))
@@ -113,7 +115,10 @@ def _links_or_flows(links: dict[str, str], flows: dict[str, str]) -> Kind | None
     as_links = links.get("name") in LINK_NAMES.split() or "cap" in links.get("capacity", "") or "metric" in links
     if "demand" not in flows and not as_flows:
         return "links"
-    return None if as_links == as_flows else "links" if as_links else "flows"
+    if as_links == as_flows:
+        return hint
+    leaning: Kind = "links" if as_links else "flows"
+    return leaning if hint in (None, leaning) else None
 
 
 def _is_matrix(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
@@ -123,7 +128,7 @@ def _is_matrix(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
     side = {clean_name(cells[first]).casefold() for cells in rows if first < len(cells)} - {""}
     top = {clean_name(cell).casefold() for cell in headings} - {""}
     body = [cell for cells in rows[:20] for cell in cells[first + 1 : 50] if cell.strip(" -–xX")]
-    if len(top) < 2 or 2 * sum(bool(possible_marks(cell)) for cell in body) <= len(body):
+    if len(top) < 2 or 3 * sum(bool(possible_marks(cell)) for cell in body) <= len(body):
         return False
     corner = headings[first].strip().lower() if first < len(headings) else ""
     if re.match(r"(from|to|source|src|dest\w*|dst|origin)\s*[/\\]\s*\w+", corner):
@@ -136,6 +141,8 @@ def _is_wide_series(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> b
     """A column for each pair of nodes."""
     pairs = sum(bool(ARROW.search(heading)) for heading in headings)
     timed = "time" in map_columns("series", headings[:3], {})
-    if not rows or not any(map(possible_marks, rows[0][1:] or rows[0])) or 2 * _filled(headings) < _filled(rows[0]):
+    has_rates = any(possible_marks(cell) for cells in rows[:5] for cell in cells[1:] or cells)
+    if not has_rates or 2 * _filled(headings) < _filled(rows[0]):
         return False
-    return (pairs > 0 and 2 * pairs >= _filled(headings)) or (timed and _filled(headings) > 1)
+    joined = sum(bool(JOINT.search(heading)) for heading in headings)
+    return 2 * pairs >= _filled(headings) or (timed and 3 * max(pairs, joined) >= _filled(headings))

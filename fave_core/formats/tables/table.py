@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 
 from fave_core.errors import InputError, require, suggestion
 from fave_core.formats.grid import Grid, Line
 from fave_core.formats.preview import EVERY_TABLE, KINDS, ImportOptions, Kind, Question, TableChoice, TablePreview
 from fave_core.formats.quantities import is_byte_rate, quoted, rate_unit
 from fave_core.formats.report import Report, names
-from fave_core.formats.tables.columns import FIELDS, REQUIRED, map_columns, parse_heading
+from fave_core.formats.tables.columns import CURRENCY, FIELDS, REQUIRED, is_unit, map_columns, parse_heading
 from fave_core.formats.tables.layout import Layout, find_layout
 from fave_core.formats.text import Namer, clean_name
 from fave_core.model.consistency import ROW_LIMITS
@@ -150,12 +150,27 @@ def _table(grid: Grid, choice: TableChoice, flows_only: bool) -> Table | None:
     require(
         len(rows) <= limit + SPARE_ROWS, f"{grid.name} is past the limit of {limit:,} {noun}. Merge or remove some."
     )
+    if rows and start >= 0 and not grid.kind and _is_row_of_units(rows[0][1]):
+        units = [cell.strip(" ()[]-–") for cell in rows.pop(0)[1]]
+        headings = [f"{text} ({unit})" if unit else text for text, unit in zip_longest(headings, units, fillvalue="")]
     width = max((len(cells) for _, cells in rows[:HEAD_ROWS]), default=0)
     if kind == "matrix" and width == len(headings) + 1 and headings[0] and _lacks_corner(headings, rows):
         headings.insert(0, "")
     if start < 0 or not grid.delimiter:
         headings += [""] * (width - len(headings))
     return Table(grid, kind, headings, head[max(start, 0)][0], head[: max(start, 0)], rows, choice, layout.has_ends)
+
+
+def _is_row_of_units(cells: Sequence[str]) -> bool:
+    """A single letter, such as G, is more likely a node."""
+    units = [unit for cell in cells if (unit := cell.strip(" ()[]-–"))]
+    if not units:
+        return len(cells) > 1
+    return (
+        all(map(is_unit, units))
+        and not cells[0].strip().isalpha()
+        and any(len(unit) > 1 or unit in "%h" for unit in units)
+    )
 
 
 def _lacks_corner(headings: Sequence[str], rows: Sequence[Line]) -> bool:
@@ -200,6 +215,10 @@ def _map(table: Table, options: ImportOptions, report: Report) -> None:
             require(name in fields, f"{table.name} has no field {name!r}. Use one of: {', '.join(fields)}.")
             raise InputError(f"{table.name} has no column {heading!r}.{suggestion(heading or '', labels)}")
     table.columns = map_columns(table.kind, table.headings, fixed)
+    if table.key("metric") in ("cost", "linkcost") and "metric" not in fixed:
+        column = table.columns["metric"]
+        if any(CURRENCY.search(cell) for _, cells in table.rows[:HEAD_ROWS] for cell in cells[column : column + 1]):
+            table.columns = map_columns(table.kind, table.headings, fixed | {"metric": None})
     required = REQUIRED.get(table.kind, ())
     if table.kind == "series" and {"source", "target"} <= set(table.columns):
         required = ("time", "demand")

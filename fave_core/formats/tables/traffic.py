@@ -14,7 +14,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, CellReader
 from fave_core.formats.tables.columns import parse_heading
 from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows, is_too_long
-from fave_core.formats.tables.layout import ARROW
+from fave_core.formats.tables.layout import ARROW, JOINT
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
 
@@ -117,7 +117,7 @@ def _wide_series(
         if ends := _ends(heading, nodes):
             samples = [rate for rate in reader.rates(column) if rate is not ABSENT]
             series.append((Draft(table, table.heading_line, {"source": ends[0], "target": ends[1]}), samples))
-        elif column == 0 or TOTAL.fullmatch(heading) or not re.search("[-_–>|:/]", heading):
+        elif column == 0 or TOTAL.fullmatch(heading) or not (ARROW.search(heading) or JOINT.search(heading)):
             if heading or (column and any(map(str.strip, reader.texts(column)))):
                 report.notice(f"{table.name}: columns that name no pair of nodes were not used", quoted(heading))
         else:
@@ -131,7 +131,7 @@ def _wide_series(
 
 def _ends(heading: str, nodes: Container[str]) -> tuple[str, str] | None:
     """Names may hold the very sign that parts them, so a split into two known nodes is preferred."""
-    for signs in (ARROW, re.compile(r"\s*[-_–|:/]\s*")):
+    for signs in (ARROW, JOINT):
         splits = [(heading[: sign.start()], heading[sign.end() :]) for sign in signs.finditer(heading[:500])]
         known = [ends for ends in splits if all(end.casefold() in nodes for end in ends)]
         if len(known or splits) == 1 and all((known or splits)[0]):

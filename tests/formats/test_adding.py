@@ -1,0 +1,113 @@
+"""Files on top of a scenario, sales prospects, and generated traffic."""
+
+from dataclasses import replace
+
+import pytest
+
+import fave_core as fave
+from fave_core import InputError
+from fave_core.formats.gravity import with_gravity_traffic
+from fave_core.formats.importer import read_flows
+from fave_core.formats.scenario_file import scenario_to_json
+from tests.formats.files import FLOWS, GROUPS, LINKS, MATRIX, imported, scenario_of, told
+
+
+@pytest.fixture(scope="module")
+def base():
+    return imported(LINKS, FLOWS).scenario
+
+
+def test_a_scenario_file_comes_through_untouched(base):
+    result = imported(scenario_to_json(base), capacity=1, failure_probability=0.5)
+    assert (result.scenario, result.notices) == (base, ())
+
+
+def test_risk_groups_alone_are_added(base):
+    added = imported(GROUPS, base=base).scenario
+    assert replace(added, risk_groups=()) == base
+    assert added.risk_groups[0].links == ("K1", "K3")
+    with pytest.raises(InputError, match="line 2: there is no link 'K9'"):
+        imported(GROUPS.replace("K3", "K9"), base=base)
+
+
+def test_flows_are_added_or_take_over(base):
+    added = imported(MATRIX, base=base)
+    assert len(added.scenario.flows) == 4
+    assert told(added, "on top of others", "(2)")
+    assert [flow.name for flow in imported(MATRIX, base=base, replace_flows=True).scenario.flows] == [
+        "Malmö to Tromsø",
+        "Århus to Malmö",
+    ]
+
+
+def test_a_row_updates_the_one_with_its_name(base):
+    result = imported("link,from,to,capacity\nK3,Tromsø,Malmö,10G\n", base=base)
+    assert result.scenario.links == (*base.links[:2], replace(base.links[2], capacity=10_000.0))
+    assert told(result, "update", "K3")
+
+
+def test_prospects_are_in_the_unit_of_the_scenario(base):
+    table = "name,from,to,capacity\nBank,Malmö,Tromsø,500M\n,malmö,Århus,2\n"
+    flows, notices = read_flows("offers.csv", table.encode(), replace(base, unit="Gbit/s"))
+    assert [(flow.name, flow.demand, flow.availability_target) for flow in flows] == [
+        ("Bank", 0.5, 0.9999),
+        ("Malmö to Århus", 2, 0.999),
+    ]
+    assert any("Gbit/s" in notice for notice in notices)
+    with pytest.raises(InputError, match=r"no node 'Malmo'\. Did you mean 'Malmö'"):
+        read_flows("offers.csv", "from,to,demand\nMalmo,Århus,1\n".encode(), base)
+
+
+def test_a_prospect_with_no_name_never_replaces_a_flow():
+    scenario = imported(LINKS, MATRIX).scenario
+    flows, _ = read_flows("offers.csv", "from,to,demand\nMalmö,Tromsø,1\n".encode(), scenario)
+    assert flows[0].name not in {flow.name for flow in scenario.flows}
+
+
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp"])
+@pytest.mark.parametrize("peak", [0.5, 1.3])
+def test_gravity_traffic_meets_its_peak(routing, peak):
+    network = replace(fave.load_scenario("abilene"), routing=routing)
+    scenario = with_gravity_traffic(network, flow_count=40, peak_utilization=peak)
+    assert scenario.synthetic_traffic
+    assert len({(flow.source, flow.target) for flow in scenario.flows}) == 40
+    assert max(load.utilization for load in fave.simulate(scenario).links) == pytest.approx(peak, rel=1e-12)
+
+
+def test_gravity_traffic_is_a_product_and_depends_only_on_the_seed():
+    network = fave.load_scenario("abilene")
+    flows = with_gravity_traffic(network).flows
+    demand, (a, b, c, d) = {(f.source, f.target): f.demand for f in flows}, (node.name for node in network.nodes[:4])
+    assert demand[a, b] * demand[c, d] == pytest.approx(demand[a, d] * demand[c, b])
+    shuffled = with_gravity_traffic(replace(network, nodes=network.nodes[::-1], links=network.links[::-1])).flows
+    assert {(f.source, f.target): f.demand for f in shuffled} == pytest.approx(demand)
+    assert with_gravity_traffic(network).flows == flows != with_gravity_traffic(network, rng_seed=2).flows
+
+
+def test_gravity_traffic_joins_only_connected_pairs_and_fills_only_a_gap():
+    result = imported("from,to,capacity,p,duplex\nA,B,1,0,yes\nC,D,1,0,no\n", traffic="gravity", flow_count=9)
+    assert [flow.name for flow in result.scenario.flows] == ["A to B", "B to A", "C to D"]
+    assert told(result, "only 3 pairs")
+    assert not imported(LINKS, FLOWS, traffic="gravity").scenario.synthetic_traffic
+    with pytest.raises(InputError, match="capacities"):
+        scenario_of("from,to\nA,B\n", capacity="unlimited", traffic="gravity")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"capacity": -1},
+        {"capacity": float("nan")},
+        {"failure_probability": 2},
+        {"percentile": 101},
+        {"unit": "furlongs"},
+        {"traffic": "uniform"},
+        {"flow_count": 5},
+        {"traffic": "gravity", "flow_count": 0},
+        {"encoding": "hex"},
+    ],
+    ids=str,
+)
+def test_bad_options_are_refused(options):
+    with pytest.raises(InputError):
+        imported(LINKS, **options)

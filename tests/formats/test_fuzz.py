@@ -1,0 +1,108 @@
+"""Any input ends in a scenario or a clear error. Set FAVE_FUZZ_ROUNDS for a longer run."""
+
+import io
+import os
+import random
+import re
+import zipfile
+
+import pytest
+
+from fave_core.formats.export import export_scenario
+from fave_core.formats.importer import preview_import, table_fields
+from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions, TableChoice
+from fave_core.formats.scenario_file import scenario_from_json, scenario_to_json
+from tests.formats import files
+from tests.formats.test_tables import UNTIDY_LINKS
+
+ROUNDS = int(os.environ.get("FAVE_FUZZ_ROUNDS", "120"))
+WHOLE = files.scenario_of(files.LINKS, files.FLOWS, files.NODES, files.GROUPS)
+# The first file of each is damaged; the others are its company.
+CASES = {
+    "links": [files.LINKS, files.FLOWS, files.GROUPS],
+    "units": [UNTIDY_LINKS["row of units"]],
+    "semicolons": [UNTIDY_LINKS["points in thousands"]],
+    "utf-16": [UNTIDY_LINKS["utf-16"]],
+    "gzip": [UNTIDY_LINKS["gzip"]],
+    **{name: [getattr(files, name), files.LINKS] for name in ("FLOWS", "NODES", "GROUPS", "MATRIX", "SERIES")},
+    "long series": ["time,from,to,rate\n1,A,B,2\n2,A,B,3\n1,B,A,4\n"],
+    **{name: [getattr(files, name)] for name in ("GML", "GRAPHML", "NODE_LINK", "SNDLIB", "SNDLIB_XML", "PYNTM")},
+    "graph": [files.REPETITA, files.REPETITA_DEMANDS],
+    "demands": [files.REPETITA_DEMANDS, files.REPETITA],
+    **{format: [export_scenario(WHOLE, format)] for format in ("json", "xlsx", "csv")},
+}
+PIECES = [
+    *(sign.encode() for sign in "\"',;\t\n\r []{}()<>&#=-.%/\\\x00\x1f²٣\u2028"),
+    *b"-1 0 1e999 1e-999 1e99 nan inf 1,000 1.000 null true [] {} [[1]] 10G Total \xff \xed\xa0\x80".split(),
+    *b"\\ud800 &#0; name source target time demand capacity node id pos".split(),
+    b"9" * 5000,
+    b"[" * 3000,
+    b"",
+]
+
+
+def damaged(content, rng):
+    if content.startswith(b"PK") and rng.random() < 0.8:
+        archive, buffer = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+        victim = rng.choice(
+            [name for name in archive.namelist() if re.search(r"sheet\d.xml$|book.xml$|styles|csv", name)]
+        )
+        with zipfile.ZipFile(buffer, "w") as copy:
+            for name in archive.namelist():
+                copy.writestr(name, damaged(archive.read(name), rng) if name == victim else archive.read(name))
+        return buffer.getvalue()
+    for _ in range(rng.choice([1, 1, 1, 2, 5])):
+        parts = re.split(rng.choice([rb"(\n)", rb"([\w.]+)", rb"([\w.]+)", rb'("[^"]*")', rb"(?s)(.)"]), content)
+        at, other = rng.randrange(len(parts)), rng.choice(parts)
+        parts[at:] = rng.choice(
+            [
+                [rng.choice(PIECES), *parts[at + 1 :]],
+                [rng.choice(PIECES), *parts[at:]],
+                [other, *parts[at + 1 :]],
+                [*parts[at : at + 2], *parts[at:]],
+                parts[at + rng.randint(1, 4) :],
+                [rng.randbytes(2), *parts[at + 1 :]] if rng.random() < 0.6 else [],
+            ]
+        )
+        content = b"".join(parts)
+    return content
+
+
+def wrong_choices(tables, rng):
+    table, kind = rng.choice(tables), rng.choice(list(KINDS))
+    columns = {field: rng.choice([None, *table.headings]) for field in table_fields(kind) if rng.random() < 0.3}
+    return {table.name: TableChoice(kind=kind, columns=columns, unit=rng.choice([None, "Pbit/s"]))}
+
+
+def check(preview):
+    assert (preview.scenario is None) == bool(preview.problems or preview.questions)
+    "".join([*preview.notices, *preview.problems, *(question.text for question in preview.questions)]).encode()
+    for table in preview.tables:
+        assert len(set(table.headings)) == len(table.headings)
+        assert all(len(row) == len(table.headings) for row in table.first_rows)
+    if preview.scenario:
+        assert scenario_from_json(scenario_to_json(preview.scenario).encode()) == preview.scenario
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_damaged_files(case):
+    first, *company = (each.encode() if isinstance(each, str) else each for each in CASES[case])
+    for number in range(ROUNDS // (4 if case == "xlsx" else 1)):
+        rng = random.Random(f"{case} {number}")
+        sources = [(f"f{at}", content) for at, content in enumerate([damaged(first, rng), *company])]
+        options = {
+            "capacity": 10,
+            "failure_probability": 0.01,
+            "base": rng.choice([None, None, None, WHOLE]),
+            "directions": rng.choice([None, None, *DIRECTIONS]),
+            "replace_flows": rng.random() < 0.2,
+            "mirror_flows": rng.random() < 0.2,
+            "traffic": rng.choice([None, None, None, "gravity"]),
+        }
+        try:
+            check(preview := preview_import(sources, ImportOptions(**options)))
+            if preview.tables and number % 3 == 0:
+                check(preview_import(sources, ImportOptions(tables=wrong_choices(preview.tables, rng), **options)))
+        except Exception as error:
+            error.add_note(f"Round {number}: {sources[0][1][:1500]!r}")
+            raise
