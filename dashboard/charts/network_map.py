@@ -121,7 +121,7 @@ def _lines(lines: Sequence[np.ndarray], **look: Any) -> Trace:
 
 def _background(geometry: Geometry) -> list[Trace]:
     # The figure may be shown much wider than the network.
-    reach = (geometry.high - geometry.low).max() * np.array([1.2, 0.6])
+    reach = (geometry.high - geometry.low).max() * np.array([1.4, 0.4])
     low, high = geometry.low - reach, geometry.high + reach
     edge = {"color": style.GRID, "width": 0.8}
     land, borders = ([line.astype(np.float32) for line in outlines(layer, low, high)] for layer in LAYERS)
@@ -159,7 +159,7 @@ def _link_handles(geometry: Geometry, links: Sequence[Link], styles: Sequence[Li
 
     traces = []
     if 0 < len(links) <= MOST_LINKS_HOVERED_ALL_ALONG:
-        shares = (0.2, 0.3, 0.4, 0.6, 0.7, 0.8)
+        shares = (0.2, 0.35, 0.65, 0.8)
         points = np.concatenate([geometry.along(share) for share in shares])
         traces.append(handles(points, list(range(len(links))) * len(shares), {"size": 4, "color": style.CLEAR}))
     alike = defaultdict(list)

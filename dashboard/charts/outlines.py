@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
 LAYERS = ("land", "borders")
+OUTSIDE_STEP = 8
 WORLD_FILE = Path(__file__).parent / "world" / "world_110m.json"
 
 
@@ -30,7 +31,15 @@ def unproject(x: float, y: float) -> tuple[float, float]:
 def outlines(layer: str, low: Points, high: Points) -> list[Points]:
     """The layer's lines that reach into the box from `low` to `high`. The world repeats to either side."""
     shifted = (line + np.array([turn, 0]) for line in _layers()[layer] for turn in (-360, 0, 360))
-    return [line for line in shifted if (line.max(axis=0) >= low).all() and (line.min(axis=0) <= high).all()]
+    near = (line for line in shifted if (line.max(axis=0) >= low).all() and (line.min(axis=0) <= high).all())
+    return [_coarse_outside(line, low, high) for line in near]
+
+
+def _coarse_outside(line: Points, low: Points, high: Points) -> Points:
+    """Browsers draw every point, seen or not, so outside the box most are left out."""
+    kept = ((line >= low) & (line <= high)).all(axis=1)
+    kept[::OUTSIDE_STEP] = kept[-1] = True
+    return line[kept]
 
 
 @cache
