@@ -76,6 +76,11 @@ def test_sndlib_native():
     ]
 
 
+def test_sndlib_links_listed_from_both_ends_are_not_doubled():
+    text = files.SNDLIB.replace("L2 ( Bodo Mo ) 0.00", "L2 ( Bodo Alta ) 2.5")
+    assert ends(scenario_of(text).links, "capacity", "duplex") == [("Alta", "Bodo", 2500, True)]
+
+
 def test_sndlib_xml_asks_for_capacity_that_is_only_on_offer():
     with pytest.raises(InputError, match="no capacity"):
         imported(files.SNDLIB_XML, failure_probability=0.01)

@@ -12,7 +12,7 @@ from fave_core.formats.grid import Grid, Line, headed, require_within_limit
 from fave_core.formats.quantities import quoted, rate_unit
 from fave_core.formats.report import Report
 from fave_core.formats.text import Namer, clean_name
-from fave_core.model.scenario import SETTINGS
+from fave_core.model.scenario import CHOICES, TEXT_SETTINGS
 
 Attributes = Mapping[str, Any]
 MOST_ATTRIBUTES = 500
@@ -48,8 +48,7 @@ def graph_grids(file: str, format: str, graph: Graph, report: Report, *, labelle
     directed = [edge.directed for edge in graph.edges]
     if any(directed) and not all(directed):
         links = [{"duplex": not one_way} | link for link, one_way in zip(links, directed, strict=True)]
-    stated = {key: cell(graph.attributes[key]) for key in SETTINGS if key in graph.attributes}
-    stated.pop("synthetic_traffic", None)
+    stated = _settings(graph.attributes)
     title = stated.get("name") or cell(graph.attributes.get("Network") or graph.attributes.get("label"))
     return [
         Grid(file=file, part="nodes", format=format, kind="nodes", line_word="node", lines=_lines(file, nodes, "name")),
@@ -94,6 +93,14 @@ def cell(value: object) -> str:
 def are_degrees(points: Sequence[tuple[float, float]]) -> bool:
     """Whether pairs look like longitude and latitude. A drawing is out of range, or in whole pixels."""
     return all(abs(x) <= 180 and abs(y) <= 90 for x, y in points) and any(x % 1 or y % 1 for x, y in points)
+
+
+def _settings(attributes: Attributes) -> dict[str, str]:
+    """Another program may mean something else by 'routing' or 'unit'."""
+    stated = {key: cell(attributes[key]) for key in (*TEXT_SETTINGS, *CHOICES) if key in attributes}
+    if "parallel_links" not in stated and not rate_unit(stated.get("unit", "")):
+        stated.pop("unit", None)
+    return {key: value for key, value in stated.items() if value in CHOICES.get(key, [value])}
 
 
 def _edge_name(attributes: Attributes) -> str:

@@ -25,8 +25,11 @@ def read_node_link(name: str, document: dict[str, Any], report: Report, format: 
         require(fits, f"{name}: its {what} must be a list of objects. Write it with networkx.node_link_data.")
     attributes = document.get("graph")
     graph = Graph(attributes if isinstance(attributes, dict) else {})
-    # D3 and early NetworkX give nodes no id, and refer to them by their place in the list.
-    graph.nodes = [(cell(node.get("id", place)), node) for place, node in enumerate(nodes)]
+    # D3 and early NetworkX give nodes no id, and refer to them by their name or their place in the list.
+    by_name = any(isinstance(edge.get("source"), str) for edge in edges)
+    graph.nodes = [
+        (cell(node.get("id", node.get("name") if by_name else place)), node) for place, node in enumerate(nodes)
+    ]
     directed = document.get("directed") is True
     graph.edges = [Edge(cell(edge.get("source")), cell(edge.get("target")), edge, directed) for edge in edges]
     return _grids(name, format, graph, report)

@@ -1,12 +1,14 @@
 """SNDlib's native and XML formats, for networks and for their dynamic demand matrices."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from xml.etree.ElementTree import Element
 
 from fave_core.errors import InputError, require
 from fave_core.formats.grid import Grid, Line, headed, require_within_limit
+from fave_core.formats.preview import Directions
 from fave_core.formats.quantities import quoted, rate_unit
 from fave_core.formats.readers.graphs import are_degrees
 from fave_core.formats.report import Report
@@ -116,8 +118,11 @@ def _grids(name: str, format: str, line_word: str, instance: _Instance, report: 
         report.notice(f"{name}: only installed capacity was read. Modules on offer and costs were left out.")
         # No installed capacity is a missing value, not a link that carries nothing.
         links = [(number, [*cells[:3], re.sub(r"^0*\.?0*$", "", cells[3])]) for number, cells in instance.links]
+        # Instances with a directed model list every link from both ends.
+        ends = Counter((cells[1], cells[2]) for _, cells in links)
+        directions: Directions = "paired" if all(ends[b, a] == ends[a, b] for a, b in ends) else "duplex"
         lines, settings = headed(["name", "source", "target", "capacity"], links), {"name": PurePath(name).stem}
-        grids.append(replace(common, part="links", kind="links", lines=lines, directions="duplex", settings=settings))
+        grids.append(replace(common, part="links", kind="links", lines=lines, directions=directions, settings=settings))
     flows = replace(
         common, part="demands", kind="flows", lines=headed(["name", "source", "target", "demand"], instance.flows)
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fave_core.errors import InputError
-from fave_core.formats.grid import Line
+from fave_core.formats.grid import Line, require_within_limit
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
@@ -15,6 +15,7 @@ from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader, is_b
 from fave_core.formats.tables.columns import FIELDS
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
+from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.edits import probability_from_repair
 
 TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)\W*", re.IGNORECASE)  # noqa: RUF001
@@ -36,6 +37,8 @@ class Draft:
 def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, *, verbatim: bool) -> list[Draft]:
     """`verbatim` keeps names as they are, spaces included, for a table that this program wrote."""
     rows = _data_rows(table, report, verbatim)
+    if table.kind in ROW_LIMITS:
+        require_within_limit(table.name, table.kind, len(rows))
     reader, drafts = CellReader(table, rows, unit, options, report), [Draft(table, line, {}) for line, _ in rows]
     for field, column in table.columns.items():
         if field in TEXT_FIELDS:

@@ -25,7 +25,7 @@ MOST_ROWS: dict[Kind | None, tuple[int, str]] = {
     "flows": (ROW_LIMITS["flows"], "flows"),
     "series": (5_000_000, "rows of samples"),
 }
-# Totals, footnotes and self-loops are rows too, so the exact limit is left to the scenario.
+# Totals and footnotes are rows too, so the exact limit is checked once they are gone.
 SPARE_ROWS = 100
 _UNIT_WORD = re.compile(r"(?<![\w.,])(?<!\d )[A-Za-z]+(?:/s|ps|bit)\b")
 
