@@ -8,7 +8,14 @@ if (!window.faveZooms) {
     followed.add(plot);
     const place = [...document.querySelectorAll(".js-plotly-plot")].indexOf(plot);
     const key = `${location.pathname} ${place} ${view}`;
-    if (zooms.has(key)) window.Plotly.relayout(plot, zooms.get(key));
+    // Only when it is off, since a relayout can swallow a click. Plotly changes the arrays it is given, hence the copy.
+    const restore = () => {
+      const zoom = zooms.get(key);
+      const off = zoom && String(zoom["xaxis.range"]) !== String(plot.layout.xaxis.range);
+      if (off) window.Plotly.relayout(plot, structuredClone(zoom));
+    };
+    restore();
+    plot.on("plotly_react", restore); // Streamlit redraws a new figure once it has measured its container.
     plot.on("plotly_relayout", (change) => {
       if (!Object.keys(change).some((name) => name.startsWith("xaxis."))) return;
       zooms.set(key, { "xaxis.range": [...plot.layout.xaxis.range], "yaxis.range": [...plot.layout.yaxis.range] });

@@ -37,7 +37,7 @@ def outlines(layer: str, low: Points, high: Points) -> list[Points]:
 
 def _coarse_outside(line: Points, low: Points, high: Points) -> Points:
     """Browsers draw every point, seen or not, so outside the box most are left out."""
-    kept = ((line >= low) & (line <= high)).all(axis=1)
+    kept = np.asarray(((line >= low) & (line <= high)).all(axis=1))
     kept[::OUTSIDE_STEP] = kept[-1] = True
     return line[kept]
 

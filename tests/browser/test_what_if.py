@@ -38,7 +38,7 @@ def test_each_atlanta_router_can_be_clicked_and_the_zoom_is_kept(visitor):
     plot.evaluate("plot => Plotly.relayout(plot, {'xaxis.range': [-95, -75], 'yaxis.range': [28, 44]})")
     visitor.settle().click_point("node:ATLA-M5").click_point("node:ATLAng")
     expect(visitor.answer).to_contain_text("With node ATLA-M5 and node ATLAng down")
-    assert plot.evaluate(span) < 25
+    visitor.page.wait_for_function(f"plot => ({span})(plot) < 25", arg=plot.element_handle())
 
 
 def test_a_click_applies_the_worst_single_failure(visitor):
