@@ -28,7 +28,8 @@ SIGNATURES = {
     "plan": "scenario links * capacity failure_probability budget fixed_cost cost_per_km new_adjacencies optimise",
     "admit": "scenario source target demand * availability_target flow flows headroom",
     "Simulator": "scenario *",
-    "Scenario": "* name description unit routing parallel_links synthetic_traffic nodes links flows risk_groups proposals",
+    "Scenario": "* name description unit routing parallel_links synthetic_traffic "
+    "nodes links flows risk_groups proposals",
     "Node": "* name latitude longitude failure_probability x y",
     "Link": "* name source target capacity failure_probability metric duplex latency_ms length_km cost",
     "Flow": "* name source target demand availability_target priority max_latency_ms",
@@ -40,7 +41,8 @@ SAMPLING = f"{SCALES} --rng-seed --workers --scheduler"
 TERMS = "--links --capacity --failure-probability --budget --fixed-cost --cost-per-km --new-adjacencies"
 FLAGS = {
     "dashboard": "--port --host --no-browser --workers --scheduler --rng-seed",
-    "estimate": f"--method --precision --samples --time-limit --flow --defensive --weights --outages --check {SAMPLING}",
+    "estimate": f"--method --precision --samples --time-limit --flow --defensive --weights --outages "
+    f"--check --json {SAMPLING}",
     "simulate": f"--fail --json {SCALES}",
     "seeds": f"--flow --outages --json {SAMPLING}",
     "study": f"--method --flow --samples --defensive --weights --exact --seeds --seed-slack --json {SAMPLING}",

@@ -76,10 +76,10 @@ class Head:
     """The first `size` states of the list. Each flow's unavailability is, with certainty, between its `failing` mass
     and that plus the tail's mass."""
 
-    def __init__(self, oracle: Oracle) -> None:
+    def __init__(self, oracle: Oracle, seeds: SeedStore | None = None) -> None:
         self.oracle, self.list, self.size = oracle, StateList(oracle.probabilities), 0
         self.failing = np.zeros(oracle.flow_count)
-        self.seeds = SeedStore(len(oracle.probabilities), oracle.flow_count)
+        self.seeds = SeedStore(len(oracle.probabilities), oracle.flow_count) if seeds is None else seeds
 
     @property
     def tail_mass(self) -> float:

@@ -41,10 +41,10 @@ class Bounds:
         return Bounds(*(np.where(replaced, theirs, ours) for theirs, ours in pairs))
 
     def within(self, floor: Floats | float, ceiling: Floats | float) -> "Bounds":
-        """Cut to bounds that hold with certainty. An interval that misses them was unlucky, and gives way to them."""
-        missed = (self.low > ceiling) | (self.high < floor)
-        low = np.where(missed, floor, np.maximum(self.low, floor))
-        high = np.where(missed, ceiling, np.minimum(self.high, ceiling))
+        """Cut to bounds that hold with certainty. An estimate outside them is moved in, with its interval."""
+        shift = np.clip(self.value, floor, ceiling) - self.value
+        low = np.maximum(self.low + np.minimum(shift, 0), floor)
+        high = np.minimum(self.high + np.maximum(shift, 0), ceiling)
         # The margin for rounding also keeps an interval that is not exact from having no width.
         low, high = np.minimum(low, 1.0) * (1 - ROUNDING), np.minimum(high * (1 + ROUNDING) + 1e-300, 1.0)
         return Bounds(np.clip(np.clip(self.value, floor, ceiling), low, high), low, high)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fave_core.compiled import Bits, Bools, Floats, pack, word_count
 from fave_core.estimation import unions
+from fave_core.estimation.cuts import StoreWithCuts, cuts_pay
 from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.head import Head, draw_from
 from fave_core.estimation.intervals import Bounds
@@ -15,7 +16,8 @@ from fave_core.estimation.scheduling import FEWEST_SAMPLES, Forecast, Step, next
 from fave_core.estimation.shrinking import learn_by_shrinking
 from fave_core.workers import Run
 
-FIRST_HEAD = 256
+# It holds every single failure, within these limits.
+FIRST_HEAD = (256, 2000)
 # Where the tail is this large, a longer head will not find its SEEDs, and shrinking samples may.
 LARGE_TAIL = 0.1
 SHRINKING_SHARE = 0.15
@@ -26,19 +28,25 @@ UNION_STREAM, TAIL_STREAM, ALONE_STREAM = range(3)
 
 
 class SeedVrePlus(Estimator):
-    """With `small_means_exact`, a network whose every state takes a moment to route gets the exact answer."""
+    """With `small_means_exact`, a network whose every state takes a moment to route gets the exact answer.
+    With `lists_cuts`, the head's store holds the SEEDs of disconnection however large the network."""
 
-    def __init__(self, oracle: Oracle, *, small_means_exact: bool = True) -> None:
+    def __init__(self, oracle: Oracle, *, small_means_exact: bool = True, lists_cuts: bool = False) -> None:
         super().__init__(oracle)
-        self.head = Head(oracle)
+        with_cuts = not lists_cuts and oracle.flow_count > unions.MOST_FLOWS_ONE_BY_ONE and cuts_pay(oracle)
+        self.head = Head(oracle, StoreWithCuts(oracle) if with_cuts else None)
+        self._most_alone = 0 if with_cuts else unions.MOST_FLOWS_ONE_BY_ONE
         self.default_budget = int(np.clip(120 / oracle.state_cost, 100_000, 5_000_000))
         self._rounds: list[Round] = []
         self._unexplained: list[tuple[Bools, Bits]] = []
         every = self.head.list.longest
         small = small_means_exact and every <= 2**14 and every * oracle.state_cost < 0.2
-        self._first_head = every if small else FIRST_HEAD
+        self._first_head = every if small else int(np.clip(len(oracle.probabilities) + 1, *FIRST_HEAD))
+        # How many unrouted draws each routed sample may be given before they would take most of the time.
         draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)
         self._draws_a_sample = np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
+        if with_cuts:
+            self._draws_a_sample = np.clip(oracle.state_cost / (2e-6 * len(oracle.probabilities)), 4, 32)
 
     def bounds(self) -> Bounds:
         floor = self.head.failing.copy()
@@ -50,7 +58,7 @@ class SeedVrePlus(Estimator):
     def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
         self._rounds = worth_keeping(self._rounds)
         wanted = np.maximum(wanted, self.head.tail_mass * 1e-12)
-        few_open = bool(open_flows.sum() <= unions.MOST_FLOWS_ONE_BY_ONE)
+        few_open = bool(open_flows.sum() <= self._most_alone)
         forecast = Forecast(self._rounds, wanted, self._draws_a_sample, exact_unions=few_open)
         unfinished = self._unfinished_round()
         if few_open and unfinished and (open_flows & ~unfinished.solved_alone).any():
@@ -60,7 +68,7 @@ class SeedVrePlus(Estimator):
         if self.head.size:
             step = next_step(self.head, forecast, self.evaluations, budget - self.evaluations)
         else:
-            size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD, budget // 2))
+            size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD[0], budget // 2))
             step = Step(size, FEWEST_SAMPLES, np.inf, in_sight=True)
         end = self.evaluations + step.remaining
         for _ in self._take(run, step, forecast, budget, open_flows):
@@ -96,11 +104,11 @@ class SeedVrePlus(Estimator):
     def _prepare_round(self, run: Run, forecast: Forecast, samples: int, open_flows: Bools) -> Round:
         """The round that takes the next samples, with unions fine enough for them."""
         head, mass, flows, current = self.head, self.head.tail_mass, len(open_flows), self._unfinished_round()
-        alone = open_flows | (flows <= unions.MOST_FLOWS_ONE_BY_ONE)
-        alone &= alone.sum() <= unions.MOST_FLOWS_ONE_BY_ONE
+        alone = open_flows | (flows <= self._most_alone)
+        alone &= alone.sum() <= self._most_alone
         samples += current.samples if current else 0
         if current is None:
-            current = Round(self._basis, mass, head.failing.copy())
+            current = Round(self._basis, mass, head.failing.copy(), head.seeds.flows_with_seeds)
         if not alone.all() and not (alone.any() and current.samples):
             current.tail_explained = unions.by_shared_sample(run, head, forecast.draws_needed(mass, samples, ~alone))
             current.solved_alone[:] = False

@@ -10,17 +10,18 @@ weight, so their counts can be added up and given one Clopper-Pearson interval.
 
 import numpy as np
 
-from fave_core.compiled import Bits, Floats
+from fave_core.compiled import Bits, Bools, Floats
 from fave_core.estimation.intervals import Bounds, independent_sum, proportion
 from fave_core.estimation.kernels.tally import add_weights
 
 
 class Round:
     """`basis` is the sizes of the head and of the SEED store. `counts` holds, by flow, the failures, those of them
-    with no SEED (R - I = 1), and the rescues (R - I = -1)."""
+    with no SEED (R - I = 1), and the rescues (R - I = -1), which only a `rescuable` flow can have."""
 
-    def __init__(self, basis: tuple[int, int], tail_mass: float, head_failing: Floats) -> None:
+    def __init__(self, basis: tuple[int, int], tail_mass: float, head_failing: Floats, rescuable: Bools) -> None:
         self.basis, self.tail_mass, self.head_failing = basis, tail_mass, head_failing
+        self.rescuable = rescuable
         self.samples, self.counts = 0, np.zeros((3, len(head_failing)))
         nothing = np.zeros(len(head_failing))
         self.tail_explained = Bounds(nothing, nothing, nothing + tail_mass)
@@ -52,7 +53,8 @@ def pooled(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds:
     failures, unexplained, rescues = (proportion(counts, samples) for counts in all_counts)
     head = np.sum([share * each.head_failing for share, each in zip(shares, rounds, strict=True)], axis=0)
 
-    residual = Bounds(unexplained.value - rescues.value, unexplained.low - rescues.high, unexplained.high - rescues.low)
+    most_rescues = rescues.high * rounds[-1].rescuable
+    residual = Bounds(unexplained.value - rescues.value, unexplained.low - most_rescues, unexplained.high - rescues.low)
     explained = [each.tail_explained.affine(0.0, share) for share, each in zip(shares, rounds, strict=True)]
     with_seeds = independent_sum([*explained, residual.affine(head, mass)]).within(floor, ceiling)
     # Where the SEEDs explain little, counting the failures themselves is better, and never worse than Monte Carlo.

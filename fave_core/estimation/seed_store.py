@@ -21,6 +21,8 @@ class TooManySeeds(InputError):
 
 
 class SeedStore:
+    draws_a_chunk = 16_384
+
     def __init__(self, risks: int, flows: int) -> None:
         self._risks, self._flows, whole = risks, flows, np.int64
         self._index = Index(
@@ -44,6 +46,12 @@ class SeedStore:
     def pair_count(self) -> int:
         """How many pairs of a flow and one of its SEEDs there are."""
         return int(np.bitwise_count(self._index.words["bits"][: self._index.sizes[2]]).sum())
+
+    @property
+    def flows_with_seeds(self) -> Bools:
+        words, marked = self._index.words[: self._index.sizes[2]], np.zeros(word_count(self._flows), np.uint64)
+        np.bitwise_or.at(marked, words["word"], words["bits"])
+        return unpack(marked, self._flows)
 
     def learn(self, states: Bools, failed: Bits) -> None:
         """SEED-Updating. The SEEDs are minimal if every state comes after the failing states inside it."""

@@ -13,16 +13,15 @@ from fave_core.workers import Run
 MOST_FLOWS_ONE_BY_ONE = 32
 EXACT_UNION_STEPS = 1_000_000
 VRE_BLOCK = 250
-DRAWS_A_CHUNK = 16_384
 
 
 def by_shared_sample(run: Run, head: Head, draws: int) -> Bounds:
     tail, counts = head.list.tail(head.size), np.zeros(head.oracle.flow_count)
 
     def count(_: None, first: int) -> Floats:
-        return head.seeds.count_explained(tail, run.rng(first), min(DRAWS_A_CHUNK, draws - first))
+        return head.seeds.count_explained(tail, run.rng(first), min(head.seeds.draws_a_chunk, draws - first))
 
-    for _, chunk_counts in run.map(count, None, range(0, draws, DRAWS_A_CHUNK), local=True):
+    for _, chunk_counts in run.map(count, None, range(0, draws, head.seeds.draws_a_chunk), local=True):
         counts += chunk_counts
     return proportion(counts, draws).affine(0.0, head.tail_mass)
 

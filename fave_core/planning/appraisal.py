@@ -87,7 +87,7 @@ class Appraiser:
         return Leads(links, Counter(node for pair in pairs.elements() for node in pair), pairs)
 
     def _estimate(self, new_links: tuple[Link, ...], states: int) -> tuple[SeedVrePlus, Floats]:
-        estimator = SeedVrePlus(Oracle(self._subject(new_links)))
+        estimator = SeedVrePlus(Oracle(self._subject(new_links)), lists_cuts=True)
         return estimator, pursue(plain_run(self._rng_seed), estimator, self._goal, states).bounds.value
 
     def _subject(self, new_links: tuple[Link, ...]) -> Subject:

@@ -28,6 +28,7 @@ class LeastMetricRouter(Router):
         self._baseline = self._route_without_failure()
         self._idle: list[_Workspace] = []
         self._screen = Screen(graph, traffic, self._baseline.load) if can_screen(graph, traffic) else None
+        self.finds_cuts_quickly = self._screen is not None
 
     @property
     def state_cost(self) -> float:
@@ -35,13 +36,13 @@ class LeastMetricRouter(Router):
         return 2e-6 + routing * (max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0)
 
     def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
-        if self._screen:
+        if self._screen and last_cause != DISCONNECTED:
             self._screen.learn(len(states), self.offered)
         with self._borrowed_workspace() as work:
             if not self._screen:
                 return self._route(work, states, elements, last_cause)
             failed = np.zeros((len(states), word_count(len(self.traffic.flows))), np.uint64)
-            unproved = self._screen.settle(work.outage, states, elements, failed)
+            unproved = self._screen.settle(work.outage, states, elements, failed, cuts_only=last_cause == DISCONNECTED)
             failed[unproved] = self._route(work, states[unproved], elements, last_cause)
             return failed
 

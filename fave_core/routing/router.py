@@ -28,6 +28,7 @@ class Router(ABC):
     """
 
     flows_compete = True
+    finds_cuts_quickly = False  # Asked only for disconnection, `failures` is far quicker than routing.
 
     def __init__(self, graph: Graph, traffic: Traffic) -> None:
         self.graph, self.traffic = graph, traffic

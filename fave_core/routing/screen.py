@@ -44,10 +44,10 @@ class Screen:
         for link in islice(self._unfilled, states // STATES_A_ROW):
             self._fill(link, *offered(np.array([link], np.int64)))
 
-    def settle(self, outage: Outage, states: Bools, elements: Integers, failed: Bits) -> Bools:
+    def settle(self, outage: Outage, states: Bools, elements: Integers, failed: Bits, cuts_only: bool = False) -> Bools:
         """Fill in `failed` where there is a proof, and return the states that still have to be routed."""
         unproved, scratch = np.empty(len(states), np.bool_), np.empty((2, self._nodes), np.int32)
-        screen_states(self._graph, outage, self._margins, states, elements, scratch, failed, unproved)
+        screen_states(self._graph, outage, self._margins, states, elements, cuts_only, scratch, failed, unproved)
         return unproved
 
     def _fill(self, row: int, outage: Outage, load: Floats) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fave_core as fave
+from fave_core.estimation import cuts
 from fave_core.estimation.estimate import METHODS
 from tests.support import plain
 from tests.support.networks import (
@@ -76,6 +77,27 @@ def test_intervals_hold_on_congested_networks_however_early_the_run_ends(probabi
                 np.mean(list(map(holds, fave.estimate(scenario, samples=samples, rng_seed=rng_seed).flows, exact)))
             )
     assert np.mean(held) >= 0.93
+
+
+def test_intervals_hold_and_beat_monte_carlos_where_cuts_are_told_by_connectivity(monkeypatch):
+    monkeypatch.setattr(cuts, "SLOW_STATE", 0)
+    held, narrower = [], []
+    for seed in range(12):
+        given = random_network(seed, nodes=9, links=15, probabilities=(0.1, 0.3), routing="ecmp")
+        flows = [
+            replace(f, name=f"{f.name}.{k}", demand=f.demand / 40, max_latency_ms=None)
+            for f in given.flows
+            for k in range(33)
+        ]
+        scenario = replace(given, flows=flows, links=[replace(link, duplex=True) for link in given.links])
+        exact = [flow.unavailability for flow in fave.estimate(scenario, "exact").flows]
+        for rng_seed in range(5):
+            ours, plain_sampling = (
+                fave.estimate(scenario, m, samples=3000, rng_seed=rng_seed).flows for m in ("seed-vre-plus", "mc")
+            )
+            held.append(np.mean(list(map(holds, ours, exact))))
+            narrower += [a.high - a.low < b.high - b.low for a, b in zip(ours, plain_sampling, strict=True)]
+    assert min(np.mean(held), np.mean(narrower)) >= 0.93
 
 
 def test_the_papers_first_table():

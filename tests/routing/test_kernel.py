@@ -66,7 +66,9 @@ def test_the_screen_settles_many_states_and_changes_no_answer(routing):
         expected = plainly.failures(states, elements)
         assert np.array_equal(screened.failures(states, elements), expected)
         settled += (~screened._screen.settle(new_outage(screened.graph), states, elements, expected.copy())).sum()
-        congested += (expected != plainly.failures(states, elements, DISCONNECTED)).any(axis=1).sum()
+        cut_off = plainly.failures(states, elements, DISCONNECTED)
+        assert np.array_equal(screened.failures(states, elements, DISCONNECTED), cut_off)
+        congested += (expected != cut_off).any(axis=1).sum()
     assert min(settled, congested) > 5000
 
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import fave_core as fave
@@ -94,3 +95,15 @@ def holds(flow, truth, slack=0.0):
 def with_bystanders(links, count=30, probability=0.001):
     """More risks, away from the flows, so that going through every state is out of the question."""
     return [*links, *(("Y", "Z", 1, probability) for _ in range(count))]
+
+
+_FIVE_NODE = fave.load_scenario("five-node")
+ODD_SCENARIOS = {
+    "empty": fave.Scenario(),
+    "one node": fave.Scenario(nodes=(fave.Node(name="A", latitude=90, longitude=180),)),
+    "no flows": replace(_FIVE_NODE, flows=()),
+    "max-flow": replace(_FIVE_NODE, routing="max-flow", links=_FIVE_NODE.links[:8]),
+    "unlimited": network([("A", "B", None, 0.01), ("B", "C", None, 0.5)], [("A", "C", 0, 1)], routing="ecmp", unit=""),
+    "disconnected": replace(_FIVE_NODE, links=_FIVE_NODE.links[:1]),
+    "certain": network([("A", "B", 1, 0), ("B", "C", 1, 1)], [("A", "B", 1, 0)]),
+}

@@ -66,6 +66,7 @@ def screen_states(
     margins: Margins,
     states: Bools,
     elements: Integers,
+    cuts_only: bool,
     scratch: Integers,
     failed: Bits,
     unproved: Bools,
@@ -74,7 +75,7 @@ def screen_states(
     labels, stack = scratch[0], scratch[1]
     for k in range(len(states)):
         enter_state(graph, outage, states[k], elements)
-        proved = _has_room(graph, outage, margins, len(margins.room) - 1)
+        proved = cuts_only or _has_room(graph, outage, margins, len(margins.room) - 1)
         for down in range(outage.sizes[0].down_links):
             proved = proved or _has_room(graph, outage, margins, ZERO + outage.down_links[down])
         unproved[k] = not proved

@@ -1,0 +1,46 @@
+"""Disconnection as one more kind of SEED, for networks with too many cuts to list.
+
+Whether a flow is cut off can be told in microseconds where routing takes milliseconds, and no further failure can
+rescue it. So the store need hold only the SEEDs of congestion and latency.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fave_core.compiled import Bits, Bools, Floats
+from fave_core.estimation.head import draw_from
+from fave_core.estimation.kernels.states import Tail
+from fave_core.estimation.kernels.tally import add_weights
+from fave_core.estimation.oracle import Oracle
+from fave_core.estimation.seed_store import SeedStore
+from fave_core.routing.kernels.arrays import DISCONNECTED
+
+# Below this many seconds a state, listing the cuts in the head is the cheaper way.
+SLOW_STATE = 1e-3
+BLOCK = 512
+
+
+def cuts_pay(oracle: Oracle) -> bool:
+    return oracle.state_cost > SLOW_STATE and all(subject.router.finds_cuts_quickly for subject in oracle.subjects)
+
+
+class StoreWithCuts(SeedStore):
+    draws_a_chunk = 4 * BLOCK
+
+    def __init__(self, oracle: Oracle) -> None:
+        super().__init__(len(oracle.probabilities), oracle.flow_count)
+        self._cuts = Oracle(*(replace(subject, last_cause=DISCONNECTED) for subject in oracle.subjects))
+
+    def learn(self, states: Bools, failed: Bits) -> None:
+        super().learn(states, failed & ~self._cuts.failures(states))
+
+    def explained(self, states: Bools) -> Bits:
+        return super().explained(states) | self._cuts.failures(states)
+
+    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int) -> Floats:
+        counts = np.zeros(self._flows)
+        for first in range(0, samples, BLOCK):
+            states = draw_from(tail, rng, min(BLOCK, samples - first))
+            add_weights(self.explained(states), np.ones(len(states)), counts)
+        return counts
