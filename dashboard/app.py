@@ -1,7 +1,5 @@
 """Declares the pages, and the frame around them."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from dashboard.ui.page import guard, set_up_frame
@@ -21,11 +19,7 @@ PAGES = [
 
 set_up_frame()
 page = st.navigation(
-    [
-        st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:")
-        for name, title, icon in PAGES
-        if (Path(__file__).parent / "views" / f"{name}.py").exists()
-    ]
+    [st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:") for name, title, icon in PAGES]
 )
 st.set_page_config(page_title=f"{page.title} · FAVE")
 with guard():

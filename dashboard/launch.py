@@ -11,7 +11,9 @@ import typer
 from dashboard.report.command import report_command
 from dashboard.server import DEFAULT_HOST, DEFAULT_PORT, serve
 from dashboard.settings import Settings
+from fave_core.cli import options as shared
 from fave_core.cli.app import app, run
+from fave_core.workers import DEFAULT_RNG_SEED
 
 app.command("report")(report_command)
 
@@ -24,9 +26,9 @@ def dashboard(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = DEFAULT_PORT,
     host: Annotated[str, typer.Option(help="The address to listen on. There is no login.")] = DEFAULT_HOST,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
-    workers: Annotated[int | None, typer.Option(min=1, help="Threads for each analysis; by default all cores.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run analyses on this Dask cluster.")] = None,
-    rng_seed: Annotated[int | None, typer.Option(min=0, help="Generator seed, for repeatable results.")] = None,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
+    rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
 ) -> None:
     """Open the dashboard in a browser. This is what `fave` does with no command."""
     serve(Settings(scenario, workers, scheduler, rng_seed), host=host, port=port, open_browser=not no_browser)

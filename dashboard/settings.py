@@ -7,11 +7,13 @@ from typing import TypedDict
 
 from platformdirs import user_data_path
 
+from fave_core.workers import DEFAULT_RNG_SEED
+
 
 class SamplingOptions(TypedDict):
     workers: int | None
     scheduler: str | None
-    rng_seed: int | None
+    rng_seed: int
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Settings:
     scenario: str | None = None
     workers: int | None = None
     scheduler: str | None = None
-    rng_seed: int | None = None
+    rng_seed: int = DEFAULT_RNG_SEED
 
     @property
     def sampling(self) -> SamplingOptions:

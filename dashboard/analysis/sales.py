@@ -22,9 +22,12 @@ MOST_ROWS = 200
 
 
 def pair_defaults(scenario: Scenario) -> dict[str, str]:
-    """A pair and a target that this network is known to serve."""
+    """Those of the last sale asked about, or else the ends of some flow."""
     flow = scenario.flows[-1] if scenario.flows else scenario.links[0]
-    return {"source": flow.source, "target": flow.target, "promise": "99.9%"}
+    asked = Form("new-flow", source=flow.source, target=flow.target, promise="99.9%").values
+    nodes = {node.name for node in scenario.nodes}
+    ends = asked if {asked["source"], asked["target"]} <= nodes else {"source": flow.source, "target": flow.target}
+    return {"source": ends["source"], "target": ends["target"], "promise": asked["promise"]}
 
 
 def promise_field(form: Form) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard import escape, wording
+from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.map_geometry import Geometry, label_sides, lay_out, shortened
 from dashboard.charts.outlines import LAYERS, Points, outlines
-from fave_core import Link, Node, Scenario
+from fave_core import Link, Node, Scenario, wording
 
 Trace = dict[str, Any]
 LEGEND_PIXELS = 34

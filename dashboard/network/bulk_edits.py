@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from dashboard import wording
 from dashboard.network.drawing import NOUNS
 from dashboard.network.table_editor import matching
 from dashboard.network.typed import read
 from dashboard.ui.session import current_workspace
-from fave_core import InputError, Scenario
+from fave_core import InputError, Scenario, wording
 from fave_core.errors import require
 from fave_core.model import edits
 

@@ -6,9 +6,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from dashboard import wording
 from dashboard.network.typed import read
-from fave_core import InputError, ScenarioError
+from fave_core import InputError, ScenarioError, wording
 from fave_core.errors import Problem
 from fave_core.model.edits import unused_name
 from fave_core.model.rows import ROW_TYPES, field_help

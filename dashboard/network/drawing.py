@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard import wording
 from dashboard.charts.map_geometry import lanes, lay_out
 from dashboard.charts.outlines import Points, outlines, unproject
 from dashboard.charts.placement import place, spread
-from fave_core import InputError, Link, Node, Scenario
+from fave_core import InputError, Link, Node, Scenario, wording
 from fave_core.model import edits
 
 NOMINAL_SIZE = (420, 420)

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard import escape, wording
+from dashboard import escape
+from fave_core import wording
 from fave_core.formats.importer import table_fields
 from fave_core.formats.preview import (
     DEFAULT_PEAK_UTILIZATION,

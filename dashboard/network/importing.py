@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import escape, wording
+from dashboard import escape
 from dashboard.charts.network_map import network_map
 from dashboard.network.import_options import FURTHER, ask_options, correct_table
 from dashboard.network.summary import contents
 from dashboard.ui.figures import show_figure
 from dashboard.ui.page import answer, notice
 from dashboard.ui.session import current_workspace
-from fave_core import Scenario
+from fave_core import Scenario, wording
 from fave_core.formats.catalogue import search_catalogue
 from fave_core.formats.export import EXPORT_FORMATS, template_workbook
 from fave_core.formats.importer import preview_import

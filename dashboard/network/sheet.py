@@ -10,10 +10,9 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import Any
 
-from dashboard import wording
 from dashboard.network.columns import COLUMNS, Cells, cells_of, default_text, is_blank, row_from
 from dashboard.network.drawing import NOUNS, Edit, deletion_remark
-from fave_core import Scenario, ScenarioError
+from fave_core import Scenario, ScenarioError, wording
 from fave_core.errors import Problem
 from fave_core.model import edits
 

@@ -2,9 +2,8 @@
 
 import networkx as nx
 
-from dashboard import wording
 from dashboard.charts.style import Tone
-from fave_core import Scenario
+from fave_core import Scenario, wording
 from fave_core.model.risks import elements
 
 ROUTING = {"shortest-path": "Shortest path", "ecmp": "ECMP", "max-flow": "Maximum flow"}

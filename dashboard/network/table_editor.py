@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard import wording
 from dashboard.charts import style
 from dashboard.network.columns import COLUMNS, NAMES, default_text, heading, help_for
 from dashboard.network.drawing import NOUNS
@@ -15,7 +14,7 @@ from dashboard.network.sheet import Line, Sheet
 from dashboard.state.workspace import Workspace
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace, page_memory
-from fave_core import Scenario
+from fave_core import Scenario, wording
 
 PAGE_ROWS = 500
 MOST_PROBLEMS_SHOWN = 8

@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import escape, wording
+from dashboard import escape
 from dashboard.network.bulk_edits import field
 from dashboard.network.summary import ROUTING
 from dashboard.ui.page import working
 from dashboard.ui.session import apply_edit, current_workspace
-from fave_core import Scenario
+from fave_core import Scenario, wording
 from fave_core.formats.export import EXPORT_FORMATS, export_scenario
 from fave_core.formats.gravity import with_gravity_traffic
 

@@ -4,12 +4,12 @@ from collections import Counter
 
 import streamlit as st
 
-from dashboard import escape, wording
+from dashboard import escape
 from dashboard.state.library import Entry, is_saved
 from dashboard.state.workspace import UNTITLED, Workspace
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace
-from fave_core import Scenario
+from fave_core import Scenario, wording
 from fave_core.formats.scenario_file import scenario_to_json
 
 

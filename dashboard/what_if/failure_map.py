@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import plotly.graph_objects as go
 
-from dashboard import wording
 from dashboard.charts import style
 from dashboard.charts.network_map import DOWN, MUTED, NODE_DOWN, LinkStyle, NodeMark, network_map
 from dashboard.what_if.impact import Impact, LinkChange
+from fave_core import wording
 
 NEARLY_FULL = 0.8
 OVERLOADED = LinkStyle(style.RED, 6, legend="Over capacity", rank=1)

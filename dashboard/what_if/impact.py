@@ -7,9 +7,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from dashboard import wording
 from dashboard.charts.style import Tone
-from fave_core import Scenario
+from fave_core import Scenario, wording
 from fave_core.routing.simulation import LinkLoad, Simulation
 
 KINDS = {"link": "Link", "node": "Node", "group": "Risk group"}

@@ -6,11 +6,11 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboard import escape, wording
+from dashboard import escape
 from dashboard.ui.job_panel import job_panel
 from dashboard.ui.tables import percent_column, rate_column
 from dashboard.what_if.impact import REROUTED, Impact, element_label
-from fave_core import Scenario
+from fave_core import Scenario, wording
 from fave_core.routing.single_failures import worst_utilizations
 
 HEIGHT = 350

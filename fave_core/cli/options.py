@@ -17,8 +17,10 @@ ScenarioName = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 DemandScale = Annotated[float, typer.Option(metavar="X", help="Multiply every demand.")]
 FailureScale = Annotated[float, typer.Option(metavar="X", help="Multiply every failure probability.")]
-RngSeed = Annotated[int, typer.Option(metavar="N", help="The generator seed. The same one gives the same result.")]
-Workers = Annotated[int | None, typer.Option(metavar="N", help="Threads to use; by default one for each core.")]
+RngSeed = Annotated[
+    int, typer.Option(min=0, metavar="N", help="The generator seed. The same one gives the same result.")
+]
+Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Threads to use; by default one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Route states on this Dask cluster.")]
 Flows = Annotated[list[str] | None, typer.Option("--flow", metavar="NAME", help="Only this flow; all still compete.")]
 Defensive = Annotated[float, typer.Option(help="The share of samples that can reach any state (paper's samplers).")]

@@ -48,8 +48,8 @@ def launch_browser(playwright: Playwright) -> Browser:
 class Server:
     """`fave dashboard` on a free port of 127.0.0.1, with its data in `folder`."""
 
-    def __init__(self, folder: Path, *arguments: str) -> None:
-        self.folder, self._arguments = folder, arguments
+    def __init__(self, folder: Path, *arguments: str, program=(sys.executable, "-m", "dashboard.launch")) -> None:
+        self.folder, self._arguments, self._program = folder, arguments, program
         with socket.socket() as probe:
             probe.bind((HOST, 0))
             self.port = probe.getsockname()[1]
@@ -64,11 +64,11 @@ class Server:
         self.kill()
 
     def start(self) -> None:
-        command = [sys.executable, "-m", "dashboard.launch", "dashboard", "--no-browser", "--port", str(self.port)]
+        command = [*self._program, "dashboard", "--no-browser", "--port", str(self.port)]
         self.folder.mkdir(parents=True, exist_ok=True)
         with self.log.open("w") as log:
             self._process = subprocess.Popen(
-                [*command, "--rng-seed", "1", *self._arguments],
+                [*command, *self._arguments],
                 cwd=self.folder,
                 env={**os.environ, "FAVE_DATA_DIR": str(self.folder)},
                 stdout=log,
@@ -140,6 +140,10 @@ class Visitor:
 
     def press(self, label: str) -> "Visitor":
         self.button(label).click()
+        return self.settle()
+
+    def tab(self, title: str) -> "Visitor":
+        self.page.get_by_role("tab", name=title, exact=True).click()
         return self.settle()
 
     def fill(self, label: str, text: str) -> "Visitor":

@@ -1,32 +1,20 @@
 """The Network and What if pages on every bundled scenario, and on odd ones."""
 
-from dataclasses import replace
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.server import APP_SCRIPT
 from dashboard.state.library import Library
-from fave_core import Node, Scenario, load_scenario
+from fave_core import Scenario, load_scenario
 from fave_core.formats.scenario_file import example_names
-from fave_core.model import edits
-
-FIVE_NODE = load_scenario("five-node")
-ODD = {
-    "empty": Scenario(),
-    "one node": Scenario(nodes=(Node(name="A", latitude=90, longitude=180),)),
-    "no flows": replace(FIVE_NODE, flows=()),
-    "max-flow": replace(FIVE_NODE, routing="max-flow"),
-    "unlimited": replace(edits.set_field(FIVE_NODE, "links", "capacity", None), routing="ecmp", unit=""),
-    "disconnected": replace(FIVE_NODE, links=FIVE_NODE.links[:1]),
-}
+from tests.support.networks import ODD_SCENARIOS
 
 
-@pytest.mark.parametrize("name", [*example_names(), *ODD])
+@pytest.mark.parametrize("name", [*example_names(), *ODD_SCENARIOS])
 def test_no_exception_or_error(name, tmp_path, monkeypatch):
     monkeypatch.setenv("FAVE_DATA_DIR", str(tmp_path))
     app = AppTest.from_file(str(APP_SCRIPT), default_timeout=120)
-    scenario = ODD.get(name) or load_scenario(name)
+    scenario = ODD_SCENARIOS.get(name) or load_scenario(name)
     # Starting on an empty scenario keeps the first page from running its analysis.
     library = Library(tmp_path)
     app.query_params["scenario"] = library.create(Scenario()).key

@@ -3,7 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from dashboard import escape, wording
+from dashboard import escape
+from fave_core import wording
 
 
 @pytest.mark.parametrize(
