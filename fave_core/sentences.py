@@ -6,7 +6,6 @@ from fave_core import wording
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
 from fave_core.estimation.seeds import SeedStory
-from fave_core.planning.admission import Obstacle
 from fave_core.planning.headroom import Headroom
 from fave_core.planning.proposals import Comparison, Frontier, ProposalResult
 from fave_core.planning.rankings import Ranking
@@ -169,15 +168,17 @@ def headroom(found: Headroom, unit: str) -> str:
     return f"Up to {wording.bandwidth(found.demand, unit, 6)} can be sold {pair}.{beyond}"
 
 
-def obstacle(found: Obstacle | None) -> str:
+def obstacle(admission: Admission) -> str:
+    found, sold = admission.obstacle, [flow.name for flow in admission.sold]
     if found is None:
         return ""
+    flow = "the flow" if sold == [found.flow] else found.flow
     if found.name is None:
-        return f"{found.flow} is {wording.CAUSES[found.cause].lower()} even with nothing down."
+        return f"Even with nothing down, {flow} is {wording.CAUSES[found.cause].lower()}."
     if found.full:
-        return f"The link in the way is {found.name}: it is too full for {found.flow}."
+        return f"The link in the way is {found.name}: it is too full for {flow}."
     effect = {"disconnected": "cut off", "congested": "short of capacity", "latency": "too slow"}[found.cause]
-    return f"The weak point is {found.name}: its failures do most to leave {found.flow} {effect}."
+    return f"The weak point is {found.name}: its failures do most to leave {flow} {effect}."
 
 
 def admission_answer(admission: Admission) -> tuple[str, str]:
@@ -196,7 +197,7 @@ def admission_answer(admission: Admission) -> tuple[str, str]:
     if admission.admissible:
         return "Yes, this can be sold.", f"{details[0]} No existing flow loses its target."
     headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."
-    return headline, " ".join([*details, obstacle(admission.obstacle)]).strip()
+    return headline, " ".join([*details, obstacle(admission)]).strip()
 
 
 def _is(count: int) -> str:

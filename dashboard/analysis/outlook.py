@@ -70,7 +70,7 @@ def headroom_heat_map(scenario: Scenario, top: Any) -> None:
             for each in _most_first(found)
         ]
         table = pd.DataFrame(rows, columns=["To", "Headroom", "Beyond it"])
-        figures.dataframe(table if table["Beyond it"].any() else table.iloc[:, :2], hide_index=True, height=400)
+        figures.dataframe(table if table["Beyond it"].any() else table.iloc[:, :2], hide_index=True)
 
     promise = parsed_promise(form)
     work = background(headroom_from, scenario, form.values["source"], DEFAULT_TARGET if promise is None else promise)
@@ -100,7 +100,7 @@ def growth(scenario: Scenario, top: Any) -> None:
 
     if found := _job("growth", form, scenario, background(project_growth, scenario, percent, years), draw):
         today, last, horizon = found.points[0], found.points[-1], wording.count(years, "year")
-        detail = f"Targets met go from {today.targets_met:,} today to {last.targets_met:,} after {horizon}."
+        detail = f"Targets met: {today.targets_met:,} today, and {last.targets_met:,} after {horizon}."
         detail += f" {last.targets_undecided:,} more are then too close to call." if last.targets_undecided else ""
         with top:
             if found.first_break is None:

@@ -13,10 +13,11 @@ from fave_core import Scenario
 def report_panel(scenario: Scenario) -> None:
     terms = current_terms(scenario)
     shown = (terms, scenario.name, scenario.description, scenario.nodes, scenario.proposals)
-    start = st.button("Prepare the report", icon=":material/description:", help="One HTML file that opens offline.")
+    action = st.empty()
+    start = action.button("Prepare the report", icon=":material/description:", help="One HTML file that opens offline.")
     outcome = job_panel("report", background(report_html, scenario, terms), scenario, options=shown, start=start)
     if outcome and not outcome.outdated:
         name = f"{escape.file_stem(scenario.name)}-report.html"
-        st.download_button(
+        action.download_button(
             "Download the report", outcome.value, name, "text/html", type="primary", icon=":material/download:"
         )

@@ -1,11 +1,12 @@
 """The Sales page's first question: can this be sold?"""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from dashboard import tables
-from dashboard.analysis.common import TONES, Form, background, caption, row
+from dashboard.analysis.common import TONES, Form, background, caption, row, subheading
 from dashboard.analysis.proposals import cheapest_panel
 from dashboard.analysis.terms import current_terms
 from dashboard.ui.job_panel import job_panel
@@ -80,13 +81,13 @@ def _details(scenario: Scenario, admission: Admission) -> None:
     judgement, demands = admission.judgement, {flow.name: flow.demand for flow in admission.scenario.flows}
     flows = [*judgement.sold, *sentences.worst_first(judgement.harmed + judgement.at_risk)][:MOST_ROWS]
     table = tables.brief_flows(flows)
-    table.insert(1, "Role", ["Sold" if flow in judgement.sold else "Existing" for flow in flows])
+    table.insert(1, "Role", ["Sold" if place < len(judgement.sold) else "Existing" for place in range(len(flows))])
     table.insert(2, "Demand", [wording.bandwidth(demands[flow.name], scenario.unit) for flow in flows])
+    subheading("With the sale made")
     st.dataframe(table, hide_index=True, height=min(213, 38 + 35 * len(flows)))
     if admission.admissible:
-        sale = ("Add the sale", lambda _: admission.scenario)
         if st.button("Add it to the scenario", icon=":material/add:"):
-            apply_edit(*sale)
+            apply_edit("Add the sale", lambda now: replace(now, flows=admission.scenario.flows))
             del page_memory("sale")["asked"]
             st.rerun()
     else:

@@ -97,7 +97,9 @@ def causes_chart(by_cause: Mapping[str, float]) -> go.Figure:
         f" {wording.percent(share)}, {wording.downtime(part)} a year" if part else " none found"
         for share, part in zip(shares, by_cause.values(), strict=True)
     ]
-    figure = style.new_figure(height=96, xaxis={"visible": False, "range": [0, 1.6]}, yaxis_autorange="reversed")
+    figure = style.new_figure(
+        height=96, xaxis={"visible": False, "range": [0, 1.6]}, yaxis={"autorange": "reversed", "showgrid": False}
+    )
     names = [wording.CAUSES[cause] for cause in by_cause]
     return figure.add_bar(
         x=shares,

@@ -102,7 +102,7 @@ def headroom_map(scenario: Scenario, found: Sequence[Headroom], *, width: int, h
         elif each.demand == 0:
             marks[each.target] = NodeMark(style.RED, "x", 13, hover, "Nothing")
         else:
-            steps = [most / 3**power for power in reversed(range(len(HEAT)))]
+            steps = [most / 2**power for power in reversed(range(len(HEAT)))]
             band = next(band for band, step in enumerate(steps) if each.demand <= step)
             legend = f"Up to {wording.bandwidth(steps[band], scenario.unit)}"
             marks[each.target] = NodeMark(HEAT[band], "circle", 12 + 5 * band, hover, legend)

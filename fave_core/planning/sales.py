@@ -156,7 +156,9 @@ def demand_curve(
         found, curve = find_headroom(run.part("Finding the headroom", 0.05, 0.5), desk, flow), dict[float, Judgement]()
         most = most_carried(scenario, flow)
         top = min(most, 4 * found.demand) if found.demand else most
-        demands = sorted({top * share for share in CURVE_SHARES} | ({found.demand} if found.demand else set()))
+        demands = sorted(
+            {top * share for share in CURVE_SHARES} | ({found.demand, 1.01 * found.demand} if found.demand else set())
+        )
         for number, demand in enumerate(demands):
             done = 0.5 + 0.5 * number / len(demands)
             run.monitor.report("Drawing the curve", done, (found, dict(curve)))
