@@ -68,7 +68,7 @@ class Goal:
     def for_targets(
         targets: Iterable[float], precision: float = DEFAULT_PRECISION, verdict_only: Bools | bool = False
     ) -> "Goal":
-        allowed = np.array([allowed_unavailability(target) for target in targets])
+        allowed = np.fromiter(map(allowed_unavailability, targets), np.float64)
         return Goal(precision, allowed / (10 * (1 + TOLERANCE)), allowed, verdict_only)
 
     def tolerance(self, bounds: Bounds) -> Floats:

@@ -12,7 +12,7 @@ from fave_core.estimation.seed_store import SeedStore
 from fave_core.workers import Run
 
 MOST_HEAD_STATES = 2**22
-BLOCK = 2048
+BLOCK = 512
 
 
 class StateList:

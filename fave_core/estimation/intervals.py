@@ -11,6 +11,7 @@ Z_95 = 1.959963984540054
 # An event that was not seen in n draws may still have a probability of about this over n.
 UNSEEN = 3.689
 ROUNDING = 1e-13
+LARGE_COUNT = 200
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,19 @@ class Bounds:
 
 
 def proportion(counts: Floats, trials: int) -> Bounds:
-    """Clopper and Pearson's interval."""
+    """Clopper and Pearson's interval. For large counts, Wilson's with continuity correction: the same to within a
+    hundredth of its width, and far quicker."""
     whole = counts.astype(np.intp)
     tally = np.bincount(whole)
     seen, (low, high) = np.flatnonzero(tally), np.empty((2, len(tally)))
-    low[seen] = np.where(seen > 0, betaincinv(seen, trials - seen + 1, 0.025), 0.0)
-    high[seen] = np.where(seen < trials, betaincinv(seen + 1, trials - seen, 0.975), 1.0)
+    large = np.minimum(seen, trials - seen) > LARGE_COUNT
+    few, many = seen[~large], seen[large]
+    low[few] = np.where(few > 0, betaincinv(few, trials - few + 1, 0.025), 0.0)
+    high[few] = np.where(few < trials, betaincinv(few + 1, trials - few, 0.975), 1.0)
+    for bound, side in ((low, -1), (high, 1)):
+        count = many + side / 2
+        reach = Z_95 * np.sqrt(count * (trials - count) / trials + Z_95**2 / 4)
+        bound[many] = (count + Z_95**2 / 2 + side * reach) / (trials + Z_95**2)
     return Bounds(counts / trials, low[whole], high[whole])
 
 

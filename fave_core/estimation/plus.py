@@ -130,10 +130,9 @@ class SeedVrePlus(Estimator):
         self._unexplained, kept = [], 0
         tail, rng = head.list.tail(head.size), run.rng(TAIL_STREAM)
         for states, failed in self.oracle.route(run, samples, lambda first, end: draw_from(tail, rng, end - first)):
-            with_seed = head.seeds.explained(states)
-            current.add(failed, with_seed)
+            news = current.add(failed, head.seeds.explained(states))
             self.evaluations += len(states)
-            if kept < MOST_STATES_KEPT and (news := (failed & ~with_seed).any(axis=1)).any():
+            if kept < MOST_STATES_KEPT and news.any():
                 self._unexplained.append((states[news], failed[news]))
                 kept += int(news.sum())
             yield

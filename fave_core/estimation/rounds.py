@@ -12,7 +12,7 @@ import numpy as np
 
 from fave_core.compiled import Bits, Bools, Floats
 from fave_core.estimation.intervals import Bounds, independent_sum, proportion
-from fave_core.estimation.kernels.tally import add_weights
+from fave_core.estimation.kernels.tally import count_outcomes
 
 
 class Round:
@@ -27,10 +27,12 @@ class Round:
         self.tail_explained = Bounds(nothing, nothing, nothing + tail_mass)
         self.solved_alone = np.zeros(len(head_failing), np.bool_)
 
-    def add(self, failed: Bits, explained: Bits) -> None:
-        for counts, marked in zip(self.counts, (failed, failed & ~explained, explained & ~failed), strict=True):
-            add_weights(marked, np.ones(len(failed)), counts)
+    def add(self, failed: Bits, explained: Bits) -> Bools:
+        """Count some samples. Returns those in which a flow fails with no SEED to explain it."""
+        has_news = np.zeros(len(failed), np.bool_)
+        count_outcomes(failed, explained, self.counts, has_news)
         self.samples += len(failed)
+        return has_news
 
 
 def worth_keeping(rounds: list[Round]) -> list[Round]:

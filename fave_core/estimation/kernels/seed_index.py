@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fave_core.compiled import ONE, ZERO, Bits, Bools, Floats, Integers, Records, inlined, kernel, lowest_item
+from fave_core.compiled import ZERO, Bits, Bools, Floats, Integers, Records, inlined, kernel
 from fave_core.estimation.kernels.states import Tail, draw_risks
+from fave_core.estimation.kernels.tally import add_to_marked
 
 NONE = -1
 
@@ -125,13 +126,6 @@ def learn_states(index: Index, search: Search, states: Bools, failed: Bits) -> N
 
 
 @inlined
-def _add(counts: Floats, word: int, bits: np.uint64, amount: float) -> None:
-    while bits:
-        counts[lowest_item(bits, word)] += amount
-        bits &= bits - ONE
-
-
-@inlined
 def _sort(items: Integers, count: int) -> None:
     for k in range(1, count):
         item, hole = items[k], k
@@ -158,10 +152,10 @@ def count_explained(
         for k in range(found if found > 1 else 0):
             for w in range(index.segments[search.found[k]].start, index.segments[search.found[k]].end):
                 entry = index.words[w]
-                _add(counts, entry.word, entry.bits & search.flows[entry.word], -1.0)
+                add_to_marked(counts, entry.word, entry.bits & search.flows[entry.word], -1.0)
                 search.flows[entry.word] |= entry.bits
         if found > 1:
             search.flows[:] = 0
     for segment in range(len(hits)):
         for w in range(index.segments[segment].start, index.segments[segment].end if hits[segment] else 0):
-            _add(counts, index.words[w].word, index.words[w].bits, hits[segment])
+            add_to_marked(counts, index.words[w].word, index.words[w].bits, hits[segment])

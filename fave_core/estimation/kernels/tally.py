@@ -1,6 +1,15 @@
 """Sums over states, for each flow."""
 
-from fave_core.compiled import ONE, Bits, Floats, kernel, lowest_item
+import numpy as np
+
+from fave_core.compiled import ONE, Bits, Bools, Floats, inlined, kernel, lowest_item
+
+
+@inlined
+def add_to_marked(totals: Floats, word: int, bits: np.uint64, amount: float) -> None:
+    while bits:
+        totals[lowest_item(bits, word)] += amount
+        bits &= bits - ONE
 
 
 @kernel
@@ -8,10 +17,20 @@ def add_weights(marked: Bits, weights: Floats, totals: Floats) -> None:
     """Add each state's weight to the flows marked in it: state by state, so that chunking cannot change a sum."""
     for state in range(len(marked)):
         for word in range(marked.shape[1]):
-            bits = marked[state, word]
-            while bits:
-                totals[lowest_item(bits, word)] += weights[state]
-                bits &= bits - ONE
+            add_to_marked(totals, word, marked[state, word], weights[state])
+
+
+@kernel
+def count_outcomes(failed: Bits, explained: Bits, counts: Floats, has_news: Bools) -> None:
+    """Count, by flow, the failures, those with no SEED, and the rescues; and mark the states with the second kind."""
+    for state in range(len(failed)):
+        for word in range(failed.shape[1]):
+            fails, has_seed = failed[state, word], explained[state, word]
+            if fails | has_seed:
+                add_to_marked(counts[0], word, fails, 1.0)
+                add_to_marked(counts[1], word, fails & ~has_seed, 1.0)
+                add_to_marked(counts[2], word, has_seed & ~fails, 1.0)
+                has_news[state] |= fails & ~has_seed != 0
 
 
 @kernel
