@@ -30,7 +30,7 @@ class Report:
 
     def problem(self, text: str) -> None:
         if not self.full:
-            self._problems[text] = None
+            self._problems[text.encode(errors="replace").decode()] = None  # JSON can spell half a surrogate pair.
 
     @contextmanager
     def catching(self) -> Iterator[None]:

@@ -28,6 +28,8 @@ UNTIDY_LINKS = {
     "K1;Malmö;Århus;100.000;10;99,9\nK2;Århus;Tromsø;10.000;20;99,95\nK3;Tromsø;Malmö;2.500;15;99,8\n",
     "units in cells": "CIRCUIT ID,Start,A-End,Z-End,Speed,OSPF cost,Unavailability (%),Owner\n"
     "K1,2021,Malmö,Århus,100GE,10,0.1,x\nK2,2022,Århus,Tromsø,10 Gbps,20,0.05,y\nK3,2020,Tromsø,Malmö,2.5G,15,0.2,z\n",
+    "words in front": "Link,Ingress,Egress,Used capacity,Circuit capacity Gbps,Metric,Annual availability\n"
+    "K1,Malmö,Århus,1,100,10,99.9\nK2,Århus,Tromsø,1,10,20,99.95\nK3,Tromsø,Malmö,1,2.5,15,99.8\n",
     "row of units": "id,from,to,bandwidth,weight,MTBF,MTTR\n,,,[Gbit/s],,days,h\n"
     "K1,Malmö,Århus,100,10,333,8\nK2,Århus,Tromsø,10,20,1999,24\nK3,Tromsø,Malmö,2.5,15,499,24\n",
     "column of units": "link,site a,site b,capacity,unit,igp_metric,p_fail\n"
@@ -93,6 +95,10 @@ def test_names_stay_text():
         ('from,to,note\nA,B,"12\nB,C,x\nC,D,14"\n', "line 2: a quotation mark"),
         ("from,to,capacity\nA,B,0\n", "line 2, capacity: '0' is no capacity"),
         ("from,to,capacity (MB/s)\nA,B,5\n", "bytes"),
+        ("from,to,capacity,\nA,B,2,500\n", "line 2 has 4 cells under 3 headings"),
+        ("from,to,capacity\nA,B,100G\nB,C,10\n", "line 3: '10' has no unit"),
+        ("from,to,capacity (x1000 Mbps)\nA,B,10\n", "'x1000 Mbps' in the heading"),
+        ("from,to,MTBF (khours),MTTR\nA,B,10,8\n", "'khours' in the heading"),
         ("from,to,capacity\nA,,5\n", "line 2: the to node is missing"),
         ("from,to,capacity,capacity\nA,B,5,6\n", "2 columns headed 'capacity'"),
         ("from,to,p\nA,B,99.9\n", "'99.9' is not from 0 to 1"),
@@ -181,6 +187,8 @@ def demands(*contents, **options):
     "matrix",
     [
         MATRIX,
+        ",,To,,\n,,Malmö,Århus,Tromsø\nFrom,Malmö,,,2000\n,Århus,750.5,,\n,Tromsø,,,\n",
+        "Tromsø,Malmö,Århus,\n2000,-,,Malmö\n,750.5,-,Århus\n-,,,Tromsø\n",
         "Traffic (Gbit/s)\nfrom/to;Tromsø;Malmö;Total\nMalmö;2;x;2\nÅrhus;;0,7505;0,7505\nTotal;2;0,7505;\n",
         "to\\from,Malmö,Århus\nMalmö,9,750.5\nTromsø,2G,\n",
         "Malmö,Århus,Tromsø\nMalmö,0,0,2000\nÅrhus,750.5,0,0\nTromsø,0,0,0\n",
@@ -198,6 +206,14 @@ def test_series_interpolate_and_count_zeros_but_not_gaps():
     assert told(imported(LINKS, SERIES), "missing samples", "Århus to Malmö")
     long = "timestamp,src,dst,rate (kbps)\n1,Malmö,Århus,0\n2,Malmö,Århus,10000\n3,Malmö,Århus,20000\n"
     assert demands(long) == pytest.approx({("Malmö", "Århus"): 19.8})
+
+
+def test_columns_of_a_series_that_name_no_pair():
+    result = imported(LINKS, "Date,Time,Malmö-Århus\nMay 1,00:00,1\nMay 1,00:05,1\n")
+    assert [flow.demand for flow in result.scenario.flows] == [1]
+    assert told(result, "no pair", "Date")
+    with pytest.raises(InputError, match="two nodes in the heading 'a-b-c'"):
+        imported("time,a-b-c,a-d\n1,2,3\n")
 
 
 def test_dated_orders_are_not_a_series():

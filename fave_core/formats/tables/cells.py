@@ -12,7 +12,7 @@ from fave_core.formats.grid import Exact, Line
 from fave_core.formats.preview import ImportOptions, Question
 from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import CURRENCY, parse_heading
+from fave_core.formats.tables.columns import CURRENCY, parse_heading, unread_scale
 from fave_core.formats.tables.table import Table
 from fave_core.model.rows import LARGEST
 
@@ -56,7 +56,9 @@ class CellReader:
 
     def values(self, field: str) -> list[Any]:
         column = self._table.columns[field]
-        if field in RATE_FIELDS:
+        if field not in RATE_FIELDS:
+            self._check_scale(column, is_time=field in ("mtbf", "mttr"))
+        else:
             return self.rates(column, quantities.parse_capacity if field == "capacity" else quantities.parse_bandwidth)
         texts, unit = self.texts(column), parse_heading(self._table.headings[column]).unit
         if field in USUAL_UNITS and not unit and _any_bare(texts):
@@ -70,6 +72,8 @@ class CellReader:
     def rates(self, column: int, parse: Parse = quantities.parse_bandwidth) -> list[Any]:
         table, texts = self._table, self.texts(column)
         bare = table.stated_unit(column)
+        if not table.choice.unit and "source" in table.columns:
+            self._check_scale(column, is_time=False)
         if not bare and "unit" in table.columns:
             units = self.texts(table.columns["unit"])
             texts = [_with_unit(text, unit.strip()) for text, unit in zip(texts, units, strict=True)]
@@ -89,7 +93,25 @@ class CellReader:
             require((value or 0) <= LARGEST, f"{quoted(text)} is too large. Check it and its unit.")
             return value
 
-        return self._parsed(column, texts, rate)
+        rates = self._parsed(column, texts, rate)
+        if not bare:
+            self._check_bare_rates(texts, rates)
+        return rates
+
+    def _check_scale(self, column: int, *, is_time: bool) -> None:
+        heading = self._table.headings[column]
+        if (remark := unread_scale(heading, is_time=is_time)) and _any_bare(self.texts(column)):
+            doubt = f"{quoted(remark)} in the heading {quoted(heading)} is not a known unit"
+            self._report.problem(f"{self._table.name}: {doubt}. Give the values in a plain unit, and name that one.")
+
+    def _check_bare_rates(self, texts: Sequence[str], rates: Sequence[Any]) -> None:
+        """Beside 100G, a bare 10 is more likely 10G than 10M."""
+        numbers = [at for at, rate in enumerate(rates) if isinstance(rate, float) and rate > 0]
+        stated = {at for at in numbers if not texts[at][-1].isdigit() and has_unit(texts[at])}
+        largest = max((at for at in numbers if at not in stated), key=rates.__getitem__, default=None)
+        if largest is not None and any(rates[largest] * 1000 <= rates[at] for at in stated):
+            doubt = f"{quoted(texts[largest])} has no unit, beside rates such as {quoted(texts[min(stated)])}"
+            self._report.problem(f"{self._table.place(self._rows[largest][0])}: {doubt}. Write its unit, or give one.")
 
     @cached_property
     def _title_unit(self) -> str | None:

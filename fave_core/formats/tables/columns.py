@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from fave_core.formats.preview import Kind
@@ -27,7 +28,7 @@ def _end(label: str, words: str, vague: str) -> Field:
     ends = f"{words} {vague}".split()
     placed = [heading for place in places for end in ends for heading in (end + place, place + end)]
     named = [end + suffix for end in (*ends, *placed) for suffix in ("name", "id") if len(end) > 1]
-    return _field(label, words, *placed, *named, vague)
+    return _field(label, words, *placed, *named, *filter(str.isalpha, vague.split()))
 
 
 _SOURCE = _end("From node", "source src from origin von quelle origine origen", "ingress start head local a 1 u")
@@ -134,7 +135,19 @@ REQUIRED: dict[Kind | None, tuple[str, ...]] = {
     "settings": ("setting", "value"),
 }
 _KNOWN = frozenset(heading for fields in FIELDS.values() for field in fields.values() for heading in field.headings)
+# For a heading with a word in front, such as "Circuit capacity", where the word does not change the meaning.
+_ENDINGS = {
+    "capacity": ("capacity", "bandwidth", "speed"),
+    "demand": ("demand", "traffic", "bandwidth"),
+    "failure_probability": ("failureprobability", "unavailability"),
+    "availability": ("availability",),
+    "availability_target": ("availability", "availabilitytarget"),
+    "mtbf": ("mtbf",),
+    "mttr": ("mttr",),
+}
+_PART = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_SCALE = re.compile(r"[x×*] ?\d|\d ?[x×]|\de-?\d|10 ?\^|000|\d ?[kmgt](b|e|\b)|thousand|million|\bper (?!s|dir)", re.I)
 CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf|jpy)\b", re.IGNORECASE)
 
 
@@ -157,12 +170,22 @@ def parse_heading(text: str) -> Heading:
     if not unit:  # It may follow the name: 'Capacity in Gbit/s', 'latency_ms', 'DelayMs', 'SLA%'.
         for start in re.finditer(r"^|(?<=[\s_,/-])|(?<=[a-z])(?=[A-Z])|(?=[%$€£])", rest):
             name, last = re.sub(r"[\s_]in[\s_]+$", "", rest[: start.start()]), rest[start.start() :].strip()
-            if is_unit(last) and (_key(name) in _KNOWN or (len(last) > 1 and not name)):
+            is_field = _key(name) in _KNOWN or _key(name).endswith(tuple(chain(*_ENDINGS.values())))
+            if is_unit(last) and (is_field or (len(last) > 1 and not name)):
                 unit, rest = last, name
                 break
     if CURRENCY.search(unit) and _key(rest) in ("cost", "linkcost"):
         return Heading("price", unit)
     return Heading(_key(rest) or ("bandwidth" if rate_unit(unit) else "length" if unit == "km" else ""), unit)
+
+
+def unread_scale(heading: str, *, is_time: bool) -> str | None:
+    """A remark in brackets that changes what the numbers mean but is no known unit, such as '(x1000)'."""
+    remarks = _BRACKETED.findall(heading[:200])
+    return next(
+        (it for it in remarks if _SCALE.search(it) or (is_time and it.strip() and not parse_heading(heading).unit)),
+        None,
+    )
 
 
 def _key(text: str) -> str:
@@ -190,6 +213,14 @@ def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int
             field = _field(field.label, "destination dest dst to target", *field.headings)
         if name not in fixed:
             free = [column for column, key in keys.items() if key in field.headings and column not in columns.values()]
+            if name in ("source", "target"):
+                free = [column for column in free if parse_heading(headings[column]).unit != "%"]
             if free:
                 columns[name] = min(free, key=lambda column: field.headings.index(keys[column]))
+    for name, endings in _ENDINGS.items():
+        if name in FIELDS.get(kind, {}) and name not in columns and name not in fixed:
+            alike = [column for column, key in keys.items() if key.endswith(endings) and key not in _KNOWN]
+            alike = [column for column in alike if column not in columns.values() and not _PART.search(keys[column])]
+            if len(alike) == 1 and (name == "failure_probability" or "unavail" not in keys[alike[0]]):
+                columns[name] = alike[0]
     return columns

@@ -65,7 +65,7 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
 
 def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
     """Without totals, remarks and repeated headings. A row that is incomplete or too long is a problem."""
-    columns, width, rows = table.columns, len(table.headings), []
+    columns, rows = table.columns, []
     needed: list[str] = [field for field in ("source", "target") if field in columns] or ["name"]
     if table.kind == "flows":
         needed.append("demand")
@@ -81,13 +81,18 @@ def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
             missing = next((field for field in needed if field not in filled), "demand")
             label = FIELDS[table.kind][missing].label.lower()
             report.problem(f"{table.place(line)}: the {label} is missing. Fill it in, or remove the row.")
-        elif not is_too_long(table, line, cells, width, report):
+        elif not is_too_long(table, line, cells, report):
             rows.append((line, cells))
     return rows
 
 
-def is_too_long(table: Table, line: int, cells: Sequence[str], width: int, report: Report) -> bool:
+def is_too_long(table: Table, line: int, cells: Sequence[str], report: Report) -> bool:
     """In delimited text, a row that is longer than the headings has had its cells pushed along."""
+    width = len(table.headings)
+    if table.grid.delimiter == "," and table.kind in ("links", "flows") and table.headings[0]:
+        # Under a trailing comma, the end of an unquoted 2,500 would pass for a column with no heading.
+        while not table.headings[width - 1] and "".join(cells[width - 1 :]).strip(" %").replace(".", "0").isdigit():
+            width -= 1
     if not table.grid.delimiter or not "".join(cells[width:]).strip():
         return False
     remedy = f"Put quotation marks around a cell that holds {table.grid.delimiter!r}, or add a heading."

@@ -121,13 +121,23 @@ def _links_or_flows(links: dict[str, str], flows: dict[str, str], hint: Kind | N
     return leaning if hint in (None, leaning) else None
 
 
+def side_column(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> int:
+    """The column of a matrix that names the sources: the first that is filled, unless another has the top's names."""
+    first = min((next(at for at, cell in enumerate(cells) if cell.strip()) for cells in rows), default=0)
+    top = {clean_name(cell).casefold() for cell in headings if not possible_marks(cell)} - {""}
+
+    def shared(column: int) -> int:
+        return len(top & {clean_name(cells[column]).casefold() for cells in rows if column < len(cells)})
+
+    return max((first, first + 1, max(len(headings) - 1, 0)), key=shared)
+
+
 def _is_matrix(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
     """The nodes along the top are those down the side, or the corner says 'from/to'."""
-    rows = [cells for cells in rows if _filled(cells)]
-    first = min((next(i for i, cell in enumerate(cells) if cell.strip()) for cells in rows), default=0)
+    first = side_column(headings, rows)
     side = {clean_name(cells[first]).casefold() for cells in rows if first < len(cells)} - {""}
     top = {clean_name(cell).casefold() for cell in headings} - {""}
-    body = [cell for cells in rows[:20] for cell in cells[first + 1 : 50] if cell.strip(" -–xX")]
+    body = [cell for cells in rows[:20] for at, cell in enumerate(cells[:50]) if at != first and cell.strip(" -–xX")]
     if len(top) < 2 or 3 * sum(bool(possible_marks(cell)) for cell in body) <= len(body):
         return False
     corner = headings[first].strip().lower() if first < len(headings) else ""

@@ -9,13 +9,13 @@ import numpy as np
 from fave_core.errors import InputError
 from fave_core.formats.grid import Line, require_within_limit
 from fave_core.formats.preview import ImportOptions
-from fave_core.formats.quantities import quoted, rate_unit
+from fave_core.formats.quantities import possible_marks, quoted, rate_unit
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, CellReader
 from fave_core.formats.tables.columns import parse_heading
 from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows, is_too_long
-from fave_core.formats.tables.layout import ARROW, JOINT
-from fave_core.formats.tables.table import Table
+from fave_core.formats.tables.layout import ARROW, JOINT, side_column
+from fave_core.formats.tables.table import HEAD_ROWS, Table
 from fave_core.formats.text import clean_name
 
 _TRANSPOSED = re.compile(r"(to|dest\w*|dst|target)\s*[/\\]", re.IGNORECASE)
@@ -24,18 +24,22 @@ _UNIT_AFTER = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report) -> list[Draft]:
     """A row for each source and a column for each target, unless the corner says 'to/from'."""
-    side = min((next(i for i, cell in enumerate(cells) if cell.strip()) for _, cells in table.rows), default=0)
-    top = {heading.casefold() for heading in table.headings[side + 1 :]}
+    side = side_column(table.headings, [cells for _, cells in table.rows[:HEAD_ROWS]])
+    top = {heading.casefold() for heading in table.headings if heading}
     rows = []
     for line, cells in _full_rows(table, report):
         label = clean_name(cells[side]) if side < len(cells) else ""
-        if TOTAL.fullmatch(label) or (label.casefold() not in top and not "".join(cells[side + 1 :]).strip()):
+        if TOTAL.fullmatch(label) or (
+            label.casefold() not in top and not any(map(possible_marks, [*cells[:side], *cells[side + 1 :]]))
+        ):
             report.notice(f"{table.name}: totals and remarks were skipped", quoted(label))
         elif not label:
             report.problem(f"{table.place(line)} has rates but no node. Name it, or remove the row.")
         else:
-            rows.append((line, [*cells[:side], label, *(_without_cross(cell) for cell in cells[side + 1 :])]))
-    sources, targets = [cells[side] for _, cells in rows], table.headings[side + 1 :]
+            rows.append((line, [label if at == side else _without_cross(cell) for at, cell in enumerate(cells)]))
+    # What stands to the left of the sources with no heading, such as the word "From", is only a caption.
+    columns = [at for at, heading in enumerate(table.headings) if at > side or (at < side and heading)]
+    sources, targets = [cells[side] for _, cells in rows], [table.headings[at] for at in columns]
     for labels in (sources, [target for target in targets if target]):
         if len(set(labels)) < len(labels):
             repeated = next(label for label in labels if labels.count(label) > 1)
@@ -43,7 +47,7 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
     require_within_limit(table.name, "nodes", len(set(targets)) - 2)  # One may be empty, and one a total.
     transposed = side < len(table.headings) and bool(_TRANSPOSED.match(table.headings[side]))
     reader, cells_read = CellReader(table, rows, unit, options, report), []
-    for column in _rate_columns(table, range(side + 1, len(table.headings)), reader, report):
+    for column in _rate_columns(table, columns, reader, report):
         rates = reader.rates(column)
         cells_read += [(row, column, rate) for row, rate in enumerate(rates) if rate is not ABSENT and rate > 0]
         require_within_limit(table.name, "flows", len(cells_read) - len(rows))
@@ -140,9 +144,7 @@ def _ends(heading: str, nodes: Container[str]) -> tuple[str, str] | None:
 
 
 def _full_rows(table: Table, report: Report) -> list[Line]:
-    return [
-        (line, cells) for line, cells in table.rows if not is_too_long(table, line, cells, len(table.headings), report)
-    ]
+    return [(line, cells) for line, cells in table.rows if not is_too_long(table, line, cells, report)]
 
 
 def _rate_columns(table: Table, columns: Sequence[int], reader: CellReader, report: Report) -> list[int]:
