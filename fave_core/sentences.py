@@ -147,7 +147,7 @@ def spend(amount: float | None, priced: bool) -> str:
 def frontier_answer(frontier: Frontier) -> tuple[str, str]:
     found, last = frontier.cheapest, frontier.steps[-1]
     if found is None:
-        headline = f"No plan was found that meets every target wanted. The last one tried meets {targets_met(last)}."
+        headline = f"No plan was found that meets every target wanted. The best one tried meets {targets_met(last)}."
         return headline, "Larger or more reliable links, or new adjacencies, may get further."
     if not found.new_links:
         return "Nothing needs building: every target wanted is already met.", ""

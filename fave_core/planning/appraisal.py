@@ -21,6 +21,7 @@ from fave_core.workers import plain_run
 FLOWS_SCREENED = 300
 SEEDS_SCREENED = 80
 STRICTEST = 1e-15
+CLOSER_LOOK = 6
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,9 @@ class Appraiser:
 
     def merit(self, plan: tuple[tuple[Link, ...], int]) -> Merit:
         estimator, unavailability = self._estimate(*plan)
+        if np.all(unavailability <= self._goal.allowed):
+            # The search stops and prunes at "every target met", so that must not be luck.
+            unavailability = pursue(plain_run(self._rng_seed), estimator, self._goal, CLOSER_LOOK * plan[1]).bounds.high
         missed = unavailability > self._goal.allowed
         ratios = unavailability[missed] / np.maximum(self._goal.allowed[missed], STRICTEST)
         return Merit(int((~missed).sum()), float(np.log(np.maximum(ratios, 1.0)).sum()), estimator.exact)

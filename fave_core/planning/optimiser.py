@@ -1,6 +1,6 @@
 """The search for the plan that meets most targets: add greedily, swap, and drop what does not help."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
 import numpy as np
@@ -11,7 +11,7 @@ from fave_core.planning.building import Builder
 from fave_core.planning.candidates import Candidates, Plan
 from fave_core.workers import Run
 
-QUICK_STATES = 2500
+QUICK_STATES = 1600
 THOROUGH_STATES = 20_000
 MOST_PLANS = 260
 MOST_LINKS = 60
@@ -23,11 +23,11 @@ class Search:
     """`merits` holds every plan tried. `exhaustive` says that they were all the plans that the terms allow."""
 
     def __init__(self, run: Run, builder: Builder, flows: Sequence[int], effort: int = 1) -> None:
-        self._run, self._flow_count = run, len(flows)
+        self._run, self._flow_count, self._link_count = run, len(flows), len(builder.scenario.links)
         self._most_links = MOST_LINKS if builder.terms.links is None else builder.terms.links
         self.candidates = Candidates(builder)
         self._appraiser = Appraiser(builder.scenario, np.array(flows, np.int64), run.rng_seed)
-        self._states = int(np.clip(0.5 / self._appraiser.state_cost, 300, QUICK_STATES))
+        self._states = int(np.clip(0.5 / self._appraiser.state_cost, 300, effort * QUICK_STATES))
         self._most_plans = effort * int(min(MOST_PLANS, max(80, 40 / (self._states * self._appraiser.state_cost))))
         self._leads: dict[Plan, Leads] = {}
         self.merits: dict[Plan, Merit] = {}
@@ -48,9 +48,14 @@ class Search:
     def path_to_feasible(self) -> list[Plan]:
         """Plans of rising spend, up to the cheapest found that meets every target or to where nothing more helps."""
         path: list[Plan] = [self._best([()])]
-        while larger := self._add(path[-1]):
+        while larger := self._add(path[-1], self._leads_on):
             path.append(larger)
-        best = self._pruned(path[-1])
+        best = self._best(path)
+        if not self._complete(best):
+            # Some gains need many links at once, so come down from a twin for every link as well.
+            twins = tuple(range(self._link_count))
+            best = self._best([best, twins]) if len(twins) <= MOST_LINKS else best
+        best = self._pruned(best)
         while best and self._complete(best) and self._has_effort_left():
             # One link in place of two, or a cheaper one in place of one.
             rests = [_without(best, *dropped) for size in (2, 1) for dropped in combinations(best, size)]
@@ -69,11 +74,11 @@ class Search:
                 yield from self._every_plan((*plan, number))
 
     def _fill(self, plan: Plan) -> Plan:
-        while larger := self._add(plan):
+        while larger := self._add(plan, self._beats):
             plan = larger
         return plan
 
-    def _add(self, plan: Plan) -> Plan | None:
+    def _add(self, plan: Plan, gains: Callable[[Plan, Plan], bool]) -> Plan | None:
         """The plan with the link that gains most for its price, or with two where no one link gains."""
         self._appraise([plan])
         if self._complete(plan) or len(plan) >= self._most_links:
@@ -82,14 +87,14 @@ class Search:
         doubles = (tuple(sorted((*first, *_without(second, *plan)))) for first, second in combinations(singles[:6], 2))
         for options in (singles, filter(self.candidates.affords, doubles)):
             self._appraise(tried := list(options))
-            if better := [option for option in tried if self._beats(option, plan)]:
+            if better := [option for option in tried if gains(option, plan)]:
                 return max(better, key=lambda option: self._gain_for_price(plan, option))
         return None
 
     def _gain_for_price(self, plan: Plan, larger: Plan) -> tuple[float, float]:
         price = max(self.candidates.spend(larger) - self.candidates.spend(plan), 1e-12)
         old, new = self.merits[plan], self.merits[larger]
-        return (new.met - old.met) / price, (old.shortfall - new.shortfall) / price
+        return max(0, new.met - old.met) / price, (old.shortfall - new.shortfall) / price
 
     def _improve(self, plan: Plan) -> Plan:
         """Take out one link, or failing that two, and fill up again, for as long as that finds a better plan."""
@@ -136,6 +141,10 @@ class Search:
         ours, theirs = self.merits[plan], self.merits[other]
         margin = 1e-9 if ours.exact and theirs.exact else NOISE
         return ours.met > theirs.met or (ours.met == theirs.met and ours.shortfall < theirs.shortfall * (1 - margin))
+
+    def _leads_on(self, plan: Plan, other: Plan) -> bool:
+        """On the way to meeting every target, a step may lose one for a while."""
+        return self._beats(plan, other) or self.merits[plan].shortfall < self.merits[other].shortfall * (1 - NOISE)
 
     def _complete(self, plan: Plan) -> bool:
         return self.merits[plan].met == self._flow_count

@@ -190,7 +190,13 @@ def cheapest_plan(
                 "Confirming each step", 0.7 + 0.3 * len(steps) / len(path), Frontier(tuple(steps), None, builder.priced)
             )
     enough = (step for step in steps if all(step.estimate.flows[k].verdict == ACHIEVED for k in chosen))
-    return Frontier(tuple(steps), next(enough, None), builder.priced)
+    cheapest = next(enough, None)
+    gaining = (
+        step
+        for k, step in enumerate(steps)
+        if step is cheapest or all(step.targets_met > s.targets_met for s in steps[:k])
+    )
+    return Frontier(tuple(gaining), cheapest, builder.priced)
 
 
 def _top_links(builder: Builder, ranking: Ranking) -> Plan:

@@ -12,7 +12,7 @@ PRECISION = 0.01
 # Scores this far below the top one decide nothing, and are held only to the precision of that level.
 MINOR_SCORE = 0.01
 FIRST_STATES = 256
-ROUTING_SECONDS = 120
+ROUTING_SECONDS = 60
 
 
 class _Counter:

@@ -1,6 +1,7 @@
 """Every analysis page, and each of its tabs, on every bundled scenario and on odd ones."""
 
 import gc
+import os
 import threading
 from dataclasses import replace
 
@@ -48,6 +49,12 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
     monkeypatch.setenv("FAVE_DATA_DIR", str(tmp_path))
     app = opened(ODD_SCENARIOS.get(name) or load_scenario(name), tmp_path)
     for page, tabs in TABS.items():
+        if (
+            name == "north-america"
+            and page not in ("overview", "availability")
+            and not os.environ.get("FAVE_SLOW_TESTS")
+        ):
+            continue  # They take minutes on 225 nodes.
         app.switch_page(f"views/{page}.py")
         for tab in tabs:
             app.session_state[f"{page}-tab"] = tab

@@ -1,6 +1,6 @@
 """Builds the two larger bundled examples from the catalogue. Run it with `python -m tests.formats.rebuild_examples`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,17 +19,17 @@ CUTS_PER_1000_KM_YEAR = 1
 REPAIR_HOURS = 8
 SHORTEST_KM = 10.0  # Some nodes share a city, and their links can still be cut.
 KM_PER_MS = 200
+MOST_CUSTOMER_SITES = 55  # The other nodes only carry transit.
 
 
 class Example(NamedTuple):
     key: str
     title: str
-    flow_count: int | None
 
 
 EXAMPLES = {
-    "germany": Example("topozoo/Dfn", "Germany (DFN), synthetic traffic", None),
-    "north-america": Example("backbone/north_america_nosc", "North America, synthetic network and traffic", 3000),
+    "germany": Example("topozoo/Dfn", "Germany (DFN), synthetic traffic"),
+    "north-america": Example("backbone/north_america_nosc", "North America, synthetic network and traffic"),
 }
 
 
@@ -37,8 +37,10 @@ def build(example: Example) -> fave.Scenario:
     entry = catalogue_entry(example.key)
     network = fave.import_scenario(entry, capacity=CAPACITIES[-1], failure_probability=0).scenario
     network = set_probabilities_from_length(_with_lengths(network), CUTS_PER_1000_KM_YEAR, REPAIR_HOURS)
+    network = _between_largest_sites(with_gravity_traffic(network))
     # Just under the limit, so that rounding the demands cannot outgrow the largest capacity.
-    network = with_gravity_traffic(network, flow_count=example.flow_count, peak_utilization=0.99 * HIGHEST_UTILIZATION)
+    peak = max(load.utilization for load in fave.simulate(network).links)
+    network = fave.scaled(network, demand_scale=0.99 * HIGHEST_UTILIZATION / peak)
     targets = np.random.default_rng(1).choice(TARGETS, len(network.flows)).tolist()
     flows = [
         replace(flow, demand=_rounded(flow.demand), availability_target=target)
@@ -50,6 +52,14 @@ def build(example: Example) -> fave.Scenario:
         f"year for each 1,000 km and {REPAIR_HOURS} hours for a repair. The results say nothing of any real network."
     )
     return _with_capacities(replace(network, name=example.title, description=description, flows=flows))
+
+
+def _between_largest_sites(network: fave.Scenario) -> fave.Scenario:
+    sent = Counter()
+    for flow in network.flows:
+        sent[flow.source] += flow.demand
+    sites = dict(sent.most_common(MOST_CUSTOMER_SITES))
+    return replace(network, flows=[flow for flow in network.flows if flow.source in sites and flow.target in sites])
 
 
 def _with_lengths(network: fave.Scenario) -> fave.Scenario:
