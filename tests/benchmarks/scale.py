@@ -36,7 +36,9 @@ def alone(scenario, method="seed-vre-plus"):
 
 def hard_row(name, scenario):
     (*ours, converged, bounds), (samples, *_, plain) = alone(scenario), alone(scenario, "mc")
-    ratio = np.diff(plain)[:, 0] / np.diff(bounds)[:, 0]
+    ours_wide, plain_wide = np.diff(bounds)[:, 0], np.diff(plain)[:, 0]
+    estimated = (ours_wide > 0) & (plain_wide > 0)  # Flows proved to sit on their target have no width.
+    ratio = plain_wide[estimated] / ours_wide[estimated]
     overlap = np.mean((bounds[:, 0] <= plain[:, 1]) & (plain[:, 0] <= bounds[:, 1]))
     return (
         name,
