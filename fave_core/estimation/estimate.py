@@ -2,8 +2,10 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fave_core.errors import Cancelled, InputError, require, suggestion
@@ -68,7 +70,11 @@ class Estimate:
     rng_seed: int
 
     def count(self, verdict: str) -> int:
-        return sum(flow.verdict == verdict for flow in self.flows)
+        return self._verdicts[verdict]
+
+    @cached_property
+    def _verdicts(self) -> Counter[str]:
+        return Counter(flow.verdict for flow in self.flows)
 
     @property
     def feasible(self) -> bool | None:
@@ -79,7 +85,7 @@ class Estimate:
         return as_frame(self.flows, FlowEstimate)
 
     def to_dict(self) -> dict[str, Any]:
-        summary = {key: value for key, value in vars(self).items() if key != "flows"}
+        summary = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "flows"}
         counts = {"targets_met": self.count(ACHIEVED), "targets_undecided": self.count(UNDECIDED)}
         return {**summary, "feasible": self.feasible, **counts, "flows": as_dicts(self.flows, FlowEstimate)}
 

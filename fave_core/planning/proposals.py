@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -61,7 +62,7 @@ class ProposalResult:
     def feasible(self) -> bool | None:
         return self.estimate.feasible
 
-    @property
+    @cached_property
     def shortfall(self) -> float:
         """The sum, over the flows that miss their target, of log(downtime / downtime allowed)."""
         flows = self.estimate.flows

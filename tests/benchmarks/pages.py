@@ -27,7 +27,7 @@ STOPWATCH = """() => {
   window.took = null;
   const start = (event) => { if (event.isTrusted) started = event.timeStamp; };
   for (const type of ["pointerup", "keydown"]) window.addEventListener(type, start, true);
-  const runs = new MutationObserver(() => (ran = true));
+  const runs = new MutationObserver(() => (ran = started !== undefined));
   runs.observe(app, {attributeFilter: ["data-test-script-state"]});
   const look = () => {
     const undrawn = document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))');
@@ -53,7 +53,7 @@ def page_switches(visitor: Visitor, titles: list[str], repeats: int) -> Iterator
     links = [link for link in links if not titles or link.inner_text().split("\n")[-1] in titles]
     times: dict[str, list[float]] = {link.inner_text().split("\n")[-1]: [] for link in links}
     for title in times:  # The first visit compiles, loads scripts and runs the page's jobs.
-        visitor.go_to(title)
+        visitor.go_to(title, patience_ms=10 * PATIENCE_MS)
     for _ in range(repeats):
         for link, seconds in zip(links, times.values(), strict=True):
             seconds.append(timed(visitor, link.click))

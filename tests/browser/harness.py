@@ -110,19 +110,19 @@ class Visitor:
         self.page.goto(f"{self.server.url}/{path}" + (f"?scenario={scenario}" if scenario else ""))
         return self.settle()
 
-    def go_to(self, title: str) -> "Visitor":
+    def go_to(self, title: str, patience_ms: int = PATIENCE_MS) -> "Visitor":
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
         expect(self.page.locator(".fave-header h1")).to_have_text(title, timeout=PATIENCE_MS)
-        return self.settle()
+        return self.settle(patience_ms=patience_ms)
 
     def reload(self) -> "Visitor":
         self.page.reload()
         return self.settle()
 
-    def settle(self, *, jobs: bool = True, quiet_ms: int = 300) -> "Visitor":
+    def settle(self, *, jobs: bool = True, quiet_ms: int = 300, patience_ms: int = PATIENCE_MS) -> "Visitor":
         """Wait until the page is idle and, unless `jobs` is false, its jobs are done. Fails on a Python exception."""
         self.page.evaluate("window.idleSince = null")
-        self.page.wait_for_function(_IDLE, arg=[quiet_ms, jobs], timeout=PATIENCE_MS, polling=20)
+        self.page.wait_for_function(_IDLE, arg=[quiet_ms, jobs], timeout=patience_ms, polling=20)
         exceptions = self.page.get_by_test_id("stException").all_inner_texts()
         assert not exceptions, f"{self.page.url}: {exceptions}"
         return self
