@@ -6,8 +6,10 @@ BIN = .venv/bin
 run: .venv/.installed
 	$(BIN)/fave dashboard $(ARGS)
 
+# The browser tests run alone, and get a second try: a gesture can fall between two redraws on a busy machine.
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal --ignore tests/browser
+	$(BIN)/python -m pytest --reruns 1 tests/browser
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -155,6 +155,7 @@ class Visitor:
     def choose(self, label: str, option: str) -> "Visitor":
         """Pick from a select box."""
         field = self.page.get_by_role("combobox", name=label).first
+        self.settle()  # A list that opens while its panel is still unfolding closes again.
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option).first.click()
