@@ -74,7 +74,10 @@ JSON_KEYS = {
         "": "priced left_out plans_tried proved_best cheapest steps",
         "proposals": "name new_links targets_met targets_undecided feasible basis unserved spend",
     },
-    "admit --flow F2": {"": "admissible harmed max_demand headroom_searched at_risk obstacle", "sold": "name verdict"},
+    "admit --flow F2": {
+        "": "admissible harmed max_demand headroom_searched headroom_undecided at_risk obstacle",
+        "sold": "name verdict",
+    },
 }
 
 

@@ -153,7 +153,7 @@ def _reproduction(scenario: Scenario, terms: Terms, scales: tuple[float, float],
         if value != unchanged.get(name):
             command += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value)])
     facts = f"FAVE {version('fave-planner')}. {sentences.provenance(result)}"
-    facts += f" Generator seed: {result.rng_seed}. Scenario fingerprint: {scenario.fingerprint[:16]}."
+    facts += f" Scenario fingerprint: {scenario.fingerprint[:16]}."
     return (
         f'<div class="together"><h2>To reproduce this</h2><p>{escape.html(facts)}</p>'
         f"<p><code>{escape.html(shlex.join(command))}</code></p></div>"

@@ -74,7 +74,7 @@ class ImportanceSampling(Estimator):
         # A pilot that missed a flow's likeliest failures would give it all the weight; the head knows better.
         unavailability = np.maximum(mass @ failed, mixture.collection.head.failing)
         importance = mass * (
-            failed @ np.divide(1, unavailability**2, np.zeros(len(unavailability)), where=unavailability > 0)
+            failed @ np.divide(1, unavailability**2, np.zeros(len(unavailability)), where=unavailability > 1e-100)
         )
         if not importance.any():
             return

@@ -41,7 +41,7 @@ class Mixture:
 
     def _build(self, method: str, flows: list[int]) -> tuple[Sampler, float]:
         family = SeedFamily(self.collection.families[flows[0]], self._probabilities)
-        if method == "is" and self.collection.joint:
+        if method == "is" and self.collection.joint and self.collection.joint[1][flows[0]] > 0:
             joint, failing = self.collection.joint
             return Independent(self._probabilities, joint[:, flows[0]] / failing[flows[0]]), family.chance_sum
         return SAMPLERS[method](family), family.chance_sum

@@ -58,6 +58,7 @@ class Admission:
             "harmed": self.harmed,
             "max_demand": self.max_demand,
             "headroom_searched": self.headroom is not None,
+            "headroom_undecided": bool(self.headroom and self.headroom.undecided_above),
             "at_risk": [flow.name for flow in self.judgement.at_risk],
             "sold": as_dicts(self.sold, FlowEstimate),
             "obstacle": self.obstacle and asdict(self.obstacle),
