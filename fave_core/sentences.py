@@ -194,6 +194,12 @@ def admission_answer(admission: Admission) -> tuple[str, str]:
         if flows:
             names, whose = wording.listing([flow.name for flow in flows], 3), "its" if len(flows) == 1 else "their"
             details.append(f"{wording.count(len(flows), 'existing flow')} {fate} lose {whose} target: {names}.")
+    if admission.admissible and judgement.left_alone:
+        count = len(judgement.left_alone)
+        return "Yes, this can be sold.", (
+            f"{details[0]} No flow that meets its target loses it. {wording.count(count, 'flow')} {_is(count)} {CLOSE} "
+            f"with or without the sale, which did no harm to {'it' if count == 1 else 'them'} in any state tried."
+        )
     if admission.admissible:
         return "Yes, this can be sold.", f"{details[0]} No existing flow loses its target."
     headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."

@@ -16,7 +16,7 @@ from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.session import current_workspace
 from fave_core import estimate, rank, sentences
 from fave_core.estimation.comparison import compare
-from fave_core.estimation.estimator import ACHIEVED
+from fave_core.estimation.estimator import ACHIEVED, UNDECIDED
 
 TIME_LIMIT = 60
 WORST_FLOWS = 10
@@ -56,8 +56,10 @@ if original.scenario.flows and original.scenario.fingerprint != scenario.fingerp
     both = job_panel("original", work, scenario, options=original.scenario.fingerprint, auto=True)
     if both and not both.outdated:
         before, after = (each.count(ACHIEVED) for each in both.value)
+        close = [each.count(UNDECIDED) for each in both.value]
         answer(
             f"Targets met go from {before:,} to {after:,}." if before != after else f"Targets met stay at {after:,}.",
+            f"Too close to call, and not counted: {close[0]:,} before and {close[1]:,} now." * any(close),
             tone="good" if after > before else "bad" if after < before else "neutral",
         )
         changes_table(both.value[0], both.value[1], 320)

@@ -1,5 +1,6 @@
 """Whether a sale is admissible: the flows sold achieve their targets, and no flow that did stops doing so."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,21 +13,26 @@ from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, Goal,
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.plus import SeedVrePlus
 from fave_core.estimation.seeds import find_seeds, tell
+from fave_core.estimation.worsening import never_worse
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 from fave_core.workers import Run
 
 SEEDS_BLAMED = 8
+# A sale leaves a flow alone when it is never seen to fail it, to within this share of the downtime allowed.
+UNSEEN_HARM = 0.001
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """`harmed` flows lose their target. Whether `at_risk` flows do is undecided."""
+    """`harmed` flows lose their target. Whether `at_risk` flows do is undecided.
+    `left_alone` flows are undecided with or without the sale, which was never seen to affect them."""
 
     admissible: bool | None
     sold: tuple[FlowEstimate, ...]
     harmed: tuple[FlowEstimate, ...]
     at_risk: tuple[FlowEstimate, ...]
+    left_alone: tuple[FlowEstimate, ...]
 
 
 @dataclass(frozen=True)
@@ -46,9 +52,12 @@ class SalesDesk:
     def __init__(self, run: Run, scenario: Scenario) -> None:
         self.scenario = scenario
         goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=True)
-        verdicts = goal.verdicts(pursue(run, SeedVrePlus(Oracle(Subject.of(scenario))), goal).bounds)
+        self._today = Subject.of(scenario)
+        bounds = pursue(run, SeedVrePlus(Oracle(self._today)), goal).bounds
         run.monitor.check()
-        self.before = {flow.name: verdict for flow, verdict in zip(scenario.flows, verdicts, strict=True)}
+        self.before = {flow.name: verdict for flow, verdict in zip(scenario.flows, goal.verdicts(bounds), strict=True)}
+        # A flow proved to sit exactly on its target loses it by any harm at all, however rare.
+        self._tied = bounds.half_width == 0
 
     def after(self, sold: Sequence[Flow]) -> Scenario:
         """A flow sold under the name of an existing one takes its place."""
@@ -58,27 +67,47 @@ class SalesDesk:
 
     def judge(self, run: Run, sold: Sequence[Flow], *, stop_at_first_no: bool = False) -> Judgement:
         after, names = self.after(sold), {flow.name for flow in sold}
-        at_stake = [
-            k for k, flow in enumerate(after.flows) if flow.name in names or self.before[flow.name] != UNREACHED
-        ]
-        flows = [after.flows[index] for index in at_stake]
+        subject = Subject.of(after, self._at_stake(after, names))
+        flows = [after.flows[index] for index in subject.flows]
         is_sold = np.array([flow.name in names for flow in flows], np.bool_)
         must_achieve = is_sold | np.array([self.before.get(flow.name) == ACHIEVED for flow in flows], np.bool_)
         goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=~is_sold)
-        for outcome in steps_towards(run, SeedVrePlus(Oracle(Subject.of(after, at_stake))), goal):
+        for outcome in steps_towards(run, SeedVrePlus(Oracle(subject)), goal):
             bounds = outcome.bounds
             if stop_at_first_no and np.any(must_achieve & (bounds.low - bounds.half_width > goal.allowed)):
                 break
         run.monitor.check()
         verdicts = np.array(goal.verdicts(bounds), object)
         lost = must_achieve & (verdicts == UNREACHED)
-        doubtful = (verdicts != ACHIEVED) & ~lost
+        doubtful, cleared = (verdicts != ACHIEVED) & ~lost, np.zeros(len(flows), np.bool_)
+        if not lost.any():
+            cleared[doubtful & ~is_sold] = self._left_alone(run, subject, goal, doubtful & ~is_sold)
+        doubtful &= ~cleared
 
         def rows(marked: Bools) -> tuple[FlowEstimate, ...]:
             return flow_estimates([flows[k] for k in np.flatnonzero(marked)], bounds[marked])
 
         admissible = False if lost.any() else None if doubtful.any() else True
-        return Judgement(admissible, rows(is_sold), rows(lost & ~is_sold), rows(doubtful & ~is_sold))
+        harmed, at_risk = rows(lost & ~is_sold), rows(doubtful & ~is_sold)
+        return Judgement(admissible, rows(is_sold), harmed, at_risk, rows(cleared & ~must_achieve))
+
+    def _at_stake(self, after: Scenario, sold: set[str]) -> list[int]:
+        """The flows sold, and those with a target to lose that compete with them."""
+        first_class: float = min(flow.priority for flow in (*self.scenario.flows, *after.flows) if flow.name in sold)
+        if not self._today.router.flows_compete:
+            first_class = math.inf
+        return [
+            index
+            for index, flow in enumerate(after.flows)
+            if flow.name in sold or (flow.priority >= first_class and self.before[flow.name] != UNREACHED)
+        ]
+
+    def _left_alone(self, run: Run, after: Subject, goal: Goal, asked: Bools) -> Bools:
+        flows = after.flows[asked]
+        if self._tied[flows].all():
+            return np.zeros(len(flows), np.bool_)
+        pair = (replace(subject, flows=flows) for subject in (self._today, after))
+        return never_worse(run, *pair, tolerance=UNSEEN_HARM * goal.allowed[asked].min()) & ~self._tied[flows]
 
     def obstacle(self, run: Run, sold: Sequence[Flow], judgement: Judgement) -> Obstacle | None:
         """For a flow sold that misses its target, or else for the flow that is harmed most."""

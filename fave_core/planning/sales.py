@@ -60,6 +60,7 @@ class Admission:
             "headroom_searched": self.headroom is not None,
             "headroom_undecided": bool(self.headroom and self.headroom.undecided_above),
             "at_risk": [flow.name for flow in self.judgement.at_risk],
+            "left_alone": [flow.name for flow in self.judgement.left_alone],
             "sold": as_dicts(self.sold, FlowEstimate),
             "obstacle": self.obstacle and asdict(self.obstacle),
         }

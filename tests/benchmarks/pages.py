@@ -56,6 +56,8 @@ def page_switches(visitor: Visitor, titles: list[str], repeats: int) -> Iterator
         visitor.go_to(title, patience_ms=10 * PATIENCE_MS)
     for _ in range(repeats):
         for link, seconds in zip(links, times.values(), strict=True):
+            if len(links) == 1:  # A click on the page that is open already does nothing.
+                visitor.go_to("Sales" if "Network" in times else "Network")
             seconds.append(timed(visitor, link.click))
     for title, seconds in times.items():
         yield f"Open {title}", seconds

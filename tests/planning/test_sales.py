@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import fave_core as fave
+from fave_core import sentences
 from fave_core.planning.growth import project_growth
 from fave_core.planning.sales import demand_curve, headroom_from, prospect
 from tests.support.networks import network, reference, with_bystanders
@@ -51,6 +52,34 @@ def test_unlimited_links_have_no_limit():
 def test_a_sale_that_hangs_on_an_undecided_verdict_is_undecided():
     scenario = network(with_bystanders([("A", "B", 10, 0.01)] * 2, 60, 0.01))
     assert fave.admit(scenario, "A", "B", 1, availability_target=0.9999, headroom=False).admissible is None
+
+
+ON_TARGET = network(with_bystanders([("A", "B", 10, 0.01)] * 2), [("A", "B", 8, 0.9999)])
+
+
+def test_a_flow_on_its_target_does_not_block_a_sale_that_leaves_it_alone():
+    assert fave.estimate(ON_TARGET).flows[0].verdict == "undecided"
+    found = fave.admit(ON_TARGET, "A", "B", 1, availability_target=0.9)
+    assert (found.admissible, found.to_dict()["left_alone"], found.max_demand) == (True, ["F1"], 2)
+    assert "1 flow is too close to call with or without the sale" in sentences.admission_answer(found)[1]
+
+
+def test_a_flow_on_its_target_blocks_a_sale_that_can_squeeze_it():
+    found = fave.admit(ON_TARGET, "A", "B", 3, availability_target=0.9, headroom=False)
+    assert (found.admissible, found.to_dict()["at_risk"], found.to_dict()["left_alone"]) == (None, ["F1"], [])
+
+
+def test_a_flow_on_its_target_blocks_a_sale_where_too_few_states_can_be_tried():
+    scenario = network(with_bystanders([("A", "B", 10, 0.01)] * 2, 60, 0.05), [("A", "B", 8, 0.9999)])
+    found = fave.admit(scenario, "A", "B", 1, availability_target=0.9, headroom=False)
+    assert (found.admissible, found.to_dict()["at_risk"]) == (None, ["F1"])
+
+
+@pytest.mark.parametrize(("routing", "priority"), [("max-flow", 0), ("shortest-path", 1)])
+def test_a_sale_cannot_harm_flows_that_it_does_not_compete_with(routing, priority):
+    sold = fave.Flow(name="New", source="A", target="B", demand=3, availability_target=0.9, priority=priority)
+    found = fave.admit(replace(ON_TARGET, routing=routing), flows=[sold])
+    assert (found.admissible, found.to_dict()["left_alone"]) == (True, [])
 
 
 @pytest.mark.parametrize(
