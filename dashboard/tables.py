@@ -23,29 +23,29 @@ def brief_flows(flows: Sequence[FlowEstimate]) -> pd.DataFrame:
         {
             "Flow": [flow.name for flow in flows],
             "Verdict": [VERDICTS[flow.verdict].label for flow in flows],
-            "Availability": [wording.availability(flow.unavailability, flow.availability_target) for flow in flows],
+            "Availability": [sentences.availability(flow) for flow in flows],
             "Target": [wording.target(flow.availability_target) for flow in flows],
-            "Down a year": [wording.downtime(flow.unavailability) for flow in flows],
+            "Down a year": [sentences.downtime(flow) for flow in flows],
         }
     )
 
 
 def full_flows(scenario: Scenario, flows: Sequence[FlowEstimate]) -> pd.DataFrame:
     """Downtime and demand stay numbers, so that they sort."""
-    demands, table = {flow.name: flow.demand for flow in scenario.flows}, brief_flows(flows).drop(columns="Down a year")
+    rows, table = {flow.name: flow for flow in scenario.flows}, brief_flows(flows).drop(columns="Down a year")
     table.insert(
         3, "95% interval", [wording.availability_interval(f.low, f.high, f.availability_target) for f in flows]
     )
     table[DOWNTIME] = [wording.downtime_minutes(flow.unavailability) for flow in flows]
-    table["Demand"] = [demands[flow.name] for flow in flows]
+    table["Demand"] = [rows[flow.name].demand for flow in flows]
+    if not all(row.source in name and row.target in name for name, row in rows.items()):
+        table["From"], table["To"] = ([getattr(rows[f.name], end) for f in flows] for end in ("source", "target"))
     return table
 
 
 def changes(found: Sequence[FlowChange]) -> pd.DataFrame:
     def standing(flow: FlowEstimate) -> str:
-        return (
-            f"{VERDICTS[flow.verdict].label[0]} {wording.availability(flow.unavailability, flow.availability_target)}"
-        )
+        return f"{VERDICTS[flow.verdict].label[0]} {sentences.availability(flow)}"
 
     return pd.DataFrame(
         {
@@ -56,8 +56,7 @@ def changes(found: Sequence[FlowChange]) -> pd.DataFrame:
             "Before": [standing(change.before) for change in found],
             "After": [standing(change.after) for change in found],
             "Down a year": [
-                f"{wording.downtime(change.before.unavailability)} → {wording.downtime(change.after.unavailability)}"
-                for change in found
+                f"{sentences.downtime(change.before)} → {sentences.downtime(change.after)}" for change in found
             ],
         }
     )
@@ -80,10 +79,11 @@ def proposals(results: Sequence[ProposalResult], priced: bool, unit: str) -> pd.
     return table.drop(columns=unused)
 
 
-def rankings(found: dict[str, Ranking], *, as_text: bool = False) -> pd.DataFrame:
+def rankings(scenario: Scenario, found: dict[str, Ranking], *, as_text: bool = False) -> pd.DataFrame:
     """In the order of the last ranking."""
     names = [link.name for link in list(found.values())[-1].links]
-    table = pd.DataFrame({"Link": names})
+    titles = {link.name: sentences.link_title(link) for link in scenario.links}
+    table = pd.DataFrame({"Link": [titles[name] for name in names]})
     for by, ranking in found.items():
         places = {link.name: (place, link.score) for place, link in enumerate(ranking.links, 1)}
         title = sentences.RANKING_NAMES[by]

@@ -6,6 +6,8 @@ from fave_core import wording
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
 from fave_core.estimation.seeds import SeedStory
+from fave_core.model.rows import Link
+from fave_core.planning.building import Terms
 from fave_core.planning.headroom import Headroom
 from fave_core.planning.proposals import Comparison, Frontier, ProposalResult
 from fave_core.planning.rankings import Ranking
@@ -37,11 +39,24 @@ def verdict(estimate: Estimate) -> str:
     return f"All {flows:,} flows meet their availability target."
 
 
+def availability(flow: FlowEstimate) -> str:
+    """A flow that was never seen to fail is not known never to fail, so it gets the end of its interval."""
+    if flow.unavailability == 0 < flow.high:
+        return "over " + wording.availability(flow.high, flow.availability_target).removeprefix("over ")
+    return wording.availability(flow.unavailability, flow.availability_target)
+
+
+def downtime(flow: FlowEstimate) -> str:
+    if flow.unavailability == 0 < flow.high:
+        return "under " + wording.downtime(flow.high).removeprefix("under ")
+    return wording.downtime(flow.unavailability)
+
+
 def flow_standing(flow: FlowEstimate) -> str:
     promised = flow.availability_target
     return (
-        f"{flow.name} is available {wording.availability(flow.unavailability, promised)} of the time against a target "
-        f"of {wording.target(promised)}: down {wording.downtime(flow.unavailability)} a year."
+        f"{flow.name} is available {availability(flow)} of the time against a target "
+        f"of {wording.target(promised)}: down {downtime(flow)} a year."
     )
 
 
@@ -96,14 +111,14 @@ def ranking_answer(rankings: dict[str, Ranking]) -> tuple[str, str]:
         detail = f"Utilization agrees: at {wording.percent(load)}, no link is busier."
     else:
         detail = (
-            f"Utilization points to {busiest.name} ({wording.percent(busiest.score)} full) and sees this one only "
-            f"{wording.percent(load)} full, because it looks at a day with no failure."
+            f"Utilization points to {busiest.name} ({wording.percent(busiest.score)} full, against "
+            f"{wording.percent(load)} for this one), because it looks at a day with no failure."
         )
     cut = next(link.score for link in rankings["max-flow"].links if link.name == weakest.name)
     if widest.score == 0:
         detail += " Max-flow finds no link that alone limits any flow."
     elif cut == widest.score:
-        detail += " Max-flow also puts it first, since it lies in the most minimum cuts."
+        detail += " Max-flow agrees: no link lies in more minimum cuts."
     else:
         detail += f" Max-flow points to {widest.name}, because it ignores demands and routing."
     return headline, f"{detail} {ranking_note(rankings['seed'])}".strip()
@@ -120,6 +135,28 @@ def best_proposal(comparison: Comparison) -> ProposalResult:
     )
 
 
+def link_title(link: Link) -> str:
+    """Its name, with its ends unless the name gives them."""
+    return (
+        link.name
+        if link.source in link.name and link.target in link.name
+        else f"{link.name} ({link.source}–{link.target})"
+    )
+
+
+def additions(links: Sequence[Link], most: int) -> str:
+    return f"It adds {wording.listing([link_title(link) for link in links], most)}." if links else ""
+
+
+def new_links(terms: Terms, unit: str) -> str:
+    capacity = (
+        f"a capacity of {wording.bandwidth(terms.capacity, unit)}" if terms.capacity else "its neighbour's capacity"
+    )
+    chance = terms.failure_probability
+    failing = "its neighbour's failure probability" if chance is None else f"a failure probability of {chance:g}"
+    return f"Each new link has {capacity} and {failing}. It is taken to fail on its own, in no shared duct."
+
+
 def proposal_answer(comparison: Comparison) -> tuple[str, str]:
     today, best = comparison.proposals[0], best_proposal(comparison)
     if today.feasible:
@@ -129,10 +166,11 @@ def proposal_answer(comparison: Comparison) -> tuple[str, str]:
     headline = (
         f"{best.name} ({best.basis}) is the best: it meets {targets_met(best)}, against {today.targets_met:,} today."
     )
-    names = [link.name for link in best.new_links]
-    detail = f"It adds {wording.listing(names)}." if names else ""
+    if best.targets_met == today.targets_met:
+        headline = f"No proposal meets more than today's {targets_met(today)}. {best.name} only narrows the shortfall."
+    detail = additions(best.new_links, 4)
     if comparison.proved_best:
-        detail += " No plan on these terms meets more targets than CP4."
+        detail += " No plan on these terms meets more targets."
     elif comparison.plans_tried:
         detail += f" CP4 is the best of {wording.count(comparison.plans_tried, 'plan')} tried; a better one may exist."
     return headline, detail.strip()
@@ -153,7 +191,7 @@ def frontier_answer(frontier: Frontier) -> tuple[str, str]:
         return "Nothing needs building: every target wanted is already met.", ""
     price = f" for {spend(found.spend, True)}" if frontier.priced else ""
     headline = f"The cheapest plan found builds {wording.count(len(found.new_links), 'link')}{price}."
-    return headline, f"It adds {wording.listing([link.name for link in found.new_links], 6)}. A cheaper one may exist."
+    return headline, f"{additions(found.new_links, 6)} A cheaper one may exist."
 
 
 def headroom(found: Headroom, unit: str) -> str:
@@ -182,28 +220,39 @@ def obstacle(admission: Admission) -> str:
 
 
 def admission_answer(admission: Admission) -> tuple[str, str]:
-    judgement, details = admission.judgement, []
+    judgement, scenario = admission.judgement, admission.scenario
     worst = worst_first(judgement.sold)[0]
+    flow = next(flow for flow in scenario.flows if flow.name == worst.name)
+    subject = f"{wording.bandwidth(flow.demand, scenario.unit, 6)} from {flow.source} to {flow.target}"
+    subject = subject if len(judgement.sold) == 1 else f"The weakest flow sold, {subject},"
     # The end of the interval, since this is the figure that goes into a contract.
     promise = wording.availability(worst.high, worst.availability_target)
-    subject = "It" if len(judgement.sold) == 1 else f"The weakest flow sold, {worst.name},"
-    details.append(
-        f"{subject} can be promised {promise}, against a target of {wording.target(worst.availability_target)}."
-    )
+    details = [f"{subject} can be promised {promise}, against a target of {wording.target(worst.availability_target)}."]
     for flows, fate in ((judgement.harmed, "would"), (judgement.at_risk, "might")):
         if flows:
             names, whose = wording.listing([flow.name for flow in flows], 3), "its" if len(flows) == 1 else "their"
             details.append(f"{wording.count(len(flows), 'existing flow')} {fate} lose {whose} target: {names}.")
-    if admission.admissible and judgement.left_alone:
-        count = len(judgement.left_alone)
-        return "Yes, this can be sold.", (
-            f"{details[0]} No flow that meets its target loses it. {wording.count(count, 'flow')} {_is(count)} {CLOSE} "
-            f"with or without the sale, which did no harm to {'it' if count == 1 else 'them'} in any state tried."
+    if not admission.admissible:
+        headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."
+        return headline, " ".join(filter(None, [*details, obstacle(admission), worsening(admission)]))
+    details.append("No flow that meets its target loses it.")
+    if count := len(judgement.left_alone):
+        details.append(
+            f"{wording.count(count, 'flow')} {_is(count)} {CLOSE} with or without the sale, which did no harm to "
+            f"{'it' if count == 1 else 'them'} in any state tried."
         )
-    if admission.admissible:
-        return "Yes, this can be sold.", f"{details[0]} No existing flow loses its target."
-    headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."
-    return headline, " ".join([*details, obstacle(admission)]).strip()
+    catch = ", but it hurts flows that already miss their target" * bool(admission.worsened)
+    return f"Yes, this can be sold{catch}.", " ".join(filter(None, [*details, worsening(admission)]))
+
+
+def worsening(admission: Admission) -> str:
+    if not admission.worsened:
+        return ""
+    first, others = admission.worsened[0], len(admission.worsened) - 1
+    return (
+        f"{first.after.name} misses its target already, and would fall from {availability(first.before)} to "
+        f"{availability(first.after)}." + f" {wording.count(others, 'more such flow')} would suffer." * bool(others)
+    )
 
 
 def _is(count: int) -> str:

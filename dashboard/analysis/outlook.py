@@ -19,6 +19,8 @@ from fave_core.planning.growth import Growth, project_growth
 from fave_core.planning.headroom import Headroom
 from fave_core.planning.sales import DEFAULT_TARGET, demand_curve, headroom_from, prospect
 
+UNPROTECTED = "Flows that already miss their target may suffer: ask under “A sale” to see."
+
 
 def _job(slot: str, form: Form, scenario: Scenario, work: Any, draw: Any) -> Any:
     """The result for the form as last submitted, drawn as it comes."""
@@ -46,6 +48,7 @@ def pair_headroom(scenario: Scenario, top: Any) -> None:
     if found := _job("pair", form, scenario, background(demand_curve, scenario, flow), draw):
         caption("A demand above the target line can still be a no: it would cost an existing flow its target.")
         detail = f"That is at {wording.target(flow.availability_target)}, with no existing flow losing its target."
+        detail += f" {UNPROTECTED}"
         with top:
             answer(sentences.headroom(found[0], scenario.unit), detail, "bad" if found[0].demand == 0 else "good")
 
@@ -78,6 +81,7 @@ def headroom_heat_map(scenario: Scenario, top: Any) -> None:
         open_nodes = wording.count(sum(each.demand != 0 for each in found), "node")
         detail = (
             f"Something can be sold to {open_nodes} of {len(found):,}. Each figure stands alone: they do not add up."
+            f" {UNPROTECTED}"
         )
         with top:
             answer(sentences.headroom(_most_first(found)[0], scenario.unit), detail)

@@ -109,11 +109,12 @@ def cheapest_panel(
         show_figure(frontier_chart(so_far), f"{slot}-so-far")
 
     work = background(cheapest_plan, scenario, terms, flows)
-    outcome = job_panel(slot, work, scenario, options=(terms, scenario.nodes), button=button, draw_partial=draw_partial)
+    options = (terms, scenario.nodes, flows)
+    outcome = job_panel(
+        slot, work, scenario, options=options, button=button, draw_partial=draw_partial, keep_outdated=False
+    )
+    caption(sentences.new_links(terms, scenario.unit), "Set the terms on the Proposals page; any number may be built.")
     if not outcome:
-        caption("It adds links like those set on the Proposals page, with no limit on their number.")
-        return
-    if outcome.outdated:
         return
     frontier = outcome.value
     answer(*sentences.frontier_answer(frontier), TONES[frontier.cheapest is not None])
@@ -123,4 +124,4 @@ def cheapest_panel(
         show_figure(proposal_map(scenario, shown.proposal, width=500, height=360), f"{slot}-map")
     with right:
         show_figure(frontier_chart(frontier), f"{slot}-frontier")
-    adopt_button("Adopt this plan", shown, disabled=False)
+    adopt_button("Adopt this plan" if frontier.cheapest else "Adopt it all the same", shown, disabled=False)

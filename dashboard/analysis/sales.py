@@ -1,5 +1,6 @@
 """The Sales page's first question: can this be sold?"""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from dashboard import tables
 from dashboard.analysis.common import TONES, Form, background, caption, row, subheading
 from dashboard.analysis.proposals import cheapest_panel
 from dashboard.analysis.terms import current_terms
+from dashboard.charts.style import Tone
 from dashboard.ui.job_panel import job_panel
 from dashboard.ui.page import answer, notice
 from dashboard.ui.session import apply_edit, page_memory
@@ -16,7 +18,8 @@ from fave_core import Scenario, sentences, wording
 from fave_core.errors import require
 from fave_core.formats.importer import read_flows
 from fave_core.formats.quantities import parse_availability, parse_bandwidth
-from fave_core.planning.sales import Admission, admit
+from fave_core.planning.building import Terms
+from fave_core.planning.sales import Admission, admit, prospect
 
 NEW, MORE, TABLE = KINDS = ("A new flow", "More on an existing flow", "A table of prospects")
 MOST_ROWS = 200
@@ -55,7 +58,7 @@ def sale_question(scenario: Scenario, top: Any) -> None:
         return
 
     def draw_partial(so_far: Admission) -> None:
-        answer(*sentences.admission_answer(so_far), TONES[so_far.admissible])
+        answer(*sentences.admission_answer(so_far), _tone(so_far))
 
     question = memory["asked"]
     with top:
@@ -68,13 +71,24 @@ def sale_question(scenario: Scenario, top: Any) -> None:
             auto=True,
             start=bool(asked),
             draw_partial=draw_partial,
+            keep_outdated=False,
         )
-        if not outcome or outcome.outdated:
+        if not outcome:
             return
         admission, (headline, detail) = outcome.value, sentences.admission_answer(outcome.value)
         limit = sentences.headroom(admission.headroom, scenario.unit) if admission.headroom else ""
-        answer(headline, f"{detail} {limit}", TONES[admission.admissible])
+        answer(headline, f"{detail} {limit}", _tone(admission))
     _details(scenario, admission)
+
+
+def _tone(admission: Admission) -> Tone:
+    return "unsure" if admission.worsened else TONES[admission.admissible]
+
+
+def _terms_for(scenario: Scenario, largest_demand: float) -> Terms:
+    """A new link that is smaller than the flow sold could not stand in for a failed one."""
+    terms = current_terms(scenario)
+    return replace(terms, capacity=None) if (terms.capacity or math.inf) < largest_demand else terms
 
 
 def _details(scenario: Scenario, admission: Admission) -> None:
@@ -85,15 +99,17 @@ def _details(scenario: Scenario, admission: Admission) -> None:
     table.insert(2, "Demand", [wording.bandwidth(demands[flow.name], scenario.unit) for flow in flows])
     subheading("With the sale made")
     st.dataframe(table, hide_index=True, height=min(213, 38 + 35 * len(flows)))
+    if worse := admission.worsened[:MOST_ROWS]:
+        subheading("Flows that already miss their target, and would be down longer")
+        st.dataframe(tables.changes(worse), hide_index=True, height=min(213, 38 + 35 * len(worse)))
     if admission.admissible:
         if st.button("Add it to the scenario", icon=":material/add:"):
             apply_edit("Add the sale", lambda now: replace(now, flows=admission.scenario.flows))
             del page_memory("sale")["asked"]
             st.rerun()
     else:
-        cheapest_panel(
-            "sale-build", admission.scenario, current_terms(scenario), "What should we build?", admission.protected
-        )
+        terms = _terms_for(scenario, max(demands[flow.name] for flow in judgement.sold))
+        cheapest_panel("sale-build", admission.scenario, terms, "What should we build?", admission.protected)
 
 
 def _demand(form: Form, label: str, scenario: Scenario) -> float:
@@ -103,17 +119,24 @@ def _demand(form: Form, label: str, scenario: Scenario) -> float:
 
 
 def _new_flow(scenario: Scenario) -> dict[str, Any] | None:
-    nodes, form = [node.name for node in scenario.nodes], Form("new-flow", demand="", **pair_defaults(scenario))
+    nodes, form = (
+        [node.name for node in scenario.nodes],
+        Form("new-flow", demand="", both_ways=False, **pair_defaults(scenario)),
+    )
     with form.fields(), row():
         form.choice("source", "From", nodes)
         form.choice("target", "To", nodes)
         form.text("demand", "Demand", placeholder="such as 10G", width=160)
         promise_field(form)
+        form.check("both_ways", "Both ways")
         form.submit("Ask")
     if not form.submitted:
         return None
-    ends = {end: form.values[end] for end in ("source", "target")}
-    return {**ends, "demand": _demand(form, "Demand", scenario), "availability_target": parsed_promise(form)}
+    source, target = form.values["source"], form.values["target"]
+    size: dict[str, Any] = {"demand": _demand(form, "Demand", scenario), "availability_target": parsed_promise(form)}
+    if form.values["both_ways"]:
+        return {"flows": (prospect(scenario, source, target, **size), prospect(scenario, target, source, **size))}
+    return {"source": source, "target": target, **size}
 
 
 def _more_demand(scenario: Scenario) -> dict[str, Any] | None:
@@ -134,7 +157,7 @@ def _more_demand(scenario: Scenario) -> dict[str, Any] | None:
 
 def _prospects(scenario: Scenario) -> dict[str, Any] | None:
     file = st.file_uploader("A table of flows: source, target, demand and, if you like, name and availability target")
-    caption("All are sold together. A row with the name of an existing flow replaces that flow.")
+    caption("All are sold together. A row with the name and ends of an existing flow replaces that flow.")
     if file is None:
         return None
     flows, notices = read_flows(file.name, file.getvalue(), scenario)

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
-from fave_core import wording
+from fave_core import sentences, wording
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 
 # Flows better than this many nines past the strictest target are drawn at the edge.
@@ -63,9 +63,9 @@ def flow_hover(flow: FlowEstimate) -> str:
     promised = flow.availability_target
     return escape.hover(
         flow.name,
-        f"{wording.availability(flow.unavailability, promised)} against {wording.target(promised)}",
+        f"{sentences.availability(flow)} against {wording.target(promised)}",
         f"95% interval: {wording.availability_interval(flow.low, flow.high, promised)}",
-        f"Down {wording.downtime(flow.unavailability)} a year",
+        f"Down {sentences.downtime(flow)} a year",
     )
 
 

@@ -58,11 +58,20 @@ def _from_length(scenario: Scenario, table: str) -> Change:
     return lambda names: edits.set_probabilities_from_length(scenario, cuts(), hours(), names)
 
 
+def _from_capacity(scenario: Scenario, table: str) -> Change:
+    largest = max((link.capacity or 0 for link in scenario.links), default=0) or 1
+    reference = field("Reference bandwidth", "demand", scenario, f"{largest:.12g}")
+    st.caption("As in OSPF: the reference over the link's capacity, rounded down, and at least 1.")
+    return lambda names: edits.set_metrics_from_capacity(scenario, reference(), names)
+
+
 CAN_FAIL = ("links", "nodes", "risk_groups")
 FORMS = {
     "Scale demands": (("flows",), _scale_demands),
     "Set availability targets": (("flows",), _one_value("availability_target", "Availability target", "99.99%")),
     "Set capacities": (("links",), _one_value("capacity", "Capacity", "")),
+    "Set metrics": (("links",), _one_value("metric", "Metric", "1")),
+    "Set metrics from capacity": (("links",), _from_capacity),
     "Set failure probabilities": (CAN_FAIL, _one_value("failure_probability", "Failure probability", "0.001")),
     "Set failure probabilities from MTBF and MTTR": (CAN_FAIL, _from_repair),
     "Set failure probabilities from length": (("links",), _from_length),

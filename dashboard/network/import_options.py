@@ -62,8 +62,15 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
         percent = peak.number_input("Busiest link (%)", 0.1, 1000.0, 100 * DEFAULT_PEAK_UTILIZATION, 5.0, "%g")
         flow_count = amount.number_input("Number of flows", min_value=1, value=None, placeholder="Every pair")
         chosen |= {"traffic": "gravity", "flow_count": flow_count, "peak_utilization": percent / 100}
+    if from_files:
+        with st.container(horizontal=True):
+            chosen["mirror_flows"] = st.checkbox(
+                "Mirror the flows", key=f"{key}-mirror", help="Give each one-way flow an equal flow back."
+            )
+            chosen["live_only"] = st.checkbox(
+                "Live rows only", key=f"{key}-live", help="Leave out rows whose status is ceased, planned or the like."
+            )
     with st.expander("Further options", expanded=show_further):
-        chosen["mirror_flows"] = st.checkbox("Give each one-way flow an equal flow back", key=f"{key}-mirror")
         chosen["unit"] = choice("unit", "Unit of rates that state none", {unit: unit for unit in RATE_UNITS})
         if from_files:
             chosen["directions"] = choice("directions", "Direction of links", DIRECTIONS)

@@ -113,16 +113,17 @@ def _result(preview: Preview, options: ImportOptions) -> None:
         demand = wording.bandwidth(sum(flow.demand for flow in scenario.flows), scenario.unit)
         capacities = sorted({link.capacity or float("inf") for link in scenario.links})
         extremes = dict.fromkeys(wording.bandwidth(rate, scenario.unit) for rate in capacities[:1] + capacities[-1:])
-        answer(
-            f"Ready: {contents(scenario)}.", f"Capacities: {' to '.join(extremes) or 'none'}. Demand: {demand}.", "good"
-        )
+        detail = f"Capacities: {' to '.join(extremes) or 'none'}. Demand: {demand}."
+        answer(f"Ready: {contents(scenario)}.", detail, "unsure" if preview.warnings else "good")
+        if preview.warnings:
+            notice("\n".join(["Check these first:", *(f"• {text}" for text in preview.warnings)]), "warning")
         label = "Open as a new scenario" if options.base is None else "Apply to this scenario"
         # Not a callback, which would miss an answer that was typed just before the click.
         if st.button(label, type="primary", icon=":material/check:"):
             _accept(scenario, options)
-    if preview.notices:
-        with st.container(height=420 if len(preview.notices) > MOST_NOTICES_IN_VIEW else "content"):
-            st.caption("\n".join(f"- {escape.markdown(text)}" for text in preview.notices))
+    if notices := preview.notices[0 if scenario is None else len(preview.warnings) :]:
+        with st.container(height=420 if len(notices) > MOST_NOTICES_IN_VIEW else "content"):
+            st.caption("\n".join(f"- {escape.markdown(text)}" for text in notices))
 
 
 def _accept(scenario: Scenario, options: ImportOptions) -> None:

@@ -49,6 +49,8 @@ def _doubts(scenario: Scenario) -> list[str]:
         doubts.append(f"The network is in {parts:,} unconnected parts.")
     if not scenario.flows:
         doubts.append("There are no flows yet: fill in the Flows table, import some, or generate traffic.")
+    if likely := [element.name for element in elements(scenario) if 0.5 < element.probability < 1]:
+        doubts.append(f"Down most of the time: {wording.listing(likely, 3)}. Was an availability typed there?")
     if not any(element.probability for element in elements(scenario)):
         doubts.append("Nothing can fail: every failure probability is 0.")
     return doubts

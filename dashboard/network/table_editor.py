@@ -138,7 +138,7 @@ def _faults(table: str, line: Line) -> list[str]:
     name = line.cells.get("name")
     place = (f"Row {line.number}" if line.number else "New row") + (f" ({name})" if name else "")
     missing = [heading(problem.field or "") for problem in line.problems if not problem.message]
-    return [f"{place} still needs: {', '.join(missing)}."] * bool(missing) + [
+    return [f"{place} still needs: {', '.join(missing).rstrip('.')}."] * bool(missing) + [
         f"{place}, {heading(problem.field)}: {problem.message}" if problem.field else f"{place}: {problem.message}"
         for problem in line.problems
         if problem.message

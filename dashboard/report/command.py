@@ -37,7 +37,8 @@ def report_command(
 
     require(output.parent.is_dir(), f"There is no folder {output.parent}. Create it, or write the report elsewhere.")
     scenario = shared.open_scenario(name, demand_scale, failure_scale)
-    terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies)
+    each = shared.new_link(capacity, failure_probability, scenario.unit)
+    terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies)
     with running(rng_seed, workers, scheduler) as options:
         page = report_html(scenario, terms, (demand_scale, failure_scale), **options)
     write_atomically(output, page.encode())

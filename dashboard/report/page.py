@@ -102,19 +102,17 @@ def _rankings(scenario: Scenario, comparison: Comparison) -> str:
             "<h2>Link rankings</h2>",
             _answer(*sentences.ranking_answer(found)),
             _figure(ranking_map(scenario, found["seed"], width=WIDTH, height=340)),
-            _table(tables.rankings(found, as_text=True).head(TOP_LINKS)),
+            _table(tables.rankings(scenario, found, as_text=True).head(TOP_LINKS)),
         ]
     )
 
 
 def _proposals(scenario: Scenario, terms: Terms, comparison: Comparison) -> str:
-    capacity = wording.bandwidth(terms.capacity, scenario.unit) if terms.capacity else "that of its neighbour"
-    chance = "that of its neighbour" if terms.failure_probability is None else f"{terms.failure_probability:g}"
     return "\n".join(
         [
             "<h2>Proposals</h2>",
             _answer(*sentences.proposal_answer(comparison)),
-            f"<p>{escape.html(f'A new link’s capacity is {capacity}, and its failure probability is {chance}.')}</p>",
+            f"<p>{escape.html(sentences.new_links(terms, scenario.unit))}</p>",
             _table(tables.proposals(comparison.proposals, comparison.priced, scenario.unit)),
             _figure(proposal_map(scenario, sentences.best_proposal(comparison).proposal, width=WIDTH, height=340)),
             _figure(availability_ccdf({each.name: each.estimate for each in comparison.proposals}, 320)),

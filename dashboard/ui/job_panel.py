@@ -50,6 +50,7 @@ def job_panel(
     button: str | None = None,
     start: bool = False,
     draw_partial: Callable[[Any], None] | None = None,
+    keep_outdated: bool = True,
 ) -> Outcome[T] | None:
     """Show the state of this tab's job in `slot`, and return the result to draw, if there is one.
 
@@ -63,6 +64,7 @@ def job_panel(
         button: The label of a launch button to show.
         start: Launch now; for a page with its own button or form.
         draw_partial: Draws the latest `Progress.partial` under the bar. No older result is returned meanwhile.
+        keep_outdated: Return an outdated result, with a warning, where there is no current one.
     """
     tab = current_tab()
     panel = st.container(key=f"job-{slot}")
@@ -81,6 +83,8 @@ def job_panel(
 
     running = next((other for other in REGISTRY.jobs.jobs(tab.token, slot) if other.running), None)
     outcome = None if running and draw_partial else latest_outcome(slot, scenario, options)
+    if outcome and outcome.outdated and not keep_outdated:
+        outcome = None
     with panel:
         if running:
             _watch(slot, running, draw_partial)

@@ -43,4 +43,4 @@ if outcome:
         "Max-flow": st.column_config.NumberColumn("Max-flow (flows)"),
         "SEED": st.column_config.NumberColumn("SEED (flows)", format="%.3g", help=f"Counted over {counted}."),
     }
-    st.dataframe(tables.rankings(outcome.value), hide_index=True, column_config=columns)
+    st.dataframe(tables.rankings(outcome.scenario, outcome.value), hide_index=True, column_config=columns)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.analysis.common import background
+from dashboard.analysis.common import background, caption
 from dashboard.analysis.own_proposals import own_proposals
 from dashboard.analysis.proposals import cheapest_panel, compare_proposals, distributions, one_proposal, proposals_table
 from dashboard.analysis.report_panel import report_panel
@@ -19,6 +19,7 @@ stop_if_empty(scenario)
 top = st.container()
 submitted = terms_form(scenario)
 terms = current_terms(scenario)
+caption(sentences.new_links(terms, scenario.unit))
 with top:
     outcome = job_panel(
         "proposals",

@@ -61,7 +61,7 @@ with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
 map_column, table_column = st.columns(2)
 with table_column:
     flows, loads, worst = st.tabs(
-        ["Affected flows", "Link loads", "Worst single failures"], key="what-if-table", on_change="rerun"
+        ["Affected flows", "Link loads", "Worst load on each link"], key="what-if-table", on_change="rerun"
     )
     flow = None
     if flows.open:

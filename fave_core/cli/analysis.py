@@ -67,10 +67,10 @@ def estimate_command(
         rows = (
             (
                 flow.name,
-                wording.availability(flow.unavailability, flow.availability_target),
+                sentences.availability(flow),
                 wording.availability_interval(flow.low, flow.high, flow.availability_target),
                 wording.target(flow.availability_target),
-                wording.downtime(flow.unavailability),
+                sentences.downtime(flow),
                 flow.verdict,
             )
             for flow in sentences.worst_first(result.flows)

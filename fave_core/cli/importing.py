@@ -48,6 +48,7 @@ def import_command(
     mirror_flows: Annotated[
         bool, typer.Option("--mirror-flows", help="Add the return flows that are missing.")
     ] = False,
+    live_only: Annotated[bool, typer.Option("--live-only", help="Leave out ceased and planned rows.")] = False,
     replace_flows: Annotated[bool, typer.Option("--replace-flows", help="Drop a scenario file's own flows.")] = False,
     routing: Annotated[str | None, _option("shortest-path|ecmp|max-flow", "The routing policy.")] = None,
     parallel_links: Annotated[str | None, _option("bundle|separate", "How parallel links carry traffic.")] = None,
@@ -87,6 +88,7 @@ def import_command(
         tables=_table_choices(kind or [], column or []),
         directions=directions,
         mirror_flows=mirror_flows,
+        live_only=live_only,
         replace_flows=replace_flows,
         routing=routing,
         parallel_links=parallel_links,
@@ -97,7 +99,7 @@ def import_command(
     scenario = imported.scenario
     save_scenario(scenario, output)
     for notice in imported.notices:
-        notify(f"Notice: {notice}")
+        notify(f"{'Warning' if notice in imported.warnings else 'Notice'}: {notice}")
     rows = {"node": scenario.nodes, "link": scenario.links, "flow": scenario.flows, "risk group": scenario.risk_groups}
     counts = [wording.count(len(table), noun) for noun, table in rows.items() if table or noun != "risk group"]
     return say(f"Wrote {output}: {wording.listing(counts)}.")

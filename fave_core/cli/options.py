@@ -1,11 +1,14 @@
 """The arguments and options that commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fave_core.cli.output import notify
+from fave_core.errors import InputError
+from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.formats.scenario_file import load_scenario
 from fave_core.model.risks import elements
 from fave_core.model.scaling import scaled
@@ -31,10 +34,10 @@ Outages = Annotated[
 NewLinks = Annotated[
     int | None, typer.Option(metavar="K", help="New links in each proposal; 4 unless there is a budget.")
 ]
-Capacity = Annotated[float | None, typer.Option(metavar="C", help="Of a new link; by default its neighbour's.")]
-FailureProbability = Annotated[
-    float | None, typer.Option(metavar="P", help="Of a new link; by default its neighbour's.")
+Capacity = Annotated[
+    str | None, typer.Option(metavar="C", help="Of a new link, such as 2500 or 10G; by default its neighbour's.")
 ]
+FailureProbability = Annotated[str | None, typer.Option(metavar="P", help="Of a new link; by default its neighbour's.")]
 Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="The most that a proposal may cost.")]
 FixedCost = Annotated[float, typer.Option(metavar="MONEY", help="Of a new link that has no cost of its own.")]
 CostPerKm = Annotated[float, typer.Option(metavar="MONEY", help="Added to the fixed cost.")]
@@ -47,3 +50,17 @@ def open_scenario(name: str, demand_scale: float, failure_scale: float) -> Scena
     if failure_scale > 1 and (capped := sum(each.probability * failure_scale > 1 for each in elements(given))):
         notify(f"The failure scale takes {capped:,} of the probabilities past 1. Those risks count as always down.")
     return scenario
+
+
+def typed(flag: str, text: str | None, parse: Callable[..., float], *arguments: str) -> float | None:
+    """An option's value, read as the pages read it: 10G, 99.99%."""
+    try:
+        return None if text is None else parse(text, *arguments)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+def new_link(capacity: str | None, probability: str | None, unit: str) -> tuple[float | None, float | None]:
+    return typed("--capacity", capacity, parse_bandwidth, unit), typed(
+        "--failure-probability", probability, parse_probability
+    )

@@ -11,6 +11,7 @@ from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
 from fave_core.formats.importer import read_flows
+from fave_core.formats.quantities import parse_availability, parse_bandwidth
 from fave_core.formats.scenario_file import read_file
 from fave_core.planning.building import Terms
 from fave_core.planning.proposals import ProposalResult, cheapest_plan, plan
@@ -70,7 +71,8 @@ def plan_command(
     Example: fave plan abilene --links 4 --capacity 2500 --failure-probability 0.01
     """
     scenario = open_scenario(name, demand_scale, failure_scale)
-    terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies)
+    each = shared.new_link(capacity, failure_probability, scenario.unit)
+    terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies)
     with running(rng_seed, workers, scheduler) as options:
         result = plan(scenario, **vars(terms), optimise=optimise, **options)
         frontier = cheapest_plan(scenario, terms, **options) if cheapest else None
@@ -109,10 +111,10 @@ def admit_command(
     source: Annotated[str | None, typer.Option(metavar="NODE", help="Where a new flow starts.")] = None,
     target: Annotated[str | None, typer.Option(metavar="NODE", help="Where it ends.")] = None,
     demand: Annotated[
-        float | None, typer.Option(metavar="D", help="In the scenario's unit; with --flow, the new total.")
+        str | None, typer.Option(metavar="D", help="Such as 800 or 10G; with --flow, the new total.")
     ] = None,
     availability_target: Annotated[
-        float | None, typer.Option(metavar="T", help="0.999 for a new flow, if not given.")
+        str | None, typer.Option(metavar="T", help="Such as 0.9999 or 99.99%; 99.9% for a new flow, if not given.")
     ] = None,
     flow: Annotated[str | None, typer.Option(metavar="NAME", help="An existing flow to sell more of.")] = None,
     table: Annotated[
@@ -140,8 +142,8 @@ def admit_command(
             scenario,
             source,
             target,
-            demand,
-            availability_target=availability_target,
+            shared.typed("--demand", demand, parse_bandwidth, scenario.unit),
+            availability_target=shared.typed("--availability-target", availability_target, parse_availability),
             flow=flow,
             flows=prospects,
             headroom=headroom,
@@ -149,6 +151,6 @@ def admit_command(
         )
     if as_json:
         return print_json(result.to_dict())
-    if demand is not None or table or not result.admissible:
+    if demand is not None or table or not result.admissible or result.worsened:
         say(*sentences.admission_answer(result))
     return say(sentences.headroom(result.headroom, scenario.unit)) if result.headroom else None

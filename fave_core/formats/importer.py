@@ -61,7 +61,7 @@ def import_scenario(
 def read_flows(name: str, content: bytes, scenario: Scenario) -> tuple[tuple[Flow, ...], tuple[str, ...]]:
     """The flows in a table of prospects, in the scenario's unit, and the notices. Raises `InputError`.
 
-    A row with the name of an existing flow keeps that name, and takes from that flow what it leaves blank.
+    A row with the name and ends of an existing flow keeps that name, and takes from it what it leaves blank.
     """
     imported = _finished(_preview([(name, content)], ImportOptions(base=scenario, replace_flows=True), flows_only=True))
     return imported.scenario.flows, imported.notices
@@ -91,7 +91,8 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
         with report.catching():
             require(any(table.kind != "ignore" and table.rows for table in tables) or bool(saved), _NOTHING)
             scenario = assemble(tables, saved, options, report, flows_only=flows_only)
-    return Preview(tuple(table.preview() for table in tables), report.notices(), *report.obstacles(), scenario)
+    previews = tuple(table.preview() for table in tables)
+    return Preview(previews, report.notices(), *report.obstacles(), scenario, report.warnings())
 
 
 _NOTHING = "There is no network or traffic in the files. Give rows under headings such as source, target, capacity."
@@ -100,7 +101,7 @@ _NOTHING = "There is no network or traffic in the files. Give rows under heading
 def _finished(preview: Preview) -> Imported:
     if preview.scenario is None:
         raise IncompleteImport(preview)
-    return Imported(preview.scenario, preview.notices)
+    return Imported(preview.scenario, preview.notices, preview.warnings)
 
 
 def _named_content(source: str | os.PathLike[str]) -> tuple[str, bytes]:

@@ -61,6 +61,7 @@ class ImportOptions:
     rng_seed: int = 1
     directions: Directions | None = None  # for links that do not say whether they are duplex
     mirror_flows: bool = False  # give each flow that has no reverse an equal one
+    live_only: bool = False  # leave out the rows whose status is ceased, planned or the like
     routing: Routing | None = None
     parallel_links: ParallelLinks | None = None
     decimal: Literal[".", ","] | None = None  # settles numbers such as 2,500
@@ -102,6 +103,7 @@ class Preview:
     questions: tuple[Question, ...]
     problems: tuple[str, ...]
     scenario: Scenario | None
+    warnings: tuple[str, ...] = ()  # the first of the notices, which can change the verdicts
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,7 @@ class Imported:
 
     scenario: Scenario
     notices: tuple[str, ...]
+    warnings: tuple[str, ...] = ()  # the first of the notices, which can change the verdicts
 
 
 class IncompleteImport(InputError):

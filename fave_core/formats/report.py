@@ -14,6 +14,7 @@ MOST_PROBLEMS = 30
 class Report:
     def __init__(self) -> None:
         self._notices: dict[str, list[str]] = {}
+        self._grave: set[str] = set()
         self._questions: dict[tuple[str, str | None], Question] = {}
         self._problems: dict[str, None] = {}
 
@@ -24,6 +25,15 @@ class Report:
     def notice_any(self, text: str, cases: Sequence[str]) -> None:
         if cases:
             self.notice(text, *cases)
+
+    def warn(self, text: str, *cases: str) -> None:
+        """A notice of something that can change the verdicts. These are told first."""
+        self._grave.add(text)
+        self.notice(text, *cases)
+
+    def warn_any(self, text: str, cases: Sequence[str]) -> None:
+        if cases:
+            self.warn(text, *cases)
 
     def ask(self, question: Question) -> None:
         self._questions.setdefault((question.option, question.table), question)
@@ -49,7 +59,13 @@ class Report:
         return bool(self._problems or self._questions)
 
     def notices(self) -> tuple[str, ...]:
-        return tuple(f"{text} {cases_text(cases)}." if cases else text for text, cases in self._notices.items())
+        return (*self.warnings(), *(self._told(text) for text in self._notices if text not in self._grave))
+
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._told(text) for text in self._notices if text in self._grave)
+
+    def _told(self, text: str) -> str:
+        return f"{text} {cases_text(cases)}." if (cases := self._notices[text]) else text
 
     def obstacles(self) -> tuple[tuple[Question, ...], tuple[str, ...]]:
         more = ["There may be more problems. Mend these first."] if self.full else []

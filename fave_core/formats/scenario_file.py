@@ -48,7 +48,9 @@ def scenario_from_json(content: bytes | str, origin: str = "The scenario") -> Sc
             "copy it again. For a table or a topology in another format, use `fave import`."
         ) from None
     except UnicodeDecodeError as error:
-        raise InputError(f"{origin} is not UTF-8 text at byte {error.start}. Save it as UTF-8.") from None
+        raise InputError(
+            f"{origin} is not UTF-8 text at byte {error.start}. Save it as UTF-8. For a workbook, use `fave import`."
+        ) from None
     except (RecursionError, ValueError):
         raise InputError(f"{origin} is nested too deeply or has an endless number. Check the file.") from None
     return scenario_from_document(document, origin)

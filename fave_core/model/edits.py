@@ -90,6 +90,14 @@ def scale_demands(scenario: Scenario, factor: float, names: Container[str] | Non
     return set_fields(scenario, "flows", {flow.name: {"demand": flow.demand * factor} for flow in flows})
 
 
+def set_metrics_from_capacity(scenario: Scenario, reference: float, names: Container[str] | None = None) -> Scenario:
+    """OSPF's rule: the reference bandwidth over the capacity, rounded down, and at least 1."""
+    require(0 < reference < math.inf, f"The reference bandwidth is {reference:g}. Give a rate above 0.")
+    links = (link for link in scenario.links if names is None or link.name in names)
+    ratios = {link.name: round(reference / (link.capacity or math.inf), 9) for link in links}
+    return set_fields(scenario, "links", {name: {"metric": max(1.0, ratio // 1)} for name, ratio in ratios.items()})
+
+
 def probability_from_repair(mtbf_hours: float, mttr_hours: float) -> float:
     """The share of the time spent down: MTTR / (MTBF + MTTR)."""
     require(0 < mtbf_hours < math.inf, f"The MTBF is {mtbf_hours:g} hours. Give a time above 0.")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fave_core.compiled import Bools
+from fave_core.estimation.comparison import LOSES, FlowChange
 from fave_core.estimation.estimate import FlowEstimate, flow_estimates
 from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, Goal, pursue, steps_towards
 from fave_core.estimation.oracle import Oracle, Subject
@@ -21,6 +22,8 @@ from fave_core.workers import Run
 SEEDS_BLAMED = 8
 # A sale leaves a flow alone when it is never seen to fail it, to within this share of the downtime allowed.
 UNSEEN_HARM = 0.001
+# A flow that misses its target already is reported when its downtime grows by this factor or more.
+MARKEDLY = 1.1
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,27 @@ class SalesDesk:
             return np.zeros(len(flows), np.bool_)
         pair = (replace(subject, flows=flows) for subject in (self._today, after))
         return never_worse(run, *pair, tolerance=UNSEEN_HARM * goal.allowed[asked].min()) & ~self._tied[flows]
+
+    def worsened(self, run: Run, sold: Sequence[Flow]) -> tuple[FlowChange, ...]:
+        """Flows that miss their target already have no say in admission, but a planner must hear what happens to them.
+        The one that loses most time comes first."""
+        names = {flow.name for flow in sold}
+        missing = [
+            k for k, f in enumerate(self.scenario.flows) if self.before[f.name] == UNREACHED and f.name not in names
+        ]
+        if not missing or not self._today.router.flows_compete:
+            return ()
+        after = Subject.of(self.after(sold), missing)
+        flows = [self.scenario.flows[k] for k in missing] * 2
+        goal = Goal.for_targets((flow.availability_target for flow in flows), precision=0.02)
+        oracle = Oracle(replace(self._today, flows=after.flows), after)
+        found = flow_estimates(
+            flows, pursue(run, SeedVrePlus(oracle), replace(goal, allowed=np.ones(len(flows)))).bounds
+        )
+        run.monitor.check()
+        pairs = zip(found[: len(missing)], found[len(missing) :], strict=True)
+        worse = [FlowChange(old, new, LOSES) for old, new in pairs if new.low > MARKEDLY * old.high]
+        return tuple(sorted(worse, key=lambda each: each.before.unavailability - each.after.unavailability))
 
     def obstacle(self, run: Run, sold: Sequence[Flow], judgement: Judgement) -> Obstacle | None:
         """For a flow sold that misses its target, or else for the flow that is harmed most."""

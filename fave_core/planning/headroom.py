@@ -38,6 +38,14 @@ def most_carried(scenario: Scenario, flow: Flow) -> float:
     return most if 0 < most < math.inf else sum(link.capacity or 0.0 for link in scenario.links) or 1.0
 
 
+def ladder(scenario: Scenario, most: float) -> list[float]:
+    """Falling demands, down to one that is negligible even on the smallest link."""
+    smallest, rungs = min((link.capacity or most for link in scenario.links), default=most), [most * s for s in LADDER]
+    while rungs[-1] > max(smallest * 1e-4, 1e-290):
+        rungs.append(rungs[-1] / 100)
+    return rungs
+
+
 def find_headroom(run: Run, desk: SalesDesk, flow: Flow, resolution: float = RESOLUTION) -> Headroom:
     @cache
     def judge(demand: float) -> Judgement:
@@ -51,7 +59,7 @@ def find_headroom(run: Run, desk: SalesDesk, flow: Flow, resolution: float = RES
     most = most_carried(desk.scenario, flow)
     # So far past every capacity that more demand changes nothing.
     beyond = min(LARGEST, 1e6 * max(most, sum(link.capacity or 0.0 for link in desk.scenario.links)))
-    rungs = [beyond, *(min(beyond, most * share) for share in LADDER)]
+    rungs = [beyond, *(min(beyond, rung) for rung in ladder(desk.scenario, most))]
     # The flow's own failures only grow with its demand.
     if judge(rungs[-1]).sold[0].verdict == UNREACHED and judge(rungs[-1]).admissible is False:
         return result(0.0, rungs[-1])

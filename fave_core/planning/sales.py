@@ -6,12 +6,13 @@ from itertools import count
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fave_core.errors import InputError, require, suggestion
+from fave_core.estimation.comparison import FlowChange
 from fave_core.estimation.estimate import FlowEstimate
 from fave_core.estimation.estimator import UNREACHED
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario
 from fave_core.planning.admission import Judgement, Obstacle, SalesDesk
-from fave_core.planning.headroom import Headroom, find_headroom, most_carried
+from fave_core.planning.headroom import Headroom, find_headroom, ladder, most_carried
 from fave_core.results import as_dicts, as_frame
 from fave_core.routing.simulation import flow_indices
 from fave_core.workers import RunOptions, start_run
@@ -27,7 +28,8 @@ CURVE_SHARES = (0.001, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
 @dataclass(frozen=True)
 class Admission:
     """`admissible` is None where it is too close to call. `sold` gives the availability that can be promised.
-    `scenario` is the network with the sale made, and `protected` names the flows whose targets must hold in it."""
+    `scenario` is the network with the sale made, and `protected` names the flows whose targets must hold in it.
+    Unless it is a no, `worsened` has the flows that miss their target already and would be down markedly longer."""
 
     admissible: bool | None
     judgement: Judgement = field(repr=False)
@@ -35,6 +37,7 @@ class Admission:
     headroom: Headroom | None
     scenario: Scenario = field(repr=False)
     protected: tuple[str, ...] = field(repr=False)
+    worsened: tuple[FlowChange, ...] = field(repr=False)
 
     @property
     def sold(self) -> tuple[FlowEstimate, ...]:
@@ -61,6 +64,7 @@ class Admission:
             "headroom_undecided": bool(self.headroom and self.headroom.undecided_above),
             "at_risk": [flow.name for flow in self.judgement.at_risk],
             "left_alone": [flow.name for flow in self.judgement.left_alone],
+            "worsened": [change.after.name for change in self.worsened],
             "sold": as_dicts(self.sold, FlowEstimate),
             "obstacle": self.obstacle and asdict(self.obstacle),
         }
@@ -107,11 +111,16 @@ def admit(
         )
         if found:
             most = most_carried(scenario, sold[0])
-            sold = [replace(sold[0], demand=most if found.demand is None else found.demand or most * 1e-6)]
+            judged = most if found.demand is None else found.demand or ladder(scenario, most)[-1]
+            sold = [replace(sold[0], demand=judged)]
         judgement = desk.judge(run.part("Judging the sale", 0.1, 0.25), sold)
         obstacle = desk.obstacle(run.part("Finding what is in the way", 0.25, 0.3), sold, judgement)
         protected = [name for name, verdict in desk.before.items() if verdict != UNREACHED] + [f.name for f in sold]
-        answer = Admission(judgement.admissible, judgement, obstacle, found, desk.after(sold), tuple(protected))
+        checking = run.part("Checking the flows that miss their target", 0.3, 0.3)
+        worsened = () if judgement.admissible is False else desk.worsened(checking, sold)
+        answer = Admission(
+            judgement.admissible, judgement, obstacle, found, desk.after(sold), tuple(protected), worsened
+        )
         if searching and not found:
             run.monitor.report("Finding the headroom", 0.3, answer)
             found = find_headroom(run.part("Finding the headroom", 0.3, 1), desk, sold[0])

@@ -43,7 +43,7 @@ def test_each_atlanta_router_can_be_clicked_and_the_zoom_is_kept(visitor):
 
 def test_a_click_applies_the_worst_single_failure(visitor):
     worst = worst_utilizations(ABILENE)[0]
-    visitor.open("what_if").page.get_by_role("tab", name="Worst single failures").click()
+    visitor.open("what_if").page.get_by_role("tab", name="Worst load on each link").click()
     click_first_row(visitor.settle())
     expect(visitor.answer).to_contain_text(f"With {worst.failure.replace(':', ' ', 1)} down")
     expect(visitor.answer).to_contain_text(f"offered {worst.worst:.0%}")

@@ -146,3 +146,12 @@ def test_ctrl_c_gives_the_result_so_far(fave_says, monkeypatch):
     monkeypatch.setattr(MonteCarlo, "advance", interrupted)
     result = fave_says("estimate", "abilene", "--method", "mc", "--json").json
     assert (result["converged"], result["evaluations"]) == (False, 4000)
+
+
+def test_rates_and_shares_may_be_typed_as_on_the_pages(fave_says):
+    sale = ("admit", "abilene", "--source", "NYCMng", "--target", "WASHng", "--no-headroom", "--json")
+    typed = fave_says(*sale, "--demand", "0.5G", "--availability-target", "99.95%").json
+    assert typed == fave_says(*sale, "--demand", "500", "--availability-target", "0.9995").json
+    plan = fave_says("plan", "abilene", "--capacity", "2.5G", "--failure-probability", "1%", "--no-optimise", "--json")
+    link = plan.json["proposals"][1]["new_links"][0]
+    assert (link["capacity"], link["failure_probability"]) == (2500, 0.01)

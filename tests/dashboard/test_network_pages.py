@@ -31,5 +31,5 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
     app.switch_page("views/what_if.py").run()
     if scenario.flows:
         app.multiselect("down").set_value([f"link:{scenario.links[0].name}"])
-    for table in ("Affected flows", "Link loads", "Worst single failures"):
+    for table in ("Affected flows", "Link loads", "Worst load on each link"):
         shows("what-if-table", table)

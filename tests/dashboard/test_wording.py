@@ -4,7 +4,8 @@ from decimal import Decimal
 import pytest
 
 from dashboard import escape
-from fave_core import wording
+from fave_core import sentences, wording
+from fave_core.estimation.estimate import FlowEstimate
 
 
 @pytest.mark.parametrize(
@@ -72,3 +73,9 @@ def test_escaping_leaves_no_markup():
     assert escape.markdown("![x](y) *a*\n# b") == r"\!\[x\]\(y\) \*a\* \# b"
     assert escape.hover("<a href='x'>", "%{y} $x$") == "<b>&lt;a href='x'&gt;</b><br>&#37;{y} &#36;x&#36;"
     assert escape.file_stem("../Köln/..") == "k-ln"
+
+
+def test_a_flow_never_seen_to_fail_is_not_called_perfect():
+    unseen, perfect = (FlowEstimate("F", 0.0, 0.0, high, "achieved", 0.9999) for high in (1e-7, 0.0))
+    assert (sentences.availability(unseen), sentences.downtime(unseen)) == ("over 99.999990%", "under 3.2 s")
+    assert (sentences.availability(perfect), sentences.downtime(perfect)) == ("100%", "0 s")

@@ -95,3 +95,10 @@ def test_probabilities_from_length_prefer_the_length_given_to_the_distance():
 def test_a_bad_edit_says_what_is_wrong(edit, message):
     with pytest.raises(InputError, match=message):
         edit()
+
+
+def test_metrics_from_capacity_follow_ospfs_rule():
+    sized = edits.set_fields(
+        TRIANGLE, "links", {"ab": {"capacity": 0.1}, "bc": {"capacity": None}, "ca": {"capacity": 0.2}}
+    )
+    assert [link.metric for link in edits.set_metrics_from_capacity(sized, 0.3).links] == [3, 1, 1]

@@ -111,3 +111,18 @@ def test_growth_finds_the_month_of_the_first_break():
     assert (found.first_break, found.broken) == (29, ("F1",))
     assert (found.points[0].targets_met, found.points[-1].targets_met) == (1, 0)
     assert project_growth(TRIANGLE, 1).first_break is None
+
+
+def test_a_yes_names_the_flows_that_miss_already_and_would_suffer():
+    scenario = network([("A", "B", 100, 0.01)], [("A", "B", 60, 0.999), ("B", "A", 60, 0.999)])
+    gentle, crowding = (fave.admit(scenario, "A", "B", demand, availability_target=0.9) for demand in (40, 45))
+    assert (gentle.admissible, gentle.worsened) == (True, ())
+    assert (crowding.admissible, crowding.to_dict()["worsened"]) == (True, ["F1"])
+    headline, detail = sentences.admission_answer(crowding)
+    assert "but it hurts" in headline
+    assert "45 Mbit/s from A to B" in detail
+    assert "F1 misses its target already, and would fall from 99.00% to 0%" in detail
+
+
+def test_headroom_is_found_on_a_backup_that_is_tiny_beside_the_main_link():
+    assert fave.admit(network([("A", "B", 1e9, 0.01), ("A", "B", 100, 0.01)]), "A", "B").max_demand == 100

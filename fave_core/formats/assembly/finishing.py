@@ -1,5 +1,6 @@
 """The last steps of an import: generated traffic, and notices of what would make the answers mislead."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,10 +11,12 @@ from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import Namer
+from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 
 # A demand this many times below the smallest capacity suggests that one of them is in another unit.
 SUSPICIOUS_RATIO = 1000
+_DIRECTED = re.compile("source|src|from|orig|ingress|von|quelle")
 
 
 def finish(scenario: Scenario, tables: Sequence[Table], options: ImportOptions, report: Report) -> Scenario:
@@ -25,7 +28,7 @@ def finish(scenario: Scenario, tables: Sequence[Table], options: ImportOptions, 
         scenario = _mirrored(scenario, report)
     if tables:
         _tell_of_network(scenario, report)
-        _tell_of_flows(scenario, report)
+        _tell_of_flows(scenario, tables, report)
     return scenario
 
 
@@ -52,12 +55,21 @@ def _with_traffic(scenario: Scenario, options: ImportOptions, report: Report) ->
     return scenario
 
 
+def _without_return(flows: Sequence[Flow]) -> list[Flow]:
+    pairs = {(flow.source, flow.target) for flow in flows}
+    lone = [flow for flow in flows if (flow.target, flow.source) not in pairs]
+    if 2 * len(lone) < len(flows):
+        return lone
+    # In a list of one-way rows, one that runs the other way at another rate is somebody else's.
+    sized = {(flow.source, flow.target, flow.demand) for flow in flows}
+    return [flow for flow in flows if (flow.target, flow.source, flow.demand) not in sized]
+
+
 def _mirrored(scenario: Scenario, report: Report) -> Scenario:
-    pairs, namer = {(flow.source, flow.target) for flow in scenario.flows}, Namer(flow.name for flow in scenario.flows)
+    namer = Namer(flow.name for flow in scenario.flows)
     added = [
         replace(flow, name=namer.unique(f"{flow.name} (return)"), source=flow.target, target=flow.source)
-        for flow in scenario.flows
-        if (flow.target, flow.source) not in pairs
+        for flow in _without_return(scenario.flows)
     ]
     report.notice_any("Return flows were added", [quoted(flow.name) for flow in added])
     return replace(scenario, flows=(*scenario.flows, *added))
@@ -75,32 +87,33 @@ def _tell_of_network(scenario: Scenario, report: Report) -> None:
     if parts.n_subsets > 1:
         main = max(parts.subsets(), key=len)
         outside = [quoted(node.name) for node in scenario.nodes if node.name not in main]
-        report.notice(f"The network is in {parts.n_subsets:,} separate parts. Nodes outside the largest", *outside)
+        report.warn(f"The network is in {parts.n_subsets:,} separate parts. Nodes outside the largest", *outside)
     unplaced = [quoted(node.name) for node in scenario.nodes if None in (node.latitude, node.longitude)]
     if len(unplaced) < len(scenario.nodes):
         report.notice_any("Nodes with no coordinates", unplaced)
     likely = [quoted(link.name) for link in scenario.links if link.failure_probability > 0.5]
-    report.notice_any("Links that are down more than half of the time (is that their availability?)", likely)
+    report.warn_any("Links that are down more than half of the time (is that their availability?)", likely)
 
 
-def _tell_of_flows(scenario: Scenario, report: Report) -> None:
+def _tell_of_flows(scenario: Scenario, tables: Sequence[Table], report: Report) -> None:
     flows, capacities = scenario.flows, [link.capacity for link in scenario.links if link.capacity]
     if not flows:
         report.notice("There are no flows. Add some, or generate gravity traffic.")
         return
-    pairs = {(flow.source, flow.target) for flow in flows}
-    if (
-        len(pairs) > 1
-        and not any((target, source) in pairs for source, target in pairs)
-        and not scenario.synthetic_traffic
-    ):
-        report.notice("Each flow goes one way, and none has a return flow. If the demands are two-way, mirror them.")
+    lone = len(_without_return(flows))
+    if lone > max(1, len(flows) / 2) and not scenario.synthetic_traffic:
+        # Headings such as "A End" name no direction, as for a service that is sold both ways.
+        undirected = any(table.kind == "flows" and not _DIRECTED.search(table.key("source")) for table in tables)
+        (report.warn if undirected else report.notice)(
+            f"Each flow goes one way, and {'none has a' if lone == len(flows) else 'most have no'} return flow. "
+            "If the demands are two-way, mirror them."
+        )
     if any(flow.max_latency_ms is not None for flow in flows) and not any(link.latency_ms for link in scenario.links):
-        report.notice("Flows have latency limits, but no link has a latency, so the limits are always met.")
+        report.warn("Flows have latency limits, but no link has a latency, so the limits are always met.")
     if capacities and not scenario.synthetic_traffic and len(capacities) == len(scenario.links):
         largest = max(flow.demand for flow in flows)
         if 0 < largest * SUSPICIOUS_RATIO <= min(capacities) or largest > SUSPICIOUS_RATIO * max(capacities):
             demand, low, high = (
                 wording.bandwidth(rate, scenario.unit) for rate in (largest, min(capacities), max(capacities))
             )
-            report.notice(f"The largest demand is {demand}, on links of {low} to {high}. Check the units.")
+            report.warn(f"The largest demand is {demand}, on links of {low} to {high}. Check the units.")

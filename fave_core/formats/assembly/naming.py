@@ -1,7 +1,8 @@
 """Names across tables: which node or link a cell means, and what each row is called."""
 
+import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from fave_core.errors import suggestion
 from fave_core.formats.quantities import quoted
@@ -9,6 +10,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.columns import SHARED_NAMES
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.text import Namer, clean_name
+from fave_core.model.rows import Flow
 
 
 class Directory:
@@ -44,6 +46,26 @@ class Directory:
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", clean_name(name)).casefold()
+
+
+def match_orders(
+    drafts: Sequence[Draft], existing: Mapping[str, Flow], report: Report, *, whatever_the_heading: bool
+) -> None:
+    """A customer's name stands for an existing flow only between the same ends. Elsewhere it is a further order."""
+    unclaimed: dict[tuple[str, str, str], list[str]] = {}
+    for flow in existing.values():
+        for name in dict.fromkeys((flow.name, re.sub(r" \d+$", "", flow.name))):
+            unclaimed.setdefault((name, flow.source, flow.target), []).append(flow.name)
+    namer = Namer(taken=[*existing, *(draft.values["name"] for draft in drafts if "name" in draft.values)])
+    for draft in drafts:
+        values, is_shared = draft.values, draft.table.key("name") in SHARED_NAMES
+        if values.get("name") in existing and (is_shared or whatever_the_heading):
+            if same := unclaimed.get((values["name"], values["source"], values["target"])):
+                values["name"] = same.pop(0)
+            else:
+                values["name"] = namer.unique(values["name"])
+                told = "rows with the name of an existing flow were added beside it, and numbered"
+                report.notice(f"{draft.table.name}: {told}", quoted(values["name"]))
 
 
 def name_rows(drafts: Sequence[Draft], noun: str, joint: str, existing: Collection[str], report: Report) -> None:

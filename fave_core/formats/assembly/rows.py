@@ -11,7 +11,8 @@ from fave_core import wording
 from fave_core.errors import InputError, require
 from fave_core.formats.assembly.directions import Pair, settle_directions
 from fave_core.formats.assembly.finishing import finish
-from fave_core.formats.assembly.naming import Directory, name_rows
+from fave_core.formats.assembly.misspellings import likely_misspellings
+from fave_core.formats.assembly.naming import Directory, match_orders, name_rows
 from fave_core.formats.assembly.settings import starting_scenario
 from fave_core.formats.grid import require_within_limit
 from fave_core.formats.preview import ImportOptions, Kind, Question
@@ -51,6 +52,7 @@ class _Assembly:
         self, start: Scenario, tables: Sequence[Table], options: ImportOptions, report: Report, flows_only: bool
     ) -> None:
         self._start, self._tables, self._options, self._report = start, tables, options, report
+        self._flows_only = flows_only
         self._existing = {table: {row.name: row for row in getattr(start, table)} for table in ROW_TYPES}
         self._keeps_flows = not options.replace_flows or not any(table.kind in TRAFFIC_KINDS for table in tables)
         if not self._keeps_flows and not flows_only and start.flows:
@@ -132,12 +134,21 @@ class _Assembly:
             settled, pairs = settle_directions(drafts, self._options.directions, self._report)
             links, circuits = links + settled, circuits + pairs
         self._add_named("links", links, "link", "-")
+        self._warn_of_misspellings(links)
         return links, circuits
+
+    def _warn_of_misspellings(self, links: Sequence[Draft]) -> None:
+        typed = [draft.values[end] for draft in links if not draft.table.grid.kind for end in ("source", "target")]
+        known = [end for link in self._start.links for end in (link.source, link.target)]
+        pairs = [pair for pair in likely_misspellings([*known, *typed]) if pair[0] not in self._existing["nodes"]]
+        told = "Nodes with one link have nearly the name of another. If that is a slip, correct it in the file"
+        self._report.warn_any(told, [f"{quoted(name)} beside {quoted(other)}" for name, other in pairs])
 
     def _add_flows(self) -> None:
         may_add = not (self._rows["links"] or self._start.nodes)
         tables = [table for table in self._tables if table.kind in TRAFFIC_KINDS]
         flows = [flow for table in tables for flow in self._with_known_ends(self._draft(table), "flow", may_add)]
+        match_orders(flows, self._existing["flows"], self._report, whatever_the_heading=self._flows_only)
         self._add_named("flows", flows, "flow", " to ")
         staying = [flow for flow in self._start.flows if self._keeps_flows and flow.name not in self._rows["flows"]]
         origins: dict[tuple[str, str], Table | None] = {(flow.source, flow.target): None for flow in staying}
@@ -199,6 +210,12 @@ class _Assembly:
         )
         for table in ("links", "risk_groups"):
             self._fill(table, "failure_probability", probability, str(options.failure_probability))
+        links = self._rows["links"].values()
+        if len({link.get("capacity") for link in links}) > 1 and not any("metric" in link for link in links):
+            self._report.warn(
+                "The links have no metrics, so traffic takes the fewest hops, even over a small link. "
+                "Add a metric column, or set metrics from capacity under Bulk edit."
+            )
         self._fill("links", "metric", {"metric": 1.0}, "1")
         target = 0.999 if options.availability_target is None else float(options.availability_target)
         self._fill("flows", "availability_target", {"availability_target": target}, wording.target(target))

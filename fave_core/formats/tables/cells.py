@@ -18,10 +18,10 @@ from fave_core.model.rows import LARGEST
 
 Parse = Callable[..., Any]
 ABSENT: Any = object()  # since None is the capacity of an unlimited link
-BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null", "nan", "tbd", "?", "unknown"})
+BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null", "nan", "tbd", "tbc", "?", "unknown"})
 SHARE_FIELDS = ("failure_probability", "availability", "availability_target", "latitude", "longitude")
 RATE_FIELDS = ("capacity", "demand")
-TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time")
+TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time", "status")
 # The unit of a bare number where the heading states none.
 USUAL_UNITS = {
     "mtbf": "h",
@@ -208,6 +208,12 @@ def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str]) -> boo
     return word in _TRUE or word in also_true
 
 
+def _target(text: str, unit: str) -> float:
+    if re.fullmatch(r"best[ -]efforts?", text.strip(), re.IGNORECASE):
+        return 0.0
+    return quantities.parse_availability(text, bare_unit=_share_unit(unit))
+
+
 def _metric(text: str, _: str, decimal: str | None) -> float:
     metric = quantities.parse_number(text, decimal=decimal)
     require(metric > 0, f"{quoted(text)} is no metric. Give a number above 0.")
@@ -234,7 +240,7 @@ def _duration(wanted: str) -> Parse:
 _PARSERS: dict[str, Parse] = {
     "failure_probability": lambda text, unit: quantities.parse_probability(text, bare_unit=_share_unit(unit)),
     "availability": lambda text, unit: quantities.parse_unavailability(text, bare_unit=_share_unit(unit)),
-    "availability_target": lambda text, unit: quantities.parse_availability(text, bare_unit=_share_unit(unit)),
+    "availability_target": _target,
     "latitude": lambda text, _: quantities.parse_degrees(text, 90),
     "longitude": lambda text, _: quantities.parse_degrees(text, 180),
     "duplex": lambda text, _: _flag(text, _BOTH_WAYS, _ONE_WAY),

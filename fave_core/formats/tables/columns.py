@@ -36,6 +36,7 @@ _TARGET = _end("To node", "destination dest dst to sink nach ziel destino", "tar
 _RATE = "bandwidth bw bandbreite rate bitrate speed size debit"
 _DEMAND = "demand traffic demandvalue trafficdemand demandsize requestedbandwidth committedrate cir volume bedarf"
 _UNIT = _field("Unit of the rate", "unit units capacityunit bandwidthunit demandunit speedunit linkspeedunits einheit")
+_STATUS = _field("Status", "status circuitstatus linkstatus servicestatus lifecycle")
 _FAILURE = {
     "failure_probability": _field(
         "Failure probability",
@@ -51,7 +52,7 @@ _FAILURE = {
 LINK_NAMES = "linkname linkid link circuitname circuitid circuit circuitref cid edge edgeid"
 FLOW_NAMES = "flowname flowid flow demandname demandid servicename serviceid"
 # Names that may well stand in several rows.
-SHARED_NAMES = ("service", "customer", "customername", "client", "prospect", "label")
+SHARED_NAMES = ("customer", "customername", "client", "prospect", "service", "label")
 # With these, a table of flows is a time series even where its rows have names.
 CLOCK_HEADINGS = ("time", "timestamp", "datetime", "ts", "epoch", "zeit")
 _FLOW_NAME = _field("Name", "name", FLOW_NAMES, "id", *SHARED_NAMES)
@@ -82,6 +83,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "cost": _field("Price of another link", "price cost capex linkcost preis"),
         "risk_groups": _field("Risk groups", "riskgroups riskgroup srlg srlgs srlgid sharedrisk duct ducts conduit"),
         "circuit": _field("Circuit, to pair directions", "circuit"),
+        "status": _STATUS,
     },
     "nodes": {
         "name": _field("Name", "name nodename node sitename site router routername hostname pop nodeid id city label"),
@@ -108,6 +110,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "maxlatency maximumlatency latencylimit latencybound latencybudget latencytarget latencysla maxdelay",
             "latency delay",
         ),
+        "status": _STATUS,
     },
     "risk_groups": {
         "name": _field(

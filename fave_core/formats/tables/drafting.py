@@ -13,6 +13,7 @@ from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader, is_blank
 from fave_core.formats.tables.columns import FIELDS
+from fave_core.formats.tables.status import is_out_of_service
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
 from fave_core.model.consistency import ROW_LIMITS
@@ -37,6 +38,8 @@ class Draft:
 def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, *, verbatim: bool) -> list[Draft]:
     """`verbatim` keeps names as they are, spaces included, for a table that this program wrote."""
     rows = _data_rows(table, report, verbatim)
+    if "status" in table.columns:
+        rows = _by_status(table, rows, options.live_only, report)
     if table.kind in ROW_LIMITS:
         require_within_limit(table.name, table.kind, len(rows))
     reader, drafts = CellReader(table, rows, unit, options, report), [Draft(table, line, {}) for line, _ in rows]
@@ -48,7 +51,7 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
         else:
             values = reader.values(field)
         for draft, value in zip(drafts, values, strict=True):
-            if value is not ABSENT and field != "unit":
+            if value is not ABSENT and field not in ("unit", "status"):
                 draft.values[field] = value
     if table.kind == "risk_groups" and "links" in table.columns:
         _add_further_members(table, rows, drafts)
@@ -83,6 +86,18 @@ def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
             report.problem(f"{table.place(line)}: the {label} is missing. Fill it in, or remove the row.")
         elif not is_too_long(table, line, cells, report):
             rows.append((line, cells))
+    return rows
+
+
+def _by_status(table: Table, rows: list[Line], live_only: bool, report: Report) -> list[Line]:
+    at = table.columns["status"]
+    idle = {line: cells[at] for line, cells in rows if at < len(cells) and is_out_of_service(cells[at], table.kind)}
+    cases = [f"{table.grid.line_word} {line} {quoted(status)}" for line, status in idle.items()]
+    if live_only:
+        report.notice_any(f"{table.name}: rows that are not in service were left out", cases)
+        return [row for row in rows if row[0] not in idle]
+    told = "rows count as live although their status says otherwise. Import live rows only to leave them out"
+    report.warn_any(f"{table.name}: {told}", cases)
     return rows
 
 
