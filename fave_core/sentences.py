@@ -198,6 +198,10 @@ def headroom(found: Headroom, unit: str) -> str:
     pair = f"from {found.source} to {found.target}"
     if found.demand is None:
         return f"There is no limit to what can be sold {pair}."
+    if found.probable != found.demand:
+        amount = "any amount" if found.probable is None else f"up to {wording.bandwidth(found.probable, unit, 6)}"
+        sure = f"Above {wording.bandwidth(found.demand, unit, 6)}, flows" if found.demand else "Flows"
+        return f"Probably {amount} can be sold {pair}. {sure} that sit on their target leave it {CLOSE}."
     if not found.demand:
         return (
             f"Nothing can be {'promised with confidence' if found.undecided_above else 'sold'} {pair} at this target."
@@ -232,15 +236,17 @@ def admission_answer(admission: Admission) -> tuple[str, str]:
         if flows:
             names, whose = wording.listing([flow.name for flow in flows], 3), "its" if len(flows) == 1 else "their"
             details.append(f"{wording.count(len(flows), 'existing flow')} {fate} lose {whose} target: {names}.")
-    if not admission.admissible:
+    if not judgement.probable:
         headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."
         return headline, " ".join(filter(None, [*details, obstacle(admission), worsening(admission)]))
-    details.append("No flow that meets its target loses it.")
-    if count := len(judgement.left_alone):
+    if alone := [flow.name for flow in judgement.left_alone]:
+        one = len(alone) == 1
         details.append(
-            f"{wording.count(count, 'flow')} {_is(count)} {CLOSE} with or without the sale, which did no harm to "
-            f"{'it' if count == 1 else 'them'} in any state tried."
+            f"The only doubt is {wording.listing(alone, 3)}, which {'sits on its' if one else 'sit on their'} target. "
+            f"The sale did {'it' if one else 'them'} no harm in any failure tried."
         )
+        return "Too close to call, but probably yes.", " ".join(filter(None, [*details, worsening(admission)]))
+    details.append("No flow that meets its target loses it.")
     catch = ", but it hurts flows that already miss their target" * bool(admission.worsened)
     return f"Yes, this can be sold{catch}.", " ".join(filter(None, [*details, worsening(admission)]))
 

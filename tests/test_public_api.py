@@ -75,7 +75,8 @@ JSON_KEYS = {
         "proposals": "name new_links targets_met targets_undecided feasible basis unserved spend",
     },
     "admit --flow F2": {
-        "": "admissible harmed max_demand headroom_searched headroom_undecided at_risk left_alone worsened obstacle",
+        "": "admissible harmed max_demand headroom_searched headroom_undecided probable_max_demand "
+        "at_risk left_alone worsened obstacle",
         "sold": "name verdict",
     },
 }

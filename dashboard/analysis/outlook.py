@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.analysis.common import Form, background, caption, row
+from dashboard.analysis.common import TONES, Form, background, caption, row
 from dashboard.analysis.sales import pair_defaults, parsed_promise, promise_field
 from dashboard.charts.planning import demand_chart, growth_chart
 from dashboard.charts.result_maps import headroom_map
@@ -50,7 +50,8 @@ def pair_headroom(scenario: Scenario, top: Any) -> None:
         detail = f"That is at {wording.target(flow.availability_target)}, with no existing flow losing its target."
         detail += f" {UNPROTECTED}"
         with top:
-            answer(sentences.headroom(found[0], scenario.unit), detail, "bad" if found[0].demand == 0 else "good")
+            sure = found[0].probable == found[0].demand and not (found[0].demand == 0 and found[0].undecided_above)
+            answer(sentences.headroom(found[0], scenario.unit), detail, TONES[found[0].demand != 0 if sure else None])
 
 
 def headroom_heat_map(scenario: Scenario, top: Any) -> None:
@@ -69,7 +70,11 @@ def headroom_heat_map(scenario: Scenario, top: Any) -> None:
         with picture:
             show_figure(headroom_map(scenario, found, width=600, height=400), "headroom-map")
         rows = [
-            (each.target, wording.bandwidth(each.demand, scenario.unit, 4), "too close to call" * each.undecided_above)
+            (
+                each.target,
+                "probably " * (each.probable != each.demand) + wording.bandwidth(each.probable, scenario.unit, 4),
+                "too close to call" * (each.undecided_above and each.probable == each.demand),
+            )
             for each in _most_first(found)
         ]
         table = pd.DataFrame(rows, columns=["To", "Headroom", "Beyond it"])
@@ -78,7 +83,7 @@ def headroom_heat_map(scenario: Scenario, top: Any) -> None:
     promise = parsed_promise(form)
     work = background(headroom_from, scenario, form.values["source"], DEFAULT_TARGET if promise is None else promise)
     if found := _job("heat", form, scenario, work, draw):
-        open_nodes = wording.count(sum(each.demand != 0 for each in found), "node")
+        open_nodes = wording.count(sum(each.probable != 0 for each in found), "node")
         detail = (
             f"Something can be sold to {open_nodes} of {len(found):,}. Each figure stands alone: they do not add up."
             f" {UNPROTECTED}"
@@ -88,7 +93,7 @@ def headroom_heat_map(scenario: Scenario, top: Any) -> None:
 
 
 def _most_first(found: Sequence[Headroom]) -> list[Headroom]:
-    return sorted(found, key=lambda each: (each.demand is not None, -(each.demand or 0)))
+    return sorted(found, key=lambda each: (each.probable is not None, -(each.probable or 0)))
 
 
 def growth(scenario: Scenario, top: Any) -> None:

@@ -93,7 +93,9 @@ def _terms_for(scenario: Scenario, largest_demand: float) -> Terms:
 
 def _details(scenario: Scenario, admission: Admission) -> None:
     judgement, demands = admission.judgement, {flow.name: flow.demand for flow in admission.scenario.flows}
-    flows = [*judgement.sold, *sentences.worst_first(judgement.harmed + judgement.at_risk)][:MOST_ROWS]
+    flows = [*judgement.sold, *sentences.worst_first(judgement.harmed + judgement.at_risk), *judgement.left_alone][
+        :MOST_ROWS
+    ]
     table = tables.brief_flows(flows)
     table.insert(1, "Role", ["Sold" if place < len(judgement.sold) else "Existing" for place in range(len(flows))])
     table.insert(2, "Demand", [wording.bandwidth(demands[flow.name], scenario.unit) for flow in flows])
@@ -102,7 +104,7 @@ def _details(scenario: Scenario, admission: Admission) -> None:
     if worse := admission.worsened[:MOST_ROWS]:
         subheading("Flows that already miss their target, and would be down longer")
         st.dataframe(tables.changes(worse), hide_index=True, height=min(213, 38 + 35 * len(worse)))
-    if admission.admissible:
+    if judgement.probable:
         if st.button("Add it to the scenario", icon=":material/add:"):
             apply_edit("Add the sale", lambda now: replace(now, flows=admission.scenario.flows))
             del page_memory("sale")["asked"]

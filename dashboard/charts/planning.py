@@ -84,8 +84,9 @@ def demand_chart(found: Headroom, curve: Mapping[float, Judgement], unit: str, h
             x=demands[own], y=values[own], mode="markers", marker=marker, name=word, hovertext=hovers, hoverinfo="text"
         )
     figure.add_hline(promised, **GUIDE, annotation_text="Target")
-    if found.demand:
-        figure.add_vline(found.demand / divisor, **GUIDE, annotation_text="Headroom")
+    if found.probable:
+        label = "Headroom" if found.probable == found.demand else "Probable headroom"
+        figure.add_vline(found.probable / divisor, **GUIDE, annotation_text=label)
     return figure.update_layout(
         yaxis=nines_axis(min(values.min(), promised), max(values.max(), promised)), showlegend=True
     )

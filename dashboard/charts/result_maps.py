@@ -93,17 +93,18 @@ def proposal_map(scenario: Scenario, proposal: Proposal, *, width: int, height: 
 
 def headroom_map(scenario: Scenario, found: Sequence[Headroom], *, width: int, height: int) -> go.Figure:
     """Each node by how much can be sold to it: larger and darker is more."""
-    most = max((each.demand or 0.0 for each in found), default=0.0)
+    most = max((each.probable or 0.0 for each in found), default=0.0)
     marks = {each.source: NodeMark(style.SLATE, "square", 16, legend="From") for each in found[:1]}
-    for each in sorted(found, key=lambda each: -1 if each.demand is None else each.demand):
-        hover = (f"Headroom: {wording.bandwidth(each.demand, scenario.unit)}",)
-        if each.demand is None:
+    for each in sorted(found, key=lambda each: -1 if each.probable is None else each.probable):
+        doubt = "probably " * (each.probable != each.demand)
+        hover = (f"Headroom: {doubt}{wording.bandwidth(each.probable, scenario.unit)}",)
+        if each.probable is None:
             marks[each.target] = NodeMark(style.GREEN, "star", 20, hover, "No limit")
-        elif each.demand == 0:
+        elif each.probable == 0:
             marks[each.target] = NodeMark(style.RED, "x", 13, hover, "Nothing")
         else:
             steps = [most / 2**power for power in reversed(range(len(HEAT)))]
-            band = next(band for band, step in enumerate(steps) if each.demand <= step)
+            band = next(band for band, step in enumerate(steps) if each.probable <= step)
             legend = f"Up to {wording.bandwidth(steps[band], scenario.unit)}"
             marks[each.target] = NodeMark(HEAT[band], "circle", 12 + 5 * band, hover, legend)
     return network_map(scenario, nodes=marks, default=MUTED, width=width, height=height)

@@ -107,6 +107,8 @@ class Independent(Sampler):
                 lift[np.searchsorted(family.risks, seed)] += family.probabilities[list(seed)].prod() / family.chance_sum
         marginals = family.probabilities.copy()
         marginals[family.risks] += (1 - own) * lift
+        if family.seeds:  # Rounding must not leave a risk that is in every SEED a sliver of a chance to be up.
+            marginals[list(set.intersection(*map(set, family.seeds)))] = 1.0
         return Independent(family.probabilities, marginals)
 
     def _walk(self, uniforms: Floats, states: Bools) -> Floats:

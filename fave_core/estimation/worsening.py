@@ -1,6 +1,6 @@
 """Whether a change harms a flow, told by routing the same states with and without it.
 
-This can settle what two separate intervals cannot: a flow that sits on its target, and that the change leaves alone.
+Two separate intervals say nothing of a flow that sits on its target. This bounds what the change does to it.
 """
 
 import math

@@ -28,14 +28,19 @@ MARKEDLY = 1.1
 
 @dataclass(frozen=True)
 class Judgement:
-    """`harmed` flows lose their target. Whether `at_risk` flows do is undecided.
-    `left_alone` flows are undecided with or without the sale, which was never seen to affect them."""
+    """`harmed` flows lose their target. Whether `at_risk` and `left_alone` flows do is undecided, but the sale was
+    never seen to affect the latter."""
 
     admissible: bool | None
     sold: tuple[FlowEstimate, ...]
     harmed: tuple[FlowEstimate, ...]
     at_risk: tuple[FlowEstimate, ...]
     left_alone: tuple[FlowEstimate, ...]
+
+    @property
+    def probable(self) -> bool:
+        """Admissible, or undecided only on account of flows that it leaves alone."""
+        return not self.harmed and not self.at_risk and all(flow.verdict == ACHIEVED for flow in self.sold)
 
 
 @dataclass(frozen=True)
@@ -59,8 +64,6 @@ class SalesDesk:
         bounds = pursue(run, SeedVrePlus(Oracle(self._today)), goal).bounds
         run.monitor.check()
         self.before = {flow.name: verdict for flow, verdict in zip(scenario.flows, goal.verdicts(bounds), strict=True)}
-        # A flow proved to sit exactly on its target loses it by any harm at all, however rare.
-        self._tied = bounds.half_width == 0
 
     def after(self, sold: Sequence[Flow]) -> Scenario:
         """A flow sold under the name of an existing one takes its place."""
@@ -82,17 +85,16 @@ class SalesDesk:
         run.monitor.check()
         verdicts = np.array(goal.verdicts(bounds), object)
         lost = must_achieve & (verdicts == UNREACHED)
-        doubtful, cleared = (verdicts != ACHIEVED) & ~lost, np.zeros(len(flows), np.bool_)
-        if not lost.any():
-            cleared[doubtful & ~is_sold] = self._left_alone(run, subject, goal, doubtful & ~is_sold)
-        doubtful &= ~cleared
+        doubtful, alone = (verdicts != ACHIEVED) & ~lost, np.zeros(len(flows), np.bool_)
+        if (asked := doubtful & ~is_sold).any() and not lost.any():
+            pair = (replace(each, flows=subject.flows[asked]) for each in (self._today, subject))
+            alone[asked] = never_worse(run, *pair, tolerance=UNSEEN_HARM * goal.allowed[asked].min())
 
         def rows(marked: Bools) -> tuple[FlowEstimate, ...]:
             return flow_estimates([flows[k] for k in np.flatnonzero(marked)], bounds[marked])
 
         admissible = False if lost.any() else None if doubtful.any() else True
-        harmed, at_risk = rows(lost & ~is_sold), rows(doubtful & ~is_sold)
-        return Judgement(admissible, rows(is_sold), harmed, at_risk, rows(cleared & ~must_achieve))
+        return Judgement(admissible, rows(is_sold), rows(lost & ~is_sold), rows(asked & ~alone), rows(alone))
 
     def _at_stake(self, after: Scenario, sold: set[str]) -> list[int]:
         """The flows sold, and those with a target to lose that compete with them."""
@@ -104,13 +106,6 @@ class SalesDesk:
             for index, flow in enumerate(after.flows)
             if flow.name in sold or (flow.priority >= first_class and self.before[flow.name] != UNREACHED)
         ]
-
-    def _left_alone(self, run: Run, after: Subject, goal: Goal, asked: Bools) -> Bools:
-        flows = after.flows[asked]
-        if self._tied[flows].all():
-            return np.zeros(len(flows), np.bool_)
-        pair = (replace(subject, flows=flows) for subject in (self._today, after))
-        return never_worse(run, *pair, tolerance=UNSEEN_HARM * goal.allowed[asked].min()) & ~self._tied[flows]
 
     def worsened(self, run: Run, sold: Sequence[Flow]) -> tuple[FlowChange, ...]:
         """Flows that miss their target already have no say in admission, but a planner must hear what happens to them.

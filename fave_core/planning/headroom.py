@@ -23,12 +23,14 @@ TYPICAL_TRIES = 20
 @dataclass(frozen=True)
 class Headroom:
     """`demand` was itself found admissible, unless it is 0; None is no limit.
-    With `undecided_above`, what stopped the search was a verdict that could not be decided."""
+    With `undecided_above`, what stopped the search was a verdict that could not be decided.
+    `probable` is the same, but passes over undecided flows that the sale was never seen to affect."""
 
     source: str
     target: str
     demand: float | None
     undecided_above: bool
+    probable: float | None
 
 
 def most_carried(scenario: Scenario, flow: Flow) -> float:
@@ -53,22 +55,27 @@ def find_headroom(run: Run, desk: SalesDesk, flow: Flow, resolution: float = RES
         part = run.part(f"Trying {demand:,.6g} {desk.scenario.unit}", done, done)
         return desk.judge(part, [replace(flow, demand=demand)], stop_at_first_no=True)
 
-    def result(demand: float | None, refused: float) -> Headroom:
-        return Headroom(flow.source, flow.target, demand, demand is not None and judge(refused).admissible is None)
-
     most = most_carried(desk.scenario, flow)
     # So far past every capacity that more demand changes nothing.
     beyond = min(LARGEST, 1e6 * max(most, sum(link.capacity or 0.0 for link in desk.scenario.links)))
     rungs = [beyond, *(min(beyond, rung) for rung in ladder(desk.scenario, most))]
+
+    def largest(passes: Callable[[float], bool]) -> tuple[float | None, float]:
+        """The largest demand found that passes, and one just above it that does not."""
+        highest = next((k for k, demand in enumerate(rungs) if passes(demand)), None)
+        if highest is None or highest == 0:
+            return 0.0 if highest is None else None, rungs[-1]
+        return _narrow(passes, rungs[highest], rungs[highest - 1], resolution)
+
+    least = judge(rungs[-1])
     # The flow's own failures only grow with its demand.
-    if judge(rungs[-1]).sold[0].verdict == UNREACHED and judge(rungs[-1]).admissible is False:
-        return result(0.0, rungs[-1])
-    highest = next((k for k, demand in enumerate(rungs) if judge(demand).admissible), None)
-    if highest is None or highest == 0:
-        return result(0.0 if highest is None else None, rungs[-1])
-    return result(
-        *_narrow(lambda demand: bool(judge(demand).admissible), rungs[highest], rungs[highest - 1], resolution)
-    )
+    if least.sold[0].verdict == UNREACHED:
+        return Headroom(flow.source, flow.target, 0.0, False, 0.0)
+    found, refused = probable, _ = largest(lambda demand: judge(demand).probable)
+    if probable != 0 and not judge(beyond if probable is None else probable).admissible:
+        found, refused = (0.0, rungs[-1]) if least.left_alone else largest(lambda at: bool(judge(at).admissible))
+    undecided = found is not None and judge(refused).admissible is None
+    return Headroom(flow.source, flow.target, found, undecided, probable)
 
 
 def _narrow(admissible: Callable[[float], bool], low: float, high: float, resolution: float) -> tuple[float, float]:

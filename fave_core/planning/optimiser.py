@@ -15,6 +15,7 @@ QUICK_STATES = 1600
 THOROUGH_STATES = 20_000
 MOST_PLANS = 260
 MOST_LINKS = 60
+MOST_TWINS = 3
 # A quick estimate cannot tell shortfalls this close apart.
 NOISE = 0.01
 
@@ -48,14 +49,9 @@ class Search:
     def path_to_feasible(self) -> list[Plan]:
         """Plans of rising spend, up to the cheapest found that meets every target or to where nothing more helps."""
         path: list[Plan] = [self._best([()])]
-        while larger := self._add(path[-1], self._leads_on):
+        while larger := self._add(path[-1], self._leads_on) or self._leap(self._best(path)):
             path.append(larger)
-        best = self._best(path)
-        if not self._complete(best):
-            # Some gains need many links at once, so come down from a twin for every link as well.
-            twins = tuple(range(self._link_count))
-            best = self._best([best, twins]) if len(twins) <= MOST_LINKS else best
-        best = self._pruned(best)
+        best = self._pruned(self._best(path))
         while best and self._complete(best) and self._has_effort_left():
             # One link in place of two, or a cheaper one in place of one.
             rests = [_without(best, *dropped) for size in (2, 1) for dropped in combinations(best, size)]
@@ -65,7 +61,18 @@ class Search:
             if found is None:
                 break
             best = self._pruned(found)
-        return [plan for plan in path if self.candidates.spend(plan) < self.candidates.spend(best)] + [best]
+        spend = self.candidates.spend
+        return [*sorted((plan for plan in path if spend(plan) < spend(best)), key=spend), best]
+
+    def _leap(self, plan: Plan) -> Plan | None:
+        """Some gains need many links at once. So add twins for every link, and drop those that do nothing."""
+        for twins in range(1, MOST_TWINS + 1):
+            if self._complete(plan) or twins * self._link_count > 2 * MOST_LINKS:
+                break
+            self._appraise([larger := tuple(sorted((*plan, *list(range(self._link_count)) * twins)))])
+            if self._beats(larger, plan) and self._beats(pruned := self._pruned(larger), plan):
+                return pruned if len(pruned) <= MOST_LINKS else None
+        return None
 
     def _every_plan(self, plan: Plan) -> Iterator[Plan]:
         yield plan

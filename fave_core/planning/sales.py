@@ -53,7 +53,8 @@ class Admission:
         return self.headroom.demand if self.headroom else None
 
     def to_frame(self) -> "pd.DataFrame":
-        return as_frame(self.sold + self.judgement.harmed + self.judgement.at_risk, FlowEstimate)
+        found = self.judgement
+        return as_frame(found.sold + found.harmed + found.at_risk + found.left_alone, FlowEstimate)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -62,6 +63,7 @@ class Admission:
             "max_demand": self.max_demand,
             "headroom_searched": self.headroom is not None,
             "headroom_undecided": bool(self.headroom and self.headroom.undecided_above),
+            "probable_max_demand": self.headroom.probable if self.headroom else None,
             "at_risk": [flow.name for flow in self.judgement.at_risk],
             "left_alone": [flow.name for flow in self.judgement.left_alone],
             "worsened": [change.after.name for change in self.worsened],
@@ -124,8 +126,9 @@ def admit(
         if searching and not found:
             run.monitor.report("Finding the headroom", 0.3, answer)
             found = find_headroom(run.part("Finding the headroom", 0.3, 1), desk, sold[0])
-            if answer.admissible and found.demand is not None and found.demand < sold[0].demand:
-                found = replace(found, demand=sold[0].demand)
+            for key, passed in (("demand", judgement.admissible), ("probable", judgement.probable)):
+                if passed and getattr(found, key) is not None and getattr(found, key) < sold[0].demand:
+                    found = replace(found, **{key: sold[0].demand})  # type: ignore[arg-type]
         return replace(answer, headroom=found)
 
 
@@ -166,10 +169,9 @@ def demand_curve(
         desk = SalesDesk(run.part("Checking today's promises", 0, 0.05), scenario)
         found, curve = find_headroom(run.part("Finding the headroom", 0.05, 0.5), desk, flow), dict[float, Judgement]()
         most = most_carried(scenario, flow)
-        top = min(most, 4 * found.demand) if found.demand else most
-        demands = sorted(
-            {top * share for share in CURVE_SHARES} | ({found.demand, 1.01 * found.demand} if found.demand else set())
-        )
+        edge = found.probable or 0.0
+        top = min(most, 4 * edge) or most
+        demands = sorted({edge, 1.01 * edge, *(top * share for share in CURVE_SHARES)} - {0.0})
         for number, demand in enumerate(demands):
             done = 0.5 + 0.5 * number / len(demands)
             run.monitor.report("Drawing the curve", done, (found, dict(curve)))

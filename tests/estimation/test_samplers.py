@@ -79,6 +79,13 @@ def test_the_papers_three_link_baseline():
     assert SAMPLERS["is"](family).marginals == pytest.approx([0.50025, 1, 0.50025], abs=5e-6)
 
 
+def test_the_baseline_always_takes_down_a_risk_that_is_in_every_seed():
+    rng = np.random.default_rng(1)
+    for _ in range(50):
+        family = SeedFamily([(0, 2), (1, 2), (2, 3)], 10 ** rng.uniform(-4, -1, 4))
+        assert SAMPLERS["is"](family).marginals[2] == 1
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_the_exact_union_is_the_sum_over_its_states(seed):
     family = random_family(seed)

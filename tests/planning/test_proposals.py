@@ -149,3 +149,9 @@ def test_common_random_numbers_give_an_untouched_flow_the_very_same_figure():
     changes = {each.after.name: each for each in flow_changes(*compare([ABILENE, apply_proposal(ABILENE, twin)]))}
     assert changes["ATLA-M5 to ATLAng"].direction == "gains"
     assert changes["ATLAng to ATLA-M5"].before == changes["ATLAng to ATLA-M5"].after
+
+
+def test_the_cheapest_plan_goes_on_where_every_link_needs_two_twins():
+    chain = network([(a, b, 10, 0.01) for a, b in zip("ABCD", "BCDE", strict=True)], [("A", "E", 15, 0.998)])
+    found = cheapest_plan(chain, Terms()).cheapest
+    assert (found.spend, found.feasible) == (8, True)

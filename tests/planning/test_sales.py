@@ -57,11 +57,24 @@ def test_a_sale_that_hangs_on_an_undecided_verdict_is_undecided():
 ON_TARGET = network(with_bystanders([("A", "B", 10, 0.01)] * 2), [("A", "B", 8, 0.9999)])
 
 
-def test_a_flow_on_its_target_does_not_block_a_sale_that_leaves_it_alone():
+def test_a_sale_that_leaves_a_flow_on_its_target_alone_is_undecided_but_probable():
     assert fave.estimate(ON_TARGET).flows[0].verdict == "undecided"
     found = fave.admit(ON_TARGET, "A", "B", 1, availability_target=0.9)
-    assert (found.admissible, found.to_dict()["left_alone"], found.max_demand) == (True, ["F1"], 2)
-    assert "1 flow is too close to call with or without the sale" in sentences.admission_answer(found)[1]
+    keys = ("admissible", "left_alone", "max_demand", "headroom_undecided", "probable_max_demand")
+    assert [found.to_dict()[key] for key in keys] == [None, ["F1"], 0, True, 2]
+    assert sentences.admission_answer(found)[0] == "Too close to call, but probably yes."
+    assert sentences.headroom(found.headroom, "Mbit/s").startswith("Probably up to 2 Mbit/s")
+
+
+def test_harm_too_rare_to_be_seen_is_never_a_yes():
+    # F1 meets 99.99% exactly. With both links from C down, the sale goes round by A and takes it to 1.0001e-4.
+    core = [("A", "B", 10, 1e-4), ("C", "B", 10, 1e-4), ("C", "B", 10, 1e-4), ("C", "A", 10, 0)]
+    for links, expected in ((core, False), (with_bystanders(core, 20), None)):
+        scenario = network(links, [("A", "B", 6, 0.9999)])
+        scenario = replace(scenario, links=[replace(link, duplex=link.name != "4") for link in scenario.links])
+        found = fave.admit(scenario, "C", "B", 6)
+        assert found.admissible is expected
+        assert found.max_demand <= 4
 
 
 def test_a_flow_on_its_target_blocks_a_sale_that_can_squeeze_it():
