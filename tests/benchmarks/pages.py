@@ -20,21 +20,27 @@ from fave_core import Scenario, load_scenario
 from tests.browser.harness import PATIENCE_MS, Server, Visitor, launch_browser
 from tests.browser.network_page import NetworkPage
 
-# From the last input to the first frame after the run has ended and every figure is drawn.
+# From the last input to the first frame in which the run has ended and every figure is drawn, if it then stays so.
 STOPWATCH = """() => {
   const app = document.querySelector('[data-testid="stApp"]');
+  const title = () => document.querySelector(".fave-header h1")?.textContent;
+  const firstTitle = title();
   let started, ran = false;
   window.took = null;
   const start = (event) => { if (event.isTrusted) started = event.timeStamp; };
   for (const type of ["pointerup", "keydown"]) window.addEventListener(type, start, true);
   const runs = new MutationObserver(() => (ran = started !== undefined));
   runs.observe(app, {attributeFilter: ["data-test-script-state"]});
+  let idleSince = null;
   const look = () => {
+    ran ||= title() !== firstTitle;  // A very short run is never shown as running.
     const undrawn = document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))');
     const busy = document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
-    if (!ran || app.dataset.testScriptState !== "notRunning" || undrawn || busy) return requestAnimationFrame(look);
+    const idle = ran && title() && app.dataset.testScriptState === "notRunning" && !undrawn && !busy;
+    idleSince = idle ? idleSince ?? performance.now() : null;
+    if (!idle || performance.now() - idleSince < 1000) return requestAnimationFrame(look);
     runs.disconnect();
-    requestAnimationFrame(() => (window.took = performance.now() - started));
+    window.took = idleSince - started;
   };
   look();
 }"""

@@ -69,11 +69,13 @@ def test_a_sale_that_leaves_a_flow_on_its_target_alone_is_undecided_but_probable
 def test_harm_too_rare_to_be_seen_is_never_a_yes():
     # F1 meets 99.99% exactly. With both links from C down, the sale goes round by A and takes it to 1.0001e-4.
     core = [("A", "B", 10, 1e-4), ("C", "B", 10, 1e-4), ("C", "B", 10, 1e-4), ("C", "A", 10, 0)]
-    for links, expected in ((core, False), (with_bystanders(core, 20), None)):
+    for links, expected in ((core, False), (with_bystanders(core, 20, 0.01), None)):
         scenario = network(links, [("A", "B", 6, 0.9999)])
-        scenario = replace(scenario, links=[replace(link, duplex=link.name != "4") for link in scenario.links])
+        bulk = replace(scenario.flows[0], name="Bulk", priority=1, availability_target=0)
+        one_way = [replace(link, duplex=link.name != "4") for link in scenario.links]
+        scenario = replace(scenario, links=one_way, flows=[*scenario.flows, bulk])
         found = fave.admit(scenario, "C", "B", 6)
-        assert found.admissible is expected
+        assert (found.admissible, found.judgement.probable) == (expected, expected is None)
         assert found.max_demand <= 4
 
 
