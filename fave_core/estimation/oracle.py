@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, Integers, pack, unpack
+from fave_core.compiled import Bits, Bools, Floats, Integers, word_count
+from fave_core.estimation.kernels.tally import copy_marks
 from fave_core.model.risks import Element, elements
 from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import LATENCY, NONE
@@ -21,7 +22,7 @@ MOST_CHUNK_BITS = 20_000_000
 
 @dataclass(frozen=True)
 class Subject:
-    """The flows of one network that are to be estimated."""
+    """The flows of one network that are to be estimated, each named once."""
 
     router: Router
     elements: list[Element]
@@ -57,7 +58,11 @@ class Oracle:
             np.array([known.get(risk, NONE) for risk in risks] + subject.always_down, np.int64)
             for subject, known in zip(subjects, numbers, strict=True)
         ]
-        self.flow_count = sum(len(subject.flows) for subject in subjects)
+        self.flow_count = 0
+        self._places = [np.full(len(subject.router.traffic.flows), -1, np.int64) for subject in subjects]
+        for subject, places in zip(subjects, self._places, strict=True):
+            places[subject.flows] = self.flow_count + np.arange(len(subject.flows))
+            self.flow_count += len(subject.flows)
         # A repair costs more the more there is down.
         severity = 1 + min(10.0, self.probabilities.sum() / 2)
         self.state_cost = severity * sum(subject.router.state_cost for subject in subjects)
@@ -65,15 +70,15 @@ class Oracle:
         self._as_routed = len(subjects) == 1 and np.array_equal(first.flows, np.arange(len(first.router.traffic.flows)))
 
     def failures(self, states: Bools) -> Bits:
-        parts = []
-        for subject, columns in zip(self.subjects, self.elements, strict=True):
+        joined = np.zeros((len(states), 0 if self._as_routed else word_count(self.flow_count)), np.uint64)
+        for subject, columns, places in zip(self.subjects, self.elements, self._places, strict=True):
             flags = np.ones((len(states), len(columns)), np.bool_)
             flags[:, : states.shape[1]] = states
             failed = subject.router.failures(flags, columns, subject.last_cause)
             if self._as_routed:
                 return failed
-            parts.append(unpack(failed, len(subject.router.traffic.flows))[:, subject.flows])
-        return pack(np.hstack(parts))
+            copy_marks(failed, places, joined)
+        return joined
 
     def route(self, run: Run, count: int, make: Callable[[int, int], Bools]) -> Iterator[tuple[Bools, Bits]]:
         """Route `count` states in chunks, in order. `make(first, end)` gives a chunk's states."""

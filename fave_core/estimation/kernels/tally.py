@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fave_core.compiled import ONE, Bits, Bools, Floats, inlined, kernel, lowest_item
+from fave_core.compiled import ONE, Bits, Bools, Floats, Integers, inlined, kernel, lowest_item, set_bit
 
 
 @inlined
@@ -41,4 +41,17 @@ def keep_largest(marked: Bits, weights: Floats, largest: Floats) -> None:
             while bits:
                 flow = lowest_item(bits, word)
                 largest[flow] = max(largest[flow], weights[state])
+                bits &= bits - ONE
+
+
+@kernel
+def copy_marks(marked: Bits, places: Integers, into: Bits) -> None:
+    """Mark each marked flow at its place in `into`, unless that is negative. Marks are few, so this skips the rest."""
+    for state in range(len(marked)):
+        for word in range(marked.shape[1]):
+            bits = marked[state, word]
+            while bits:
+                place = places[lowest_item(bits, word)]
+                if place >= 0:
+                    set_bit(into[state], place)
                 bits &= bits - ONE
