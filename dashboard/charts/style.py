@@ -20,8 +20,6 @@ FAINT = "rgba(135, 146, 162, 0.45)"
 GRID = "rgba(135, 146, 162, 0.22)"
 LAND = "rgba(135, 146, 162, 0.12)"
 CLEAR = "rgba(0, 0, 0, 0)"
-# Low to high, for heat maps. It is translucent at the low end, so that "little" fades into either background.
-SEQUENTIAL = [[0.0, "rgba(47, 127, 209, 0.10)"], [1.0, "rgba(47, 127, 209, 1)"]]
 
 Tone = Literal["good", "bad", "unsure", "neutral"]
 TONES: dict[Tone, tuple[str, str]] = {

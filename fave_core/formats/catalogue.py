@@ -30,7 +30,6 @@ class CatalogueEntry:
     credit: str
     node_count: int
     link_count: int
-    has_demands: bool
     places: tuple[str, ...]
 
     def document(self) -> dict[str, Any]:
@@ -90,7 +89,6 @@ def _entries() -> tuple[CatalogueEntry, ...]:
                     credit=f"{credit} Packaged by TopoHub (Jurkiewicz).",
                     node_count=len(nodes),
                     link_count=len(links),
-                    has_demands=bool(document["graph"].get("demands")),
                     places=tuple(node["name"] for node in nodes if node.get("name")),
                 )
                 entries.append(entry)

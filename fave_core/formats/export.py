@@ -42,11 +42,6 @@ def export_scenario(scenario: Scenario, format: str) -> bytes:
     return EXPORT_FORMATS[format].write(scenario)
 
 
-def table_csv(scenario: Scenario, table: str) -> bytes:
-    """One table as CSV: 'nodes', 'links', 'flows' or 'risk_groups'."""
-    return _csv(_table(scenario, table))
-
-
 def spreadsheet_csv(frame: "pd.DataFrame") -> bytes:
     """A frame as CSV in which no text is a formula, and whose accents Excel shows. The index is left out."""
     cells = frame.astype(object).where(frame.notna(), None)

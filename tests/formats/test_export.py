@@ -1,6 +1,7 @@
 import csv
 import io
 import random
+import zipfile
 from dataclasses import replace
 
 import networkx as nx
@@ -10,7 +11,7 @@ import pytest
 
 import fave_core as fave
 from fave_core import Flow, Link, Node, Proposal, RiskGroup, Scenario
-from fave_core.formats.export import export_scenario, spreadsheet_csv, table_csv, template_workbook
+from fave_core.formats.export import export_scenario, spreadsheet_csv, template_workbook
 from tests.formats.files import imported
 
 NAMES = ["=1+1", "+a", "-", "@b", "'=c", "007", "7", "NA", "na", "a;b,c", '<i>"&', "#N/A", "Ω😀", "name", "Total"]
@@ -89,7 +90,8 @@ def test_no_exported_cell_is_a_formula():
     scenario = awkward(NAMES)
     book = openpyxl.load_workbook(io.BytesIO(export_scenario(scenario, "xlsx")))
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n", "b", "inlineStr"}
-    names = [row[0] for row in csv.reader(io.StringIO(table_csv(scenario, "nodes").decode("utf-8-sig")))]
+    nodes = zipfile.ZipFile(io.BytesIO(export_scenario(scenario, "csv"))).read("nodes.csv")
+    names = [row[0] for row in csv.reader(io.StringIO(nodes.decode("utf-8-sig")))]
     assert names[1:6] == ["'=1+1", "'+a", "'-", "'@b", "''=c"]
 
 
