@@ -217,10 +217,11 @@ def obstacle(admission: Admission) -> str:
     flow = "the flow" if sold == [found.flow] else found.flow
     if found.name is None:
         return f"Even with nothing down, {flow} is {wording.CAUSES[found.cause].lower()}."
+    name = next((link_title(link) for link in admission.scenario.links if link.name == found.name), found.name)
     if found.full:
-        return f"The link in the way is {found.name}: it is too full for {flow}."
+        return f"The link in the way is {name}: it is too full for {flow}."
     effect = {"disconnected": "cut off", "congested": "short of capacity", "latency": "too slow"}[found.cause]
-    return f"The weak point is {found.name}: its failures do most to leave {flow} {effect}."
+    return f"The weak point is {name}: its failures do most to leave {flow} {effect}."
 
 
 def admission_answer(admission: Admission) -> tuple[str, str]:

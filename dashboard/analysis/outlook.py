@@ -25,8 +25,10 @@ UNPROTECTED = "Flows that already miss their target may suffer: ask under “A s
 def _job(slot: str, form: Form, scenario: Scenario, work: Any, draw: Any) -> Any:
     """The result for the form as last submitted, drawn as it comes."""
     options = tuple(form.values.items())
-    outcome = job_panel(slot, work, scenario, options=options, auto=True, start=form.submitted, draw_partial=draw)
-    if not outcome or outcome.outdated:
+    outcome = job_panel(
+        slot, work, scenario, options=options, auto=True, start=form.submitted, draw_partial=draw, keep_outdated=False
+    )
+    if not outcome:
         return None
     draw(outcome.value)
     return outcome.value
@@ -47,7 +49,7 @@ def pair_headroom(scenario: Scenario, top: Any) -> None:
     flow = prospect(scenario, form.values["source"], form.values["target"], None, parsed_promise(form))
     if found := _job("pair", form, scenario, background(demand_curve, scenario, flow), draw):
         caption("A demand above the target line can still be a no: it would cost an existing flow its target.")
-        detail = f"That is at {wording.target(flow.availability_target)}, with no existing flow losing its target."
+        detail = f"That is at {wording.target(flow.availability_target)}, without costing an existing flow its target."
         detail += f" {UNPROTECTED}"
         with top:
             sure = found[0].probable == found[0].demand and not (found[0].demand == 0 and found[0].undecided_above)

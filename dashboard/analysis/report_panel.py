@@ -15,8 +15,8 @@ def report_panel(scenario: Scenario) -> None:
     shown = (terms, scenario.name, scenario.description, scenario.nodes, scenario.proposals)
     action = st.empty()
     start = action.button("Prepare the report", icon=":material/description:", help="One HTML file that opens offline.")
-    outcome = job_panel("report", background(report_html, scenario, terms), scenario, options=shown, start=start)
-    if outcome and not outcome.outdated:
+    work = background(report_html, scenario, terms)
+    if outcome := job_panel("report", work, scenario, options=shown, start=start, keep_outdated=False):
         name = f"{escape.file_stem(scenario.name)}-report.html"
         action.download_button(
             "Download the report", outcome.value, name, "text/html", type="primary", icon=":material/download:"

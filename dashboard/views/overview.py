@@ -53,8 +53,8 @@ original = workspace.original()
 if original.scenario.flows and original.scenario.fingerprint != scenario.fingerprint:
     subheading(f"Against the original, {original.label}")
     work = background(compare, [original.scenario, scenario])
-    both = job_panel("original", work, scenario, options=original.scenario.fingerprint, auto=True)
-    if both and not both.outdated:
+    both = job_panel("original", work, scenario, options=original.scenario.fingerprint, auto=True, keep_outdated=False)
+    if both:
         before, after = (each.count(ACHIEVED) for each in both.value)
         close = [each.count(UNDECIDED) for each in both.value]
         answer(

@@ -86,7 +86,7 @@ class SalesDesk:
         verdicts = np.array(goal.verdicts(bounds), object)
         lost = must_achieve & (verdicts == UNREACHED)
         doubtful, alone = (verdicts != ACHIEVED) & ~lost, np.zeros(len(flows), np.bool_)
-        if (asked := doubtful & ~is_sold).any() and not lost.any():
+        if (asked := (verdicts == UNDECIDED) & ~is_sold).any() and not lost.any():
             pair = (replace(each, flows=subject.flows[asked]) for each in (self._today, subject))
             alone[asked] = never_worse(run, *pair, tolerance=UNSEEN_HARM * goal.allowed[asked].min())
 
@@ -94,7 +94,9 @@ class SalesDesk:
             return flow_estimates([flows[k] for k in np.flatnonzero(marked)], bounds[marked])
 
         admissible = False if lost.any() else None if doubtful.any() else True
-        return Judgement(admissible, rows(is_sold), rows(lost & ~is_sold), rows(asked & ~alone), rows(alone))
+        return Judgement(
+            admissible, rows(is_sold), rows(lost & ~is_sold), rows(doubtful & ~is_sold & ~alone), rows(alone)
+        )
 
     def _at_stake(self, after: Scenario, sold: set[str]) -> list[int]:
         """The flows sold, and those with a target to lose that compete with them."""

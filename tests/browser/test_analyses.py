@@ -61,3 +61,9 @@ def test_an_increase_and_a_table_of_prospects(visitor):
     expect(visitor.page.get_by_test_id("stAlert")).to_be_visible()
     expect(visitor.settle().press("Ask").answer).to_contain_text("Yes, this can be sold")
     expect(visitor.press("Add it to the scenario").sidebar).to_contain_text("20 flows")
+
+
+def test_a_sale_both_ways_adds_two_flows(visitor):
+    visitor.open("sales", FIVE_NODE).page.get_by_text("Both ways").click()
+    visitor.choose("From", "1").choose("To", "2").fill("Demand", "3").press("Ask")
+    expect(visitor.press("Add it to the scenario").sidebar).to_contain_text("20 flows")

@@ -75,8 +75,8 @@ def test_harm_too_rare_to_be_seen_is_never_a_yes():
         one_way = [replace(link, duplex=link.name != "4") for link in scenario.links]
         scenario = replace(scenario, links=one_way, flows=[*scenario.flows, bulk])
         found = fave.admit(scenario, "C", "B", 6)
-        assert (found.admissible, found.judgement.probable) == (expected, expected is None)
-        assert found.max_demand <= 4
+        assert (found.admissible, found.judgement.probable) == (expected, False)
+        assert (found.max_demand <= 4, found.headroom.probable) == (True, 4)
 
 
 def test_a_flow_on_its_target_blocks_a_sale_that_can_squeeze_it():
