@@ -19,5 +19,11 @@ def report_panel(scenario: Scenario) -> None:
     if outcome := job_panel("report", work, scenario, options=shown, start=start, keep_outdated=False):
         name = f"{escape.file_stem(scenario.name)}-report.html"
         action.download_button(
-            "Download the report", outcome.value, name, "text/html", type="primary", icon=":material/download:"
+            "Download the report",
+            outcome.value,
+            name,
+            "text/html",
+            type="primary",
+            icon=":material/download:",
+            on_click="ignore",
         )

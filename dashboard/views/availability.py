@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import escape, tables
+from dashboard import tables
 from dashboard.analysis.common import TONES, Form, background, caption, row, subheading
 from dashboard.analysis.estimation import estimate_with_table
 from dashboard.analysis.why import why_a_flow_fails
@@ -12,10 +12,9 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import job_panel
 from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.session import current_scenario
-from dashboard.ui.tables import rate_column
+from dashboard.ui.tables import csv_button, rate_column
 from fave_core import sentences
 from fave_core.estimation.estimate import DEFAULT_METHOD
-from fave_core.formats.export import spreadsheet_csv
 
 PRECISIONS = (0.1, 0.05, 0.01, 0.005, 0.001)
 FLOWS_CHARTED = 20
@@ -54,10 +53,7 @@ if flows.open:
             "Demand": rate_column("Demand", found.scenario.unit),
         }
         st.dataframe(found.table, hide_index=True, column_config=columns, height=min(388, 38 + 35 * len(found.table)))
-        name = f"{escape.file_stem(scenario.name)}-availability.csv"
-        st.download_button(
-            "Download CSV", lambda: spreadsheet_csv(result.to_frame()), name, "text/csv", icon=":material/download:"
-        )
+        csv_button(result.to_frame, scenario.name, "availability")
 elif charts.open:
     left, right = charts.columns(2, gap="medium")
     with left:

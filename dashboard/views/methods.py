@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from dashboard import escape, tables
+from dashboard import tables
 from dashboard.analysis.common import Form, background, caption, row, subheading
 from dashboard.analysis.methods import GLOSSARY, cdfs, one_flow, study_answer
 from dashboard.charts.methods import METHOD_NAMES
 from dashboard.ui.job_panel import job_panel
 from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.session import current_scenario
+from dashboard.ui.tables import csv_button
 from fave_core import study, wording
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, WEIGHTINGS
 from fave_core.estimation.study import STUDY_SAMPLES
-from fave_core.formats.export import spreadsheet_csv
 
 header("Methods", "How good is the estimate?")
 scenario = current_scenario()
@@ -52,10 +52,7 @@ if overall.open and outcome:
             f"{studied - compared:,} of them fail too rarely, or never, to be compared." * (compared < studied),
             "A flow that a method never saw fail has no CV, and counts as that method's worst.",
         )
-        name = f"{escape.file_stem(scenario.name)}-methods.csv"
-        st.download_button(
-            "Download CSV", lambda: spreadsheet_csv(result.to_frame()), name, "text/csv", icon=":material/download:"
-        )
+        csv_button(result.to_frame, scenario.name, "methods")
 elif single.open:
     with single:
         one_flow(scenario, chosen["samples"], outcome.value if outcome else None)
