@@ -155,7 +155,13 @@ class Visitor:
     def choose(self, label: str, option: str) -> "Visitor":
         """Pick from a select box."""
         field = self.page.get_by_role("combobox", name=label).first
-        self.settle()  # A list that opens while its panel is still unfolding closes again.
+        # A list closes again if it opens while its panel is still unfolding, or while the page scrolls.
+        self.settle()
+        field.evaluate("""field => {
+          const {top, bottom} = field.getBoundingClientRect();
+          if (top < 0 || bottom > innerHeight - 200) field.scrollIntoView({block: "center"});
+        }""")
+        self.settle()
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option).first.click()
