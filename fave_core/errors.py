@@ -1,7 +1,8 @@
 """The errors that users are meant to read."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 MOST_PROBLEMS_LISTED = 200
@@ -56,3 +57,12 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 def require(condition: bool, message: str) -> None:
     if not condition:
         raise InputError(message)
+
+
+@contextmanager
+def errors_about(place: str) -> Iterator[None]:
+    """Names the field or option in front of any `InputError` raised within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -194,6 +194,10 @@ def frontier_answer(frontier: Frontier) -> tuple[str, str]:
     return headline, f"{additions(found.new_links, 6)} A cheaper one may exist."
 
 
+def headroom_figure(found: Headroom, unit: str, digits: int = 3) -> str:
+    return "probably " * (found.probable != found.demand) + wording.bandwidth(found.probable, unit, digits)
+
+
 def headroom(found: Headroom, unit: str) -> str:
     pair = f"from {found.source} to {found.target}"
     if found.demand is None:

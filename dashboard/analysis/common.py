@@ -12,7 +12,7 @@ from dashboard.charts.style import Tone
 from dashboard.settings import settings
 from dashboard.ui.page import notice
 from dashboard.ui.session import current_workspace, page_memory
-from fave_core import InputError
+from fave_core.errors import errors_about
 
 T = TypeVar("T")
 TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
@@ -61,10 +61,8 @@ class Form:
 
     def parsed(self, field: str, label: str, parse: Callable[[str], T]) -> T | None:
         """A typed value, or None where it was left empty."""
-        try:
+        with errors_about(label):
             return parse(self.values[field]) if self.values[field].strip() else None
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from None
 
 
 def row() -> Any:

@@ -74,7 +74,7 @@ def headroom_heat_map(scenario: Scenario, top: Any) -> None:
         rows = [
             (
                 each.target,
-                "probably " * (each.probable != each.demand) + wording.bandwidth(each.probable, scenario.unit, 4),
+                sentences.headroom_figure(each, scenario.unit, 4),
                 "too close to call" * (each.undecided_above and each.probable == each.demand),
             )
             for each in _most_first(found)

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.network_map import DOWN, MUTED, PROPOSED, LinkStyle, NodeMark, network_map
-from fave_core import Flow, Proposal, Scenario, wording
+from fave_core import Flow, Proposal, Scenario, sentences, wording
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.estimator import UNREACHED
 from fave_core.estimation.seeds import SeedStory
@@ -96,8 +96,7 @@ def headroom_map(scenario: Scenario, found: Sequence[Headroom], *, width: int, h
     most = max((each.probable or 0.0 for each in found), default=0.0)
     marks = {each.source: NodeMark(style.SLATE, "square", 16, legend="From") for each in found[:1]}
     for each in sorted(found, key=lambda each: -1 if each.probable is None else each.probable):
-        doubt = "probably " * (each.probable != each.demand)
-        hover = (f"Headroom: {doubt}{wording.bandwidth(each.probable, scenario.unit)}",)
+        hover = (f"Headroom: {sentences.headroom_figure(each, scenario.unit)}",)
         if each.probable is None:
             marks[each.target] = NodeMark(style.GREEN, "star", 20, hover, "No limit")
         elif each.probable == 0:

@@ -8,8 +8,8 @@ from dashboard.network.drawing import NOUNS
 from dashboard.network.table_editor import matching
 from dashboard.network.typed import read
 from dashboard.ui.session import current_workspace
-from fave_core import InputError, Scenario, wording
-from fave_core.errors import require
+from fave_core import Scenario, wording
+from fave_core.errors import errors_about, require
 from fave_core.model import edits
 
 # Each form draws its fields and returns the edit that they describe, for the rows with the given names.
@@ -22,10 +22,8 @@ def field(label: str, kind: str, scenario: Scenario, start: str = "", help: str 
 
     def value() -> float:
         require(bool(text.strip()), f"{label} is empty. Fill it in.")
-        try:
+        with errors_about(label):
             return read(kind, text, scenario.unit)
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from None
 
     return value
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from fave_core.cli.output import notify
-from fave_core.errors import InputError
+from fave_core.errors import errors_about
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.formats.scenario_file import load_scenario
 from fave_core.model.risks import elements
@@ -54,10 +54,8 @@ def open_scenario(name: str, demand_scale: float, failure_scale: float) -> Scena
 
 def typed(flag: str, text: str | None, parse: Callable[..., float], *arguments: str) -> float | None:
     """An option's value, read as the pages read it: 10G, 99.99%."""
-    try:
+    with errors_about(flag):
         return None if text is None else parse(text, *arguments)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
 
 
 def new_link(capacity: str | None, probability: str | None, unit: str) -> tuple[float | None, float | None]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from fave_core.errors import InputError, require, suggestion
+from fave_core.errors import InputError, errors_about, require, suggestion
 from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions
 from fave_core.formats.quantities import RATE_UNITS, parse_availability, parse_probability, rate_unit
 from fave_core.model.consistency import ROW_LIMITS
@@ -31,10 +31,8 @@ def check_options(options: ImportOptions) -> ImportOptions:
     shares: dict[str, float] = {}
     for option, parse in (("failure_probability", parse_probability), ("availability_target", parse_availability)):
         if (value := getattr(options, option)) is not None:
-            try:
+            with errors_about(f"The default {option.replace('_', ' ')}"):
                 shares[option] = parse(str(value))
-            except InputError as error:
-                raise InputError(f"The default {option.replace('_', ' ')}: {error}") from None
     return replace(
         options,
         unit=_standard_unit(options.unit),

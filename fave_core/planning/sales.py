@@ -126,9 +126,10 @@ def admit(
         if searching and not found:
             run.monitor.report("Finding the headroom", 0.3, answer)
             found = find_headroom(run.part("Finding the headroom", 0.3, 1), desk, sold[0])
-            for key, passed in (("demand", judgement.admissible), ("probable", judgement.probable)):
-                if passed and getattr(found, key) is not None and getattr(found, key) < sold[0].demand:
-                    found = replace(found, **{key: sold[0].demand})  # type: ignore[arg-type]
+            if judgement.admissible and found.demand is not None:
+                found = replace(found, demand=max(found.demand, sold[0].demand))
+            if judgement.probable and found.probable is not None:
+                found = replace(found, probable=max(found.probable, sold[0].demand))
         return replace(answer, headroom=found)
 
 

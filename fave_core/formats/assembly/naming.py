@@ -52,6 +52,8 @@ def match_orders(
     drafts: Sequence[Draft], existing: Mapping[str, Flow], report: Report, *, whatever_the_heading: bool
 ) -> None:
     """A customer's name stands for an existing flow only between the same ends. Elsewhere it is a further order."""
+    if not existing:
+        return
     unclaimed: dict[tuple[str, str, str], list[str]] = {}
     for flow in existing.values():
         for name in dict.fromkeys((flow.name, re.sub(r" \d+$", "", flow.name))):

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fave_core import wording
-from fave_core.errors import InputError, require
+from fave_core.errors import InputError, errors_about, require
 from fave_core.formats.assembly.directions import Pair, settle_directions
 from fave_core.formats.assembly.finishing import finish
 from fave_core.formats.assembly.misspellings import likely_misspellings
@@ -200,10 +200,8 @@ class _Assembly:
             self._report.notice_any(told, [quoted(name) for name in updated])
         capacity: Values = {}
         if options.capacity is not None:
-            try:
+            with errors_about("The default capacity"):
                 capacity["capacity"] = parse_capacity(str(options.capacity), unit, bare_unit=options.unit or "")
-            except InputError as error:
-                raise InputError(f"The default capacity: {error}") from None
         self._fill("links", "capacity", capacity, wording.bandwidth(capacity.get("capacity"), unit, 12))
         probability = (
             {} if options.failure_probability is None else {"failure_probability": options.failure_probability}
