@@ -2,7 +2,6 @@
 
 import inspect
 import json
-from pathlib import Path
 
 import pytest
 import typer
@@ -11,9 +10,9 @@ import fave_core as fave
 from dashboard.launch import app
 from fave_core.model.document import scenario_to_document
 from fave_core.workers import RunOptions
+from tests.release.surface import VERSION_1
 from tests.support.commands import fave_command
 
-VERSION_1 = Path(__file__).parent / "data" / "version-1.json"
 # Positional arguments, then "*" and keywords.
 SIGNATURES = {
     "load_scenario": "source *",
