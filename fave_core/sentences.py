@@ -6,7 +6,10 @@ from fave_core import wording
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
 from fave_core.estimation.seeds import SeedStory
+from fave_core.model.directions import link_directions
+from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Link
+from fave_core.model.scenario import Scenario
 from fave_core.planning.building import Terms
 from fave_core.planning.headroom import Headroom
 from fave_core.planning.proposals import Comparison, Frontier, ProposalResult
@@ -149,12 +152,45 @@ def additions(links: Sequence[Link], most: int) -> str:
 
 
 def new_links(terms: Terms, unit: str) -> str:
+    """What was assumed of the new links, and above all of the risks that they share."""
     capacity = (
         f"a capacity of {wording.bandwidth(terms.capacity, unit)}" if terms.capacity else "its neighbour's capacity"
     )
-    chance = terms.failure_probability
-    failing = "its neighbour's failure probability" if chance is None else f"a failure probability of {chance:g}"
-    return f"Each new link has {capacity} and {failing}. It is taken to fail on its own, in no shared duct."
+    if terms.same_ducts:
+        route = "lies in the same ducts (it joins its neighbour's risk groups)"
+        chance = "and it also fails by itself as often as its neighbour does"
+    else:
+        route = "takes a route of its own, in no shared duct"
+        chance = "and it fails as often as its neighbour does, ducts included"
+    if terms.failure_probability is not None:
+        chance = f"with a failure probability of {terms.failure_probability:g}"
+    return f"Each new link has {capacity}. It {route}, {chance}."
+
+
+def proposal_warnings(scenario: Scenario, comparison: Comparison) -> list[str]:
+    """The stored proposals that were left out, and those that count on links that never fail."""
+    warnings = [f"{name} is left out. {reason}" for name, reason in comparison.left_out.items()]
+    if any(route_failure_probabilities(scenario).values()):
+        for proposal in (each for each in scenario.proposals if each.name not in comparison.left_out):
+            in_ducts = {new for new, _ in proposal.same_ducts}
+            perfect = [new.name for new in proposal.new_links if not (new.failure_probability or new.name in in_ducts)]
+            if perfect:
+                warnings.append(
+                    f"{proposal.name} assumes that {wording.listing(perfect, 3)} can never fail, which flatters it. "
+                    "Give each new link a failure probability."
+                )
+    return warnings
+
+
+def link_capacity(link: Link, unit: str) -> str:
+    """'10 Gbit/s', or where the directions differ, '10 Gbit/s, 1 Gbit/s back'."""
+    there, *back = (wording.bandwidth(way.capacity, unit) for way in link_directions(link))
+    return f"{there}, {back[0]} back" if back and back[0] != there else there
+
+
+def link_metric(link: Link) -> str:
+    there, *back = (f"{way.metric:g}" for way in link_directions(link))
+    return f"{there}, {back[0]} back" if back and back[0] != there else there
 
 
 def proposal_answer(comparison: Comparison) -> tuple[str, str]:

@@ -6,10 +6,12 @@ import streamlit as st
 
 from dashboard import escape
 from dashboard.analysis.common import Form, caption, row
+from dashboard.analysis.terms import SAME_DUCTS_HELP
 from dashboard.ui.page import guard
 from dashboard.ui.session import apply_edit, current_workspace
-from fave_core import Proposal, Scenario, wording
+from fave_core import Link, Proposal, Scenario, sentences
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
+from fave_core.model.upgrades import changed_fields
 from fave_core.planning.own_proposals import Draft, without_proposal
 
 PARALLEL, ADJACENCY, NODE, UPGRADE = KINDS = ("Parallel link", "New adjacency", "New node", "Upgrade a link")
@@ -20,7 +22,9 @@ def own_proposals(scenario: Scenario) -> None:
     kind = st.segmented_control("Change", KINDS, default=PARALLEL, required=True, label_visibility="collapsed")
     nodes, links = [node.name for node in scenario.nodes], [link.name for link in scenario.links]
     ends = {"source": nodes[0], "target": nodes[-1]}
-    form = Form("own", name="My proposal", link=links[0], node="", capacity="", probability="", **ends)
+    form = Form(
+        "own", name="My proposal", link=links[0], node="", capacity="", probability="", same_ducts=False, **ends
+    )
     with form.fields(), row():
         form.text("name", "Proposal")
         if kind in (PARALLEL, UPGRADE):
@@ -33,6 +37,8 @@ def own_proposals(scenario: Scenario) -> None:
         usual = "as the link" if kind in (PARALLEL, UPGRADE) else "the usual"
         form.text("capacity", "Capacity", placeholder=usual, width=120)
         form.text("probability", "Probability", placeholder=usual, width=120)
+        if kind == PARALLEL and scenario.risk_groups:
+            form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)
         form.submit("Add")
     if form.submitted:
         with guard():
@@ -53,7 +59,8 @@ def own_proposals(scenario: Scenario) -> None:
 def _with_change(scenario: Scenario, form: Form, kind: str | None) -> Scenario:
     capacity = form.parsed("capacity", "Capacity", lambda text: parse_bandwidth(text, scenario.unit))
     values = form.values
-    draft = Draft(scenario, values["name"], capacity, form.parsed("probability", "Probability", parse_probability))
+    probability = form.parsed("probability", "Probability", parse_probability)
+    draft = Draft(scenario, values["name"], capacity, probability, same_ducts=values["same_ducts"])
     if kind == PARALLEL:
         return draft.add_parallel_link(values["link"])
     if kind == ADJACENCY:
@@ -65,10 +72,21 @@ def _with_change(scenario: Scenario, form: Form, kind: str | None) -> Scenario:
 
 def _describe(proposal: Proposal, unit: str) -> str:
     parts = [f"new node {node.name}" for node in proposal.new_nodes]
-    for verb, links in (("new link", proposal.new_links), ("upgrade of", proposal.upgrades)):
-        parts += [
-            f"{verb} {link.name} ({wording.bandwidth(link.capacity, unit)}, probability {link.failure_probability:g}, "
-            f"metric {link.metric:g})"
-            for link in links
-        ]
+    neighbours, originals = dict(proposal.same_ducts), {link.name: link for link in proposal.upgraded_from}
+    for link in proposal.new_links:
+        route = f"in the ducts of {neighbours[link.name]}" if link.name in neighbours else "on a route of its own"
+        parts.append(f"new link {link.name} ({'; '.join(_figures(link, unit).values())}) {route}")
+    for link in proposal.upgrades:
+        changed = changed_fields(link, originals[link.name]) if link.name in originals else ["capacity"]
+        figures = _figures(link, unit)
+        shown = (figures.get(field.removeprefix("reverse_"), f"another {field.replace('_', ' ')}") for field in changed)
+        parts.append(f"upgrade of {link.name} to {', '.join(dict.fromkeys(shown)) or 'what it already is'}")
     return "; ".join(parts) or "no change"
+
+
+def _figures(link: Link, unit: str) -> dict[str, str]:
+    return {
+        "capacity": sentences.link_capacity(link, unit),
+        "failure_probability": f"probability {link.failure_probability:g}",
+        "metric": f"metric {sentences.link_metric(link)}",
+    }

@@ -1,21 +1,38 @@
 """The terms that new links are built on, as set on the Proposals page."""
 
+from functools import cache
+
 import streamlit as st
 
 from dashboard.analysis.common import Form, row
-from fave_core import Scenario
+from fave_core import Scenario, load_scenario
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
+from fave_core.formats.scenario_file import EXAMPLES_FOLDER
 from fave_core.planning.building import Terms
 from fave_core.planning.proposals import DEFAULT_LINKS
 
 NEIGHBOURS = "as its neighbour"
+SAME_DUCTS_HELP = "A new link joins its neighbour's risk groups. Otherwise it takes a route of its own."
+# The capacity and failure probability of a new link in the paper's Abilene experiment.
+ABILENE_TERMS = ("2.5 Gbit/s", "0.01")
 
 
 def _form(scenario: Scenario) -> Form:
-    as_in_the_paper = "abilene" in scenario.name.casefold()
-    capacity, chance = ("2.5 Gbit/s", "0.01") if as_in_the_paper and scenario.unit == "Mbit/s" else ("", "")
-    prices = {"budget": None, "fixed_cost": 0.0, "cost_per_km": 0.0}
-    return Form("terms", links=DEFAULT_LINKS, capacity=capacity, probability=chance, new_adjacencies=False, **prices)
+    capacity, chance = ABILENE_TERMS if is_abilene_example(scenario) else ("", "")
+    others = {"budget": None, "fixed_cost": 0.0, "cost_per_km": 0.0, "new_adjacencies": False, "same_ducts": False}
+    return Form("terms", links=DEFAULT_LINKS, capacity=capacity, probability=chance, **others)
+
+
+def is_abilene_example(scenario: Scenario) -> bool:
+    """Told by its links' names, not by its title: so it survives a copy, a rename, an export and edits."""
+    example, links = _abilene_links(), {link.name for link in scenario.links}
+    return scenario.unit == "Mbit/s" and len(example & links) > len(example) / 2
+
+
+@cache
+def _abilene_links() -> frozenset[str]:
+    example = load_scenario(EXAMPLES_FOLDER / "abilene.json")
+    return frozenset(link.name for link in example.links)
 
 
 def current_terms(scenario: Scenario) -> Terms:
@@ -25,7 +42,7 @@ def current_terms(scenario: Scenario) -> Terms:
         links=values["links"] if values["budget"] is None else None,
         capacity=form.parsed("capacity", "Capacity of each", lambda text: parse_bandwidth(text, scenario.unit)),
         failure_probability=form.parsed("probability", "Failure probability", parse_probability),
-        **{key: values[key] for key in ("budget", "fixed_cost", "cost_per_km", "new_adjacencies")},
+        **{key: values[key] for key in ("budget", "fixed_cost", "cost_per_km", "new_adjacencies", "same_ducts")},
     )
 
 
@@ -38,6 +55,8 @@ def terms_form(scenario: Scenario) -> bool:
         form.text(
             "probability", "Failure probability", placeholder=NEIGHBOURS, help="Such as 0.001 or 0.1%.", width=170
         )
+        if scenario.risk_groups:
+            form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)
         with st.popover("Money and routes"):
             form.number("budget", "Budget in money", min_value=0.0, help="Replaces the number of new links.")
             form.number("fixed_cost", "Fixed cost of a link", min_value=0.0, help="A link's own cost comes first.")

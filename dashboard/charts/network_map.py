@@ -12,7 +12,7 @@ from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.map_geometry import Geometry, label_sides, lay_out, shortened
 from dashboard.charts.outlines import LAYERS, Points, outlines
-from fave_core import Link, Node, Scenario, wording
+from fave_core import Link, Node, Scenario, sentences
 
 Trace = dict[str, Any]
 LEGEND_PIXELS = 34
@@ -109,7 +109,7 @@ def network_map(
     return figure.add_traces([{"type": "scatter", "showlegend": False, **trace} for trace in traces + legend])
 
 
-def _xy(points: Points) -> Trace:
+def _xy(points: np.ndarray) -> Trace:
     return {"x": points[:, 0], "y": points[:, 1]}
 
 
@@ -178,7 +178,8 @@ def _link_handles(geometry: Geometry, links: Sequence[Link], styles: Sequence[Li
 
 
 def _describe(link: Link, unit: str) -> str:
-    return f"{link.source} {'↔' if link.duplex else '→'} {link.target} · {wording.bandwidth(link.capacity, unit)}"
+    ends = f"{link.source} {'↔' if link.duplex else '→'} {link.target}"
+    return f"{ends} · {sentences.link_capacity(link, unit)} · metric {sentences.link_metric(link)}"
 
 
 def _nodes(

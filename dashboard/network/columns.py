@@ -27,9 +27,12 @@ HEADINGS = {
     "latency_ms": "Latency (ms)",
     "max_latency_ms": "Max latency (ms)",
     "length_km": "Length (km)",
+    "reverse_capacity": "Reverse capacity",
+    "reverse_metric": "Reverse metric",
 }
 EXAMPLES = {
     "capacity": "Such as 10000, 100G or unlimited.",
+    "reverse_capacity": "Such as 1000 or 10G.",
     "demand": "Such as 250 or 10G.",
     "failure_probability": "Such as 0.001, 3e-7 or 0.1%.",
     "availability_target": "Such as 99.99% or 0.9999.",
@@ -39,7 +42,7 @@ JOINERS = {"links": "–", "flows": " to "}
 
 def heading(column: str, unit: str = "") -> str:
     label = HEADINGS.get(column, column.capitalize())
-    return f"{label} ({unit})" if unit and column in ("capacity", "demand") else label
+    return f"{label} ({unit})" if unit and column in ("capacity", "reverse_capacity", "demand") else label
 
 
 def help_for(table: str, column: str) -> str:

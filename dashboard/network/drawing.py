@@ -11,7 +11,7 @@ import numpy as np
 from dashboard.charts.map_geometry import lanes, lay_out
 from dashboard.charts.outlines import Points, outlines, unproject
 from dashboard.charts.placement import place, spread
-from fave_core import InputError, Link, Node, Scenario, wording
+from fave_core import InputError, Link, Node, Scenario, sentences, wording
 from fave_core.model import edits
 
 NOMINAL_SIZE = (420, 420)
@@ -61,7 +61,7 @@ def drawing(scenario: Scenario) -> dict[str, Any]:
                 "target": index[link.target],
                 "lane": lane,
                 "duplex": link.duplex,
-                "about": wording.bandwidth(link.capacity, scenario.unit),
+                "about": sentences.link_capacity(link, scenario.unit),
                 "goes": _consequence(0, 0, groups[link.name]),
             }
             for link, lane in zip(scenario.links, lanes(scenario.links), strict=True)

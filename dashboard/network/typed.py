@@ -11,7 +11,7 @@ def read(field: str, text: str, unit: str) -> Any:
     match field:
         case "capacity":
             return quantities.parse_capacity(text, unit)
-        case "demand":
+        case "demand" | "reverse_capacity":
             return quantities.parse_bandwidth(text, unit)
         case "failure_probability":
             return quantities.parse_probability(text)

@@ -23,6 +23,7 @@ def report_command(
     fixed_cost: shared.FixedCost = 0,
     cost_per_km: shared.CostPerKm = 0,
     new_adjacencies: shared.NewAdjacencies = False,
+    same_ducts: shared.SameDucts = False,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
@@ -37,8 +38,8 @@ def report_command(
 
     require(output.parent.is_dir(), f"There is no folder {output.parent}. Create it, or write the report elsewhere.")
     scenario = shared.open_scenario(name, demand_scale, failure_scale)
-    each = shared.new_link(capacity, failure_probability, scenario.unit)
-    terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies)
+    each = shared.new_link(capacity, failure_probability, scenario.unit, failure_scale)
+    terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     with running(rng_seed, workers, scheduler) as options:
         page = report_html(scenario, terms, (demand_scale, failure_scale), **options)
     write_atomically(output, page.encode())

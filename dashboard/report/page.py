@@ -113,6 +113,7 @@ def _proposals(scenario: Scenario, terms: Terms, comparison: Comparison) -> str:
             "<h2>Proposals</h2>",
             _answer(*sentences.proposal_answer(comparison)),
             f"<p>{escape.html(sentences.new_links(terms, scenario.unit))}</p>",
+            _list(sentences.proposal_warnings(scenario, comparison)),
             _table(tables.proposals(comparison.proposals, comparison.priced, scenario.unit)),
             _figure(proposal_map(scenario, sentences.best_proposal(comparison).proposal, width=WIDTH, height=340)),
             _figure(availability_ccdf({each.name: each.estimate for each in comparison.proposals}, 320)),

@@ -34,8 +34,8 @@ with top:
         comparison = outcome.value.comparison
         best = sentences.best_proposal(comparison)
         answer(*sentences.proposal_answer(comparison), "good" if best.feasible else "neutral")
-        for name, reason in comparison.left_out.items():
-            notice(f"{name} is left out. {reason}", "warning")
+        for warning in sentences.proposal_warnings(outcome.scenario, comparison):
+            notice(warning, "warning")
 
 titles = ["Comparison", "What each builds", "Your own", "Cheapest way to meet every target"]
 overall, details, own, cheapest = st.tabs(titles, key="proposals-tab", on_change="rerun")

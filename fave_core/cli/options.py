@@ -37,7 +37,10 @@ NewLinks = Annotated[
 Capacity = Annotated[
     str | None, typer.Option(metavar="C", help="Of a new link, such as 2500 or 10G; by default its neighbour's.")
 ]
-FailureProbability = Annotated[str | None, typer.Option(metavar="P", help="Of a new link; by default its neighbour's.")]
+FailureProbability = Annotated[
+    str | None, typer.Option(metavar="P", help="Of a new link; by default its neighbour's, ducts included.")
+]
+SameDucts = Annotated[bool, typer.Option("--same-ducts", help="Each new link joins its neighbour's risk groups.")]
 Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="The most that a proposal may cost.")]
 FixedCost = Annotated[float, typer.Option(metavar="MONEY", help="Of a new link that has no cost of its own.")]
 CostPerKm = Annotated[float, typer.Option(metavar="MONEY", help="Added to the fixed cost.")]
@@ -58,7 +61,10 @@ def typed(flag: str, text: str | None, parse: Callable[..., float], *arguments: 
         return None if text is None else parse(text, *arguments)
 
 
-def new_link(capacity: str | None, probability: str | None, unit: str) -> tuple[float | None, float | None]:
-    return typed("--capacity", capacity, parse_bandwidth, unit), typed(
-        "--failure-probability", probability, parse_probability
-    )
+def new_link(
+    capacity: str | None, probability: str | None, unit: str, failure_scale: float
+) -> tuple[float | None, float | None]:
+    if probability is not None and failure_scale != 1:
+        notify("The failure scale is not applied to --failure-probability: new links have it as it is given.")
+    parsed_capacity = typed("--capacity", capacity, parse_bandwidth, unit)
+    return parsed_capacity, typed("--failure-probability", probability, parse_probability)

@@ -57,6 +57,7 @@ def plan_command(
     fixed_cost: shared.FixedCost = 0,
     cost_per_km: shared.CostPerKm = 0,
     new_adjacencies: shared.NewAdjacencies = False,
+    same_ducts: shared.SameDucts = False,
     optimise: Annotated[bool, typer.Option(help="Search for CP4.")] = True,
     cheapest: Annotated[bool, typer.Option("--cheapest", help="Find the cheapest way to meet every target.")] = False,
     demand_scale: shared.DemandScale = 1.0,
@@ -71,17 +72,18 @@ def plan_command(
     Example: fave plan abilene --links 4 --capacity 2500 --failure-probability 0.01
     """
     scenario = open_scenario(name, demand_scale, failure_scale)
-    each = shared.new_link(capacity, failure_probability, scenario.unit)
-    terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies)
+    each = shared.new_link(capacity, failure_probability, scenario.unit, failure_scale)
+    terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     with running(rng_seed, workers, scheduler) as options:
         result = plan(scenario, **vars(terms), optimise=optimise, **options)
         frontier = cheapest_plan(scenario, terms, **options) if cheapest else None
-    for proposal, reason in result.left_out.items():
-        notify(f"{proposal} was left out. {reason}")
+    for warning in sentences.proposal_warnings(scenario, result):
+        notify(warning)
     if as_json:
         return print_json(result.to_dict() | (frontier.to_dict() if frontier else {}))
     _print_proposals(result.proposals, result.priced, scenario.unit)
     say(*sentences.proposal_answer(result))
+    say(sentences.new_links(terms, scenario.unit))
     if frontier:
         print()
         _print_proposals(frontier.steps, frontier.priced, scenario.unit)

@@ -31,6 +31,7 @@ def consistency_problems(tables: Tables) -> list[Problem]:
     for table in ("links", "flows"):
         problems += _bad_ends(table, tables[table], nodes)
     problems += _unknown_members(tables["risk_groups"], _Names(tables["links"], "link", "Correct or remove it."))
+    problems += _reverse_fields_on_one_way_links(tables["links"])
     problems += _lopsided_metrics(tables["links"])
     return problems
 
@@ -79,10 +80,28 @@ def _unknown_members(groups: Sequence[Any], links: _Names) -> Iterator[Problem]:
                 yield Problem(links.complaint(member), "risk_groups", row, name, "links")
 
 
+def _reverse_fields_on_one_way_links(links: Sequence[Any]) -> Iterator[Problem]:
+    names, duplex = _column(links, "name"), _column(links, "duplex", bool)
+    for field in ("reverse_capacity", "reverse_metric"):
+        for index, value in enumerate(_column(links, field, int | float)):
+            if value is not None and duplex[index] is False:
+                message = "a one-way link has no reverse direction. Remove this value, or make the link duplex."
+                yield Problem(message, "links", index + 1, names[index], field)
+
+
 def _lopsided_metrics(links: Sequence[Any]) -> Iterator[Problem]:
-    metrics = [1.0 if metric is None else metric for metric in _column(links, "metric", int | float)]
-    usable = [metric for metric in metrics if 0 < metric < 1e300]
-    if usable and max(usable) > min(usable) * WIDEST_METRIC_RATIO:
-        row = metrics.index(min(usable))
-        message = f"{min(usable):g} is over 1e12 times below the largest metric, {max(usable):g}. Bring them closer."
-        yield Problem(message, "links", row + 1, _column(links, "name")[row], "metric")
+    columns = {
+        "metric": [1.0 if metric is None else metric for metric in _column(links, "metric", int | float)],
+        "reverse_metric": _column(links, "reverse_metric", int | float),
+    }
+    usable = [
+        (metric, index, field)
+        for field, metrics in columns.items()
+        for index, metric in enumerate(metrics)
+        if metric is not None and 0 < metric < 1e300
+    ]
+    if usable:
+        (smallest, index, field), largest = min(usable), max(usable)[0]
+        if largest > smallest * WIDEST_METRIC_RATIO:
+            message = f"{smallest:g} is over 1e12 times below the largest metric, {largest:g}. Bring them closer."
+            yield Problem(message, "links", index + 1, _column(links, "name")[index], field)

@@ -1,4 +1,4 @@
-"""A scenario as plain data, in version 1 of the file format."""
+"""A scenario as plain data, in the oldest version of the file format that can hold it."""
 
 from typing import Any
 
@@ -11,7 +11,9 @@ from fave_core.model.rows import ROW_TYPES, Link, Node, field_help
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, Scenario, setting_problems
 
 FORMAT = "fave-scenario"
-VERSION = 1
+# The newest version that this release reads.
+VERSION = 2
+VERSION_2_FIELDS = frozenset({"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from"})
 REQUIRED_TABLES = ("nodes", "links", "flows")
 
 _REMEDY_BY_FIELD = {
@@ -19,7 +21,8 @@ _REMEDY_BY_FIELD = {
     "availability_target": "Give a share from 0 to 1, such as 0.9999 for 99.99%.",
     "capacity": "Give a number above 0, or null for unlimited.",
     "demand": "Give a number, 0 or more.",
-    "metric": "Give a number above 0.",
+    **dict.fromkeys(("metric", "reverse_metric", "reverse_capacity"), "Give a number above 0."),
+    "same_ducts": 'Give pairs of link names, such as [["L1 +1", "L1"]].',
     "latitude": "Give degrees from -90 to 90.",
     "longitude": "Give degrees from -180 to 180.",
     "priority": "Give a whole number.",
@@ -31,12 +34,35 @@ _REMEDY_BY_FIELD = {
 
 
 def scenario_to_document(scenario: Scenario) -> dict[str, Any]:
-    document = {"format": FORMAT, "version": VERSION, **{key: getattr(scenario, key) for key in SETTINGS}}
-    return document | {table: rows_to_dicts(table, getattr(scenario, table)) for table in ROW_TYPES}
+    tables = {table: rows_to_dicts(table, getattr(scenario, table)) for table in ROW_TYPES}
+    links = set(scenario.links) if scenario.proposals else set()
+    for proposal, row in zip(scenario.proposals, tables["proposals"], strict=True):
+        if links.issuperset(proposal.upgraded_from):  # Reading the file finds the same again.
+            row.pop("upgraded_from", None)
+    version = 2 if any(map(_needs_version_2, tables.values())) else 1
+    return {"format": FORMAT, "version": version, **{key: getattr(scenario, key) for key in SETTINGS}, **tables}
+
+
+def _needs_version_2(rows: list[Any]) -> bool:
+    """Also looks into the rows that a row holds, such as a proposal's new links."""
+    return any(
+        field in VERSION_2_FIELDS or (isinstance(value, list) and _needs_version_2(value))
+        for row in rows
+        if isinstance(row, dict)
+        for field, value in row.items()
+    )
 
 
 def rows_to_dicts(table: str, rows: tuple[Any, ...], *, defaults: bool = False) -> list[dict[str, Any]]:
-    return list(TABLE_ADAPTERS[table].dump_python(rows, mode="json", exclude_defaults=not defaults))
+    """With `defaults`, every field of version 1 is written out. Newer fields appear only where they are used."""
+    adapter = TABLE_ADAPTERS[table]
+    brief = list(adapter.dump_python(rows, mode="json", exclude_defaults=True))
+    if not defaults:
+        return brief
+    return [
+        {field: value for field, value in full.items() if field in used or field not in VERSION_2_FIELDS}
+        for full, used in zip(adapter.dump_python(rows, mode="json"), brief, strict=True)
+    ]
 
 
 def scenario_from_document(document: object, origin: str = "The scenario") -> Scenario:
@@ -71,8 +97,8 @@ def _header_problems(document: dict[str, Any]) -> list[Problem]:
     if document.get("format") != FORMAT:
         message = f'must be "{FORMAT}". For a file of another kind, use `fave import`.'
         problems.append(Problem(message, field="format"))
-    if document.get("version") != VERSION or isinstance(document["version"], bool):
-        problems.append(Problem(f"must be the number {VERSION}.", field="version"))
+    if document.get("version") not in range(1, VERSION + 1) or isinstance(document["version"], bool):
+        problems.append(Problem(f"must be a whole number from 1 to {VERSION}.", field="version"))
     known = ["format", "version", *SETTINGS, *ROW_TYPES]
     problems += [Problem(_unknown_field(str(key), known), field=str(key)) for key in document if key not in known]
     for table in ROW_TYPES:

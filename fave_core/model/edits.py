@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from fave_core.errors import InputError, require, suggestion
+from fave_core.model.directions import link_directions
 from fave_core.model.geography import length_km
 from fave_core.model.rows import Flow, Link, Proposal
 from fave_core.model.scenario import Scenario
@@ -58,7 +59,7 @@ def edit_rows(
                 replace(group, links=tuple(names.get(link, link) for link in group.links))
                 for group in current["risk_groups"]
             ]
-            tables["proposals"] = [_proposal_with_upgrades(proposal, names) for proposal in scenario.proposals]
+            tables["proposals"] = [_proposal_with_link_names(proposal, names) for proposal in scenario.proposals]
     return replace(scenario, **tables)
 
 
@@ -79,9 +80,12 @@ def set_fields(scenario: Scenario, table: str, values: Mapping[str, Mapping[str,
 def set_field(
     scenario: Scenario, table: str, field: str, value: object, names: Iterable[str] | None = None
 ) -> Scenario:
-    """Give one value to the named rows, or to all."""
+    """Give one value to the named rows, or to all. A link's capacity or metric is set in both directions."""
     chosen = (row.name for row in getattr(scenario, table)) if names is None else names
-    return set_fields(scenario, table, dict.fromkeys(chosen, {field: value}))  # noqa: RUF024 - it is only read
+    values = {field: value}
+    if table == "links" and field in ("capacity", "metric"):
+        values[f"reverse_{field}"] = None
+    return set_fields(scenario, table, dict.fromkeys(chosen, values))
 
 
 def scale_demands(scenario: Scenario, factor: float, names: Container[str] | None = None) -> Scenario:
@@ -93,9 +97,13 @@ def scale_demands(scenario: Scenario, factor: float, names: Container[str] | Non
 def set_metrics_from_capacity(scenario: Scenario, reference: float, names: Container[str] | None = None) -> Scenario:
     """OSPF's rule: the reference bandwidth over the capacity, rounded down, and at least 1."""
     require(0 < reference < math.inf, f"The reference bandwidth is {reference:g}. Give a rate above 0.")
+
+    def metrics(link: Link) -> dict[str, float | None]:
+        costs = [max(1.0, round(reference / (way.capacity or math.inf), 9) // 1) for way in link_directions(link)]
+        return {"metric": costs[0], "reverse_metric": costs[-1] if costs[-1] != costs[0] else None}
+
     links = (link for link in scenario.links if names is None or link.name in names)
-    ratios = {link.name: round(reference / (link.capacity or math.inf), 9) for link in links}
-    return set_fields(scenario, "links", {name: {"metric": max(1.0, ratio // 1)} for name, ratio in ratios.items()})
+    return set_fields(scenario, "links", {link.name: metrics(link) for link in links})
 
 
 def probability_from_repair(mtbf_hours: float, mttr_hours: float) -> float:
@@ -171,14 +179,21 @@ def _with_ends(rows: Iterable[Any], names: Mapping[str, str]) -> tuple[Any, ...]
 def _proposal_with_ends(proposal: Proposal, names: Mapping[str, str]) -> Proposal:
     own = {node.name for node in proposal.new_nodes}
     names = {old: new for old, new in names.items() if old not in own}
+    link_lists = ("new_links", "upgrades", "upgraded_from")
+    renamed: dict[str, Any] = {field: _with_ends(getattr(proposal, field), names) for field in link_lists}
+    return replace(proposal, **renamed)
+
+
+def _proposal_with_link_names(proposal: Proposal, names: Mapping[str, str]) -> Proposal:
+    def renamed(links: Iterable[Link]) -> tuple[Link, ...]:
+        return tuple(replace(link, name=names.get(link.name, link.name)) for link in links)
+
     return replace(
-        proposal, new_links=_with_ends(proposal.new_links, names), upgrades=_with_ends(proposal.upgrades, names)
+        proposal,
+        upgrades=renamed(proposal.upgrades),
+        upgraded_from=renamed(proposal.upgraded_from),
+        same_ducts=tuple((new, names.get(existing, existing)) for new, existing in proposal.same_ducts),
     )
-
-
-def _proposal_with_upgrades(proposal: Proposal, names: Mapping[str, str]) -> Proposal:
-    upgrades = tuple(replace(link, name=names.get(link.name, link.name)) for link in proposal.upgrades)
-    return replace(proposal, upgrades=upgrades)
 
 
 def _replaced(row: Any, values: Mapping[str, Any]) -> Any:

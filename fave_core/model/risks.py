@@ -66,3 +66,12 @@ def find_elements(every: list[Element], names: Iterable[str]) -> list[int]:
         return matches[0]
 
     return [find(name) for name in names]
+
+
+def route_failure_probabilities(scenario: Scenario) -> dict[str, float]:
+    """For each link, the chance that it is taken down by itself or by any of its risk groups."""
+    chances = {link.name: link.failure_probability for link in scenario.links}
+    for group in scenario.risk_groups:
+        for name in set(group.links):
+            chances[name] = min(1.0, chances[name] + (1 - chances[name]) * group.failure_probability)
+    return chances

@@ -1,5 +1,6 @@
 """The rows of a scenario. Each field's type, default and help is declared here, once."""
 
+from dataclasses import field
 from typing import Annotated
 
 from pydantic import ConfigDict, Field
@@ -39,6 +40,8 @@ class Link:
     latency_ms: Annotated[NonNegative, Field(description="One-way delay in milliseconds.")] = 0.0
     length_km: Annotated[NonNegative | None, Field(description="Route length in kilometres.")] = None
     cost: Annotated[NonNegative | None, Field(description="The price of one more link beside this one.")] = None
+    reverse_capacity: Annotated[Positive | None, Field(description="From target to source, where it differs.")] = None
+    reverse_metric: Annotated[Positive | None, Field(description="From target to source, where it differs.")] = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
@@ -67,6 +70,14 @@ class Proposal:
     new_nodes: Annotated[tuple[Node, ...], Field(description="Nodes to add.")] = ()
     new_links: Annotated[tuple[Link, ...], Field(description="Links to add.")] = ()
     upgrades: Annotated[tuple[Link, ...], Field(description="Links that replace the ones with their names.")] = ()
+    same_ducts: Annotated[
+        tuple[tuple[Name, Name], ...],
+        Field(description="Pairs of a new link and the existing link whose risk groups it joins."),
+    ] = ()
+    # The scenario fills this in; see `upgrades.py`. Two proposals that build the same thing are equal without it.
+    upgraded_from: Annotated[
+        tuple[Link, ...], Field(description="The upgraded links as they were. What differs from them is the change.")
+    ] = field(default=(), compare=False, repr=False)
 
 
 ROW_TYPES: dict[str, type] = {

@@ -10,7 +10,7 @@ from fave_core.model.scenario import Scenario
 
 
 def scaled(scenario: Scenario, *, demand_scale: float = 1.0, failure_scale: float = 1.0) -> Scenario:
-    """Multiply every demand and every failure probability. A probability stops at 1."""
+    """Multiply every demand and every failure probability, those in stored proposals too. A probability stops at 1."""
     for what, factor in (("demand", demand_scale), ("failure", failure_scale)):
         require(math.isfinite(factor) and factor >= 0, f"The {what} scale is {factor}. Give a number, 0 or more.")
     changes: dict[str, Any] = {}
@@ -19,9 +19,20 @@ def scaled(scenario: Scenario, *, demand_scale: float = 1.0, failure_scale: floa
         require(largest <= LARGEST, f"The demand scale {demand_scale:g} is too large. Give a smaller one.")
         changes["flows"] = [replace(flow, demand=flow.demand * demand_scale) for flow in scenario.flows]
     if failure_scale != 1:
-        for table in ("nodes", "links", "risk_groups"):
-            changes[table] = [
-                replace(row, failure_probability=min(1.0, row.failure_probability * failure_scale))
-                for row in getattr(scenario, table)
-            ]
+        changes |= _with_scaled_failures(scenario, ("nodes", "links", "risk_groups"), failure_scale)
+        parts = ("new_nodes", "new_links", "upgrades", "upgraded_from")
+        changes["proposals"] = [
+            replace(proposal, **_with_scaled_failures(proposal, parts, failure_scale))
+            for proposal in scenario.proposals
+        ]
     return replace(scenario, **changes) if changes else scenario
+
+
+def _with_scaled_failures(owner: object, tables: tuple[str, ...], factor: float) -> dict[str, Any]:
+    return {
+        table: tuple(
+            replace(row, failure_probability=min(1.0, row.failure_probability * factor))
+            for row in getattr(owner, table)
+        )
+        for table in tables
+    }

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
 from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Proposal, RiskGroup
+from fave_core.model.upgrades import with_current_upgrades
 
 Routing = Literal["shortest-path", "ecmp", "max-flow"]
 ParallelLinks = Literal["bundle", "separate"]
@@ -47,6 +48,9 @@ class Scenario:
         problems = setting_problems(vars(self)) + (limit_problems(tables) or consistency_problems(tables))
         if problems:
             raise ScenarioError(problems)
+        if any(proposal.upgrades for proposal in self.proposals):
+            links = {link.name: link for link in self.links}
+            object.__setattr__(self, "proposals", tuple(with_current_upgrades(each, links) for each in self.proposals))
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.nodes)} nodes, {len(self.links)} links, {len(self.flows)} flows>"

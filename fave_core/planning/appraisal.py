@@ -10,8 +10,9 @@ from fave_core.estimation.estimator import Goal, pursue
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.plus import SeedVrePlus
 from fave_core.model.risks import elements
-from fave_core.model.rows import Link
+from fave_core.model.rows import Proposal
 from fave_core.model.scenario import Scenario
+from fave_core.planning.building import apply_proposal
 from fave_core.routing.kernels.arrays import DISCONNECTED
 from fave_core.routing.link_loads import link_utilizations
 from fave_core.routing.network import build_graph, build_traffic
@@ -49,9 +50,9 @@ class Appraiser:
         self._network, self._traffic = replace(scenario, flows=(), proposals=()), build_traffic(scenario)
         self._flows, self._rng_seed = flows, rng_seed
         self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
-        self.state_cost = Oracle(self._subject(())).state_cost
+        self.state_cost = Oracle(self._subject(Proposal(name="CP0"))).state_cost
 
-    def merit(self, plan: tuple[tuple[Link, ...], int]) -> Merit:
+    def merit(self, plan: tuple[Proposal, int]) -> Merit:
         estimator, unavailability = self._estimate(*plan)
         if np.all(unavailability <= self._goal.allowed):
             # The search stops and prunes at "every target met", so that must not be luck.
@@ -60,7 +61,7 @@ class Appraiser:
         ratios = unavailability[missed] / np.maximum(self._goal.allowed[missed], STRICTEST)
         return Merit(int((~missed).sum()), float(np.log(np.maximum(ratios, 1.0)).sum()), estimator.exact)
 
-    def leads(self, plan: tuple[tuple[Link, ...], int]) -> Leads:
+    def leads(self, plan: tuple[Proposal, int]) -> Leads:
         """A SEED points to the links that it takes down and, where it congests, to the links that it overloads."""
         estimator, unavailability = self._estimate(*plan)
         oracle, subject = estimator.oracle, estimator.oracle.subjects[0]
@@ -72,7 +73,7 @@ class Appraiser:
                 share = oracle.probabilities[list(seed)].prod() / unavailability[flow]
                 blame.setdefault(seed, {})[int(self._flows[flow])] = min(1.0, share)
 
-        names = [link.name for link in (*self._network.links, *plan[0])]
+        names = [link.name for link in (*self._network.links, *plan[0].new_links)]
         weights: Floats = np.zeros(len(names))
         for seed in sorted(blame, key=lambda seed: -sum(blame[seed].values()))[:SEEDS_SCREENED]:
             down = np.array([*oracle.elements[0][list(seed)], *subject.always_down], np.int64)
@@ -90,11 +91,11 @@ class Appraiser:
         links = {name: weight for name, weight in zip(names, weights.tolist(), strict=True) if weight}
         return Leads(links, Counter(node for pair in pairs.elements() for node in pair), pairs)
 
-    def _estimate(self, new_links: tuple[Link, ...], states: int) -> tuple[SeedVrePlus, Floats]:
-        estimator = SeedVrePlus(Oracle(self._subject(new_links)), lists_cuts=True)
+    def _estimate(self, proposal: Proposal, states: int) -> tuple[SeedVrePlus, Floats]:
+        estimator = SeedVrePlus(Oracle(self._subject(proposal)), lists_cuts=True)
         return estimator, pursue(plain_run(self._rng_seed), estimator, self._goal, states).bounds.value
 
-    def _subject(self, new_links: tuple[Link, ...]) -> Subject:
-        network = replace(self._network, links=self._network.links + new_links)
+    def _subject(self, proposal: Proposal) -> Subject:
+        network = apply_proposal(self._network, proposal)
         every = elements(network)
         return Subject(ROUTERS[network.routing](build_graph(network, every), self._traffic), every, self._flows)

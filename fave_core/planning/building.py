@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 from statistics import median
+from typing import NamedTuple
 
 from fave_core.errors import InputError, ScenarioError, require
 from fave_core.model.geography import distance_km, length_km
-from fave_core.model.rows import LARGEST, Link, Node, Proposal
+from fave_core.model.risks import route_failure_probabilities
+from fave_core.model.rows import LARGEST, Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
+from fave_core.model.upgrades import with_current_upgrades
 
 FIBRE_MS_A_KM = 0.005
 
@@ -17,7 +20,8 @@ FIBRE_MS_A_KM = 0.005
 @dataclass(frozen=True)
 class Terms:
     """What may be built: at most `links` new links and at most `budget` in money; None is no limit.
-    A capacity or probability of None is the neighbour's. A link costs its own `cost`, or else fixed plus by km."""
+    A capacity of None is the neighbour's. A probability of None is that of the neighbour's whole route or, with
+    `same_ducts`, the neighbour's own. A link costs its own `cost`, or else a fixed sum plus a sum for each km."""
 
     links: int | None = None
     capacity: float | None = None
@@ -26,6 +30,7 @@ class Terms:
     fixed_cost: float = 0.0
     cost_per_km: float = 0.0
     new_adjacencies: bool = False
+    same_ducts: bool = False
 
     def __post_init__(self) -> None:
         links, capacity, chance = self.links, self.capacity, self.failure_probability
@@ -36,12 +41,20 @@ class Terms:
             require(amount is None or 0 <= amount < math.inf, f"The {what} is {amount}. Give a number, 0 or more.")
 
 
+class NewLink(NamedTuple):
+    """A link that may be built, before it has a name of its own. A new adjacency has no `neighbour`."""
+
+    link: Link
+    neighbour: str | None = None
+
+
 class Builder:
     """Makes and prices the new links of one scenario."""
 
     def __init__(self, scenario: Scenario, terms: Terms) -> None:
         self.scenario, self.terms = scenario, terms
         self._nodes = {node.name: node for node in scenario.nodes}
+        self._route_probabilities = route_failure_probabilities(scenario)
         own_costs = bool(scenario.links) and all(link.cost is not None for link in scenario.links)
         self.priced = bool(terms.fixed_cost or terms.cost_per_km or own_costs)
         require(
@@ -49,13 +62,20 @@ class Builder:
             "A budget in money needs prices. Give a fixed cost, a cost a km, or a cost for every link.",
         )
 
-    def beside(self, neighbour: Link) -> Link:
-        """Still under its neighbour's name; see `named`."""
-        capacity, chance = self.terms.capacity or neighbour.capacity, self.terms.failure_probability
-        chance = neighbour.failure_probability if chance is None else chance
-        return replace(neighbour, capacity=capacity, failure_probability=chance)
+    def on_these_terms(self, link: Link) -> Link:
+        """The link with the capacity, in both directions, and the failure probability that the user gave, if any."""
+        if self.terms.capacity is not None:
+            link = replace(link, capacity=self.terms.capacity, reverse_capacity=None)
+        if self.terms.failure_probability is not None:
+            link = replace(link, failure_probability=self.terms.failure_probability)
+        return link
 
-    def between(self, source: Node, target: Node) -> Link:
+    def beside(self, neighbour: Link) -> NewLink:
+        """On a route of its own, a new link fails as often as its neighbour does with all of its ducts."""
+        chance = neighbour.failure_probability if self.terms.same_ducts else self._route_probabilities[neighbour.name]
+        return NewLink(self.on_these_terms(replace(neighbour, failure_probability=chance)), neighbour.name)
+
+    def between(self, source: Node, target: Node) -> NewLink:
         """A duplex link like the network's median one, with metric and latency by distance where that is known."""
         links, length = self.scenario.links, distance_km(source, target)
         measured = [(link, km) for link in links if (km := length_km(link, self._nodes))]
@@ -71,20 +91,23 @@ class Builder:
             source=source.name,
             target=target.name,
             capacity=None if capacity == math.inf else capacity,
-            failure_probability=median([link.failure_probability for link in links] or [0.001]),
+            failure_probability=median(list(self._route_probabilities.values()) or [0.001]),
             metric=metric,
             latency_ms=latency,
         )
-        return self.beside(typical)
+        return NewLink(self.on_these_terms(typical))
 
-    def named(self, links: Iterable[Link]) -> tuple[Link, ...]:
+    def proposal(self, name: str, new_links: Iterable[NewLink]) -> Proposal:
         """A link whose name is taken gets the first free one of " +1", " +2" and so on."""
-        taken, result = {link.name for link in self.scenario.links}, []
-        for link in links:
+        taken, links, same_ducts = {link.name for link in self.scenario.links}, [], []
+        for link, neighbour in new_links:
             choices = (f"{link.name} +{number}" if number else link.name for number in count())
-            result.append(replace(link, name=next(name for name in choices if name not in taken)))
-            taken.add(result[-1].name)
-        return tuple(result)
+            free_name = next(choice for choice in choices if choice not in taken)
+            taken.add(free_name)
+            links.append(replace(link, name=free_name))
+            if neighbour is not None and self.terms.same_ducts:
+                same_ducts.append((free_name, neighbour))
+        return Proposal(name=name, new_links=tuple(links), same_ducts=tuple(same_ducts))
 
     def price(self, link: Link) -> float | None:
         """In money, or 1 where there are no prices. None where its length or cost is needed and not known."""
@@ -115,14 +138,31 @@ class Builder:
 
 def apply_proposal(scenario: Scenario, proposal: Proposal) -> Scenario:
     """The scenario as it would be once the proposal is built."""
-    upgrades = {link.name: link for link in proposal.upgrades}
-    for name in upgrades.keys() - {link.name for link in scenario.links}:
+    links = {link.name: link for link in scenario.links}
+    upgrades = {link.name: link for link in with_current_upgrades(proposal, links).upgrades}
+    for name in upgrades.keys() - links.keys():
         raise InputError(f"Proposal {proposal.name!r} upgrades {name!r}, which is not a link. Change or remove it.")
     try:
         return replace(
             scenario,
             nodes=scenario.nodes + proposal.new_nodes,
-            links=tuple(upgrades.get(link.name, link) for link in scenario.links) + proposal.new_links,
+            links=tuple((links | upgrades).values()) + proposal.new_links,
+            risk_groups=_groups_with_new_links(scenario, proposal),
         )
     except ScenarioError as error:
         raise ScenarioError(error.problems, f"With proposal {proposal.name!r}, the scenario") from None
+
+
+def _groups_with_new_links(scenario: Scenario, proposal: Proposal) -> tuple[RiskGroup, ...]:
+    known = {link.name for link in (*scenario.links, *proposal.new_links)}
+    groups = scenario.risk_groups
+    for new, neighbour in proposal.same_ducts:
+        for name in {new, neighbour} - known:
+            raise InputError(
+                f"Proposal {proposal.name!r} lays {new!r} in the ducts of {neighbour!r}, but {name!r} is not a link. "
+                "Change or remove it."
+            )
+        groups = tuple(
+            replace(group, links=(*group.links, new)) if neighbour in group.links else group for group in groups
+        )
+    return groups

@@ -4,9 +4,9 @@ from collections import Counter
 from itertools import combinations
 
 from fave_core.model.geography import distance_km
-from fave_core.model.rows import Link
+from fave_core.model.rows import Proposal
 from fave_core.planning.appraisal import Leads
-from fave_core.planning.building import Builder
+from fave_core.planning.building import Builder, NewLink
 
 Plan = tuple[int, ...]
 PARALLEL_CANDIDATES = 14
@@ -19,8 +19,8 @@ class Candidates:
 
     def __init__(self, builder: Builder) -> None:
         self._builder, scenario = builder, builder.scenario
-        self.links: list[Link] = [builder.beside(link) for link in scenario.links]
-        builder.spend(self.links)  # A link that cannot be priced is refused now, not half way.
+        self.links: list[NewLink] = [builder.beside(link) for link in scenario.links]
+        builder.spend(new.link for new in self.links)  # A link that cannot be priced is refused now, not half way.
         self._nodes = sorted(scenario.nodes, key=lambda node: node.name)
         number = {node.name: k for k, node in enumerate(self._nodes)}
         self._neighbours: list[set[int]] = [set() for _ in self._nodes]
@@ -34,25 +34,26 @@ class Candidates:
             for first, second in combinations(range(len(self._nodes)), 2):
                 self._adjacency(first, second)
 
-    def build(self, plan: Plan) -> tuple[Link, ...]:
-        return self._builder.named(self.links[number] for number in plan)
+    def proposal(self, plan: Plan, name: str = "CP4") -> Proposal:
+        return self._builder.proposal(name, (self.links[number] for number in plan))
 
     def spend(self, plan: Plan) -> float:
-        return self._builder.spend(self.links[number] for number in plan)
+        return self._builder.spend(self.links[number].link for number in plan)
 
     def affords(self, plan: Plan) -> bool:
-        return self._builder.affords(tuple(self.links[number] for number in plan))
+        return self._builder.affords(tuple(self.links[number].link for number in plan))
 
     def promising(self, plan: Plan, leads: Leads) -> list[int]:
         """The affordable additions to a plan that its SEEDs point to most."""
         existing = {link.name: number for number, link in enumerate(self._builder.scenario.links)}
-        number_of = existing | {link.name: number for link, number in zip(self.build(plan), plan, strict=True)}
+        built = zip(self.proposal(plan).new_links, plan, strict=True)
+        number_of = existing | {link.name: number for link, number in built}
         weights: dict[int, float] = (
             dict.fromkeys(existing.values(), 0.0) if len(existing) <= PARALLEL_CANDIDATES else {}
         )
         for name, weight in leads.links.items():
             weights[number_of[name]] = weights.get(number_of[name], 0.0) + weight
-        by_weight = sorted(weights, key=lambda number: (-weights[number], self.links[number].name))
+        by_weight = sorted(weights, key=lambda number: (-weights[number], self.links[number].link.name))
         found = [number for number in by_weight if self.affords((*plan, number))][:PARALLEL_CANDIDATES]
         if self._builder.terms.new_adjacencies:
             ideas = [self._adjacency(*pair) for pair in self._pairs_to_join(leads)]
@@ -80,8 +81,8 @@ class Candidates:
         """None where the nodes are already joined, or the link could not be priced."""
         pair = (min(first, second), max(first, second))
         if pair not in self._adjacencies:
-            link = self._builder.between(self._nodes[pair[0]], self._nodes[pair[1]])
-            usable = second not in self._neighbours[first] and self._builder.price(link) is not None
+            new = self._builder.between(self._nodes[pair[0]], self._nodes[pair[1]])
+            usable = second not in self._neighbours[first] and self._builder.price(new.link) is not None
             self._adjacencies[pair] = len(self.links) if usable else None
-            self.links += [link] * usable
+            self.links += [new] * usable
         return self._adjacencies[pair]

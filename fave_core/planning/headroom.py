@@ -33,16 +33,21 @@ class Headroom:
     probable: float | None
 
 
+def _finite_capacities(scenario: Scenario) -> list[float]:
+    """Each link's capacity and, where it differs, its reverse capacity."""
+    return [capacity for link in scenario.links for capacity in (link.capacity, link.reverse_capacity) if capacity]
+
+
 def most_carried(scenario: Scenario, flow: Flow) -> float:
     """The flow's maximum flow with no failure; where that is 0 or unlimited, the sum of all finite capacities."""
     router = Subject.of(replace(scenario, flows=(flow,), routing="shortest-path")).router
     most = float(maximum_flows(router.graph, router.traffic, Monitor())[0][0])
-    return most if 0 < most < math.inf else sum(link.capacity or 0.0 for link in scenario.links) or 1.0
+    return most if 0 < most < math.inf else sum(_finite_capacities(scenario)) or 1.0
 
 
 def ladder(scenario: Scenario, most: float) -> list[float]:
     """Falling demands, down to one that is negligible even on the smallest link."""
-    smallest, rungs = min((link.capacity or most for link in scenario.links), default=most), [most * s for s in LADDER]
+    smallest, rungs = min(most, *_finite_capacities(scenario), math.inf), [most * s for s in LADDER]
     while rungs[-1] > max(smallest * 1e-4, 1e-290):
         rungs.append(rungs[-1] / 100)
     return rungs
@@ -57,7 +62,7 @@ def find_headroom(run: Run, desk: SalesDesk, flow: Flow, resolution: float = RES
 
     most = most_carried(desk.scenario, flow)
     # So far past every capacity that more demand changes nothing.
-    beyond = min(LARGEST, 1e6 * max(most, sum(link.capacity or 0.0 for link in desk.scenario.links)))
+    beyond = min(LARGEST, 1e6 * max(most, sum(_finite_capacities(desk.scenario))))
     rungs = [beyond, *(min(beyond, rung) for rung in ladder(desk.scenario, most))]
 
     def largest(passes: Callable[[float], bool]) -> tuple[float | None, float]:

@@ -5,7 +5,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from fave_core.model.rows import Link
+from fave_core.model.rows import Proposal
 from fave_core.planning.appraisal import Appraiser, Leads, Merit
 from fave_core.planning.building import Builder
 from fave_core.planning.candidates import Candidates, Plan
@@ -127,8 +127,8 @@ class Search:
             [(_, self._leads[plan])] = self._run.map(Appraiser.leads, self._appraiser, [self._task(plan)])
         return [tuple(sorted((*plan, number))) for number in self.candidates.promising(plan, self._leads[plan])]
 
-    def _task(self, plan: Plan) -> tuple[tuple[Link, ...], int]:
-        return self.candidates.build(plan), self._states
+    def _task(self, plan: Plan) -> tuple[Proposal, int]:
+        return self.candidates.proposal(plan), self._states
 
     def _appraise(self, plans: Iterable[Plan]) -> None:
         fresh = [plan for plan in dict.fromkeys(plans) if plan not in self.merits]

@@ -5,20 +5,29 @@ from dataclasses import replace
 from fave_core.errors import InputError, require, suggestion
 from fave_core.model.rows import Link, Node, Proposal
 from fave_core.model.scenario import Scenario
-from fave_core.planning.building import Builder, Terms, apply_proposal
+from fave_core.planning.building import Builder, NewLink, Terms, apply_proposal
 from fave_core.planning.proposals import BASIS
 
 
 class Draft:
     """The stored proposal of this name, or a new one. Each change returns the scenario with the proposal kept."""
 
-    def __init__(self, scenario: Scenario, name: str, capacity: float | None, probability: float | None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        name: str,
+        capacity: float | None,
+        probability: float | None,
+        *,
+        same_ducts: bool = False,
+    ) -> None:
         name = name.strip()
         require(bool(name) and name not in BASIS, "Give the proposal a name of its own; CP0 to CP4 are taken.")
         self._scenario = scenario
         self._proposal = next((each for each in scenario.proposals if each.name == name), Proposal(name=name))
         self._built = apply_proposal(replace(scenario, flows=()), self._proposal)
-        self._builder = Builder(self._built, Terms(capacity=capacity, failure_probability=probability))
+        terms = Terms(capacity=capacity, failure_probability=probability, same_ducts=same_ducts)
+        self._builder = Builder(self._built, terms)
 
     def add_parallel_link(self, neighbour: str) -> Scenario:
         return self._with_links(self._builder.beside(self._link(neighbour)))
@@ -36,13 +45,15 @@ class Draft:
         )
 
     def upgrade_link(self, name: str) -> Scenario:
-        upgraded = self._builder.beside(self._link(name))
+        upgraded = self._builder.on_these_terms(self._link(name))
         require(upgraded != self._link(name), f"That leaves {name!r} as it is. Give a new capacity or probability.")
         others = tuple(link for link in self._proposal.upgrades if link.name != name)
         return self._kept(replace(self._proposal, upgrades=(*others, upgraded)))
 
-    def _with_links(self, *links: Link) -> Scenario:
-        return self._kept(replace(self._proposal, new_links=self._proposal.new_links + self._builder.named(links)))
+    def _with_links(self, *links: NewLink) -> Scenario:
+        old, more = self._proposal, self._builder.proposal(self._proposal.name, links)
+        new_links, same_ducts = old.new_links + more.new_links, old.same_ducts + more.same_ducts
+        return self._kept(replace(old, new_links=new_links, same_ducts=same_ducts))
 
     def _kept(self, proposal: Proposal) -> Scenario:
         apply_proposal(replace(self._scenario, flows=()), proposal)

@@ -74,7 +74,8 @@ class ProposalResult:
     def to_dict(self) -> dict[str, Any]:
         keys = ("name", "basis", "targets_met", "targets_undecided", "feasible", "unserved", "spend")
         links = rows_to_dicts("links", self.new_links, defaults=True)
-        return {key: strict(getattr(self, key)) for key in keys} | {"new_links": links}
+        built = {"new_links": links, "same_ducts": strict(self.proposal.same_ducts)}
+        return {key: strict(getattr(self, key)) for key in keys} | built
 
 
 @dataclass(frozen=True)
@@ -121,12 +122,14 @@ def plan(
     fixed_cost: float = 0.0,
     cost_per_km: float = 0.0,
     new_adjacencies: bool = False,
+    same_ducts: bool = False,
     optimise: bool = True,
     **options: Unpack[RunOptions],
 ) -> Comparison:
     """Compare CP0 to CP4, and the proposals stored in the scenario.
 
     The limit is a number of new `links`, a `budget` in money, or both; with neither, four links.
+    A new link takes a route of its own or, with `same_ducts`, joins its neighbour's risk groups.
 
     >>> import fave_core as fave
     >>> result = plan(fave.load_scenario("abilene"), capacity=2500, failure_probability=0.01, optimise=False)
@@ -134,14 +137,14 @@ def plan(
     [101, 104, 123, 125]
     """
     links = DEFAULT_LINKS if links is None and budget is None else links
-    terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies)
+    terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     builder = Builder(scenario, terms)
     with start_run(**options) as run:
         share = 0.2 if optimise else 0.5
         rankings = every_ranking(run.part("Ranking the links", 0, share), scenario)
         plans = {"CP0": (), **{f"CP{k}": _top_links(builder, rankings[by]) for k, by in enumerate(RANKINGS, 1)}}
         fixed = [
-            Proposal(name=name, new_links=builder.named(builder.beside(scenario.links[k]) for k in numbers))
+            builder.proposal(name, (builder.beside(scenario.links[k]) for k in numbers))
             for name, numbers in plans.items()
         ]
         own, left_out = _stored_proposals(scenario)
@@ -152,7 +155,7 @@ def plan(
         run.monitor.report("Searching for a better plan", 0.4, comparison)
         search = Search(run.part("Searching for a better plan", 0.4, 0.85), builder, range(len(scenario.flows)))
         ranked = [()] if results[0].feasible else search.best_plans(tuple(sorted(plan)) for plan in plans.values())
-        finalists = [Proposal(name="CP4", new_links=search.candidates.build(plan)) for plan in ranked[:FINALISTS]]
+        finalists = [search.candidates.proposal(plan) for plan in ranked[:FINALISTS]]
         # Fresh random numbers: the search has favoured the plans that were lucky in its own.
         confirming = run.independent(1).part("Confirming the best plan", 0.85, 1)
         return _with_winner(comparison, _evaluate(confirming, builder, fixed + finalists, own), len(finalists), search)
@@ -186,7 +189,7 @@ def cheapest_plan(
                 "Confirming each step", *(0.7 + 0.3 * k / len(path) for k in (number, number + 1))
             )
             name = f"{len(numbers)} new link{'' if len(numbers) == 1 else 's'}"
-            steps += _evaluate(part, builder, [Proposal(name=name, new_links=search.candidates.build(numbers))])
+            steps += _evaluate(part, builder, [search.candidates.proposal(numbers, name)])
             run.monitor.report(
                 "Confirming each step", 0.7 + 0.3 * len(steps) / len(path), Frontier(tuple(steps), None, builder.priced)
             )
@@ -209,7 +212,7 @@ def _top_links(builder: Builder, ranking: Ranking) -> Plan:
         islice(cycle(number[row.name] for row in ranking.links), builder.terms.links if by_count_alone else len(number))
     )
     for position, index in enumerate(order):
-        link = builder.beside(builder.scenario.links[index])
+        link = builder.beside(builder.scenario.links[index]).link
         if by_count_alone or builder.affords((*chosen.values(), link)):
             chosen[position] = link
     return tuple(order[position] for position in chosen)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fave_core.compiled import Integers, records, starts
+from fave_core.model.directions import link_directions
 from fave_core.model.risks import Element
 from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Traffic
@@ -37,7 +38,8 @@ def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
     for number, arc in enumerate(found):
         for link, direction in arc.members:
             link_arcs[link, direction] = number
-            member_rows.append((scenario.links[link].capacity or math.inf, scenario.links[link].latency_ms, link))
+            capacity = link_directions(scenario.links[link])[direction].capacity
+            member_rows.append((capacity or math.inf, scenario.links[link].latency_ms, link))
     members = records(len(member_rows), capacity=np.float64, latency=np.float64, link=np.uint32)
     members[:] = member_rows
     return Graph(
@@ -60,12 +62,11 @@ def _offsets(lengths: list[int]) -> Integers:
 
 def _find_arcs(scenario: Scenario) -> list[_Arc]:
     number = node_numbers(scenario)
-    directions = []
-    for index, link in enumerate(scenario.links):
-        source, target = number[link.source], number[link.target]
-        directions.append((source, target, link.metric, link.name, index, 0))
-        if link.duplex:
-            directions.append((target, source, link.metric, link.name, index, 1))
+    directions = [
+        (number[way.source], number[way.target], way.metric, link.name, index, direction)
+        for index, link in enumerate(scenario.links)
+        for direction, way in enumerate(link_directions(link))
+    ]
     arcs: list[_Arc] = []
     for tail, head, metric, _, index, direction in sorted(directions):
         parallel = bool(arcs) and (arcs[-1].tail, arcs[-1].head) == (tail, head)

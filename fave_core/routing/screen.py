@@ -32,7 +32,7 @@ class Screen:
             np.zeros((rows, len(graph.arcs))), np.full(rows, -np.inf), ends, starts(at, self._nodes)
         )
         # The one arc to or from a node carries that node's own traffic at most, whatever moves.
-        is_leaf = np.diff(graph.out_start) == 1
+        is_leaf = (np.diff(graph.out_start) == 1) & (np.diff(graph.in_start) == 1)
         self._never_gains = is_leaf[graph.arcs["tail"]] | is_leaf[graph.arcs["head"]]
         self._fill(rows - 1, new_outage(graph), normal_load)
         link_loads = normal_load[graph.link_arcs].sum(axis=1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from fave_core.compiled import Integers, unpack
 from fave_core.errors import InputError, suggestion
+from fave_core.model.directions import link_directions
 from fave_core.model.risks import elements, find_elements
 from fave_core.model.scenario import Scenario
 from fave_core.results import as_dicts, as_frame
@@ -130,8 +131,8 @@ def _link_rows(scenario: Scenario, router: Router, state: RoutedState) -> tuple[
     rows = []
     for index, link in enumerate(scenario.links):
         up = not state.outage.link_down[index]
-        for direction, ends in enumerate([(link.source, link.target), (link.target, link.source)][: 1 + link.duplex]):
+        for direction, (source, target, capacity, _) in enumerate(link_directions(link)):
             load = offered[index][direction]
-            utilization = load / link.capacity if link.capacity else 0.0
-            rows.append(LinkLoad(link.name, *ends, load, carried[index][direction], link.capacity, up, utilization))
+            utilization = load / capacity if capacity else 0.0
+            rows.append(LinkLoad(link.name, source, target, load, carried[index][direction], capacity, up, utilization))
     return tuple(rows)

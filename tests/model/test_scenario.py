@@ -5,6 +5,7 @@ import pytest
 
 import fave_core as fave
 from fave_core.formats.scenario_file import scenario_from_json, scenario_to_json
+from fave_core.model.document import scenario_from_document, scenario_to_document
 from tests.support.networks import network, random_network, reference, reference_scenario
 
 
@@ -33,8 +34,8 @@ def test_every_problem_is_listed_with_its_row_and_remedy():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 2}, "Upgrade FAVE"),
-        ({"version": True}, "must be the number 1"),
+        ({"version": 3}, "Upgrade FAVE"),
+        ({"version": True}, "must be a whole number from 1 to 2"),
         ({"format": "other"}, "fave import"),
         ({"routing": "ecpm"}, "Did you mean 'ecmp'"),
         ({"links": {}}, "must be a list"),
@@ -73,3 +74,20 @@ def test_a_risk_has_a_prefix_only_where_another_has_its_name():
 def test_scaling_stops_a_probability_at_one():
     result = fave.scaled(network([("A", "B", 1, 0.4)], [("A", "B", 2, 0.9)]), demand_scale=3, failure_scale=5)
     assert (result.links[0].failure_probability, result.flows[0].demand) == (1, 6)
+
+
+def test_only_a_scenario_that_uses_a_new_field_is_written_as_version_2():
+    scenario = fave.load_scenario("five-node")
+    assert scenario_to_document(scenario)["version"] == 1
+    circuit = replace(scenario.links[0], name="new", duplex=True, reverse_metric=2)
+    for change in ({"links": [circuit]}, {"proposals": [fave.Proposal(name="P", new_links=(circuit,))]}):
+        document = scenario_to_document(replace(scenario, **change))
+        assert document["version"] == 2
+        assert scenario_from_document(document) == replace(scenario, **change)
+
+
+@pytest.mark.parametrize("field", ["reverse_capacity", "reverse_metric"])
+def test_a_one_way_link_has_no_reverse_direction(field):
+    scenario = fave.load_scenario("five-node")
+    with pytest.raises(fave.ScenarioError, match=f"links row 1 .*{field}: a one-way link"):
+        replace(scenario, links=[replace(scenario.links[0], duplex=False, **{field: 2})])

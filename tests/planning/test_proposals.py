@@ -36,11 +36,12 @@ def test_max_flow_scores_are_the_slopes_of_one_more_solve(seed):
         values = (plain.maximum_flow(network, plain.next_hops(network, set()), flow) for flow in network.flows)
         return sum(value for value in values if value != math.inf)
 
+    def widened(link):
+        finite = [field for field in ("capacity", "reverse_capacity") if getattr(link, field)]
+        return replace(link, **{field: getattr(link, field) + 0.001 for field in finite})
+
     for name, score in scores(scenario, "max-flow").items():
-        wider = [
-            replace(link, capacity=link.capacity + 0.001) if link.name == name and link.capacity else link
-            for link in scenario.links
-        ]
+        wider = [widened(link) if link.name == name else link for link in scenario.links]
         assert score == round((total(replace(scenario, links=wider)) - total(scenario)) * 1000)
 
 
@@ -79,7 +80,9 @@ def test_the_optimiser_meets_as_many_targets_as_trying_every_plan(name, most_pla
     builder = Builder(scenario, Terms())
     plans = [links for size in range(3) for links in itertools.combinations_with_replacement(scenario.links, size)]
     best = max(
-        fave.estimate(replace(scenario, links=scenario.links + builder.named(links)), "exact").count("achieved")
+        fave.estimate(apply_proposal(scenario, builder.proposal("P", map(builder.beside, links))), "exact").count(
+            "achieved"
+        )
         for links in plans
     )
     result = fave.plan(scenario, 2)

@@ -74,11 +74,17 @@ def test_the_screen_settles_many_states_and_changes_no_answer(routing):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_answer_depends_on_row_order_or_unit(seed):
+    def larger(capacity):
+        return capacity and capacity * 1e9
+
     scenario = random_network(seed)
     other = replace(
         scenario,
         nodes=scenario.nodes[::-1],
-        links=[replace(link, capacity=link.capacity and link.capacity * 1e9) for link in scenario.links[::-1]],
+        links=[
+            replace(link, capacity=larger(link.capacity), reverse_capacity=larger(link.reverse_capacity))
+            for link in scenario.links[::-1]
+        ],
         flows=[replace(flow, demand=flow.demand * 1e9) for flow in scenario.flows[::-1]],
     )
     first, second = fave.Simulator(scenario), fave.Simulator(other)
@@ -100,6 +106,25 @@ def test_abilene_takes_the_published_paths():
 def test_a_bundles_load_is_split_by_capacity():
     scenario = network([("A", "B", 10, 0.1), ("A", "B", 2.5, 0.1)], [("A", "B", 5, 0.9)])
     assert [row.offered for row in fave.simulate(scenario).links] == pytest.approx([4, 0, 1, 0])
+
+
+def test_each_direction_has_its_own_capacity_in_loads_and_rankings():
+    scenario = network([("A", "B", 10, 0.1)], [("A", "B", 5, 0.9), ("B", "A", 3, 0.9)])
+    scenario = replace(scenario, links=[replace(scenario.links[0], reverse_capacity=2)])
+    result = fave.simulate(scenario)
+    assert [(row.capacity, row.utilization, row.carried) for row in result.links] == [(10, 0.5, 5), (2, 1.5, 2)]
+    assert fave.rank(scenario, "utilization").links[0].score == 1.5
+
+
+def test_the_screen_knows_that_a_spur_with_two_ways_in_can_be_overloaded():
+    scenario = network([("A", "B", 10, 0.1), ("A", "B", 10, 0.1)], [("B", "A", 5, 0.9)])
+    backup = replace(scenario.links[1], reverse_capacity=1, reverse_metric=2)
+    third_node = network([("B", "C", 10, 0), ("C", "B", 10, 0)])
+    spare = [replace(link, name=f"spare {link.name}") for link in third_node.links]
+    scenario = replace(
+        scenario, nodes=(scenario.nodes[0], *third_node.nodes), links=(scenario.links[0], backup, *spare)
+    )
+    assert fave.Simulator(scenario).failed([[False, False], [True, False]]).tolist() == [[False], [True]]
 
 
 def test_worst_utilization_names_the_failure_behind_it():

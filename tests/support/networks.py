@@ -9,6 +9,7 @@ import fave_core as fave
 
 REFERENCE = Path(__file__).parent.parent / "data" / "reference"
 SMALL_CASES = sorted(path.stem for path in REFERENCE.glob("small-*.json") if "expected" not in path.name)
+SMALL_CASES += ["directions"]
 
 
 def reference(file):
@@ -71,6 +72,7 @@ def random_network(seed, *, nodes=None, links=None, probabilities=(0.001, 0.01, 
                 max_latency_ms=rng.choice([None, None, 3, 6]),
             )
         )
+    link_rows = [_with_unlike_directions(link, metrics, seed) for link in link_rows]
     members = [link.name for link in rng.sample(link_rows, min(3, len(link_rows)))]
     return fave.Scenario(
         routing=routing or rng.choice(["shortest-path", "shortest-path", "ecmp", "ecmp", "max-flow"]),
@@ -80,6 +82,13 @@ def random_network(seed, *, nodes=None, links=None, probabilities=(0.001, 0.01, 
         flows=flows,
         risk_groups=[fave.RiskGroup(name="duct", failure_probability=probabilities[0], links=members)],
     )
+
+
+def _with_unlike_directions(link, metrics, seed):
+    rng = random.Random(f"{seed} {link.name}")
+    if not link.duplex or seed % 3 or rng.random() < 0.5:
+        return link
+    return replace(link, reverse_capacity=rng.choice([None, 0.3, 2.5]), reverse_metric=rng.choice([None, *metrics]))
 
 
 def truths(name):

@@ -3,7 +3,9 @@
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import networkx as nx
 
@@ -28,13 +30,22 @@ def links_down(scenario, state):
     return set().union(*(links for (_, links), down in zip(risks(scenario), state, strict=True) if down))
 
 
+@cache
+def one_way_links(link):
+    if not link.duplex:
+        return [link]
+    capacity = link.capacity if link.reverse_capacity is None else link.reverse_capacity
+    metric = link.metric if link.reverse_metric is None else link.reverse_metric
+    return [link, replace(link, source=link.target, target=link.source, capacity=capacity, metric=metric)]
+
+
 def next_hops(scenario, down):
     """{(tail, head, metric, link name or ""): member links}"""
     hops = defaultdict(list)
     for link in scenario.links:
-        ends = [(link.source, link.target), (link.target, link.source)][: 2 if link.duplex else 1]
-        for tail, head in ends if link.name not in down else []:
-            hops[tail, head, exactly(link.metric), link.name * (scenario.parallel_links == "separate")].append(link)
+        for way in one_way_links(link) if link.name not in down else []:
+            name = link.name * (scenario.parallel_links == "separate")
+            hops[way.source, way.target, exactly(way.metric), name].append(way)
     return dict(hops)
 
 

@@ -1,0 +1,140 @@
+"""A proposal must not look better than what would be built."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+import fave_core as fave
+from dashboard.analysis.terms import is_abilene_example
+from fave_core import sentences
+from fave_core.model import edits
+from fave_core.model.document import scenario_from_document, scenario_to_document
+from fave_core.planning.building import Terms, apply_proposal
+from fave_core.planning.own_proposals import Draft, adopt
+from tests.support.commands import fave_command
+from tests.support.networks import network
+
+ONE_LINK = network([("A", "B", 10, 1e-4)], [("A", "B", 5, 0.9995)])
+UPGRADED = replace(
+    ONE_LINK, proposals=[fave.Proposal(name="Mine", upgrades=(replace(ONE_LINK.links[0], capacity=40),))]
+)
+IN_DUCTS = replace(
+    network([("A", "B", 10, 0.001)], [("A", "B", 5, 0.9999)]),
+    risk_groups=[
+        fave.RiskGroup(name="duct", failure_probability=0.01, links=("1", "1")),
+        fave.RiskGroup(name="bridge", failure_probability=0.002, links=("1",)),
+    ],
+)
+DUCTS_DOWN = 1 - 0.99 * 0.998
+
+
+def unavailability(proposal):
+    return proposal.estimate.flows[0].unavailability
+
+
+def reopened(scenario):
+    return scenario_from_document(json.loads(json.dumps(scenario_to_document(scenario))))
+
+
+def upgraded_link(scenario):
+    return apply_proposal(scenario, scenario.proposals[0]).links[0]
+
+
+def test_a_new_link_has_both_directions_of_its_neighbour():
+    circuit = replace(ONE_LINK.links[0], failure_probability=0.01, metric=10, reverse_metric=20, reverse_capacity=7)
+    scenario = replace(ONE_LINK, links=[circuit])
+    built = fave.plan(scenario, 1).proposals[1]
+    assert built.new_links == (replace(circuit, name="1 +1"),)
+    assert unavailability(built) == pytest.approx(1e-4)
+    assert built.to_dict()["new_links"][0]["reverse_metric"] == 20
+    sized = fave.plan(scenario, 1, capacity=100).proposals[1].new_links[0]
+    assert (sized.capacity, sized.reverse_capacity, sized.reverse_metric) == (100, None, 20)
+
+
+@pytest.mark.parametrize("scale", [1, 10])
+def test_a_new_link_on_its_own_route_fails_as_often_as_its_neighbour_with_its_ducts(scale):
+    route_down = 1 - (1 - 0.001 * scale) * (1 - 0.01 * scale) * (1 - 0.002 * scale)
+    for built in fave.plan(fave.scaled(IN_DUCTS, failure_scale=scale), 1).proposals[1:]:
+        assert built.new_links[0].failure_probability == pytest.approx(route_down)
+        assert unavailability(built) == pytest.approx(route_down**2)
+
+
+def test_a_new_link_in_the_same_ducts_goes_down_with_them(tmp_path, capsys):
+    result = fave.plan(IN_DUCTS, 1, same_ducts=True)
+    for built in result.proposals[1:]:
+        assert built.new_links[0].failure_probability == 0.001
+        assert unavailability(built) == pytest.approx(DUCTS_DOWN + (1 - DUCTS_DOWN) * 1e-6)
+    assert all("1 +1" in group.links for group in adopt(IN_DUCTS, result.proposals[4].proposal).risk_groups)
+    fave.save_scenario(IN_DUCTS, path := tmp_path / "ducts.json")
+    printed = fave_command(capsys, "plan", path, "--links", 1, "--same-ducts", "--json").json
+    assert printed["proposals"][1]["same_ducts"] == [["1 +1", "1"]]
+    assert "same ducts" in fave_command(capsys, "plan", path, "--links", 1, "--same-ducts").out
+    assert "route of its own" in sentences.new_links(Terms(), "Mbit/s")
+
+
+def test_a_new_adjacency_is_as_reliable_as_the_usual_route_not_the_usual_link():
+    scenario = edits.set_field(IN_DUCTS, "links", "failure_probability", 0.0)
+    new = Draft(scenario, "Mine", None, None).add_node("C", ["A"]).proposals[0].new_links[0]
+    assert new.failure_probability == pytest.approx(DUCTS_DOWN)
+
+
+def test_a_stored_link_in_the_same_ducts_follows_renames_and_is_left_out_once_its_neighbour_is_gone():
+    scenario = Draft(IN_DUCTS, "Mine", None, None, same_ducts=True).add_parallel_link("1")
+    assert scenario_to_document(scenario)["version"] == 2
+    renamed = reopened(edits.rename(scenario, "links", "1", "West"))
+    assert apply_proposal(renamed, renamed.proposals[0]).risk_groups[1].links == ("West", "1 +1")
+    left_out = fave.plan(edits.edit_rows(renamed, "links", deleted=["West"]), 0, optimise=False).left_out
+    assert "'West' is not a link" in left_out["Mine"]
+
+
+def test_a_stored_link_that_never_fails_gets_a_warning():
+    perfect = replace(IN_DUCTS.links[0], name="2", failure_probability=0)
+    scenario = replace(IN_DUCTS, proposals=[fave.Proposal(name="Mine", new_links=(perfect,))])
+    [warning] = sentences.proposal_warnings(scenario, fave.plan(scenario, 1))
+    assert "2 can never fail" in warning
+
+
+def test_an_upgrade_of_capacity_does_not_undo_the_failure_scale():
+    result = fave.plan(fave.scaled(reopened(UPGRADED), failure_scale=10), 0)
+    assert [unavailability(result.proposals[k]) for k in (0, -1)] == pytest.approx([1e-3, 1e-3])
+
+
+def test_the_failure_scale_reaches_everything_in_a_proposal():
+    link = ONE_LINK.links[0]
+    proposal = fave.Proposal(
+        name="Mine",
+        new_nodes=(fave.Node(name="C", failure_probability=1e-6),),
+        new_links=(replace(link, name="2", target="C", failure_probability=2e-4),),
+        upgrades=(replace(link, failure_probability=1e-5),),
+    )
+    scenario = fave.scaled(replace(ONE_LINK, proposals=[proposal]), failure_scale=10)
+    built = apply_proposal(scenario, scenario.proposals[0])
+    assert [row.failure_probability for row in (*built.links, built.nodes[-1])] == pytest.approx([1e-4, 2e-3, 1e-5])
+
+
+@pytest.mark.parametrize("between_edits", [lambda scenario: scenario, reopened], ids=["in memory", "through files"])
+def test_an_upgrade_changes_only_what_the_user_changed_whatever_is_edited_later(between_edits):
+    scenario = UPGRADED
+    for change in ({"failure_probability": 0.5}, {"capacity": 40.0}, {"name": "West"}, {"capacity": 20.0, "metric": 3}):
+        scenario = between_edits(edits.set_fields(scenario, "links", {scenario.links[0].name: change}))
+        scenario = edits.rename(scenario, "nodes", scenario.links[0].source, f"{scenario.links[0].source}'")
+        assert upgraded_link(scenario) == replace(scenario.links[0], capacity=40)
+    swapped = replace(scenario, links=[replace(scenario.links[0], latency_ms=9)])
+    assert upgraded_link(swapped) == swapped.proposals[0].upgrades[0] == replace(swapped.links[0], capacity=40)
+
+
+def test_an_upgrade_is_written_as_version_1_unless_that_would_lose_it():
+    assert scenario_to_document(edits.set_field(UPGRADED, "links", "metric", 5.0))["version"] == 1
+    assert scenario_to_document(edits.set_field(UPGRADED, "links", "capacity", 40.0))["version"] == 2
+
+
+def test_upgrading_a_link_in_a_duct_leaves_its_probability_alone():
+    assert upgraded_link(Draft(IN_DUCTS, "Mine", 40, None).upgrade_link("1")) == replace(IN_DUCTS.links[0], capacity=40)
+
+
+def test_the_papers_terms_follow_the_abilene_example_and_not_its_name():
+    abilene = fave.load_scenario("abilene")
+    edited = edits.edit_rows(replace(abilene, name="Backbone"), "nodes", deleted=["ATLA-M5"])
+    assert is_abilene_example(reopened(edited))
+    assert not is_abilene_example(replace(fave.load_scenario("germany"), name=abilene.name))
