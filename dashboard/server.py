@@ -23,6 +23,9 @@ STREAMLIT_OPTIONS = {
     "server.showEmailPrompt": "false",
     "server.fileWatcherType": "none",
     "server.baseUrlPath": "",
+    # There is no login, so these are all that keeps other web pages from driving the dashboard.
+    "server.enableCORS": "true",
+    "server.enableXsrfProtection": "true",
     "browser.gatherUsageStats": "false",
     # Printing the welcome message is what looks up the public address.
     "logger.hideWelcomeMessage": "true",
@@ -49,7 +52,18 @@ def serve(chosen: Settings, *, host: str, port: int, open_browser: bool) -> None
 
     from streamlit.web.cli import main as streamlit
 
+    prevent_address_lookups()
     streamlit(["run", str(APP_SCRIPT), *streamlit_flags(host, port)], standalone_mode=False)
+
+
+def prevent_address_lookups() -> None:
+    """When a foreign origin connects, Streamlit asks an outside service for this machine's public address, to see
+    whether the origin is this machine after all. No option turns that off. Pages that this server has served are
+    accepted without it, because their origin is the host that they ask for."""
+    from streamlit import net_util
+
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
 
 
 def streamlit_flags(host: str, port: int) -> list[str]:

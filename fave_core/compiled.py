@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,6 +13,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
+
+from fave_core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Floats = NDArray[np.float64]
@@ -32,13 +35,13 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: it releases the interpreter lock and is cached on disk."""
-    configured = numba.config.CACHE_DIR
+    compiled, configured = numba.njit(**_OPTIONS)(function), numba.config.CACHE_DIR
     root = Path(configured) if configured else user_cache_path("fave", appauthor=False)
     numba.config.CACHE_DIR = str(root / f"kernels-{_source_digest(Path(inspect.getfile(function)).parent)}")
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
-        return numba.njit(**_OPTIONS)(function)
+        with suppress(RuntimeError, OSError):  # Where no folder is writable, each process compiles for itself.
+            compiled._cache = KernelCache(function)
+        return compiled
     finally:
         numba.config.CACHE_DIR = configured
 

@@ -1,15 +1,21 @@
 """The errors that users are meant to read."""
 
 import difflib
+import numbers
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any, cast
 
 MOST_PROBLEMS_LISTED = 200
 
 
 class InputError(ValueError):
     """Bad input. The message names the place and the remedy."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The default would call a subclass's constructor with the finished message.
+        return type(self).__new__, (type(self), *self.args), vars(self)
 
 
 class Cancelled(Exception):
@@ -57,6 +63,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 def require(condition: bool, message: str) -> None:
     if not condition:
         raise InputError(message)
+
+
+def whole_number(value: Any, what: str) -> int:
+    """Takes 1000, 1e3 and NumPy's numbers alike."""
+    if isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and float(value).is_integer()):
+        return int(cast(float, value))
+    raise InputError(f"{what} is {value!r}. Give a whole number.")
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from typing import Any, Protocol, TypedDict, TypeVar
 import numpy as np
 
 from fave_core.compilation_watch import COMPILING, on_compilation
-from fave_core.errors import require
+from fave_core.errors import require, whole_number
 from fave_core.progress import Monitor, OnProgress
 
 Shared = TypeVar("Shared")
@@ -117,12 +117,15 @@ def plain_run(rng_seed: int) -> Run:
 @contextmanager
 def start_run(
     *,
+    time_limit: float | None = None,
     rng_seed: int | None = DEFAULT_RNG_SEED,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: OnProgress | None = None,
     cancel: threading.Event | None = None,
 ) -> Iterator[Run]:
+    rng_seed = None if rng_seed is None else whole_number(rng_seed, "The generator seed")
+    workers = None if workers is None else whole_number(workers, "The number of workers")
     require(rng_seed is None or rng_seed >= 0, f"The generator seed is {rng_seed}. Give a whole number, 0 or more.")
     require(workers is None or 1 <= workers <= MOST_WORKERS, f"There are {workers} workers. Give 1 to {MOST_WORKERS}.")
     monitor, size = Monitor(progress, cancel), workers or _usable_cores()
@@ -133,8 +136,8 @@ def start_run(
         if scheduler:
             from fave_core.cluster import connect  # Dask is an extra.
 
-            pool = stack.enter_context(connect(scheduler, monitor))
-        yield Run(monitor, secrets.randbelow(2**32) if rng_seed is None else int(rng_seed), pool, threads)
+            pool = stack.enter_context(connect(scheduler, monitor, time_limit))
+        yield Run(monitor.within(time_limit), secrets.randbelow(2**32) if rng_seed is None else rng_seed, pool, threads)
 
 
 def _usable_cores() -> int:

@@ -1,5 +1,6 @@
 """The `fave` command line, without the dashboard."""
 
+import io
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
@@ -48,6 +49,8 @@ def describe(
 
 def run(commands: typer.Typer, args: list[str] | None = None) -> None:
     """Run a command line. Bad input ends with a message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page cannot spell every name.
     try:
         commands(args, prog_name="fave")
     except InputError as error:

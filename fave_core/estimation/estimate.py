@@ -8,13 +8,14 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
-from fave_core.errors import Cancelled, InputError, require, suggestion
+from fave_core.errors import Cancelled, InputError, require, suggestion, whole_number
 from fave_core.estimation.collection import Outages, collect
 from fave_core.estimation.estimator import (
     ACHIEVED,
     DEFAULT_PRECISION,
     UNDECIDED,
     UNREACHED,
+    VERDICT_LABELS,
     Estimator,
     Goal,
     Outcome,
@@ -70,7 +71,15 @@ class Estimate:
     rng_seed: int
 
     def count(self, verdict: str) -> int:
-        return self._verdicts[verdict]
+        """The number of flows with this verdict, in the words of the JSON or of the dashboard."""
+        known = {
+            **{name: name for name in VERDICT_LABELS},
+            **{label.lower(): name for name, label in VERDICT_LABELS.items()},
+        }
+        word = str(verdict).strip().lower()
+        if word not in known:
+            raise InputError(f"There is no verdict {verdict!r}.{suggestion(word, known)} Use: {', '.join(known)}.")
+        return self._verdicts[known[word]]
 
     @cached_property
     def _verdicts(self) -> Counter[str]:
@@ -114,6 +123,7 @@ def estimate(
     >>> result.count("achieved"), result.feasible
     (101, False)
     """
+    samples = None if samples is None else whole_number(samples, "The number of samples")
     check_sampling(METHODS, [method], samples, defensive, weights)
     check_precision(precision)
     require(time_limit is None or time_limit > 0, f"The time limit is {time_limit}. Give seconds, above 0.")
@@ -121,8 +131,7 @@ def estimate(
     chosen, started = flow_indices(scenario, flows), time.perf_counter()
     rows = [scenario.flows[index] for index in chosen]
     goal = Goal.for_targets((flow.availability_target for flow in rows), precision)
-    with start_run(**options) as run:
-        run = replace(run, monitor=run.monitor.within(time_limit))
+    with start_run(time_limit=time_limit, **options) as run:
         run.monitor.report("Routing with no failure")
         oracle = Oracle(Subject.of(scenario, chosen))
         estimator = _start(run, oracle, method, defensive, weights, outages)

@@ -18,6 +18,7 @@ from fave_core.routing.kernels.arrays import TOLERANCE
 from fave_core.workers import Run
 
 ACHIEVED, UNREACHED, UNDECIDED = "achieved", "unreached", "undecided"
+VERDICT_LABELS = {ACHIEVED: "Met", UNREACHED: "Missed", UNDECIDED: "Too close to call"}
 DEFAULT_PRECISION = 0.01
 STATES_FOR_A_VERDICT = 50_000
 NO_LIMIT = 2**62
@@ -48,7 +49,7 @@ class Estimator(ABC):
 @lru_cache(maxsize=1024)
 def allowed_unavailability(target: float) -> float:
     """In decimal, and with a little slack, so that one link at 1e-4 meets 99.99%."""
-    return float(1 - Decimal(repr(target))) * (1 + TOLERANCE)
+    return float(1 - Decimal(repr(float(target)))) * (1 + TOLERANCE)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from fave_core.compilation_watch import working_clock
 from fave_core.compiled import Floats
-from fave_core.errors import require
+from fave_core.errors import require, whole_number
 from fave_core.estimation import measurement
 from fave_core.estimation.collection import Collection, Outages, collect, collect_all, collect_given
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, DEFAULT_METHOD, check_sampling
@@ -130,6 +130,8 @@ def study(
     2.638
     """
     chosen = list(dict.fromkeys([methods] if isinstance(methods, str) else methods or STUDY_METHODS))
+    samples = whole_number(samples, "The number of samples")
+    seed_slack = None if seed_slack is None else whole_number(seed_slack, "The SEED slack")
     check_sampling(STUDY_METHODS, chosen, samples, defensive, weights)
     require(seeds is None or seed_slack is None, "Give either a SEED set or a SEED slack, not both.")
     indices = flow_indices(scenario, flows)

@@ -2,7 +2,9 @@
 
 import json
 import os
+import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from fave_core.errors import InputError, suggestion
@@ -13,6 +15,8 @@ from fave_core.model.scenario import Scenario
 _PACKAGE = Path(__file__).parent.parent
 # A wheel holds the examples inside the package; a checkout holds them beside it.
 EXAMPLES_FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+# On Windows a virus scanner, an indexer or a sync client may hold a file open for a moment.
+RETRY_PAUSES_SECONDS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def example_names() -> list[str]:
@@ -86,8 +90,18 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        _replace_patiently(draft, path)
     except OSError as error:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()
         raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder and its free space.") from None
+
+
+def _replace_patiently(draft: Path, path: Path) -> None:
+    for pause in RETRY_PAUSES_SECONDS:
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    draft.replace(path)

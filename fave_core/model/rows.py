@@ -1,9 +1,10 @@
 """The rows of a scenario. Each field's type, default and help is declared here, once."""
 
 from dataclasses import field
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+import numpy as np
+from pydantic import BeforeValidator, ConfigDict, Field
 from pydantic.dataclasses import dataclass
 
 STRICT_ROW = ConfigDict(extra="forbid", allow_inf_nan=False)
@@ -15,6 +16,15 @@ Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
+
+
+def _as_python_scalar(value: Any) -> Any:
+    """A value taken from a data frame is one of NumPy's, which a strict field would refuse."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+Flag = Annotated[bool, Field(strict=True), BeforeValidator(_as_python_scalar)]
+Priority = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), BeforeValidator(_as_python_scalar)]
 FailureProbability = Annotated[Probability, Field(description="Share of the time that it is down, from 0 to 1.")]
 
 
@@ -36,7 +46,7 @@ class Link:
     capacity: Annotated[Positive | None, Field(description="In the scenario's unit; none means unlimited.")]
     failure_probability: FailureProbability
     metric: Annotated[Positive, Field(description="Routing cost, such as the IGP weight.")] = 1.0
-    duplex: Annotated[bool, Field(strict=True, description="Full capacity each way; both ways fail together.")] = True
+    duplex: Annotated[Flag, Field(description="Full capacity each way; both ways fail together.")] = True
     latency_ms: Annotated[NonNegative, Field(description="One-way delay in milliseconds.")] = 0.0
     length_km: Annotated[NonNegative | None, Field(description="Route length in kilometres.")] = None
     cost: Annotated[NonNegative | None, Field(description="The price of one more link beside this one.")] = None
@@ -58,7 +68,7 @@ class Flow:
     target: Annotated[Name, Field(description="The node where the traffic leaves.")]
     demand: Annotated[NonNegative, Field(description="Bandwidth promised, in the scenario's unit.")]
     availability_target: Annotated[Probability, Field(description="Share of the time promised, from 0 to 1.")] = 0.999
-    priority: Annotated[int, Field(strict=True, ge=-(10**9), le=10**9, description="Lowest is served first.")] = 0
+    priority: Annotated[Priority, Field(description="Lowest is served first.")] = 0
     max_latency_ms: Annotated[NonNegative | None, Field(description="Slowest path allowed, in milliseconds.")] = None
 
 

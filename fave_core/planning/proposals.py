@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any, Unpack
 
-from fave_core.errors import InputError
+from fave_core.errors import InputError, whole_number
 from fave_core.estimation.comparison import estimate_together
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, allowed_unavailability
@@ -136,6 +136,7 @@ def plan(
     >>> [proposal.targets_met for proposal in result.proposals]
     [101, 104, 123, 125]
     """
+    links = None if links is None else whole_number(links, "The number of new links")
     links = DEFAULT_LINKS if links is None and budget is None else links
     terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     builder = Builder(scenario, terms)

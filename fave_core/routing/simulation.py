@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -51,6 +52,24 @@ class Hop:
     share: float
 
 
+class _RouteFinder:
+    """Finds one flow's route on demand. It is pickled as its scenario and failures, and routed again when needed."""
+
+    def __init__(self, scenario: Scenario, down: Integers) -> None:
+        self._scenario, self._down = scenario, down
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _RouteFinder, (self._scenario, self._down)
+
+    @cached_property
+    def routed(self) -> tuple[Router, RoutedState]:
+        router = build_router(self._scenario)
+        return router, router.explain(self._down)
+
+    def __call__(self, flow: str) -> tuple[Hop, ...]:
+        return flow_route(self._scenario, *self.routed, flow_indices(self._scenario, [flow])[0])
+
+
 @dataclass(frozen=True)
 class Simulation:
     """`rerouted` names the flows that have a route, but not the one they have with no failure."""
@@ -78,16 +97,16 @@ def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
     >>> simulate(fave.load_scenario("five-node"), fail=["7", "8"]).flows[0].cause
     'disconnected'
     """
-    down = find_elements(elements(scenario), [fail] if isinstance(fail, str) else fail)
-    router = build_router(scenario)
-    state = router.explain(np.array(down, np.int64))
-    causes = failure_causes(router, np.array(down, np.int64))
+    down = np.array(find_elements(elements(scenario), [fail] if isinstance(fail, str) else fail), np.int64)
+    routes = _RouteFinder(scenario, down)
+    router, state = routes.routed
+    causes = failure_causes(router, down)
     outcomes = zip(scenario.flows, state.rates.tolist(), causes, strict=True)
     return Simulation(
         flows=tuple(FlowOutcome(flow.name, rate, cause is None, cause) for flow, rate, cause in outcomes),
         links=_link_rows(scenario, router, state),
         rerouted=tuple(scenario.flows[index].name for index in np.flatnonzero(state.rerouted)),
-        _route=lambda name: flow_route(scenario, router, state, flow_indices(scenario, [name])[0]),
+        _route=routes,
     )
 
 

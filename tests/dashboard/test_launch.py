@@ -1,3 +1,5 @@
+import json
+import os
 import socket
 import subprocess
 import sys
@@ -44,3 +46,30 @@ def test_only_a_reachable_host_gets_the_warning_and_nothing_is_sent():
     assert exposure_warning("localhost") is None and exposure_warning("127.0.0.1") is None
     assert "no login" in exposure_warning("0.0.0.0")
     assert "--browser.gatherUsageStats=false" in streamlit_flags(DEFAULT_HOST, 8501)
+
+
+# In a process of its own, because Streamlit's configuration is global. Nothing is served and nothing is requested.
+ORIGIN_CHECK = """
+import json
+from unittest import mock
+from streamlit import config, net_util
+from streamlit.web import bootstrap
+from streamlit.web.server.server_util import is_url_from_allowed_origins
+from dashboard import server
+
+lookups = net_util.get_external_ip = net_util.get_internal_ip = mock.Mock(return_value=None)
+server._announce = server.require_free_port = bootstrap.run = mock.Mock()
+server.serve(server.Settings(), host="127.0.0.1", port=8501, open_browser=False)
+allowed = [is_url_from_allowed_origins(url) for url in ("http://localhost:8501", "http://foreign.example")]
+checks = [config.get_option(f"server.{name}") for name in ("enableCORS", "enableXsrfProtection")]
+print(json.dumps([allowed, lookups.call_count, checks, config.get_option("server.maxUploadSize")]))
+"""
+
+
+def test_a_foreign_origin_is_refused_with_no_lookup_whatever_the_users_own_configuration(tmp_path):
+    (tmp_path / ".streamlit").mkdir()
+    own = "[server]\nenableCORS = false\nenableXsrfProtection = false\nmaxUploadSize = 7\n"
+    (tmp_path / ".streamlit" / "config.toml").write_text(own)
+    environment = os.environ | {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path)}
+    ran = subprocess.run([sys.executable, "-c", ORIGIN_CHECK], capture_output=True, env=environment, check=True)
+    assert json.loads(ran.stdout) == [[True, False], 0, [True, True], 7]
