@@ -34,14 +34,14 @@ def source_digest() -> str:
     return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in sources)).hexdigest()
 
 
-class _Parcel:
+class _SharedData:
     """Travels between workers as bytes, and is unpacked once on each."""
 
     def __init__(self, content: bytes) -> None:
         self._content, self._lock, self._value = content, threading.Lock(), None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Parcel, (self._content,)
+        return _SharedData, (self._content,)
 
     def value(self) -> Any:
         with self._lock:
@@ -50,11 +50,11 @@ class _Parcel:
             return self._value
 
 
-def _do_chunk(client_digest: str, function: Callable[[Any, Any], Any], parcel: _Parcel, item: Any) -> Any:
+def _do_chunk(client_digest: str, function: Callable[[Any, Any], Any], shared_data: _SharedData, item: Any) -> Any:
     # Checked for every chunk, because a worker can join at any time.
     if client_digest != source_digest():
         raise InputError("a worker has another FAVE than this one, and could give other answers")
-    return function(parcel.value(), item)
+    return function(shared_data.value(), item)
 
 
 def _in_background(function: Callable[[], Any]) -> Future[Any]:
@@ -87,18 +87,18 @@ class Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self.size = max(1, sum(client.nthreads().values()))
-        self._parcels: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
+        self._shared_data: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
         self._last_alive = time.monotonic()
         self._probe: Future[Any] | None = None
 
     def submit(self, function: Callable[[Any, Any], Any], shared: Any, item: Any) -> _Chunk:
         try:
-            if shared not in self._parcels:
+            if shared not in self._shared_data:
                 # A task, unlike scattered data, is made again by the scheduler if the workers that hold it die.
                 with warnings.catch_warnings(action="ignore"):  # Dask advises against large tasks.
-                    self._parcels[shared] = self._client.submit(_Parcel, pickle.dumps(shared), pure=False)
-            parcel = self._parcels[shared]
-            return _Chunk(self._client.submit(_do_chunk, source_digest(), function, parcel, item, pure=False))
+                    self._shared_data[shared] = self._client.submit(_SharedData, pickle.dumps(shared), pure=False)
+            shared_data = self._shared_data[shared]
+            return _Chunk(self._client.submit(_do_chunk, source_digest(), function, shared_data, item, pure=False))
         except Exception as error:  # The scheduler has gone away since the last chunk.
             raise self._failure(error) from error
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, cast
 
-MOST_PROBLEMS_LISTED = 200
+MAX_PROBLEMS_LISTED = 200
 
 
 class InputError(ValueError):
@@ -47,9 +47,9 @@ class ScenarioError(InputError):
         self.problems = tuple(problems)
         count = len(self.problems)
         lines = [f"{origin} has {count} problem{'' if count == 1 else 's'}:"]
-        lines += [f"  - {problem}" for problem in self.problems[:MOST_PROBLEMS_LISTED]]
-        if count > MOST_PROBLEMS_LISTED:
-            lines.append(f"  ... and {count - MOST_PROBLEMS_LISTED} more.")
+        lines += [f"  - {problem}" for problem in self.problems[:MAX_PROBLEMS_LISTED]]
+        if count > MAX_PROBLEMS_LISTED:
+            lines.append(f"  ... and {count - MAX_PROBLEMS_LISTED} more.")
         super().__init__("\n".join(lines))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fave_core import wording
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
-from fave_core.estimation.seeds import SeedStory
+from fave_core.estimation.seeds import SeedImpact
 from fave_core.model.directions import link_directions
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Link
@@ -79,16 +79,16 @@ def caveats(estimate: Estimate) -> list[str]:
     return [unfinished] * (not estimate.converged) + [biased] * estimate.lower_bound
 
 
-def seed_story(story: SeedStory) -> str:
-    risks = story.seed.risks
+def seed_impact(impact: SeedImpact) -> str:
+    risks = impact.seed.risks
     when = f"when {wording.listing(risks, 8)} {_is(len(risks))} down" if risks else "even with nothing down"
-    if story.seed.cause == "congested":
+    if impact.seed.cause == "congested":
         return (
-            f"Squeezed on {wording.listing(story.bottlenecks)} {when}"
-            if story.bottlenecks
+            f"Squeezed on {wording.listing(impact.bottlenecks)} {when}"
+            if impact.bottlenecks
             else f"Short of capacity {when}"
         )
-    return f"{wording.CAUSES[story.seed.cause]} {when}"
+    return f"{wording.CAUSES[impact.seed.cause]} {when}"
 
 
 def ranking_note(ranking: Ranking) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 UNKNOWN = "unknown"
-SECONDS_A_YEAR = 365.25 * 24 * 3600
-MOST_DECIMALS = 15
+SECONDS_PER_YEAR = 365.25 * 24 * 3600
+MAX_DECIMALS = 15
 # The model's allowance: an unavailability this close to its target's meets it.
 TOLERANCE = Decimal("1e-9")
 BIT_RATES = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s", "Pbit/s")
@@ -45,23 +45,23 @@ def _percentage(unavailability: float | None, goal: float | None, rounding: str)
     # Two significant digits of the unavailability, and more while the figure is on the wrong side of the target.
     for decimals in range(max(2, 1 - down.adjusted()), 26):
         shown = (100 - down).quantize(Decimal(1).scaleb(-decimals), rounding)
-        if decimals > MOST_DECIMALS and down < Decimal(1).scaleb(1 - MOST_DECIMALS):
+        if decimals > MAX_DECIMALS and down < Decimal(1).scaleb(1 - MAX_DECIMALS):
             break
         if allowed is None or (100 - shown).compare(allowed) == down.compare(allowed):
             return f"{shown:f}%"
-    return f"over 99.{'9' * (MOST_DECIMALS - 1)}%"
+    return f"over 99.{'9' * (MAX_DECIMALS - 1)}%"
 
 
 def downtime(unavailability: float | None) -> str:
     """Expected time down in a year, such as '53 min'. Add 'a year' in the sentence or the column's heading."""
     if unavailability is None or math.isnan(unavailability):
         return UNKNOWN
-    return duration(unavailability * SECONDS_A_YEAR)
+    return duration(unavailability * SECONDS_PER_YEAR)
 
 
 def downtime_minutes(unavailability: float) -> float:
     """Minutes a year, for a column that must sort. It takes arrays too."""
-    return unavailability * (SECONDS_A_YEAR / 60)
+    return unavailability * (SECONDS_PER_YEAR / 60)
 
 
 def duration(seconds: float) -> str:
@@ -69,7 +69,7 @@ def duration(seconds: float) -> str:
         return "0 s"
     if seconds < 1e-3:
         return "under 1 ms"
-    units = (("years", SECONDS_A_YEAR, 2), ("days", 86400, 3), ("h", 3600, 2), ("min", 60, 1.5), ("s", 1, 1))
+    units = (("years", SECONDS_PER_YEAR, 2), ("days", 86400, 3), ("h", 3600, 2), ("min", 60, 1.5), ("s", 1, 1))
     unit, size = next(((unit, size) for unit, size, least in units if seconds >= size * least), ("ms", 1e-3))
     return f"{number(seconds / size, 2)} {unit}"
 

@@ -20,7 +20,7 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 DEFAULT_RNG_SEED = 1
-MOST_WORKERS = 1024
+MAX_WORKERS = 1024
 POLL_SECONDS = 0.1
 
 
@@ -108,7 +108,7 @@ class Run:
                 self.monitor.check()
 
 
-def plain_run(rng_seed: int) -> Run:
+def single_threaded_run(rng_seed: int) -> Run:
     """A run on the calling thread alone, for a short estimate that is itself one chunk of a larger run."""
     inline = Threads(None, 1)
     return Run(Monitor(), rng_seed, inline, inline)
@@ -127,7 +127,7 @@ def start_run(
     rng_seed = None if rng_seed is None else whole_number(rng_seed, "The generator seed")
     workers = None if workers is None else whole_number(workers, "The number of workers")
     require(rng_seed is None or rng_seed >= 0, f"The generator seed is {rng_seed}. Give a whole number, 0 or more.")
-    require(workers is None or 1 <= workers <= MOST_WORKERS, f"There are {workers} workers. Give 1 to {MOST_WORKERS}.")
+    require(workers is None or 1 <= workers <= MAX_WORKERS, f"There are {workers} workers. Give 1 to {MAX_WORKERS}.")
     monitor, size = Monitor(progress, cancel), workers or _usable_cores()
     with ExitStack() as stack:
         stack.enter_context(on_compilation(lambda: monitor.report(COMPILING)))

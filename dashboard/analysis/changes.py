@@ -8,7 +8,7 @@ from fave_core import wording
 from fave_core.estimation.comparison import GAINS, LOSES, flow_changes
 from fave_core.estimation.estimate import Estimate
 
-MOST_ROWS = 500
+MAX_ROWS = 500
 
 
 def changes_table(before: Estimate, after: Estimate, height: int) -> None:
@@ -24,8 +24,8 @@ def changes_table(before: Estimate, after: Estimate, height: int) -> None:
     )
     caption(
         f"Availability rises for {wording.count(gains, 'flow')} and falls for {losses:,}.",
-        f"Changed verdicts come first; the first {MOST_ROWS} are shown."
-        if len(changed) > MOST_ROWS
+        f"Changed verdicts come first; the first {MAX_ROWS} are shown."
+        if len(changed) > MAX_ROWS
         else "Changed verdicts come first.",
     )
-    st.dataframe(tables.changes(changed[:MOST_ROWS]), hide_index=True, height=min(height, 38 + 35 * len(changed)))
+    st.dataframe(tables.changes(changed[:MAX_ROWS]), hide_index=True, height=min(height, 38 + 35 * len(changed)))

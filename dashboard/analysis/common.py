@@ -16,7 +16,7 @@ from fave_core.errors import errors_about
 
 T = TypeVar("T")
 TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
-MOST_CHOICES = 3000
+MAX_CHOICES = 3000
 
 
 def background(function: Callable[..., T], *arguments: Any, **keywords: Any) -> Callable[..., T]:
@@ -71,11 +71,11 @@ def row() -> Any:
 
 def choose(label: str, choices: Sequence[Any], current: Any, key: str, **options: Any) -> Any:
     """A select box. From a very long list only the first are offered, and any other can be typed."""
-    offered = list(choices[:MOST_CHOICES])
+    offered = list(choices[:MAX_CHOICES])
     if current not in offered and current in choices:
         offered.insert(0, current)
     index = offered.index(current) if current in offered else 0
-    return st.selectbox(label, offered, index, key=key, accept_new_options=len(choices) > MOST_CHOICES, **options)
+    return st.selectbox(label, offered, index, key=key, accept_new_options=len(choices) > MAX_CHOICES, **options)
 
 
 def remembered_choice(page: str, label: str, choices: Sequence[str], **options: Any) -> str:

@@ -12,7 +12,7 @@ from dashboard.ui.session import apply_edit, current_workspace
 from fave_core import Link, Proposal, Scenario, sentences
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.model.upgrades import changed_fields
-from fave_core.planning.own_proposals import Draft, without_proposal
+from fave_core.planning.own_proposals import ProposalEditor, without_proposal
 
 PARALLEL, ADJACENCY, NODE, UPGRADE = KINDS = ("Parallel link", "New adjacency", "New node", "Upgrade a link")
 
@@ -60,7 +60,7 @@ def _with_change(scenario: Scenario, form: Form, kind: str | None) -> Scenario:
     capacity = form.parsed("capacity", "Capacity", lambda text: parse_bandwidth(text, scenario.unit))
     values = form.values
     probability = form.parsed("probability", "Probability", parse_probability)
-    draft = Draft(scenario, values["name"], capacity, probability, same_ducts=values["same_ducts"])
+    draft = ProposalEditor(scenario, values["name"], capacity, probability, same_ducts=values["same_ducts"])
     if kind == PARALLEL:
         return draft.add_parallel_link(values["link"])
     if kind == ADJACENCY:

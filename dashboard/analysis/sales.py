@@ -22,7 +22,7 @@ from fave_core.planning.building import Terms
 from fave_core.planning.sales import Admission, admit, prospect
 
 NEW, MORE, TABLE = KINDS = ("A new flow", "More on an existing flow", "A table of prospects")
-MOST_ROWS = 200
+MAX_ROWS = 200
 
 
 def pair_defaults(scenario: Scenario) -> dict[str, str]:
@@ -94,14 +94,14 @@ def _terms_for(scenario: Scenario, largest_demand: float) -> Terms:
 def _details(scenario: Scenario, admission: Admission) -> None:
     judgement, demands = admission.judgement, {flow.name: flow.demand for flow in admission.scenario.flows}
     flows = [*judgement.sold, *sentences.worst_first(judgement.harmed + judgement.at_risk), *judgement.left_alone][
-        :MOST_ROWS
+        :MAX_ROWS
     ]
     table = tables.brief_flows(flows)
     table.insert(1, "Role", ["Sold" if place < len(judgement.sold) else "Existing" for place in range(len(flows))])
     table.insert(2, "Demand", [wording.bandwidth(demands[flow.name], scenario.unit) for flow in flows])
     subheading("With the sale made")
     st.dataframe(table, hide_index=True, height=min(213, 38 + 35 * len(flows)))
-    if worse := admission.worsened[:MOST_ROWS]:
+    if worse := admission.worsened[:MAX_ROWS]:
         subheading("Flows that already miss their target, and would be down longer")
         st.dataframe(tables.changes(worse), hide_index=True, height=min(213, 38 + 35 * len(worse)))
     if judgement.probable:

@@ -28,16 +28,16 @@ def why_a_flow_fails(scenario: Scenario, worst_first: list[FlowEstimate]) -> Non
         chosen = _choose_seed(found, f"seed-{scenario.fingerprint}-{name}")
     with picture:
         flow = next(flow for flow in scenario.flows if flow.name == name)
-        story = None if chosen is None else found.stories[chosen]
-        show_figure(flow_map(scenario, flow, found.route, story, width=500, height=330), "why-map")
+        impact = None if chosen is None else found.impacts[chosen]
+        show_figure(flow_map(scenario, flow, found.route, impact, width=500, height=330), "why-map")
         if sum(found.unavailability_by_cause.values()):
             subheading("Downtime by cause" + ("" if found.causes_converged else " (rough)"))
             show_figure(causes_chart(found.unavailability_by_cause), "why-causes")
 
 
 def _choose_seed(found: FlowExplanation, key: str) -> int | None:
-    seeds, stories = found.seeds, found.stories[:SEEDS_OFFERED]
-    if not stories:
+    seeds, impacts = found.seeds, found.impacts[:SEEDS_OFFERED]
+    if not impacts:
         caption(
             "No failure can bring this flow down." if seeds.complete else "No failure was found that brings it down."
         )
@@ -46,13 +46,12 @@ def _choose_seed(found: FlowExplanation, key: str) -> int | None:
     def label(number: int | None) -> str:
         if number is None:
             return "Its usual route, with nothing down"
-        story = stories[number]
-        return (
-            f"{escape.markdown(sentences.seed_story(story))} :gray[· {wording.downtime(story.seed.probability)} a year]"
-        )
+        impact = impacts[number]
+        downtime = wording.downtime(impact.seed.probability)
+        return f"{escape.markdown(sentences.seed_impact(impact))} :gray[· {downtime} a year]"
 
     chosen = st.radio(
-        "Root causes (SEEDs), most likely first", [*range(len(stories)), None], format_func=label, key=key
+        "Root causes (SEEDs), most likely first", [*range(len(impacts)), None], format_func=label, key=key
     )
     caption(
         f"It has {'' if seeds.complete else 'at least '}{wording.count(len(seeds.seeds), 'SEED')}.",

@@ -9,19 +9,19 @@ import numpy as np
 from dashboard.charts import style
 from fave_core.compiled import Floats
 
-MOST_CURVE_POINTS = 400
-MOST_NINES = 16
+MAX_CURVE_POINTS = 400
+MAX_NINES = 16
 
 
 def nines(unavailability: Any) -> Floats:
     """Availability as a count of nines, so that 99.9% and 99.99% are as far apart as 99% and 99.9%."""
-    return -np.log10(np.maximum(unavailability, 10.0**-MOST_NINES))
+    return -np.log10(np.maximum(unavailability, 10.0**-MAX_NINES))
 
 
 def nines_axis(low: float, high: float) -> dict[str, Any]:
     """Ticks in percent for an axis that spans these nines."""
     low, high = max(-0.05, low - 0.25), high + 0.25
-    fine = [count - math.log10(lead) for count in range(1, MOST_NINES + 1) for lead in (5, 2, 1)]
+    fine = [count - math.log10(lead) for count in range(1, MAX_NINES + 1) for lead in (5, 2, 1)]
     whole = range(math.ceil(low), math.floor(high) + 1, 1 + int(high - low) // 6)
     ticks = [tick for tick in fine if low <= tick <= high] if high - low < 1.6 else list(whole)
 
@@ -45,7 +45,7 @@ def share_curve(values: Iterable[float], total: int, *, at_least: bool) -> dict[
     """The share of `total` items at or under each value, or `at_least` it, as steps; thinned for large networks."""
     ordered = np.sort(np.fromiter(values, float))
     ordered = ordered[::-1] if at_least else ordered
-    kept = np.unique(np.linspace(0, len(ordered) - 1, min(len(ordered), MOST_CURVE_POINTS)).round().astype(int))
+    kept = np.unique(np.linspace(0, len(ordered) - 1, min(len(ordered), MAX_CURVE_POINTS)).round().astype(int))
     x, y = ordered[kept], (kept + 1) / max(1, total)
     return {"x": np.concatenate([x[:1], x]), "y": np.concatenate([y[:1] * 0, y]), "mode": "lines", "line_shape": "hv"}
 

@@ -12,8 +12,8 @@ from dashboard.charts.placement import place, spread
 from fave_core import Link, Node
 
 NARROW_PIXELS = 420
-MOST_LABELS = 80
-MOST_LABEL_LETTERS = 22
+MAX_LABELS = 80
+MAX_LABEL_LETTERS = 22
 # Plotly's name for each side of a node, best first.
 SIDES = {
     "top center": (0, 1),
@@ -92,7 +92,7 @@ def lanes(links: Sequence[Link]) -> list[float]:
 
 
 def shortened(name: str) -> str:
-    return name if len(name) <= MOST_LABEL_LETTERS else name[: MOST_LABEL_LETTERS - 1] + "…"
+    return name if len(name) <= MAX_LABEL_LETTERS else name[: MAX_LABEL_LETTERS - 1] + "…"
 
 
 def label_sides(geometry: Geometry, names: Sequence[str], order: Sequence[int], radii: Points) -> dict[int, str]:
@@ -103,12 +103,12 @@ def label_sides(geometry: Geometry, names: Sequence[str], order: Sequence[int], 
     taken_centres, taken_halves = centres, np.column_stack([radii, radii])
     directions = np.array(list(SIDES.values()))
     sides: dict[int, str] = {}
-    for node in order[: 2 * MOST_LABELS]:
+    for node in order[: 2 * MAX_LABELS]:
         half = geometry.font_size * np.array([_ems(shortened(names[node])) / 2, 0.6])
         spots = centres[node] + directions * (half + radii[node] + 1.5)
         clear = ~(np.abs(spots[:, None] - taken_centres) < half + taken_halves).all(axis=2).any(axis=1)
         clear &= (np.abs(spots - middle) + half <= reach).all(axis=1)
-        if clear.any() and len(sides) < MOST_LABELS:
+        if clear.any() and len(sides) < MAX_LABELS:
             near = wires[(np.abs(wires - centres[node]) < 2 * half + 20).all(axis=1)]
             crossings = (np.abs(spots[:, None] - near) < half + 3).all(axis=2).sum(axis=1)
             best = int(np.where(clear, crossings, np.inf).argmin())

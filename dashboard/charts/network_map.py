@@ -16,7 +16,7 @@ from fave_core import Link, Node, Scenario, sentences
 
 Trace = dict[str, Any]
 LEGEND_PIXELS = 34
-MOST_LINKS_HOVERED_ALL_ALONG = 300
+MAX_LINKS_HOVERED_ALL_ALONG = 300
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ def _link_handles(geometry: Geometry, links: Sequence[Link], styles: Sequence[Li
         return _clickable(points, identities[members].tolist(), hovers[members].tolist(), marker)
 
     traces = []
-    if 0 < len(links) <= MOST_LINKS_HOVERED_ALL_ALONG:
+    if 0 < len(links) <= MAX_LINKS_HOVERED_ALL_ALONG:
         shares = (0.2, 0.35, 0.65, 0.8)
         points = np.concatenate([geometry.along(share) for share in shares])
         traces.append(handles(points, list(range(len(links))) * len(shares), {"size": 4, "color": style.CLEAR}))

@@ -14,7 +14,7 @@ from fave_core import Link, Node
 
 LAYOUT_SIZE = 600.0
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
-MOST_NODES_FOR_STRESS_LAYOUT = 250
+MAX_NODES_FOR_STRESS_LAYOUT = 250
 Edges = tuple[tuple[int, int], ...]
 
 
@@ -92,7 +92,7 @@ def automatic_layout(count: int, edges: Edges) -> Points:
     # Tying the parts together keeps them side by side, where repulsion alone would fling them apart.
     nx.add_path(graph, [min(part) for part in nx.connected_components(graph)])
     points = _by_distances(graph)
-    if count <= MOST_NODES_FOR_STRESS_LAYOUT:
+    if count <= MAX_NODES_FOR_STRESS_LAYOUT:
         start = nx.rescale_layout(points) + 0.02 * _directions(np.arange(count))
         points = np.array(list(nx.kamada_kawai_layout(graph, pos=dict(enumerate(start))).values()))
     points -= points.mean(axis=0)

@@ -11,7 +11,7 @@ from dashboard.charts.network_map import DOWN, MUTED, PROPOSED, LinkStyle, NodeM
 from fave_core import Flow, Proposal, Scenario, sentences, wording
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.estimator import UNREACHED
-from fave_core.estimation.seeds import SeedStory
+from fave_core.estimation.seeds import SeedImpact
 from fave_core.planning.headroom import Headroom
 from fave_core.planning.rankings import Ranking
 from fave_core.routing.simulation import Hop
@@ -53,13 +53,13 @@ def verdict_map(scenario: Scenario, estimate: Estimate, utilization: Ranking, *,
 
 
 def flow_map(
-    scenario: Scenario, flow: Flow, usual: Sequence[Hop], story: SeedStory | None, *, width: int, height: int
+    scenario: Scenario, flow: Flow, usual: Sequence[Hop], impact: SeedImpact | None, *, width: int, height: int
 ) -> go.Figure:
     """A flow's route with no failure, or what one of its SEEDs does to it."""
-    looks = {hop.link: USUAL_ROUTE if story else ROUTE for hop in usual}
-    if story:
-        looks |= {hop.link: ROUTE for hop in story.route}
-        looks |= dict.fromkeys(story.bottlenecks, FULL) | dict.fromkeys(story.links_down, DOWN)
+    looks = {hop.link: USUAL_ROUTE if impact else ROUTE for hop in usual}
+    if impact:
+        looks |= {hop.link: ROUTE for hop in impact.route}
+        looks |= dict.fromkeys(impact.bottlenecks, FULL) | dict.fromkeys(impact.links_down, DOWN)
     marks = {
         flow.source: NodeMark(style.BLUE, "square", legend="From"),
         flow.target: NodeMark(style.BLUE, "diamond", 16, legend="To"),

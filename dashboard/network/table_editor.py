@@ -17,7 +17,7 @@ from dashboard.ui.session import attempt, current_workspace, page_memory
 from fave_core import Scenario, wording
 
 PAGE_ROWS = 500
-MOST_PROBLEMS_SHOWN = 8
+MAX_PROBLEMS_SHOWN = 8
 UNTOUCHED: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 # Streamlit starts the next run without waiting for the last, and both may hold the same sheet.
 _ABSORBING = threading.Lock()
@@ -124,8 +124,8 @@ def _show_held(workspace: Workspace, sheet: Sheet) -> None:
     if not (held := sheet.held):
         return
     faults = [text for line in held for text in _faults(sheet.table, line)]
-    if len(faults) > MOST_PROBLEMS_SHOWN:
-        faults[MOST_PROBLEMS_SHOWN:] = [f"… and {len(faults) - MOST_PROBLEMS_SHOWN:,} more."]
+    if len(faults) > MAX_PROBLEMS_SHOWN:
+        faults[MAX_PROBLEMS_SHOWN:] = [f"… and {len(faults) - MAX_PROBLEMS_SHOWN:,} more."]
     lead = f"{wording.count(len(held), 'row is', 'rows are')} not in the scenario yet. What you typed is kept."
     notice("\n".join([lead, *faults]), "warning")
     with st.container(horizontal=True):

@@ -25,7 +25,7 @@ from fave_core.progress import Monitor
 from fave_core.workers import RunOptions
 
 WIDTH = 700
-WORST_FLOWS, FLOWS_EXPLAINED, SEEDS_TOLD, TOP_LINKS = 15, 5, 3, 10
+WORST_FLOWS, FLOWS_EXPLAINED, SEEDS_LISTED, TOP_LINKS = 15, 5, 3, 10
 ROUTING = {
     "shortest-path": "Traffic takes one least-metric path, and shares capacity max-min fairly.",
     "ecmp": "Traffic splits equally over least-metric next hops (ECMP), and shares capacity max-min fairly.",
@@ -90,7 +90,7 @@ def _worst_flows(worst: list[FlowEstimate], why: list[FlowExplanation]) -> str:
         summary = (
             f"In a year it is {wording.listing(shares)}." if shares else "No failure was found that brings it down."
         )
-        seeds = _list(f"{sentences.seed_story(story)}." for story in found.stories[:SEEDS_TOLD])
+        seeds = _list(f"{sentences.seed_impact(impact)}." for impact in found.impacts[:SEEDS_LISTED])
         parts.append(f'<div class="together"><h3>{escape.html(flow.name)}</h3>{escape.html(summary)}{seeds}</div>')
     return "\n".join(parts)
 

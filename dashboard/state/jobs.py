@@ -10,8 +10,8 @@ from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
 from fave_core.progress import Progress
 
-MOST_JOBS_A_SLOT = 4
-MOST_FINISHED_JOBS = 48
+MAX_JOBS_PER_SLOT = 4
+MAX_FINISHED_JOBS = 48
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
@@ -96,8 +96,8 @@ class JobRegistry:
         with self._lock:
             self._drop_running(owner, slot)
             self._places[job] = (owner, slot)
-            surplus = self._in(owner, slot)[:-MOST_JOBS_A_SLOT]
-            surplus += [old for old in self._places if not old.running][:-MOST_FINISHED_JOBS]
+            surplus = self._in(owner, slot)[:-MAX_JOBS_PER_SLOT]
+            surplus += [old for old in self._places if not old.running][:-MAX_FINISHED_JOBS]
             for old in surplus:
                 self._places.pop(old, None)
         # A thread each, so that nobody queues behind another visitor's long job.

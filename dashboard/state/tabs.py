@@ -9,7 +9,7 @@ from typing import Any
 from dashboard.state.jobs import JobRegistry
 from dashboard.state.workspace import Workspace
 
-MOST_TABS = 24
+MAX_TABS = 24
 
 
 @dataclass
@@ -43,7 +43,7 @@ class TabRegistry:
         with self._lock:
             self._tabs.pop(tab.token, None)
             self._tabs[tab.token] = tab
-            for old in list(self._tabs.values())[:-MOST_TABS]:
+            for old in list(self._tabs.values())[:-MAX_TABS]:
                 if not is_connected(old.session):
                     del self._tabs[old.token]
                     self.jobs.abandon(old.token)

@@ -9,7 +9,7 @@ from dashboard.state.library import Conflict, Library, Stored, is_saved
 from fave_core import InputError, Scenario
 from fave_core.errors import require
 
-MOST_UNDO_STEPS = 50
+MAX_UNDO_STEPS = 50
 UNTITLED = "Untitled network"
 
 
@@ -48,7 +48,7 @@ class Workspace:
     def _start(self, stored: Stored) -> None:
         self._stored = stored
         self._opened = self.scenario = stored.scenario
-        self._undo: deque[Step] = deque(maxlen=MOST_UNDO_STEPS)
+        self._undo: deque[Step] = deque(maxlen=MAX_UNDO_STEPS)
         self._redo: list[Step] = []
         self.epoch = uuid.uuid4().hex[:8]
         self.save_problem: str | None = None

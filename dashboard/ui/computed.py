@@ -9,7 +9,7 @@ import streamlit as st
 from dashboard.ui.page import working
 from fave_core import Scenario
 
-MOST_CACHED_RESULTS = 24
+MAX_CACHED_RESULTS = 24
 T = TypeVar("T")
 
 
@@ -31,6 +31,6 @@ def _definition(work: Callable[..., object]) -> str:
     return f"{code.co_filename}:{code.co_firstlineno}" if code else repr(work)
 
 
-@st.cache_resource(max_entries=MOST_CACHED_RESULTS, show_spinner=False)
+@st.cache_resource(max_entries=MAX_CACHED_RESULTS, show_spinner=False)
 def _cached(key: tuple[str, ...], _work: Callable[[], T]) -> T:
     return _work()

@@ -16,7 +16,7 @@ from fave_core import InputError, Scenario
 
 ASSETS = Path(__file__).parent.parent / "assets"
 COMPILING = "The first analysis after installing also compiles the engine, which takes up to 40 s."
-MOST_NOTICE_LINES = 12
+MAX_NOTICE_LINES = 12
 
 
 def set_up_frame() -> None:
@@ -41,8 +41,8 @@ def answer(headline: str, detail: str = "", tone: Tone = "neutral") -> None:
 
 def notice(text: str, kind: Literal["info", "warning", "error"] = "info") -> None:
     lines = text.splitlines()
-    if len(lines) > MOST_NOTICE_LINES:
-        lines[MOST_NOTICE_LINES - 1 :] = ["… and more."]
+    if len(lines) > MAX_NOTICE_LINES:
+        lines[MAX_NOTICE_LINES - 1 :] = ["… and more."]
     show = {"info": st.info, "warning": st.warning, "error": st.error}[kind]
     show("  \n".join(map(escape.markdown, lines)), icon=f":material/{kind}:")
 

@@ -18,8 +18,8 @@ from fave_core.workers import Run
 
 HEAD_STATES = 5000
 UPDATING_SAMPLES = 500
-MOST_STATES_FOR_ALL = 2**14
-MOST_PAIRS = 2_000_000
+MAX_STATES_TO_ENUMERATE = 2**14
+MAX_FLOW_SEED_PAIRS = 2_000_000
 Outages = Sequence[Sequence[str]]
 
 
@@ -58,7 +58,7 @@ def collect_all(run: Run, oracle: Oracle) -> Collection:
 def collect(run: Run, oracle: Oracle, outages: Outages = (), head_states: int = HEAD_STATES) -> Collection:
     """All SEEDs of a small network. Otherwise those of the head, of the outages, and of a sample of the tail."""
     past = outage_states(oracle, outages)
-    if 2 ** len(oracle.probabilities) <= max(MOST_STATES_FOR_ALL, head_states):
+    if 2 ** len(oracle.probabilities) <= max(MAX_STATES_TO_ENUMERATE, head_states):
         return collect_all(run, oracle)
     head = Head(oracle)
     for _ in head.grow(run, head_states):
@@ -100,9 +100,9 @@ def _update(run: Run, head: Head, states: Bools, budget: int) -> int:
 
 
 def _families(seeds: SeedStore) -> list[tuple[Seed, ...]]:
-    if seeds.pair_count > MOST_PAIRS:
+    if seeds.pair_count > MAX_FLOW_SEED_PAIRS:
         raise TooManySeeds(
-            f"These flows have {seeds.pair_count:,} SEEDs in all, past the limit of {MOST_PAIRS:,} for the paper's "
-            "samplers. Choose fewer flows, or use seed-vre-plus."
+            f"These flows have {seeds.pair_count:,} SEEDs in all, past the limit of {MAX_FLOW_SEED_PAIRS:,} for the "
+            "paper's samplers. Choose fewer flows, or use seed-vre-plus."
         )
     return seeds.families()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Unpack
 
 from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, FlowEstimate, describe
-from fave_core.estimation.estimator import DEFAULT_PRECISION, Goal, pursue
+from fave_core.estimation.estimator import DEFAULT_PRECISION, Goal, run_until_converged
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.plus import SeedVrePlus
 from fave_core.model.scenario import Scenario
@@ -34,7 +34,7 @@ def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float 
     distinct, started = list({scenario.fingerprint: scenario for scenario in scenarios}.values()), time.perf_counter()
     estimator = SeedVrePlus(Oracle(*map(Subject.of, distinct)))
     goal = Goal.for_targets((flow.availability_target for each in distinct for flow in each.flows), precision)
-    outcome = pursue(run, estimator, goal)
+    outcome = run_until_converged(run, estimator, goal)
     run.monitor.check()
     found, first = {}, 0
     for scenario in distinct:

@@ -17,16 +17,18 @@ from fave_core.estimation.seed_store import SeedStore
 from fave_core.routing.kernels.arrays import DISCONNECTED
 
 # Below this many seconds a state, listing the cuts in the head is the cheaper way.
-SLOW_STATE = 1e-3
+SLOW_STATE_SECONDS = 1e-3
 BLOCK = 512
 
 
-def cuts_pay(oracle: Oracle) -> bool:
-    return oracle.state_cost > SLOW_STATE and all(subject.router.finds_cuts_quickly for subject in oracle.subjects)
+def connectivity_test_pays(oracle: Oracle) -> bool:
+    return oracle.state_cost > SLOW_STATE_SECONDS and all(
+        subject.router.finds_cuts_quickly for subject in oracle.subjects
+    )
 
 
 class StoreWithCuts(SeedStore):
-    draws_a_chunk = 4 * BLOCK
+    draws_per_chunk = 4 * BLOCK
 
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(len(oracle.probabilities), oracle.flow_count)

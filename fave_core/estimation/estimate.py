@@ -19,7 +19,7 @@ from fave_core.estimation.estimator import (
     Estimator,
     Goal,
     Outcome,
-    pursue,
+    run_until_converged,
 )
 from fave_core.estimation.exact import Exact
 from fave_core.estimation.importance import ImportanceSampling
@@ -138,7 +138,7 @@ def estimate(
         fixed = samples is not None and method in (*SAMPLERS, "mc")
         budget = None if samples is None or method == "exact" else samples + estimator.evaluations
         # A fixed number of samples is drawn whatever the precision, so it gets a goal that is never met.
-        outcome = pursue(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget)
+        outcome = run_until_converged(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget)
         if fixed:
             outcome = replace(outcome, converged=outcome.evaluations == budget and goal.is_precise(outcome.bounds))
         return describe(run, method, estimator, rows, outcome, started)

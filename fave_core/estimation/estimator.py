@@ -20,7 +20,7 @@ from fave_core.workers import Run
 ACHIEVED, UNREACHED, UNDECIDED = "achieved", "unreached", "undecided"
 VERDICT_LABELS = {ACHIEVED: "Met", UNREACHED: "Missed", UNDECIDED: "Too close to call"}
 DEFAULT_PRECISION = 0.01
-STATES_FOR_A_VERDICT = 50_000
+MIN_STATES_FOR_VERDICTS = 50_000
 NO_LIMIT = 2**62
 
 
@@ -94,13 +94,13 @@ class Outcome:
     converged: bool
 
 
-def pursue(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Outcome:
+def run_until_converged(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Outcome:
     """Improve the estimate until it meets the goal, spends the budget, or is stopped."""
-    *_, last = steps_towards(run, estimator, goal, budget)
+    *_, last = convergence_steps(run, estimator, goal, budget)
     return last
 
 
-def steps_towards(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Iterator[Outcome]:
+def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Iterator[Outcome]:
     """The outcome after each step; at least one."""
     budget = budget or (estimator.default_budget if run.monitor.deadline == np.inf else NO_LIMIT)
     ties, stopped, shown = Ties(estimator.oracle, goal.allowed), False, 0.0
@@ -110,7 +110,7 @@ def steps_towards(run: Run, estimator: Estimator, goal: Goal, budget: int | None
         precise, undecided = goal.is_precise(bounds), goal.undecided(bounds)
         started = estimator.evaluations > 0
         if precise and started:
-            budget = min(budget, max(2 * estimator.evaluations, STATES_FOR_A_VERDICT))
+            budget = min(budget, max(2 * estimator.evaluations, MIN_STATES_FOR_VERDICTS))
         yield Outcome(bounds, estimator.evaluations, precise and (not stopped or estimator.exact))
         at_end = stopped or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
         if at_end or (precise and not undecided.any() and (started or not len(undecided))):

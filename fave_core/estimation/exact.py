@@ -13,14 +13,14 @@ from fave_core.estimation.kernels.tally import add_weights
 from fave_core.estimation.oracle import Oracle
 from fave_core.workers import Run
 
-MOST_RISKS = 24
+MAX_EXACT_RISKS = 24
 
 
 def count_states(oracle: Oracle) -> int:
     risks = len(oracle.probabilities)
     require(
-        risks <= MOST_RISKS,
-        f"Going through every state is limited to {MOST_RISKS} risks, and this scenario has {risks}. "
+        risks <= MAX_EXACT_RISKS,
+        f"Going through every state is limited to {MAX_EXACT_RISKS} risks, and this scenario has {risks}. "
         "Use a method that samples, such as the default.",
     )
     return 1 << risks

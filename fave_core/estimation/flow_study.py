@@ -11,7 +11,7 @@ from fave_core.progress import Monitor
 from fave_core.workers import RunOptions
 
 FAILURE_SCALES = (1.0, 0.3, 0.1, 0.03, 0.01)
-MOST_RISKS_FOR_THEORY = 14
+MAX_RISKS_FOR_THEORY = 14
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class FlowStudy:
 
 def study_flow(scenario: Scenario, flow: str, samples: int = STUDY_SAMPLES, **options: Unpack[RunOptions]) -> FlowStudy:
     monitor = Monitor(options.get("progress"))
-    exact = len(risk_names(elements(scenario))) <= MOST_RISKS_FOR_THEORY
+    exact = len(risk_names(elements(scenario))) <= MAX_RISKS_FOR_THEORY
 
     def run(number: int, scale: float, methods: tuple[str, ...], **settings: Any) -> Study:
         span = (number / (len(FAILURE_SCALES) + 1), (number + 1) / (len(FAILURE_SCALES) + 1))

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from fave_core.compiled import Bools, Floats, Records, grown, pack, records
-from fave_core.estimation.kernels.states import Ladder, Listing, Tail, draw_states, list_states, spell_out
+from fave_core.estimation.kernels.states import Listing, RiskOrder, Tail, draw_states, list_states, write_state_flags
 from fave_core.estimation.kernels.tally import add_weights
 from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seed_store import SeedStore
 from fave_core.workers import Run
 
-MOST_HEAD_STATES = 2**22
+MAX_HEAD_STATES = 2**22
 BLOCK = 512
 
 
@@ -22,7 +22,7 @@ class StateList:
         risk = np.argsort(-probabilities, kind="stable")
         hazards = -np.log1p(-probabilities[risk])
         remaining = np.append(np.cumsum(hazards[::-1])[::-1], 0.0)
-        self._ladder = Ladder(risk, np.log(probabilities[risk]) + hazards, remaining)
+        self._risk_order = RiskOrder(risk, np.log(probabilities[risk]) + hazards, remaining)
         whole = np.int64
         self._listing = Listing(
             states=records(0, prefix=whole, position=whole, log_probability=np.float64),
@@ -30,11 +30,11 @@ class StateList:
             heap=records(0, distance=np.float64, node=np.uint32),
             sizes=np.zeros(2, np.int64),
         )
-        self.longest = min(2 ** len(risk), MOST_HEAD_STATES)
+        self.longest = min(2 ** len(risk), MAX_HEAD_STATES)
 
     def states(self, first: int, end: int) -> Bools:
-        flags = np.zeros((end - first, len(self._ladder.risk)), np.bool_)
-        spell_out(self._ladder, self._listed(end).states, first, flags)
+        flags = np.zeros((end - first, len(self._risk_order.risk)), np.bool_)
+        write_state_flags(self._risk_order, self._listed(end).states, first, flags)
         return flags
 
     def probabilities(self, first: int, end: int) -> Floats:
@@ -51,7 +51,7 @@ class StateList:
         listing = self._listed(size)
         branches: Records = listing.branches[: 2 * size]
         branches = branches[branches["split_by"] >= size]
-        return Tail(self._ladder, listing.states, branches, np.cumsum(branches["mass"]))
+        return Tail(self._risk_order, listing.states, branches, np.cumsum(branches["mass"]))
 
     def _listed(self, size: int) -> Listing:
         old = self._listing
@@ -61,12 +61,12 @@ class StateList:
                 grown(old.states, room), grown(old.branches, 2 * room), grown(old.heap, room + 2), old.sizes
             )
         if size > old.sizes[0]:
-            list_states(self._ladder, self._listing, size)
+            list_states(self._risk_order, self._listing, size)
         return self._listing
 
 
 def draw_from(tail: Tail, rng: np.random.Generator, count: int) -> Bools:
-    risks = len(tail.ladder.risk)
+    risks = len(tail.risk_order.risk)
     flags = np.zeros((count, risks), np.bool_)
     draw_states(tail, rng, np.zeros(risks + 1, np.int64), flags)
     return flags

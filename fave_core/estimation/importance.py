@@ -25,7 +25,7 @@ class ImportanceSampling(Estimator):
         super().__init__(mixture.collection.head.oracle)
         self.mixture, self.lower_bound, self._first_samples = mixture, mixture.lower_bound, first_samples
         self.evaluations, self.samples = mixture.collection.evaluations, 0
-        self.total, self.squares, self._heaviest = np.zeros((3, self.oracle.flow_count))
+        self.total, self.squares, self._max_weight = np.zeros((3, self.oracle.flow_count))
         self.default_budget = self.evaluations + DEFAULT_SAMPLES
         # Holds a batch to some tens of megabytes, and the wait for a cancel to a fraction of a second.
         self._batch = max(100, min(20_000, 2_000_000 // max(1, len(self.oracle.probabilities))))
@@ -33,8 +33,8 @@ class ImportanceSampling(Estimator):
     def bounds(self) -> Bounds:
         if not self.samples:
             return Bounds(self.total.copy(), self.total.copy(), self.total + 1)
-        heaviest = np.maximum(self._heaviest, self.mixture.heaviest_weights())
-        found = weighted_mean(self.total, self.squares, self.samples, heaviest)
+        max_weight = np.maximum(self._max_weight, self.mixture.max_weights())
+        found = weighted_mean(self.total, self.squares, self.samples, max_weight)
         # With no defensive share, any of the states that were not searched for SEEDs may fail unseen.
         unseen = self.mixture.uncovered_mass * self.lower_bound
         # A flow with no SEED of its own is sampled only by chance, so its interval must reach what is certain.
@@ -48,7 +48,7 @@ class ImportanceSampling(Estimator):
             weights, failed = 1 / self.mixture.ratios(run, states), self.oracle.route_all(run, states)
             add_weights(failed, weights, self.total)
             add_weights(failed, weights**2, self.squares)
-            keep_largest(failed, weights, self._heaviest)
+            keep_largest(failed, weights, self._max_weight)
             self.samples += len(states)
             self.evaluations += len(states)
             yield 0.0

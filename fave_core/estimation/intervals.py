@@ -9,7 +9,7 @@ from fave_core.compiled import Bools, Floats
 
 Z_95 = 1.959963984540054
 # An event that was not seen in n draws may still have a probability of about this over n.
-UNSEEN = 3.689
+ZERO_COUNT_LIMIT = 3.689
 ROUNDING = 1e-13
 LARGE_COUNT = 200
 
@@ -68,11 +68,13 @@ def proportion(counts: Floats, trials: int) -> Bounds:
     return Bounds(counts / trials, low[whole], high[whole])
 
 
-def weighted_mean(total: Floats, squares: Floats, samples: int, heaviest: Floats) -> Bounds:
+def weighted_mean(total: Floats, squares: Floats, samples: int, max_weight: Floats) -> Bounds:
     """The normal interval, widened each way for a kind of sample not yet seen: one of no weight, or the heaviest."""
     mean = total / samples
     spread = Z_95 * np.sqrt(np.maximum(squares / samples - mean**2, 0.0) / max(1, samples - 1))
-    return Bounds(mean, mean - spread - UNSEEN * mean / samples, mean + spread + UNSEEN * heaviest / samples)
+    return Bounds(
+        mean, mean - spread - ZERO_COUNT_LIMIT * mean / samples, mean + spread + ZERO_COUNT_LIMIT * max_weight / samples
+    )
 
 
 def independent_sum(parts: list[Bounds]) -> Bounds:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fave_core.compilation_watch import working_clock
 from fave_core.compiled import Bools, Floats, unpack
-from fave_core.estimation.estimator import Goal, Outcome, pursue, steps_towards
+from fave_core.estimation.estimator import Goal, Outcome, convergence_steps, run_until_converged
 from fave_core.estimation.exact import count_states, numbered_states, state_probabilities
 from fave_core.estimation.importance import ImportanceSampling
 from fave_core.estimation.intervals import Z_95, Bounds
@@ -19,7 +19,7 @@ from fave_core.workers import Run
 COST_PRECISION = 0.01
 REFERENCE_PRECISION = 0.002
 # A reference known no better than this measures nothing.
-LOOSEST_REFERENCE = 0.1
+MAX_REFERENCE_ERROR = 0.1
 FIRST_SAMPLES = 100
 BLOCK = 4096
 ROUNDING = 1e-11
@@ -31,7 +31,7 @@ class Measurement:
 
     mean: Floats
     variance: Floats
-    seconds_a_sample: float
+    seconds_per_sample: float
     setup: int = 0
     setup_seconds: float = 0.0
     lower_bound: bool = False
@@ -49,14 +49,16 @@ def _budget(oracle: Oracle) -> int:
 def reference_values(run: Run, oracle: Oracle) -> Bounds:
     """NaN for a flow whose failures are too rare to pin down in the time."""
     goal = Goal(REFERENCE_PRECISION, 0.0, np.ones(oracle.flow_count))
-    bounds = pursue(run, SeedVrePlus(oracle), goal, _budget(oracle)).bounds
+    bounds = run_until_converged(run, SeedVrePlus(oracle), goal, _budget(oracle)).bounds
     run.monitor.check()
-    return replace(bounds, value=np.where(bounds.half_width <= LOOSEST_REFERENCE * bounds.value, bounds.value, np.nan))
+    return replace(
+        bounds, value=np.where(bounds.half_width <= MAX_REFERENCE_ERROR * bounds.value, bounds.value, np.nan)
+    )
 
 
 def _draw(run: Run, estimator: MonteCarlo | ImportanceSampling, samples: int) -> tuple[list[Outcome], float]:
     never_met, started = Goal(0.0, 0.0, np.ones(estimator.oracle.flow_count)), working_clock()
-    steps = list(steps_towards(run, estimator, never_met, estimator.evaluations + samples))[1:]
+    steps = list(convergence_steps(run, estimator, never_met, estimator.evaluations + samples))[1:]
     run.monitor.check()
     return steps, (working_clock() - started) / samples
 
@@ -71,7 +73,7 @@ def measure_plus(run: Run, oracle: Oracle, reference: Floats) -> Measurement:
     """It has no one-run variance. It gets the one that would cost as many states, head and all, for 1%."""
     known, started = reference > 0, working_clock()
     goal = Goal(COST_PRECISION, np.where(known, 0.0, np.inf), np.ones(oracle.flow_count))
-    steps = list(steps_towards(run, SeedVrePlus(oracle, small_means_exact=False), goal, _budget(oracle)))
+    steps = list(convergence_steps(run, SeedVrePlus(oracle, small_means_exact=False), goal, _budget(oracle)))
     run.monitor.check()
     last, wanted = steps[-1], COST_PRECISION * np.where(known, reference, np.inf)
     states = last.evaluations * np.maximum(1.0, (last.bounds.half_width / wanted) ** 2)

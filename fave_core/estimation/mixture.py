@@ -12,7 +12,7 @@ from fave_core.workers import Run
 
 # Most of the defensive share goes to the states beyond those searched for SEEDs: only there can one be missing.
 DEFENSIVE_TAIL_SHARE = 0.9
-SAMPLERS_A_CHUNK = 8
+SAMPLERS_PER_CHUNK = 8
 
 
 class Mixture:
@@ -31,7 +31,7 @@ class Mixture:
             built.append(found)
             run.monitor.report("Building the samplers", len(built) / len(self.flows))
         self.samplers: list[Sampler] = [sampler for sampler, _ in built]
-        self._chance_sums = [chance_sum for _, chance_sum in built]
+        self._probability_sums = [probability_sum for _, probability_sum in built]
         self.weights: Floats = np.array([len(flows) for flows in self.flows]) / max(1, sum(map(len, self.flows)))
 
         self.defensive = defensive if self.samplers else 1.0
@@ -43,21 +43,21 @@ class Mixture:
         family = SeedFamily(self.collection.families[flows[0]], self._probabilities)
         if method == "is" and self.collection.joint and self.collection.joint[1][flows[0]] > 0:
             joint, failing = self.collection.joint
-            return Independent(self._probabilities, joint[:, flows[0]] / failing[flows[0]]), family.chance_sum
-        return SAMPLERS[method](family), family.chance_sum
+            return Independent(self._probabilities, joint[:, flows[0]] / failing[flows[0]]), family.probability_sum
+        return SAMPLERS[method](family), family.probability_sum
 
     @property
     def lower_bound(self) -> bool:
         return self.defensive == 0 and not self.collection.complete
 
-    def heaviest_weights(self) -> Floats:
+    def max_weights(self) -> Floats:
         """For each flow, the most that a failing sample can weigh: a bound for SEED-ZV and SEED-VRE, else a guide."""
         beyond_seeds = self.uncovered_mass / self._tail_share if self._tail_share else 0.0
-        heaviest = np.full(len(self.collection.families), beyond_seeds)
-        for flows, chance_sum, weight in zip(self.flows, self._chance_sums, self.weights, strict=True):
-            by_own_sampler = (1 - self.defensive) * weight / min(1.0, chance_sum)
-            heaviest[flows] = max(beyond_seeds, 1 / (by_own_sampler + self.defensive - self._tail_share))
-        return heaviest
+        max_weight = np.full(len(self.collection.families), beyond_seeds)
+        for flows, probability_sum, weight in zip(self.flows, self._probability_sums, self.weights, strict=True):
+            by_own_sampler = (1 - self.defensive) * weight / min(1.0, probability_sum)
+            max_weight[flows] = max(beyond_seeds, 1 / (by_own_sampler + self.defensive - self._tail_share))
+        return max_weight
 
     def draw(self, run: Run, count: int) -> Bools:
         rng, head = run.rng(), self.collection.head
@@ -94,13 +94,13 @@ class Mixture:
         def of_one(number: int) -> tuple[Integers, Floats]:
             sampler, (word, bit) = self.samplers[number], divmod(self.flows[number][0], 64)
             has_seed = unpack(explained[:, word, None], 64)[:, bit]
-            rows = np.flatnonzero(has_seed) if sampler.keeps_to_seeds else np.arange(len(states))
+            rows = np.flatnonzero(has_seed) if sampler.draws_only_seed_supersets else np.arange(len(states))
             return rows, sampler.ratios(states[rows])
 
         def of_several(_: None, first: int) -> list[tuple[Integers, Floats]]:
-            return [of_one(number) for number in range(first, min(len(self.samplers), first + SAMPLERS_A_CHUNK))]
+            return [of_one(number) for number in range(first, min(len(self.samplers), first + SAMPLERS_PER_CHUNK))]
 
-        for _, found in run.map(of_several, None, range(0, len(self.samplers), SAMPLERS_A_CHUNK), local=True):
+        for _, found in run.map(of_several, None, range(0, len(self.samplers), SAMPLERS_PER_CHUNK), local=True):
             yield from found
 
 

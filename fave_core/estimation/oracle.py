@@ -15,9 +15,9 @@ from fave_core.routing.router import Router
 from fave_core.routing.simulator import build_router
 from fave_core.workers import Run
 
-MOST_CHUNK_STATES = 8192
+MAX_CHUNK_STATES = 8192
 # A chunk's bits should stay in the processor's cache while they are counted.
-MOST_CHUNK_BITS = 20_000_000
+MAX_CHUNK_BITS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Oracle:
     def route(self, run: Run, count: int, make: Callable[[int, int], Bools]) -> Iterator[tuple[Bools, Bits]]:
         """Route `count` states in chunks, in order. `make(first, end)` gives a chunk's states."""
         longest = min(
-            MOST_CHUNK_STATES, MOST_CHUNK_BITS / (1 + self.flow_count), run.pool.chunk_seconds / self.state_cost
+            MAX_CHUNK_STATES, MAX_CHUNK_BITS / (1 + self.flow_count), run.pool.chunk_seconds / self.state_cost
         )
         size = max(1, math.ceil(min(longest, max(longest / 64, count / (4 * run.pool.size)))))
         chunks = (make(first, min(count, first + size)) for first in range(0, count, size))

@@ -25,17 +25,17 @@ class Round:
         self.samples, self.counts = 0, np.zeros((3, len(head_failing)))
         nothing = np.zeros(len(head_failing))
         self.tail_explained = Bounds(nothing, nothing, nothing + tail_mass)
-        self.solved_alone = np.zeros(len(head_failing), np.bool_)
+        self.has_individual_union = np.zeros(len(head_failing), np.bool_)
 
     def add(self, failed: Bits, explained: Bits) -> Bools:
         """Count some samples. Returns those in which a flow fails with no SEED to explain it."""
-        has_news = np.zeros(len(failed), np.bool_)
-        count_outcomes(failed, explained, self.counts, has_news)
+        reveals_seed = np.zeros(len(failed), np.bool_)
+        count_outcomes(failed, explained, self.counts, reveals_seed)
         self.samples += len(failed)
-        return has_news
+        return reveals_seed
 
 
-def worth_keeping(rounds: list[Round]) -> list[Round]:
+def rounds_to_pool(rounds: list[Round]) -> list[Round]:
     """The latest rounds that together give the least variance: one with a far larger tail only adds noise.
     The choice never looks at what the samples showed."""
     rounds = [each for each in rounds if each.samples]
@@ -55,8 +55,8 @@ def pooled(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds:
     failures, unexplained, rescues = (proportion(counts, samples) for counts in all_counts)
     head = np.sum([share * each.head_failing for share, each in zip(shares, rounds, strict=True)], axis=0)
 
-    most_rescues = rescues.high * rounds[-1].rescuable
-    residual = Bounds(unexplained.value - rescues.value, unexplained.low - most_rescues, unexplained.high - rescues.low)
+    max_rescues = rescues.high * rounds[-1].rescuable
+    residual = Bounds(unexplained.value - rescues.value, unexplained.low - max_rescues, unexplained.high - rescues.low)
     explained = [each.tail_explained.affine(0.0, share) for share, each in zip(shares, rounds, strict=True)]
     with_seeds = independent_sum([*explained, residual.affine(head, mass)]).within(floor, ceiling)
     # Where the SEEDs explain little, counting the failures themselves is better, and never worse than Monte Carlo.

@@ -9,11 +9,11 @@ import numpy as np
 
 from fave_core.compiled import Bools, Floats, Integers, Records, records
 from fave_core.estimation.kernels import families
-from fave_core.estimation.kernels.families import END, UNKNOWN, Builder, Family
+from fave_core.estimation.kernels.families import END, UNKNOWN, DiagramScratch, Family
 from fave_core.estimation.seed_store import Seed, TooManySeeds
 
 # About a tenth of a second.
-MOST_DIAGRAM_STEPS = 4_000_000
+MAX_DIAGRAM_STEPS = 4_000_000
 NOT_DRAWING = np.zeros((0, 0))
 
 
@@ -37,20 +37,20 @@ class SeedFamily:
         members[:] = rows[::-1]
         starts = np.cumsum([0] + [len(seed) + 1 for seed in reversed(seeds)])[:-1]
         self.arrays = Family(members, starts, probabilities[self.risks])
-        self.chance_sum = float(members["chance"][starts].sum())
+        self.probability_sum = float(members["chance"][starts].sum())
 
-    def diagram(self, most_steps: int = MOST_DIAGRAM_STEPS) -> Records | None:
+    def diagram(self, max_steps: int = MAX_DIAGRAM_STEPS) -> Records | None:
         """The union's decision diagram, whose last node has its exact `chance`; None where it is too large."""
         whole, depth = np.int64, len(self.risks) + 2
-        room = min(most_steps // 16, 2 ** min(len(self.seeds), len(self.risks), 30) * depth) + 2 * depth
-        builder = Builder(
+        room = min(max_steps // 16, 2 ** min(len(self.seeds), len(self.risks), 30) * depth) + 2 * depth
+        scratch = DiagramScratch(
             nodes=records(room, risk=whole, down=whole, up=whole, key=whole, chance=np.float64),
             slots=np.zeros(2 << room.bit_length(), whole),
             frames=records(depth, start=whole, count=whole, risk=whole, key=whole, down=whole),
             positions=np.empty(depth * len(self.seeds), whole),
         )
-        root = families.build_diagram(self.arrays, builder, most_steps)
-        return None if root == UNKNOWN else builder.nodes[: root + 1].copy()
+        root = families.build_diagram(self.arrays, scratch, max_steps)
+        return None if root == UNKNOWN else scratch.nodes[: root + 1].copy()
 
 
 @lru_cache(maxsize=1 << 16)
@@ -63,7 +63,7 @@ class Sampler(ABC):
     """A distribution over states. Risks outside `risks` keep their true probabilities."""
 
     # Whether it draws only states that hold one of the flow's SEEDs.
-    keeps_to_seeds = True
+    draws_only_seed_supersets = True
 
     def __init__(self, probabilities: Floats, risks: Integers) -> None:
         self._probabilities, self._risks = probabilities, risks
@@ -88,7 +88,7 @@ class Sampler(ABC):
 class Independent(Sampler):
     """The baseline: each risk is down on its own, with P[down, given that the flow fails]."""
 
-    keeps_to_seeds = False
+    draws_only_seed_supersets = False
 
     def __init__(self, probabilities: Floats, marginals: Floats) -> None:
         self.marginals = np.minimum(marginals, 1.0)
@@ -97,14 +97,16 @@ class Independent(Sampler):
     @staticmethod
     def from_seeds(family: SeedFamily) -> "Independent":
         """Exact for the union of the SEEDs where its diagram fits; otherwise to first order in their chances."""
-        own, diagram = family.arrays.probabilities, family.diagram(MOST_DIAGRAM_STEPS // 20)
+        own, diagram = family.arrays.probabilities, family.diagram(MAX_DIAGRAM_STEPS // 20)
         lift = np.zeros(len(own))
         if diagram is not None:
             families.add_sensitivities(diagram, own, np.zeros(len(diagram)), lift)
             lift *= own / diagram["chance"][-1]
         else:
             for seed in family.seeds:
-                lift[np.searchsorted(family.risks, seed)] += family.probabilities[list(seed)].prod() / family.chance_sum
+                lift[np.searchsorted(family.risks, seed)] += (
+                    family.probabilities[list(seed)].prod() / family.probability_sum
+                )
         marginals = family.probabilities.copy()
         marginals[family.risks] += (1 - own) * lift
         if family.seeds:  # Rounding must not leave a risk that is in every SEED a sliver of a chance to be up.

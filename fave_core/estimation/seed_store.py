@@ -13,7 +13,7 @@ from fave_core.estimation.kernels.states import Tail
 
 Seed = tuple[int, ...]
 # About 500 MB. Past it nothing more is learnt, which widens intervals and leaves them valid.
-MOST_WORDS = 30_000_000
+MAX_WORDS = 30_000_000
 
 
 class TooManySeeds(InputError):
@@ -21,7 +21,7 @@ class TooManySeeds(InputError):
 
 
 class SeedStore:
-    draws_a_chunk = 16_384
+    draws_per_chunk = 16_384
 
     def __init__(self, risks: int, flows: int) -> None:
         self._risks, self._flows, whole = risks, flows, np.int64
@@ -36,7 +36,7 @@ class SeedStore:
 
     @property
     def full(self) -> bool:
-        return bool(self._index.sizes[2] >= MOST_WORDS)
+        return bool(self._index.sizes[2] >= MAX_WORDS)
 
     def __len__(self) -> int:
         """Grows whenever something is learnt."""

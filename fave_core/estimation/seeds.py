@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from fave_core.estimation.collection import Outages, collect
-from fave_core.estimation.estimator import Goal, pursue
+from fave_core.estimation.estimator import Goal, run_until_converged
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.plus import SeedVrePlus
 from fave_core.model.risks import risk_names
@@ -52,7 +52,7 @@ class Seeds:
 
 
 @dataclass(frozen=True)
-class SeedStory:
+class SeedImpact:
     """What a SEED does: the links that it takes down, the route left, and the full links on that route."""
 
     seed: SeedRow
@@ -65,7 +65,7 @@ class SeedStory:
 class FlowExplanation:
     route: tuple[Hop, ...]
     seeds: Seeds
-    stories: tuple[SeedStory, ...]
+    impacts: tuple[SeedImpact, ...]
     unavailability_by_cause: dict[str, float]
     causes_converged: bool
 
@@ -82,13 +82,13 @@ def seeds(scenario: Scenario, flow: str, *, outages: Outages = (), **options: Un
 
 
 def find_seeds(
-    run: Run, subject: Subject, flow: str, outages: Outages = (), most_states: int = 2**20
+    run: Run, subject: Subject, flow: str, outages: Outages = (), max_states: int = 2**20
 ) -> tuple[Seeds, list[list[int]]]:
     """The SEEDs of the subject's one flow, and the elements of each."""
     # With every probability under a half, each state is listed after those inside it, and the SEEDs are minimal.
     ordered = [element._replace(probability=min(element.probability, 0.49)) for element in subject.elements]
     oracle = Oracle(replace(subject, elements=ordered))
-    risks, affordable = len(oracle.probabilities), min(most_states, int(4 / oracle.state_cost))
+    risks, affordable = len(oracle.probabilities), min(max_states, int(4 / oracle.state_cost))
     collection = collect(
         run, oracle, outages, affordable if 2**risks <= affordable else max(risks + 1, min(50_000, affordable))
     )
@@ -111,7 +111,7 @@ def find_seeds(
     ]
 
 
-def tell(scenario: Scenario, subject: Subject, seed: SeedRow, down: Sequence[int]) -> SeedStory:
+def explain_seed(scenario: Scenario, subject: Subject, seed: SeedRow, down: Sequence[int]) -> SeedImpact:
     router = subject.router
     state = router.explain(np.array(down, np.int64))
     flow, bottlenecks = int(subject.flows[0]), np.zeros(len(scenario.links))
@@ -122,25 +122,29 @@ def tell(scenario: Scenario, subject: Subject, seed: SeedRow, down: Sequence[int
     def named(marked: Any) -> tuple[str, ...]:
         return tuple(scenario.links[index].name for index in np.flatnonzero(marked))
 
-    return SeedStory(seed, named(state.outage.link_down), flow_route(scenario, router, state, flow), named(bottlenecks))
+    return SeedImpact(
+        seed, named(state.outage.link_down), flow_route(scenario, router, state, flow), named(bottlenecks)
+    )
 
 
 def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -> FlowExplanation:
     subject = Subject.of(scenario, flow_indices(scenario, [flow]))
     with start_run(**options) as run:
-        found, downs = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), subject, flow, most_states=40_000)
-        stories = []
+        found, downs = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), subject, flow, max_states=40_000)
+        impacts = []
         for seed, down in zip(found.seeds[:SEEDS_EXPLAINED], downs, strict=False):
             run.monitor.check()
-            stories.append(tell(scenario, subject, seed, down))
+            impacts.append(explain_seed(scenario, subject, seed, down))
         # Each subject counts the causes up to its own, in the same states, so their differences are the shares.
         oracle = Oracle(*(replace(subject, last_cause=cause) for cause in range(len(CAUSES))))
         floor = sum(seed.probability for seed in found.seeds[:1])
         goal = Goal(CAUSE_PRECISION, floor, np.ones(len(CAUSES)))
         budget = int(np.clip(5 / oracle.state_cost, 1000, 50_000))
-        outcome = pursue(run.part("Splitting its downtime by cause", 0.5, 1), SeedVrePlus(oracle), goal, budget)
+        outcome = run_until_converged(
+            run.part("Splitting its downtime by cause", 0.5, 1), SeedVrePlus(oracle), goal, budget
+        )
         run.monitor.check()
     shares = np.diff(np.maximum.accumulate(outcome.bounds.value), prepend=0.0).tolist()
     normal = subject.router.explain(np.zeros(0, np.int64))
     route = flow_route(scenario, subject.router, normal, int(subject.flows[0]))
-    return FlowExplanation(route, found, tuple(stories), dict(zip(CAUSES, shares, strict=True)), outcome.converged)
+    return FlowExplanation(route, found, tuple(impacts), dict(zip(CAUSES, shares, strict=True)), outcome.converged)

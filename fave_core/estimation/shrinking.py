@@ -10,7 +10,7 @@ from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seed_store import SeedStore
 from fave_core.workers import Run
 
-MOST_RISKS_VERIFIED = 10
+MAX_RISKS_VERIFIED = 10
 STATES_AT_ONCE = 32
 
 
@@ -38,11 +38,11 @@ def learn_by_shrinking(
             for state, flows in zip(batch, unexplained, strict=True)
             if flows.any()
         ]
-        shrunk, cost = _spare_risks(run, oracle, attempts, budget - spent)
+        shrunk, cost = _drop_unneeded_risks(run, oracle, attempts, budget - spent)
         spent += cost
         for attempt in sorted(shrunk, key=lambda attempt: attempt.state.sum()):
             found, flows = attempt.state[None], attempt.flows[None]
-            if verify and (flows & ~seeds.explained(found)).any() and 2 <= found.sum() <= MOST_RISKS_VERIFIED:
+            if verify and (flows & ~seeds.explained(found)).any() and 2 <= found.sum() <= MAX_RISKS_VERIFIED:
                 found = _subsets(attempt.state)
                 flows = oracle.route_all(run, found) & flows
                 spent += len(found)
@@ -52,7 +52,7 @@ def learn_by_shrinking(
     return spent
 
 
-def _spare_risks(run: Run, oracle: Oracle, attempts: list[_Attempt], budget: int) -> tuple[list[_Attempt], int]:
+def _drop_unneeded_risks(run: Run, oracle: Oracle, attempts: list[_Attempt], budget: int) -> tuple[list[_Attempt], int]:
     """Try each state without each risk in turn. Flows that still fail go on with the smaller state, others don't."""
     done, spent = [], 0
     while True:

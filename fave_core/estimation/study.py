@@ -14,7 +14,7 @@ from fave_core.errors import require, whole_number
 from fave_core.estimation import measurement
 from fave_core.estimation.collection import Collection, Outages, collect, collect_all, collect_given
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, DEFAULT_METHOD, check_sampling
-from fave_core.estimation.estimator import Goal, Outcome, pursue
+from fave_core.estimation.estimator import Goal, Outcome, run_until_converged
 from fave_core.estimation.exact import Exact
 from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.measurement import Measurement
@@ -178,7 +178,7 @@ def study(
 def _reference(run: Run, oracle: Oracle, exact: bool) -> Bounds:
     if not exact:
         return measurement.reference_values(run, oracle)
-    outcome = pursue(run, Exact(oracle), Goal(0.0, 0.0, np.ones(oracle.flow_count)))
+    outcome = run_until_converged(run, Exact(oracle), Goal(0.0, 0.0, np.ones(oracle.flow_count)))
     run.monitor.check()
     return outcome.bounds
 
@@ -204,7 +204,7 @@ def _rows(method: str, names: list[str], reference: Floats, found: Measurement) 
             variance_reduction=truth * (1 - truth) / variance if variance else math.inf,
             cost=found.setup + samples if reachable else None,
             variance=variance,
-            seconds=found.setup_seconds + samples * found.seconds_a_sample if reachable else None,
+            seconds=found.setup_seconds + samples * found.seconds_per_sample if reachable else None,
             reference=truth,
             status=LOWER_BOUND if found.lower_bound else MEASURED,
         )

@@ -14,7 +14,7 @@ from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.routing.kernels.arrays import DISCONNECTED, LATENCY, TOLERANCE
 from fave_core.routing.router import RoutedState
 
-MOST_FLOWS_TRIED = 200
+MAX_FLOWS_TRIED = 200
 
 
 class Ties:
@@ -32,7 +32,7 @@ class Ties:
     def settled(self, bounds: Bounds, undecided: Bools) -> Bounds:
         """The bounds, with exact values for the flows proved now or before."""
         close = np.abs(bounds.value - self._allowed) < self._allowed / 1000
-        tried, offset = np.flatnonzero(self._untried & undecided & close)[:MOST_FLOWS_TRIED], 0
+        tried, offset = np.flatnonzero(self._untried & undecided & close)[:MAX_FLOWS_TRIED], 0
         self._untried[tried] = False
         for subject in self._oracle.subjects:
             own = tried[(offset <= tried) & (tried < offset + len(subject.flows))]
@@ -53,7 +53,7 @@ def _prove(subject: Subject, normal: RoutedState, flow: int) -> float:
     if _fails(subject, flow, [], LATENCY) or not all(_fails(subject, flow, [risk], DISCONNECTED) for risk in risks):
         return math.nan
     for arc in np.flatnonzero(shares).tolist() if subject.router.flows_compete else []:
-        if _most_offered(subject, arc) > normal.outage.capacity[arc] * (1 + 1e-14):
+        if _max_offered_load(subject, arc) > normal.outage.capacity[arc] * (1 + 1e-14):
             return math.nan
     return -math.expm1(math.fsum(math.log1p(-subject.elements[risk].probability) for risk in risks))
 
@@ -64,7 +64,7 @@ def _fails(subject: Subject, flow: int, down: list[int], last_cause: int) -> boo
     return bool(unpack(failed[0], flow + 1)[flow])
 
 
-def _most_offered(subject: Subject, arc: int) -> float:
+def _max_offered_load(subject: Subject, arc: int) -> float:
     """The demand of all flows that could cross the arc on a path with no loop."""
     arcs, flows = subject.router.graph.arcs, subject.router.traffic.flows
     nodes, tail, head = len(subject.router.graph.out_start) - 1, arcs["tail"][arc], arcs["head"][arc]

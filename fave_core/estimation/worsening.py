@@ -10,11 +10,11 @@ import numpy as np
 
 from fave_core.compiled import Bools, unpack
 from fave_core.estimation.head import StateList, draw_from
-from fave_core.estimation.intervals import UNSEEN
+from fave_core.estimation.intervals import ZERO_COUNT_LIMIT
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.workers import Run
 
-MOST_STATES = 200_000
+MAX_STATES = 200_000
 
 
 def never_worse(run: Run, before: Subject, after: Subject, *, tolerance: float) -> Bools:
@@ -24,11 +24,11 @@ def never_worse(run: Run, before: Subject, after: Subject, *, tolerance: float) 
     listed, unharmed = StateList(oracle.probabilities), np.ones(count, np.bool_)
 
     def samples_after(head: int) -> float:
-        return UNSEEN * listed.tail_mass(head) / max(tolerance, 1e-200)
+        return ZERO_COUNT_LIMIT * listed.tail_mass(head) / max(tolerance, 1e-200)
 
-    heads = np.unique(np.geomspace(1, min(listed.longest, MOST_STATES), 30).round().astype(int)).tolist()
+    heads = np.unique(np.geomspace(1, min(listed.longest, MAX_STATES), 30).round().astype(int)).tolist()
     head = min(heads, key=lambda head: head + samples_after(head))
-    if head + samples_after(head) > MOST_STATES:
+    if head + samples_after(head) > MAX_STATES:
         return ~unharmed
     tail, rng = listed.tail(head), run.rng()
     sampled = oracle.route(run, math.ceil(samples_after(head)), lambda first, end: draw_from(tail, rng, end - first))

@@ -11,8 +11,8 @@ from fave_core.errors import Problem, suggestion
 ROW_LIMITS = {"nodes": 2_000, "links": 20_000, "flows": 500_000}
 MOST_FILE_BYTES = 200 * 1000 * 1000
 # Beyond this a short link adds nothing to a long path in floating point, and routes could loop.
-WIDEST_METRIC_RATIO = 1e12
-MOST_SUGGESTIONS = 50
+MAX_METRIC_RATIO = 1e12
+MAX_SUGGESTIONS = 50
 
 Tables = Mapping[str, Sequence[Any]]
 
@@ -32,7 +32,7 @@ def consistency_problems(tables: Tables) -> list[Problem]:
         problems += _bad_ends(table, tables[table], nodes)
     problems += _unknown_members(tables["risk_groups"], _Names(tables["links"], "link", "Correct or remove it."))
     problems += _reverse_fields_on_one_way_links(tables["links"])
-    problems += _lopsided_metrics(tables["links"])
+    problems += _extreme_metric_ratio(tables["links"])
     return problems
 
 
@@ -49,7 +49,7 @@ class _Names:
         self._hints: dict[str, str] = {}
 
     def complaint(self, name: str) -> str:
-        if name not in self._hints and len(self._hints) < MOST_SUGGESTIONS:
+        if name not in self._hints and len(self._hints) < MAX_SUGGESTIONS:
             self._hints[name] = suggestion(name, sorted(self.known))
         return f"there is no {self._noun} {name!r}.{self._hints.get(name, '')} {self._remedy}"
 
@@ -89,7 +89,7 @@ def _reverse_fields_on_one_way_links(links: Sequence[Any]) -> Iterator[Problem]:
                 yield Problem(message, "links", index + 1, names[index], field)
 
 
-def _lopsided_metrics(links: Sequence[Any]) -> Iterator[Problem]:
+def _extreme_metric_ratio(links: Sequence[Any]) -> Iterator[Problem]:
     columns = {
         "metric": [1.0 if metric is None else metric for metric in _column(links, "metric", int | float)],
         "reverse_metric": _column(links, "reverse_metric", int | float),
@@ -102,6 +102,6 @@ def _lopsided_metrics(links: Sequence[Any]) -> Iterator[Problem]:
     ]
     if usable:
         (smallest, index, field), largest = min(usable), max(usable)[0]
-        if largest > smallest * WIDEST_METRIC_RATIO:
+        if largest > smallest * MAX_METRIC_RATIO:
             message = f"{smallest:g} is over 1e12 times below the largest metric, {largest:g}. Bring them closer."
             yield Problem(message, "links", index + 1, _column(links, "name")[index], field)

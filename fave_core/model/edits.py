@@ -14,7 +14,7 @@ from fave_core.model.geography import length_km
 from fave_core.model.rows import Flow, Link, Proposal
 from fave_core.model.scenario import Scenario
 
-HOURS_A_YEAR = 365.25 * 24
+HOURS_PER_YEAR = 365.25 * 24
 
 
 class Dependents(NamedTuple):
@@ -125,8 +125,8 @@ def set_probabilities_from_length(
         raise InputError(f"Link {unknown[0]!r}{others} no length. Give each a length, or its nodes coordinates.")
 
     def probability(length: float | None) -> float:
-        cuts_a_year = cuts_per_1000_km_year * (length or 0) / 1000
-        return probability_from_repair(HOURS_A_YEAR / cuts_a_year, repair_hours) if cuts_a_year else 0.0
+        cuts_per_year = cuts_per_1000_km_year * (length or 0) / 1000
+        return probability_from_repair(HOURS_PER_YEAR / cuts_per_year, repair_hours) if cuts_per_year else 0.0
 
     return set_fields(
         scenario, "links", {name: {"failure_probability": probability(km)} for name, km in lengths.items()}

@@ -10,10 +10,10 @@ import numpy as np
 from fave_core.compiled import Bools
 from fave_core.estimation.comparison import LOSES, FlowChange
 from fave_core.estimation.estimate import FlowEstimate, flow_estimates
-from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, Goal, pursue, steps_towards
+from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, Goal, convergence_steps, run_until_converged
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.plus import SeedVrePlus
-from fave_core.estimation.seeds import find_seeds, tell
+from fave_core.estimation.seeds import explain_seed, find_seeds
 from fave_core.estimation.worsening import never_worse
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
@@ -23,7 +23,7 @@ SEEDS_BLAMED = 8
 # A sale leaves a flow alone when it is never seen to fail it, to within this share of the downtime allowed.
 UNSEEN_HARM = 0.001
 # A flow that misses its target already is reported when its downtime grows by this factor or more.
-MARKEDLY = 1.1
+WORSENING_FACTOR = 1.1
 
 
 @dataclass(frozen=True)
@@ -54,14 +54,14 @@ class Obstacle:
     flow: str
 
 
-class SalesDesk:
+class AdmissionControl:
     """Judges sales against one scenario, whose own verdicts it works out once."""
 
     def __init__(self, run: Run, scenario: Scenario) -> None:
         self.scenario = scenario
         goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=True)
         self._today = Subject.of(scenario)
-        bounds = pursue(run, SeedVrePlus(Oracle(self._today)), goal).bounds
+        bounds = run_until_converged(run, SeedVrePlus(Oracle(self._today)), goal).bounds
         run.monitor.check()
         self.before = {flow.name: verdict for flow, verdict in zip(scenario.flows, goal.verdicts(bounds), strict=True)}
 
@@ -78,7 +78,7 @@ class SalesDesk:
         is_sold = np.array([flow.name in names for flow in flows], np.bool_)
         must_achieve = is_sold | np.array([self.before.get(flow.name) == ACHIEVED for flow in flows], np.bool_)
         goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=~is_sold)
-        for outcome in steps_towards(run, SeedVrePlus(Oracle(subject)), goal):
+        for outcome in convergence_steps(run, SeedVrePlus(Oracle(subject)), goal):
             bounds = outcome.bounds
             if stop_at_first_no and np.any(must_achieve & (bounds.low - bounds.half_width > goal.allowed)):
                 break
@@ -123,11 +123,11 @@ class SalesDesk:
         goal = Goal.for_targets((flow.availability_target for flow in flows), precision=0.02)
         oracle = Oracle(replace(self._today, flows=after.flows), after)
         found = flow_estimates(
-            flows, pursue(run, SeedVrePlus(oracle), replace(goal, allowed=np.ones(len(flows)))).bounds
+            flows, run_until_converged(run, SeedVrePlus(oracle), replace(goal, allowed=np.ones(len(flows)))).bounds
         )
         run.monitor.check()
         pairs = zip(found[: len(missing)], found[len(missing) :], strict=True)
-        worse = [FlowChange(old, new, LOSES) for old, new in pairs if new.low > MARKEDLY * old.high]
+        worse = [FlowChange(old, new, LOSES) for old, new in pairs if new.low > WORSENING_FACTOR * old.high]
         return tuple(sorted(worse, key=lambda each: each.before.unavailability - each.after.unavailability))
 
     def obstacle(self, run: Run, sold: Sequence[Flow], judgement: Judgement) -> Obstacle | None:
@@ -138,12 +138,12 @@ class SalesDesk:
             return None
         name, after = max(suffering, key=lambda flow: flow.unavailability).name, self.after(sold)
         subject = Subject.of(after, [[flow.name for flow in after.flows].index(name)])
-        found, downs = find_seeds(run, subject, name, most_states=3000)
+        found, downs = find_seeds(run, subject, name, max_states=3000)
         # A sale can harm another flow only by congestion.
         seeds = [each for each in zip(found.seeds, downs, strict=True) if missing or each[0].cause == "congested"]
         blame: dict[Obstacle, float] = defaultdict(float)
         for seed, down in seeds[:SEEDS_BLAMED]:
-            full = tell(after, subject, seed, down).bottlenecks
+            full = explain_seed(after, subject, seed, down).bottlenecks
             for culprit in full or seed.risks or (None,):
                 blame[Obstacle(culprit, bool(full), seed.cause, name)] += seed.probability
         return max(blame, key=blame.__getitem__, default=None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fave_core.compiled import Bools, Floats, Integers, unpack
-from fave_core.estimation.estimator import Goal, pursue
+from fave_core.estimation.estimator import Goal, run_until_converged
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.plus import SeedVrePlus
 from fave_core.model.risks import elements
@@ -17,16 +17,16 @@ from fave_core.routing.kernels.arrays import DISCONNECTED
 from fave_core.routing.link_loads import link_utilizations
 from fave_core.routing.network import build_graph, build_traffic
 from fave_core.routing.simulator import ROUTERS
-from fave_core.workers import plain_run
+from fave_core.workers import single_threaded_run
 
 FLOWS_SCREENED = 300
 SEEDS_SCREENED = 80
-STRICTEST = 1e-15
-CLOSER_LOOK = 6
+MIN_ALLOWED_UNAVAILABILITY = 1e-15
+CONFIRMATION_FACTOR = 6
 
 
 @dataclass(frozen=True)
-class Merit:
+class PlanScore:
     """Targets met by the point estimates, and the sum over the others of log(downtime / downtime allowed)."""
 
     met: int
@@ -35,7 +35,7 @@ class Merit:
 
 
 @dataclass(frozen=True)
-class Leads:
+class Hints:
     """What the flows that miss their target point to: links by name, nodes and pairs of nodes by number."""
 
     links: dict[str, float]
@@ -52,16 +52,18 @@ class Appraiser:
         self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
         self.state_cost = Oracle(self._subject(Proposal(name="CP0"))).state_cost
 
-    def merit(self, plan: tuple[Proposal, int]) -> Merit:
+    def score(self, plan: tuple[Proposal, int]) -> PlanScore:
         estimator, unavailability = self._estimate(*plan)
         if np.all(unavailability <= self._goal.allowed):
             # The search stops and prunes at "every target met", so that must not be luck.
-            unavailability = pursue(plain_run(self._rng_seed), estimator, self._goal, CLOSER_LOOK * plan[1]).bounds.high
+            unavailability = run_until_converged(
+                single_threaded_run(self._rng_seed), estimator, self._goal, CONFIRMATION_FACTOR * plan[1]
+            ).bounds.high
         missed = unavailability > self._goal.allowed
-        ratios = unavailability[missed] / np.maximum(self._goal.allowed[missed], STRICTEST)
-        return Merit(int((~missed).sum()), float(np.log(np.maximum(ratios, 1.0)).sum()), estimator.exact)
+        ratios = unavailability[missed] / np.maximum(self._goal.allowed[missed], MIN_ALLOWED_UNAVAILABILITY)
+        return PlanScore(int((~missed).sum()), float(np.log(np.maximum(ratios, 1.0)).sum()), estimator.exact)
 
-    def leads(self, plan: tuple[Proposal, int]) -> Leads:
+    def hints(self, plan: tuple[Proposal, int]) -> Hints:
         """A SEED points to the links that it takes down and, where it congests, to the links that it overloads."""
         estimator, unavailability = self._estimate(*plan)
         oracle, subject = estimator.oracle, estimator.oracle.subjects[0]
@@ -80,20 +82,22 @@ class Appraiser:
             outage, loads = subject.router.offered(down)
             cut = subject.router.failures(np.ones((1, len(down)), np.bool_), down, DISCONNECTED)[0]
             cut_off = unpack(cut, len(self._traffic.flows))
-            squeezed = sum(share for flow, share in blame[seed].items() if not cut_off[flow])
+            congested = sum(share for flow, share in blame[seed].items() if not cut_off[flow])
             weights += sum(blame[seed].values()) * outage.link_down
-            weights += squeezed * (link_utilizations(subject.router.graph, outage, loads) > 1 - 1e-9)
+            weights += congested * (link_utilizations(subject.router.graph, outage, loads) > 1 - 1e-9)
 
         flows = self._traffic.flows[np.argsort(self._traffic.flows["index"])][self._flows[missed]]
         pairs = Counter(
             (min(ends), max(ends)) for ends in zip(flows["source"].tolist(), flows["target"].tolist(), strict=True)
         )
         links = {name: weight for name, weight in zip(names, weights.tolist(), strict=True) if weight}
-        return Leads(links, Counter(node for pair in pairs.elements() for node in pair), pairs)
+        return Hints(links, Counter(node for pair in pairs.elements() for node in pair), pairs)
 
     def _estimate(self, proposal: Proposal, states: int) -> tuple[SeedVrePlus, Floats]:
         estimator = SeedVrePlus(Oracle(self._subject(proposal)), lists_cuts=True)
-        return estimator, pursue(plain_run(self._rng_seed), estimator, self._goal, states).bounds.value
+        return estimator, run_until_converged(
+            single_threaded_run(self._rng_seed), estimator, self._goal, states
+        ).bounds.value
 
     def _subject(self, proposal: Proposal) -> Subject:
         network = apply_proposal(self._network, proposal)

@@ -14,7 +14,7 @@ from fave_core.model.rows import LARGEST, Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
 from fave_core.model.upgrades import with_current_upgrades
 
-FIBRE_MS_A_KM = 0.005
+FIBRE_MS_PER_KM = 0.005
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class NewLink(NamedTuple):
     neighbour: str | None = None
 
 
-class Builder:
+class LinkBuilder:
     """Makes and prices the new links of one scenario."""
 
     def __init__(self, scenario: Scenario, terms: Terms) -> None:
@@ -82,7 +82,7 @@ class Builder:
         metrics = [link.metric for link in links] or [1.0]
         metric, latency = median(metrics), median([link.latency_ms for link in links] or [0.0])
         if length and measured:
-            latency = length * FIBRE_MS_A_KM if latency else 0.0
+            latency = length * FIBRE_MS_PER_KM if latency else 0.0
             if len(set(metrics)) > 1:
                 metric = max(min(metrics), float(f"{length * median(link.metric / km for link, km in measured):.3g}"))
         capacity = median([link.capacity or math.inf for link in links] or [math.inf])

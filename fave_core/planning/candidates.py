@@ -5,19 +5,19 @@ from itertools import combinations
 
 from fave_core.model.geography import distance_km
 from fave_core.model.rows import Proposal
-from fave_core.planning.appraisal import Leads
-from fave_core.planning.building import Builder, NewLink
+from fave_core.planning.appraisal import Hints
+from fave_core.planning.building import LinkBuilder, NewLink
 
 Plan = tuple[int, ...]
 PARALLEL_CANDIDATES = 14
 ADJACENCY_CANDIDATES = 10
-MOST_NODES_FOR_EVERY_ADJACENCY = 6
+MAX_NODES_FOR_EVERY_ADJACENCY = 6
 
 
 class Candidates:
     """First one beside each link, then new adjacencies as they are thought of."""
 
-    def __init__(self, builder: Builder) -> None:
+    def __init__(self, builder: LinkBuilder) -> None:
         self._builder, scenario = builder, builder.scenario
         self.links: list[NewLink] = [builder.beside(link) for link in scenario.links]
         builder.spend(new.link for new in self.links)  # A link that cannot be priced is refused now, not half way.
@@ -28,7 +28,7 @@ class Candidates:
             self._neighbours[number[link.source]].add(number[link.target])
             self._neighbours[number[link.target]].add(number[link.source])
         self._adjacencies: dict[tuple[int, int], int | None] = {}
-        few_nodes = len(self._nodes) <= MOST_NODES_FOR_EVERY_ADJACENCY
+        few_nodes = len(self._nodes) <= MAX_NODES_FOR_EVERY_ADJACENCY
         self.all_listed = few_nodes or not builder.terms.new_adjacencies
         if builder.terms.new_adjacencies and few_nodes:
             for first, second in combinations(range(len(self._nodes)), 2):
@@ -43,7 +43,7 @@ class Candidates:
     def affords(self, plan: Plan) -> bool:
         return self._builder.affords(tuple(self.links[number].link for number in plan))
 
-    def promising(self, plan: Plan, leads: Leads) -> list[int]:
+    def promising(self, plan: Plan, hints: Hints) -> list[int]:
         """The affordable additions to a plan that its SEEDs point to most."""
         existing = {link.name: number for number, link in enumerate(self._builder.scenario.links)}
         built = zip(self.proposal(plan).new_links, plan, strict=True)
@@ -51,21 +51,21 @@ class Candidates:
         weights: dict[int, float] = (
             dict.fromkeys(existing.values(), 0.0) if len(existing) <= PARALLEL_CANDIDATES else {}
         )
-        for name, weight in leads.links.items():
+        for name, weight in hints.links.items():
             weights[number_of[name]] = weights.get(number_of[name], 0.0) + weight
         by_weight = sorted(weights, key=lambda number: (-weights[number], self.links[number].link.name))
         found = [number for number in by_weight if self.affords((*plan, number))][:PARALLEL_CANDIDATES]
         if self._builder.terms.new_adjacencies:
-            ideas = [self._adjacency(*pair) for pair in self._pairs_to_join(leads)]
+            ideas = [self._adjacency(*pair) for pair in self._pairs_to_join(hints)]
             fresh = [number for number in dict.fromkeys(ideas) if number is not None and self.affords((*plan, number))]
             found += fresh[:ADJACENCY_CANDIDATES]
         return list(dict.fromkeys(found))
 
-    def _pairs_to_join(self, leads: Leads) -> list[tuple[int, int]]:
+    def _pairs_to_join(self, hints: Hints) -> list[tuple[int, int]]:
         """The nodes that miss most targets to those nearby and to each other, then the ends of such flows."""
-        worst = [node for node, _ in leads.nodes.most_common(4)]
-        nearby = [(node, other) for node in worst[:3] for other in self._nearest(node, leads.nodes)[:2]]
-        return nearby + list(combinations(worst[:3], 2)) + [pair for pair, _ in leads.pairs.most_common(20)]
+        worst = [node for node, _ in hints.nodes.most_common(4)]
+        nearby = [(node, other) for node in worst[:3] for other in self._nearest(node, hints.nodes)[:2]]
+        return nearby + list(combinations(worst[:3], 2)) + [pair for pair, _ in hints.pairs.most_common(20)]
 
     def _nearest(self, node: int, missed: Counter[int]) -> list[int]:
         two_hops = {far for near in self._neighbours[node] for far in self._neighbours[near]}

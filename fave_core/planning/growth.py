@@ -8,10 +8,10 @@ from fave_core.errors import require
 from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
-from fave_core.planning.admission import SalesDesk
+from fave_core.planning.admission import AdmissionControl
 from fave_core.workers import RunOptions, start_run
 
-MOST_POINTS = 20
+MAX_POINTS = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +35,7 @@ class Growth:
 def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **options: Unpack[RunOptions]) -> Growth:
     require(-100 < yearly_percent <= 1000, f"The growth is {yearly_percent}% a year. Give one above -100, up to 1,000.")
     require(1 <= years <= 30, f"The horizon is {years} years. Give 1 to 30.")
-    months = sorted({*range(0, 12 * years, 3 * -(-4 * years // MOST_POINTS)), 12 * years})
+    months = sorted({*range(0, 12 * years, 3 * -(-4 * years // MAX_POINTS)), 12 * years})
     points: list[GrowthPoint] = []
 
     def scale(month: int) -> float:
@@ -46,7 +46,9 @@ def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **
         @cache
         def verdicts(month: int) -> dict[str, str]:
             done = len(points) / (len(months) + 1)
-            return SalesDesk(run.part(f"Month {month}", done, done), scaled(scenario, demand_scale=scale(month))).before
+            return AdmissionControl(
+                run.part(f"Month {month}", done, done), scaled(scenario, demand_scale=scale(month))
+            ).before
 
         def broken(month: int) -> tuple[str, ...]:
             today = verdicts(0)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from fave_core.errors import InputError, require, suggestion
 from fave_core.model.rows import Link, Node, Proposal
 from fave_core.model.scenario import Scenario
-from fave_core.planning.building import Builder, NewLink, Terms, apply_proposal
+from fave_core.planning.building import LinkBuilder, NewLink, Terms, apply_proposal
 from fave_core.planning.proposals import BASIS
 
 
-class Draft:
+class ProposalEditor:
     """The stored proposal of this name, or a new one. Each change returns the scenario with the proposal kept."""
 
     def __init__(
@@ -27,7 +27,7 @@ class Draft:
         self._proposal = next((each for each in scenario.proposals if each.name == name), Proposal(name=name))
         self._built = apply_proposal(replace(scenario, flows=()), self._proposal)
         terms = Terms(capacity=capacity, failure_probability=probability, same_ducts=same_ducts)
-        self._builder = Builder(self._built, terms)
+        self._builder = LinkBuilder(self._built, terms)
 
     def add_parallel_link(self, neighbour: str) -> Scenario:
         return self._with_links(self._builder.beside(self._link(neighbour)))

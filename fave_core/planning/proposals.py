@@ -14,8 +14,8 @@ from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, allowed_unavaila
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.rows import Link, Proposal
 from fave_core.model.scenario import Scenario
-from fave_core.planning.appraisal import STRICTEST
-from fave_core.planning.building import Builder, Terms, apply_proposal
+from fave_core.planning.appraisal import MIN_ALLOWED_UNAVAILABILITY
+from fave_core.planning.building import LinkBuilder, Terms, apply_proposal
 from fave_core.planning.candidates import Plan
 from fave_core.planning.optimiser import Search
 from fave_core.planning.rankings import RANKINGS, Ranking, every_ranking
@@ -67,7 +67,8 @@ class ProposalResult:
         """The sum, over the flows that miss their target, of log(downtime / downtime allowed)."""
         flows = self.estimate.flows
         ratios = (
-            flow.unavailability / max(allowed_unavailability(flow.availability_target), STRICTEST) for flow in flows
+            flow.unavailability / max(allowed_unavailability(flow.availability_target), MIN_ALLOWED_UNAVAILABILITY)
+            for flow in flows
         )
         return sum(math.log(ratio) for ratio in ratios if ratio > 1)
 
@@ -139,7 +140,7 @@ def plan(
     links = None if links is None else whole_number(links, "The number of new links")
     links = DEFAULT_LINKS if links is None and budget is None else links
     terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
-    builder = Builder(scenario, terms)
+    builder = LinkBuilder(scenario, terms)
     with start_run(**options) as run:
         share = 0.2 if optimise else 0.5
         rankings = every_ranking(run.part("Ranking the links", 0, share), scenario)
@@ -167,12 +168,12 @@ def _with_winner(first: Comparison, results: tuple[ProposalResult, ...], finalis
     best = min(searched + fixed, key=lambda each: (-each.targets_met, round(each.shortfall, 2), each.spend))
     best = replace(best, proposal=replace(best.proposal, name="CP4"), basis=BASIS["CP4"])
     tried_all = search.exhaustive and all(
-        merit.exact and merit.met <= best.targets_met for merit in search.merits.values()
+        score.exact and score.met <= best.targets_met for score in search.scores.values()
     )
     return replace(
         first,
         proposals=(*fixed, best, *own),
-        plans_tried=len(search.merits),
+        plans_tried=len(search.scores),
         proved_best=tried_all or bool(best.feasible),
     )
 
@@ -181,7 +182,7 @@ def cheapest_plan(
     scenario: Scenario, terms: Terms, flows: Iterable[str] | None = None, **options: Unpack[RunOptions]
 ) -> Frontier:
     """Spend until the targets of all flows, or of the named ones, are met. The terms' limits are ignored."""
-    builder, chosen = Builder(scenario, replace(terms, links=None, budget=None)), flow_indices(scenario, flows)
+    builder, chosen = LinkBuilder(scenario, replace(terms, links=None, budget=None)), flow_indices(scenario, flows)
     with start_run(**options) as run:
         search = Search(run.part("Searching for the cheapest plan", 0, 0.7), builder, chosen, effort=2)
         path, steps = search.path_to_feasible(), list[ProposalResult]()
@@ -204,7 +205,7 @@ def cheapest_plan(
     return Frontier(tuple(gaining), cheapest, builder.priced)
 
 
-def _top_links(builder: Builder, ranking: Ranking) -> Plan:
+def _top_links(builder: LinkBuilder, ranking: Ranking) -> Plan:
     """Down the ranking, past any link that the money left does not buy; round again if links are still wanted."""
     number = {link.name: k for k, link in enumerate(builder.scenario.links)}
     by_count_alone = builder.terms.budget is None
@@ -231,7 +232,7 @@ def _stored_proposals(scenario: Scenario) -> tuple[list[Proposal], dict[str, str
 
 
 def _evaluate(
-    run: Run, builder: Builder, generated: Sequence[Proposal], own: Sequence[Proposal] = ()
+    run: Run, builder: LinkBuilder, generated: Sequence[Proposal], own: Sequence[Proposal] = ()
 ) -> tuple[ProposalResult, ...]:
     scenario, proposals = builder.scenario, [*generated, *own]
     estimates = estimate_together(run, [apply_proposal(scenario, proposal) for proposal in proposals])

@@ -11,8 +11,8 @@ from fave_core.estimation.estimate import FlowEstimate
 from fave_core.estimation.estimator import UNREACHED
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario
-from fave_core.planning.admission import Judgement, Obstacle, SalesDesk
-from fave_core.planning.headroom import Headroom, find_headroom, ladder, most_carried
+from fave_core.planning.admission import AdmissionControl, Judgement, Obstacle
+from fave_core.planning.headroom import Headroom, find_headroom, max_flow_of, probe_demands
 from fave_core.results import as_dicts, as_frame
 from fave_core.routing.simulation import flow_indices
 from fave_core.workers import RunOptions, start_run
@@ -104,28 +104,30 @@ def admit(
     else:
         sold = [prospect(scenario, source, target, demand, availability_target, flow)]
     with start_run(**options) as run:
-        desk = SalesDesk(run.part("Checking today's promises", 0, 0.1), scenario)
+        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.1), scenario)
         searching = flows is None and (headroom or demand is None)
         found = (
-            find_headroom(run.part("Finding the headroom", 0.3, 1), desk, sold[0])
+            find_headroom(run.part("Finding the headroom", 0.3, 1), admission_control, sold[0])
             if searching and demand is None
             else None
         )
         if found:
-            most = most_carried(scenario, sold[0])
-            judged = most if found.demand is None else found.demand or ladder(scenario, most)[-1]
+            most = max_flow_of(scenario, sold[0])
+            judged = most if found.demand is None else found.demand or probe_demands(scenario, most)[-1]
             sold = [replace(sold[0], demand=judged)]
-        judgement = desk.judge(run.part("Judging the sale", 0.1, 0.25), sold)
-        obstacle = desk.obstacle(run.part("Finding what is in the way", 0.25, 0.3), sold, judgement)
-        protected = [name for name, verdict in desk.before.items() if verdict != UNREACHED] + [f.name for f in sold]
+        judgement = admission_control.judge(run.part("Judging the sale", 0.1, 0.25), sold)
+        obstacle = admission_control.obstacle(run.part("Finding what is in the way", 0.25, 0.3), sold, judgement)
+        protected = [name for name, verdict in admission_control.before.items() if verdict != UNREACHED] + [
+            f.name for f in sold
+        ]
         checking = run.part("Checking the flows that miss their target", 0.3, 0.3)
-        worsened = () if judgement.admissible is False else desk.worsened(checking, sold)
+        worsened = () if judgement.admissible is False else admission_control.worsened(checking, sold)
         answer = Admission(
-            judgement.admissible, judgement, obstacle, found, desk.after(sold), tuple(protected), worsened
+            judgement.admissible, judgement, obstacle, found, admission_control.after(sold), tuple(protected), worsened
         )
         if searching and not found:
             run.monitor.report("Finding the headroom", 0.3, answer)
-            found = find_headroom(run.part("Finding the headroom", 0.3, 1), desk, sold[0])
+            found = find_headroom(run.part("Finding the headroom", 0.3, 1), admission_control, sold[0])
             if judgement.admissible and found.demand is not None:
                 found = replace(found, demand=max(found.demand, sold[0].demand))
             if judgement.probable and found.probable is not None:
@@ -167,16 +169,21 @@ def demand_curve(
 ) -> tuple[Headroom, dict[float, Judgement]]:
     """A flow's headroom, and the judgement at demands up to the most that the network could carry."""
     with start_run(**options) as run:
-        desk = SalesDesk(run.part("Checking today's promises", 0, 0.05), scenario)
-        found, curve = find_headroom(run.part("Finding the headroom", 0.05, 0.5), desk, flow), dict[float, Judgement]()
-        most = most_carried(scenario, flow)
+        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.05), scenario)
+        found, curve = (
+            find_headroom(run.part("Finding the headroom", 0.05, 0.5), admission_control, flow),
+            dict[float, Judgement](),
+        )
+        most = max_flow_of(scenario, flow)
         edge = found.probable or 0.0
         top = min(most, 4 * edge) or most
         demands = sorted({edge, 1.01 * edge, *(top * share for share in CURVE_SHARES)} - {0.0})
         for number, demand in enumerate(demands):
             done = 0.5 + 0.5 * number / len(demands)
             run.monitor.report("Drawing the curve", done, (found, dict(curve)))
-            curve[demand] = desk.judge(run.part("Drawing the curve", done, done), [replace(flow, demand=demand)])
+            curve[demand] = admission_control.judge(
+                run.part("Drawing the curve", done, done), [replace(flow, demand=demand)]
+            )
         return found, curve
 
 
@@ -187,11 +194,11 @@ def headroom_from(
     others = [node.name for node in scenario.nodes if node.name != source]
     flows, found = [prospect(scenario, source, other, None, availability_target) for other in others], list[Headroom]()
     with start_run(**options) as run:
-        desk = SalesDesk(run.part("Checking today's promises", 0, 0), scenario)
+        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0), scenario)
         for number, flow in enumerate(flows):
             part = run.part(
                 f"Headroom to node {number + 1} of {len(flows)}", number / len(flows), (number + 1) / len(flows)
             )
-            found.append(find_headroom(part, desk, flow, MAP_RESOLUTION))
+            found.append(find_headroom(part, admission_control, flow, MAP_RESOLUTION))
             run.monitor.report("Finding the headroom", len(found) / len(flows), tuple(found))
     return tuple(found)

@@ -15,7 +15,7 @@ FIRST_STATES = 256
 ROUTING_SECONDS = 60
 
 
-class _Counter:
+class _FailureCounter:
     def __init__(self, subject: Subject) -> None:
         self.router, self.oracle = subject.router, Oracle(subject)
         self.counted = pack(np.isin(np.arange(len(subject.router.traffic.flows)), subject.flows))
@@ -30,7 +30,7 @@ class _Counter:
 
 def expected_failures(run: Run, subject: Subject) -> Bounds:
     """Every link sees the same head and the same samples of the tail. Both double until its score is precise."""
-    counter, links = _Counter(subject), len(subject.router.graph.link_arcs)
+    counter, links = _FailureCounter(subject), len(subject.router.graph.link_arcs)
     states, cost = StateList(counter.oracle.probabilities), counter.oracle.state_cost
     budget, flows = ROUTING_SECONDS / cost, np.array(float(len(subject.flows)))
     every_state_is_quick = states.longest * links * cost < 1
@@ -64,11 +64,11 @@ def expected_failures(run: Run, subject: Subject) -> Bounds:
         routed, size, level = size, 2 * size, level + 1
 
 
-def _count(run: Run, counter: _Counter, links: Integers, states: Bools) -> Floats:
+def _count(run: Run, counter: _FailureCounter, links: Integers, states: Bools) -> Floats:
     step = max(1, int(run.pool.chunk_seconds / counter.oracle.state_cost))
     chunks = [(link, states[first : first + step]) for link in links.tolist() for first in range(0, len(states), step)]
     counts = []
-    for _, found in run.map(_Counter.failing, counter, chunks):
+    for _, found in run.map(_FailureCounter.failing, counter, chunks):
         counts.append(found)
         run.monitor.report("Scoring links by SEEDs", len(counts) / len(chunks))
     return np.concatenate(counts).reshape(len(links), len(states)).astype(np.float64)

@@ -32,7 +32,7 @@ class LeastMetricRouter(Router):
 
     @property
     def state_cost(self) -> float:
-        routing = 8e-9 * self._baseline.places.size + 2e-9 * len(self.traffic.flows)
+        routing = 8e-9 * self._baseline.route_entries.size + 2e-9 * len(self.traffic.flows)
         return 2e-6 + routing * (max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0)
 
     def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
@@ -54,24 +54,24 @@ class LeastMetricRouter(Router):
     def explain(self, down: Integers) -> RoutedState:
         flows, work, state = self.traffic.flows, self._new_workspace(), np.ones((1, len(down)), np.bool_)
         self._route(work, state, down, LATENCY)
-        places = work.routes.places
-        farthest_first = np.argsort(-places["distance"], axis=1)
-        connected = places["fan"][self._tree_of, flows["source"]] > 0
+        route_entries = work.routes.route_entries
+        farthest_first = np.argsort(-route_entries["distance"], axis=1)
+        connected = route_entries["next_hop_count"][self._tree_of, flows["source"]] > 0
         rates = np.where(unpack(work.sharing.crossing_flows, len(flows)), work.sharing.flows["rate"], flows["demand"])
         rates *= connected
 
         def loads(chosen: Integers | slice, amounts: Floats) -> Floats:
             trees, tree_rows = np.unique(self._tree_of[chosen], return_inverse=True)
-            sent, load = np.zeros((len(trees), places.shape[1])), np.zeros(len(self.graph.arcs))
+            sent, load = np.zeros((len(trees), route_entries.shape[1])), np.zeros(len(self.graph.arcs))
             np.add.at(sent, (tree_rows, flows["source"][chosen]), amounts)
             for row, tree in enumerate(trees):
-                carry(self.graph, work.outage, places[tree], farthest_first[tree], sent[row], load)
+                carry(self.graph, work.outage, route_entries[tree], farthest_first[tree], sent[row], load)
             return load
 
-        moved = np.zeros(places.shape, np.bool_)
+        moved = np.zeros(route_entries.shape, np.bool_)
         for tree, order in enumerate(farthest_first):
-            before = self._baseline.places[tree]
-            find_moved(self.graph, work.outage, before, places[tree], order[::-1].copy(), moved[tree])
+            before = self._baseline.route_entries[tree]
+            find_moved(self.graph, work.outage, before, route_entries[tree], order[::-1].copy(), moved[tree])
         position = np.argsort(flows["index"])
         return RoutedState(
             outage=work.outage,
@@ -107,18 +107,18 @@ class LeastMetricRouter(Router):
 
     def _route_without_failure(self) -> Baseline:
         flows, nodes = self.traffic.flows, len(self.graph.out_start) - 1
-        places = arrays.new_places(len(self.traffic.targets), nodes)
-        places["hop"] = places["first_flow"] = NONE
-        np.add.at(places["own"], (self._tree_of, flows["source"]), flows["demand"])
+        route_entries = arrays.new_route_entries(len(self.traffic.targets), nodes)
+        route_entries["first_hop"] = route_entries["first_flow"] = NONE
+        np.add.at(route_entries["local_demand"], (self._tree_of, flows["source"]), flows["demand"])
         first = np.setdiff1d(np.arange(len(flows)), flows["next"])
-        places["first_flow"][self._tree_of[first], flows["source"][first]] = first
+        route_entries["first_flow"][self._tree_of[first], flows["source"][first]] = first
         empty = Baseline(
-            places=places,
-            order=np.full(places.shape, NONE, np.int32),
+            route_entries=route_entries,
+            order=np.full(route_entries.shape, NONE, np.int32),
             load=np.zeros(len(self.graph.arcs)),
             disconnected=np.zeros(word_count(len(flows)), np.uint64),
             slow=np.zeros(word_count(len(flows)), np.uint64),
         )
         routes = arrays.new_routes(self.graph, empty)
         build_baseline(self.graph, self.traffic, arrays.new_outage(self.graph), routes, empty)
-        return empty._replace(places=routes.places, load=routes.load, slow=routes.slow)
+        return empty._replace(route_entries=routes.route_entries, load=routes.load, slow=routes.slow)

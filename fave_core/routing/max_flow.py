@@ -4,11 +4,11 @@ import numpy as np
 
 from fave_core.compiled import Bits, Bools, Floats, Integers, Records, word_count
 from fave_core.progress import Monitor
-from fave_core.routing.kernels.arrays import LATENCY, Graph, Outage, Traffic, new_augmenting, new_outage
-from fave_core.routing.kernels.max_flow import find_witnesses, judge_states, score_arcs, send_most
+from fave_core.routing.kernels.arrays import LATENCY, Graph, Outage, Traffic, new_max_flow_scratch, new_outage
+from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, push_max_flow, score_arcs
 from fave_core.routing.router import RoutedState, Router
 
-FLOWS_A_STEP = 1000
+FLOWS_PER_STEP = 1000
 
 
 class MaxFlowRouter(Router):
@@ -18,9 +18,11 @@ class MaxFlowRouter(Router):
 
     def __init__(self, graph: Graph, traffic: Traffic) -> None:
         super().__init__(graph, traffic)
-        self._suspects = np.zeros(word_count(len(traffic.flows)), np.uint64)
-        self._users = np.zeros((len(graph.arcs), len(self._suspects)), np.uint64)
-        find_witnesses(graph, traffic.flows, new_outage(graph), new_augmenting(graph), self._users, self._suspects)
+        self._never_served = np.zeros(word_count(len(traffic.flows)), np.uint64)
+        self._flows_on_arc = np.zeros((len(graph.arcs), len(self._never_served)), np.uint64)
+        find_serving_arcs(
+            graph, traffic.flows, new_outage(graph), new_max_flow_scratch(graph), self._flows_on_arc, self._never_served
+        )
 
     @property
     def state_cost(self) -> float:
@@ -34,12 +36,12 @@ class MaxFlowRouter(Router):
         return state.outage, state.offered
 
     def explain(self, down: Integers) -> RoutedState:
-        whole, outage, work = new_outage(self.graph), new_outage(self.graph), new_augmenting(self.graph)
+        whole, outage, work = new_outage(self.graph), new_outage(self.graph), new_max_flow_scratch(self.graph)
         self._judge(outage, np.ones((1, len(down)), np.bool_), down, LATENCY)
         flows = self.traffic.flows[np.argsort(self.traffic.flows["index"])]
 
         def send(flow: Records, arcs: Outage, wanted: float) -> tuple[float, Floats]:
-            sent = send_most(self.graph, arcs.capacity, work, int(flow["source"]), int(flow["target"]), wanted)
+            sent = push_max_flow(self.graph, arcs.capacity, work, int(flow["source"]), int(flow["target"]), wanted)
             return sent, work.flow.copy()
 
         def arc_shares(index: int) -> Floats:
@@ -55,18 +57,18 @@ class MaxFlowRouter(Router):
         return RoutedState(outage, rates, total, total, rerouted, arc_shares)
 
     def _judge(self, outage: Outage, states: Bools, elements: Integers, last_cause: int) -> Bits:
-        failed = np.zeros((len(states), len(self._suspects)), np.uint64)
-        scratch = (outage, new_augmenting(self.graph), self._users, self._suspects)
+        failed = np.zeros((len(states), len(self._never_served)), np.uint64)
+        scratch = (outage, new_max_flow_scratch(self.graph), self._flows_on_arc, self._never_served)
         judge_states(self.graph, self.traffic.flows, *scratch, states, elements, last_cause, failed)
         return failed
 
 
 def maximum_flows(graph: Graph, traffic: Traffic, monitor: Monitor) -> tuple[Floats, Floats]:
     """With no failure: each flow's maximum flow, and how many of those grow with each arc's capacity."""
-    flows, capacity, work = traffic.flows, new_outage(graph).capacity, new_augmenting(graph)
+    flows, capacity, work = traffic.flows, new_outage(graph).capacity, new_max_flow_scratch(graph)
     values, scores, near = np.zeros(len(flows)), np.zeros(len(graph.arcs)), np.zeros(len(work.queue), np.bool_)
-    for first in range(0, len(flows), FLOWS_A_STEP):
+    for first in range(0, len(flows), FLOWS_PER_STEP):
         monitor.check()
         monitor.report("Solving maximum flows", first / len(flows))
-        score_arcs(graph, capacity, work, flows[first : first + FLOWS_A_STEP], near, values, scores)
+        score_arcs(graph, capacity, work, flows[first : first + FLOWS_PER_STEP], near, values, scores)
     return values, scores

@@ -52,7 +52,7 @@ def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
         link_arcs=link_arcs,
         element_links=np.array([link for element in elements for link in element.links], np.uint32),
         element_start=_offsets([len(element.links) for element in elements]),
-        splits=scenario.routing == "ecmp",
+        ecmp=scenario.routing == "ecmp",
     )
 
 

@@ -9,14 +9,14 @@ from fave_core.compiled import Bits, Bools, Floats, Integers, records, starts
 from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Outage, Traffic, new_outage
 from fave_core.routing.kernels.screen import Margins, screen_states
 
-MOST_TABLE_CELLS = 20_000_000
+MAX_TABLE_CELLS = 20_000_000
 # Each row of the table costs one routed state, so rows are filled only as fast as this many states come in.
-STATES_A_ROW = 3
+STATES_PER_ROW = 3
 
 
 def can_screen(graph: Graph, traffic: Traffic) -> bool:
     all_duplex = bool(np.all(graph.link_arcs != NONE))
-    fits = 0 < len(graph.link_arcs) * len(graph.arcs) <= MOST_TABLE_CELLS
+    fits = 0 < len(graph.link_arcs) * len(graph.arcs) <= MAX_TABLE_CELLS
     return all_duplex and fits and not traffic.targets["has_limits"].any()
 
 
@@ -37,11 +37,11 @@ class Screen:
         self._fill(rows - 1, new_outage(graph), normal_load)
         link_loads = normal_load[graph.link_arcs].sum(axis=1)
         self._unfilled = iter(np.argsort(-link_loads).tolist())
-        self.reach = float(np.mean(link_loads <= self._margins.room[-1]))  # the share of single failures it settles
+        self.reach = float(np.mean(link_loads <= self._margins.spare[-1]))  # the share of single failures it settles
 
     def learn(self, states: int, offered: Callable[[Integers], tuple[Outage, Floats]]) -> None:
         """Fill some more rows, busiest link first. Links are the first elements."""
-        for link in islice(self._unfilled, states // STATES_A_ROW):
+        for link in islice(self._unfilled, states // STATES_PER_ROW):
             self._fill(link, *offered(np.array([link], np.int64)))
 
     def settle(self, outage: Outage, states: Bools, elements: Integers, failed: Bits, cuts_only: bool = False) -> Bools:
@@ -51,8 +51,8 @@ class Screen:
         return unproved
 
     def _fill(self, row: int, outage: Outage, load: Floats) -> None:
-        room = outage.capacity * (1 - TOLERANCE) - load
-        at_risk = (outage.capacity > 0) & ~(self._never_gains & (room >= 0))
+        spare = outage.capacity * (1 - TOLERANCE) - load
+        at_risk = (outage.capacity > 0) & ~(self._never_gains & (spare >= 0))
         # In this order, so that another thread never sees the room without the loads.
         self._margins.load[row] = load
-        self._margins.room[row] = room.min(where=at_risk, initial=np.inf)
+        self._margins.spare[row] = spare.min(where=at_risk, initial=np.inf)

@@ -9,9 +9,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.server import APP_SCRIPT
-from dashboard.state.jobs import MOST_JOBS_A_SLOT
+from dashboard.state.jobs import MAX_JOBS_PER_SLOT
 from dashboard.state.library import Library
-from dashboard.state.workspace import MOST_UNDO_STEPS
+from dashboard.state.workspace import MAX_UNDO_STEPS
 from fave_core import Scenario, load_scenario, scaled
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.head import Head
@@ -71,11 +71,11 @@ def test_rounds_of_editing_and_estimating_leave_a_bounded_number_of_objects(tmp_
 
     five_node = replace(load_scenario("five-node"), name="Rounds")
     app, before = opened(five_node, tmp_path), alive()
-    for number in range(2 * MOST_UNDO_STEPS):
+    for number in range(2 * MAX_UNDO_STEPS):
         app.session_state["_tab"].workspace.apply(scaled(five_node, demand_scale=1 + number / 100), "Scale")
         app.run()
     settled(app)
     scenarios, estimates, heads = (now - then for now, then in zip(alive(), before, strict=True))
-    assert scenarios <= MOST_UNDO_STEPS + 20
-    assert estimates <= 4 * MOST_JOBS_A_SLOT
+    assert scenarios <= MAX_UNDO_STEPS + 20
+    assert estimates <= 4 * MAX_JOBS_PER_SLOT
     assert heads <= 0

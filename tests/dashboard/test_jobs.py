@@ -1,7 +1,7 @@
 import pytest
 
-from dashboard.state.jobs import MOST_FINISHED_JOBS, MOST_JOBS_A_SLOT, Job, JobRegistry
-from dashboard.state.tabs import MOST_TABS, Tab, TabRegistry
+from dashboard.state.jobs import MAX_FINISHED_JOBS, MAX_JOBS_PER_SLOT, Job, JobRegistry
+from dashboard.state.tabs import MAX_TABS, Tab, TabRegistry
 from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
 from fave_core.progress import Progress
@@ -64,8 +64,8 @@ def test_finished_jobs_are_bounded():
     for round_ in range(200):
         start(registry, lambda **_: 1, owner=f"visitor {round_}").wait(PATIENCE)
         start(registry, lambda **_: 1, options=round_).wait(PATIENCE)
-    assert len(registry.jobs("ann", "estimate")) == MOST_JOBS_A_SLOT
-    assert len(registry) <= MOST_FINISHED_JOBS + 1
+    assert len(registry.jobs("ann", "estimate")) == MAX_JOBS_PER_SLOT
+    assert len(registry) <= MAX_FINISHED_JOBS + 1
 
 
 def test_a_reload_resumes_a_tab_and_a_copied_address_does_not():
@@ -78,7 +78,7 @@ def test_a_reload_resumes_a_tab_and_a_copied_address_does_not():
 def test_old_closed_tabs_are_let_go_with_their_jobs():
     registry, oldest = TabRegistry(), Tab(None, "closed")
     job = start(registry.jobs, until_cancelled, oldest.token)
-    for tab in [oldest, *(Tab(None, "open") for _ in range(MOST_TABS))]:
+    for tab in [oldest, *(Tab(None, "open") for _ in range(MAX_TABS))]:
         registry.keep(tab, lambda session: session == "open")
     assert job.wait(PATIENCE)
     assert registry.resume(oldest.token, "new", lambda _: False) is None

@@ -4,7 +4,7 @@ import os
 import pytest
 
 from dashboard.state.library import Library
-from dashboard.state.workspace import MOST_UNDO_STEPS, Workspace
+from dashboard.state.workspace import MAX_UNDO_STEPS, Workspace
 from fave_core import InputError, Scenario, load_scenario, save_scenario, scaled
 
 EXAMPLE = "example.five-node"
@@ -62,9 +62,9 @@ def test_undo_and_redo_are_saved_and_keep_the_name(library, workspace):
 def test_undo_is_bounded_and_an_edit_that_changes_nothing_is_no_step(workspace):
     grow(workspace, 1)
     assert (workspace.undo_label, workspace.key) == (None, EXAMPLE)
-    for _ in range(MOST_UNDO_STEPS + 3):
+    for _ in range(MAX_UNDO_STEPS + 3):
         grow(workspace)
-    for _ in range(MOST_UNDO_STEPS + 3):
+    for _ in range(MAX_UNDO_STEPS + 3):
         workspace.undo()
     assert workspace.scenario.flows == scaled(load_scenario("five-node"), demand_scale=8).flows
 

@@ -80,7 +80,7 @@ def test_intervals_hold_on_congested_networks_however_early_the_run_ends(probabi
 
 
 def test_intervals_hold_and_beat_monte_carlos_where_cuts_are_told_by_connectivity(monkeypatch):
-    monkeypatch.setattr(cuts, "SLOW_STATE", 0)
+    monkeypatch.setattr(cuts, "SLOW_STATE_SECONDS", 0)
     held, narrower = [], []
     for seed in range(12):
         given = random_network(seed, nodes=9, links=15, probabilities=(0.1, 0.3), routing="ecmp")

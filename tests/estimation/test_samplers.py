@@ -15,7 +15,7 @@ from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.samplers import SAMPLERS, SeedFamily
 from fave_core.estimation.seed_store import SeedStore, TooManySeeds, minimal
 from fave_core.estimation.unions import union
-from fave_core.workers import plain_run
+from fave_core.workers import single_threaded_run
 from tests.support import plain
 from tests.support.networks import random_network
 
@@ -57,7 +57,7 @@ def test_a_sampler_draws_from_its_density_which_sums_to_one_and_covers_every_fai
 @pytest.mark.parametrize("method", SAMPLERS)
 @pytest.mark.parametrize("seed", range(6))
 def test_a_mixture_is_unbiased_and_keeps_within_the_papers_variance_bound(method, seed):
-    scenario, run = random_network(seed, nodes=4, links=5), plain_run(1)
+    scenario, run = random_network(seed, nodes=4, links=5), single_threaded_run(1)
     oracle, truth = Oracle(Subject.of(scenario)), np.array(plain.unavailabilities(scenario))
     collection = collect_all(run, oracle)
     mixture = Mixture(run, method, collection, defensive=0)
@@ -97,7 +97,7 @@ def test_a_union_too_large_to_be_exact_is_refused_by_seed_zv_and_estimated_by_se
     family = random_family(1, risks=80, count=300, sizes=(3, 4))
     with pytest.raises(TooManySeeds, match="Use seed-vre"):
         SAMPLERS["seed-zv"](family)
-    value, low, high = union(plain_run(1), family, error=1e-3)
+    value, low, high = union(single_threaded_run(1), family, error=1e-3)
     seen = in_span(family, np.random.default_rng(1).random((200_000, 80)) < family.probabilities).mean()
     assert low < value < high < low + 0.02
     assert low - 0.004 < seen < high + 0.004

@@ -7,7 +7,7 @@ import fave_core as fave
 from fave_core.estimation import samplers
 from fave_core.estimation.flow_study import study_flow
 from fave_core.estimation.seeds import explain_flow
-from fave_core.sentences import seed_story
+from fave_core.sentences import seed_impact
 from tests.support import plain
 from tests.support.networks import network, random_network, reference, reference_scenario, truths, with_bystanders
 
@@ -55,7 +55,7 @@ def test_downtime_by_cause_is_the_plain_models():
 
 def test_seeds_are_told_in_plain_words():
     scenario = network([("A", "B", 10, 0.01), ("A", "C", 10, 0.001), ("C", "B", 2, 0)], [("A", "B", 5, 0.9)])
-    assert [seed_story(story) for story in explain_flow(scenario, "F1").stories] == ["Squeezed on 3 when 1 is down"]
+    assert [seed_impact(impact) for impact in explain_flow(scenario, "F1").impacts] == ["Squeezed on 3 when 1 is down"]
 
 
 @pytest.mark.parametrize("expected", METHODS["rows"], ids=lambda row: str(row["epsilon"]))

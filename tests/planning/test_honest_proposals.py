@@ -11,7 +11,7 @@ from fave_core import sentences
 from fave_core.model import edits
 from fave_core.model.document import scenario_from_document, scenario_to_document
 from fave_core.planning.building import Terms, apply_proposal
-from fave_core.planning.own_proposals import Draft, adopt
+from fave_core.planning.own_proposals import ProposalEditor, adopt
 from tests.support.commands import fave_command
 from tests.support.networks import network
 
@@ -75,12 +75,12 @@ def test_a_new_link_in_the_same_ducts_goes_down_with_them(tmp_path, capsys):
 
 def test_a_new_adjacency_is_as_reliable_as_the_usual_route_not_the_usual_link():
     scenario = edits.set_field(IN_DUCTS, "links", "failure_probability", 0.0)
-    new = Draft(scenario, "Mine", None, None).add_node("C", ["A"]).proposals[0].new_links[0]
+    new = ProposalEditor(scenario, "Mine", None, None).add_node("C", ["A"]).proposals[0].new_links[0]
     assert new.failure_probability == pytest.approx(DUCTS_DOWN)
 
 
 def test_a_stored_link_in_the_same_ducts_follows_renames_and_is_left_out_once_its_neighbour_is_gone():
-    scenario = Draft(IN_DUCTS, "Mine", None, None, same_ducts=True).add_parallel_link("1")
+    scenario = ProposalEditor(IN_DUCTS, "Mine", None, None, same_ducts=True).add_parallel_link("1")
     assert scenario_to_document(scenario)["version"] == 2
     renamed = reopened(edits.rename(scenario, "links", "1", "West"))
     assert apply_proposal(renamed, renamed.proposals[0]).risk_groups[1].links == ("West", "1 +1")
@@ -130,7 +130,9 @@ def test_an_upgrade_is_written_as_version_1_unless_that_would_lose_it():
 
 
 def test_upgrading_a_link_in_a_duct_leaves_its_probability_alone():
-    assert upgraded_link(Draft(IN_DUCTS, "Mine", 40, None).upgrade_link("1")) == replace(IN_DUCTS.links[0], capacity=40)
+    assert upgraded_link(ProposalEditor(IN_DUCTS, "Mine", 40, None).upgrade_link("1")) == replace(
+        IN_DUCTS.links[0], capacity=40
+    )
 
 
 def test_the_papers_terms_follow_the_abilene_example_and_not_its_name():

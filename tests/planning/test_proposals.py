@@ -7,8 +7,8 @@ import pytest
 import fave_core as fave
 from fave_core.estimation.comparison import compare, flow_changes
 from fave_core.planning import optimiser
-from fave_core.planning.building import Builder, Terms, apply_proposal
-from fave_core.planning.own_proposals import Draft, adopt
+from fave_core.planning.building import LinkBuilder, Terms, apply_proposal
+from fave_core.planning.own_proposals import ProposalEditor, adopt
 from fave_core.planning.proposals import cheapest_plan
 from tests.support import plain
 from tests.support.networks import network, random_network, reference, reference_scenario
@@ -73,11 +73,11 @@ def test_abilenes_proposals():
 
 
 @pytest.mark.parametrize("name", ["small-shortest-path", "small-ecmp", "small-latency"])
-@pytest.mark.parametrize("most_plans", [260, 50], ids=["every plan", "greedy"])
-def test_the_optimiser_meets_as_many_targets_as_trying_every_plan(name, most_plans, monkeypatch):
-    monkeypatch.setattr(optimiser, "MOST_PLANS", most_plans)
+@pytest.mark.parametrize("max_plans", [260, 50], ids=["every plan", "greedy"])
+def test_the_optimiser_meets_as_many_targets_as_trying_every_plan(name, max_plans, monkeypatch):
+    monkeypatch.setattr(optimiser, "MAX_PLANS", max_plans)
     scenario = reference_scenario(name)
-    builder = Builder(scenario, Terms())
+    builder = LinkBuilder(scenario, Terms())
     plans = [links for size in range(3) for links in itertools.combinations_with_replacement(scenario.links, size)]
     best = max(
         fave.estimate(apply_proposal(scenario, builder.proposal("P", map(builder.beside, links))), "exact").count(
@@ -87,7 +87,7 @@ def test_the_optimiser_meets_as_many_targets_as_trying_every_plan(name, most_pla
     )
     result = fave.plan(scenario, 2)
     assert result.proposals[4].targets_met == best
-    assert result.proved_best == (most_plans > len(plans) or best == len(scenario.flows))
+    assert result.proved_best == (max_plans > len(plans) or best == len(scenario.flows))
 
 
 def test_a_feasible_scenario_needs_nothing_and_is_ranked_over_all_flows():
@@ -131,9 +131,9 @@ def test_unlimited_capacities_can_be_planned():
 
 
 def test_own_proposals_are_kept_compared_and_adopted():
-    scenario = Draft(CHAIN, "Ring", 5, 0.001).add_node("E", ["A", "D"])
-    scenario = Draft(scenario, "Ring", 20, None).upgrade_link("2")
-    scenario = Draft(scenario, "Twin", None, None).add_parallel_link("3")
+    scenario = ProposalEditor(CHAIN, "Ring", 5, 0.001).add_node("E", ["A", "D"])
+    scenario = ProposalEditor(scenario, "Ring", 20, None).upgrade_link("2")
+    scenario = ProposalEditor(scenario, "Twin", None, None).add_parallel_link("3")
     assert [(each.name, each.targets_met) for each in fave.plan(scenario, optimise=False).proposals[4:]] == [
         ("Ring", 2),
         ("Twin", 1),
@@ -148,7 +148,7 @@ def test_own_proposals_are_kept_compared_and_adopted():
 
 
 def test_common_random_numbers_give_an_untouched_flow_the_very_same_figure():
-    twin = Draft(ABILENE, "Twin", 2500, 0.01).add_parallel_link("ATLA-M5>ATLAng").proposals[0]
+    twin = ProposalEditor(ABILENE, "Twin", 2500, 0.01).add_parallel_link("ATLA-M5>ATLAng").proposals[0]
     changes = {each.after.name: each for each in flow_changes(*compare([ABILENE, apply_proposal(ABILENE, twin)]))}
     assert changes["ATLA-M5 to ATLAng"].direction == "gains"
     assert changes["ATLAng to ATLA-M5"].before == changes["ATLAng to ATLA-M5"].after

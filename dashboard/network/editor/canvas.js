@@ -1,6 +1,6 @@
 // Draws the network. Names only ever go into textContent and data attributes, so they stay text.
-const MOST_LABELS = 120;
-const MOST_LABEL_LETTERS = 22;
+const MAX_LABELS = 120;
+const MAX_LABEL_LETTERS = 22;
 const LANE_PIXELS = 12;
 const FIT_MARGIN = 42;
 
@@ -36,7 +36,7 @@ class Canvas {
       const letters = [...node.name];
       const label = svgElement(group, "text");
       label.textContent =
-        letters.length > MOST_LABEL_LETTERS ? `${letters.slice(0, MOST_LABEL_LETTERS - 1).join("")}…` : node.name;
+        letters.length > MAX_LABEL_LETTERS ? `${letters.slice(0, MAX_LABEL_LETTERS - 1).join("")}…` : node.name;
       return { label };
     });
     this.byImportance = [...this.nodes].sort((a, b) => b.degree - a.degree);
@@ -142,7 +142,7 @@ class Canvas {
   placeLabels(visible, radius) {
     const taken = visible.map(({ at }) => ({ ...at, halfWidth: radius, halfHeight: radius }));
     for (const node of this.nodes) node.label.style.display = "none";
-    for (const node of visible.slice(0, MOST_LABELS)) {
+    for (const node of visible.slice(0, MAX_LABELS)) {
       const [halfWidth, halfHeight] = [node.label.textContent.length * 3.7, 7];
       const [across, up] = [halfWidth + radius + 3, halfHeight + radius + 2];
       const crossings = ([x, y]) => node.headings.filter(([dx, dy]) => x * dx + y * dy > (x ? 0.75 : 0.3)).length;

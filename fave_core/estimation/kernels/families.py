@@ -19,7 +19,7 @@ class Family(NamedTuple):
     probabilities: Floats
 
 
-class Builder(NamedTuple):
+class DiagramScratch(NamedTuple):
     nodes: Records  # risk, down, up, chance, key; a decision diagram, children before parents
     slots: Integers
     frames: Records  # start, count, risk, key, down
@@ -65,12 +65,14 @@ def _condition(members: Records, seeds: Integers, risk: int, down: bool, result:
 
 
 @inlined
-def _guess(members: Records, seeds: Integers, by_sum: bool) -> float:
+def _approximate_failure_probability(members: Records, seeds: Integers, by_sum: bool) -> float:
     """P[the flow fails], roughly: SEED-VRE's sum over the conditional SEEDs, or SEED-BRE's largest."""
-    guess = 0.0
+    approximation = 0.0
     for k in range(len(seeds)):
-        guess = guess + members[seeds[k]].chance if by_sum else max(guess, members[seeds[k]].chance)
-    return guess
+        approximation = (
+            approximation + members[seeds[k]].chance if by_sum else max(approximation, members[seeds[k]].chance)
+        )
+    return approximation
 
 
 @kernel
@@ -89,65 +91,68 @@ def walk_sequentially(
             if_down = scratch[spare, : _condition(members, seeds, risk, ratio >= 0, scratch[spare])]
             if_up = scratch[spare + 1, : _condition(members, seeds, risk, ratio < 0, scratch[spare + 1])]
             p = family.probabilities[risk]
-            guess_down, guess_up = _guess(members, if_down, by_sum), _guess(members, if_up, by_sum)
-            total = p * guess_down + (1 - p) * guess_up
+            if_down_probability, if_up_probability = (
+                _approximate_failure_probability(members, if_down, by_sum),
+                _approximate_failure_probability(members, if_up, by_sum),
+            )
+            total = p * if_down_probability + (1 - p) * if_up_probability
             if len(uniforms):
-                states[row, risk] = uniforms[row, risk] * total < p * guess_down
-            ratio *= (guess_down if states[row, risk] else guess_up) / total
+                states[row, risk] = uniforms[row, risk] * total < p * if_down_probability
+            ratio *= (if_down_probability if states[row, risk] else if_up_probability) / total
             seeds, spare = if_down if states[row, risk] else if_up, 2 - spare
             risk = _first_risk(members, seeds)
         ratios[row] = ratio
 
 
 @inlined
-def _slot(builder: Builder, key: int) -> int:
-    slot = (key >> 20) & (len(builder.slots) - 1)
-    while builder.slots[slot] and builder.nodes[builder.slots[slot]].key != key:
-        slot = (slot + 1) & (len(builder.slots) - 1)
+def _slot(scratch: DiagramScratch, key: int) -> int:
+    slot = (key >> 20) & (len(scratch.slots) - 1)
+    while scratch.slots[slot] and scratch.nodes[scratch.slots[slot]].key != key:
+        slot = (slot + 1) & (len(scratch.slots) - 1)
     return slot
 
 
 @inlined
-def _open_frame(family: Family, builder: Builder, depth: int, start: int, count: int) -> int:
+def _open_frame(family: Family, scratch: DiagramScratch, depth: int, start: int, count: int) -> int:
     """The node for the conditional SEEDs at `positions[start:]` if it is known. If not, set them up as a frame."""
-    seeds, key = builder.positions[start : start + count], ZERO
+    seeds, key = scratch.positions[start : start + count], ZERO
     risk = _first_risk(family.members, seeds)
     if risk == END:
         return CERTAIN if count else IMPOSSIBLE
     for k in range(count):
         key += family.members[seeds[k]].key
-    frame = builder.frames[depth]
+    frame = scratch.frames[depth]
     frame.start, frame.count, frame.risk, frame.key, frame.down = start, count, risk, key, UNKNOWN
-    return builder.slots[_slot(builder, key)] or UNKNOWN
+    return scratch.slots[_slot(scratch, key)] or UNKNOWN
 
 
 @kernel
-def build_diagram(family: Family, builder: Builder, most_steps: int) -> int:
-    """Pivot on the first risk and memoise, depth first. Returns the root, or UNKNOWN past `most_steps`."""
+def build_diagram(family: Family, scratch: DiagramScratch, max_steps: int) -> int:
+    """Pivot on the first risk and memoise, depth first. Returns the root, or UNKNOWN past `max_steps`."""
     for k in range(len(family.seeds)):
-        builder.positions[k] = family.seeds[k]
-    builder.nodes[CERTAIN].chance = 1.0
+        scratch.positions[k] = family.seeds[k]
+    scratch.nodes[CERTAIN].chance = 1.0
     depth, size, start, count = ZERO, 2, ZERO, len(family.seeds)
     while True:
-        result = _open_frame(family, builder, depth, start, count)
+        result = _open_frame(family, scratch, depth, start, count)
         depth += result == UNKNOWN
-        while depth and result != UNKNOWN and builder.frames[depth - 1].down != UNKNOWN:
+        while depth and result != UNKNOWN and scratch.frames[depth - 1].down != UNKNOWN:
             depth -= 1
-            frame, node = builder.frames[depth], builder.nodes[size]
+            frame, node = scratch.frames[depth], scratch.nodes[size]
             node.risk, node.key, node.down, node.up = frame.risk, frame.key, frame.down, result
             p = family.probabilities[frame.risk]
-            node.chance = p * builder.nodes[node.down].chance + (1 - p) * builder.nodes[node.up].chance
-            builder.slots[_slot(builder, frame.key)] = result = size
+            node.chance = p * scratch.nodes[node.down].chance + (1 - p) * scratch.nodes[node.up].chance
+            scratch.slots[_slot(scratch, frame.key)] = result = size
             size += 1
         if not depth:
             return result
-        frame = builder.frames[depth - 1]
+        frame = scratch.frames[depth - 1]
         frame.down, start = result, frame.start + frame.count
-        most_steps -= frame.count
-        if most_steps < 0 or size + depth >= len(builder.nodes):
+        max_steps -= frame.count
+        if max_steps < 0 or size + depth >= len(scratch.nodes):
             return UNKNOWN
-        seeds = builder.positions[frame.start : start]
-        count = _condition(family.members, seeds, frame.risk, result == UNKNOWN, builder.positions[start:])
+        seeds = scratch.positions[frame.start : start]
+        count = _condition(family.members, seeds, frame.risk, result == UNKNOWN, scratch.positions[start:])
 
 
 @kernel

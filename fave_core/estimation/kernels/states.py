@@ -17,7 +17,7 @@ from fave_core.heap import drop_first, push
 NEVER = np.iinfo(np.int64).max
 
 
-class Ladder(NamedTuple):
+class RiskOrder(NamedTuple):
     risk: Integers  # by position
     log_odds: Floats
     hazard: Floats  # -log P[no failure from this position on]; one longer than the others
@@ -31,45 +31,47 @@ class Listing(NamedTuple):
 
 
 class Tail(NamedTuple):
-    ladder: Ladder
+    risk_order: RiskOrder
     states: Records
     branches: Records
     cumulative_mass: Floats
 
 
 @inlined
-def _add_branch(ladder: Ladder, listing: Listing, number: int, prefix: int, position: int) -> None:
+def _add_branch(risk_order: RiskOrder, listing: Listing, number: int, prefix: int, position: int) -> None:
     branch = listing.branches[number]
     branch.prefix, branch.position, branch.mass, branch.split_by = prefix, position, 0.0, -1
-    if position < len(ladder.risk):
-        log_probability, hazard = listing.states[prefix].log_probability, ladder.hazard[position]
+    if position < len(risk_order.risk):
+        log_probability, hazard = listing.states[prefix].log_probability, risk_order.hazard[position]
         branch.mass, branch.split_by = math.exp(log_probability + hazard) * -math.expm1(-hazard), NEVER
-        listing.sizes[1] = push(listing.heap, listing.sizes[1], -log_probability - ladder.log_odds[position], number)
+        listing.sizes[1] = push(
+            listing.heap, listing.sizes[1], -log_probability - risk_order.log_odds[position], number
+        )
 
 
 @kernel
-def list_states(ladder: Ladder, listing: Listing, wanted: int) -> None:
+def list_states(risk_order: RiskOrder, listing: Listing, wanted: int) -> None:
     while listing.sizes[0] < wanted and (listing.sizes[1] or not listing.sizes[0]):
         number = listing.sizes[0]
         listing.sizes[0] += 1
         state = listing.states[number]
-        state.prefix, state.position, state.log_probability = 0, -1, -ladder.hazard[0]
+        state.prefix, state.position, state.log_probability = 0, -1, -risk_order.hazard[0]
         if number:
             branch = listing.branches[listing.heap[0].node]
             state.log_probability = -listing.heap[0].distance
             listing.sizes[1] = drop_first(listing.heap, listing.sizes[1])
             state.prefix, state.position, branch.split_by = branch.prefix, branch.position, number
         for twin in range(2):
-            position = state.position + 1 if number or not twin else len(ladder.risk)
-            _add_branch(ladder, listing, 2 * number + twin, state.prefix if twin else number, position)
+            position = state.position + 1 if number or not twin else len(risk_order.risk)
+            _add_branch(risk_order, listing, 2 * number + twin, state.prefix if twin else number, position)
 
 
 @kernel
-def spell_out(ladder: Ladder, states: Records, first: int, flags: Bools) -> None:
+def write_state_flags(risk_order: RiskOrder, states: Records, first: int, flags: Bools) -> None:
     for row in range(len(flags)):
         number = first + row
         while number:
-            flags[row, ladder.risk[states[number].position]] = True
+            flags[row, risk_order.risk[states[number].position]] = True
             number = states[number].prefix
 
 
@@ -92,15 +94,15 @@ def draw_risks(tail: Tail, rng: np.random.Generator, down: Integers) -> int:
         middle = (low + high) >> 1
         reached = tail.cumulative_mass[middle] > mass
         low, high = low if reached else middle + 1, middle if reached else high
-    number, position, hazard, count = tail.branches[low].prefix, tail.branches[low].position, tail.ladder.hazard, 0
+    number, position, hazard, count = tail.branches[low].prefix, tail.branches[low].position, tail.risk_order.hazard, 0
     while number:
-        down[count] = tail.ladder.risk[tail.states[number].position]
+        down[count] = tail.risk_order.risk[tail.states[number].position]
         count += 1
         number = tail.states[number].prefix
     wait = -math.log1p(rng.random() * math.expm1(-hazard[position]))
     while True:
         position = _next_failure(hazard, position, wait) + 1
-        down[count] = tail.ladder.risk[position - 1]
+        down[count] = tail.risk_order.risk[position - 1]
         count += 1
         wait = -math.log1p(-rng.random())
         if wait >= hazard[position]:

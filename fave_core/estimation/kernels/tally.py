@@ -21,7 +21,7 @@ def add_weights(marked: Bits, weights: Floats, totals: Floats) -> None:
 
 
 @kernel
-def count_outcomes(failed: Bits, explained: Bits, counts: Floats, has_news: Bools) -> None:
+def count_outcomes(failed: Bits, explained: Bits, counts: Floats, reveals_seed: Bools) -> None:
     """Count, by flow, the failures, those with no SEED, and the rescues; and mark the states with the second kind."""
     for state in range(len(failed)):
         for word in range(failed.shape[1]):
@@ -30,7 +30,7 @@ def count_outcomes(failed: Bits, explained: Bits, counts: Floats, has_news: Bool
                 add_to_marked(counts[0], word, fails, 1.0)
                 add_to_marked(counts[1], word, fails & ~has_seed, 1.0)
                 add_to_marked(counts[2], word, has_seed & ~fails, 1.0)
-                has_news[state] |= fails & ~has_seed != 0
+                reveals_seed[state] |= fails & ~has_seed != 0
 
 
 @kernel

@@ -26,7 +26,7 @@ class Graph(NamedTuple):
     link_arcs: Integers  # [link, direction], NONE for the way back of a one-way link
     element_links: Integers
     element_start: Integers
-    splits: bool  # ECMP
+    ecmp: bool  # ECMP
 
 
 class Traffic(NamedTuple):
@@ -44,14 +44,14 @@ class Outage(NamedTuple):
     metric: Floats  # infinite for an arc that is down
     capacity: Floats
     latency: Floats
-    dead_arcs: Integers
-    sizes: Records  # one row: down_links, dead_arcs, latency_changed
+    down_arcs: Integers
+    sizes: Records  # one row: down_links, down_arcs, latency_changed
 
 
 class Baseline(NamedTuple):
     """The routes with no failure: a tree for each target, or with ECMP an acyclic graph."""
 
-    places: Records  # [target, node]; see `new_places`
+    route_entries: Records  # [target, node]; see `new_route_entries`
     order: Integers  # [target, rank] -> node, farthest first, then NONE
     load: Floats
     disconnected: Bits
@@ -61,14 +61,14 @@ class Baseline(NamedTuple):
 class Routes(NamedTuple):
     """The routes in the current state, and the scratch space for repairing them."""
 
-    places: Records
+    route_entries: Records
     load: Floats
     slow: Bits
     undo: Records  # target, node: the places that differ from the baseline
     undo_size: Integers
     nodes: Records  # hops_left, changed, lost, value
-    changed: Integers
-    lost: Integers
+    affected: Integers
+    orphaned: Integers
     settled: Integers
     heap: Records  # distance, node
     dirty: Bits  # by rank: nodes with a change of load to pass on
@@ -77,14 +77,14 @@ class Routes(NamedTuple):
 class Sharing(NamedTuple):
     """Scratch space for sharing out the overloaded arcs."""
 
-    hot: Records  # arc, start, end, rising, left, weight
+    overloaded: Records  # arc, start, end, rising, left, weight
     crossings: Records  # flow, hot, next, share
     crossing_flows: Bits
     queue: Integers
     flows: Records  # first_crossing, frozen, rate
 
 
-class Augmenting(NamedTuple):
+class MaxFlowScratch(NamedTuple):
     """Scratch space for one maximum flow."""
 
     flow: Floats
@@ -92,12 +92,13 @@ class Augmenting(NamedTuple):
     queue: Integers
 
 
-def new_places(targets: int, nodes: int) -> Records:
-    """A node's place on the way to a target: `fan` next hops of which `hop` is the first, the traffic that starts
-    there (`own`) and that leaves it (`through`), and its `rank` in the baseline's order."""
+def new_route_entries(targets: int, nodes: int) -> Records:
+    """A node's place on the way to a target: `next_hop_count` next hops of which `first_hop` is the first, the
+    traffic that starts there (`local_demand`) and that leaves it (`total_load`),
+    and its `rank` in the baseline's order."""
     whole, real = np.int32, np.float64
-    fields = {"distance": real, "own": real, "through": real, "hop": whole, "first_flow": whole}
-    return records((targets, nodes), **fields, fan=np.uint32, rank=np.uint32)
+    fields = {"distance": real, "local_demand": real, "total_load": real, "first_hop": whole, "first_flow": whole}
+    return records((targets, nodes), **fields, next_hop_count=np.uint32, rank=np.uint32)
 
 
 def new_outage(graph: Graph) -> Outage:
@@ -109,22 +110,22 @@ def new_outage(graph: Graph) -> Outage:
         metric=graph.arcs["metric"].copy(),
         capacity=np.add.reduceat(graph.members["capacity"], first_members),
         latency=np.maximum.reduceat(graph.members["latency"], first_members),
-        dead_arcs=np.zeros(arcs, np.uint32),
-        sizes=records(1, down_links=np.int64, dead_arcs=np.int64, latency_changed=np.bool_),
+        down_arcs=np.zeros(arcs, np.uint32),
+        sizes=records(1, down_links=np.int64, down_arcs=np.int64, latency_changed=np.bool_),
     )
 
 
 def new_routes(graph: Graph, baseline: Baseline) -> Routes:
-    nodes = baseline.places.shape[1]
+    nodes = baseline.route_entries.shape[1]
     return Routes(
-        places=baseline.places.copy(),
+        route_entries=baseline.route_entries.copy(),
         load=baseline.load.copy(),
         slow=baseline.slow.copy(),
-        undo=records(baseline.places.size, target=np.uint32, node=np.uint32),
+        undo=records(baseline.route_entries.size, target=np.uint32, node=np.uint32),
         undo_size=np.zeros(1, np.int64),
-        nodes=records(nodes, value=np.float64, hops_left=np.int32, changed=np.bool_, lost=np.bool_),
-        changed=np.zeros(nodes, np.uint32),
-        lost=np.zeros(nodes + 1, np.uint32),
+        nodes=records(nodes, value=np.float64, hops_left=np.int32, affected=np.bool_, orphaned=np.bool_),
+        affected=np.zeros(nodes, np.uint32),
+        orphaned=np.zeros(nodes + 1, np.uint32),
         settled=np.zeros(nodes, np.uint32),
         heap=records(nodes + len(graph.arcs), distance=np.float64, node=np.uint32),
         dirty=np.zeros(word_count(nodes), np.uint64),
@@ -134,14 +135,16 @@ def new_routes(graph: Graph, baseline: Baseline) -> Routes:
 def new_sharing(graph: Graph, traffic: Traffic, crossings: int) -> Sharing:
     flows, whole = len(traffic.flows), np.int64
     return Sharing(
-        hot=records(len(graph.arcs), arc=whole, start=whole, end=whole, rising=whole, left=float, weight=float),
-        crossings=records(crossings, share=np.float64, flow=np.uint32, hot=np.uint32, next=np.int32),
+        overloaded=records(
+            len(graph.arcs), arc=whole, start=whole, end=whole, active_flows=whole, remaining=float, weight=float
+        ),
+        crossings=records(crossings, share=np.float64, flow=np.uint32, overloaded=np.uint32, next=np.int32),
         crossing_flows=np.zeros(word_count(flows), np.uint64),
         queue=np.zeros(flows, np.uint32),
         flows=records(flows, rate=np.float64, first_crossing=np.int32, frozen=np.bool_),
     )
 
 
-def new_augmenting(graph: Graph) -> Augmenting:
+def new_max_flow_scratch(graph: Graph) -> MaxFlowScratch:
     nodes = len(graph.out_start) - 1
-    return Augmenting(np.zeros(len(graph.arcs)), np.zeros(nodes, np.int64), np.zeros(nodes, np.uint32))
+    return MaxFlowScratch(np.zeros(len(graph.arcs)), np.zeros(nodes, np.int64), np.zeros(nodes, np.uint32))

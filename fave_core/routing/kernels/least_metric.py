@@ -3,15 +3,15 @@
 from fave_core.compiled import Bits, Bools, Floats, Integers, Records, inlined, kernel
 from fave_core.routing.kernels.arrays import CONGESTED, LATENCY, NONE, Baseline, Graph, Outage, Routes, Sharing, Traffic
 from fave_core.routing.kernels.outage import enter_state
-from fave_core.routing.kernels.sharing import find_hot_arcs, list_crossings, share_out
+from fave_core.routing.kernels.sharing import allocate_fair_rates, find_overloaded_arcs, list_crossings
 from fave_core.routing.kernels.trees import (
-    find_changed,
-    forwards,
+    find_affected_nodes,
+    is_next_hop,
     mark_disconnected,
     mark_slow,
-    reload,
-    settle,
-    withdraw,
+    reroute_traffic,
+    run_dijkstra,
+    withdraw_traffic,
 )
 
 
@@ -19,34 +19,34 @@ from fave_core.routing.kernels.trees import (
 def build_baseline(graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, baseline: Baseline) -> None:
     """Route from nothing, as a repair in which every node but the target is lost. Fills `routes` too."""
     for target in range(len(traffic.targets)):
-        tree, order, root = routes.places[target], baseline.order[target], traffic.targets[target].node
-        lost = 0
+        tree, order, root = routes.route_entries[target], baseline.order[target], traffic.targets[target].node
+        orphaned = 0
         for node in range(len(tree)):
             if node != root:
-                routes.nodes[node].lost, routes.lost[lost] = True, node
-                lost += 1
-        settled = settle(graph, outage, routes, tree, lost)
+                routes.nodes[node].orphaned, routes.orphaned[orphaned] = True, node
+                orphaned += 1
+        settled = run_dijkstra(graph, outage, routes, tree, orphaned)
         for rank in range(settled + 1):
             order[rank] = routes.settled[settled - 1 - rank] if rank < settled else root
             tree[order[rank]].rank = rank
-        reload(graph, outage, routes, tree, order, settled)
-        mark_disconnected(traffic, routes, tree, lost, baseline.disconnected)
+        reroute_traffic(graph, outage, routes, tree, order, settled)
+        mark_disconnected(traffic, routes, tree, orphaned, baseline.disconnected)
         mark_slow(graph, traffic, outage, routes, tree, order, settled)
-        _clear_marks(routes, routes.lost, lost)
+        _clear_marks(routes, routes.orphaned, orphaned)
 
 
 @inlined
 def _clear_marks(routes: Routes, nodes: Integers, count: int) -> None:
     for k in range(count):
         mark = routes.nodes[nodes[k]]
-        mark.value, mark.hops_left, mark.changed, mark.lost = 0.0, 0, False, False
+        mark.value, mark.hops_left, mark.affected, mark.orphaned = 0.0, 0, False, False
 
 
 @inlined
 def _restore(baseline: Baseline, routes: Routes, failed: Bits) -> None:
     for k in range(routes.undo_size[0]):
         target, node = routes.undo[k].target, routes.undo[k].node
-        routes.places[target, node] = baseline.places[target, node]
+        routes.route_entries[target, node] = baseline.route_entries[target, node]
     routes.undo_size[0] = 0
     for arc in range(len(routes.load)):
         routes.load[arc] = baseline.load[arc]
@@ -57,22 +57,22 @@ def _restore(baseline: Baseline, routes: Routes, failed: Bits) -> None:
 @inlined
 def _repair(graph: Graph, traffic: Traffic, baseline: Baseline, outage: Outage, routes: Routes, failed: Bits) -> None:
     for target in range(len(traffic.targets)):
-        tree, order = routes.places[target], baseline.order[target]
-        changed, lost = find_changed(graph, outage, routes, tree)
-        if not changed and not outage.sizes[0].latency_changed:
+        tree, order = routes.route_entries[target], baseline.order[target]
+        affected, orphaned = find_affected_nodes(graph, outage, routes, tree)
+        if not affected and not outage.sizes[0].latency_changed:
             continue
-        for k in range(changed):
+        for k in range(affected):
             entry = routes.undo[routes.undo_size[0] + k]
-            entry.target, entry.node = target, routes.changed[k]
-        routes.undo_size[0] += changed
-        withdraw(graph, outage, routes, tree, changed)
-        settled = settle(graph, outage, routes, tree, lost)
-        reload(graph, outage, routes, tree, order, settled)
-        if settled < lost:
-            mark_disconnected(traffic, routes, tree, lost, failed)
+            entry.target, entry.node = target, routes.affected[k]
+        routes.undo_size[0] += affected
+        withdraw_traffic(graph, outage, routes, tree, affected)
+        settled = run_dijkstra(graph, outage, routes, tree, orphaned)
+        reroute_traffic(graph, outage, routes, tree, order, settled)
+        if settled < orphaned:
+            mark_disconnected(traffic, routes, tree, orphaned, failed)
         if traffic.targets[target].has_limits:
             mark_slow(graph, traffic, outage, routes, tree, order, settled)
-        _clear_marks(routes, routes.changed, changed)
+        _clear_marks(routes, routes.affected, affected)
 
 
 @kernel
@@ -97,11 +97,11 @@ def route_states(
         _restore(baseline, routes, row)
         enter_state(graph, outage, states[k], elements)
         _repair(graph, traffic, baseline, outage, routes, row)
-        hot_count = find_hot_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
-        if hot_count:
-            if not list_crossings(graph, traffic, outage, routes, sharing, hot_count):
+        overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
+        if overloaded_count:
+            if not list_crossings(graph, traffic, outage, routes, sharing, overloaded_count):
                 return k
-            share_out(traffic, sharing, hot_count, row)
+            allocate_fair_rates(traffic, sharing, overloaded_count, row)
         if last_cause >= LATENCY:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]
@@ -113,13 +113,13 @@ def carry(graph: Graph, outage: Outage, tree: Records, farthest_first: Integers,
     """Add to `load` what the nodes send towards one target. `sent` gathers what passes through each."""
     for k in range(len(farthest_first)):
         node = farthest_first[k]
-        if tree[node].hop == NONE or sent[node] == 0:
+        if tree[node].first_hop == NONE or sent[node] == 0:
             continue
         for arc in range(graph.out_start[node], graph.out_start[node + 1]):
             head = graph.arcs[arc].head
-            if forwards(tree, node, head, arc, outage.metric[arc]):
-                load[arc] += sent[node] / tree[node].fan
-                sent[head] += sent[node] / tree[node].fan
+            if is_next_hop(tree, node, head, arc, outage.metric[arc]):
+                load[arc] += sent[node] / tree[node].next_hop_count
+                sent[head] += sent[node] / tree[node].next_hop_count
 
 
 @kernel
@@ -131,6 +131,6 @@ def find_moved(
         node = nearest_first[k]
         for arc in range(graph.out_start[node], graph.out_start[node + 1]):
             head = graph.arcs[arc].head
-            used = forwards(after, node, head, arc, outage.metric[arc])
-            if used != forwards(before, node, head, arc, graph.arcs[arc].metric) or (used and moved[head]):
+            used = is_next_hop(after, node, head, arc, outage.metric[arc])
+            if used != is_next_hop(before, node, head, arc, graph.arcs[arc].metric) or (used and moved[head]):
                 moved[node] = True

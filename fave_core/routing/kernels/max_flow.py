@@ -3,7 +3,7 @@
 import numpy as np
 
 from fave_core.compiled import ONE, Bits, Bools, Floats, Integers, Records, inlined, kernel, lowest_item, set_bit
-from fave_core.routing.kernels.arrays import CONGESTED, TOLERANCE, Augmenting, Graph, Outage
+from fave_core.routing.kernels.arrays import CONGESTED, TOLERANCE, Graph, MaxFlowScratch, Outage
 from fave_core.routing.kernels.outage import enter_state
 
 # `reached_by` holds arc + 1 for an arc followed along its way, and -(arc + 1) for one whose flow is pushed back.
@@ -13,7 +13,7 @@ ROUNDING = 1e-12
 
 
 @inlined
-def _search(graph: Graph, capacity: Floats, work: Augmenting, start: int, goal: int, towards_start: bool) -> bool:
+def _search(graph: Graph, capacity: Floats, work: MaxFlowScratch, start: int, goal: int, towards_start: bool) -> bool:
     """Breadth-first search of the residual graph, or of its reverse."""
     work.reached_by[:] = UNREACHED
     work.reached_by[start], work.queue[0] = START, start
@@ -36,7 +36,7 @@ def _search(graph: Graph, capacity: Floats, work: Augmenting, start: int, goal: 
 
 
 @inlined
-def _augment(graph: Graph, capacity: Floats, work: Augmenting, target: int, amount: float) -> float:
+def _augment(graph: Graph, capacity: Floats, work: MaxFlowScratch, target: int, amount: float) -> float:
     """Send up to `amount` along the path just found, and say how much went."""
     for sending in range(2):
         step = work.reached_by[target]
@@ -53,7 +53,9 @@ def _augment(graph: Graph, capacity: Floats, work: Augmenting, target: int, amou
 
 
 @kernel
-def send_most(graph: Graph, capacity: Floats, work: Augmenting, source: int, target: int, wanted: float) -> float:
+def push_max_flow(
+    graph: Graph, capacity: Floats, work: MaxFlowScratch, source: int, target: int, wanted: float
+) -> float:
     """The maximum flow, up to `wanted`; 0 only where there is no path. Leaves the flow in `work.flow`."""
     work.flow[:] = 0.0
     sent = 0.0
@@ -63,23 +65,25 @@ def send_most(graph: Graph, capacity: Floats, work: Augmenting, source: int, tar
 
 
 @inlined
-def _fails(graph: Graph, outage: Outage, work: Augmenting, flow: Records, last_cause: int) -> bool:
+def _fails(graph: Graph, outage: Outage, work: MaxFlowScratch, flow: Records, last_cause: int) -> bool:
     # A zero demand still needs a path.
     wanted = max(flow.demand, 1e-300)
-    sent = send_most(graph, outage.capacity, work, flow.source, flow.target, wanted)
+    sent = push_max_flow(graph, outage.capacity, work, flow.source, flow.target, wanted)
     return sent == 0 or (last_cause >= CONGESTED and sent < flow.demand * (1 - TOLERANCE))
 
 
 @kernel
-def find_witnesses(graph: Graph, flows: Records, outage: Outage, work: Augmenting, users: Bits, suspects: Bits) -> None:
+def find_serving_arcs(
+    graph: Graph, flows: Records, outage: Outage, work: MaxFlowScratch, flows_on_arc: Bits, never_served: Bits
+) -> None:
     """Note the arcs that serve each flow with no failure: while they are whole, it is served.
     A flow that is not served even then is always a suspect."""
     for k in range(len(flows)):
         if _fails(graph, outage, work, flows[k], CONGESTED):
-            set_bit(suspects, k)
+            set_bit(never_served, k)
         for arc in range(len(work.flow)):
             if work.flow[arc] > 0:
-                set_bit(users[arc], k)
+                set_bit(flows_on_arc[arc], k)
 
 
 @kernel
@@ -87,9 +91,9 @@ def judge_states(
     graph: Graph,
     flows: Records,
     outage: Outage,
-    work: Augmenting,
-    users: Bits,
-    suspects: Bits,
+    work: MaxFlowScratch,
+    flows_on_arc: Bits,
+    never_served: Bits,
     states: Bools,
     elements: Integers,
     last_cause: int,
@@ -98,28 +102,28 @@ def judge_states(
     """Mark the flows that fail in each state. `failed` starts empty."""
     for k in range(len(states)):
         enter_state(graph, outage, states[k], elements)
-        for word in range(len(suspects)):
-            doubted = suspects[word]
+        for word in range(len(never_served)):
+            to_check = never_served[word]
             for down in range(2 * outage.sizes[0].down_links):
                 arc = graph.link_arcs[outage.down_links[down >> 1], down & 1]
                 if arc >= 0:
-                    doubted |= users[arc, word]
-            while doubted:
-                flow = flows[lowest_item(doubted, word)]
-                doubted &= doubted - ONE
+                    to_check |= flows_on_arc[arc, word]
+            while to_check:
+                flow = flows[lowest_item(to_check, word)]
+                to_check &= to_check - ONE
                 if _fails(graph, outage, work, flow, last_cause):
                     set_bit(failed[k], flow.index)
 
 
 @kernel
 def score_arcs(
-    graph: Graph, capacity: Floats, work: Augmenting, flows: Records, near: Bools, values: Floats, scores: Floats
+    graph: Graph, capacity: Floats, work: MaxFlowScratch, flows: Records, near: Bools, values: Floats, scores: Floats
 ) -> None:
     """Each flow's maximum flow, and for each arc the number of flows whose maximum grows with its capacity:
     those whose residual graph leads from the source to its tail, and from its head to the target."""
     for k in range(len(flows)):
         source, target = flows[k].source, flows[k].target
-        value = send_most(graph, capacity, work, source, target, np.inf)
+        value = push_max_flow(graph, capacity, work, source, target, np.inf)
         values[flows[k].index] = value
         if value == np.inf:
             continue

@@ -29,7 +29,7 @@ def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) 
 @inlined
 def _refresh_arcs(graph: Graph, outage: Outage) -> None:
     sizes = outage.sizes[0]
-    sizes.dead_arcs, sizes.latency_changed = 0, False
+    sizes.down_arcs, sizes.latency_changed = 0, False
     for k in range(2 * sizes.down_links):
         arc = graph.link_arcs[outage.down_links[k >> 1], k & 1]
         if arc == NONE:
@@ -45,6 +45,6 @@ def _refresh_arcs(graph: Graph, outage: Outage) -> None:
             sizes.latency_changed |= latency != outage.latency[arc]
         elif outage.metric[arc] != np.inf:
             outage.metric[arc] = np.inf
-            outage.dead_arcs[sizes.dead_arcs] = arc
-            sizes.dead_arcs += 1
+            outage.down_arcs[sizes.down_arcs] = arc
+            sizes.down_arcs += 1
         outage.capacity[arc], outage.latency[arc] = capacity, latency

@@ -16,24 +16,24 @@ class Margins(NamedTuple):
     """Row l is for link l alone down, and the last row for no failure."""
 
     load: Floats  # [row, arc]
-    room: Floats  # the least that any arc can still take; minus infinity until the row is filled
+    spare: Floats  # the least that any arc can still take; minus infinity until the row is filled
     ends: Records  # other, index: the flows that start or end at each node
     end_start: Integers
 
 
 @inlined
-def _has_room(graph: Graph, outage: Outage, margins: Margins, row: int) -> bool:
-    if margins.room[row] < 0:
+def _has_spare_capacity(graph: Graph, outage: Outage, margins: Margins, row: int) -> bool:
+    if margins.spare[row] < 0:
         return False
     moved = 0.0
-    for k in range(outage.sizes[0].dead_arcs):
-        moved += margins.load[row, outage.dead_arcs[k]]
-    room = margins.room[row]
+    for k in range(outage.sizes[0].down_arcs):
+        moved += margins.load[row, outage.down_arcs[k]]
+    spare = margins.spare[row]
     for k in range(2 * outage.sizes[0].down_links):
         arc = graph.link_arcs[outage.down_links[k >> 1], k & 1]
         if outage.capacity[arc] > 0:  # A bundle that has lost a member.
-            room = min(room, outage.capacity[arc] * (1 - TOLERANCE) - margins.load[row, arc])
-    return moved <= room
+            spare = min(spare, outage.capacity[arc] * (1 - TOLERANCE) - margins.load[row, arc])
+    return moved <= spare
 
 
 @inlined
@@ -75,9 +75,9 @@ def screen_states(
     labels, stack = scratch[0], scratch[1]
     for k in range(len(states)):
         enter_state(graph, outage, states[k], elements)
-        proved = cuts_only or _has_room(graph, outage, margins, len(margins.room) - 1)
+        proved = cuts_only or _has_spare_capacity(graph, outage, margins, len(margins.spare) - 1)
         for down in range(outage.sizes[0].down_links):
-            proved = proved or _has_room(graph, outage, margins, ZERO + outage.down_links[down])
+            proved = proved or _has_spare_capacity(graph, outage, margins, ZERO + outage.down_links[down])
         unproved[k] = not proved
         if not proved:
             continue

@@ -5,16 +5,16 @@ import numpy as np
 
 from fave_core.compiled import ONE, ZERO, Bits, Records, has_bit, inlined, lowest_item, set_bit
 from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Outage, Routes, Sharing, Traffic
-from fave_core.routing.kernels.trees import forwards
+from fave_core.routing.kernels.trees import is_next_hop
 
 
 @inlined
-def find_hot_arcs(outage: Outage, routes: Routes, sharing: Sharing) -> int:
+def find_overloaded_arcs(outage: Outage, routes: Routes, sharing: Sharing) -> int:
     count = 0
     for arc in range(len(routes.load)):
         # Loads carry rounding from the repair, so an arc that is all but full is shared out too.
         if routes.load[arc] > outage.capacity[arc] * (1 - TOLERANCE) and outage.capacity[arc] > 0:
-            sharing.hot[count].arc, sharing.hot[count].left = arc, outage.capacity[arc]
+            sharing.overloaded[count].arc, sharing.overloaded[count].remaining = arc, outage.capacity[arc]
             count += 1
     return count
 
@@ -22,24 +22,24 @@ def find_hot_arcs(outage: Outage, routes: Routes, sharing: Sharing) -> int:
 @inlined
 def _count_hops_towards(graph: Graph, outage: Outage, routes: Routes, tree: Records, tail: int) -> None:
     """For each node upstream of `tail`, count the next hops that lead there."""
-    routes.lost[0], size = tail, 1
+    routes.orphaned[0], size = tail, 1
     while size:
         size -= 1
-        node = routes.lost[size]
+        node = routes.orphaned[size]
         for k in range(graph.in_start[node], graph.in_start[node + 1]):
             arc, upstream = graph.incoming[k].arc, graph.incoming[k].tail
-            if forwards(tree, upstream, node, arc, outage.metric[arc]):
+            if is_next_hop(tree, upstream, node, arc, outage.metric[arc]):
                 mark = routes.nodes[upstream]
                 mark.hops_left += 1
-                routes.lost[size] = upstream
+                routes.orphaned[size] = upstream
                 size += mark.hops_left == 1
 
 
 @inlined
-def _add_crossings(traffic: Traffic, sharing: Sharing, flow: int, hot: int, share: float, count: int) -> int:
+def _add_crossings(traffic: Traffic, sharing: Sharing, flow: int, overloaded: int, share: float, count: int) -> int:
     while flow != NONE:
         state, crossing = sharing.flows[flow], sharing.crossings[count]
-        crossing.flow, crossing.hot, crossing.share = flow, hot, share
+        crossing.flow, crossing.overloaded, crossing.share = flow, overloaded, share
         crossing.next = state.first_crossing if has_bit(sharing.crossing_flows, flow) else NONE
         state.first_crossing = count
         set_bit(sharing.crossing_flows, flow)
@@ -56,27 +56,27 @@ def _walk_upstream(
     routes: Routes,
     sharing: Sharing,
     tree: Records,
-    hot: int,
+    overloaded: int,
     count: int,
 ) -> int:
     """List one target's flows over a hot arc. A node's share is final once all its next hops have been visited."""
-    tail = graph.arcs[sharing.hot[hot].arc].tail
-    if graph.splits:
+    tail = graph.arcs[sharing.overloaded[overloaded].arc].tail
+    if graph.ecmp:
         _count_hops_towards(graph, outage, routes, tree, tail)
-    routes.lost[0], size, visited = tail, 1, 0
+    routes.orphaned[0], size, visited = tail, 1, 0
     routes.nodes[tail].value = 1.0
     while visited < size:
-        node = routes.lost[visited]
+        node = routes.orphaned[visited]
         visited += 1
-        share = routes.nodes[node].value / tree[node].fan if graph.splits else 1.0
+        share = routes.nodes[node].value / tree[node].next_hop_count if graph.ecmp else 1.0
         routes.nodes[node].value = 0.0
-        count = _add_crossings(traffic, sharing, tree[node].first_flow, hot, share, count)
+        count = _add_crossings(traffic, sharing, tree[node].first_flow, overloaded, share, count)
         for k in range(graph.in_start[node], graph.in_start[node + 1]):
             arc, upstream = graph.incoming[k].arc, graph.incoming[k].tail
-            routes.lost[size] = upstream
-            if not graph.splits:
-                size += tree[upstream].hop == arc
-            elif forwards(tree, upstream, node, arc, outage.metric[arc]):
+            routes.orphaned[size] = upstream
+            if not graph.ecmp:
+                size += tree[upstream].first_hop == arc
+            elif is_next_hop(tree, upstream, node, arc, outage.metric[arc]):
                 mark = routes.nodes[upstream]
                 mark.value += share
                 mark.hops_left -= 1
@@ -86,21 +86,21 @@ def _walk_upstream(
 
 @inlined
 def list_crossings(
-    graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, sharing: Sharing, hot_count: int
+    graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, sharing: Sharing, overloaded_count: int
 ) -> bool:
     """List each flow's share of each hot arc. False where the list needs more room."""
     sharing.crossing_flows[:] = 0
     count = ZERO
-    for hot in range(hot_count):
+    for overloaded in range(overloaded_count):
         if count + len(traffic.flows) > len(sharing.crossings):
             return False
-        arc = sharing.hot[hot].arc
-        sharing.hot[hot].start = count
+        arc = sharing.overloaded[overloaded].arc
+        sharing.overloaded[overloaded].start = count
         for target in range(len(traffic.targets)):
-            tree = routes.places[target]
-            if forwards(tree, graph.arcs[arc].tail, graph.arcs[arc].head, arc, outage.metric[arc]):
-                count = _walk_upstream(graph, traffic, outage, routes, sharing, tree, hot, count)
-        sharing.hot[hot].end = count
+            tree = routes.route_entries[target]
+            if is_next_hop(tree, graph.arcs[arc].tail, graph.arcs[arc].head, arc, outage.metric[arc]):
+                count = _walk_upstream(graph, traffic, outage, routes, sharing, tree, overloaded, count)
+        sharing.overloaded[overloaded].end = count
     return True
 
 
@@ -110,8 +110,8 @@ def _start_rising(sharing: Sharing, flow: int) -> None:
     k = sharing.flows[flow].first_crossing
     while k != NONE:
         crossing = sharing.crossings[k]
-        sharing.hot[crossing.hot].weight += crossing.share
-        sharing.hot[crossing.hot].rising += 1
+        sharing.overloaded[crossing.overloaded].weight += crossing.share
+        sharing.overloaded[crossing.overloaded].active_flows += 1
         k = crossing.next
 
 
@@ -121,34 +121,40 @@ def _freeze(sharing: Sharing, flow: int, rate: float) -> None:
     k = sharing.flows[flow].first_crossing
     while k != NONE:
         crossing = sharing.crossings[k]
-        hot = sharing.hot[crossing.hot]
-        hot.left -= crossing.share * rate
-        hot.weight -= crossing.share
-        hot.rising -= 1
+        overloaded = sharing.overloaded[crossing.overloaded]
+        overloaded.remaining -= crossing.share * rate
+        overloaded.weight -= crossing.share
+        overloaded.active_flows -= 1
         k = crossing.next
 
 
 @inlined
-def _next_bottleneck(sharing: Sharing, hot_count: int) -> tuple[int, float]:
+def _next_bottleneck(sharing: Sharing, overloaded_count: int) -> tuple[int, float]:
     """The arc that fills first if all rising flows go on rising, and the rate at which it does."""
     bottleneck, level = NONE, np.inf
-    for k in range(hot_count):
-        hot = sharing.hot[k]
-        if hot.rising > 0 and hot.weight > 0 and max(hot.left, 0.0) / hot.weight < level:
-            bottleneck, level = k, max(hot.left, 0.0) / hot.weight
+    for k in range(overloaded_count):
+        overloaded = sharing.overloaded[k]
+        if (
+            overloaded.active_flows > 0
+            and overloaded.weight > 0
+            and max(overloaded.remaining, 0.0) / overloaded.weight < level
+        ):
+            bottleneck, level = k, max(overloaded.remaining, 0.0) / overloaded.weight
     return bottleneck, level
 
 
 @inlined
-def _fill_class(traffic: Traffic, sharing: Sharing, hot_count: int, first: int, end: int, failed: Bits) -> None:
+def _fill_priority_class(
+    traffic: Traffic, sharing: Sharing, overloaded_count: int, first: int, end: int, failed: Bits
+) -> None:
     """Raise the rates of one priority class, `queue[first:end]`, which is sorted by demand."""
-    for k in range(hot_count):
-        sharing.hot[k].weight, sharing.hot[k].rising = 0.0, 0
+    for k in range(overloaded_count):
+        sharing.overloaded[k].weight, sharing.overloaded[k].active_flows = 0.0, 0
     for k in range(first, end):
         _start_rising(sharing, sharing.queue[k])
     last_flow = sharing.queue[end - 1]
     while first < end:
-        bottleneck, level = _next_bottleneck(sharing, hot_count)
+        bottleneck, level = _next_bottleneck(sharing, overloaded_count)
         any_satisfied = False
         while first < end and traffic.flows[sharing.queue[first]].demand <= level:
             flow = sharing.queue[first]
@@ -158,7 +164,7 @@ def _fill_class(traffic: Traffic, sharing: Sharing, hot_count: int, first: int, 
                 any_satisfied = True
         if any_satisfied or bottleneck == NONE:
             continue
-        for k in range(sharing.hot[bottleneck].start, sharing.hot[bottleneck].end):
+        for k in range(sharing.overloaded[bottleneck].start, sharing.overloaded[bottleneck].end):
             flow = sharing.crossings[k].flow
             if flow <= last_flow and not sharing.flows[flow].frozen:
                 _freeze(sharing, flow, level)
@@ -167,7 +173,7 @@ def _fill_class(traffic: Traffic, sharing: Sharing, hot_count: int, first: int, 
 
 
 @inlined
-def share_out(traffic: Traffic, sharing: Sharing, hot_count: int, failed: Bits) -> None:
+def allocate_fair_rates(traffic: Traffic, sharing: Sharing, overloaded_count: int, failed: Bits) -> None:
     size = 0
     for word in range(len(sharing.crossing_flows)):
         bits = sharing.crossing_flows[word]
@@ -182,5 +188,5 @@ def share_out(traffic: Traffic, sharing: Sharing, hot_count: int, failed: Bits) 
             end = first
             while traffic.flows[sharing.queue[end]].priority == priority:
                 end += 1
-        _fill_class(traffic, sharing, hot_count, first, end, failed)
+        _fill_priority_class(traffic, sharing, overloaded_count, first, end, failed)
         first = end
