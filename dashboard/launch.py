@@ -13,7 +13,7 @@ from dashboard.server import DEFAULT_HOST, DEFAULT_PORT, serve
 from dashboard.settings import Settings
 from fave_core.cli import options as shared
 from fave_core.cli.app import app, run
-from fave_core.workers import DEFAULT_RNG_SEED
+from fave_core.runtime.workers import DEFAULT_RNG_SEED
 
 app.command("report")(report_command)
 

@@ -7,7 +7,7 @@ from typing import TypedDict
 
 from platformdirs import user_data_path
 
-from fave_core.workers import DEFAULT_RNG_SEED
+from fave_core.runtime.workers import DEFAULT_RNG_SEED
 
 
 class SamplingOptions(TypedDict):

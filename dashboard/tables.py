@@ -10,9 +10,9 @@ from dashboard.charts.style import VERDICTS
 from fave_core import Scenario, sentences, wording
 from fave_core.estimation.comparison import GAINS, FlowChange
 from fave_core.estimation.estimate import FlowEstimate
-from fave_core.estimation.study import Study
-from fave_core.planning.proposals import ProposalResult
-from fave_core.planning.rankings import Ranking
+from fave_core.estimation.study.all_flows import Study
+from fave_core.planning.proposals.comparison import ProposalResult
+from fave_core.planning.rankings.ranking import Ranking
 
 FEASIBILITY = {True: "✓ All met", False: "✕ Some missed", None: "? Too close to call"}
 DOWNTIME = "Down (min a year)"

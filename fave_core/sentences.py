@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from fave_core import wording
 from fave_core.estimation.estimate import Estimate, FlowEstimate
-from fave_core.estimation.estimator import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
-from fave_core.estimation.seeds import SeedImpact
+from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
 from fave_core.model.directions import link_directions
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Link
 from fave_core.model.scenario import Scenario
-from fave_core.planning.building import Terms
-from fave_core.planning.headroom import Headroom
-from fave_core.planning.proposals import Comparison, Frontier, ProposalResult
-from fave_core.planning.rankings import Ranking
-from fave_core.planning.sales import Admission
+from fave_core.planning.causes import SeedImpact
+from fave_core.planning.proposals.building import Terms
+from fave_core.planning.proposals.comparison import Comparison, Frontier, ProposalResult
+from fave_core.planning.rankings.ranking import Ranking
+from fave_core.planning.sales.headroom import Headroom
+from fave_core.planning.sales.sale import Admission
 
 CLOSE = "too close to call"
 RANKING_NAMES = {"utilization": "Utilization", "max-flow": "Max-flow", "seed": "SEED"}

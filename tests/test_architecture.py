@@ -10,6 +10,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 FORBIDDEN = {
     "fave_core": ["dashboard", "streamlit", "plotly"],
+    "fave_core/runtime": [f"fave_core.{layer}" for layer in ("model", "routing", "formats", "estimation", "planning")],
     "fave_core/model": [f"fave_core.{layer}" for layer in ("routing", "formats", "estimation", "planning", "cli")],
     "fave_core/routing": [f"fave_core.{layer}" for layer in ("formats", "estimation", "planning", "cli")],
     "fave_core/formats": [f"fave_core.{layer}" for layer in ("estimation", "planning", "cli")],
@@ -40,3 +41,9 @@ def test_commands_start_without_the_slow_imports():
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     )
     assert loaded & {"streamlit", "plotly", "pandas", "networkx", "openpyxl", "distributed"} == set()
+
+
+def test_estimators_reach_the_network_only_through_the_oracle():
+    sources = [path for path in (ROOT / "fave_core/estimation").rglob("*.py") if path.name != "oracle.py"]
+    assert [path.name for path in sources if any(name.startswith("fave_core.routing") for name in imported(path))] == []
+    assert [path.name for path in sources if ".router" in path.read_text(encoding="utf-8")] == []

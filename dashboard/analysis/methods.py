@@ -9,8 +9,8 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import job_panel
 from dashboard.ui.session import page_memory
 from fave_core import Scenario, wording
-from fave_core.estimation.flow_study import study_flow
-from fave_core.estimation.study import Study
+from fave_core.estimation.study.all_flows import Study
+from fave_core.estimation.study.single_flow import study_flow
 
 GLOSSARY = """
 **Why not just simulate?** A flow at 99.99% fails in one state out of 10,000. Plain simulation spends nearly all

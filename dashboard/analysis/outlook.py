@@ -14,10 +14,10 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import job_panel
 from dashboard.ui.page import answer
 from fave_core import Scenario, sentences, wording
-from fave_core.planning.admission import Judgement
-from fave_core.planning.growth import Growth, project_growth
-from fave_core.planning.headroom import Headroom
-from fave_core.planning.sales import DEFAULT_TARGET, demand_curve, headroom_from, prospect
+from fave_core.planning.sales.admission import Judgement
+from fave_core.planning.sales.growth import Growth, project_growth
+from fave_core.planning.sales.headroom import Headroom
+from fave_core.planning.sales.sale import DEFAULT_TARGET, demand_curve, headroom_from, prospect
 
 UNPROTECTED = "Flows that already miss their target may suffer: ask under “A sale” to see."
 

@@ -12,7 +12,7 @@ from dashboard.ui.session import apply_edit, current_workspace
 from fave_core import Link, Proposal, Scenario, sentences
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.model.upgrades import changed_fields
-from fave_core.planning.own_proposals import ProposalEditor, without_proposal
+from fave_core.planning.proposals.editing import ProposalEditor, without_proposal
 
 PARALLEL, ADJACENCY, NODE, UPGRADE = KINDS = ("Parallel link", "New adjacency", "New node", "Upgrade a link")
 

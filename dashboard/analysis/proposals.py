@@ -17,14 +17,14 @@ from dashboard.ui.job_panel import job_panel
 from dashboard.ui.page import answer
 from dashboard.ui.session import apply_edit
 from fave_core import Scenario, sentences
-from fave_core.compiled import Floats
-from fave_core.planning.building import Terms, apply_proposal
-from fave_core.planning.own_proposals import adopt
-from fave_core.planning.proposals import Comparison, Frontier, ProposalResult, cheapest_plan, plan
-from fave_core.progress import Monitor
+from fave_core.planning.proposals.building import Terms, apply_proposal
+from fave_core.planning.proposals.comparison import Comparison, Frontier, ProposalResult, cheapest_plan, plan
+from fave_core.planning.proposals.editing import adopt
 from fave_core.routing.max_flow import maximum_flows
 from fave_core.routing.simulator import build_router
-from fave_core.workers import RunOptions
+from fave_core.runtime.arrays import Floats
+from fave_core.runtime.progress import Monitor
+from fave_core.runtime.workers import RunOptions
 
 
 @dataclass(frozen=True)

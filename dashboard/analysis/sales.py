@@ -18,8 +18,8 @@ from fave_core import Scenario, sentences, wording
 from fave_core.errors import require
 from fave_core.formats.importer import read_flows
 from fave_core.formats.quantities import parse_availability, parse_bandwidth
-from fave_core.planning.building import Terms
-from fave_core.planning.sales import Admission, admit, prospect
+from fave_core.planning.proposals.building import Terms
+from fave_core.planning.sales.sale import Admission, admit, prospect
 
 NEW, MORE, TABLE = KINDS = ("A new flow", "More on an existing flow", "A table of prospects")
 MAX_ROWS = 200

@@ -8,8 +8,8 @@ from dashboard.analysis.common import Form, row
 from fave_core import Scenario, load_scenario
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER
-from fave_core.planning.building import Terms
-from fave_core.planning.proposals import DEFAULT_LINKS
+from fave_core.planning.proposals.building import Terms
+from fave_core.planning.proposals.comparison import DEFAULT_LINKS
 
 NEIGHBOURS = "as its neighbour"
 SAME_DUCTS_HELP = "A new link joins its neighbour's risk groups. Otherwise it takes a route of its own."

@@ -10,7 +10,7 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import job_panel
 from fave_core import Scenario, sentences, wording
 from fave_core.estimation.estimate import FlowEstimate
-from fave_core.estimation.seeds import FlowExplanation, explain_flow
+from fave_core.planning.causes import FlowExplanation, explain_flow
 
 SEEDS_OFFERED = 12
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.charts import style
-from fave_core.compiled import Floats
+from fave_core.runtime.arrays import Floats
 
 MAX_CURVE_POINTS = 400
 MAX_NINES = 16

@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.axes import GUIDE, line_look, log_axis, share_axis, share_curve
-from fave_core.estimation.flow_study import FlowStudy
-from fave_core.estimation.study import Study
+from fave_core.estimation.study.all_flows import Study
+from fave_core.estimation.study.single_flow import FlowStudy
 
 METHOD_NAMES = {
     "seed-vre-plus": "SEED-VRE+",

@@ -10,11 +10,11 @@ from dashboard.charts import style
 from dashboard.charts.availability import flow_hover
 from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
 from fave_core import sentences, wording
-from fave_core.compiled import Floats
-from fave_core.planning.admission import Judgement
-from fave_core.planning.growth import Growth
-from fave_core.planning.headroom import Headroom
-from fave_core.planning.proposals import Frontier
+from fave_core.planning.proposals.comparison import Frontier
+from fave_core.planning.sales.admission import Judgement
+from fave_core.planning.sales.growth import Growth
+from fave_core.planning.sales.headroom import Headroom
+from fave_core.runtime.arrays import Floats
 
 ANSWERS = {
     True: ("Can be sold", "achieved"),

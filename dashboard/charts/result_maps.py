@@ -10,10 +10,10 @@ from dashboard.charts import style
 from dashboard.charts.network_map import DOWN, MUTED, PROPOSED, LinkStyle, NodeMark, network_map
 from fave_core import Flow, Proposal, Scenario, sentences, wording
 from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.estimator import UNREACHED
-from fave_core.estimation.seeds import SeedImpact
-from fave_core.planning.headroom import Headroom
-from fave_core.planning.rankings import Ranking
+from fave_core.estimation.stopping import UNREACHED
+from fave_core.planning.causes import SeedImpact
+from fave_core.planning.rankings.ranking import Ranking
+from fave_core.planning.sales.headroom import Headroom
 from fave_core.routing.simulation import Hop
 
 LOAD_LOOKS = (

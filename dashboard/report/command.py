@@ -9,8 +9,8 @@ from fave_core.cli import options as shared
 from fave_core.cli.output import notify, running
 from fave_core.errors import require
 from fave_core.formats.scenario_file import write_atomically
-from fave_core.planning.building import Terms
-from fave_core.workers import DEFAULT_RNG_SEED
+from fave_core.planning.proposals.building import Terms
+from fave_core.runtime.workers import DEFAULT_RNG_SEED
 
 
 def report_command(

@@ -8,7 +8,7 @@ from typing import Generic, Protocol, TypeVar
 
 from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
-from fave_core.progress import Progress
+from fave_core.runtime.progress import Progress
 
 MAX_JOBS_PER_SLOT = 4
 MAX_FINISHED_JOBS = 48

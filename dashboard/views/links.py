@@ -11,7 +11,7 @@ from dashboard.ui.page import answer, header, stop_if_empty
 from dashboard.ui.session import current_scenario
 from dashboard.ui.tables import percent_column
 from fave_core import Scenario, sentences
-from fave_core.planning.rankings import Ranking, rank_all
+from fave_core.planning.rankings.ranking import Ranking, rank_all
 
 MEANINGS = {
     "utilization": "How full the link is with nothing down.",

@@ -12,7 +12,7 @@ from dashboard.ui.session import current_scenario
 from dashboard.ui.tables import csv_button
 from fave_core import study, wording
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, WEIGHTINGS
-from fave_core.estimation.study import STUDY_SAMPLES
+from fave_core.estimation.study.all_flows import STUDY_SAMPLES
 
 header("Methods", "How good is the estimate?")
 scenario = current_scenario()

@@ -16,7 +16,7 @@ from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.session import current_workspace
 from fave_core import estimate, rank, sentences
 from fave_core.estimation.comparison import compare
-from fave_core.estimation.estimator import ACHIEVED, UNDECIDED
+from fave_core.estimation.stopping import ACHIEVED, UNDECIDED
 
 TIME_LIMIT = 60
 WORST_FLOWS = 10

@@ -10,12 +10,12 @@ from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, progress_display, running, say
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, DEFAULT_METHOD, METHODS, estimate
-from fave_core.estimation.estimator import DEFAULT_PRECISION
-from fave_core.estimation.seeds import seeds
-from fave_core.estimation.study import STUDY_METHODS, STUDY_SAMPLES, study
+from fave_core.estimation.seeds.listing import seeds
+from fave_core.estimation.stopping import DEFAULT_PRECISION
+from fave_core.estimation.study.all_flows import STUDY_METHODS, STUDY_SAMPLES, study
 from fave_core.formats.outages import load_outages
 from fave_core.routing.simulation import simulate
-from fave_core.workers import DEFAULT_RNG_SEED, start_run
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, start_run
 
 NOT_FEASIBLE = 1
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from fave_core.compilation_watch import COMPILING
-from fave_core.progress import OnProgress, Progress
-from fave_core.workers import RunOptions
+from fave_core.runtime.compilation_watch import COMPILING
+from fave_core.runtime.progress import OnProgress, Progress
+from fave_core.runtime.workers import RunOptions
 
 
 def notify(text: str) -> None:

@@ -13,11 +13,11 @@ from fave_core.cli.output import notify, print_json, print_table, running, say
 from fave_core.formats.importer import read_flows
 from fave_core.formats.quantities import parse_availability, parse_bandwidth
 from fave_core.formats.scenario_file import read_file
-from fave_core.planning.building import Terms
-from fave_core.planning.proposals import ProposalResult, cheapest_plan, plan
-from fave_core.planning.rankings import RANKINGS, rank
-from fave_core.planning.sales import admit
-from fave_core.workers import DEFAULT_RNG_SEED
+from fave_core.planning.proposals.building import Terms
+from fave_core.planning.proposals.comparison import ProposalResult, cheapest_plan, plan
+from fave_core.planning.rankings.ranking import RANKINGS, rank
+from fave_core.planning.sales.sale import admit
+from fave_core.runtime.workers import DEFAULT_RNG_SEED
 
 FEASIBILITY = {True: "feasible", False: "infeasible", None: "undecided"}
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Unpack
 
 from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, FlowEstimate, describe
-from fave_core.estimation.estimator import DEFAULT_PRECISION, Goal, run_until_converged
 from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.estimation.plus import SeedVrePlus
+from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
+from fave_core.estimation.stopping import DEFAULT_PRECISION, Goal, run_until_converged
 from fave_core.model.scenario import Scenario
-from fave_core.workers import Run, RunOptions, start_run
+from fave_core.runtime.workers import Run, RunOptions, start_run
 
 GAINS, LOSES = "gains", "loses"
 

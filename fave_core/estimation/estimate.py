@@ -9,31 +9,30 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fave_core.errors import Cancelled, InputError, require, suggestion, whole_number
-from fave_core.estimation.collection import Outages, collect
-from fave_core.estimation.estimator import (
+from fave_core.estimation.estimator import Estimator
+from fave_core.estimation.exact import Exact
+from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.monte_carlo import MonteCarlo
+from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.samplers.distributions import SAMPLERS
+from fave_core.estimation.samplers.importance import ImportanceSampling
+from fave_core.estimation.samplers.mixture import Mixture
+from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
+from fave_core.estimation.seeds.collection import Outages, collect
+from fave_core.estimation.stopping import (
     ACHIEVED,
     DEFAULT_PRECISION,
     UNDECIDED,
     UNREACHED,
     VERDICT_LABELS,
-    Estimator,
     Goal,
     Outcome,
     run_until_converged,
 )
-from fave_core.estimation.exact import Exact
-from fave_core.estimation.importance import ImportanceSampling
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.mixture import Mixture
-from fave_core.estimation.monte_carlo import MonteCarlo
-from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.estimation.plus import SeedVrePlus
-from fave_core.estimation.samplers import SAMPLERS
 from fave_core.model.rows import Flow
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.results import as_dicts, as_frame
-from fave_core.routing.simulation import flow_indices
-from fave_core.workers import Run, RunOptions, start_run
+from fave_core.runtime.workers import Run, RunOptions, start_run
 
 if TYPE_CHECKING:
     import pandas as pd

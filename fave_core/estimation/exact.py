@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, unpack
 from fave_core.errors import require
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
 from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.kernels.tally import add_weights
 from fave_core.estimation.oracle import Oracle
-from fave_core.workers import Run
+from fave_core.runtime.arrays import Bits, Bools, Floats
+from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.workers import Run
 
 MAX_EXACT_RISKS = 24
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from fave_core.compiled import Bools, Floats
+from fave_core.runtime.arrays import Bools, Floats
 
 Z_95 = 1.959963984540054
 # An event that was not seen in n draws may still have a probability of about this over n.

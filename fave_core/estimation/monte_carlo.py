@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fave_core.compiled import Bools, Floats
 from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.intervals import Bounds, proportion
 from fave_core.estimation.kernels.tally import add_weights
 from fave_core.estimation.oracle import Oracle
-from fave_core.workers import Run
+from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.workers import Run
 
 FIRST_SAMPLES = 1000
 

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, Integers, word_count
 from fave_core.estimation.kernels.tally import copy_marks
 from fave_core.model.risks import Element, elements
+from fave_core.model.rules import LATENCY
 from fave_core.model.scenario import Scenario
-from fave_core.routing.kernels.arrays import LATENCY, NONE
+from fave_core.routing.isolation import isolated_unavailabilities
+from fave_core.routing.kernels.arrays import NONE
 from fave_core.routing.router import Router
 from fave_core.routing.simulator import build_router
-from fave_core.workers import Run
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
+from fave_core.runtime.bitsets import word_count
+from fave_core.runtime.workers import Run
 
 MAX_CHUNK_STATES = 8192
 # A chunk's bits should stay in the processor's cache while they are counted.
@@ -79,6 +82,22 @@ class Oracle:
                 return failed
             copy_marks(failed, places, joined)
         return joined
+
+    @property
+    def finds_cuts_quickly(self) -> bool:
+        """Whether asking only for disconnection is far quicker than routing."""
+        return all(subject.router.finds_cuts_quickly for subject in self.subjects)
+
+    def proven_unavailabilities(self, flows: Integers) -> Floats:
+        """Exact values for those of the flows that have a proof from the network's shape; NaN for the others."""
+        values, first = np.full(len(flows), np.nan), 0
+        for subject in self.subjects:
+            own = (first <= flows) & (flows < first + len(subject.flows))
+            if own.any() and subject.last_cause == LATENCY:
+                chosen = subject.flows[flows[own] - first].tolist()
+                values[own] = isolated_unavailabilities(subject.router, subject.elements, chosen)
+            first += len(subject.flows)
+        return values
 
     def route(self, run: Run, count: int, make: Callable[[int, int], Bools]) -> Iterator[tuple[Bools, Bits]]:
         """Route `count` states in chunks, in order. `make(first, end)` gives a chunk's states."""

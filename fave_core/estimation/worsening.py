@@ -8,11 +8,12 @@ from itertools import chain
 
 import numpy as np
 
-from fave_core.compiled import Bools, unpack
-from fave_core.estimation.head import StateList, draw_from
 from fave_core.estimation.intervals import ZERO_COUNT_LIMIT
 from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.workers import Run
+from fave_core.estimation.state_list import StateList, draw_from
+from fave_core.runtime.arrays import Bools
+from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.workers import Run
 
 MAX_STATES = 200_000
 

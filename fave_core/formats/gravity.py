@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fave_core.compiled import Bools, Floats
 from fave_core.errors import require
 from fave_core.formats.preview import DEFAULT_PEAK_UTILIZATION
 from fave_core.formats.text import Namer
@@ -12,6 +11,7 @@ from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario
 from fave_core.routing.simulation import simulate
+from fave_core.runtime.arrays import Bools, Floats
 
 MASS_SPREAD = 0.5  # the standard deviation of the logarithm of each node's random factor
 

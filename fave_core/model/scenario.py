@@ -1,13 +1,14 @@
 """The scenario: a network, its flows and its risks."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, get_args
 
 from pydantic import TypeAdapter
 
-from fave_core.errors import Problem, ScenarioError, suggestion
+from fave_core.errors import InputError, Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
 from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Proposal, RiskGroup
 from fave_core.model.upgrades import with_current_upgrades
@@ -84,3 +85,15 @@ def setting_problems(settings: dict[str, Any]) -> list[Problem]:
 def _is_text(value: object) -> bool:
     # JSON can spell half a surrogate pair, which could never be saved again.
     return isinstance(value, str) and not any("\ud800" <= letter <= "\udfff" for letter in value)
+
+
+def flow_indices(scenario: Scenario, names: Iterable[str] | None) -> list[int]:
+    """The index of each named flow, once; with no names, of every flow."""
+    if names is None:
+        return list(range(len(scenario.flows)))
+    index = {flow.name: number for number, flow in enumerate(scenario.flows)}
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in wanted:
+        if name not in index:
+            raise InputError(f"There is no flow {name!r}.{suggestion(name, index) or ' Give the name of a flow.'}")
+    return [index[name] for name in wanted]

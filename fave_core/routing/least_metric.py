@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, Integers, unpack, word_count
+from fave_core.model.rules import DISCONNECTED, LATENCY
 from fave_core.routing.kernels import arrays
-from fave_core.routing.kernels.arrays import DISCONNECTED, LATENCY, NONE, Baseline, Graph, Outage, Traffic
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Traffic
 from fave_core.routing.kernels.least_metric import build_baseline, carry, find_moved, route_states
 from fave_core.routing.router import RoutedState, Router
 from fave_core.routing.screen import Screen, can_screen
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
+from fave_core.runtime.bitsets import unpack, word_count
 
 
 @dataclass

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fave_core.compiled import Floats
 from fave_core.routing.kernels.arrays import NONE, Graph, Outage
+from fave_core.runtime.arrays import Floats
 
 
 def link_loads(graph: Graph, outage: Outage, arc_loads: Floats) -> Floats:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, Integers, Records, word_count
-from fave_core.progress import Monitor
-from fave_core.routing.kernels.arrays import LATENCY, Graph, Outage, Traffic, new_max_flow_scratch, new_outage
+from fave_core.model.rules import LATENCY
+from fave_core.routing.kernels.arrays import Graph, Outage, Traffic, new_max_flow_scratch, new_outage
 from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, push_max_flow, score_arcs
 from fave_core.routing.router import RoutedState, Router
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
+from fave_core.runtime.bitsets import word_count
+from fave_core.runtime.progress import Monitor
 
 FLOWS_PER_STEP = 1000
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.compiled import Integers, records, starts
 from fave_core.model.directions import link_directions
 from fave_core.model.risks import Element
+from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
-from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Traffic
+from fave_core.routing.kernels.arrays import NONE, Graph, Traffic
+from fave_core.runtime.arrays import Integers, records, starts
 
 
 @dataclass

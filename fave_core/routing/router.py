@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from fave_core.compiled import Bits, Bools, Floats, Integers
-from fave_core.routing.kernels.arrays import LATENCY, Graph, Outage, Traffic
+from fave_core.model.rules import LATENCY
+from fave_core.routing.kernels.arrays import Graph, Outage, Traffic
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 
 
 @dataclass(frozen=True)

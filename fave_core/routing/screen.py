@@ -5,9 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, Integers, records, starts
-from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Outage, Traffic, new_outage
+from fave_core.model.rules import TOLERANCE
+from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Traffic, new_outage
 from fave_core.routing.kernels.screen import Margins, screen_states
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, records, starts
 
 MAX_TABLE_CELLS = 20_000_000
 # Each row of the table costs one routed state, so rows are filled only as fast as this many states come in.

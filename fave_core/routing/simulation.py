@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fave_core.compiled import Integers, unpack
-from fave_core.errors import InputError, suggestion
 from fave_core.model.directions import link_directions
 from fave_core.model.risks import elements, find_elements
-from fave_core.model.scenario import Scenario
+from fave_core.model.rules import CAUSES
+from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.results import as_dicts, as_frame
-from fave_core.routing.kernels.arrays import CAUSES
 from fave_core.routing.link_loads import link_loads
 from fave_core.routing.router import RoutedState, Router
 from fave_core.routing.simulator import build_router
+from fave_core.runtime.arrays import Integers
+from fave_core.runtime.bitsets import unpack
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,18 +108,6 @@ def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
         rerouted=tuple(scenario.flows[index].name for index in np.flatnonzero(state.rerouted)),
         _route=routes,
     )
-
-
-def flow_indices(scenario: Scenario, names: Iterable[str] | None) -> list[int]:
-    """The index of each named flow, once; with no names, of every flow."""
-    if names is None:
-        return list(range(len(scenario.flows)))
-    index = {flow.name: number for number, flow in enumerate(scenario.flows)}
-    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
-    for name in wanted:
-        if name not in index:
-            raise InputError(f"There is no flow {name!r}.{suggestion(name, index) or ' Give the name of a flow.'}")
-    return [index[name] for name in wanted]
 
 
 def failure_causes(router: Router, down: Integers) -> list[str | None]:

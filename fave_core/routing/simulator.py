@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fave_core.compiled import Bools, unpack
 from fave_core.errors import require
 from fave_core.model.risks import elements, risk_names
 from fave_core.model.scenario import Scenario
@@ -11,6 +10,8 @@ from fave_core.routing.least_metric import LeastMetricRouter
 from fave_core.routing.max_flow import MaxFlowRouter
 from fave_core.routing.network import build_graph, build_traffic
 from fave_core.routing.router import Router
+from fave_core.runtime.arrays import Bools
+from fave_core.runtime.bitsets import unpack
 
 ROUTERS: dict[str, type[Router]] = {
     "shortest-path": LeastMetricRouter,

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fave_core.model.risks import elements
+from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
-from fave_core.progress import Monitor, OnProgress
-from fave_core.routing.kernels.arrays import TOLERANCE
 from fave_core.routing.link_loads import link_utilizations
 from fave_core.routing.simulator import build_router
+from fave_core.runtime.progress import Monitor, OnProgress
 
 
 @dataclass(frozen=True, slots=True)

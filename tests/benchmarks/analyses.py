@@ -6,7 +6,7 @@ import sys
 import tempfile
 
 import fave_core as fave
-from fave_core.planning.rankings import rank_all
+from fave_core.planning.rankings.ranking import rank_all
 from tests.benchmarks.measure import seconds, table
 
 

@@ -14,7 +14,7 @@ from dashboard.state.library import Library
 from dashboard.state.workspace import MAX_UNDO_STEPS
 from fave_core import Scenario, load_scenario, scaled
 from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.head import Head
+from fave_core.estimation.seeds.head import Head
 from fave_core.formats.scenario_file import example_names
 from tests.support.networks import ODD_SCENARIOS
 

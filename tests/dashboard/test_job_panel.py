@@ -12,7 +12,7 @@ def page():
     from dashboard.ui.job_panel import job_panel
     from dashboard.ui.session import apply_edit, current_scenario, current_workspace
     from fave_core import InputError, scaled
-    from fave_core.progress import Progress
+    from fave_core.runtime.progress import Progress
 
     scenario, state = current_scenario(), st.session_state
     behaviour, runs = state["behaviour"], state.setdefault("runs", [])

@@ -4,7 +4,7 @@ from dashboard.state.jobs import MAX_FINISHED_JOBS, MAX_JOBS_PER_SLOT, Job, JobR
 from dashboard.state.tabs import MAX_TABS, Tab, TabRegistry
 from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
-from fave_core.progress import Progress
+from fave_core.runtime.progress import Progress
 
 PATIENCE = 30
 

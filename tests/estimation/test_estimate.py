@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import fave_core as fave
-from fave_core.estimation import cuts
 from fave_core.estimation.estimate import METHODS
+from fave_core.estimation.seed_vre_plus import connectivity as cuts
 from tests.support import plain
 from tests.support.networks import (
     SMALL_CASES,

@@ -5,17 +5,18 @@ import random
 import numpy as np
 import pytest
 
-from fave_core.compiled import pack, unpack
-from fave_core.estimation.collection import collect_all
 from fave_core.estimation.exact import numbered_states, state_probabilities
-from fave_core.estimation.head import StateList, draw_from
-from fave_core.estimation.measurement import exact_moments
-from fave_core.estimation.mixture import Mixture
 from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.estimation.samplers import SAMPLERS, SeedFamily
-from fave_core.estimation.seed_store import SeedStore, TooManySeeds, minimal
-from fave_core.estimation.unions import union
-from fave_core.workers import single_threaded_run
+from fave_core.estimation.samplers.distributions import SAMPLERS
+from fave_core.estimation.samplers.mixture import Mixture
+from fave_core.estimation.seed_vre_plus.unions import union
+from fave_core.estimation.seeds.collection import collect_all
+from fave_core.estimation.seeds.families import SeedFamily
+from fave_core.estimation.seeds.store import SeedStore, TooManySeeds, minimal
+from fave_core.estimation.state_list import StateList, draw_from
+from fave_core.estimation.study.measurement import exact_moments
+from fave_core.runtime.bitsets import pack, unpack
+from fave_core.runtime.workers import single_threaded_run
 from tests.support import plain
 from tests.support.networks import random_network
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import fave_core as fave
-from fave_core.estimation import samplers
-from fave_core.estimation.flow_study import study_flow
-from fave_core.estimation.seeds import explain_flow
+from fave_core.estimation.samplers import distributions as samplers
+from fave_core.estimation.study.single_flow import study_flow
+from fave_core.planning.causes import explain_flow
 from fave_core.sentences import seed_impact
 from tests.support import plain
 from tests.support.networks import network, random_network, reference, reference_scenario, truths, with_bystanders

@@ -6,10 +6,10 @@ import pytest
 
 import fave_core as fave
 from fave_core.estimation.comparison import compare, flow_changes
-from fave_core.planning import optimiser
-from fave_core.planning.building import LinkBuilder, Terms, apply_proposal
-from fave_core.planning.own_proposals import ProposalEditor, adopt
-from fave_core.planning.proposals import cheapest_plan
+from fave_core.planning.proposals import optimiser
+from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
+from fave_core.planning.proposals.comparison import cheapest_plan
+from fave_core.planning.proposals.editing import ProposalEditor, adopt
 from tests.support import plain
 from tests.support.networks import network, random_network, reference, reference_scenario
 

@@ -9,7 +9,7 @@ import typer
 import fave_core as fave
 from dashboard.launch import app
 from fave_core.model.document import scenario_to_document
-from fave_core.workers import RunOptions
+from fave_core.runtime.workers import RunOptions
 from tests.release.surface import VERSION_1
 from tests.support.commands import fave_command
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import fave_core as fave
-from fave_core.routing.kernels.arrays import DISCONNECTED, new_outage
+from fave_core.model.rules import DISCONNECTED
+from fave_core.routing.kernels.arrays import new_outage
 from fave_core.routing.simulator import build_router
 from fave_core.routing.single_failures import worst_utilizations
 from tests.support import plain

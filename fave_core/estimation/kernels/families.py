@@ -6,7 +6,8 @@ in `members`. Each SEED there ends with a row whose risk is END, which stands fo
 
 from typing import NamedTuple
 
-from fave_core.compiled import ZERO, Bools, Floats, Integers, Records, inlined, kernel
+from fave_core.runtime.arrays import Bools, Floats, Integers, Records
+from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 END = 1 << 30
 IMPOSSIBLE, CERTAIN = 0, 1

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fave_core.compiled import Bools, Floats, Integers, Records, inlined, kernel
-from fave_core.heap import drop_first, push
+from fave_core.runtime.arrays import Bools, Floats, Integers, Records
+from fave_core.runtime.compilation import inlined, kernel
+from fave_core.runtime.heap import drop_first, push
 
 NEVER = np.iinfo(np.int64).max
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from fave_core.compiled import ONE, Bits, Bools, Floats, Integers, inlined, kernel, lowest_item, set_bit
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
+from fave_core.runtime.bitsets import ONE, lowest_item, set_bit
+from fave_core.runtime.compilation import inlined, kernel
 
 
 @inlined

@@ -7,13 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fave_core.compiled import Bits, Bools, Floats, Integers, Records, records, word_count
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, records
+from fave_core.runtime.bitsets import word_count
 
-TOLERANCE = 1e-9
 NONE = -1
-# A kernel counts the causes of failure up to the one that it is given.
-DISCONNECTED, CONGESTED, LATENCY = 0, 1, 2
-CAUSES = ("disconnected", "congested", "latency")
 
 
 class Graph(NamedTuple):

@@ -1,7 +1,7 @@
 """The entry points for `shortest-path` and `ecmp` routing."""
 
-from fave_core.compiled import Bits, Bools, Floats, Integers, Records, inlined, kernel
-from fave_core.routing.kernels.arrays import CONGESTED, LATENCY, NONE, Baseline, Graph, Outage, Routes, Sharing, Traffic
+from fave_core.model.rules import CONGESTED, LATENCY
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Routes, Sharing, Traffic
 from fave_core.routing.kernels.outage import enter_state
 from fave_core.routing.kernels.sharing import allocate_fair_rates, find_overloaded_arcs, list_crossings
 from fave_core.routing.kernels.trees import (
@@ -13,6 +13,8 @@ from fave_core.routing.kernels.trees import (
     run_dijkstra,
     withdraw_traffic,
 )
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
+from fave_core.runtime.compilation import inlined, kernel
 
 
 @kernel

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from fave_core.compiled import ONE, Bits, Bools, Floats, Integers, Records, inlined, kernel, lowest_item, set_bit
-from fave_core.routing.kernels.arrays import CONGESTED, TOLERANCE, Graph, MaxFlowScratch, Outage
+from fave_core.model.rules import CONGESTED, TOLERANCE
+from fave_core.routing.kernels.arrays import Graph, MaxFlowScratch, Outage
 from fave_core.routing.kernels.outage import enter_state
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
+from fave_core.runtime.bitsets import ONE, lowest_item, set_bit
+from fave_core.runtime.compilation import inlined, kernel
 
 # `reached_by` holds arc + 1 for an arc followed along its way, and -(arc + 1) for one whose flow is pushed back.
 UNREACHED = 0

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fave_core.compiled import Bools, Integers, inlined
 from fave_core.routing.kernels.arrays import NONE, Graph, Outage
+from fave_core.runtime.arrays import Bools, Integers
+from fave_core.runtime.compilation import inlined
 
 
 @inlined

@@ -7,9 +7,12 @@ of these links down, nothing is overloaded. With ECMP the same holds for each sm
 
 from typing import NamedTuple
 
-from fave_core.compiled import ZERO, Bits, Bools, Floats, Integers, Records, inlined, kernel, set_bit
-from fave_core.routing.kernels.arrays import TOLERANCE, Graph, Outage
+from fave_core.model.rules import TOLERANCE
+from fave_core.routing.kernels.arrays import Graph, Outage
 from fave_core.routing.kernels.outage import enter_state
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
+from fave_core.runtime.bitsets import set_bit
+from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 
 class Margins(NamedTuple):

@@ -3,9 +3,12 @@ only the flows that cross them take part."""
 
 import numpy as np
 
-from fave_core.compiled import ONE, ZERO, Bits, Records, has_bit, inlined, lowest_item, set_bit
-from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Outage, Routes, Sharing, Traffic
+from fave_core.model.rules import TOLERANCE
+from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Routes, Sharing, Traffic
 from fave_core.routing.kernels.trees import is_next_hop
+from fave_core.runtime.arrays import Bits, Records
+from fave_core.runtime.bitsets import ONE, has_bit, lowest_item, set_bit
+from fave_core.runtime.compilation import ZERO, inlined
 
 
 @inlined

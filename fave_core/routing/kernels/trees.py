@@ -7,9 +7,12 @@ be farther from the target than before, and no node that is not lost forwards to
 
 import numpy as np
 
-from fave_core.compiled import ONE, ZERO, Bits, Integers, Records, clear_bit, inlined, lowest_item, set_bit
-from fave_core.heap import drop_first, push
-from fave_core.routing.kernels.arrays import NONE, TOLERANCE, Graph, Outage, Routes, Traffic
+from fave_core.model.rules import TOLERANCE
+from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Routes, Traffic
+from fave_core.runtime.arrays import Bits, Integers, Records
+from fave_core.runtime.bitsets import ONE, clear_bit, lowest_item, set_bit
+from fave_core.runtime.compilation import ZERO, inlined
+from fave_core.runtime.heap import drop_first, push
 
 
 @inlined

@@ -1,0 +1,87 @@
+"""Estimates from a mixture: `is`, `seed-zv`, `seed-bre` and `seed-vre`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fave_core.estimation.estimator import Estimator
+from fave_core.estimation.intervals import Bounds, weighted_mean
+from fave_core.estimation.kernels.tally import add_weights, keep_largest
+from fave_core.estimation.samplers.mixture import Mixture, distinct_states
+from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.workers import Run
+
+DEFAULT_SAMPLES = 200_000
+FIRST_SAMPLES = 2000
+PILOT_SAMPLES = 2000
+PILOT_STREAM = 1 << 40
+# Learned weights keep this much of the equal ones, and with it the paper's bound on every flow's variance.
+EQUAL_SHARE = 0.2
+LEARNING_STEPS = 30
+
+
+class ImportanceSampling(Estimator):
+    def __init__(self, mixture: Mixture, first_samples: int = FIRST_SAMPLES) -> None:
+        super().__init__(mixture.collection.head.oracle)
+        self.mixture, self.lower_bound, self._first_samples = mixture, mixture.lower_bound, first_samples
+        self.evaluations, self.samples = mixture.collection.evaluations, 0
+        self.total, self.squares, self._max_weight = np.zeros((3, self.oracle.flow_count))
+        self.default_budget = self.evaluations + DEFAULT_SAMPLES
+        # Holds a batch to some tens of megabytes, and the wait for a cancel to a fraction of a second.
+        self._batch = max(100, min(20_000, 2_000_000 // max(1, len(self.oracle.probabilities))))
+
+    def bounds(self) -> Bounds:
+        if not self.samples:
+            return Bounds(self.total.copy(), self.total.copy(), self.total + 1)
+        max_weight = np.maximum(self._max_weight, self.mixture.max_weights())
+        found = weighted_mean(self.total, self.squares, self.samples, max_weight)
+        # With no defensive share, any of the states that were not searched for SEEDs may fail unseen.
+        unseen = self.mixture.uncovered_mass * self.lower_bound
+        # A flow with no SEED of its own is sampled only by chance, so its interval must reach what is certain.
+        high = np.maximum(found.high + unseen, self.mixture.collection.head.failing)
+        return Bounds(found.value, found.low, high).within(0.0, 1.0)
+
+    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
+        end = self.samples + min(max(self._first_samples, self.samples), budget - self.evaluations)
+        while self.samples < end:
+            states = self.mixture.draw(run.independent(self.samples), min(self._batch, end - self.samples))
+            weights, failed = 1 / self.mixture.ratios(run, states), self.oracle.route_all(run, states)
+            add_weights(failed, weights, self.total)
+            add_weights(failed, weights**2, self.squares)
+            keep_largest(failed, weights, self._max_weight)
+            self.samples += len(states)
+            self.evaluations += len(states)
+            yield 0.0
+
+    def learn_weights(self, run: Run) -> None:
+        """From a pilot run, move the weights towards the least sum over flows of the squared CV.
+        The pilot counts as cost, and plays no part in the estimate."""
+        from scipy.sparse import csr_array  # Slow to import.
+
+        mixture, equal = self.mixture, self.mixture.weights
+        if len(equal) < 2 or mixture.defensive == 1:
+            return
+        run.monitor.report("Learning the mixture's weights")
+        states, where = distinct_states(mixture.draw(run.independent(PILOT_STREAM), PILOT_SAMPLES))
+        failed = csr_array(unpack(self.oracle.route_all(run, states), self.oracle.flow_count))
+        self.evaluations += len(states)
+        rows, values = zip(*mixture.sampler_ratios(run, states), strict=True)
+        starts = np.cumsum([0, *map(len, rows)])
+        own = csr_array((np.concatenate(values), np.concatenate(rows), starts), (len(equal), len(states)))
+        own, defensive = own * (1 - mixture.defensive), mixture.defensive_ratios(states)
+
+        mass = np.bincount(where) / PILOT_SAMPLES / (defensive + equal @ own)
+        # A pilot that missed a flow's likeliest failures would give it all the weight; the head knows better.
+        unavailability = np.maximum(mass @ failed, mixture.collection.head.failing)
+        importance = mass * (
+            failed @ np.divide(1, unavailability**2, np.zeros(len(unavailability)), where=unavailability > 1e-100)
+        )
+        if not importance.any():
+            return
+        weights = equal
+        for _ in range(LEARNING_STEPS):
+            gain = own @ (importance / (defensive + weights @ own) ** 2)
+            moved = weights * np.sqrt(gain)
+            weights = moved / moved.sum() * (1 - 1e-3) + equal * 1e-3
+        mixture.weights = EQUAL_SHARE * equal + (1 - EQUAL_SHARE) * weights

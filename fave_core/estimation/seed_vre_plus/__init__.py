@@ -1,0 +1,1 @@
+"""SEED-VRE+, the default method. Start with `method.py`."""

@@ -1,0 +1,46 @@
+"""Disconnection as one more kind of SEED, for networks with too many cuts to list.
+
+Whether a flow is cut off can be told in microseconds where routing takes milliseconds, and no further failure can
+rescue it. So the store need hold only the SEEDs of congestion and latency.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fave_core.estimation.kernels.states import Tail
+from fave_core.estimation.kernels.tally import add_weights
+from fave_core.estimation.oracle import Oracle
+from fave_core.estimation.seeds.store import SeedStore
+from fave_core.estimation.state_list import draw_from
+from fave_core.model.rules import DISCONNECTED
+from fave_core.runtime.arrays import Bits, Bools, Floats
+
+# Below this many seconds a state, listing the cuts in the head is the cheaper way.
+SLOW_STATE_SECONDS = 1e-3
+BLOCK = 512
+
+
+def connectivity_test_pays(oracle: Oracle) -> bool:
+    return oracle.state_cost > SLOW_STATE_SECONDS and oracle.finds_cuts_quickly
+
+
+class StoreWithCuts(SeedStore):
+    draws_per_chunk = 4 * BLOCK
+
+    def __init__(self, oracle: Oracle) -> None:
+        super().__init__(len(oracle.probabilities), oracle.flow_count)
+        self._cuts = Oracle(*(replace(subject, last_cause=DISCONNECTED) for subject in oracle.subjects))
+
+    def learn(self, states: Bools, failed: Bits) -> None:
+        super().learn(states, failed & ~self._cuts.failures(states))
+
+    def explained(self, states: Bools) -> Bits:
+        return super().explained(states) | self._cuts.failures(states)
+
+    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int) -> Floats:
+        counts = np.zeros(self._flows)
+        for first in range(0, samples, BLOCK):
+            states = draw_from(tail, rng, min(BLOCK, samples - first))
+            add_weights(self.explained(states), np.ones(len(states)), counts)
+        return counts

@@ -1,0 +1,148 @@
+"""SEED-VRE+: an exact head, the SEEDs' union without routing, and a sample of the tail for what is left."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fave_core.estimation.estimator import Estimator
+from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.oracle import Oracle
+from fave_core.estimation.seed_vre_plus import unions
+from fave_core.estimation.seed_vre_plus.connectivity import StoreWithCuts, connectivity_test_pays
+from fave_core.estimation.seed_vre_plus.rounds import Round, pooled, rounds_to_pool
+from fave_core.estimation.seed_vre_plus.scheduling import MIN_SAMPLES, Forecast, Step, next_step
+from fave_core.estimation.seeds.head import Head
+from fave_core.estimation.seeds.shrinking import learn_by_shrinking
+from fave_core.estimation.state_list import draw_from
+from fave_core.runtime.arrays import Bits, Bools, Floats
+from fave_core.runtime.bitsets import pack, word_count
+from fave_core.runtime.workers import Run
+
+# It holds every single failure, within these limits.
+FIRST_HEAD = (256, 2000)
+# Where the tail is this large, a longer head will not find its SEEDs, and shrinking samples may.
+LARGE_TAIL = 0.1
+SHRINKING_SHARE = 0.15
+MAX_STATES_KEPT = 512
+# Smaller masses than this cannot be divided by, and are beyond any meaning.
+NEGLIGIBLE = 1e-280
+UNION_STREAM, TAIL_STREAM, INDIVIDUAL_UNION_STREAM = range(3)
+
+
+class SeedVrePlus(Estimator):
+    """With `small_means_exact`, a network whose every state takes a moment to route gets the exact answer.
+    With `lists_cuts`, the head's store holds the SEEDs of disconnection however large the network."""
+
+    def __init__(self, oracle: Oracle, *, small_means_exact: bool = True, lists_cuts: bool = False) -> None:
+        super().__init__(oracle)
+        with_cuts = (
+            not lists_cuts and oracle.flow_count > unions.MAX_INDIVIDUAL_UNIONS and connectivity_test_pays(oracle)
+        )
+        self.head = Head(oracle, StoreWithCuts(oracle) if with_cuts else None)
+        self._max_individual_unions = 0 if with_cuts else unions.MAX_INDIVIDUAL_UNIONS
+        self.default_budget = int(np.clip(120 / oracle.state_cost, 100_000, 5_000_000))
+        self._rounds: list[Round] = []
+        self._unexplained: list[tuple[Bools, Bits]] = []
+        every = self.head.list.longest
+        small = small_means_exact and every <= 2**14 and every * oracle.state_cost < 0.2
+        self._first_head = every if small else int(np.clip(len(oracle.probabilities) + 1, *FIRST_HEAD))
+        # How many unrouted draws each routed sample may be given before they would take most of the time.
+        draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)
+        self._draws_per_sample = np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
+        if with_cuts:
+            self._draws_per_sample = np.clip(oracle.state_cost / (2e-6 * len(oracle.probabilities)), 4, 32)
+
+    def bounds(self) -> Bounds:
+        floor = self.head.failing.copy()
+        if self.exact:
+            return Bounds.exactly(floor)
+        ceiling, rounds = floor + self.head.tail_mass, rounds_to_pool(self._rounds)
+        return pooled(rounds, floor, ceiling) if rounds else Bounds(floor, floor, ceiling).within(floor, ceiling)
+
+    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
+        self._rounds = rounds_to_pool(self._rounds)
+        wanted = np.maximum(wanted, self.head.tail_mass * 1e-12)
+        few_open = bool(open_flows.sum() <= self._max_individual_unions)
+        forecast = Forecast(self._rounds, wanted, self._draws_per_sample, exact_unions=few_open)
+        unfinished = self._unfinished_round()
+        if few_open and unfinished and (open_flows & ~unfinished.has_individual_union).any():
+            # Their unions alone may be what is too wide, and those cost no routing.
+            self._refine_individual_unions(
+                run.independent(self.evaluations), unfinished, forecast, unfinished.samples, open_flows
+            )
+            return
+        if self.head.size:
+            step = next_step(self.head, forecast, self.evaluations, budget - self.evaluations)
+        else:
+            size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD[0], budget // 2))
+            step = Step(size, MIN_SAMPLES, np.inf, finishes=True)
+        end = self.evaluations + step.remaining
+        for _ in self._take(run, step, forecast, budget, open_flows):
+            yield self.evaluations / end
+
+    def _take(self, run: Run, step: Step, forecast: Forecast, budget: int, open_flows: Bools) -> Iterator[None]:
+        before = self.evaluations - self.head.size
+        for _ in self.head.grow(run, step.head_size):
+            self.evaluations, self.exact = before + self.head.size, self.head.holds_every_state
+            yield
+        self.exhausted = self.head.tail_mass < NEGLIGIBLE
+        if self.exhausted:
+            return
+        samples = min(step.samples, budget - self.evaluations)
+        if self._unexplained and not step.finishes and self.head.tail_mass > LARGE_TAIL:
+            states, flows = (np.vstack(parts)[:MAX_STATES_KEPT] for parts in zip(*self._unexplained, strict=True))
+            allowance = int(SHRINKING_SHARE * samples)
+            spent = learn_by_shrinking(run, self.oracle, self.head.seeds, states, flows & pack(open_flows), allowance)
+            self.evaluations, samples = self.evaluations + spent, samples - spent
+        if samples > 0:
+            run = run.independent(self.evaluations)
+            current = self._prepare_round(run.independent(UNION_STREAM), forecast, samples, open_flows)
+            yield from self._sample(run, current, samples)
+
+    @property
+    def _basis(self) -> tuple[int, int]:
+        return self.head.size, len(self.head.seeds)
+
+    def _unfinished_round(self) -> Round | None:
+        """The last round can go on while its head and SEEDs still stand."""
+        return self._rounds[-1] if self._rounds and self._rounds[-1].basis == self._basis else None
+
+    def _prepare_round(self, run: Run, forecast: Forecast, samples: int, open_flows: Bools) -> Round:
+        """The round that takes the next samples, with unions fine enough for them."""
+        head, mass, flows, current = self.head, self.head.tail_mass, len(open_flows), self._unfinished_round()
+        individual = open_flows | (flows <= self._max_individual_unions)
+        individual &= individual.sum() <= self._max_individual_unions
+        samples += current.samples if current else 0
+        if current is None:
+            current = Round(self._basis, mass, head.failing.copy(), head.seeds.flows_with_seeds)
+        if not individual.all() and not (individual.any() and current.samples):
+            current.tail_explained = unions.by_shared_sample(
+                run, head, forecast.draws_needed(mass, samples, ~individual)
+            )
+            current.has_individual_union[:] = False
+        if individual.any():
+            self._refine_individual_unions(run, current, forecast, samples, individual)
+        if not current.samples:
+            self._rounds.append(current)
+        return current
+
+    def _refine_individual_unions(
+        self, run: Run, current: Round, forecast: Forecast, samples: int, flows: Bools
+    ) -> None:
+        errors = forecast.union_errors(current.tail_mass, samples)
+        found = unions.individually(run.independent(INDIVIDUAL_UNION_STREAM), self.head, flows, errors)
+        current.tail_explained = current.tail_explained.unless(flows, found)
+        current.has_individual_union |= flows
+
+    def _sample(self, run: Run, current: Round, samples: int) -> Iterator[None]:
+        """The SEEDs are fixed before the first sample, so those that a sample reveals serve only later rounds."""
+        head = self.head
+        self._unexplained, kept = [], 0
+        tail, rng = head.list.tail(head.size), run.rng(TAIL_STREAM)
+        for states, failed in self.oracle.route(run, samples, lambda first, end: draw_from(tail, rng, end - first)):
+            revealing = current.add(failed, head.seeds.explained(states))
+            self.evaluations += len(states)
+            if kept < MAX_STATES_KEPT and revealing.any():
+                self._unexplained.append((states[revealing], failed[revealing]))
+                kept += int(revealing.sum())
+            yield

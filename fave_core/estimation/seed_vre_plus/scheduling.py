@@ -1,0 +1,96 @@
+"""How SEED-VRE+ spends its next states: on a larger head, or on samples of the tail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fave_core.estimation.intervals import Z_95, ZERO_COUNT_LIMIT
+from fave_core.estimation.seed_vre_plus.rounds import Round
+from fave_core.estimation.seeds.head import Head
+from fave_core.runtime.arrays import Bools, Floats
+
+MIN_SAMPLES = 128
+# The end is in sight when it is no further off than this many times the work so far, or this many quick states.
+LOOKAHEAD_FACTOR = 12
+MIN_LOOKAHEAD_STATES = 80_000
+# The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
+ROUTED_SHARE, UNION_SHARE = 0.95, 0.25
+
+
+@dataclass(frozen=True)
+class Step:
+    head_size: int
+    samples: int
+    remaining: float  # states to the end, by this forecast
+    finishes: bool
+
+
+class Forecast:
+    """Half-widths to come, if the tail's samples go on looking like those of the latest rounds."""
+
+    def __init__(self, rounds: list[Round], wanted: Floats, draws_per_sample: float, *, exact_unions: bool) -> None:
+        self._rounds, self._wanted, self._draws_per_sample = rounds, wanted, draws_per_sample
+        samples = max(1, sum(each.samples for each in rounds))
+        failures, unexplained, rescues = sum((each.counts for each in rounds), np.zeros((3, len(wanted)))) / samples
+        self._failure_rate = failures + 1 / samples
+        self._spread = np.sqrt(unexplained) + np.sqrt(rescues)
+        with_seeds = self._spread if exact_unions else np.hypot(self._spread, np.sqrt(failures / draws_per_sample))
+        self._deviation = np.minimum(with_seeds, np.sqrt(failures))
+
+    def samples_needed(self, mass: float) -> float:
+        """Solves mass * (z * deviation / sqrt(n) + unseen / n) = wanted, for the hardest flow."""
+        open_ = self._wanted < mass / 2
+        if not open_.any():
+            return 0.0
+        room, slope = ROUTED_SHARE * self._wanted[open_] / mass, Z_95 * self._deviation[open_]
+        return float(np.max((slope + np.sqrt(slope**2 + 4 * ZERO_COUNT_LIMIT * room)) / (2 * room)) ** 2)
+
+    def samples_held(self, mass: float) -> float:
+        """What the samples so far are worth in a tail of this mass."""
+        return sum(each.samples * (mass / each.tail_mass) ** 2 for each in self._rounds if each.tail_mass < 2 * mass)
+
+    def union_errors(self, mass: float, samples: int) -> Floats:
+        """How well the unions must be known, so as not to show beside the routed samples of this round."""
+        routed = mass * (Z_95 * self._spread / np.sqrt(samples) + ZERO_COUNT_LIMIT / samples)
+        return UNION_SHARE * np.maximum(self._wanted, routed)
+
+    def draws_needed(self, mass: float, samples: int, flows: Bools) -> int:
+        needed = np.max(
+            self._failure_rate * (Z_95 * mass / self.union_errors(mass, samples)) ** 2, where=flows, initial=0
+        )
+        return int(np.clip(needed, 4 * samples, self._draws_per_sample * samples))
+
+
+def next_step(head: Head, forecast: Forecast, spent: int, left: int) -> Step:
+    """Head for the cheapest finish where one is in sight. Otherwise double the work, split so as to gain most."""
+    within_reach = min(MIN_LOOKAHEAD_STATES, int(30 / head.oracle.state_cost))
+    finish = _cheapest_finish(head, forecast, min(max(LOOKAHEAD_FACTOR * spent, within_reach), left))
+    if finish is not None:
+        size, samples = finish
+        remaining = size - head.size + samples
+        if size - head.size > spent:  # The forecast is checked on the way, with a few samples.
+            return Step(head.size + spent, max(MIN_SAMPLES, spent // 16), remaining, True)
+        return Step(size, int(min(max(samples, MIN_SAMPLES, spent / 16), 2 * spent)), remaining, True)
+
+    allowance = min(spent, left)
+
+    def shortfall(size: int) -> float:
+        mass = head.list.tail_mass(size)
+        return forecast.samples_needed(mass) / (forecast.samples_held(mass) + allowance - (size - head.size))
+
+    sizes = [min(head.list.longest, head.size + int(share * allowance)) for share in (0, 0.1, 0.25, 0.5, 0.8)]
+    size = min(sizes, key=shortfall)
+    return Step(size, allowance - (size - head.size), max(LOOKAHEAD_FACTOR * spent, shortfall(size) * allowance), False)
+
+
+def _cheapest_finish(head: Head, forecast: Forecast, horizon: int) -> tuple[int, float] | None:
+    best, cheapest, size = None, float(horizon), head.size
+    while size - head.size < cheapest:
+        mass = head.list.tail_mass(size)
+        samples = max(0.0, forecast.samples_needed(mass) - forecast.samples_held(mass))
+        if size - head.size + samples <= cheapest:
+            best, cheapest = (size, samples), size - head.size + samples
+        if size == head.list.longest:
+            break
+        size = min(head.list.longest, int(1.3 * size) + 1)
+    return best

@@ -1,0 +1,61 @@
+"""The probability that a state of the tail holds one of a flow's SEEDs. It needs no routing."""
+
+import numpy as np
+
+from fave_core.estimation.intervals import ZERO_COUNT_LIMIT, Bounds, proportion, weighted_mean
+from fave_core.estimation.samplers.distributions import Sequential
+from fave_core.estimation.seeds.families import SeedFamily
+from fave_core.estimation.seeds.head import Head
+from fave_core.estimation.seeds.store import Seed
+from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.workers import Run
+
+# Up to this many flows, each family's union is worked out by itself. Beyond it one sample for all is far cheaper.
+MAX_INDIVIDUAL_UNIONS = 32
+EXACT_UNION_STEPS = 1_000_000
+VRE_BLOCK = 250
+
+
+def by_shared_sample(run: Run, head: Head, draws: int) -> Bounds:
+    tail, counts = head.list.tail(head.size), np.zeros(head.oracle.flow_count)
+
+    def count(_: None, first: int) -> Floats:
+        return head.seeds.count_explained(tail, run.rng(first), min(head.seeds.draws_per_chunk, draws - first))
+
+    for _, chunk_counts in run.map(count, None, range(0, draws, head.seeds.draws_per_chunk), local=True):
+        counts += chunk_counts
+    return proportion(counts, draws).affine(0.0, head.tail_mass)
+
+
+def individually(run: Run, head: Head, flows: Bools, errors: Floats) -> Bounds:
+    """For the marked flows: exact where the family is small; otherwise by SEED-VRE, to about the given errors."""
+    families, chosen, finest = head.seeds.families(flows), np.flatnonzero(flows), dict[tuple[Seed, ...], float]()
+    for flow in chosen:
+        finest[families[flow]] = min(errors[flow], finest.get(families[flow], np.inf))
+
+    def solve(_: None, numbered: tuple[int, tuple[Seed, ...]]) -> tuple[float, float, float]:
+        number, seeds = numbered
+        return union(run.independent(number), SeedFamily(seeds, head.oracle.probabilities), finest[seeds])
+
+    unions = {seeds: found for (_, seeds), found in run.map(solve, None, enumerate(finest), local=True)}
+    figures = np.zeros((3, len(flows)))
+    figures[:, chosen] = np.transpose([unions[families[flow]] for flow in chosen])
+    return Bounds(*figures).affine(-head.explained_mass(run, flows), 1.0)
+
+
+def union(run: Run, family: SeedFamily, error: float) -> tuple[float, float, float]:
+    """The probability that a state holds one of the SEEDs, and its interval."""
+    diagram = family.diagram(EXACT_UNION_STEPS)
+    if diagram is not None:
+        return (float(diagram["chance"][-1]),) * 3
+    # No weight of SEED-VRE exceeds the sum of the SEEDs' chances, so the allowance for unseen ones is known.
+    sampler, rng, max_weight = Sequential(family, by_sum=True), run.rng(), np.array(family.probability_sum)
+    most = np.clip(4 * ZERO_COUNT_LIMIT * family.probability_sum / error, VRE_BLOCK, 20_000)
+    total, squares, samples = np.array(0.0), np.array(0.0), 0
+    while True:
+        run.monitor.check()
+        weights = 1 / sampler.draw(rng, VRE_BLOCK)[1]
+        total, squares, samples = total + weights.sum(), squares + (weights**2).sum(), samples + VRE_BLOCK
+        found = weighted_mean(total, squares, samples, max_weight)
+        if found.half_width <= error or samples >= most:
+            return float(found.value), float(found.low), float(found.high)

@@ -1,0 +1,109 @@
+"""Finding SEEDs: in the most probable states, by SEED-Updating, and in past outages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fave_core.errors import InputError, require
+from fave_core.estimation.exact import every_state
+from fave_core.estimation.kernels.tally import add_weights
+from fave_core.estimation.oracle import Oracle
+from fave_core.estimation.seeds.head import Head
+from fave_core.estimation.seeds.shrinking import learn_by_shrinking
+from fave_core.estimation.seeds.store import Seed, SeedStore, TooManySeeds
+from fave_core.estimation.state_list import draw_from
+from fave_core.model.risks import find_elements
+from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.workers import Run
+
+HEAD_STATES = 5000
+UPDATING_SAMPLES = 500
+MAX_STATES_TO_ENUMERATE = 2**14
+MAX_FLOW_SEED_PAIRS = 2_000_000
+Outages = Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Collection:
+    """Each flow's SEEDs. Every failure among the first `covered` states of `head.list` holds one of them."""
+
+    families: list[tuple[Seed, ...]]
+    complete: bool
+    head: Head
+    covered: int
+    evaluations: int
+    # P[a risk is down and the flow fails] by risk and flow, and P[the flow fails], where every state was routed.
+    joint: tuple[Floats, Floats] | None = None
+
+    def with_slack(self, slack: int) -> "Collection":
+        """The paper's good coverage: the SEEDs at most `slack` risks larger than the smallest."""
+        require(slack >= 0, f"The SEED slack is {slack}. Give a whole number, 0 or more.")
+        kept = [tuple(seed for seed in family if len(seed) <= len(family[0]) + slack) for family in self.families]
+        return self if kept == self.families else replace(self, families=kept, complete=False, covered=1, joint=None)
+
+
+def collect_all(run: Run, oracle: Oracle) -> Collection:
+    head, total, done = Head(oracle), 2 ** len(oracle.probabilities), 0
+    joint, failing = np.zeros((len(oracle.probabilities), oracle.flow_count)), np.zeros(oracle.flow_count)
+    for states, probabilities, failed in every_state(run, oracle):
+        head.seeds.learn(states, failed)
+        add_weights(failed, probabilities, failing)
+        for down, totals in zip(states.T, joint, strict=True):
+            add_weights(failed[down], probabilities[down], totals)
+        done += len(states)
+        run.monitor.report("Routing every state", done / total)
+    return Collection(_families(head.seeds), not head.seeds.full, head, 1, total, (joint, failing))
+
+
+def collect(run: Run, oracle: Oracle, outages: Outages = (), head_states: int = HEAD_STATES) -> Collection:
+    """All SEEDs of a small network. Otherwise those of the head, of the outages, and of a sample of the tail."""
+    past = outage_states(oracle, outages)
+    if 2 ** len(oracle.probabilities) <= max(MAX_STATES_TO_ENUMERATE, head_states):
+        return collect_all(run, oracle)
+    head = Head(oracle)
+    for _ in head.grow(run, head_states):
+        run.monitor.report("Collecting SEEDs", 0.8 * head.size / head_states)
+    spent = head.size + _update(run, head, past, budget=10**9)
+    if head.tail_mass > 0:
+        sample = draw_from(head.list.tail(head.size), run.rng(), UPDATING_SAMPLES)
+        spent += _update(run, head, sample, budget=head_states // 5)
+    return Collection(_families(head.seeds), False, head, 1 if head.seeds.full else head.size, spent)
+
+
+def collect_given(run: Run, oracle: Oracle, outages: Outages) -> Collection:
+    """Only the SEEDs inside the given sets of risks."""
+    head = Head(oracle)
+    spent = len(list(head.grow(run, 1))) + _update(run, head, outage_states(oracle, outages), budget=10**9)
+    return Collection(_families(head.seeds), False, head, 1, spent)
+
+
+def outage_states(oracle: Oracle, outages: Outages) -> Bools:
+    every, states = oracle.subjects[0].elements, np.zeros((len(outages), len(oracle.probabilities)), np.bool_)
+    for row, names in enumerate(outages):
+        try:
+            down = find_elements(every, names)
+        except InputError as error:
+            raise InputError(f"Outage {row + 1}: {error}") from None
+        for element in (every[index] for index in down):
+            require(
+                element.probability > 0,
+                f"Outage {row + 1} names {element.qualified_name!r}, which never fails in this scenario. "
+                "Give it a failure probability, or remove it from the outage.",
+            )
+        states[row] = np.isin(oracle.elements[0][: states.shape[1]], down)
+    return states
+
+
+def _update(run: Run, head: Head, states: Bools, budget: int) -> int:
+    failed = head.oracle.route_all(run, states)
+    return len(states) + learn_by_shrinking(run, head.oracle, head.seeds, states, failed, budget, verify=True)
+
+
+def _families(seeds: SeedStore) -> list[tuple[Seed, ...]]:
+    if seeds.pair_count > MAX_FLOW_SEED_PAIRS:
+        raise TooManySeeds(
+            f"These flows have {seeds.pair_count:,} SEEDs in all, past the limit of {MAX_FLOW_SEED_PAIRS:,} for the "
+            "paper's samplers. Choose fewer flows, or use seed-vre-plus."
+        )
+    return seeds.families()

@@ -1,0 +1,65 @@
+"""States in order of falling probability."""
+
+import numpy as np
+
+from fave_core.estimation.kernels.states import Listing, RiskOrder, Tail, draw_states, list_states, write_state_flags
+from fave_core.runtime.arrays import Bools, Floats, Records, grown, records
+
+MAX_HEAD_STATES = 2**22
+
+
+class StateList:
+    """States in order of falling probability, listed as far as they are asked for."""
+
+    def __init__(self, probabilities: Floats) -> None:
+        risk = np.argsort(-probabilities, kind="stable")
+        hazards = -np.log1p(-probabilities[risk])
+        remaining = np.append(np.cumsum(hazards[::-1])[::-1], 0.0)
+        self._risk_order = RiskOrder(risk, np.log(probabilities[risk]) + hazards, remaining)
+        whole = np.int64
+        self._listing = Listing(
+            states=records(0, prefix=whole, position=whole, log_probability=np.float64),
+            branches=records(0, prefix=whole, position=whole, mass=np.float64, split_by=whole),
+            heap=records(0, distance=np.float64, node=np.uint32),
+            sizes=np.zeros(2, np.int64),
+        )
+        self.longest = min(2 ** len(risk), MAX_HEAD_STATES)
+
+    def states(self, first: int, end: int) -> Bools:
+        flags = np.zeros((end - first, len(self._risk_order.risk)), np.bool_)
+        write_state_flags(self._risk_order, self._listed(end).states, first, flags)
+        return flags
+
+    def probabilities(self, first: int, end: int) -> Floats:
+        return np.exp(self._listed(end).states["log_probability"][first:end])
+
+    def tail_mass(self, size: int) -> float:
+        """The probability of all but the first `size` states: a plain sum, never 1 less a sum."""
+        if size == 0:
+            return 1.0
+        branches = self._listed(size).branches[: 2 * size]
+        return min(1.0, float(np.where(branches["split_by"] >= size, branches["mass"], 0.0).sum()))
+
+    def tail(self, size: int) -> Tail:
+        listing = self._listed(size)
+        branches: Records = listing.branches[: 2 * size]
+        branches = branches[branches["split_by"] >= size]
+        return Tail(self._risk_order, listing.states, branches, np.cumsum(branches["mass"]))
+
+    def _listed(self, size: int) -> Listing:
+        old = self._listing
+        if size > len(old.states):
+            room = max(size, 2 * len(old.states))
+            self._listing = Listing(
+                grown(old.states, room), grown(old.branches, 2 * room), grown(old.heap, room + 2), old.sizes
+            )
+        if size > old.sizes[0]:
+            list_states(self._risk_order, self._listing, size)
+        return self._listing
+
+
+def draw_from(tail: Tail, rng: np.random.Generator, count: int) -> Bools:
+    risks = len(tail.risk_order.risk)
+    flags = np.zeros((count, risks), np.bool_)
+    draw_states(tail, rng, np.zeros(risks + 1, np.int64), flags)
+    return flags

@@ -1,0 +1,81 @@
+"""Why a flow fails: what each of its SEEDs does to its route, and its downtime by cause."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
+from fave_core.estimation.seeds.listing import SeedRow, Seeds, find_seeds
+from fave_core.estimation.stopping import Goal, run_until_converged
+from fave_core.model.rules import CAUSES, TOLERANCE
+from fave_core.model.scenario import Scenario, flow_indices
+from fave_core.routing.link_loads import link_loads
+from fave_core.routing.simulation import Hop, flow_route
+from fave_core.runtime.workers import RunOptions, start_run
+
+if TYPE_CHECKING:
+    pass
+
+SEEDS_EXPLAINED = 20
+CAUSE_PRECISION = 0.01
+
+
+@dataclass(frozen=True)
+class SeedImpact:
+    """What a SEED does: the links that it takes down, the route left, and the full links on that route."""
+
+    seed: SeedRow
+    links_down: tuple[str, ...]
+    route: tuple[Hop, ...]
+    bottlenecks: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FlowExplanation:
+    route: tuple[Hop, ...]
+    seeds: Seeds
+    impacts: tuple[SeedImpact, ...]
+    unavailability_by_cause: dict[str, float]
+    causes_converged: bool
+
+
+def explain_seed(scenario: Scenario, subject: Subject, seed: SeedRow, down: Sequence[int]) -> SeedImpact:
+    router = subject.router
+    state = router.explain(np.array(down, np.int64))
+    flow, bottlenecks = int(subject.flows[0]), np.zeros(len(scenario.links))
+    if seed.cause == "congested" and router.flows_compete:
+        full = (state.carried >= state.outage.capacity * (1 - TOLERANCE)) * state.arc_shares(flow)
+        bottlenecks = link_loads(router.graph, state.outage, full).sum(axis=1)
+
+    def named(marked: Any) -> tuple[str, ...]:
+        return tuple(scenario.links[index].name for index in np.flatnonzero(marked))
+
+    return SeedImpact(
+        seed, named(state.outage.link_down), flow_route(scenario, router, state, flow), named(bottlenecks)
+    )
+
+
+def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -> FlowExplanation:
+    subject = Subject.of(scenario, flow_indices(scenario, [flow]))
+    with start_run(**options) as run:
+        found, downs = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), subject, flow, max_states=40_000)
+        impacts = []
+        for seed, down in zip(found.seeds[:SEEDS_EXPLAINED], downs, strict=False):
+            run.monitor.check()
+            impacts.append(explain_seed(scenario, subject, seed, down))
+        # Each subject counts the causes up to its own, in the same states, so their differences are the shares.
+        oracle = Oracle(*(replace(subject, last_cause=cause) for cause in range(len(CAUSES))))
+        floor = sum(seed.probability for seed in found.seeds[:1])
+        goal = Goal(CAUSE_PRECISION, floor, np.ones(len(CAUSES)))
+        budget = int(np.clip(5 / oracle.state_cost, 1000, 50_000))
+        outcome = run_until_converged(
+            run.part("Splitting its downtime by cause", 0.5, 1), SeedVrePlus(oracle), goal, budget
+        )
+        run.monitor.check()
+    shares = np.diff(np.maximum.accumulate(outcome.bounds.value), prepend=0.0).tolist()
+    normal = subject.router.explain(np.zeros(0, np.int64))
+    route = flow_route(scenario, subject.router, normal, int(subject.flows[0]))
+    return FlowExplanation(route, found, tuple(impacts), dict(zip(CAUSES, shares, strict=True)), outcome.converged)

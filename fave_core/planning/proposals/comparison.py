@@ -1,0 +1,245 @@
+"""CP0 to CP4 and the user's own proposals, compared."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import cycle, islice
+from typing import TYPE_CHECKING, Any, Unpack
+
+from fave_core.errors import InputError, whole_number
+from fave_core.estimation.comparison import estimate_together
+from fave_core.estimation.estimate import Estimate
+from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, allowed_unavailability
+from fave_core.model.document import rows_to_dicts
+from fave_core.model.rows import Link, Proposal
+from fave_core.model.scenario import Scenario, flow_indices
+from fave_core.planning.proposals.appraisal import MIN_ALLOWED_UNAVAILABILITY
+from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
+from fave_core.planning.proposals.candidates import Plan
+from fave_core.planning.proposals.optimiser import Search
+from fave_core.planning.rankings.ranking import RANKINGS, Ranking, every_ranking
+from fave_core.results import strict
+from fave_core.runtime.workers import Run, RunOptions, start_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_LINKS = 4
+FINALISTS = 2
+BASIS = {"CP0": "as it is", "CP1": "utilization", "CP2": "max-flow", "CP3": "SEED", "CP4": "optimised"}
+
+
+@dataclass(frozen=True)
+class ProposalResult:
+    """`unserved` is the demand that is, on average, not served in full. `spend` is money, or without prices the
+    number of new links; None where a link cannot be priced."""
+
+    proposal: Proposal
+    basis: str
+    estimate: Estimate = field(repr=False)
+    unserved: float
+    spend: float | None
+
+    @property
+    def name(self) -> str:
+        return self.proposal.name
+
+    @property
+    def new_links(self) -> tuple[Link, ...]:
+        return self.proposal.new_links
+
+    @property
+    def targets_met(self) -> int:
+        return self.estimate.count(ACHIEVED)
+
+    @property
+    def targets_undecided(self) -> int:
+        return self.estimate.count(UNDECIDED)
+
+    @property
+    def feasible(self) -> bool | None:
+        return self.estimate.feasible
+
+    @cached_property
+    def shortfall(self) -> float:
+        """The sum, over the flows that miss their target, of log(downtime / downtime allowed)."""
+        flows = self.estimate.flows
+        ratios = (
+            flow.unavailability / max(allowed_unavailability(flow.availability_target), MIN_ALLOWED_UNAVAILABILITY)
+            for flow in flows
+        )
+        return sum(math.log(ratio) for ratio in ratios if ratio > 1)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("name", "basis", "targets_met", "targets_undecided", "feasible", "unserved", "spend")
+        links = rows_to_dicts("links", self.new_links, defaults=True)
+        built = {"new_links": links, "same_ducts": strict(self.proposal.same_ducts)}
+        return {key: strict(getattr(self, key)) for key in keys} | built
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`proved_best` says that no plan on these terms meets more targets than CP4. `left_out` gives the reason for
+    each stored proposal that no longer fits the network."""
+
+    proposals: tuple[ProposalResult, ...]
+    rankings: dict[str, Ranking] = field(repr=False)
+    priced: bool
+    left_out: dict[str, str]
+    plans_tried: int = 0
+    proved_best: bool = False
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd  # Slow to import.
+
+        return pd.DataFrame([proposal.to_dict() for proposal in self.proposals])
+
+    def to_dict(self) -> dict[str, Any]:
+        summary = {key: getattr(self, key) for key in ("priced", "left_out", "plans_tried", "proved_best")}
+        return summary | {"proposals": [proposal.to_dict() for proposal in self.proposals]}
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """Plans of rising spend. `cheapest` is the cheapest found that meets every target; a cheaper one may exist."""
+
+    steps: tuple[ProposalResult, ...]
+    cheapest: ProposalResult | None
+    priced: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"cheapest": self.cheapest and self.cheapest.to_dict(), "steps": [step.to_dict() for step in self.steps]}
+
+
+def plan(
+    scenario: Scenario,
+    links: int | None = None,
+    *,
+    capacity: float | None = None,
+    failure_probability: float | None = None,
+    budget: float | None = None,
+    fixed_cost: float = 0.0,
+    cost_per_km: float = 0.0,
+    new_adjacencies: bool = False,
+    same_ducts: bool = False,
+    optimise: bool = True,
+    **options: Unpack[RunOptions],
+) -> Comparison:
+    """Compare CP0 to CP4, and the proposals stored in the scenario.
+
+    The limit is a number of new `links`, a `budget` in money, or both; with neither, four links.
+    A new link takes a route of its own or, with `same_ducts`, joins its neighbour's risk groups.
+
+    >>> import fave_core as fave
+    >>> result = plan(fave.load_scenario("abilene"), capacity=2500, failure_probability=0.01, optimise=False)
+    >>> [proposal.targets_met for proposal in result.proposals]
+    [101, 104, 123, 125]
+    """
+    links = None if links is None else whole_number(links, "The number of new links")
+    links = DEFAULT_LINKS if links is None and budget is None else links
+    terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
+    builder = LinkBuilder(scenario, terms)
+    with start_run(**options) as run:
+        share = 0.2 if optimise else 0.5
+        rankings = every_ranking(run.part("Ranking the links", 0, share), scenario)
+        plans = {"CP0": (), **{f"CP{k}": _top_links(builder, rankings[by]) for k, by in enumerate(RANKINGS, 1)}}
+        fixed = [
+            builder.proposal(name, (builder.beside(scenario.links[k]) for k in numbers))
+            for name, numbers in plans.items()
+        ]
+        own, left_out = _stored_proposals(scenario)
+        results = _evaluate(run.part("Comparing the proposals", share, 2 * share), builder, fixed, own)
+        comparison = Comparison(results, rankings, builder.priced, left_out)
+        if not optimise:
+            return comparison
+        run.monitor.report("Searching for a better plan", 0.4, comparison)
+        search = Search(run.part("Searching for a better plan", 0.4, 0.85), builder, range(len(scenario.flows)))
+        ranked = [()] if results[0].feasible else search.best_plans(tuple(sorted(plan)) for plan in plans.values())
+        finalists = [search.candidates.proposal(plan) for plan in ranked[:FINALISTS]]
+        # Fresh random numbers: the search has favoured the plans that were lucky in its own.
+        confirming = run.independent(1).part("Confirming the best plan", 0.85, 1)
+        return _with_winner(comparison, _evaluate(confirming, builder, fixed + finalists, own), len(finalists), search)
+
+
+def _with_winner(first: Comparison, results: tuple[ProposalResult, ...], finalists: int, search: Search) -> Comparison:
+    fixed, searched, own = results[:4], results[4 : 4 + finalists], results[4 + finalists :]
+    best = min(searched + fixed, key=lambda each: (-each.targets_met, round(each.shortfall, 2), each.spend))
+    best = replace(best, proposal=replace(best.proposal, name="CP4"), basis=BASIS["CP4"])
+    tried_all = search.exhaustive and all(
+        score.exact and score.met <= best.targets_met for score in search.scores.values()
+    )
+    return replace(
+        first,
+        proposals=(*fixed, best, *own),
+        plans_tried=len(search.scores),
+        proved_best=tried_all or bool(best.feasible),
+    )
+
+
+def cheapest_plan(
+    scenario: Scenario, terms: Terms, flows: Iterable[str] | None = None, **options: Unpack[RunOptions]
+) -> Frontier:
+    """Spend until the targets of all flows, or of the named ones, are met. The terms' limits are ignored."""
+    builder, chosen = LinkBuilder(scenario, replace(terms, links=None, budget=None)), flow_indices(scenario, flows)
+    with start_run(**options) as run:
+        search = Search(run.part("Searching for the cheapest plan", 0, 0.7), builder, chosen, effort=2)
+        path, steps = search.path_to_feasible(), list[ProposalResult]()
+        for number, numbers in enumerate(path):
+            part = run.independent(1).part(
+                "Confirming each step", *(0.7 + 0.3 * k / len(path) for k in (number, number + 1))
+            )
+            name = f"{len(numbers)} new link{'' if len(numbers) == 1 else 's'}"
+            steps += _evaluate(part, builder, [search.candidates.proposal(numbers, name)])
+            run.monitor.report(
+                "Confirming each step", 0.7 + 0.3 * len(steps) / len(path), Frontier(tuple(steps), None, builder.priced)
+            )
+    enough = (step for step in steps if all(step.estimate.flows[k].verdict == ACHIEVED for k in chosen))
+    cheapest = next(enough, None)
+    gaining = (
+        step
+        for k, step in enumerate(steps)
+        if step is cheapest or all(step.targets_met > s.targets_met for s in steps[:k])
+    )
+    return Frontier(tuple(gaining), cheapest, builder.priced)
+
+
+def _top_links(builder: LinkBuilder, ranking: Ranking) -> Plan:
+    """Down the ranking, past any link that the money left does not buy; round again if links are still wanted."""
+    number = {link.name: k for k, link in enumerate(builder.scenario.links)}
+    by_count_alone = builder.terms.budget is None
+    chosen: dict[int, Link] = {}
+    order = list(
+        islice(cycle(number[row.name] for row in ranking.links), builder.terms.links if by_count_alone else len(number))
+    )
+    for position, index in enumerate(order):
+        link = builder.beside(builder.scenario.links[index]).link
+        if by_count_alone or builder.affords((*chosen.values(), link)):
+            chosen[position] = link
+    return tuple(order[position] for position in chosen)
+
+
+def _stored_proposals(scenario: Scenario) -> tuple[list[Proposal], dict[str, str]]:
+    usable, left_out = [], {}
+    for proposal in scenario.proposals:
+        try:
+            apply_proposal(scenario, proposal)
+            usable.append(proposal)
+        except InputError as error:
+            left_out[proposal.name] = str(error)
+    return usable, left_out
+
+
+def _evaluate(
+    run: Run, builder: LinkBuilder, generated: Sequence[Proposal], own: Sequence[Proposal] = ()
+) -> tuple[ProposalResult, ...]:
+    scenario, proposals = builder.scenario, [*generated, *own]
+    estimates = estimate_together(run, [apply_proposal(scenario, proposal) for proposal in proposals])
+    bases = [BASIS.get(proposal.name, BASIS["CP4"]) for proposal in generated] + ["your own"] * len(own)
+    results = []
+    for proposal, basis, found in zip(proposals, bases, estimates, strict=True):
+        unserved = math.fsum(f.demand * e.unavailability for f, e in zip(scenario.flows, found.flows, strict=True))
+        priceable = not proposal.upgrades and all(builder.price(link) is not None for link in proposal.new_links)
+        spend = builder.spend(proposal.new_links) if priceable else None
+        results.append(ProposalResult(proposal, basis, found, unserved, spend))
+    return tuple(results)

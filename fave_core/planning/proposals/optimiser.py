@@ -1,0 +1,167 @@
+"""The search for the plan that meets most targets: add greedily, swap, and drop what does not help."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import combinations, islice
+
+import numpy as np
+
+from fave_core.model.rows import Proposal
+from fave_core.planning.proposals.appraisal import Appraiser, Hints, PlanScore
+from fave_core.planning.proposals.building import LinkBuilder
+from fave_core.planning.proposals.candidates import Candidates, Plan
+from fave_core.runtime.workers import Run
+
+QUICK_STATES = 1600
+THOROUGH_STATES = 20_000
+MAX_PLANS = 260
+MAX_LINKS = 60
+MAX_PARALLEL_COPIES = 3
+# A quick estimate cannot tell shortfalls this close apart.
+NOISE = 0.01
+
+
+class Search:
+    """`scores` holds every plan tried. `exhaustive` says that they were all the plans that the terms allow."""
+
+    def __init__(self, run: Run, builder: LinkBuilder, flows: Sequence[int], effort: int = 1) -> None:
+        self._run, self._flow_count, self._link_count = run, len(flows), len(builder.scenario.links)
+        self._max_links = MAX_LINKS if builder.terms.links is None else builder.terms.links
+        self.candidates = Candidates(builder)
+        self._appraiser = Appraiser(builder.scenario, np.array(flows, np.int64), run.rng_seed)
+        self._states = int(np.clip(0.5 / self._appraiser.state_cost, 300, effort * QUICK_STATES))
+        self._max_plans = effort * int(min(MAX_PLANS, max(80, 40 / (self._states * self._appraiser.state_cost))))
+        self._hints: dict[Plan, Hints] = {}
+        self.scores: dict[Plan, PlanScore] = {}
+        self.exhaustive = False
+
+    def best_plans(self, starts: Iterable[Plan]) -> list[Plan]:
+        """The best plan found, then its runners-up."""
+        every = list(islice(self._every_plan(()), self._max_plans + 1)) if self.candidates.all_listed else None
+        if every and len(every) <= self._max_plans:
+            self.exhaustive = True
+            self._states = min(THOROUGH_STATES, max(self._states, int(4 / self._appraiser.state_cost / len(every))))
+            best = self._best(every)
+        else:
+            best = self._improve(self._best([self._fill(()), *starts]))
+        ranked = sorted(self.scores, key=self._order)
+        return list(dict.fromkeys([self._pruned(best), *ranked]))
+
+    def path_to_feasible(self) -> list[Plan]:
+        """Plans of rising spend, up to the cheapest found that meets every target or to where nothing more helps."""
+        path: list[Plan] = [self._best([()])]
+        while larger := self._add(path[-1], self._makes_progress) or self._add_parallel_everywhere(self._best(path)):
+            path.append(larger)
+        best = self._pruned(self._best(path))
+        while best and self._complete(best) and self._has_effort_left():
+            # One link in place of two, or a cheaper one in place of one.
+            rests = [_without(best, *dropped) for size in (2, 1) for dropped in combinations(best, size)]
+            tries = (plan for rest in dict.fromkeys(rests) if self._has_effort_left() for plan in self._additions(rest))
+            cheaper = (plan for plan in tries if self.candidates.spend(plan) < self.candidates.spend(best))
+            found = next((plan for plan in cheaper if self._complete(self._best([plan]))), None)
+            if found is None:
+                break
+            best = self._pruned(found)
+        spend = self.candidates.spend
+        return [*sorted((plan for plan in path if spend(plan) < spend(best)), key=spend), best]
+
+    def _add_parallel_everywhere(self, plan: Plan) -> Plan | None:
+        """Some gains need many links at once. So add twins for every link, and drop those that do nothing."""
+        for twins in range(1, MAX_PARALLEL_COPIES + 1):
+            if self._complete(plan) or twins * self._link_count > 2 * MAX_LINKS:
+                break
+            self._appraise([larger := tuple(sorted((*plan, *list(range(self._link_count)) * twins)))])
+            if self._beats(larger, plan) and self._beats(pruned := self._pruned(larger), plan):
+                return pruned if len(pruned) <= MAX_LINKS else None
+        return None
+
+    def _every_plan(self, plan: Plan) -> Iterator[Plan]:
+        yield plan
+        for number in range(plan[-1] if plan else 0, len(self.candidates.links)):
+            if len(plan) < MAX_LINKS and self.candidates.affords((*plan, number)):
+                yield from self._every_plan((*plan, number))
+
+    def _fill(self, plan: Plan) -> Plan:
+        while larger := self._add(plan, self._beats):
+            plan = larger
+        return plan
+
+    def _add(self, plan: Plan, gains: Callable[[Plan, Plan], bool]) -> Plan | None:
+        """The plan with the link that gains most for its price, or with two where no one link gains."""
+        self._appraise([plan])
+        if self._complete(plan) or len(plan) >= self._max_links:
+            return None
+        singles = self._additions(plan)
+        doubles = (tuple(sorted((*first, *_without(second, *plan)))) for first, second in combinations(singles[:6], 2))
+        for options in (singles, filter(self.candidates.affords, doubles)):
+            self._appraise(tried := list(options))
+            if better := [option for option in tried if gains(option, plan)]:
+                return max(better, key=lambda option: self._gain_for_price(plan, option))
+        return None
+
+    def _gain_for_price(self, plan: Plan, larger: Plan) -> tuple[float, float]:
+        price = max(self.candidates.spend(larger) - self.candidates.spend(plan), 1e-12)
+        old, new = self.scores[plan], self.scores[larger]
+        return max(0, new.met - old.met) / price, (old.shortfall - new.shortfall) / price
+
+    def _improve(self, plan: Plan) -> Plan:
+        """Take out one link, or failing that two, and fill up again, for as long as that finds a better plan."""
+        while not self._complete(plan):
+            rests = dict.fromkeys(_without(plan, *out) for size in (1, 2) for out in combinations(plan, size))
+            refilled = (self._fill(rest) for rest in (plan, *rests) if self._has_effort_left())
+            better = next((option for option in refilled if self._beats(option, plan)), None)
+            if better is None:
+                return plan
+            plan = better
+        return plan
+
+    def _pruned(self, plan: Plan) -> Plan:
+        for number in sorted(plan, key=lambda number: -self.candidates.spend((number,))):
+            self._appraise([smaller := _without(plan, number)])
+            plan = plan if self._beats(plan, smaller) else smaller
+        return plan
+
+    def _additions(self, plan: Plan) -> list[Plan]:
+        if len(plan) == self._max_links:
+            return []
+        if plan not in self._hints:
+            [(_, self._hints[plan])] = self._run.map(Appraiser.hints, self._appraiser, [self._task(plan)])
+        return [tuple(sorted((*plan, number))) for number in self.candidates.promising(plan, self._hints[plan])]
+
+    def _task(self, plan: Plan) -> tuple[Proposal, int]:
+        return self.candidates.proposal(plan), self._states
+
+    def _appraise(self, plans: Iterable[Plan]) -> None:
+        fresh = [plan for plan in dict.fromkeys(plans) if plan not in self.scores]
+        results = self._run.map(Appraiser.score, self._appraiser, map(self._task, fresh))
+        for plan, (_, score) in zip(fresh, results, strict=True):
+            self.scores[plan] = score
+            self._run.monitor.report(f"Searching: {len(self.scores)} plans tried", len(self.scores) / self._max_plans)
+
+    def _best(self, plans: Sequence[Plan]) -> Plan:
+        self._appraise(plans)
+        return min(plans, key=self._order)
+
+    def _order(self, plan: Plan) -> tuple[int, float, float]:
+        return -self.scores[plan].met, self.scores[plan].shortfall, self.candidates.spend(plan)
+
+    def _beats(self, plan: Plan, other: Plan) -> bool:
+        ours, theirs = self.scores[plan], self.scores[other]
+        margin = 1e-9 if ours.exact and theirs.exact else NOISE
+        return ours.met > theirs.met or (ours.met == theirs.met and ours.shortfall < theirs.shortfall * (1 - margin))
+
+    def _makes_progress(self, plan: Plan, other: Plan) -> bool:
+        """On the way to meeting every target, a step may lose one for a while."""
+        return self._beats(plan, other) or self.scores[plan].shortfall < self.scores[other].shortfall * (1 - NOISE)
+
+    def _complete(self, plan: Plan) -> bool:
+        return self.scores[plan].met == self._flow_count
+
+    def _has_effort_left(self) -> bool:
+        return len(self.scores) < self._max_plans
+
+
+def _without(plan: Plan, *numbers: int) -> Plan:
+    rest = list(plan)
+    for number in numbers:
+        rest.remove(number)
+    return tuple(rest)

@@ -1,0 +1,105 @@
+"""The largest demand that can be sold on one flow."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+from fave_core.estimation.oracle import Subject
+from fave_core.estimation.stopping import UNREACHED
+from fave_core.model.rows import LARGEST, Flow
+from fave_core.model.scenario import Scenario
+from fave_core.planning.sales.admission import AdmissionControl, Judgement
+from fave_core.routing.max_flow import maximum_flows
+from fave_core.runtime.progress import Monitor
+from fave_core.runtime.workers import Run
+
+RESOLUTION = 0.003
+# Admissibility need not be monotone in demand, so the search comes down from the most that the network could carry.
+PROBE_SHARES = (1.0, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.005, 1e-3, 1e-4, 1e-5, 1e-6)
+TYPICAL_TRIES = 20
+
+
+@dataclass(frozen=True)
+class Headroom:
+    """`demand` was itself found admissible, unless it is 0; None is no limit.
+    With `undecided_above`, what stopped the search was a verdict that could not be decided.
+    `probable` is the same, but passes over undecided flows that the sale was never seen to affect."""
+
+    source: str
+    target: str
+    demand: float | None
+    undecided_above: bool
+    probable: float | None
+
+
+def _finite_capacities(scenario: Scenario) -> list[float]:
+    """Each link's capacity and, where it differs, its reverse capacity."""
+    return [capacity for link in scenario.links for capacity in (link.capacity, link.reverse_capacity) if capacity]
+
+
+def max_flow_of(scenario: Scenario, flow: Flow) -> float:
+    """The flow's maximum flow with no failure; where that is 0 or unlimited, the sum of all finite capacities."""
+    router = Subject.of(replace(scenario, flows=(flow,), routing="shortest-path")).router
+    most = float(maximum_flows(router.graph, router.traffic, Monitor())[0][0])
+    return most if 0 < most < math.inf else sum(_finite_capacities(scenario)) or 1.0
+
+
+def probe_demands(scenario: Scenario, most: float) -> list[float]:
+    """Falling demands, down to one that is negligible even on the smallest link."""
+    smallest, probes = min(most, *_finite_capacities(scenario), math.inf), [most * s for s in PROBE_SHARES]
+    while probes[-1] > max(smallest * 1e-4, 1e-290):
+        probes.append(probes[-1] / 100)
+    return probes
+
+
+def find_headroom(
+    run: Run, admission_control: AdmissionControl, flow: Flow, resolution: float = RESOLUTION
+) -> Headroom:
+    @cache
+    def judge(demand: float) -> Judgement:
+        done = min(0.95, judge.cache_info().currsize / TYPICAL_TRIES)
+        part = run.part(f"Trying {demand:,.6g} {admission_control.scenario.unit}", done, done)
+        return admission_control.judge(part, [replace(flow, demand=demand)], stop_at_first_no=True)
+
+    most = max_flow_of(admission_control.scenario, flow)
+    # So far past every capacity that more demand changes nothing.
+    beyond = min(LARGEST, 1e6 * max(most, sum(_finite_capacities(admission_control.scenario))))
+    probes = [beyond, *(min(beyond, probe) for probe in probe_demands(admission_control.scenario, most))]
+
+    def largest(passes: Callable[[float], bool]) -> tuple[float | None, float]:
+        """The largest demand found that passes, and one just above it that does not."""
+        highest = next((k for k, demand in enumerate(probes) if passes(demand)), None)
+        if highest is None or highest == 0:
+            return 0.0 if highest is None else None, probes[-1]
+        return _bisect(passes, probes[highest], probes[highest - 1], resolution)
+
+    least = judge(probes[-1])
+    # The flow's own failures only grow with its demand.
+    if least.sold[0].verdict == UNREACHED:
+        return Headroom(flow.source, flow.target, 0.0, False, 0.0)
+    found, refused = probable, _ = largest(lambda demand: judge(demand).probable)
+    if probable != 0 and not judge(beyond if probable is None else probable).admissible:
+        found, refused = (0.0, probes[-1]) if least.left_alone else largest(lambda at: bool(judge(at).admissible))
+    undecided = found is not None and judge(refused).admissible is None
+    return Headroom(flow.source, flow.target, found, undecided, probable)
+
+
+def _bisect(admissible: Callable[[float], bool], low: float, high: float, resolution: float) -> tuple[float, float]:
+    if high > 1e3 * low and not admissible(just_above := low * (1 + resolution)):
+        return low, just_above
+    while high > low * (1 + resolution):
+        middle = _roundest_between(low * (high / low) ** 0.35, low * (high / low) ** 0.65)
+        low, high = (middle, high) if admissible(middle) else (low, middle)
+    # A limit is often a round figure, such as a link's whole capacity.
+    last = _roundest_between(low, high)
+    return (last, high) if low < last < high and admissible(last) else (low, high)
+
+
+def _roundest_between(low: float, high: float) -> float:
+    """The number with the fewest digits from `low` to `high`."""
+    for digits in range(15):
+        for anchor in ((low + high) / 2, low, high):
+            if low <= (rounded := float(f"{anchor:.{digits}e}")) <= high:
+                return rounded
+    return low

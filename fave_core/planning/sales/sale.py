@@ -1,0 +1,203 @@
+"""Can this be sold, and how much of it?"""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
+from itertools import count
+from typing import TYPE_CHECKING, Any, Unpack
+
+from fave_core.errors import InputError, require, suggestion
+from fave_core.estimation.comparison import FlowChange
+from fave_core.estimation.estimate import FlowEstimate
+from fave_core.estimation.stopping import UNREACHED
+from fave_core.model.rows import LARGEST, Flow
+from fave_core.model.scenario import Scenario, flow_indices
+from fave_core.planning.sales.admission import AdmissionControl, Judgement, Obstacle
+from fave_core.planning.sales.headroom import Headroom, find_headroom, max_flow_of, probe_demands
+from fave_core.results import as_dicts, as_frame
+from fave_core.runtime.workers import RunOptions, start_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_TARGET = 0.999
+MAP_RESOLUTION = 0.02
+CURVE_SHARES = (0.001, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
+
+
+@dataclass(frozen=True)
+class Admission:
+    """`admissible` is None where it is too close to call. `sold` gives the availability that can be promised.
+    `scenario` is the network with the sale made, and `protected` names the flows whose targets must hold in it.
+    Unless it is a no, `worsened` has the flows that miss their target already and would be down markedly longer."""
+
+    admissible: bool | None
+    judgement: Judgement = field(repr=False)
+    obstacle: Obstacle | None
+    headroom: Headroom | None
+    scenario: Scenario = field(repr=False)
+    protected: tuple[str, ...] = field(repr=False)
+    worsened: tuple[FlowChange, ...] = field(repr=False)
+
+    @property
+    def sold(self) -> tuple[FlowEstimate, ...]:
+        return self.judgement.sold
+
+    @property
+    def harmed(self) -> list[str]:
+        return [flow.name for flow in self.judgement.harmed]
+
+    @property
+    def max_demand(self) -> float | None:
+        """None where there is no limit, or where headroom was not asked for."""
+        return self.headroom.demand if self.headroom else None
+
+    def to_frame(self) -> "pd.DataFrame":
+        found = self.judgement
+        return as_frame(found.sold + found.harmed + found.at_risk + found.left_alone, FlowEstimate)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "admissible": self.admissible,
+            "harmed": self.harmed,
+            "max_demand": self.max_demand,
+            "headroom_searched": self.headroom is not None,
+            "headroom_undecided": bool(self.headroom and self.headroom.undecided_above),
+            "probable_max_demand": self.headroom.probable if self.headroom else None,
+            "at_risk": [flow.name for flow in self.judgement.at_risk],
+            "left_alone": [flow.name for flow in self.judgement.left_alone],
+            "worsened": [change.after.name for change in self.worsened],
+            "sold": as_dicts(self.sold, FlowEstimate),
+            "obstacle": self.obstacle and asdict(self.obstacle),
+        }
+
+
+def admit(
+    scenario: Scenario,
+    source: str | None = None,
+    target: str | None = None,
+    demand: float | None = None,
+    *,
+    availability_target: float | None = None,
+    flow: str | None = None,
+    flows: Iterable[Flow] | None = None,
+    headroom: bool = True,
+    **options: Unpack[RunOptions],
+) -> Admission:
+    """Judge a new flow from `source` to `target`, a new total `demand` for an existing `flow`, or several `flows`.
+
+    For one flow the headroom is found too, unless `headroom` is False. With no demand, the sale judged is the headroom.
+
+    >>> import fave_core as fave
+    >>> admit(fave.load_scenario("abilene"), "NYCMng", "WASHng", 500, headroom=False).admissible
+    True
+    """
+    forms = (source is not None or target is not None, flow is not None, flows is not None)
+    require(
+        sum(forms) == 1, "Say what is sold in one way: a source and a target, an existing flow, or a table of flows."
+    )
+    if flows is not None:
+        sold = list(flows)
+        require(bool(sold), "The table of flows is empty. Give at least one flow to sell.")
+        require(demand is None and availability_target is None, "A table of flows has its own demands and targets.")
+        require(len({each.name for each in sold}) == len(sold), "Two flows sold share a name. Give each its own.")
+    else:
+        sold = [prospect(scenario, source, target, demand, availability_target, flow)]
+    with start_run(**options) as run:
+        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.1), scenario)
+        searching = flows is None and (headroom or demand is None)
+        found = (
+            find_headroom(run.part("Finding the headroom", 0.3, 1), admission_control, sold[0])
+            if searching and demand is None
+            else None
+        )
+        if found:
+            most = max_flow_of(scenario, sold[0])
+            judged = most if found.demand is None else found.demand or probe_demands(scenario, most)[-1]
+            sold = [replace(sold[0], demand=judged)]
+        judgement = admission_control.judge(run.part("Judging the sale", 0.1, 0.25), sold)
+        obstacle = admission_control.obstacle(run.part("Finding what is in the way", 0.25, 0.3), sold, judgement)
+        protected = [name for name, verdict in admission_control.before.items() if verdict != UNREACHED] + [
+            f.name for f in sold
+        ]
+        checking = run.part("Checking the flows that miss their target", 0.3, 0.3)
+        worsened = () if judgement.admissible is False else admission_control.worsened(checking, sold)
+        answer = Admission(
+            judgement.admissible, judgement, obstacle, found, admission_control.after(sold), tuple(protected), worsened
+        )
+        if searching and not found:
+            run.monitor.report("Finding the headroom", 0.3, answer)
+            found = find_headroom(run.part("Finding the headroom", 0.3, 1), admission_control, sold[0])
+            if judgement.admissible and found.demand is not None:
+                found = replace(found, demand=max(found.demand, sold[0].demand))
+            if judgement.probable and found.probable is not None:
+                found = replace(found, probable=max(found.probable, sold[0].demand))
+        return replace(answer, headroom=found)
+
+
+def prospect(
+    scenario: Scenario,
+    source: str | None,
+    target: str | None,
+    demand: float | None = None,
+    availability_target: float | None = None,
+    existing: str | None = None,
+) -> Flow:
+    """The flow as it would be once sold."""
+    require(demand is None or 0 <= demand <= LARGEST, f"The demand is {demand}. Give a number, 0 or more.")
+    require(
+        availability_target is None or 0 <= availability_target <= 1,
+        f"The availability target is {availability_target}. Give a share from 0 to 1, such as 0.9999 for 99.99%.",
+    )
+    if existing is not None:
+        flow = scenario.flows[flow_indices(scenario, [existing])[0]]
+    else:
+        if source is None or target is None:
+            raise InputError("A new flow needs both a source and a target.")
+        nodes, taken = [node.name for node in scenario.nodes], {flow.name for flow in scenario.flows}
+        for end in (source, target):
+            require(end in nodes, f"There is no node {end!r}.{suggestion(end, nodes) or ' Give the name of a node.'}")
+        require(source != target, f"Both ends are {source!r}. Choose two different nodes.")
+        names = (f"New: {source} to {target}" + f" ({number})" * (number > 1) for number in count(1))
+        flow = Flow(name=next(name for name in names if name not in taken), source=source, target=target, demand=0)
+    promised = flow.availability_target if availability_target is None else availability_target
+    return replace(flow, demand=demand or 0.0, availability_target=promised)
+
+
+def demand_curve(
+    scenario: Scenario, flow: Flow, **options: Unpack[RunOptions]
+) -> tuple[Headroom, dict[float, Judgement]]:
+    """A flow's headroom, and the judgement at demands up to the most that the network could carry."""
+    with start_run(**options) as run:
+        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.05), scenario)
+        found, curve = (
+            find_headroom(run.part("Finding the headroom", 0.05, 0.5), admission_control, flow),
+            dict[float, Judgement](),
+        )
+        most = max_flow_of(scenario, flow)
+        edge = found.probable or 0.0
+        top = min(most, 4 * edge) or most
+        demands = sorted({edge, 1.01 * edge, *(top * share for share in CURVE_SHARES)} - {0.0})
+        for number, demand in enumerate(demands):
+            done = 0.5 + 0.5 * number / len(demands)
+            run.monitor.report("Drawing the curve", done, (found, dict(curve)))
+            curve[demand] = admission_control.judge(
+                run.part("Drawing the curve", done, done), [replace(flow, demand=demand)]
+            )
+        return found, curve
+
+
+def headroom_from(
+    scenario: Scenario, source: str, availability_target: float = DEFAULT_TARGET, **options: Unpack[RunOptions]
+) -> tuple[Headroom, ...]:
+    """The headroom from one node to each other one. Each is on its own: they cannot all be sold together."""
+    others = [node.name for node in scenario.nodes if node.name != source]
+    flows, found = [prospect(scenario, source, other, None, availability_target) for other in others], list[Headroom]()
+    with start_run(**options) as run:
+        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0), scenario)
+        for number, flow in enumerate(flows):
+            part = run.part(
+                f"Headroom to node {number + 1} of {len(flows)}", number / len(flows), (number + 1) / len(flows)
+            )
+            found.append(find_headroom(part, admission_control, flow, MAP_RESOLUTION))
+            run.monitor.report("Finding the headroom", len(found) / len(flows), tuple(found))
+    return tuple(found)

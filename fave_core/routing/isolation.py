@@ -1,0 +1,57 @@
+"""The exact unavailability of a flow that nothing but its own route can affect.
+
+If every risk on a flow's route disconnects it, and no state can offer any arc of the route more than its capacity,
+then the flow fails exactly when one of those risks is down. A customer at the end of a spur is the usual case.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from fave_core.model.risks import Element
+from fave_core.model.rules import DISCONNECTED, LATENCY
+from fave_core.routing.router import RoutedState, Router
+from fave_core.runtime.arrays import Bools, Integers
+from fave_core.runtime.bitsets import unpack
+
+
+def isolated_unavailabilities(router: Router, elements: list[Element], flows: Iterable[int]) -> list[float]:
+    """NaN for a flow for which there is no such proof."""
+    always_down = [index for index, element in enumerate(elements) if element.probability == 1]
+    normal = router.explain(np.array(always_down, np.int64))
+    return [_prove(router, elements, always_down, normal, flow) for flow in flows]
+
+
+def _prove(router: Router, elements: list[Element], always_down: list[int], normal: RoutedState, flow: int) -> float:
+    def fails(down: list[int], last_cause: int) -> bool:
+        columns = np.array(down + always_down, np.int64)
+        failed = router.failures(np.ones((1, len(columns)), np.bool_), columns, last_cause)
+        return bool(unpack(failed[0], flow + 1)[flow])
+
+    arcs = np.flatnonzero(normal.arc_shares(flow))
+    on_route = np.isin(router.graph.link_arcs, arcs).any(axis=1)
+    route = set(np.flatnonzero(on_route & ~normal.outage.link_down).tolist())
+    risks = [k for k, risk in enumerate(elements) if 0 < risk.probability < 1 and route.intersection(risk.links)]
+    if fails([], LATENCY) or not all(fails([risk], DISCONNECTED) for risk in risks):
+        return math.nan
+    for arc in arcs.tolist() if router.flows_compete else []:
+        if _max_offered_load(router, arc) > normal.outage.capacity[arc] * (1 + 1e-14):
+            return math.nan
+    return -math.expm1(math.fsum(math.log1p(-elements[risk].probability) for risk in risks))
+
+
+def _max_offered_load(router: Router, arc: int) -> float:
+    """The demand of all flows that could cross the arc on a path with no loop."""
+    arcs, flows = router.graph.arcs, router.traffic.flows
+    nodes, tail, head = len(router.graph.out_start) - 1, arcs["tail"][arc], arcs["head"][arc]
+    before = _reachable(nodes, arcs["head"], arcs["tail"], tail, avoiding=head)
+    after = _reachable(nodes, arcs["tail"], arcs["head"], head, avoiding=tail)
+    return math.fsum(flows["demand"][before[flows["source"]] & after[flows["target"]]])
+
+
+def _reachable(nodes: int, tails: Integers, heads: Integers, start: int, avoiding: int) -> Bools:
+    reached = np.arange(nodes) == start
+    while (fresh := reached[tails] & ~reached[heads] & (heads != avoiding)).any():
+        reached[heads[fresh]] = True
+    return reached

@@ -1,0 +1,1 @@
+"""How work is run: compiled kernels and their building blocks, threads, Dask, and progress."""

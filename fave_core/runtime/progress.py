@@ -1,0 +1,64 @@
+"""How long work reports its progress and learns that it should stop."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from fave_core.errors import Cancelled
+from fave_core.runtime.compilation_watch import working_clock
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`fraction` is None where it is unknown. `partial` is the result so far, where there is one."""
+
+    stage: str
+    fraction: float | None = None
+    partial: object | None = None
+
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """The caller's view of one run: where reports go, and when to stop."""
+
+    on_progress: OnProgress | None = None
+    cancel: threading.Event | None = None
+    deadline: float = math.inf
+    time_limit: float = math.inf
+
+    @property
+    def cancelled(self) -> bool:
+        return self.cancel is not None and self.cancel.is_set()
+
+    @property
+    def stopped(self) -> bool:
+        return self.cancelled or working_clock() >= self.deadline
+
+    @property
+    def time_spent(self) -> float:
+        """As a share of the time limit; 0 without one."""
+        return 0.0 if self.deadline == math.inf else 1 - (self.deadline - working_clock()) / self.time_limit
+
+    def check(self) -> None:
+        if self.stopped:
+            raise Cancelled
+
+    def report(self, stage: str, fraction: float | None = None, partial: object | None = None) -> None:
+        if self.on_progress is not None:
+            self.on_progress(Progress(stage, None if fraction is None else min(1.0, max(0.0, fraction)), partial))
+
+    def within(self, seconds: float | None) -> "Monitor":
+        return self if seconds is None else replace(self, deadline=working_clock() + seconds, time_limit=seconds)
+
+    def part(self, stage: str, start: float, end: float) -> "Monitor":
+        """A monitor for one step, whose progress fills the span from `start` to `end` of this one."""
+
+        def relay(step: Progress) -> None:
+            self.report(stage, start + (end - start) * (step.fraction or 0.0))
+
+        self.report(stage, start)
+        return replace(self, on_progress=relay)
