@@ -84,7 +84,7 @@ def seed_impact(impact: SeedImpact) -> str:
     when = f"when {wording.listing(risks, 8)} {_is(len(risks))} down" if risks else "even with nothing down"
     if impact.seed.cause == "congested":
         return (
-            f"Squeezed on {wording.listing(impact.bottlenecks)} {when}"
+            f"Congested on {wording.listing(impact.bottlenecks)} {when}"
             if impact.bottlenecks
             else f"Short of capacity {when}"
         )

@@ -43,7 +43,7 @@ def verdict_map(scenario: Scenario, estimate: Estimate, utilization: Ranking, *,
         if ends[node] > totals[node] / 2:
             marks[node] = NodeMark(style.RED, "x", size, hover, "Most of its flows miss")
         else:
-            marks[node] = NodeMark(style.RED, "diamond", 0.8 * size, hover, "Weaker end of a missed flow")
+            marks[node] = NodeMark(style.RED, "diamond", 0.8 * size, hover, "Has flows that miss their target")
     looks = {
         link.name: replace(look, hover=(f"{wording.percent(link.score)} full with no failure",))
         for link in utilization.links

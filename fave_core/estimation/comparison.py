@@ -1,4 +1,4 @@
-"""Several scenarios estimated in the very same states."""
+"""Several scenarios estimated in the very same states (common random numbers), so that their differences are real."""
 
 import time
 from collections.abc import Sequence

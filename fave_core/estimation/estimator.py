@@ -1,4 +1,4 @@
-"""What every method offers, and the rule that stops it."""
+"""What every estimation method offers to the stopping rule."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Every state."""
+"""The exact answer, by routing every state and adding up the probabilities of those in which each flow fails.
+
+States go in the order of their binary numbers. Invariant: part-way, the truth lies between the sum so far and that sum
+plus the probability of the states still to come.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,6 +18,7 @@ from fave_core.runtime.arrays import Bits, Bools, Floats
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run
 
+# 17 million states: about a minute.
 MAX_EXACT_RISKS = 24
 
 

@@ -8,9 +8,11 @@ from scipy.special import betaincinv
 from fave_core.runtime.arrays import Bools, Floats
 
 Z_95 = 1.959963984540054
-# An event that was not seen in n draws may still have a probability of about this over n.
+# -ln(0.025). An event that was not seen in n draws may still have a probability of about this over n.
 ZERO_COUNT_LIMIT = 3.689
+# The relative error that sums of many probabilities may have.
 ROUNDING = 1e-13
+# Above this count, Wilson's interval stands in for Clopper and Pearson's.
 LARGE_COUNT = 200
 
 
@@ -38,6 +40,7 @@ class Bounds:
         return Bounds(offset + scale * self.value, offset + scale * self.low, offset + scale * self.high)
 
     def unless(self, replaced: Bools, other: "Bounds") -> "Bounds":
+        """These bounds, but the other's for the flows marked as `replaced`."""
         pairs = ((other.value, self.value), (other.low, self.low), (other.high, self.high))
         return Bounds(*(np.where(replaced, theirs, ours) for theirs, ours in pairs))
 
@@ -69,7 +72,7 @@ def proportion(counts: Floats, trials: int) -> Bounds:
 
 
 def weighted_mean(total: Floats, squares: Floats, samples: int, max_weight: Floats) -> Bounds:
-    """The normal interval, widened each way for a kind of sample not yet seen: one of no weight, or the heaviest."""
+    """The normal interval, widened each way for a kind of sample not yet seen: one of weight 0, or of the largest."""
     mean = total / samples
     spread = Z_95 * np.sqrt(np.maximum(squares / samples - mean**2, 0.0) / max(1, samples - 1))
     return Bounds(

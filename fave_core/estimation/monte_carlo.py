@@ -1,4 +1,7 @@
-"""Plain Monte Carlo."""
+"""Plain Monte Carlo (the paper's section II-C): draw states with their true probabilities, and count failures.
+
+Each flow's count is binomial, so it gets a Clopper-Pearson interval.
+"""
 
 from collections.abc import Iterator
 
@@ -11,14 +14,17 @@ from fave_core.estimation.oracle import Oracle
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
 
+# Each later step doubles the sample.
 FIRST_SAMPLES = 1000
+# With no limit from the user, it gives up after about this much routing.
+WORK_LIMIT_SECONDS = 60
 
 
 class MonteCarlo(Estimator):
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(oracle)
         self._counts = np.zeros(oracle.flow_count)
-        self.default_budget = int(np.clip(60 / oracle.state_cost, 10_000, 1_000_000))
+        self.default_budget = int(np.clip(WORK_LIMIT_SECONDS / oracle.state_cost, 10_000, 1_000_000))
 
     def bounds(self) -> Bounds:
         if not self.evaluations:

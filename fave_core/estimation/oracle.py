@@ -18,6 +18,7 @@ from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 from fave_core.runtime.bitsets import word_count
 from fave_core.runtime.workers import Run
 
+# Enough to hide the cost of handing a chunk to a worker, even on the smallest network.
 MAX_CHUNK_STATES = 8192
 # A chunk's bits should stay in the processor's cache while they are counted.
 MAX_CHUNK_BITS = 20_000_000
@@ -25,7 +26,7 @@ MAX_CHUNK_BITS = 20_000_000
 
 @dataclass(frozen=True)
 class Subject:
-    """The flows of one network that are to be estimated, each named once."""
+    """One network, and those of its flows that are to be estimated. Causes after `last_cause` do not count."""
 
     router: Router
     elements: list[Element]
@@ -66,13 +67,14 @@ class Oracle:
         for subject, places in zip(subjects, self._places, strict=True):
             places[subject.flows] = self.flow_count + np.arange(len(subject.flows))
             self.flow_count += len(subject.flows)
-        # A repair costs more the more there is down.
+        # Rough seconds a state. Rerouting costs more the more there is down.
         severity = 1 + min(10.0, self.probabilities.sum() / 2)
         self.state_cost = severity * sum(subject.router.state_cost for subject in subjects)
         first = subjects[0]
         self._as_routed = len(subjects) == 1 and np.array_equal(first.flows, np.arange(len(first.router.traffic.flows)))
 
     def failures(self, states: Bools) -> Bits:
+        """The flows that fail in each state."""
         joined = np.zeros((len(states), 0 if self._as_routed else word_count(self.flow_count)), np.uint64)
         for subject, columns, places in zip(self.subjects, self.elements, self._places, strict=True):
             flags = np.ones((len(states), len(columns)), np.bool_)

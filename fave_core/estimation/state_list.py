@@ -1,10 +1,15 @@
-"""States in order of falling probability."""
+"""States in order of falling probability, and exact samples of all the others.
+
+The first states of the list are the *head*, and the rest the *tail*. They are the two strata of SEED-VRE+. The
+algorithm is in `kernels/states.py`.
+"""
 
 import numpy as np
 
 from fave_core.estimation.kernels.states import Listing, RiskOrder, Tail, draw_states, list_states, write_state_flags
 from fave_core.runtime.arrays import Bools, Floats, Records, grown, records
 
+# The list takes about 100 bytes a state.
 MAX_HEAD_STATES = 2**22
 
 
@@ -59,6 +64,7 @@ class StateList:
 
 
 def draw_from(tail: Tail, rng: np.random.Generator, count: int) -> Bools:
+    """Independent states of the tail, each with its true probability given that it is in the tail."""
     risks = len(tail.risk_order.risk)
     flags = np.zeros((count, risks), np.bool_)
     draw_states(tail, rng, np.zeros(risks + 1, np.int64), flags)

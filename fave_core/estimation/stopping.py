@@ -1,7 +1,11 @@
-"""The stopping rule."""
+"""The stopping rule: how precise an estimate must be, and the verdicts that its intervals give.
+
+An estimator is advanced step by step until every flow's half-width is within the precision asked for. If a verdict
+is then still undecided, it goes on for a limited while. Invariant: the intervals after every step are valid, so a run
+may be cancelled at any time.
+"""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -19,7 +23,13 @@ from fave_core.runtime.workers import Run
 ACHIEVED, UNREACHED, UNDECIDED = "achieved", "unreached", "undecided"
 VERDICT_LABELS = {ACHIEVED: "Met", UNREACHED: "Missed", UNDECIDED: "Too close to call"}
 DEFAULT_PRECISION = 0.01
+# Once precise, a run goes on for undecided verdicts up to twice its work so far, and at least up to this.
 MIN_STATES_FOR_VERDICTS = 50_000
+# Below a tenth of the downtime allowed, more relative precision would tell a planner nothing.
+FLOOR_DIVISOR = 10
+# Where only a verdict is wanted, the target must lie this many half-widths away: about five standard errors, so that
+# looking again after every step does not end in a wrong verdict.
+VERDICT_MARGIN = 2.5
 
 
 @lru_cache(maxsize=1024)
@@ -33,7 +43,7 @@ class Goal:
     """Half-widths of at most `precision * max(estimate, floor)`, and a verdict against `allowed`.
 
     An `allowed` of 1 asks for no verdict. A flow marked `verdict_only` needs no precision while it is far from its
-    target: far enough that looking again and again does not end in a wrong verdict.
+    target.
     """
 
     precision: Floats | float
@@ -46,11 +56,11 @@ class Goal:
         targets: Iterable[float], precision: float = DEFAULT_PRECISION, verdict_only: Bools | bool = False
     ) -> "Goal":
         allowed = np.fromiter(map(allowed_unavailability, targets), np.float64)
-        return Goal(precision, allowed / (10 * (1 + TOLERANCE)), allowed, verdict_only)
+        return Goal(precision, allowed / (FLOOR_DIVISOR * (1 + TOLERANCE)), allowed, verdict_only)
 
     def tolerance(self, bounds: Bounds) -> Floats:
         by_precision = self.precision * np.maximum(np.maximum(bounds.value, self.floor), 1e-290)
-        return np.maximum(by_precision, self.verdict_only * np.abs(bounds.value - self.allowed) / 2.5)
+        return np.maximum(by_precision, self.verdict_only * np.abs(bounds.value - self.allowed) / VERDICT_MARGIN)
 
     def is_precise(self, bounds: Bounds) -> bool:
         return bool(np.all(bounds.half_width <= self.tolerance(bounds)))
@@ -79,27 +89,35 @@ def run_until_converged(run: Run, estimator: Estimator, goal: Goal, budget: int 
 def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Iterator[Outcome]:
     """The outcome after each step; at least one."""
     budget = budget or (estimator.default_budget if run.monitor.deadline == np.inf else NO_LIMIT)
-    ties, stopped, shown = Ties(estimator.oracle, goal.allowed), False, 0.0
+    ties, cut_short, fraction_done = Ties(estimator.oracle, goal.allowed), False, 0.0
     while True:
         bounds = estimator.bounds()
-        if not stopped:
+        if not cut_short:
             ties.try_to_prove(bounds, goal.undecided(bounds))
         bounds = ties.with_proven_values(bounds)
-        precise, undecided = goal.is_precise(bounds), goal.undecided(bounds)
-        started = estimator.evaluations > 0
+        precise, started = goal.is_precise(bounds), estimator.evaluations > 0
         if precise and started:
             budget = min(budget, max(2 * estimator.evaluations, MIN_STATES_FOR_VERDICTS))
-        yield Outcome(bounds, estimator.evaluations, precise and (not stopped or estimator.exact))
-        at_end = stopped or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
-        if at_end or (precise and not undecided.any() and (started or not len(undecided))):
+        yield Outcome(bounds, estimator.evaluations, converged=precise and (not cut_short or estimator.exact))
+
+        cannot_go_on = cut_short or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
+        goal_met = precise and not goal.undecided(bounds).any() and (started or not len(goal.allowed))
+        if cannot_go_on or goal_met:
             return
-        wanted, width = goal.tolerance(bounds), bounds.half_width
-        if precise:
-            gap = np.clip(0.8 * np.abs(bounds.value - goal.allowed), 0.7 * width, 0.85 * width)
-            wanted = np.where(undecided, gap, np.maximum(wanted, 2 * width))
-        stopped, wanted = True, np.where(ties.proved, np.inf, wanted)
-        with suppress(Cancelled):
-            for done in estimator.advance(run, wanted, wanted < width, budget):
-                shown = max(shown, done, estimator.evaluations / budget, run.monitor.time_spent)
-                run.monitor.report(f"Estimating: {estimator.evaluations:,} states routed", shown)
-            stopped = False
+        wanted = np.where(ties.proved, np.inf, _next_half_widths(goal, bounds))
+        try:
+            for done in estimator.advance(run, wanted, wanted < bounds.half_width, budget):
+                fraction_done = max(fraction_done, done, estimator.evaluations / budget, run.monitor.time_spent)
+                run.monitor.report(f"Estimating: {estimator.evaluations:,} states routed", fraction_done)
+        except Cancelled:
+            cut_short = True  # Go round once more, for the intervals that the work so far gives.
+
+
+def _next_half_widths(goal: Goal, bounds: Bounds) -> Floats:
+    """First the precision asked for. After that only the undecided flows are narrowed."""
+    wanted, width = goal.tolerance(bounds), bounds.half_width
+    if not goal.is_precise(bounds):
+        return wanted
+    # Aim just inside the gap to the target, but in small steps, since the estimate moves as it narrows.
+    inside_gap = np.clip(0.8 * np.abs(bounds.value - goal.allowed), 0.7 * width, 0.85 * width)
+    return np.where(goal.undecided(bounds), inside_gap, np.maximum(wanted, 2 * width))

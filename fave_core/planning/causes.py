@@ -19,6 +19,7 @@ from fave_core.runtime.workers import RunOptions, start_run
 if TYPE_CHECKING:
     pass
 
+# The likeliest ones; each is routed in full.
 SEEDS_EXPLAINED = 20
 CAUSE_PRECISION = 0.01
 

@@ -10,6 +10,7 @@ from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
 from fave_core.runtime.progress import Monitor
 
+# Between two looks at the cancel event.
 FLOWS_PER_STEP = 1000
 
 

@@ -1,4 +1,4 @@
-"""Settles without routing the states that provably overload nothing. It changes no answer, only the time taken."""
+"""Decides the states that provably overload nothing, without routing. It changes no answer, only the time taken."""
 
 from collections.abc import Callable
 from itertools import islice
@@ -10,6 +10,7 @@ from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Traffic, new_o
 from fave_core.routing.kernels.screen import Margins, screen_states
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, records, starts
 
+# 160 MB of loads.
 MAX_TABLE_CELLS = 20_000_000
 # Each row of the table costs one routed state, so rows are filled only as fast as this many states come in.
 STATES_PER_ROW = 3

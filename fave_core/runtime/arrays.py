@@ -15,6 +15,7 @@ Records = Any
 
 
 def records(shape: int | tuple[int, ...], **fields: type) -> Records:
+    """An array of zeros with these named fields."""
     return np.zeros(shape, np.dtype(list(fields.items()), align=True))
 
 

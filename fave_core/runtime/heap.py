@@ -1,4 +1,4 @@
-"""A binary heap of nodes by distance, in an array that the caller owns."""
+"""A binary min-heap of nodes by distance, in an array that the caller owns. The least is `heap[0]`."""
 
 from fave_core.runtime.arrays import Records
 from fave_core.runtime.compilation import inlined

@@ -63,7 +63,10 @@ class Threads:
 
 @dataclass(frozen=True)
 class Run:
-    """What one analysis works with. `pool` routes states; `threads` does the bookkeeping, always on this machine."""
+    """The workers, random streams and progress monitor of one analysis.
+
+    `pool` routes states; `threads` does the bookkeeping, always on this machine.
+    """
 
     monitor: Monitor
     rng_seed: int

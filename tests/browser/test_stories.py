@@ -47,7 +47,7 @@ def test_a_demonstration(impact, tmp_path):
     visitor.open()
     shows("31 of 132 flows miss their availability target")
     visitor.go_to("Availability").tab("Why a flow fails")
-    shows("Squeezed on IPLSng>CHINng when ATLAng>WASHng is down", visitor.page.get_by_test_id("stRadio"))
+    shows("Congested on IPLSng>CHINng when ATLAng>WASHng is down", visitor.page.get_by_test_id("stRadio"))
     visitor.go_to("Links")
     shows("ATLA-M5")
     visitor.go_to("Proposals")

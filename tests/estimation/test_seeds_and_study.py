@@ -55,7 +55,7 @@ def test_downtime_by_cause_is_the_plain_models():
 
 def test_seeds_are_told_in_plain_words():
     scenario = network([("A", "B", 10, 0.01), ("A", "C", 10, 0.001), ("C", "B", 2, 0)], [("A", "B", 5, 0.9)])
-    assert [seed_impact(impact) for impact in explain_flow(scenario, "F1").impacts] == ["Squeezed on 3 when 1 is down"]
+    assert [seed_impact(impact) for impact in explain_flow(scenario, "F1").impacts] == ["Congested on 3 when 1 is down"]
 
 
 @pytest.mark.parametrize("expected", METHODS["rows"], ids=lambda row: str(row["epsilon"]))

@@ -1,7 +1,12 @@
-"""One flow's SEEDs, conditioned risk by risk: the paper's sequential samplers, and the exact union.
+"""One flow's SEEDs, conditioned risk by risk: the paper's sequential samplers (section IV-C), and the exact union.
 
-Risks are drawn in ascending order, so a conditional SEED is always the end of a SEED, and is held as a position
-in `members`. Each SEED there ends with a row whose risk is END, which stands for the empty set.
+Once some risks are known to be up or down, a *conditional SEED* is what is left of a SEED that can still occur. The
+samplers draw each risk in turn, in proportion to how likely the flow then is to fail. SEED-VRE approximates that
+chance by the sum over the conditional SEEDs, and SEED-BRE by the largest. SEED-ZV has it exactly, from a binary
+decision diagram. Invariant: no conditional SEED contains another.
+
+Risks are drawn in ascending order, so a conditional SEED is always the end of a SEED, and is held as a position in
+`members`. Each SEED there ends with a row whose risk is END, which stands for the empty set.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,8 @@
-"""An index from each SEED to the flows that it fails.
+"""An index from each SEED to the flows that it fails. It tells which flows have a SEED inside a given state.
 
-SEEDs are paths in a trie over ascending risks, so the SEEDs inside a state are found without looking at others.
-A node's flows are one or more *segments*, each the non-zero words of a bit set.
+SEEDs are paths in a trie over ascending risks, so those inside a state are found without looking at the others. A
+trie node's flows are one or more *segments*, each the non-zero words of a bit set. Invariant: a SEED is stored for a
+flow only if no SEED stored for it before lies inside.
 """
 
 from typing import NamedTuple

@@ -1,9 +1,12 @@
-"""Listing states best first, and drawing from the rest.
+"""Lists states from the most probable down, by best-first search, and draws from the states not yet listed.
 
-Risks are taken in order of falling odds. A *branch* is a listed state (its prefix) and a position: it stands for
-every state that agrees with the prefix before that position and has at least one failure from it on. The best of
-them is the prefix plus the risk at the position. Listing that state splits the branch into two: 2s, with the new
-state s as prefix, and 2s + 1, with the old one. The branches left are disjoint, and together they are the tail.
+Risks are taken in order of falling odds. A *branch* is a listed state (its prefix) and a position in that order. It
+stands for every state that agrees with the prefix before that position, and has at least one failure from it on. The
+most probable of them is the prefix plus the risk at the position. Listing that state, as number s, splits the branch in
+two: branch 2s has the new state as its prefix, and branch 2s + 1 the old one.
+
+Invariant: the branches that have not been split are disjoint, and together they are the tail. So the tail's mass is a
+plain sum, and a draw is a choice of branch followed by independent failures.
 """
 
 import math

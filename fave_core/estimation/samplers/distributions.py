@@ -1,4 +1,9 @@
-"""The paper's importance distributions for one flow, behind one interface."""
+"""The paper's importance distributions for one flow: the baseline (section IV-A) and the SEED samplers (IV-C).
+
+Each draws failing states far more often than they really occur. With every state it gives a *ratio*: its own density
+over the true probability. Invariant: weighting each sample by 1 over its ratio gives an unbiased estimate, over the
+states that the sampler can reach.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -75,7 +80,7 @@ class Independent(Sampler):
 
 
 class Sequential(Sampler):
-    """SEED-VRE, which guesses the chance of failure `by_sum` over the conditional SEEDs, or SEED-BRE."""
+    """SEED-VRE, which approximates the chance of failure `by_sum` over the conditional SEEDs, or SEED-BRE."""
 
     def __init__(self, family: SeedFamily, *, by_sum: bool) -> None:
         super().__init__(family.probabilities, family.risks)

@@ -1,4 +1,8 @@
-"""Estimates from a mixture: `is`, `seed-zv`, `seed-bre` and `seed-vre`."""
+"""Importance sampling from a mixture: the methods `is`, `seed-zv`, `seed-bre` and `seed-vre` (sections IV and V-A).
+
+A flow's estimate is the mean weight of the samples in which it fails. Its interval is the normal one, widened for a
+sample of the largest weight that has not been seen yet.
+"""
 
 from collections.abc import Iterator
 
@@ -12,12 +16,17 @@ from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run
 
+# Where it gives up, with no limit from the user.
 DEFAULT_SAMPLES = 200_000
+# Each later step doubles the sample.
 FIRST_SAMPLES = 2000
+# For learning the weights: a fifth of a study's samples.
 PILOT_SAMPLES = 2000
+# A random stream that no sample count can reach.
 PILOT_STREAM = 1 << 40
 # Learned weights keep this much of the equal ones, and with it the paper's bound on every flow's variance.
 EQUAL_SHARE = 0.2
+# Of the fixed-point iteration for the weights.
 LEARNING_STEPS = 30
 
 

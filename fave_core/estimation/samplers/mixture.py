@@ -1,4 +1,9 @@
-"""The paper's mixture of one sampler for each flow, with a defensive share that can reach any state."""
+"""The paper's mixture of one sampler for each flow (section V-A), with a defensive share.
+
+A sample comes from one flow's sampler but counts for all flows, so it is weighted by the density of the whole mixture.
+A partial SEED set would leave some failing states out of reach, and the estimate too low (section V-B). Invariant:
+with a defensive share above 0, every state can be drawn, so the estimate is unbiased.
+"""
 
 from collections.abc import Iterator
 
@@ -14,6 +19,7 @@ from fave_core.runtime.workers import Run
 
 # Most of the defensive share goes to the states beyond those searched for SEEDs: only there can one be missing.
 DEFENSIVE_TAIL_SHARE = 0.9
+# One sampler alone is too little work to hand to a thread.
 SAMPLERS_PER_CHUNK = 8
 
 

@@ -1,7 +1,8 @@
-"""Disconnection as one more kind of SEED, for networks with too many cuts to list.
+"""A connectivity test in place of listed SEEDs, for networks with too many minimal cut sets to list.
 
-Whether a flow is cut off can be told in microseconds where routing takes milliseconds, and no further failure can
-rescue it. So the store need hold only the SEEDs of congestion and latency.
+Whether a flow is disconnected can be told in microseconds where routing takes milliseconds, and no further failure
+can rescue it. So disconnection joins the control variate directly, and the store holds only the SEEDs of congestion
+and latency.
 """
 
 from dataclasses import replace

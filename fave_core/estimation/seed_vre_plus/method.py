@@ -1,4 +1,17 @@
-"""SEED-VRE+: an exact head, the SEEDs' union without routing, and a sample of the tail for what is left."""
+"""SEED-VRE+: stratified sampling, with each flow's SEEDs (its minimal cut sets) as a control variate.
+
+There are two strata. The *head* is the most probable states, which are all routed. The *tail* is the rest, which is
+sampled. Let R be 1 in a state where the flow fails, and I be 1 in a state that contains one of its known SEEDs:
+
+    unavailability = P[R = 1 in the head] + P[I = 1 in the tail] + E[R - I in the tail]
+
+The first term is exact (`seeds/head.py`). The second is the probability of a union of SEEDs, and needs no routing
+(`unions.py`). Only the third needs routed samples, and it is nearly always 0 (`rounds.py`). Each step grows the head or
+the sample, whichever should narrow the intervals sooner (`scheduling.py`).
+
+Invariant: the SEEDs are fixed before a sample is drawn, so the estimate is unbiased however few of them are known.
+This method is not in the paper; it builds on SEED-VRE (section IV-C). `docs/methods.md` has a worked example.
+"""
 
 from collections.abc import Iterator
 
@@ -18,14 +31,20 @@ from fave_core.runtime.arrays import Bits, Bools, Floats
 from fave_core.runtime.bitsets import pack, word_count
 from fave_core.runtime.workers import Run
 
-# It holds every single failure, within these limits.
+# The first head holds every single failure, within these limits.
 FIRST_HEAD = (256, 2000)
 # Where the tail is this large, a longer head will not find its SEEDs, and shrinking samples may.
 LARGE_TAIL = 0.1
+# The share of a step's routed states that shrinking may use.
 SHRINKING_SHARE = 0.15
+# Failures with no SEED that are kept for shrinking.
 MAX_STATES_KEPT = 512
 # Smaller masses than this cannot be divided by, and are beyond any meaning.
 NEGLIGIBLE = 1e-280
+# Every state is routed where there are no more than this many, and that takes no longer than this.
+MAX_EXACT_STATES, MAX_EXACT_SECONDS = 2**14, 0.2
+# With no limit from the user, it gives up after about this much routing.
+WORK_LIMIT_SECONDS = 120
 UNION_STREAM, TAIL_STREAM, INDIVIDUAL_UNION_STREAM = range(3)
 
 
@@ -40,11 +59,11 @@ class SeedVrePlus(Estimator):
         )
         self.head = Head(oracle, StoreWithCuts(oracle) if with_cuts else None)
         self._max_individual_unions = 0 if with_cuts else unions.MAX_INDIVIDUAL_UNIONS
-        self.default_budget = int(np.clip(120 / oracle.state_cost, 100_000, 5_000_000))
+        self.default_budget = int(np.clip(WORK_LIMIT_SECONDS / oracle.state_cost, 100_000, 5_000_000))
         self._rounds: list[Round] = []
         self._unexplained: list[tuple[Bools, Bits]] = []
         every = self.head.list.longest
-        small = small_means_exact and every <= 2**14 and every * oracle.state_cost < 0.2
+        small = small_means_exact and every <= MAX_EXACT_STATES and every * oracle.state_cost < MAX_EXACT_SECONDS
         self._first_head = every if small else int(np.clip(len(oracle.probabilities) + 1, *FIRST_HEAD))
         # How many unrouted draws each routed sample may be given before they would take most of the time.
         draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)
@@ -66,7 +85,7 @@ class SeedVrePlus(Estimator):
         forecast = Forecast(self._rounds, wanted, self._draws_per_sample, exact_unions=few_open)
         unfinished = self._unfinished_round()
         if few_open and unfinished and (open_flows & ~unfinished.has_individual_union).any():
-            # Their unions alone may be what is too wide, and those cost no routing.
+            # Refine each flow's union probability first: that needs no routing.
             self._refine_individual_unions(
                 run.independent(self.evaluations), unfinished, forecast, unfinished.samples, open_flows
             )
@@ -77,10 +96,10 @@ class SeedVrePlus(Estimator):
             size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD[0], budget // 2))
             step = Step(size, MIN_SAMPLES, np.inf, finishes=True)
         end = self.evaluations + step.remaining
-        for _ in self._take(run, step, forecast, budget, open_flows):
+        for _ in self._take_step(run, step, forecast, budget, open_flows):
             yield self.evaluations / end
 
-    def _take(self, run: Run, step: Step, forecast: Forecast, budget: int, open_flows: Bools) -> Iterator[None]:
+    def _take_step(self, run: Run, step: Step, forecast: Forecast, budget: int, open_flows: Bools) -> Iterator[None]:
         before = self.evaluations - self.head.size
         for _ in self.head.grow(run, step.head_size):
             self.evaluations, self.exact = before + self.head.size, self.head.holds_every_state

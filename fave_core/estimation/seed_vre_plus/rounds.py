@@ -1,11 +1,11 @@
-"""Rounds of tail samples, and the one estimate that they make together.
+"""Counts routed samples of the tail, and makes each flow's interval from them.
 
-With R = 1 where a flow fails and I = 1 where a state holds one of its SEEDs,
+R - I (see `method.py`) is +1 for a failure that no known SEED explains. It is -1 for a *rescue*: the state contains a
+SEED, yet the flow is served, because another failure has moved a competitor away. Each of the two counts gets a
+Clopper-Pearson interval, which is valid even for a count of 0.
 
-    unavailability = P[R = 1 in the head] + P[I = 1 in the tail] + E[R - I in the tail].
-
-Each round has its own head and SEEDs. Weighting rounds by samples over tail mass gives every sample the same
-weight, so their counts can be added up and given one Clopper-Pearson interval.
+A *round* is the samples drawn under one head and one set of SEEDs. Invariant: rounds are weighted by their samples
+over their tail mass. That gives every sample the same weight, so the counts of all rounds can simply be added.
 """
 
 import numpy as np
@@ -13,6 +13,9 @@ import numpy as np
 from fave_core.estimation.intervals import Bounds, independent_sum, proportion
 from fave_core.estimation.kernels.tally import count_outcomes
 from fave_core.runtime.arrays import Bits, Bools, Floats
+
+# Below this share of a flow's failures the control variate always wins, and a narrower plain interval is mere luck.
+MAX_RESIDUAL_SHARE = 1 / 8
 
 
 class Round:
@@ -48,6 +51,7 @@ def rounds_to_pool(rounds: list[Round]) -> list[Round]:
 
 
 def pooled(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds:
+    """The estimate from all these rounds, cut to the `floor` and `ceiling` that the head guarantees."""
     weights = np.array([each.samples / each.tail_mass for each in rounds])
     samples = sum(each.samples for each in rounds)
     mass, shares = samples / weights.sum(), weights / weights.sum()
@@ -61,5 +65,5 @@ def pooled(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds:
     with_seeds = independent_sum([*explained, residual.affine(head, mass)]).within(floor, ceiling)
     # Where the SEEDs explain little, counting the failures themselves is better, and never worse than Monte Carlo.
     plain = failures.affine(head, mass).within(floor, ceiling)
-    poorly_explained = unexplained.value + rescues.value > failures.value / 8
+    poorly_explained = unexplained.value + rescues.value > failures.value * MAX_RESIDUAL_SHARE
     return with_seeds.unless(poorly_explained & (plain.half_width < with_seeds.half_width), plain)

@@ -1,4 +1,9 @@
-"""How SEED-VRE+ spends its next states: on a larger head, or on samples of the tail."""
+"""How SEED-VRE+ spends its next states: on a larger head, or on more samples of the tail.
+
+A larger head shrinks the tail's mass, and with it every interval. More samples narrow them by the square root. From
+the counts so far, a `Forecast` says how many samples each size of head would need, and the cheapest sum is chosen.
+Invariant: the choice depends on counts and on the network's size, never on the clock, so results are reproducible.
+"""
 
 from dataclasses import dataclass
 
@@ -9,8 +14,9 @@ from fave_core.estimation.seed_vre_plus.rounds import Round
 from fave_core.estimation.seeds.head import Head
 from fave_core.runtime.arrays import Bools, Floats
 
+# The least that a step draws, to check the forecast.
 MIN_SAMPLES = 128
-# The end is in sight when it is no further off than this many times the work so far, or this many quick states.
+# A forecast is trusted up to this many times the work so far, or up to this many states if they are quick to route.
 LOOKAHEAD_FACTOR = 12
 MIN_LOOKAHEAD_STATES = 80_000
 # The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
@@ -62,7 +68,10 @@ class Forecast:
 
 
 def next_step(head: Head, forecast: Forecast, spent: int, left: int) -> Step:
-    """Head for the cheapest finish where one is in sight. Otherwise double the work, split so as to gain most."""
+    """Take the cheapest way to finish, where the forecast reaches that far.
+
+    Otherwise double the work, split between head and sample so as to gain most.
+    """
     within_reach = min(MIN_LOOKAHEAD_STATES, int(30 / head.oracle.state_cost))
     finish = _cheapest_finish(head, forecast, min(max(LOOKAHEAD_FACTOR * spent, within_reach), left))
     if finish is not None:

@@ -1,4 +1,9 @@
-"""The probability that a state of the tail holds one of a flow's SEEDs. It needs no routing."""
+"""The mean of the control variate: the probability that a state of the tail contains one of a flow's SEEDs.
+
+It needs no routing. For a few flows, each union is worked out exactly, or by SEED-VRE where it is too large, and the
+head's part is subtracted. For many, one large sample of the tail is looked up in the SEED index for all at once.
+Invariant: whatever is sampled here comes with an interval, which is added to the flow's own.
+"""
 
 import numpy as np
 
@@ -12,7 +17,9 @@ from fave_core.runtime.workers import Run
 
 # Up to this many flows, each family's union is worked out by itself. Beyond it one sample for all is far cheaper.
 MAX_INDIVIDUAL_UNIONS = 32
+# A few hundredths of a second. A larger decision diagram is given up for sampling.
 EXACT_UNION_STEPS = 1_000_000
+# Samples between two looks at the interval.
 VRE_BLOCK = 250
 
 

@@ -1,4 +1,8 @@
-"""Finding SEEDs: in the most probable states, by SEED-Updating, and in past outages."""
+"""Collects SEEDs for the paper's samplers (section V-C).
+
+They come from the most probable states, from past outages, and from a sample of the tail by the paper's
+SEED-Updating. Invariant: every failing state among the first `covered` of the list contains a collected SEED.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,9 +21,13 @@ from fave_core.model.risks import find_elements
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
 
+# Holds every pair of failures on a network of up to 100 risks.
 HEAD_STATES = 5000
+# Each failing one costs a few more routed states to shrink.
 UPDATING_SAMPLES = 500
+# Up to here, routing every state is as quick as searching, and finds every SEED.
 MAX_STATES_TO_ENUMERATE = 2**14
+# The samplers hold each pair as Python objects.
 MAX_FLOW_SEED_PAIRS = 2_000_000
 Outages = Sequence[Sequence[str]]
 

@@ -1,4 +1,4 @@
-"""One flow's SEEDs as arrays."""
+"""One flow's SEEDs (its *family*) as arrays, and the binary decision diagram of their union."""
 
 import hashlib
 from collections.abc import Sequence

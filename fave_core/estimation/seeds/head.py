@@ -1,4 +1,8 @@
-"""The most probable states, routed once each, and the tail that they leave."""
+"""The head: the most probable states, each routed once for all flows.
+
+It gives each flow's probability of failing within it, exactly, and the SEEDs that it contains. Invariant: the flow's
+unavailability lies, with certainty, between that probability and that plus the mass of the tail.
+"""
 
 from collections.abc import Iterator
 
@@ -12,12 +16,12 @@ from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.bitsets import pack
 from fave_core.runtime.workers import Run
 
+# States handled at once, so that their bit sets stay in the processor's cache.
 BLOCK = 512
 
 
 class Head:
-    """The first `size` states of the list. Each flow's unavailability is, with certainty, between its `failing` mass
-    and that plus the tail's mass."""
+    """The first `size` states of the list. `failing` is each flow's probability of failing in one of them."""
 
     def __init__(self, oracle: Oracle, seeds: SeedStore | None = None) -> None:
         self.oracle, self.list, self.size = oracle, StateList(oracle.probabilities), 0
@@ -33,7 +37,7 @@ class Head:
         return self.size == 2 ** len(self.oracle.probabilities)
 
     def grow(self, run: Run, size: int) -> Iterator[None]:
-        """Route states until there are `size`, yielding after each chunk. It is whole at every yield."""
+        """Route states until there are `size`, yielding after each chunk. It is consistent at every yield."""
         start = self.size
         count = min(size, self.list.longest) - start
         for states, failed in self.oracle.route(run, count, lambda a, b: self.list.states(start + a, start + b)):

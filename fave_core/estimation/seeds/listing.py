@@ -1,4 +1,4 @@
-"""Why a flow fails: its SEEDs, and its downtime by cause."""
+"""One flow's SEEDs by name, each with its probability and its cause."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,13 +9,17 @@ import numpy as np
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seeds.collection import Outages, collect
 from fave_core.model.risks import risk_names
-from fave_core.model.rules import CAUSES
+from fave_core.model.rules import CAUSES, CONGESTED, DISCONNECTED, LATENCY
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.results import as_dicts, as_frame
 from fave_core.runtime.workers import Run, RunOptions, start_run
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The search routes about this many seconds' worth of states, and no more than this many unless that is all of them.
+SEARCH_SECONDS = 4
+MAX_SEARCHED_STATES = 50_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,17 +65,18 @@ def find_seeds(
     # With every probability under a half, each state is listed after those inside it, and the SEEDs are minimal.
     ordered = [element._replace(probability=min(element.probability, 0.49)) for element in subject.elements]
     oracle = Oracle(replace(subject, elements=ordered))
-    risks, affordable = len(oracle.probabilities), min(max_states, int(4 / oracle.state_cost))
-    collection = collect(
-        run, oracle, outages, affordable if 2**risks <= affordable else max(risks + 1, min(50_000, affordable))
-    )
+    risks, affordable = len(oracle.probabilities), min(max_states, int(SEARCH_SECONDS / oracle.state_cost))
+    searched = affordable if 2**risks <= affordable else max(risks + 1, min(MAX_SEARCHED_STATES, affordable))
+    collection = collect(run, oracle, outages, searched)
     family = collection.families[0]
     states = np.zeros((len(family), risks), np.bool_)
     for state, seed in zip(states, family, strict=True):
         state[list(seed)] = True
-    by_cause = [Oracle(replace(oracle.subjects[0], last_cause=cause)).route_all(run, states)[:, 0] for cause in (0, 1)]
-    causes = (2 - by_cause[0] - by_cause[1]).tolist()
-
+    disconnected, short_of_rate = (
+        Oracle(replace(oracle.subjects[0], last_cause=cause)).route_all(run, states)[:, 0]
+        for cause in (DISCONNECTED, CONGESTED)
+    )
+    causes = np.where(disconnected, DISCONNECTED, np.where(short_of_rate, CONGESTED, LATENCY)).tolist()
     names, found = risk_names(subject.elements), []
     for seed, cause in zip(family, causes, strict=True):
         down = oracle.elements[0][list(seed)].tolist()
@@ -79,6 +84,5 @@ def find_seeds(
         found.append((SeedRow(tuple(names[index] for index in down), probability, CAUSES[cause]), down))
     found.sort(key=lambda each: (-each[0].probability, len(each[1]), each[1]))
     rows = tuple(row for row, _ in found)
-    return Seeds(flow, collection.complete or family == ((),), rows, collection.evaluations), [
-        down for _, down in found
-    ]
+    always_fails = family == ((),)
+    return Seeds(flow, collection.complete or always_fails, rows, collection.evaluations), [down for _, down in found]

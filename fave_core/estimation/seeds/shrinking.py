@@ -1,4 +1,9 @@
-"""From failing states to the minimal failing sets inside them."""
+"""Shrinks failing states to the SEEDs inside them: the paper's SEED-Updating (section V-C).
+
+Each risk in turn, least likely first, is brought back up and the state is routed again. If the flow still fails, the
+risk is dropped. Many flows share one attempt until their outcomes part. Invariant: every flow of an attempt fails in
+that attempt's state.
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +15,9 @@ from fave_core.estimation.seeds.store import SeedStore
 from fave_core.runtime.arrays import Bits, Bools, Integers
 from fave_core.runtime.workers import Run
 
+# Verifying a set routes all of its subsets: 1,024 at this size.
 MAX_RISKS_VERIFIED = 10
+# A small batch, so that the SEEDs learnt from it spare work on the next.
 STATES_AT_ONCE = 32
 
 

@@ -1,4 +1,4 @@
-"""The SEEDs known so far, for all flows."""
+"""The SEEDs known so far, for all flows. A failure is *explained* when its state contains one of the flow's SEEDs."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The methods compared: CV, variance reduction and cost, for each flow."""
+"""The methods compared by CV, variance reduction and cost, for each flow: the paper's section VI-B."""
 
 import math
 from collections.abc import Iterable

@@ -18,11 +18,14 @@ from fave_core.runtime.compilation_watch import working_clock
 from fave_core.runtime.workers import Run
 
 COST_PRECISION = 0.01
+# Five times finer than what it measures.
 REFERENCE_PRECISION = 0.002
 # A reference known no better than this measures nothing.
 MAX_REFERENCE_ERROR = 0.1
+# Small, so that the chart of convergence starts early.
 FIRST_SAMPLES = 100
 BLOCK = 4096
+# A variance this small beside the squared mean is rounding error.
 ROUNDING = 1e-11
 
 
@@ -44,6 +47,7 @@ def samples_for_one_percent(variance: float, unavailability: float) -> float:
 
 
 def _budget(oracle: Oracle) -> int:
+    """About ten seconds of routing."""
     return int(np.clip(10 / oracle.state_cost, 5000, 150_000))
 
 

@@ -1,4 +1,4 @@
-"""The paper's single-flow experiment: full and partial SEED sets, as failure probabilities shrink."""
+"""The paper's single-flow experiment (section VI-A): full and partial SEED sets, as failures get rarer."""
 
 from dataclasses import dataclass
 from typing import Any, Unpack
@@ -11,6 +11,7 @@ from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 
 FAILURE_SCALES = (1.0, 0.3, 0.1, 0.03, 0.01)
+# Theoretical values take every state, for each method and each scale.
 MAX_RISKS_FOR_THEORY = 14
 
 

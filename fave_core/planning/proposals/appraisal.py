@@ -1,4 +1,8 @@
-"""Quick looks at a plan, for the optimiser: how good it is, and where one more link might help."""
+"""Quick estimates for the optimiser: a plan's score, and hints at where one more link might help.
+
+The hints come from the SEEDs of the flows that miss their target: the links that they take down, and the links that
+they overload.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -20,9 +24,12 @@ from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import single_threaded_run
 
+# Hints come from an even sample of the flows that miss, and from their weightiest SEEDs.
 FLOWS_SCREENED = 300
 SEEDS_SCREENED = 80
+# Stands in for the 0 that a target of 100% allows, so that the shortfall is finite.
 MIN_ALLOWED_UNAVAILABILITY = 1e-15
+# A plan that seems to meet every target gets this many times the states.
 CONFIRMATION_FACTOR = 6
 
 

@@ -14,6 +14,7 @@ from fave_core.model.rows import LARGEST, Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
 from fave_core.model.upgrades import with_current_upgrades
 
+# Light in glass covers 200 km in a millisecond.
 FIBRE_MS_PER_KM = 0.005
 
 

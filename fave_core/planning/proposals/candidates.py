@@ -9,8 +9,10 @@ from fave_core.planning.proposals.appraisal import Hints
 from fave_core.planning.proposals.building import LinkBuilder, NewLink
 
 Plan = tuple[int, ...]
+# How many additions of each kind are tried at each step of the search.
 PARALLEL_CANDIDATES = 14
 ADJACENCY_CANDIDATES = 10
+# Six nodes have 15 pairs.
 MAX_NODES_FOR_EVERY_ADJACENCY = 6
 
 

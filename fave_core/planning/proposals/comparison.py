@@ -25,7 +25,9 @@ from fave_core.runtime.workers import Run, RunOptions, start_run
 if TYPE_CHECKING:
     import pandas as pd
 
+# As in the paper's section VII.
 DEFAULT_LINKS = 4
+# The search's best plans that are estimated again, to the default precision.
 FINALISTS = 2
 BASIS = {"CP0": "as it is", "CP1": "utilization", "CP2": "max-flow", "CP3": "SEED", "CP4": "optimised"}
 

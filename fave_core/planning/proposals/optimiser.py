@@ -1,4 +1,10 @@
-"""The search for the plan that meets most targets: add greedily, swap, and drop what does not help."""
+"""The search for CP4: the plan of new links that meets most targets. It goes beyond the paper.
+
+Where the terms allow few plans, all are tried. Otherwise it is a local search: add the candidate that gains most for
+its price, then take out one or two links and fill up again while that helps, and last drop the links that do nothing.
+Invariant: every plan tried is affordable, and is scored in the same way, so scores can be compared. The scores are
+quick estimates, so the caller confirms the winner with fresh samples.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, islice
@@ -11,10 +17,14 @@ from fave_core.planning.proposals.building import LinkBuilder
 from fave_core.planning.proposals.candidates import Candidates, Plan
 from fave_core.runtime.workers import Run
 
+# States for the score of one plan: in a local search, and where every plan is tried.
 QUICK_STATES = 1600
 THOROUGH_STATES = 20_000
+# Enough for every plan of four links among six, or of two among twenty.
 MAX_PLANS = 260
+# Where the terms set no limit.
 MAX_LINKS = 60
+# Beside every link at once, to get past a stall.
 MAX_PARALLEL_COPIES = 3
 # A quick estimate cannot tell shortfalls this close apart.
 NOISE = 0.01
@@ -65,11 +75,11 @@ class Search:
         return [*sorted((plan for plan in path if spend(plan) < spend(best)), key=spend), best]
 
     def _add_parallel_everywhere(self, plan: Plan) -> Plan | None:
-        """Some gains need many links at once. So add twins for every link, and drop those that do nothing."""
-        for twins in range(1, MAX_PARALLEL_COPIES + 1):
-            if self._complete(plan) or twins * self._link_count > 2 * MAX_LINKS:
+        """Some gains need many links at once. So add some beside every link, and drop those that do nothing."""
+        for copies in range(1, MAX_PARALLEL_COPIES + 1):
+            if self._complete(plan) or copies * self._link_count > 2 * MAX_LINKS:
                 break
-            self._appraise([larger := tuple(sorted((*plan, *list(range(self._link_count)) * twins)))])
+            self._appraise([larger := tuple(sorted((*plan, *list(range(self._link_count)) * copies)))])
             if self._beats(larger, plan) and self._beats(pruned := self._pruned(larger), plan):
                 return pruned if len(pruned) <= MAX_LINKS else None
         return None
@@ -81,6 +91,7 @@ class Search:
                 yield from self._every_plan((*plan, number))
 
     def _fill(self, plan: Plan) -> Plan:
+        """Add links for as long as one helps."""
         while larger := self._add(plan, self._beats):
             plan = larger
         return plan
@@ -115,6 +126,7 @@ class Search:
         return plan
 
     def _pruned(self, plan: Plan) -> Plan:
+        """Without the links that do nothing, dearest first."""
         for number in sorted(plan, key=lambda number: -self.candidates.spend((number,))):
             self._appraise([smaller := _without(plan, number)])
             plan = plan if self._beats(plan, smaller) else smaller

@@ -1,4 +1,4 @@
-"""The three ways to rank links."""
+"""The three ways to rank links, from the paper's section VII: by utilization, by max-flow and by SEEDs."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack

@@ -1,4 +1,8 @@
-"""For each link, how many of some flows are expected to fail while it is down."""
+"""Each link's SEED score: how many of some flows are expected to fail while it is down (the paper's section VII).
+
+The link is forced down in the most probable states, which count exactly, and in a sample of the rest. Invariant: all
+links see the same states, so that their order is not an accident of sampling.
+"""
 
 import numpy as np
 
@@ -12,7 +16,9 @@ from fave_core.runtime.workers import Run
 PRECISION = 0.01
 # Scores this far below the top one decide nothing, and are held only to the precision of that level.
 MINOR_SCORE = 0.01
+# In the first head and in the first sample.
 FIRST_STATES = 256
+# It gives up after about this much routing, with the intervals reached.
 ROUTING_SECONDS = 60
 
 
@@ -30,7 +36,7 @@ class _FailureCounter:
 
 
 def expected_failures(run: Run, subject: Subject) -> Bounds:
-    """Every link sees the same head and the same samples of the tail. Both double until its score is precise."""
+    """The head and the sample both double, for the links whose scores are not yet precise."""
     counter, links = _FailureCounter(subject), len(subject.router.graph.link_arcs)
     states, cost = StateList(counter.oracle.probabilities), counter.oracle.state_cost
     budget, flows = ROUTING_SECONDS / cost, np.array(float(len(subject.flows)))

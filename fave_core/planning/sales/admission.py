@@ -20,6 +20,7 @@ from fave_core.planning.causes import explain_seed
 from fave_core.runtime.arrays import Bools
 from fave_core.runtime.workers import Run
 
+# The likeliest SEEDs, which are routed to find the link in the way.
 SEEDS_BLAMED = 8
 # A sale leaves a flow alone when it is never seen to fail it, to within this share of the downtime allowed.
 UNSEEN_HARM = 0.001

@@ -11,6 +11,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.planning.sales.admission import AdmissionControl
 from fave_core.runtime.workers import RunOptions, start_run
 
+# Points in time; each is an estimate of every verdict.
 MAX_POINTS = 20
 
 

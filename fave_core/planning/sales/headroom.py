@@ -1,4 +1,9 @@
-"""The largest demand that can be sold on one flow."""
+"""Headroom: the largest demand that can be sold on one flow.
+
+More demand can make a sale admissible again, so a plain bisection could stop too low. The search comes down in steps
+from the most that the network could carry, and bisects only above the first demand that passes. Invariant: the demand
+reported was itself judged admissible.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,9 +19,11 @@ from fave_core.routing.max_flow import maximum_flows
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import Run
 
+# The search ends when a demand this much larger is refused.
 RESOLUTION = 0.003
-# Admissibility need not be monotone in demand, so the search comes down from the most that the network could carry.
+# The steps down, as shares of the maximum flow between the flow's ends.
 PROBE_SHARES = (1.0, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.02, 0.005, 1e-3, 1e-4, 1e-5, 1e-6)
+# Only for the progress bar.
 TYPICAL_TRIES = 20
 
 
@@ -78,9 +85,13 @@ def find_headroom(
     # The flow's own failures only grow with its demand.
     if least.sold[0].verdict == UNREACHED:
         return Headroom(flow.source, flow.target, 0.0, False, 0.0)
-    found, refused = probable, _ = largest(lambda demand: judge(demand).probable)
-    if probable != 0 and not judge(beyond if probable is None else probable).admissible:
-        found, refused = (0.0, probes[-1]) if least.left_alone else largest(lambda at: bool(judge(at).admissible))
+    probable, refused = largest(lambda demand: judge(demand).probable)
+    if probable == 0 or judge(beyond if probable is None else probable).admissible:
+        found = probable
+    elif least.left_alone:  # Even the smallest sale is only probable.
+        found, refused = 0.0, probes[-1]
+    else:
+        found, refused = largest(lambda demand: bool(judge(demand).admissible))
     undecided = found is not None and judge(refused).admissible is None
     return Headroom(flow.source, flow.target, found, undecided, probable)
 

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DEFAULT_TARGET = 0.999
+# Coarser than one flow's headroom, since a map has one for every node.
 MAP_RESOLUTION = 0.02
+# The demands on the curve, as shares of the largest.
 CURVE_SHARES = (0.001, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
 
 

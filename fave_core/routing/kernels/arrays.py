@@ -1,6 +1,7 @@
 """The arrays that the routing kernels read and write.
 
-An arc is one next hop: one direction of a link, or of a bundle of parallel links.
+An *arc* is one next hop: one direction of a link, or of a bundle of parallel links. An *element* is a link, node or
+risk group. Lists of lists are stored flat: node n's arcs are `arcs[out_start[n] : out_start[n + 1]]`.
 """
 
 from typing import NamedTuple
@@ -23,7 +24,7 @@ class Graph(NamedTuple):
     link_arcs: Integers  # [link, direction], NONE for the way back of a one-way link
     element_links: Integers
     element_start: Integers
-    ecmp: bool  # ECMP
+    ecmp: bool
 
 
 class Traffic(NamedTuple):
@@ -61,9 +62,9 @@ class Routes(NamedTuple):
     route_entries: Records
     load: Floats
     slow: Bits
-    undo: Records  # target, node: the places that differ from the baseline
+    undo: Records  # target, node: the route entries that differ from the baseline
     undo_size: Integers
-    nodes: Records  # hops_left, changed, lost, value
+    nodes: Records  # affected, orphaned, hops_left, and a value in passing: a load, share or latency
     affected: Integers
     orphaned: Integers
     settled: Integers
@@ -72,12 +73,13 @@ class Routes(NamedTuple):
 
 
 class Sharing(NamedTuple):
-    """Scratch space for sharing out the overloaded arcs."""
+    """Scratch space for the max-min fair sharing of the overloaded arcs."""
 
-    overloaded: Records  # arc, start, end, rising, left, weight
-    crossings: Records  # flow, hot, next, share
+    overloaded: Records  # arc, start and end (in crossings), remaining (capacity), active_flows, weight (their shares)
+    crossings: Records  # one flow's share of one overloaded arc: flow, overloaded, share, next (of that flow)
     crossing_flows: Bits
-    queue: Integers
+    queue: Integers  # the crossing flows, by priority and then demand
+    upstream: Integers  # nodes still to visit
     flows: Records  # first_crossing, frozen, rate
 
 
@@ -90,9 +92,11 @@ class MaxFlowScratch(NamedTuple):
 
 
 def new_route_entries(targets: int, nodes: int) -> Records:
-    """A node's place on the way to a target: `next_hop_count` next hops of which `first_hop` is the first, the
-    traffic that starts there (`local_demand`) and that leaves it (`total_load`),
-    and its `rank` in the baseline's order."""
+    """What a routing table says of one target at one node.
+
+    There are `next_hop_count` next hops, from the arc `first_hop` on. `local_demand` starts at the node, in the flows
+    from `first_flow` on, and `total_load` leaves it. `rank` is the node's position in the baseline's order.
+    """
     whole, real = np.int32, np.float64
     fields = {"distance": real, "local_demand": real, "total_load": real, "first_hop": whole, "first_flow": whole}
     return records((targets, nodes), **fields, next_hop_count=np.uint32, rank=np.uint32)
@@ -138,6 +142,7 @@ def new_sharing(graph: Graph, traffic: Traffic, crossings: int) -> Sharing:
         crossings=records(crossings, share=np.float64, flow=np.uint32, overloaded=np.uint32, next=np.int32),
         crossing_flows=np.zeros(word_count(flows), np.uint64),
         queue=np.zeros(flows, np.uint32),
+        upstream=np.zeros(len(graph.out_start), np.uint32),
         flows=records(flows, rate=np.float64, first_crossing=np.int32, frozen=np.bool_),
     )
 

@@ -1,4 +1,8 @@
-"""The entry points for `shortest-path` and `ecmp` routing."""
+"""The entry points for `shortest-path` and `ecmp` routing.
+
+Each state starts from the routes with no failure, repairs them (`trees.py`), and shares out whatever is overloaded
+(`sharing.py`). Every route entry that a repair touches is noted, so that the next state can undo just those.
+"""
 
 from fave_core.model.rules import CONGESTED, LATENCY
 from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Routes, Sharing, Traffic
@@ -19,7 +23,7 @@ from fave_core.runtime.compilation import inlined, kernel
 
 @kernel
 def build_baseline(graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, baseline: Baseline) -> None:
-    """Route from nothing, as a repair in which every node but the target is lost. Fills `routes` too."""
+    """Route from nothing, as a repair in which every node but the target is orphaned. Fills `routes` too."""
     for target in range(len(traffic.targets)):
         tree, order, root = routes.route_entries[target], baseline.order[target], traffic.targets[target].node
         orphaned = 0

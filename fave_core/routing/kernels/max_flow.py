@@ -1,4 +1,9 @@
-"""Maximum flows by shortest augmenting paths: the `max-flow` routing policy, and the ranking of that name."""
+"""Maximum flows, by the Edmonds-Karp algorithm: for the `max-flow` routing policy, and for the ranking of that name.
+
+Flow is pushed along shortest paths of the residual graph until the demand is met or no path is left. Invariant:
+`work.flow` is always a feasible flow. A flow that is served with no failure stays served while all the arcs that
+served it are whole, so in each state only the others are solved again.
+"""
 
 import numpy as np
 
@@ -80,7 +85,7 @@ def find_serving_arcs(
     graph: Graph, flows: Records, outage: Outage, work: MaxFlowScratch, flows_on_arc: Bits, never_served: Bits
 ) -> None:
     """Note the arcs that serve each flow with no failure: while they are whole, it is served.
-    A flow that is not served even then is always a suspect."""
+    A flow that is not served even then is checked in every state."""
     for k in range(len(flows)):
         if _fails(graph, outage, work, flows[k], CONGESTED):
             set_bit(never_served, k)

@@ -1,4 +1,4 @@
-"""From the risks that are down to the arcs that are left."""
+"""From the risks that are down to the arcs that are left, with their capacities and latencies."""
 
 import numpy as np
 

@@ -1,8 +1,8 @@
-"""A proof that a state overloads nothing, after which only the disconnected flows fail and no route is needed.
+"""The screen: a proof that a state overloads nothing. Then only disconnected flows fail, and no routes are needed.
 
 When more arcs go down, only the traffic that was on them moves, and no path crosses an arc twice. So no arc gains
-more than that traffic. If every arc has that much room, in the state with no failure or in the state with just one
-of these links down, nothing is overloaded. With ECMP the same holds for each small piece of a flow.
+more than that traffic. If every arc has that much spare capacity, in the state with no failure or in the state with
+just one of these links down, nothing is overloaded. With ECMP the same holds for each small piece of a flow.
 """
 
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def _has_spare_capacity(graph: Graph, outage: Outage, margins: Margins, row: int
 
 @inlined
 def _label_components(graph: Graph, outage: Outage, labels: Integers, stack: Integers) -> int:
-    """Returns the label of the largest."""
+    """Give each node the label of its connected component. Returns the label of the largest."""
     labels[:] = -1
     largest, largest_size = -1, 0
     for root in range(len(labels)):

@@ -1,5 +1,12 @@
-"""Max-min fair rates. No rate exceeds its demand, so only arcs that are offered too much (*hot*) can fill up, and
-only the flows that cross them take part."""
+"""Max-min fair rates, by progressive filling.
+
+The rates of one priority class rise together. A flow is *frozen* when it reaches its demand or when an arc that it
+crosses is full, and the others rise on. No rate exceeds its demand, so only arcs that are offered more than their
+capacity can fill, and only the flows that cross those take part.
+
+Invariant: an overloaded arc's `remaining` is its capacity less what the frozen flows use of it, and its `weight` is
+the sum of the active flows' shares of it. So it fills when their rate reaches `remaining / weight`.
+"""
 
 import numpy as np
 
@@ -23,18 +30,20 @@ def find_overloaded_arcs(outage: Outage, routes: Routes, sharing: Sharing) -> in
 
 
 @inlined
-def _count_hops_towards(graph: Graph, outage: Outage, routes: Routes, tree: Records, tail: int) -> None:
+def _count_hops_towards(
+    graph: Graph, outage: Outage, routes: Routes, sharing: Sharing, tree: Records, tail: int
+) -> None:
     """For each node upstream of `tail`, count the next hops that lead there."""
-    routes.orphaned[0], size = tail, 1
+    sharing.upstream[0], size = tail, 1
     while size:
         size -= 1
-        node = routes.orphaned[size]
+        node = sharing.upstream[size]
         for k in range(graph.in_start[node], graph.in_start[node + 1]):
             arc, upstream = graph.incoming[k].arc, graph.incoming[k].tail
             if is_next_hop(tree, upstream, node, arc, outage.metric[arc]):
                 mark = routes.nodes[upstream]
                 mark.hops_left += 1
-                routes.orphaned[size] = upstream
+                sharing.upstream[size] = upstream
                 size += mark.hops_left == 1
 
 
@@ -62,21 +71,21 @@ def _walk_upstream(
     overloaded: int,
     count: int,
 ) -> int:
-    """List one target's flows over a hot arc. A node's share is final once all its next hops have been visited."""
+    """List one target's flows over an overloaded arc. A node's share is final once its next hops are all visited."""
     tail = graph.arcs[sharing.overloaded[overloaded].arc].tail
     if graph.ecmp:
-        _count_hops_towards(graph, outage, routes, tree, tail)
-    routes.orphaned[0], size, visited = tail, 1, 0
+        _count_hops_towards(graph, outage, routes, sharing, tree, tail)
+    sharing.upstream[0], size, visited = tail, 1, 0
     routes.nodes[tail].value = 1.0
     while visited < size:
-        node = routes.orphaned[visited]
+        node = sharing.upstream[visited]
         visited += 1
         share = routes.nodes[node].value / tree[node].next_hop_count if graph.ecmp else 1.0
         routes.nodes[node].value = 0.0
         count = _add_crossings(traffic, sharing, tree[node].first_flow, overloaded, share, count)
         for k in range(graph.in_start[node], graph.in_start[node + 1]):
             arc, upstream = graph.incoming[k].arc, graph.incoming[k].tail
-            routes.orphaned[size] = upstream
+            sharing.upstream[size] = upstream
             if not graph.ecmp:
                 size += tree[upstream].first_hop == arc
             elif is_next_hop(tree, upstream, node, arc, outage.metric[arc]):
@@ -91,7 +100,7 @@ def _walk_upstream(
 def list_crossings(
     graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, sharing: Sharing, overloaded_count: int
 ) -> bool:
-    """List each flow's share of each hot arc. False where the list needs more room."""
+    """List each flow's share of each overloaded arc. False where the list needs more room."""
     sharing.crossing_flows[:] = 0
     count = ZERO
     for overloaded in range(overloaded_count):
@@ -108,7 +117,7 @@ def list_crossings(
 
 
 @inlined
-def _start_rising(sharing: Sharing, flow: int) -> None:
+def _activate(sharing: Sharing, flow: int) -> None:
     sharing.flows[flow].frozen = False
     k = sharing.flows[flow].first_crossing
     while k != NONE:
@@ -133,16 +142,14 @@ def _freeze(sharing: Sharing, flow: int, rate: float) -> None:
 
 @inlined
 def _next_bottleneck(sharing: Sharing, overloaded_count: int) -> tuple[int, float]:
-    """The arc that fills first if all rising flows go on rising, and the rate at which it does."""
+    """The arc that fills first if all active flows go on rising, and the rate at which it does."""
     bottleneck, level = NONE, np.inf
     for k in range(overloaded_count):
-        overloaded = sharing.overloaded[k]
-        if (
-            overloaded.active_flows > 0
-            and overloaded.weight > 0
-            and max(overloaded.remaining, 0.0) / overloaded.weight < level
-        ):
-            bottleneck, level = k, max(overloaded.remaining, 0.0) / overloaded.weight
+        arc = sharing.overloaded[k]
+        if arc.active_flows > 0 and arc.weight > 0:
+            fills_at = max(arc.remaining, 0.0) / arc.weight
+            if fills_at < level:
+                bottleneck, level = k, fills_at
     return bottleneck, level
 
 
@@ -154,7 +161,7 @@ def _fill_priority_class(
     for k in range(overloaded_count):
         sharing.overloaded[k].weight, sharing.overloaded[k].active_flows = 0.0, 0
     for k in range(first, end):
-        _start_rising(sharing, sharing.queue[k])
+        _activate(sharing, sharing.queue[k])
     last_flow = sharing.queue[end - 1]
     while first < end:
         bottleneck, level = _next_bottleneck(sharing, overloaded_count)
@@ -177,6 +184,7 @@ def _fill_priority_class(
 
 @inlined
 def allocate_fair_rates(traffic: Traffic, sharing: Sharing, overloaded_count: int, failed: Bits) -> None:
+    """Give each crossing flow its rate, and mark those that get less than their demand."""
     size = 0
     for word in range(len(sharing.crossing_flows)):
         bits = sharing.crossing_flows[word]

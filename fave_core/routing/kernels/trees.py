@@ -1,8 +1,12 @@
-"""Least-metric routes to one target, repaired only behind the arcs that are down.
+"""Repairs the shortest-path tree to one target after a failure, and moves its traffic. With ECMP the "tree" is an
+acyclic graph. `tree` is the row of route entries for that target.
 
-A node is *changed* when a next hop of its is down or lost, and *lost* when all of them are. Only lost nodes can
-be farther from the target than before, and no node that is not lost forwards to a lost one afterwards.
-`tree` is the row of places for one target.
+A failure changes few routes, so only these nodes are visited. A node is *affected* when one of its next hops is down
+or orphaned, and *orphaned* when all of them are. Dijkstra's algorithm is run over the orphaned nodes alone, and only
+the change in load is passed downstream.
+
+Invariant: only orphaned nodes can be farther from the target than before, and afterwards no other node forwards to
+one of them.
 """
 
 import numpy as np
@@ -13,6 +17,9 @@ from fave_core.runtime.arrays import Bits, Integers, Records
 from fave_core.runtime.bitsets import ONE, clear_bit, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined
 from fave_core.runtime.heap import drop_first, push
+
+# A change of load this small beside the load itself is rounding error.
+ROUNDING = 1e-14
 
 
 @inlined
@@ -46,7 +53,7 @@ def _lose_next_hop(routes: Routes, tree: Records, node: int, affected: int, orph
 
 @inlined
 def find_affected_nodes(graph: Graph, outage: Outage, routes: Routes, tree: Records) -> tuple[int, int]:
-    """List the changed and the lost nodes, and count each."""
+    """List the affected and the orphaned nodes, and count each."""
     affected = orphaned = visited = ZERO
     for k in range(outage.sizes[0].down_arcs):
         arc = outage.down_arcs[k]
@@ -89,7 +96,7 @@ def _spread(graph: Graph, outage: Outage, routes: Routes, tree: Records, node: i
 
 @inlined
 def withdraw_traffic(graph: Graph, outage: Outage, routes: Routes, tree: Records, affected: int) -> None:
-    """Take the changed nodes' traffic off their old next hops."""
+    """Take the affected nodes' traffic off their old next hops."""
     for k in range(affected):
         node = routes.affected[k]
         _spread(graph, outage, routes, tree, node, -tree[node].total_load, True)
@@ -99,7 +106,7 @@ def withdraw_traffic(graph: Graph, outage: Outage, routes: Routes, tree: Records
 
 @inlined
 def run_dijkstra(graph: Graph, outage: Outage, routes: Routes, tree: Records, orphaned: int) -> int:
-    """Dijkstra's algorithm over the lost nodes. Lists those that still reach the target, nearest first."""
+    """Dijkstra's algorithm over the orphaned nodes. Lists those that still reach the target, nearest first."""
     for k in range(orphaned):
         entry = tree[routes.orphaned[k]]
         entry.distance, entry.next_hop_count, entry.first_hop = np.inf, 0, NONE
@@ -141,7 +148,7 @@ def _choose_next_hops(graph: Graph, outage: Outage, tree: Records, node: int) ->
 
 @inlined
 def reroute_traffic(graph: Graph, outage: Outage, routes: Routes, tree: Records, order: Integers, settled: int) -> None:
-    """Give the changed nodes their new next hops and pass the traffic on, farthest node first."""
+    """Give the affected nodes their new next hops and pass the traffic on, farthest node first."""
     for k in range(settled - 1, -1, -1):
         node = routes.settled[k]
         _choose_next_hops(graph, outage, tree, node)
@@ -157,7 +164,7 @@ def reroute_traffic(graph: Graph, outage: Outage, routes: Routes, tree: Records,
                 _choose_next_hops(graph, outage, tree, node)
                 amount += tree[node].total_load
             # Where the old and the new routes meet again, only rounding is left.
-            if abs(amount) > 1e-14 * tree[node].total_load:
+            if abs(amount) > ROUNDING * tree[node].total_load:
                 _spread(graph, outage, routes, tree, node, amount, False)
 
 
@@ -175,7 +182,7 @@ def mark_disconnected(traffic: Traffic, routes: Routes, tree: Records, orphaned:
 def mark_slow(
     graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, tree: Records, order: Integers, settled: int
 ) -> None:
-    """Hold each flow's slowest path against its limit. Nearest first: the nodes not lost, then the settled ones."""
+    """Compare each flow's slowest path with its limit. Nearest first: the nodes not orphaned, then the others."""
     for step in range(len(order) + settled):
         node = order[len(order) - 1 - step] if step < len(order) else routes.settled[step - len(order)]
         if node == NONE or (step < len(order) and routes.nodes[node].orphaned):
