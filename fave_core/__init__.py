@@ -1,31 +1,45 @@
-"""FAVE: flow availability and capacity planning for backbone networks. This module is the public API."""
+"""FAVE: flow availability and capacity planning for backbone networks.
+
+The names in this module are the public API. Start with `load_scenario` or `import_scenario`, and then `estimate`.
+"""
 
 from fave_core.errors import Cancelled, InputError, ScenarioError
-from fave_core.estimation.estimate import estimate
-from fave_core.estimation.seeds.listing import seeds
-from fave_core.estimation.study.all_flows import study
+from fave_core.estimation.estimate import Estimate, FlowEstimate, estimate
+from fave_core.estimation.seeds.listing import Seeds, seeds
+from fave_core.estimation.study.all_flows import Study, study
 from fave_core.formats.importer import import_scenario
 from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.model.rows import Flow, Link, Node, Proposal, RiskGroup
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
-from fave_core.planning.proposals.comparison import plan
-from fave_core.planning.rankings.ranking import rank
-from fave_core.planning.sales.sale import admit
-from fave_core.routing.simulation import simulate
+from fave_core.planning.proposals.comparison import Comparison, ProposalResult, plan
+from fave_core.planning.rankings.ranking import Ranking, rank
+from fave_core.planning.sales.sale import Admission, admit
+from fave_core.routing.simulation import Simulation, simulate
 from fave_core.routing.simulator import Simulator
+from fave_core.runtime.progress import Progress
 
 __all__ = [
+    "Admission",
     "Cancelled",
+    "Comparison",
+    "Estimate",
     "Flow",
+    "FlowEstimate",
     "InputError",
     "Link",
     "Node",
+    "Progress",
     "Proposal",
+    "ProposalResult",
+    "Ranking",
     "RiskGroup",
     "Scenario",
     "ScenarioError",
+    "Seeds",
+    "Simulation",
     "Simulator",
+    "Study",
     "admit",
     "estimate",
     "import_scenario",

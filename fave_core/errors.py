@@ -11,7 +11,17 @@ MAX_PROBLEMS_LISTED = 200
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the remedy."""
+    """Bad input. The message names the place and the remedy.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> try:
+    ...     fave.load_scenario("abilen")
+    ... except fave.InputError as error:
+    ...     print(str(error)[:50])
+    There is no file 'abilen'. Did you mean 'abilene'?
+    """
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The default would call a subclass's constructor with the finished message.
@@ -19,7 +29,20 @@ class InputError(ValueError):
 
 
 class Cancelled(Exception):
-    """The work was cancelled before it had any result to give."""
+    """An analysis was cancelled before it had a result. `estimate` never raises this: it returns the result so far.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> import threading
+    >>> cancel = threading.Event()
+    >>> cancel.set()
+    >>> try:
+    ...     fave.rank(fave.load_scenario("abilene"), cancel=cancel)
+    ... except fave.Cancelled:
+    ...     print("stopped")
+    stopped
+    """
 
 
 @dataclass(frozen=True)
@@ -41,7 +64,25 @@ class Problem:
 
 
 class ScenarioError(InputError):
-    """Every problem found in a scenario, in one message."""
+    """A scenario is not valid. One message lists every problem.
+
+    Parameters
+    ----------
+    problems : iterable
+        Kept in the attribute of this name. Each has a `message` and, where they apply, its `table`, `row` (from 1),
+        the row's `name`, and the `field`.
+    origin : str, default "The scenario"
+        What the message calls the scenario.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> try:
+    ...     fave.Scenario(nodes=[fave.Node(name="Oslo"), fave.Node(name="Oslo")])
+    ... except fave.ScenarioError as error:
+    ...     print(error.problems[0])
+    nodes row 2 ('Oslo'), name: the name repeats row 1. Give each its own name.
+    """
 
     def __init__(self, problems: Iterable[Problem], origin: str = "The scenario") -> None:
         self.problems = tuple(problems)
@@ -54,7 +95,7 @@ class ScenarioError(InputError):
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """' Did you mean ...?' for the nearest choice, or nothing where none is near."""
+    """Return ' Did you mean ...?' for the nearest choice, or nothing where none is near."""
     by_folded = {choice.casefold(): choice for choice in choices}
     nearest = difflib.get_close_matches(word.casefold().strip()[:200], by_folded, n=1)
     return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
@@ -66,7 +107,7 @@ def require(condition: bool, message: str) -> None:
 
 
 def whole_number(value: Any, what: str) -> int:
-    """Takes 1000, 1e3 and NumPy's numbers alike."""
+    """Take 1000, 1e3 and NumPy's numbers alike."""
     if isinstance(value, numbers.Integral) or (isinstance(value, numbers.Real) and float(value).is_integer()):
         return int(cast(float, value))
     raise InputError(f"{what} is {value!r}. Give a whole number.")
@@ -74,7 +115,7 @@ def whole_number(value: Any, what: str) -> int:
 
 @contextmanager
 def errors_about(place: str) -> Iterator[None]:
-    """Names the field or option in front of any `InputError` raised within."""
+    """Put the name of a field or option in front of any `InputError` raised within."""
     try:
         yield
     except InputError as error:

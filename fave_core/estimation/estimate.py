@@ -1,12 +1,13 @@
 """Each flow's availability, by any method."""
 
 import math
+import threading
 import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import Cancelled, InputError, require, suggestion, whole_number
 from fave_core.estimation.estimator import Estimator
@@ -31,8 +32,9 @@ from fave_core.estimation.stopping import (
 )
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.results import as_dicts, as_frame
-from fave_core.runtime.workers import Run, RunOptions, start_run
+from fave_core.results import Result, as_dicts, as_frame
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +48,28 @@ WEIGHTINGS = ("equal", "learned")
 
 @dataclass(frozen=True, slots=True)
 class FlowEstimate:
-    """`low` and `high` bound the unavailability, at 95%."""
+    """One flow's unavailability and verdict.
+
+    Attributes
+    ----------
+    name : str
+        The flow's name.
+    unavailability : float
+        The share of time in which it is not served.
+    low, high : float
+        The 95% interval of the unavailability.
+    verdict : {"achieved", "unreached", "undecided"}
+        Undecided while the target lies within the interval.
+    availability_target : float
+        The availability promised.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> [flow] = fave.estimate(fave.load_scenario("five-node"), flows=["4 to 3"]).flows
+    >>> f"{flow.unavailability:.2e}", flow.verdict
+    ('1.39e-06', 'achieved')
+    """
 
     name: str
     unavailability: float
@@ -56,9 +79,35 @@ class FlowEstimate:
     availability_target: float
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """`lower_bound` marks unavailabilities that may be too low: a partial SEED set with no defensive share."""
+@dataclass(frozen=True, repr=False)
+class Estimate(Result):
+    """The result of `estimate`.
+
+    Attributes
+    ----------
+    method : str
+        The method used.
+    flows : tuple of FlowEstimate
+        In the scenario's order, or in the order asked for.
+    evaluations : int
+        The number of states routed.
+    seconds : float
+        The time taken.
+    converged : bool
+        Whether it reached the precision asked for. If not, the intervals are valid but wider.
+    exact : bool
+        Whether every state was routed.
+    lower_bound : bool
+        Whether the unavailabilities may be too low: a partial SEED set with no defensive share.
+    rng_seed : int
+        The seed that gives this result again.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.estimate(fave.load_scenario("abilene"))
+    <Estimate: 101 achieved, 31 unreached, 0 undecided; seed-vre-plus, converged>
+    """
 
     method: str
     flows: tuple[FlowEstimate, ...]
@@ -70,7 +119,17 @@ class Estimate:
     rng_seed: int
 
     def count(self, verdict: str) -> int:
-        """The number of flows with this verdict, in the words of the JSON or of the dashboard."""
+        """Count the flows with a verdict.
+
+        Parameters
+        ----------
+        verdict : str
+            "achieved", "unreached" or "undecided"; or the dashboard's "met", "missed" or "too close to call".
+
+        Returns
+        -------
+        int
+        """
         known = {
             **{name: name for name in VERDICT_LABELS},
             **{label.lower(): name for name, label in VERDICT_LABELS.items()},
@@ -86,13 +145,19 @@ class Estimate:
 
     @property
     def feasible(self) -> bool | None:
-        """None while it hangs on an undecided verdict."""
+        """True if every target is achieved, False if any is unreached, and otherwise None."""
         return False if self.count(UNREACHED) else None if self.count(UNDECIDED) else True
 
+    def _summary(self) -> str:
+        counts = ", ".join(f"{self.count(verdict):,} {verdict}" for verdict in VERDICT_LABELS)
+        return f"{counts}; {self.method}, {'converged' if self.converged else 'not converged'}"
+
     def to_frame(self) -> "pd.DataFrame":
+        """Return a data frame with a row for each flow."""
         return as_frame(self.flows, FlowEstimate)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with `--json`."""
         summary = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "flows"}
         counts = {"targets_met": self.count(ACHIEVED), "targets_undecided": self.count(UNDECIDED)}
         return {**summary, "feasible": self.feasible, **counts, "flows": as_dicts(self.flows, FlowEstimate)}
@@ -109,16 +174,66 @@ def estimate(
     defensive: float = DEFAULT_DEFENSIVE,
     weights: str = "equal",
     outages: Outages = (),
-    **options: Unpack[RunOptions],
+    rng_seed: int | None = DEFAULT_RNG_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Estimate:
-    """Estimate the unavailability of all flows, or of the named ones; all of them compete either way.
+    """Estimate each flow's unavailability, and judge it against the flow's target.
 
-    `samples` is the number to draw for `mc` and the paper's samplers, and the most states to route for the default.
-    `defensive`, `weights` and `outages` (sets of risks to start the SEEDs from) are for the paper's samplers.
-    A time limit or a cancel gives the wider result reached, marked as not converged.
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    method : str, default "seed-vre-plus"
+        Or "exact", "mc", or one of the paper's samplers: "is", "seed-zv", "seed-bre" and "seed-vre".
+    precision : float, default 0.01
+        The half-width wanted for each 95% interval, as a share of the estimate, or of a tenth of the downtime that
+        the target allows if that is more.
+    samples : int, optional
+        For the default method, the most states to route. For "mc" and the paper's samplers, the number to draw.
+    time_limit : float, optional
+        Seconds after which it returns the estimate so far.
+    flows : iterable of str, optional
+        The names of the flows to estimate; by default all. The others still compete for capacity.
+    defensive : float, default 0.1
+        For the paper's samplers: the share of samples that can reach any state.
+    weights : {"equal", "learned"}, default "equal"
+        For the paper's samplers: the weights of the flows in their mixture.
+    outages : sequence of sequences of str, optional
+        For the paper's samplers: sets of risks, such as past outages, to look for SEEDs in.
+    rng_seed : int or None, default 1
+        Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
+    workers : int, optional
+        Threads to use; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to route states on.
+    progress : callable, optional
+        Called with a `Progress` from time to time.
+    cancel : threading.Event, optional
+        Set it from another thread to stop the work.
 
+    Returns
+    -------
+    Estimate
+        If cancelled or out of time, the estimate so far, with `converged=False`.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+
+    Notes
+    -----
+    The default method is stratified sampling with each flow's SEEDs (minimal cut sets) as a control variate. SEEDs
+    and the four samplers are from Liu and Lui, "FAVE: A fast and efficient network Flow AVailability Estimation
+    method with bounded relative error".
+
+    Examples
+    --------
     >>> import fave_core as fave
-    >>> result = estimate(fave.load_scenario("abilene"), rng_seed=1)
+    >>> result = fave.estimate(fave.load_scenario("abilene"))
     >>> result.count("achieved"), result.feasible
     (101, False)
     """
@@ -130,7 +245,9 @@ def estimate(
     chosen, started = flow_indices(scenario, flows), time.perf_counter()
     rows = [scenario.flows[index] for index in chosen]
     goal = Goal.for_targets((flow.availability_target for flow in rows), precision)
-    with start_run(time_limit=time_limit, **options) as run:
+    with start_run(
+        time_limit=time_limit, rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel
+    ) as run:
         run.monitor.report("Routing with no failure")
         oracle = Oracle(Subject.of(scenario, chosen))
         estimator = _start(run, oracle, method, defensive, weights, outages)

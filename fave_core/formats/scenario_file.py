@@ -24,9 +24,26 @@ def example_names() -> list[str]:
 
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario file, or a bundled example by its name.
+    """Read a scenario file, or a bundled example.
 
-    >>> len(load_scenario("abilene").flows)
+    Parameters
+    ----------
+    source : str or path
+        A file, or the name of an example: "abilene", "five-node", "germany" or "north-america".
+
+    Returns
+    -------
+    Scenario
+
+    Raises
+    ------
+    InputError
+        If it cannot be read. For spreadsheets and other formats, use `import_scenario`.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> len(fave.load_scenario("abilene").flows)
     132
     """
     path, examples = Path(source), example_names()
@@ -39,7 +56,29 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write a scenario file. A failure leaves what was there untouched."""
+    """Write a scenario file.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        What to save.
+    path : str or path
+        The file to write or replace.
+
+    Raises
+    ------
+    InputError
+        If it cannot be written. What was there is then left as it was.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     fave.save_scenario(fave.load_scenario("abilene"), f"{folder}/copy.json")
+    ...     len(fave.load_scenario(f"{folder}/copy.json").links)
+    30
+    """
     write_atomically(Path(path), scenario_to_json(scenario).encode())
 
 
@@ -61,7 +100,7 @@ def scenario_from_json(content: bytes | str, origin: str = "The scenario") -> Sc
 
 
 def scenario_to_json(scenario: Scenario) -> str:
-    """One row a line, so that files can be read and compared."""
+    """Write one row a line, so that files can be read and compared."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
 
     def entry(key: str, value: object) -> str:

@@ -7,6 +7,8 @@ import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field
 from pydantic.dataclasses import dataclass
 
+from fave_core.model.row_help import RowType, with_field_help
+
 STRICT_ROW = ConfigDict(extra="forbid", allow_inf_nan=False)
 # Far above any real figure, and low enough that sums over a whole network cannot overflow.
 LARGEST = 1e100
@@ -19,7 +21,7 @@ Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
 
 
 def _as_python_scalar(value: Any) -> Any:
-    """A value taken from a data frame is one of NumPy's, which a strict field would refuse."""
+    """Convert a NumPy value, as taken from a data frame, which a strict field would refuse."""
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -28,8 +30,18 @@ Priority = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), BeforeValid
 FailureProbability = Annotated[Probability, Field(description="Share of the time that it is down, from 0 to 1.")]
 
 
+@with_field_help
 @dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
-class Node:
+class Node(metaclass=RowType):
+    """A router, or a site that is planned as one. When it fails, so does every link that touches it.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.Node(name="Oslo", latitude=59.9, longitude=10.8).failure_probability
+    0.0
+    """
+
     name: Annotated[Name, Field(description="Unique among nodes.")]
     latitude: Annotated[float | None, Field(strict=True, ge=-90, le=90, description="Degrees north.")] = None
     longitude: Annotated[float | None, Field(strict=True, ge=-180, le=180, description="Degrees east.")] = None
@@ -38,8 +50,18 @@ class Node:
     y: Annotated[Number | None, Field(description="Place in a drawing, downwards, in any unit.")] = None
 
 
+@with_field_help
 @dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
-class Link:
+class Link(metaclass=RowType):
+    """A circuit between two nodes.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.Link(name="W-1", source="Oslo", target="Bergen", capacity=10_000, failure_probability=1e-4).duplex
+    True
+    """
+
     name: Annotated[Name, Field(description="Unique among links.")]
     source: Annotated[Name, Field(description="The node at one end.")]
     target: Annotated[Name, Field(description="The node at the other end.")]
@@ -54,15 +76,35 @@ class Link:
     reverse_metric: Annotated[Positive | None, Field(description="From target to source, where it differs.")] = None
 
 
+@with_field_help
 @dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
-class RiskGroup:
+class RiskGroup(metaclass=RowType):
+    """A shared-risk link group (SRLG): links that fail together, as in one duct or on one line card.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.RiskGroup(name="Fjord duct", failure_probability=0.002, links=["W-1", "W-2"]).links
+    ('W-1', 'W-2')
+    """
+
     name: Annotated[Name, Field(description="Unique among risk groups.")]
     failure_probability: FailureProbability
     links: Annotated[tuple[Name, ...], Field(description="The links that it takes down.")]
 
 
+@with_field_help
 @dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
-class Flow:
+class Flow(metaclass=RowType):
+    """Traffic in one direction, with the bandwidth and the availability promised for it.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.Flow(name="Bank", source="Oslo", target="Bergen", demand=500).availability_target
+    0.999
+    """
+
     name: Annotated[Name, Field(description="Unique among flows.")]
     source: Annotated[Name, Field(description="The node where the traffic enters.")]
     target: Annotated[Name, Field(description="The node where the traffic leaves.")]
@@ -72,14 +114,27 @@ class Flow:
     max_latency_ms: Annotated[NonNegative | None, Field(description="Slowest path allowed, in milliseconds.")] = None
 
 
+@with_field_help
 @dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
-class Proposal:
-    """A change kept beside a scenario. It is checked against the network only when it is applied."""
+class Proposal(metaclass=RowType):
+    """A change that is kept beside a scenario, for `plan` to compare. It is checked only when it is applied.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> from dataclasses import replace
+    >>> scenario = fave.load_scenario("five-node")
+    >>> wider = fave.Proposal(name="Wider", upgrades=[replace(scenario.links[0], capacity=1000)])
+    >>> fave.plan(replace(scenario, proposals=[wider]), 1).proposals[-1].name
+    'Wider'
+    """
 
     name: Annotated[Name, Field(description="Unique among proposals.")]
     new_nodes: Annotated[tuple[Node, ...], Field(description="Nodes to add.")] = ()
     new_links: Annotated[tuple[Link, ...], Field(description="Links to add.")] = ()
-    upgrades: Annotated[tuple[Link, ...], Field(description="Links that replace the ones with their names.")] = ()
+    upgrades: Annotated[
+        tuple[Link, ...], Field(description="Links as they would be. Only what differs is changed.")
+    ] = ()
     same_ducts: Annotated[
         tuple[tuple[Name, Name], ...],
         Field(description="Pairs of a new link and the existing link whose risk groups it joins."),
@@ -100,5 +155,5 @@ ROW_TYPES: dict[str, type] = {
 
 
 def field_help(row_type: type) -> dict[str, str]:
-    """Each field of a row type, in order, with its help."""
+    """List each field of a row type, in order, with its help."""
     return {name: info.description or "" for name, info in row_type.__pydantic_fields__.items()}  # type: ignore[attr-defined]

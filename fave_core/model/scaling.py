@@ -10,7 +10,32 @@ from fave_core.model.scenario import Scenario
 
 
 def scaled(scenario: Scenario, *, demand_scale: float = 1.0, failure_scale: float = 1.0) -> Scenario:
-    """Multiply every demand and every failure probability, those in stored proposals too. A probability stops at 1."""
+    """Multiply every demand, every failure probability, or both.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        It is not changed.
+    demand_scale : float, default 1
+        The factor for demands.
+    failure_scale : float, default 1
+        The factor for failure probabilities, those in stored proposals too. A probability stops at 1.
+
+    Returns
+    -------
+    Scenario
+
+    Raises
+    ------
+    InputError
+        If a factor is negative or not finite.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.scaled(fave.load_scenario("abilene"), failure_scale=2).links[0].failure_probability
+    0.02
+    """
     for what, factor in (("demand", demand_scale), ("failure", failure_scale)):
         require(math.isfinite(factor) and factor >= 0, f"The {what} scale is {factor}. Give a number, 0 or more.")
     demand_scale, failure_scale = float(demand_scale), float(failure_scale)  # NumPy's float32 would round products.

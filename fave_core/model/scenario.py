@@ -26,7 +26,41 @@ TABLE_ADAPTERS: dict[str, TypeAdapter[Any]] = {
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Scenario:
-    """Immutable and always valid. `dataclasses.replace` gives an edited copy, or raises `ScenarioError`."""
+    """A network, its flows and its risks.
+
+    A scenario never changes and is always valid. `dataclasses.replace` gives an edited copy.
+
+    Parameters
+    ----------
+    name, description : str, optional
+        Shown on pages and in reports.
+    unit : str, default "Mbit/s"
+        Of capacities and demands.
+    routing : {"shortest-path", "ecmp", "max-flow"}, default "shortest-path"
+        One least-metric path; an equal split over all least-metric next hops; or each flow alone, by its maximum flow.
+    parallel_links : {"bundle", "separate"}, default "bundle"
+        Whether links with the same ends and metric are one next hop or several.
+    synthetic_traffic : bool, default False
+        Whether the flows were generated. Pages and reports say so.
+    nodes, links, flows, risk_groups, proposals : iterable, optional
+        Of `Node`, `Link`, `Flow`, `RiskGroup` and `Proposal`. Names are unique within each.
+
+    Raises
+    ------
+    ScenarioError
+        With every problem found.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.Scenario(
+    ...     name="Norway",
+    ...     nodes=[fave.Node(name="Oslo"), fave.Node(name="Bergen")],
+    ...     links=[fave.Link(name="W-1", source="Oslo", target="Bergen", capacity=10_000, failure_probability=1e-4)],
+    ...     flows=[fave.Flow(name="Bank", source="Oslo", target="Bergen", demand=500)],
+    ... )
+    <Scenario 'Norway': 2 nodes, 1 links, 1 flows>
+    """
 
     name: str = ""
     description: str = ""
@@ -58,7 +92,7 @@ class Scenario:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for scenarios that give the same answers: titles, drawings and stored proposals play no part."""
+        """A hash that is equal for scenarios with equal answers. Titles, drawings and proposals play no part."""
         digest = hashlib.sha256(repr((self.unit, self.routing, self.parallel_links)).encode())
         digest.update(repr([(node.name, node.failure_probability) for node in self.nodes]).encode())
         for table in ("links", "flows", "risk_groups"):
@@ -88,7 +122,7 @@ def _is_text(value: object) -> bool:
 
 
 def flow_indices(scenario: Scenario, names: Iterable[str] | None) -> list[int]:
-    """The index of each named flow, once; with no names, of every flow."""
+    """Find the index of each named flow, once; with no names, of every flow."""
     if names is None:
         return list(range(len(scenario.flows)))
     index = {flow.name: number for number, flow in enumerate(scenario.flows)}

@@ -11,7 +11,7 @@ from fave_core.model.directions import link_directions
 from fave_core.model.risks import elements, find_elements
 from fave_core.model.rules import CAUSES
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.results import as_dicts, as_frame
+from fave_core.results import Result, as_dicts, as_frame
 from fave_core.routing.link_loads import link_loads
 from fave_core.routing.router import RoutedState, Router
 from fave_core.routing.simulator import build_router
@@ -70,9 +70,27 @@ class _RouteFinder:
         return flow_route(self._scenario, *self.routed, flow_indices(self._scenario, [flow])[0])
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """`rerouted` names the flows that have a route, but not the one they have with no failure."""
+@dataclass(frozen=True, repr=False)
+class Simulation(Result):
+    """The result of `simulate`.
+
+    Attributes
+    ----------
+    flows : tuple
+        Each has a `name`, its `rate`, whether it is `served` and, if not, the `cause`: "disconnected", "congested" or
+        "latency".
+    links : tuple
+        One for each direction of each link, with its `name`, `source`, `target` and `capacity`, whether it is `up`,
+        the load `offered` and `carried`, and its `utilization`.
+    rerouted : tuple of str
+        The flows that have a route, but not the one that they have with nothing down.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.simulate(fave.load_scenario("abilene"), ["KSCYng>IPLSng"])
+    <Simulation: 131 of 132 flows served, 29 rerouted>
+    """
 
     flows: tuple[FlowOutcome, ...]
     links: tuple[LinkLoad, ...]
@@ -80,21 +98,57 @@ class Simulation:
     _route: Callable[[str], tuple[Hop, ...]] = field(repr=False, compare=False)
 
     def route(self, flow: str) -> tuple[Hop, ...]:
-        """The links that a flow uses, from its source on, with its share on each. Empty if it is disconnected."""
+        """Return the links that a flow uses, from its source on.
+
+        Parameters
+        ----------
+        flow : str
+            The flow's name.
+
+        Returns
+        -------
+        tuple
+            Each has the `link`, its `source` and `target` in the direction used, and the flow's `share` on it. Empty if
+            the flow is disconnected.
+        """
         return self._route(flow)
 
+    def _summary(self) -> str:
+        served = sum(flow.served for flow in self.flows)
+        return f"{served:,} of {len(self.flows):,} flows served, {len(self.rerouted):,} rerouted"
+
     def to_frame(self) -> "pd.DataFrame":
+        """Return a data frame with a row for each flow."""
         return as_frame(self.flows, FlowOutcome)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with `--json`."""
         return {"flows": as_dicts(self.flows, FlowOutcome), "links": as_dicts(self.links, LinkLoad)}
 
 
 def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
-    """Route the scenario with the named links, nodes and risk groups down, and all else up.
+    """Route one state: the named links, nodes and risk groups down, and all else up.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    fail : iterable of str, optional
+        What is down, whatever its probability. Where two things share a name, put "link:", "node:" or "group:" first.
+
+    Returns
+    -------
+    Simulation
+
+    Raises
+    ------
+    InputError
+        If a name is unknown or ambiguous.
+
+    Examples
+    --------
     >>> import fave_core as fave
-    >>> simulate(fave.load_scenario("five-node"), fail=["7", "8"]).flows[0].cause
+    >>> fave.simulate(fave.load_scenario("five-node"), fail=["7", "8"]).flows[0].cause
     'disconnected'
     """
     down = np.array(find_elements(elements(scenario), [fail] if isinstance(fail, str) else fail), np.int64)
@@ -111,7 +165,7 @@ def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
 
 
 def failure_causes(router: Router, down: Integers) -> list[str | None]:
-    """Why each flow fails with these elements down, or None where it is served."""
+    """Say why each flow fails with these elements down, or None where it is served."""
     flows, state = len(router.traffic.flows), np.ones((1, len(down)), np.bool_)
     causes = np.full(flows, None, object)
     for number, cause in reversed(list(enumerate(CAUSES))):

@@ -25,8 +25,20 @@ def build_router(scenario: Scenario) -> Router:
 
 
 class Simulator:
-    """Says which flows fail in given states. `risks` names the columns of a state.
+    """A scenario made ready for routing many states quickly.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+
+    Attributes
+    ----------
+    risks : list of str
+        The columns of a state: the links, nodes and risk groups whose failure probability is above 0.
+
+    Examples
+    --------
     >>> import fave_core as fave
     >>> simulator = fave.Simulator(fave.load_scenario("five-node"))
     >>> state = [risk in ("7", "8") for risk in simulator.risks]
@@ -41,7 +53,18 @@ class Simulator:
         self._router = build_router(scenario)
 
     def failed(self, states: ArrayLike) -> Bools:
-        """bool[states, risks] to bool[states, flows], on the calling thread."""
+        """Say which flows fail in each state. It runs on the calling thread.
+
+        Parameters
+        ----------
+        states : array_like of bool, shape (states, risks)
+            True where a risk is down.
+
+        Returns
+        -------
+        ndarray of bool, shape (states, flows)
+            True where a flow is not served.
+        """
         flags = np.require(states, np.bool_, ["C", "W"])
         require(
             flags.ndim == 2 and flags.shape[1] == len(self.risks),

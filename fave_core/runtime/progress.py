@@ -11,7 +11,25 @@ from fave_core.runtime.compilation_watch import working_clock
 
 @dataclass(frozen=True)
 class Progress:
-    """`fraction` is None where it is unknown. `partial` is the result so far, where there is one."""
+    """What an analysis tells its `progress` function.
+
+    Attributes
+    ----------
+    stage : str
+        What it is doing, in words.
+    fraction : float or None
+        How much is done, from 0 to 1; None where that is unknown.
+    partial : object or None
+        The result so far, where there is one.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> steps = []
+    >>> _ = fave.estimate(fave.load_scenario("five-node"), progress=steps.append)
+    >>> steps[0].stage
+    'Routing with no failure'
+    """
 
     stage: str
     fraction: float | None = None
@@ -40,7 +58,7 @@ class Monitor:
 
     @property
     def time_spent(self) -> float:
-        """As a share of the time limit; 0 without one."""
+        """The share of the time limit that is used; 0 without one."""
         return 0.0 if self.deadline == math.inf else 1 - (self.deadline - working_clock()) / self.time_limit
 
     def check(self) -> None:
@@ -55,7 +73,7 @@ class Monitor:
         return self if seconds is None else replace(self, deadline=working_clock() + seconds, time_limit=seconds)
 
     def part(self, stage: str, start: float, end: float) -> "Monitor":
-        """A monitor for one step, whose progress fills the span from `start` to `end` of this one."""
+        """Make a monitor for one step, whose progress fills the span from `start` to `end` of this one."""
 
         def relay(step: Progress) -> None:
             self.report(stage, start + (end - start) * (step.fraction or 0.0))

@@ -35,6 +35,7 @@ SIGNATURES = {
     "RiskGroup": "* name failure_probability links",
     "Proposal": "* name new_nodes new_links upgrades",
 }
+RESULT_TYPES = "Admission Comparison Estimate FlowEstimate Progress ProposalResult Ranking Seeds Simulation Study"
 SCALES = "--demand-scale --failure-scale"
 SAMPLING = f"{SCALES} --rng-seed --workers --scheduler"
 TERMS = "--links --capacity --failure-probability --budget --fixed-cost --cost-per-km --new-adjacencies"
@@ -86,7 +87,7 @@ def test_a_version_1_file_opens_whole():
 
 
 def test_the_public_names_are_these():
-    assert set(fave.__all__) == {*SIGNATURES, "InputError", "ScenarioError", "Cancelled"}
+    assert set(fave.__all__) == {*SIGNATURES, "InputError", "ScenarioError", "Cancelled", *RESULT_TYPES.split()}
     assert set(RunOptions.__annotations__) >= {"rng_seed", "workers", "scheduler", "progress", "cancel"}
 
 

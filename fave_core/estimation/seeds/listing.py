@@ -1,8 +1,9 @@
 """One flow's SEEDs by name, each with its probability and its cause."""
 
 import math
+import threading
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from fave_core.estimation.seeds.collection import Outages, collect
 from fave_core.model.risks import risk_names
 from fave_core.model.rules import CAUSES, CONGESTED, DISCONNECTED, LATENCY
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.results import as_dicts, as_frame
-from fave_core.runtime.workers import Run, RunOptions, start_run
+from fave_core.results import Result, as_dicts, as_frame
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,37 +33,103 @@ class SeedRow:
     cause: str
 
 
-@dataclass(frozen=True)
-class Seeds:
-    """Most probable first. Unless `complete`, there may be more, each rarer than the states that were searched."""
+@dataclass(frozen=True, repr=False)
+class Seeds(Result):
+    """The result of `seeds`.
+
+    Attributes
+    ----------
+    flow : str
+        The flow's name.
+    complete : bool
+        Whether these are all. If not, any others are rarer than the states that were searched.
+    seeds : tuple
+        Most probable first. Each has `risks` (names), the `probability` that all of them are down, and a `cause`:
+        "disconnected", "congested" or "latency".
+    evaluations : int
+        The number of states routed.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.seeds(fave.load_scenario("five-node"), "4 to 3")
+    <Seeds: 6 of flow '4 to 3', complete>
+    """
 
     flow: str
     complete: bool
     seeds: tuple[SeedRow, ...]
     evaluations: int
 
+    def _summary(self) -> str:
+        return f"{len(self.seeds):,} of flow {self.flow!r}, {'complete' if self.complete else 'rarer ones may exist'}"
+
     def to_frame(self) -> "pd.DataFrame":
+        """Return a data frame with a row for each SEED."""
         return as_frame(self.seeds, SeedRow)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with `--json`."""
         return vars(self) | {"seeds": as_dicts(self.seeds, SeedRow)}
 
 
-def seeds(scenario: Scenario, flow: str, *, outages: Outages = (), **options: Unpack[RunOptions]) -> Seeds:
-    """A flow's SEEDs: the minimal sets of risks that fail it. `outages` are sets of risks to look inside as well.
+def seeds(
+    scenario: Scenario,
+    flow: str,
+    *,
+    outages: Outages = (),
+    rng_seed: int | None = DEFAULT_RNG_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> Seeds:
+    """List a flow's SEEDs: the minimal sets of risks whose failure fails it.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    flow : str
+        The flow's name.
+    outages : sequence of sequences of str, optional
+        Sets of risks, such as past outages, to look inside as well.
+    rng_seed : int or None, default 1
+        Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
+    workers : int, optional
+        Threads to use; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to route states on.
+    progress : callable, optional
+        Called with a `Progress` from time to time.
+    cancel : threading.Event, optional
+        Set it from another thread to stop the work.
+
+    Returns
+    -------
+    Seeds
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    Cancelled
+        If it is cancelled.
+
+    Examples
+    --------
     >>> import fave_core as fave
-    >>> [seed.risks for seed in seeds(fave.load_scenario("five-node"), "4 to 3").seeds[:2]]
+    >>> [seed.risks for seed in fave.seeds(fave.load_scenario("five-node"), "4 to 3").seeds[:2]]
     [('2', '5'), ('7', '8')]
     """
-    with start_run(**options) as run:
+    with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         return find_seeds(run, Subject.of(scenario, flow_indices(scenario, [flow])), flow, outages)[0]
 
 
 def find_seeds(
     run: Run, subject: Subject, flow: str, outages: Outages = (), max_states: int = 2**20
 ) -> tuple[Seeds, list[list[int]]]:
-    """The SEEDs of the subject's one flow, and the elements of each."""
+    """Find the SEEDs of the subject's one flow, and the elements of each."""
     # With every probability under a half, each state is listed after those inside it, and the SEEDs are minimal.
     ordered = [element._replace(probability=min(element.probability, 0.49)) for element in subject.elements]
     oracle = Oracle(replace(subject, elements=ordered))

@@ -1,10 +1,11 @@
 """The methods compared by CV, variance reduction and cost, for each flow: the paper's section VI-B."""
 
 import math
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,10 +22,11 @@ from fave_core.estimation.stopping import Goal, Outcome, run_until_converged
 from fave_core.estimation.study import measurement
 from fave_core.estimation.study.measurement import Measurement
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.results import as_dicts, as_frame
+from fave_core.results import Result, as_dicts, as_frame
 from fave_core.runtime.arrays import Floats
 from fave_core.runtime.compilation_watch import working_clock
-from fave_core.runtime.workers import Run, RunOptions, start_run
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,8 +45,7 @@ MEASURED, LOWER_BOUND, NEVER_SEEN, NEVER_FAILS, NO_REFERENCE = (
 
 @dataclass(frozen=True, slots=True)
 class StudyRow:
-    """`cv` and `variance` are for one sample. `cost` and `seconds` are for 1% at 95%, SEED collection included.
-    A figure that could not be measured is None, and `status` says why."""
+    """One method on one flow; see `Study.rows`."""
 
     method: str
     flow: str
@@ -70,9 +71,31 @@ class MethodSummary:
     never_seen: int
 
 
-@dataclass(frozen=True)
-class Study:
-    """`refused` gives the reason for each method that could not run."""
+@dataclass(frozen=True, repr=False)
+class Study(Result):
+    """The result of `study`.
+
+    Attributes
+    ----------
+    rows : tuple
+        One for each `method` and `flow`, with its `unavailability` and the `reference` value; the `cv`, `variance`
+        and `variance_reduction` of one sample; and the `cost` in states and the `seconds` for 1% at 95%. A figure
+        that could not be measured is None, and `status` says why.
+    refused : dict
+        The reason for each method that could not run.
+    exact : bool
+        Whether the figures are theoretical.
+    samples : int
+        Samples for each method.
+    rng_seed : int
+        The seed that gives this result again.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.study(fave.load_scenario("five-node"), ["mc", "seed-vre"], samples=500)
+    <Study: mc, seed-vre on 18 flows>
+    """
 
     rows: tuple[StudyRow, ...]
     refused: dict[str, str]
@@ -82,25 +105,31 @@ class Study:
     _steps: dict[str, list[Outcome]] = field(repr=False, compare=False)
 
     def comparable(self, method: str) -> list[StudyRow]:
-        """The method's rows for the flows that have a reference above 0."""
+        """Return the rows of `method` for the flows whose reference unavailability is above 0."""
         return [row for row in self.rows if row.method == method and row.reference]
 
     @property
     def summaries(self) -> tuple[MethodSummary, ...]:
+        """For each method, the figures that 80% of the flows reach or better."""
         return tuple(_summarise(method, self.comparable(method)) for method in self._steps)
 
     def convergence(self, method: str, flow: str) -> list[tuple[int, float, float, float]]:
-        """States routed, estimate, low and high, after each step."""
+        """Return the states routed, estimate, low and high of one `method` and `flow`, after each step."""
         index = [row.flow for row in self.rows if row.method == method].index(flow)
         return [
             (step.evaluations, step.bounds.value[index], step.bounds.low[index], step.bounds.high[index])
             for step in self._steps[method]
         ]
 
+    def _summary(self) -> str:
+        return f"{', '.join(self._steps)} on {len({row.flow for row in self.rows}):,} flows"
+
     def to_frame(self) -> "pd.DataFrame":
+        """Return a data frame with a row for each method and flow."""
         return as_frame(self.rows, StudyRow)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with `--json`."""
         settings = {"exact": self.exact, "samples": self.samples, "rng_seed": self.rng_seed, "refused": self.refused}
         return settings | {"summary": as_dicts(self.summaries, MethodSummary), "rows": as_dicts(self.rows, StudyRow)}
 
@@ -116,15 +145,60 @@ def study(
     exact: bool = False,
     seeds: Outages | None = None,
     seed_slack: int | None = None,
-    **options: Unpack[RunOptions],
+    rng_seed: int | None = DEFAULT_RNG_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Study:
-    """Measure methods against an accurate reference. The mixture is over the chosen flows.
+    """Measure the estimation methods against an accurate reference.
 
-    `exact` gives theoretical values over every state. `seeds` (sets of risks) or `seed_slack` makes the SEED set
-    partial.
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    methods : iterable of str, optional
+        By default "mc", "is", "seed-zv", "seed-bre", "seed-vre" and "seed-vre-plus".
+    flows : iterable of str, optional
+        The names of the flows to measure, and to mix the samplers over; by default all.
+    samples : int, default 10000
+        Samples for each method.
+    defensive : float, default 0.1
+        The share of samples that can reach any state. With 0 the samplers are the paper's own.
+    weights : {"equal", "learned"}, default "equal"
+        The weights of the flows in the mixture.
+    exact : bool, default False
+        Give theoretical values, over every state. For up to 24 risks.
+    seeds : sequence of sequences of str, optional
+        Use only the SEEDs inside these sets of risks.
+    seed_slack : int, optional
+        Use only the SEEDs with at most this many more risks than the flow's smallest.
+    rng_seed : int or None, default 1
+        Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
+    workers : int, optional
+        Threads to use; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to route states on.
+    progress : callable, optional
+        Called with a `Progress` from time to time.
+    cancel : threading.Event, optional
+        Set it from another thread to stop the work.
 
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    Cancelled
+        If it is cancelled.
+
+    Examples
+    --------
     >>> import fave_core as fave
-    >>> result = study(fave.load_scenario("five-node"), ["is"], flows=["4 to 3"], exact=True, defensive=0)
+    >>> result = fave.study(fave.load_scenario("five-node"), ["is"], flows=["4 to 3"], exact=True, defensive=0)
     >>> round(result.rows[0].cv, 3)
     2.638
     """
@@ -136,7 +210,7 @@ def study(
     indices = flow_indices(scenario, flows)
     names, oracle = [scenario.flows[index].name for index in indices], Oracle(Subject.of(scenario, indices))
     rows, refused, steps = list[StudyRow](), dict[str, str](), dict[str, list[Outcome]]()
-    with start_run(**options) as run:
+    with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         reference = _reference(
             run.independent(len(STUDY_METHODS)).part("Working out the reference", 0, 0.2), oracle, exact
         )

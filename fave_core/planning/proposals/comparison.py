@@ -1,6 +1,7 @@
 """CP0 to CP4 and the user's own proposals, compared."""
 
 import math
+import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,8 +20,9 @@ from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_prop
 from fave_core.planning.proposals.candidates import Plan
 from fave_core.planning.proposals.optimiser import Search
 from fave_core.planning.rankings.ranking import RANKINGS, Ranking, every_ranking
-from fave_core.results import strict
-from fave_core.runtime.workers import Run, RunOptions, start_run
+from fave_core.results import Result, strict
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, RunOptions, start_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,10 +34,29 @@ FINALISTS = 2
 BASIS = {"CP0": "as it is", "CP1": "utilization", "CP2": "max-flow", "CP3": "SEED", "CP4": "optimised"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ProposalResult:
-    """`unserved` is the demand that is, on average, not served in full. `spend` is money, or without prices the
-    number of new links; None where a link cannot be priced."""
+    """One proposal, and how the network would do with it.
+
+    Attributes
+    ----------
+    proposal : Proposal
+        What would be built.
+    basis : str
+        How its links were chosen.
+    estimate : Estimate
+        Each flow's availability once it is built.
+    unserved : float
+        Each flow's demand times its unavailability, summed.
+    spend : float or None
+        Money or, without prices, the number of new links. None where something in it has no price.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.plan(fave.load_scenario("abilene"), capacity=2500, optimise=False).proposals[3]
+    <ProposalResult 'CP3': 4 new links, 125 targets met>
+    """
 
     proposal: Proposal
     basis: str
@@ -43,24 +64,32 @@ class ProposalResult:
     unserved: float
     spend: float | None
 
+    def __repr__(self) -> str:
+        return f"<ProposalResult {self.name!r}: {len(self.new_links)} new links, {self.targets_met:,} targets met>"
+
     @property
     def name(self) -> str:
+        """The proposal's name."""
         return self.proposal.name
 
     @property
     def new_links(self) -> tuple[Link, ...]:
+        """The links that it adds."""
         return self.proposal.new_links
 
     @property
     def targets_met(self) -> int:
+        """The number of flows whose target is achieved."""
         return self.estimate.count(ACHIEVED)
 
     @property
     def targets_undecided(self) -> int:
+        """The number of flows whose verdict is too close to call."""
         return self.estimate.count(UNDECIDED)
 
     @property
     def feasible(self) -> bool | None:
+        """True if every target is achieved, False if any is unreached, and otherwise None."""
         return self.estimate.feasible
 
     @cached_property
@@ -74,16 +103,38 @@ class ProposalResult:
         return sum(math.log(ratio) for ratio in ratios if ratio > 1)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return this proposal's part of the command's JSON."""
         keys = ("name", "basis", "targets_met", "targets_undecided", "feasible", "unserved", "spend")
         links = rows_to_dicts("links", self.new_links, defaults=True)
         built = {"new_links": links, "same_ducts": strict(self.proposal.same_ducts)}
         return {key: strict(getattr(self, key)) for key in keys} | built
 
 
-@dataclass(frozen=True)
-class Comparison:
-    """`proved_best` says that no plan on these terms meets more targets than CP4. `left_out` gives the reason for
-    each stored proposal that no longer fits the network."""
+@dataclass(frozen=True, repr=False)
+class Comparison(Result):
+    """The result of `plan`.
+
+    Attributes
+    ----------
+    proposals : tuple of ProposalResult
+        CP0 to CP4, then the scenario's own.
+    rankings : dict of Ranking
+        The rankings behind CP1, CP2 and CP3.
+    priced : bool
+        Whether `spend` is money. Otherwise it is a number of links.
+    left_out : dict
+        The reason for each stored proposal that no longer fits the network.
+    plans_tried : int
+        By the search for CP4.
+    proved_best : bool
+        Whether it is proved that no plan on these terms meets more targets than CP4.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.plan(fave.load_scenario("abilene"), capacity=2500, optimise=False)
+    <Comparison: targets met by CP0 101, CP1 104, CP2 123, CP3 125>
+    """
 
     proposals: tuple[ProposalResult, ...]
     rankings: dict[str, Ranking] = field(repr=False)
@@ -92,12 +143,17 @@ class Comparison:
     plans_tried: int = 0
     proved_best: bool = False
 
+    def _summary(self) -> str:
+        return "targets met by " + ", ".join(f"{each.name} {each.targets_met:,}" for each in self.proposals)
+
     def to_frame(self) -> "pd.DataFrame":
+        """Return a data frame with a row for each proposal."""
         import pandas as pd  # Slow to import.
 
         return pd.DataFrame([proposal.to_dict() for proposal in self.proposals])
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with `--json`."""
         summary = {key: getattr(self, key) for key in ("priced", "left_out", "plans_tried", "proved_best")}
         return summary | {"proposals": [proposal.to_dict() for proposal in self.proposals]}
 
@@ -126,15 +182,63 @@ def plan(
     new_adjacencies: bool = False,
     same_ducts: bool = False,
     optimise: bool = True,
-    **options: Unpack[RunOptions],
+    rng_seed: int | None = DEFAULT_RNG_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Comparison:
-    """Compare CP0 to CP4, and the proposals stored in the scenario.
+    """Compare ways to add links: CP0 to CP4, and the proposals stored in the scenario.
 
-    The limit is a number of new `links`, a `budget` in money, or both; with neither, four links.
-    A new link takes a route of its own or, with `same_ducts`, joins its neighbour's risk groups.
+    CP0 is the network as it is. CP1, CP2 and CP3 put a new link beside each of the top links by utilization, max-flow
+    and SEED. CP4 is the best plan that a search finds.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    links : int, optional
+        The most new links in a proposal; 4 unless there is a budget.
+    capacity : float, optional
+        Of each new link, in the scenario's unit; by default its neighbour's.
+    failure_probability : float, optional
+        Of each new link; by default the chance that its neighbour is down, by itself or with its risk groups.
+    budget : float, optional
+        The most money that a proposal may cost.
+    fixed_cost, cost_per_km : float, default 0
+        The price of a new link whose neighbour has no `cost`.
+    new_adjacencies : bool, default False
+        Let CP4 join any two nodes.
+    same_ducts : bool, default False
+        Each new link joins its neighbour's risk groups, and by default has the neighbour's own failure probability.
+    optimise : bool, default True
+        Search for CP4.
+    rng_seed : int or None, default 1
+        Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
+    workers : int, optional
+        Threads to use; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to route states on.
+    progress : callable, optional
+        Called with a `Progress` from time to time.
+    cancel : threading.Event, optional
+        Set it from another thread to stop the work.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    Cancelled
+        If it is cancelled.
+
+    Examples
+    --------
     >>> import fave_core as fave
-    >>> result = plan(fave.load_scenario("abilene"), capacity=2500, failure_probability=0.01, optimise=False)
+    >>> result = fave.plan(fave.load_scenario("abilene"), capacity=2500, failure_probability=0.01, optimise=False)
     >>> [proposal.targets_met for proposal in result.proposals]
     [101, 104, 123, 125]
     """
@@ -142,7 +246,7 @@ def plan(
     links = DEFAULT_LINKS if links is None and budget is None else links
     terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     builder = LinkBuilder(scenario, terms)
-    with start_run(**options) as run:
+    with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         share = 0.2 if optimise else 0.5
         rankings = every_ranking(run.part("Ranking the links", 0, share), scenario)
         plans = {"CP0": (), **{f"CP{k}": _top_links(builder, rankings[by]) for k, by in enumerate(RANKINGS, 1)}}

@@ -1,5 +1,6 @@
 """The three ways to rank links, from the paper's section VII: by utilization, by max-flow and by SEEDs."""
 
+import threading
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -13,13 +14,14 @@ from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import UNDECIDED, UNREACHED
 from fave_core.model.scenario import Scenario
 from fave_core.planning.rankings.seed_scores import expected_failures
-from fave_core.results import as_dicts, as_frame
+from fave_core.results import Result, as_dicts, as_frame
 from fave_core.routing.kernels.arrays import NONE
 from fave_core.routing.link_loads import link_utilizations
 from fave_core.routing.max_flow import maximum_flows
 from fave_core.routing.simulator import build_router
 from fave_core.runtime.arrays import Floats
-from fave_core.runtime.workers import Run, RunOptions, start_run
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, RunOptions, start_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,32 +39,96 @@ class LinkScore:
     high: float
 
 
-@dataclass(frozen=True)
-class Ranking:
-    """Best first. A SEED ranking counts the flows with an unreached target or, `over_all_flows`, every flow;
-    `undecided_flows` are not counted as unreached."""
+@dataclass(frozen=True, repr=False)
+class Ranking(Result):
+    """The result of `rank`.
+
+    Attributes
+    ----------
+    by : str
+        What the links are ranked by.
+    links : tuple
+        Best first. Each has a `name`, a `score`, and the score's 95% interval from `low` to `high`.
+    over_all_flows : bool
+        Whether a SEED ranking counts every flow, because no target is unreached.
+    undecided_flows : int
+        The number of flows that a SEED ranking leaves out because their verdict is undecided.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.rank(fave.load_scenario("abilene"), by="utilization")
+    <Ranking: 30 links by utilization, 'KSCYng>IPLSng' first>
+    """
 
     by: str
     links: tuple[LinkScore, ...]
     over_all_flows: bool = False
     undecided_flows: int = 0
 
+    def _summary(self) -> str:
+        first = f", {self.links[0].name!r} first" if self.links else ""
+        return f"{len(self.links):,} links by {self.by}{first}"
+
     def to_frame(self) -> "pd.DataFrame":
+        """Return a data frame with a row for each link."""
         return as_frame(self.links, LinkScore)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with `--json`."""
         return vars(self) | {"links": as_dicts(self.links, LinkScore)}
 
 
-def rank(scenario: Scenario, by: str = "seed", **options: Unpack[RunOptions]) -> Ranking:
-    """Rank the links by `utilization`, `max-flow` or `seed`.
+def rank(
+    scenario: Scenario,
+    by: str = "seed",
+    *,
+    rng_seed: int | None = DEFAULT_RNG_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> Ranking:
+    """Rank the links by where more capacity would help most.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    by : {"seed", "utilization", "max-flow"}, default "seed"
+        "seed": how many of the flows that miss their target are expected to fail while the link is down.
+        "utilization": its load over its capacity with nothing down, in the busier direction.
+        "max-flow": how fast the sum of all flows' maximum flows grows with its capacity.
+    rng_seed : int or None, default 1
+        Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
+    workers : int, optional
+        Threads to use; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to route states on.
+    progress : callable, optional
+        Called with a `Progress` from time to time.
+    cancel : threading.Event, optional
+        Set it from another thread to stop the work.
+
+    Returns
+    -------
+    Ranking
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    Cancelled
+        If it is cancelled.
+
+    Examples
+    --------
     >>> import fave_core as fave
-    >>> rank(fave.load_scenario("abilene"), by="utilization").links[0].name
+    >>> fave.rank(fave.load_scenario("abilene"), by="utilization").links[0].name
     'KSCYng>IPLSng'
     """
     require(by in RANKINGS, f"There is no ranking {by!r}.{suggestion(by, RANKINGS)} Use: {', '.join(RANKINGS)}.")
-    with start_run(**options) as run:
+    with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         return rank_by_seeds(run, scenario) if by == "seed" else _rank_without_failure(run, scenario, by)
 
 

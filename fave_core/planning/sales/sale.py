@@ -1,5 +1,6 @@
-"""Can this be sold, and how much of it?"""
+"""Admission of a sale, and its headroom."""
 
+import threading
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from itertools import count
@@ -13,8 +14,9 @@ from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.planning.sales.admission import AdmissionControl, Judgement, Obstacle
 from fave_core.planning.sales.headroom import Headroom, find_headroom, max_flow_of, probe_demands
-from fave_core.results import as_dicts, as_frame
-from fave_core.runtime.workers import RunOptions, start_run
+from fave_core.results import Result, as_dicts, as_frame
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, RunOptions, start_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,11 +28,33 @@ MAP_RESOLUTION = 0.02
 CURVE_SHARES = (0.001, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
 
 
-@dataclass(frozen=True)
-class Admission:
-    """`admissible` is None where it is too close to call. `sold` gives the availability that can be promised.
-    `scenario` is the network with the sale made, and `protected` names the flows whose targets must hold in it.
-    Unless it is a no, `worsened` has the flows that miss their target already and would be down markedly longer."""
+@dataclass(frozen=True, repr=False)
+class Admission(Result):
+    """The result of `admit`.
+
+    Attributes
+    ----------
+    admissible : bool or None
+        None where it is too close to call.
+    judgement : object
+        The estimates behind the answer, as tuples of `FlowEstimate`: `sold`, `harmed`, `at_risk` and `left_alone`.
+    obstacle : object or None
+        The link or risk (`name`) that does most to fail a `flow`, with the `cause`, and whether it is `full`.
+    headroom : object or None
+        The search behind `max_demand`; None if there was none.
+    scenario : Scenario
+        The network with the sale made.
+    protected : tuple of str
+        The flows whose targets must hold in it.
+    worsened : tuple
+        The flows that miss their target already and would be down a tenth longer, each `before` and `after`.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.admit(fave.load_scenario("abilene"), "NYCMng", "WASHng", 500)
+    <Admission: admissible, 0 flows harmed, headroom 1005 Mbit/s>
+    """
 
     admissible: bool | None
     judgement: Judgement = field(repr=False)
@@ -42,22 +66,31 @@ class Admission:
 
     @property
     def sold(self) -> tuple[FlowEstimate, ...]:
+        """The estimates of the flows sold: the availability that can be promised."""
         return self.judgement.sold
 
     @property
     def harmed(self) -> list[str]:
+        """The names of the flows that would lose their target."""
         return [flow.name for flow in self.judgement.harmed]
 
     @property
     def max_demand(self) -> float | None:
-        """None where there is no limit, or where headroom was not asked for."""
+        """The largest admissible demand. None where there is no limit, or where headroom was not asked for."""
         return self.headroom.demand if self.headroom else None
 
+    def _summary(self) -> str:
+        answer = {True: "admissible", False: "not admissible", None: "undecided"}[self.admissible]
+        limit = "no limit" if self.max_demand is None else f"{self.max_demand:g} {self.scenario.unit}"
+        return f"{answer}, {len(self.harmed):,} flows harmed" + (f", headroom {limit}" if self.headroom else "")
+
     def to_frame(self) -> "pd.DataFrame":
+        """Return a data frame with a row for each flow that is sold, harmed or in doubt."""
         found = self.judgement
         return as_frame(found.sold + found.harmed + found.at_risk + found.left_alone, FlowEstimate)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with `--json`."""
         return {
             "admissible": self.admissible,
             "harmed": self.harmed,
@@ -83,14 +116,59 @@ def admit(
     flow: str | None = None,
     flows: Iterable[Flow] | None = None,
     headroom: bool = True,
-    **options: Unpack[RunOptions],
+    rng_seed: int | None = DEFAULT_RNG_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Admission:
-    """Judge a new flow from `source` to `target`, a new total `demand` for an existing `flow`, or several `flows`.
+    """Say whether a sale keeps every promise, and how much could be sold.
 
-    For one flow the headroom is found too, unless `headroom` is False. With no demand, the sale judged is the headroom.
+    A sale is admissible when the flows sold achieve their targets, and no flow that achieved its target stops doing
+    so. Describe it in one of three ways: by `source` and `target`, by `flow`, or by `flows`.
 
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    source, target : str, optional
+        The ends of a new flow.
+    demand : float, optional
+        In the scenario's unit; for an existing flow, its new total. By default the headroom itself is judged.
+    availability_target : float, optional
+        By default 0.999, or the existing flow's own.
+    flow : str, optional
+        The name of an existing flow to sell more of.
+    flows : iterable of Flow, optional
+        Several flows, sold together. One with the name of an existing flow replaces it.
+    headroom : bool, default True
+        For a single flow, also find the largest admissible demand.
+    rng_seed : int or None, default 1
+        Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
+    workers : int, optional
+        Threads to use; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to route states on.
+    progress : callable, optional
+        Called with a `Progress` from time to time.
+    cancel : threading.Event, optional
+        Set it from another thread to stop the work.
+
+    Returns
+    -------
+    Admission
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    Cancelled
+        If it is cancelled.
+
+    Examples
+    --------
     >>> import fave_core as fave
-    >>> admit(fave.load_scenario("abilene"), "NYCMng", "WASHng", 500, headroom=False).admissible
+    >>> fave.admit(fave.load_scenario("abilene"), "NYCMng", "WASHng", 500, headroom=False).admissible
     True
     """
     forms = (source is not None or target is not None, flow is not None, flows is not None)
@@ -104,7 +182,7 @@ def admit(
         require(len({each.name for each in sold}) == len(sold), "Two flows sold share a name. Give each its own.")
     else:
         sold = [prospect(scenario, source, target, demand, availability_target, flow)]
-    with start_run(**options) as run:
+    with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.1), scenario)
         searching = flows is None and (headroom or demand is None)
         found = (
@@ -144,7 +222,7 @@ def prospect(
     availability_target: float | None = None,
     existing: str | None = None,
 ) -> Flow:
-    """The flow as it would be once sold."""
+    """Make the flow as it would be once sold."""
     require(demand is None or 0 <= demand <= LARGEST, f"The demand is {demand}. Give a number, 0 or more.")
     require(
         availability_target is None or 0 <= availability_target <= 1,
@@ -168,7 +246,7 @@ def prospect(
 def demand_curve(
     scenario: Scenario, flow: Flow, **options: Unpack[RunOptions]
 ) -> tuple[Headroom, dict[float, Judgement]]:
-    """A flow's headroom, and the judgement at demands up to the most that the network could carry."""
+    """Find a flow's headroom, and judge demands up to the most that the network could carry."""
     with start_run(**options) as run:
         admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.05), scenario)
         found, curve = (
@@ -191,7 +269,7 @@ def demand_curve(
 def headroom_from(
     scenario: Scenario, source: str, availability_target: float = DEFAULT_TARGET, **options: Unpack[RunOptions]
 ) -> tuple[Headroom, ...]:
-    """The headroom from one node to each other one. Each is on its own: they cannot all be sold together."""
+    """Find the headroom from one node to each other one. Each stands alone: they cannot all be sold together."""
     others = [node.name for node in scenario.nodes if node.name != source]
     flows, found = [prospect(scenario, source, other, None, availability_target) for other in others], list[Headroom]()
     with start_run(**options) as run:
