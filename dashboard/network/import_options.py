@@ -68,7 +68,7 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
                 "Mirror the flows", key=f"{key}-mirror", help="Give each one-way flow an equal flow back."
             )
             chosen["live_only"] = st.checkbox(
-                "Live rows only", key=f"{key}-live", help="Leave out rows whose status is ceased, planned or the like."
+                "Live rows only", key=f"{key}-live", help="Leave out ceased flows, and links whose status is not live."
             )
     with st.expander("Further options", expanded=show_further):
         chosen["unit"] = choice("unit", "Unit of rates that state none", {unit: unit for unit in RATE_UNITS})

@@ -20,8 +20,9 @@ from fave_core.formats.importer import preview_import
 from fave_core.formats.preview import ImportOptions, Preview
 
 FORMATS = (
-    "Tables of links, nodes, flows or risk groups (CSV, TSV, xlsx), a traffic matrix, a time series of rates, "
-    "GML, GraphML, SNDlib, REPETITA, pyNTM, NetworkX JSON or a scenario file. Drop several to read them together."
+    "Tables of links, nodes, flows or risk groups (CSV, TSV, xlsx, xls, ods), a traffic matrix, a time series of "
+    "rates, GML, GraphML, SNDlib, REPETITA, pyNTM, NetworkX JSON or a scenario file. Drop several to read them "
+    "together."
 )
 NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
 MOST_NOTICES_IN_VIEW = 14

@@ -27,7 +27,9 @@ def import_command(
     output: Annotated[Path | None, _option("SCENARIO", "The scenario file to write.", "--output", "-o")] = None,
     capacity: Annotated[str | None, _option("C", "For links that have none: 10000, 10G or unlimited.")] = None,
     failure_probability: Annotated[str | None, _option("P", "For links and risk groups that have none.")] = None,
-    availability_target: Annotated[str | None, _option("T", "For flows that have none; 99.9% by default.")] = None,
+    availability_target: Annotated[
+        str | None, _option("T", "For flows that have none: 99.9% (the default) or best effort.")
+    ] = None,
     traffic: Annotated[str | None, _option("gravity", "Generate flows where the files have none.")] = None,
     flow_count: Annotated[int | None, _option("N", "Flows to generate; by default every connected pair.")] = None,
     peak_utilization: Annotated[
@@ -48,7 +50,7 @@ def import_command(
     mirror_flows: Annotated[
         bool, typer.Option("--mirror-flows", help="Add the return flows that are missing.")
     ] = False,
-    live_only: Annotated[bool, typer.Option("--live-only", help="Leave out ceased and planned rows.")] = False,
+    live_only: Annotated[bool, typer.Option("--live-only", help="Leave out rows that are not in service.")] = False,
     replace_flows: Annotated[bool, typer.Option("--replace-flows", help="Drop a scenario file's own flows.")] = False,
     routing: Annotated[str | None, _option("shortest-path|ecmp|max-flow", "The routing policy.")] = None,
     parallel_links: Annotated[str | None, _option("bundle|separate", "How parallel links carry traffic.")] = None,
@@ -60,8 +62,8 @@ def import_command(
 ) -> None:
     """Build a scenario from spreadsheets and topology files.
 
-    Reads CSV, TSV, xlsx, GML, GraphML, SNDlib, REPETITA, pyNTM and node-link JSON, told from their content. A scenario
-    among the files is added to. Defaults fill in only what the files lack, and each one gets a notice.
+    Reads CSV, TSV, xlsx, xls, ods, GML, GraphML, SNDlib, REPETITA, pyNTM and node-link JSON, told from their content.
+    A scenario among the files is added to. Defaults fill in only what the files lack, and each one gets a notice.
 
     Example: fave import links.csv flows.csv -o network.json --failure-probability 0.001
     """

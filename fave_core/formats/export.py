@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 from fave_core.errors import InputError, suggestion
 from fave_core.formats.quantities import rate_unit
 from fave_core.formats.readers.graphml import write_graphml
-from fave_core.formats.readers.workbook import write_workbook
 from fave_core.formats.scenario_file import scenario_to_json
 from fave_core.formats.text import guard_formula
-from fave_core.model.document import FORMAT, VERSION, rows_to_dicts
+from fave_core.formats.xlsx_writer import write_workbook
+from fave_core.model.document import FORMAT, rows_to_dicts, scenario_to_document
 from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, RiskGroup, field_help
 from fave_core.model.scenario import SETTINGS, Scenario
 
@@ -77,16 +77,23 @@ def _table(scenario: Scenario, table: str) -> list[Sequence[Any]]:
     def cell(row: Any, field: str) -> Any:
         return "unlimited" if field == "capacity" and row.capacity is None else getattr(row, field)
 
-    headings = [field + unit if field in ("capacity", "demand") else field for field in fields]
+    headings = [field + unit if field in ("capacity", "reverse_capacity", "demand") else field for field in fields]
     return [headings, *([cell(row, field) for field in fields] for row in getattr(scenario, table))]
 
 
 def _settings(scenario: Scenario) -> list[Sequence[Any]]:
     """A long value runs on in further rows under the same key."""
-    rows: list[Sequence[Any]] = [["setting", "value"], ["format", FORMAT], ["version", VERSION]]
+    version = scenario_to_document(scenario)["version"]
+    rows: list[Sequence[Any]] = [["setting", "value"], ["format", FORMAT], ["version", version]]
     values = {key: getattr(scenario, key) for key in SETTINGS}
     if scenario.proposals:
-        values["proposals"] = json.dumps(rows_to_dicts("proposals", scenario.proposals))
+        proposals = rows_to_dicts("proposals", scenario.proposals)
+        # The links as they were tell an upgrade from a later edit of the links sheet. They have a row of their own,
+        # which a release that reads only version 1 skips.
+        originals = {row["name"]: row.pop("upgraded_from") for row in proposals if "upgraded_from" in row}
+        values["proposals"] = json.dumps(proposals)
+        if originals:
+            values["upgraded_from"] = json.dumps(originals)
     for key, value in values.items():
         if isinstance(value, str) and value:
             rows += [[key, value[start : start + CELL_CHARACTERS]] for start in range(0, len(value), CELL_CHARACTERS)]

@@ -2,13 +2,22 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from fave_core.errors import require
 from fave_core.formats.preview import Directions, Kind
 from fave_core.model.consistency import ROW_LIMITS
 
 Line = tuple[int, Sequence[str]]  # a row's number in its file, and its cells
+# Stands in a cell whose formula was never calculated, so that it cannot pass for an empty cell or for 0.
+NO_RESULT = "(a formula with no result)"
+
+
+class MergedRange(NamedTuple):
+    """Rows go by their numbers, and columns by their index from 0."""
+
+    rows: range
+    columns: range
 
 
 class Exact(str):
@@ -30,8 +39,10 @@ class Grid:
     delimiter: str | None = None
     unit: str | None = None
     directions: Directions | None = None
-    circuits: bool = False  # the two directions of a link fail together, even where they differ
     hidden: bool = False
+    hidden_rows: Sequence[range] = ()
+    hidden_columns: Sequence[range] = ()
+    merged: Sequence[MergedRange] = ()
     demands: Literal["nominal", "snapshot"] | None = None  # SNDlib's two sorts
     sample_count: int | None = None  # of a series that leaves out its zeros
     settings: Mapping[str, Any] = field(default_factory=dict)

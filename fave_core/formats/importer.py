@@ -78,7 +78,10 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     # Every command imports this module, and few of them need the readers.
     from fave_core.formats.assembly.rows import assemble
     from fave_core.formats.readers.sources import open_sources
+    from fave_core.formats.tables.columns import REQUIRED
+    from fave_core.formats.tables.sheet_checks import check_sheet
     from fave_core.formats.tables.table import understand_tables
+    from fave_core.formats.tables.unused import report_unused_columns
 
     report, scenario = Report(), None
     with report.catching():
@@ -87,6 +90,11 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
         options = ImportOptions(base=options.base)  # The tables can still be shown.
     grids, saved = open_sources(sources, options, report)
     tables = understand_tables(grids, options, report, has_network=bool(saved or options.base), flows_only=flows_only)
+    for table in tables:
+        if table.kind in REQUIRED or "source" in table.columns:
+            report_unused_columns(table, report)
+        if table.grid.line_word == "row" and table.kind != "ignore":
+            check_sheet(table, report)
     if not report.stopped:
         with report.catching():
             require(any(table.kind != "ignore" and table.rows for table in tables) or bool(saved), _NOTHING)

@@ -126,8 +126,11 @@ class IncompleteImport(InputError):
 
 
 _HOW_TO_ANSWER = {
-    "capacity": "The option is --capacity, as in --capacity 10G.",
-    "failure_probability": "The option is --failure-probability, as in --failure-probability 0.001.",
+    "capacity": "The option is --capacity, as in --capacity 10G, or --column capacity=HEADING.",
+    "failure_probability": (
+        "The option is --failure-probability, as in --failure-probability 0.001, "
+        "or --column failure_probability=HEADING."
+    ),
     "directions": "The option is --directions paired, one-way or duplex.",
     "decimal": "The option is --decimal point or --decimal comma.",
     "kind": "The option is --kind, as in --kind links.",

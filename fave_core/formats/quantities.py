@@ -51,6 +51,11 @@ _BYTES = re.compile(r"[kKMGT]?B(/s|ps)|.*(?i:byte).*")
 _PREFIX_WORDS = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
 _SONET = re.compile(r"(oc|sts|stm)[- ]?([1-9]\d{0,3})c?")
 _ETHERNET = {"fe": "100M", "ge": "1G", "gbe": "1G", "gige": "1G"}
+_BUNDLES = (
+    re.compile(r"(?P<count>[1-9]\d{0,3}) ?[x×*] ?(?P<member>[^x×*]+)", re.IGNORECASE),
+    re.compile(r"(?P<member>[^x×*]*[a-wyz][^x×*]*?) ?[x×*] ?(?P<count>[1-9]\d{0,3})", re.IGNORECASE),
+)
+_BEST_EFFORT = re.compile(r"best[ _-]*efforts?", re.IGNORECASE)
 _NINES = re.compile(r"([1-9]|two|three|four|five|six)[ -]?(nines|9s|9's)")
 _COUNTS = {"two": "2", "three": "3", "four": "4", "five": "5", "six": "6"}
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
@@ -90,12 +95,12 @@ def parse_percentage(text: str, *, decimal: str | None = None) -> float:
 
 
 def parse_availability(text: str, *, bare_unit: str = "", decimal: str | None = None) -> float:
-    """An availability or a target, as a share. A bare figure from 50 to 100 is a percentage.
+    """An availability or a target, as a share. A bare figure from 50 to 100 is a percentage, and 'best effort' is 0.
 
     >>> [parse_availability(text) for text in ("99.99%", "99,99", "0.9999", "four nines")]
     [0.9999, 0.9999, 0.9999, 0.9999]
     """
-    return float(_availability(text, bare_unit, decimal))
+    return 0.0 if _BEST_EFFORT.fullmatch(_tidy(text)) else float(_availability(text, bare_unit, decimal))
 
 
 def parse_unavailability(text: str, *, bare_unit: str = "", decimal: str | None = None) -> float:
@@ -120,18 +125,16 @@ def _availability(text: str, bare_unit: str, decimal: str | None) -> Decimal:
 def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "", decimal: str | None = None) -> float:
     """A rate in `unit`. A bare number is in `bare_unit`, or else in `unit` already.
 
-    >>> [parse_bandwidth(text) for text in ("10GE", "2,5 Gbps", "750", "STM-1")]
-    [10000.0, 2500.0, 750.0, 155.52]
+    >>> [parse_bandwidth(text) for text in ("10GE", "2,5 Gbps", "750", "STM-1", "4 x 100GE")]
+    [10000.0, 2500.0, 750.0, 155.52, 400000.0]
     """
-    plain = _tidy(text).lower()
+    count, member = split_bundle(text)
+    plain = _tidy(member).lower()
     if sonet := _SONET.fullmatch(plain):
         value, given = Decimal("51.84") * int(sonet[2]) * (3 if sonet[1] == "stm" else 1), "Mbit/s"
     else:
-        require(
-            not re.match(r"\d+ ?[x×*] ?\d", plain),
-            f"{quoted(text)} may be several links or one. Give each its own row, or write the total.",
-        )
-        value, given = _split(_ETHERNET.get(plain, text), decimal, "a rate, such as 2500, 10G or 2.5 Gbit/s")
+        value, given = _split(_ETHERNET.get(plain, member), decimal, "a rate, such as 2500, 10G or 2.5 Gbit/s")
+    value *= count
     require(value >= 0, f"{quoted(text)} is below 0. Give a rate, such as 2500 or 10G.")
     given = given or bare_unit or unit
     if given == unit:
@@ -143,6 +146,19 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
     if wanted is None:
         raise InputError(f"{quoted(text)} is in {size}, but the scenario counts in {unit!r}. Give a plain number.")
     return float(value.scaleb(3 * (RATE_UNITS.index(size) - RATE_UNITS.index(wanted))))
+
+
+def split_bundle(text: str) -> tuple[int, str]:
+    """The number of members and the rate of each.
+
+    >>> split_bundle("2x10G"), split_bundle("100GE x 4"), split_bundle("10G")
+    ((2, '10G'), (4, '100GE'), (1, '10G'))
+    """
+    if len(text) <= LONGEST_NUMBER and not text.replace(".", "").isdigit():
+        for pattern in _BUNDLES:
+            if found := pattern.fullmatch(_tidy(text)):
+                return int(found["count"]), found["member"]
+    return 1, text
 
 
 def parse_capacity(
@@ -198,13 +214,13 @@ def is_byte_rate(unit: str) -> bool:
 
 
 def has_unit(text: str) -> bool:
-    found = _QUANTITY.fullmatch(_tidy(text))
+    found = _QUANTITY.fullmatch(_tidy(split_bundle(text)[1]))
     return not found or bool(found[3])
 
 
 def possible_marks(text: str) -> str:
     """The decimal marks under which the text is a number: '.' for 2.5 and 1,000,000; '.,' for 25 and 2,500."""
-    found = _QUANTITY.fullmatch(_tidy(text))
+    found = _QUANTITY.fullmatch(_tidy(split_bundle(text)[1]))
     return "".join(mark for mark in ".," if found and _SPELLINGS[mark].fullmatch(found[1].strip()))
 
 

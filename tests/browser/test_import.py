@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from fave_core import load_scenario
 from fave_core.formats.importer import import_scenario
+from tests.formats.spreadsheets import Sheet, ods
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "tables"
 
@@ -43,3 +44,15 @@ def test_what_a_file_lacks_is_asked_for_and_its_columns_and_unit_can_be_correcte
         visitor.button("Scenario file (JSON)").click()
     exported = load_scenario(download.value.path())
     assert [(link.capacity, link.failure_probability) for link in exported.links] == [(1e5, 1e-3), (1e4, 1e-3)]
+
+
+def test_an_ods_workbook_shows_its_warnings_before_it_is_opened(visitor):
+    rows = [
+        ["From", "To", "Capacity", "Metric A-Z", "Metric Z-A", "Availability", "Status"],
+        ["Oslo", "Bergen", "2x10G", 10, 20, "99.9%", "Active"],
+        ["Bergen", "Bodo", "4 x 100GE", 10, 10, "99.9%", "Offline"],
+    ]
+    content = ods(Sheet("Circuits", rows, hidden_rows=[2]))
+    result = upload(visitor, {"name": "plan.ods", "mimeType": "application/octet-stream", "buffer": content})
+    expect(result).to_contain_text("Capacities: 20 Gbit/s to 400 Gbit/s")
+    expect(visitor.page.get_by_role("alert").filter(has_text="hidden rows")).to_contain_text("'Offline'")

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import openpyxl
@@ -137,6 +138,14 @@ def scenario_of(*contents: str | bytes, **options: Any) -> Scenario:
 
 def told(result: Imported, *words: str) -> bool:
     return any(all(word in notice for word in words) for notice in result.notices)
+
+
+def warned(result: Imported, *words: str) -> bool:
+    return any(all(word in warning for word in words) for warning in result.warnings)
+
+
+def columns(rows: Sequence[Any], *fields: str) -> list[Any]:
+    return list(map(attrgetter(*fields), rows))
 
 
 def workbook(formats: dict[str, str] | None = None, **sheets: Sequence[Sequence[Any]]) -> bytes:

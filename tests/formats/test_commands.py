@@ -33,7 +33,8 @@ def test_import_writes_a_scenario_and_tells_notices_on_standard_error(command):
 
 
 def test_what_is_lacking_is_asked_for_and_nothing_is_written(command, tmp_path):
-    status, _, errors = command("import zoo.gml -o net.json")
+    (tmp_path / "bare.csv").write_text("From,To\nA,B\n")
+    status, _, errors = command("import bare.csv -o net.json")
     assert status == 2
     assert "--capacity" in errors
     assert "--failure-probability" in errors

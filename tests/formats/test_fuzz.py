@@ -13,6 +13,7 @@ from fave_core.formats.importer import preview_import, table_fields
 from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions, TableChoice
 from fave_core.formats.scenario_file import scenario_from_json, scenario_to_json
 from tests.formats import files
+from tests.formats.spreadsheets import Sheet, ods, xls
 from tests.formats.test_tables import UNTIDY_LINKS
 
 ROUNDS = int(os.environ.get("FAVE_FUZZ_ROUNDS", "120"))
@@ -27,6 +28,7 @@ CASES = {
     **{name: [getattr(files, name), files.LINKS] for name in ("FLOWS", "NODES", "GROUPS", "MATRIX", "SERIES")},
     "long series": ["time,from,to,rate\n1,A,B,2\n2,A,B,3\n1,B,A,4\n"],
     **{name: [getattr(files, name)] for name in ("GML", "GRAPHML", "NODE_LINK", "SNDLIB", "SNDLIB_XML", "PYNTM")},
+    **{write.__name__: [write(Sheet("Links", [["From", "To", "Capacity"], ["A", "B", 5]]))] for write in (xls, ods)},
     "graph": [files.REPETITA, files.REPETITA_DEMANDS],
     "demands": [files.REPETITA_DEMANDS, files.REPETITA],
     **{format: [export_scenario(WHOLE, format)] for format in ("json", "xlsx", "csv")},

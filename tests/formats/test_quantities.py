@@ -35,7 +35,8 @@ def test_bandwidths(text, expected):
     [
         ("2,500", "2500 or 2.5"),
         ("10 GB/s", "bytes"),
-        ("2x10G", "several links"),
+        ("2x3x10G", "not a rate"),
+        ("0x10", "not a rate"),
         ("10 apples", "unknown unit"),
         ("-5", "below 0"),
         ("1,23,4", "not a rate"),

@@ -21,7 +21,11 @@ def test_gml_with_repeated_labels_and_undeclared_parallel_edges():
     result = imported(files.GML, **DEFAULTS)
     scenario = result.scenario
     assert scenario.name == "Fjord & Fell"
-    assert ends(scenario.links, "capacity") == [("Bodø", "None", 10_000), ("Bodø", "None", 77), ("None", "None 2", 155)]
+    assert ends(scenario.links, "capacity") == [
+        ("Bodø", "None", 10_000),
+        ("Bodø", "None", 2488.32),
+        ("None", "None 2", 155),
+    ]
     assert (scenario.nodes[0].latitude, scenario.nodes[0].longitude, scenario.nodes[2].y) == (67.28, 14.4, 4)
     assert told(result, "share a label")
     assert told(result, "to itself", "edge 4")
@@ -101,10 +105,9 @@ def test_sndlib_matrices_are_a_series_in_which_an_omitted_demand_is_zero():
 
 def test_repetita():
     result = imported(files.REPETITA_DEMANDS, files.REPETITA, failure_probability=0.01)
-    assert ends(result.scenario.links, "capacity", "metric", "latency_ms", "duplex") == [
-        ("Alta,+NO", "Bodo,+NO", 2488.32, 10, 1.5, True),
-        ("Bodo,+NO", "Bodo,+NO 2", 1000, 10, 0.02, False),
-        ("Bodo,+NO 2", "Bodo,+NO", 1000, 30, 0.02, False),
+    assert ends(result.scenario.links, "capacity", "metric", "reverse_metric", "latency_ms", "duplex") == [
+        ("Alta,+NO", "Bodo,+NO", 2488.32, 10, None, 1.5, True),
+        ("Bodo,+NO", "Bodo,+NO 2", 1000, 10, 30, 0.02, True),
     ]
     assert ends(result.scenario.flows, "demand") == [("Bodo,+NO 2", "Alta,+NO", 1.5)]
     assert {(node.latitude, node.x) for node in result.scenario.nodes} == {(None, None)}
@@ -116,15 +119,12 @@ def test_pyntm(text):
     result = imported(text, failure_probability=0.01)
     scenario = result.scenario
     assert (scenario.routing, scenario.parallel_links) == ("ecmp", "separate")
-    assert ends(scenario.links, "metric", "duplex", "failure_probability") == [
-        ("P", "Q", 4, True, 0.01),
-        ("P", "Q", 4, True, 0.01),
-        ("Q", "R", 5, False, 0),
-        ("R", "Q", 9, False, 0),
+    assert ends(scenario.links, "metric", "reverse_metric", "duplex", "failure_probability") == [
+        ("P", "Q", 4, None, True, 0.01),
+        ("P", "Q", 4, None, True, 0.01),
+        ("Q", "R", 5, 9, True, 0.01),
     ]
-    # A circuit whose metric differs by direction still fails as one.
-    (circuit,) = scenario.risk_groups
-    assert (circuit.failure_probability, circuit.links) == (0.01, tuple(link.name for link in scenario.links[2:]))
+    assert scenario.risk_groups == ()
     assert [flow.demand for flow in scenario.flows] == [30, 20]
     assert all(node.latitude is None for node in scenario.nodes)
     assert told(result, "RSVP")

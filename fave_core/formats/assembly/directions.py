@@ -1,82 +1,129 @@
 """Whether a row of links is one direction or both."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 
+from fave_core.formats.assembly.reverse_values import PER_DIRECTION, join_directions, link_title
 from fave_core.formats.preview import Directions, Question
-from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 
 Pair = tuple[Draft, Draft]
-_PER_DIRECTION = ("name", "source", "target", "duplex")
+_NOT_TRAITS = ("name", "source", "target", "duplex")
 
 
 def settle_directions(
-    drafts: Sequence[Draft], chosen: Directions | None, report: Report
-) -> tuple[list[Draft], list[Pair]]:
-    """One table's links with `duplex` set, and the pairs of one-way links that are one circuit and fail together."""
-    silent = [draft for draft in drafts if "duplex" not in draft.values]
-    if not silent:
-        return list(drafts), []
-    table = silent[0].table
-    directions = chosen or table.grid.directions
+    drafts: Sequence[Draft], chosen: Directions | None, report: Report, *, is_export: bool
+) -> list[Draft]:
+    """One table's links with `duplex` set.
+
+    An interface list says "full duplex" at both ends of a link, so only in this program's own export does that
+    settle whether two rows are two links.
+    """
+    if not drafts:
+        return []
+    grid = drafts[0].table.grid
+    is_trusted = is_export or grid.directions == "duplex" or (grid.directions == "one-way" and not chosen)
+    unsettled = [it for it in drafts if "duplex" not in it.values or (it.values["duplex"] and not is_trusted)]
+    if not unsettled:
+        return list(drafts)
+    directions, joined = chosen or grid.directions, set()
     if directions is None:
-        _check_for_mirrors(silent, report)
+        _check_for_mirrors(unsettled, report)
     elif directions == "one-way":
-        report.notice(f"{table.name}: its links are one-way, and each direction fails on its own.")
-    circuits: list[Pair] = []
-    merged: set[int] = set()
-    if directions == "paired":
-        pairs, rest = _mirrors(silent, _traits)
-        for first, second in pairs:
-            first.values["duplex"] = True
-            merged.add(id(second))
-        if table.grid.circuits:
-            circuits, rest = _mirrors(rest, lambda draft: draft.values.get("circuit"))
-        for text, found in (
-            ("pairs of rows that mirror each other became one duplex link", [first for first, _ in pairs]),
-            ("circuits that differ by direction became two one-way links in a risk group", [a for a, _ in circuits]),
-            ("rows that no other mirrors exactly are one-way links, each failing on its own", rest),
-        ):
-            report.notice_any(f"{table.name}: {text}", [_title(draft) for draft in found])
-    for draft in silent:
-        draft.values.setdefault("duplex", directions in (None, "duplex"))
-    return [draft for draft in drafts if id(draft) not in merged], circuits
+        report.notice(f"{grid.name}: its links are one-way, and each direction fails on its own.")
+        if not chosen:
+            told = "the graph is directed, and these links have no way back. If they go both ways, import as duplex"
+            report.warn_any(f"{grid.name}: {told}", _titles(_mirrors(unsettled, lambda _: None)[1]))
+    elif directions == "paired":
+        pairs = _pair_up(unsettled, report)
+        for forward, back in pairs:
+            join_directions(forward, back, report)
+            joined.add(id(back))
+        told = "pairs of rows that mirror each other became one duplex link"
+        report.notice_any(f"{grid.name}: {told}", _titles([forward for forward, _ in pairs]))
+    kept = [draft for draft in drafts if id(draft) not in joined]
+    for draft in (draft for draft in kept if "duplex" not in draft.values):
+        has_way_back = chosen != "one-way" and any(f"reverse_{field}" in draft.values for field in PER_DIRECTION)
+        draft.values["duplex"] = has_way_back or directions in (None, "duplex")
+        if directions == "paired" and not has_way_back:
+            told = "rows that no other mirrors are one-way links, each failing on its own"
+            report.warn(f"{grid.name}: {told}", link_title(draft.values))
+    return kept
+
+
+def warn_of_repeats_across_tables(links: Sequence[Draft], report: Report) -> None:
+    """With a file for each router, every link is in two of them."""
+    first: dict[frozenset[str], Draft] = {}
+    for draft in links:
+        earlier = first.setdefault(frozenset((draft.values["source"], draft.values["target"])), draft)
+        if earlier.table is not draft.table:
+            told = f"links between nodes that {earlier.table.name} joins too were kept as further links"
+            report.warn(f"{draft.table.name}: {told}", link_title(draft.values))
+
+
+def _pair_up(drafts: Sequence[Draft], report: Report) -> list[Pair]:
+    """The surest matches come first, so that parallel circuits are not crossed."""
+    # In a format for programs a name is an interface's, and the same one at both ends is chance.
+    names_circuits = not drafts[0].table.grid.kind
+    clues: list[Callable[[Draft], Hashable]] = [
+        lambda draft: (draft.values.get("name"), _traits(draft)),
+        lambda draft: draft.values.get("name", id(draft)) if names_circuits else id(draft),
+        _traits,
+    ]
+    pairs, rest = list[Pair](), list(drafts)
+    for clue in clues:
+        found, rest = _mirrors(rest, clue)
+        pairs += found
+    rivals = Counter(_route(draft) for draft in rest)
+    for clue in (lambda draft: draft.values.get("capacity"), lambda _: None):
+        found, rest = _mirrors(rest, clue)
+        pairs += found
+        told = "parallel links that differ by direction were paired by capacity and order. Give each a circuit ID"
+        report.warn_any(f"{drafts[0].table.name}: {told}", _titles([a for a, _ in found if rivals[_route(a)] > 2]))
+    return sorted(pairs, key=lambda pair: pair[0].line)
+
+
+def _route(draft: Draft) -> Hashable:
+    return frozenset((draft.values["source"], draft.values["target"])), draft.values.get("circuit")
 
 
 def _check_for_mirrors(drafts: Sequence[Draft], report: Report) -> None:
     """A router's export lists each link from both ends. Read as duplex, that would double capacity and redundancy."""
-    name, (pairs, rest) = drafts[0].table.name, _mirrors(drafts, lambda _: None)
-    same_name = any(a.values.get("name", a) == b.values.get("name") for a, b in pairs)
-    if same_name or (len(pairs) > 1 and len(pairs) > 2 * len(rest)):
+    name, (pairs, rest) = drafts[0].table.name, _mirrors(drafts, lambda _: None, by_circuit=False)
+    same_name = any("name" in a.values for a, _ in _mirrors(drafts, lambda draft: draft.values.get("name"))[0])
+    if same_name or not rest or (len(pairs) > 1 and len(pairs) > 2 * len(rest)):
         a, b = pairs[0]
         lines = f"{a.table.grid.line_word}s {a.line} and {b.line}"
         text = f"{name} lists links in both directions, as in {lines}. Say whether two such rows are one link or two."
         report.ask(Question("directions", text, name))
         return
-    report.notice(f"{name}: links were taken as duplex, with their full capacity each way.")
-    report.notice_any(
-        f"{name}: rows that mirror another were kept as further, parallel links", [_title(b) for _, b in pairs]
-    )
+    if any("duplex" not in draft.values for draft in drafts):
+        report.notice(f"{name}: links were taken as duplex, with their full capacity each way.")
+    told = "rows that mirror another were kept as further, parallel links"
+    report.warn_any(f"{name}: {told}", _titles([b for _, b in pairs]))
 
 
 def _traits(draft: Draft) -> Hashable:
-    return frozenset(item for item in draft.values.items() if item[0] not in _PER_DIRECTION)
+    return frozenset(item for item in draft.values.items() if item[0] not in _NOT_TRAITS)
 
 
-def _mirrors(drafts: Sequence[Draft], traits: Callable[[Draft], Hashable]) -> tuple[list[Pair], list[Draft]]:
-    """Rows with opposite ends and equal traits, and those left over."""
+def _mirrors(
+    drafts: Sequence[Draft], clue: Callable[[Draft], Hashable], *, by_circuit: bool = True
+) -> tuple[list[Pair], list[Draft]]:
+    """Rows with opposite ends and the same clue, and those left over."""
     waiting: dict[Hashable, deque[Draft]] = defaultdict(deque)
     pairs = []
     for draft in drafts:
-        source, target, key = draft.values["source"], draft.values["target"], traits(draft)
+        source, target = draft.values["source"], draft.values["target"]
+        key = clue(draft), draft.values.get("circuit") if by_circuit else None
         if opposite := waiting.get((target, source, key)):
             pairs.append((opposite.popleft(), draft))
         else:
             waiting[source, target, key].append(draft)
-    return sorted(pairs, key=lambda pair: pair[0].line), [draft for queue in waiting.values() for draft in queue]
+    rest = sorted((draft for queue in waiting.values() for draft in queue), key=lambda draft: draft.line)
+    return sorted(pairs, key=lambda pair: pair[0].line), rest
 
 
-def _title(draft: Draft) -> str:
-    return quoted(draft.values.get("name") or f"{draft.values['source']}-{draft.values['target']}")
+def _titles(drafts: Sequence[Draft]) -> list[str]:
+    return [link_title(draft.values) for draft in drafts]

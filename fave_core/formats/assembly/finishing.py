@@ -77,7 +77,7 @@ def _mirrored(scenario: Scenario, report: Report) -> Scenario:
 
 def _tell_of_network(scenario: Scenario, report: Report) -> None:
     if not scenario.links:
-        report.notice("There are no links, so no flow can be served. Import these files together with a network.")
+        report.warn("There are no links, so no flow can be served. Import these files together with a network.")
         return
     from scipy.cluster.hierarchy import DisjointSet
 

@@ -27,6 +27,9 @@ class Directory:
         self._spellings[name] = name
         self.folded.setdefault(_folded(name), []).append(name)
 
+    def add_alias(self, alias: str, name: str) -> None:
+        self._spellings.setdefault(alias, name)
+
     def find(self, name: str, *, exact: bool = False) -> str | None:
         if exact:
             return name if self._spellings.get(name) == name else None

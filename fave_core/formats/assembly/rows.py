@@ -1,6 +1,6 @@
 """Joins the tables into one scenario, and fills or asks for what they lack."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
@@ -9,24 +9,34 @@ from pydantic import ValidationError
 
 from fave_core import wording
 from fave_core.errors import InputError, errors_about, require
-from fave_core.formats.assembly.directions import Pair, settle_directions
+from fave_core.formats.assembly.directions import settle_directions, warn_of_repeats_across_tables
 from fave_core.formats.assembly.finishing import finish
+from fave_core.formats.assembly.memberships import group_names, member_names
 from fave_core.formats.assembly.misspellings import likely_misspellings
 from fave_core.formats.assembly.naming import Directory, match_orders, name_rows
+from fave_core.formats.assembly.reverse_values import (
+    Values,
+    link_title,
+    settle_reverse_values,
+    take_worse_direction,
+    updated_link,
+)
 from fave_core.formats.assembly.settings import starting_scenario
 from fave_core.formats.grid import require_within_limit
 from fave_core.formats.preview import ImportOptions, Kind, Question
-from fave_core.formats.quantities import parse_capacity, quoted
+from fave_core.formats.quantities import parse_capacity, quoted, split_bundle
 from fave_core.formats.report import Report, cases_text
+from fave_core.formats.tables.cells import BUNDLE_NOTICE
 from fave_core.formats.tables.drafting import Draft, draft_rows
+from fave_core.formats.tables.placeholders import is_placeholder, is_unknown, may_be_placeholder
 from fave_core.formats.tables.table import Table
 from fave_core.formats.tables.traffic import matrix_flows, series_flows
-from fave_core.formats.text import Namer, clean_name
+from fave_core.formats.tables.unused import unused_columns
+from fave_core.formats.text import clean_name
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
 
 TRAFFIC_KINDS = ("flows", "matrix", "series")
-Values = dict[str, Any]
 
 
 def assemble(
@@ -65,15 +75,18 @@ class _Assembly:
 
     def build(self) -> Scenario | None:
         self._add_nodes()
-        links, circuits = self._add_links()
+        links = self._add_links()
         self._add_flows()
         self._add_risk_groups(links)
         if self._report.stopped:
             return None  # A bad cell would show again as a gap.
-        self._fill_gaps()
+        self._fill_gaps(links)
         if self._report.stopped:
             return None
-        self._join_circuits(circuits)
+        for draft in links:
+            # An export's own headings are the model's fields, and its values come back as they were.
+            is_verbatim = any(heading.startswith("reverse_") for heading in draft.table.headings)
+            settle_reverse_values(self._rows["links"][draft.values["name"]], keep_equal=is_verbatim)
         tables: dict[str, Any] = {table: self._final_rows(table) for table in self._rows}
         return replace(self._start, **tables, synthetic_traffic=self._start.synthetic_traffic and self._keeps_flows)
 
@@ -94,7 +107,10 @@ class _Assembly:
             known = [self._nodes.find(each.values["name"], exact=bool(each.table.grid.kind)) for each in drafts]
             for draft, found in zip(drafts, known, strict=True):
                 name = found or draft.values["name"]
-                if name in self._rows["nodes"]:
+                if first := self._rows["nodes"].get(name):
+                    again = draft.values.get("failure_probability")
+                    if again is not None and first.get("failure_probability", again) != again:
+                        self._report.warn("Nodes listed with two failure probabilities keep the first", quoted(name))
                     self._report.notice("Nodes listed again were merged, keeping the first values", quoted(name))
                 elif not found:
                     self._nodes.add(name)
@@ -108,11 +124,17 @@ class _Assembly:
                 found = self._nodes.find(name, exact=may_add and bool(draft.table.grid.kind))
                 if found:
                     draft.values[end] = found
+                elif is_placeholder(name):
+                    remedy = "Fill it in, or remove the row. If that is a node's name, list it in a table of nodes."
+                    self._report.problem(f"{draft.place}: the {end} is missing, as {quoted(name)} is no node. {remedy}")
                 elif may_add:
                     draft.values[end] = name = clean_name(name)
                     self._nodes.add(name)
                     self._rows["nodes"][name] = {"name": name}
                     require_within_limit(draft.table.name, "nodes", len(self._rows["nodes"]))
+                    if may_be_placeholder(name):
+                        told = "words that may mean a missing end became nodes. Remove their rows if they do"
+                        self._report.warn(f"{draft.table.name}: {told}", quoted(name))
                     if listed:
                         self._report.notice(f"{draft.table.name}: nodes that were not listed were added", quoted(name))
                 else:
@@ -124,18 +146,29 @@ class _Assembly:
                 kept.append(draft)
         return kept
 
-    def _add_links(self) -> tuple[list[Draft], list[Pair]]:
-        links, circuits = list[Draft](), list[Pair]()
+    def _add_links(self) -> list[Draft]:
+        links, report = list[Draft](), self._report
         for drafts in self._drafts("links"):
             drafts = self._with_known_ends(drafts, "link", may_add=True)
-            for draft in drafts:
-                if not self._options.directions and (old := self._existing["links"].get(draft.values.get("name"))):
-                    draft.values.setdefault("duplex", old.duplex)
-            settled, pairs = settle_directions(drafts, self._options.directions, self._report)
-            links, circuits = links + settled, circuits + pairs
+            uses = Counter(draft.values.get("name") for draft in drafts)
+            # A row that updates a link leaves it one-way or duplex, as it is.
+            updates = [] if self._options.directions else [it for it in drafts if self._is_update(it, uses)]
+            for draft in updates:
+                draft.values.setdefault("duplex", self._existing["links"][draft.values["name"]].duplex)
+            updated = set(map(id, updates))
+            others = [draft for draft in drafts if id(draft) not in updated]
+            settled = settle_directions(others, self._options.directions, report, is_export=bool(self._exported))
+            kept = updated | set(map(id, settled))
+            links += [draft for draft in drafts if id(draft) in kept]
+        for draft in links:
+            take_worse_direction(draft, report)
+        warn_of_repeats_across_tables(links, report)
         self._add_named("links", links, "link", "-")
         self._warn_of_misspellings(links)
-        return links, circuits
+        return links
+
+    def _is_update(self, draft: Draft, uses: Counter[Any]) -> bool:
+        return draft.values.get("name") in self._existing["links"] and uses[draft.values["name"]] == 1
 
     def _warn_of_misspellings(self, links: Sequence[Draft]) -> None:
         typed = [draft.values[end] for draft in links if not draft.table.grid.kind for end in ("source", "target")]
@@ -166,6 +199,10 @@ class _Assembly:
         groups, report = self._rows["risk_groups"], self._report
         known = Directory("link", self._existing["links"] | self._rows["links"], report)
 
+        for draft in links:
+            if "reverse_name" in draft.values:
+                known.add_alias(draft.values["reverse_name"], draft.values["name"])
+
         def group(name: str) -> Values:
             old = self._existing["risk_groups"].get(name)
             return groups.setdefault(name, {"name": name, "links": list(old.links) if old else []})
@@ -174,34 +211,42 @@ class _Assembly:
             values, probability = group(draft.values["name"]), draft.values.get("failure_probability")
             if probability is not None and values.setdefault("failure_probability", probability) != probability:
                 report.problem(f"{draft.place}: {quoted(values['name'])} had another probability above. Give it one.")
-            for member in (member for text in draft.values.get("links", ()) for member in _members(text, known)):
+            for member in (member for text in draft.values.get("links", ()) for member in member_names(text, known)):
                 if link := known.find(member):
                     values["links"].append(link)
                 else:
                     known.complain(draft.place, member)
+        listed = {*groups, *self._existing["risk_groups"]}
         for draft in links:
             text = draft.values.get("risk_groups", "")
-            for name in [text] if text in groups else _split(text):
-                if name.lower() not in ("-", "none", "n/a") or name in groups:
+            for name in group_names(text, listed):
+                if name in listed or not (is_placeholder(name) or may_be_placeholder(name)):
                     group(name)["links"].append(draft.values["name"])
+                elif is_unknown(name):
+                    report.warn("Links whose risk groups are not known yet were put in none", link_title(draft.values))
         for name, values in groups.items():
             if name in self._existing["risk_groups"] or not self._exported:
                 values["links"] = list(dict.fromkeys(values["links"]))
             if not values["links"]:
                 report.notice("Risk groups with no links take nothing down", quoted(name))
 
-    def _fill_gaps(self) -> None:
+    def _fill_gaps(self, link_drafts: Sequence[Draft]) -> None:
         options, unit = self._options, self._start.unit
+        by_name = {draft.values["name"]: draft for draft in link_drafts}
         for table, rows in self._rows.items():
             updated = [name for name in rows if name in self._existing[table]]
             for name in updated:
-                rows[name] = asdict(self._existing[table][name]) | rows[name]
+                old = self._existing[table][name]
+                is_link = table == "links"
+                rows[name] = updated_link(old, by_name[name], self._report) if is_link else asdict(old) | rows[name]
             told = f"Rows with the name of one of the scenario's {table.replace('_', ' ')} update it"
             self._report.notice_any(told, [quoted(name) for name in updated])
         capacity: Values = {}
         if options.capacity is not None:
             with errors_about("The default capacity"):
                 capacity["capacity"] = parse_capacity(str(options.capacity), unit, bare_unit=options.unit or "")
+            if split_bundle(str(options.capacity))[0] > 1:
+                self._report.notice(f"The default capacity: {BUNDLE_NOTICE}", quoted(str(options.capacity)))
         self._fill("links", "capacity", capacity, wording.bandwidth(capacity.get("capacity"), unit, 12))
         probability = (
             {} if options.failure_probability is None else {"failure_probability": options.failure_probability}
@@ -227,21 +272,20 @@ class _Assembly:
         cases, what = [quoted(values["name"]) for values in lacking], field.removesuffix("_ms").replace("_", " ")
         subject = f"{table.replace('_', ' ').capitalize()} with no {what}"
         if default:
-            self._report.notice_any(f"{subject} were given {shown}", cases)
+            # Beside rows that have a value, one that nobody chose is a guess: a metric of 1 draws all the traffic.
+            is_chosen = getattr(self._options, field, None) is not None
+            has_peers = len(lacking) < len(self._rows[table]) or (field == "metric" and self._has_metrics())
+            is_guess = has_peers and not is_chosen and table != "nodes"
+            (self._report.warn_any if is_guess else self._report.notice_any)(f"{subject} were given {shown}", cases)
         elif lacking:
-            self._report.ask(Question(field, f"{subject} {cases_text(cases)}. Give one for them."))
+            unused = [quoted(label) for it in self._tables if it.kind == table for label in unused_columns(it).values()]
+            choice = f", or say which of the unused columns holds it: {wording.listing(unused, 20)}" if unused else ""
+            self._report.ask(Question(field, f"{subject} {cases_text(cases)}. Give one for them{choice}."))
         for values in lacking:
             values |= default
 
-    def _join_circuits(self, circuits: Sequence[Pair]) -> None:
-        namer = Namer([*self._existing["risk_groups"], *self._rows["risk_groups"]])
-        for pair in circuits:
-            links = [self._rows["links"][draft.values["name"]] for draft in pair]
-            name, probability = namer.unique(f"circuit {links[0]['name']}"), links[0]["failure_probability"]
-            members = [link["name"] for link in links]
-            self._rows["risk_groups"][name] = {"name": name, "failure_probability": probability, "links": members}
-            for link in links:
-                link["failure_probability"] = 0.0
+    def _has_metrics(self) -> bool:
+        return any(link.metric != 1 for link in self._start.links)
 
     def _final_rows(self, table: str) -> list[Any]:
         rows = dict(self._existing[table]) if table != "flows" or self._keeps_flows else {}
@@ -258,18 +302,3 @@ class _Assembly:
 def _bundle(table: Table) -> str:
     """The workbook or archive that a table came in."""
     return table.grid.file.rpartition("/")[0] or table.grid.file
-
-
-def _split(text: str) -> list[str]:
-    return [part.strip() for part in re.split(r"[;,|]", text) if part.strip()]
-
-
-def _members(text: str, links: Directory) -> list[str]:
-    """A cell holds one link, or several with signs or only spaces between them."""
-    if links.find(text):
-        return [text]
-    return [
-        word
-        for part in _split(text)
-        for word in (part.split() if not links.find(part) and any(map(links.find, part.split())) else [part])
-    ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from fave_core.errors import InputError, ScenarioError
+from fave_core.errors import InputError, ScenarioError, require
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
@@ -14,7 +14,8 @@ from fave_core.formats.tables.table import Table
 from fave_core.model.document import FORMAT, VERSION, scenario_from_document
 from fave_core.model.scenario import SETTINGS, TEXT_SETTINGS, Scenario
 
-_KEYS = ("format", "version", *SETTINGS, "proposals")
+_KEYS = ("format", "version", *SETTINGS, "proposals", "upgraded_from")
+_JSON_KEYS = ("proposals", "upgraded_from")
 
 
 def starting_scenario(
@@ -35,7 +36,7 @@ def starting_scenario(
         if "routing" not in stated and not options.routing:
             report.notice("No routing is stated, so each flow takes one shortest path and parallel links are bundled.")
     elif any(key in stated and stated[key] != getattr(base, key) for key in ("routing", "parallel_links")):
-        report.notice("The files state another routing than the scenario's. The scenario's was kept.")
+        report.warn("The files state another routing than the scenario's. The scenario's was kept.")
     chosen = {key: getattr(options, key) for key in ("name", "routing", "parallel_links")}
     changes = {key: value for key, value in chosen.items() if value is not None}
     return replace(base, **changes) if changes else base
@@ -49,12 +50,17 @@ def _read(table: Table, report: Report) -> dict[str, Any]:
         if key in _KEYS:
             texts[key] = texts.get(key, "") + value  # A long value runs on over several rows.
         else:
-            report.notice(f"{table.name}: unknown settings were skipped", quoted(key))
+            report.warn(f"{table.name}: unknown settings were skipped", quoted(key))
     settings: dict[str, Any] = {key: text if key in TEXT_SETTINGS else text.strip() for key, text in texts.items()}
-    for key in ("version", "synthetic_traffic", "proposals"):
+    for key in ("version", "synthetic_traffic", *_JSON_KEYS):
         if key in settings:
             try:
-                settings[key] = json.loads(settings[key] if key == "proposals" else settings[key].lower())
+                settings[key] = json.loads(settings[key] if key in _JSON_KEYS else settings[key].lower())
             except (ValueError, RecursionError):
                 raise InputError(f"{table.name}: the value of {key!r} is damaged. Remove its rows.") from None
+    originals, proposals = settings.pop("upgraded_from", {}), settings.get("proposals")
+    require(isinstance(originals, dict), f"{table.name}: the value of 'upgraded_from' is damaged. Remove its rows.")
+    for proposal in proposals if isinstance(proposals, list) else ():
+        if isinstance(proposal, dict) and str(proposal.get("name")) in originals:
+            proposal["upgraded_from"] = originals[str(proposal.get("name"))]
     return settings

@@ -9,6 +9,7 @@ from itertools import chain, islice
 
 from fave_core.errors import InputError
 from fave_core.formats.grid import Grid, Line
+from fave_core.formats.readers.foreign import not_read
 from fave_core.formats.tables.columns import known_headings
 from fave_core.formats.text import unguard_formula
 
@@ -24,6 +25,12 @@ def read_delimited(name: str, text: str) -> list[Grid]:
         delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
     else:
         delimiter = find_delimiter(text)
+        if delimiter == "\t" and _mixes_tabs_and_spaces(text):
+            delimiter = " "
+        if delimiter == " ":
+            text = re.sub(r"(?m) $", "", re.sub(r"[ \t]+", " ", text) if "\t" in text else text)
+            if _is_prose(text):
+                raise not_read(name, "text that is not laid out as a table")
     lines = delimited_lines(name, text, delimiter)
     return [Grid(file=name, format=DELIMITERS.get(delimiter, "CSV"), lines=lines, delimiter=delimiter)]
 
@@ -45,6 +52,26 @@ def find_delimiter(text: str) -> str:
 
     best = max(DELIMITERS, key=merit)
     return best if merit(best)[2] > (best == " ") else ","
+
+
+def _words(text: str) -> list[list[str]]:
+    lines = filter(str.strip, text[:SAMPLE_CHARACTERS].splitlines())
+    return [re.findall(r'"[^"]*"|\S+', line) for line in islice(lines, 60)]
+
+
+def _mixes_tabs_and_spaces(text: str) -> bool:
+    """Columns lined up by hand: tabs lay no headings bare, but any white space does, over rows of their width."""
+    if any(known_headings(line.split("\t")) > 1 for line in text[:SAMPLE_CHARACTERS].splitlines()[:60]):
+        return False
+    rows = _words(text)
+    return any(known_headings(row) > 1 and len(row) == len(rows[-1]) for row in rows)
+
+
+def _is_prose(text: str) -> bool:
+    """Lines of many lengths, with no row of headings as wide as the commonest."""
+    rows = _words(text)
+    width, alike = Counter(map(len, rows)).most_common(1)[0]
+    return 2 * alike < len(rows) and not any(known_headings(row) > 1 and len(row) >= width for row in rows[:10])
 
 
 def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:

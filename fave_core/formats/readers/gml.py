@@ -7,7 +7,7 @@ from typing import Any
 from fave_core.errors import InputError, require
 from fave_core.formats.grid import Grid, require_within_limit
 from fave_core.formats.quantities import quoted
-from fave_core.formats.readers.graphs import Edge, Graph, graph_grids
+from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group_boxes, graph_grids
 from fave_core.formats.report import Report
 
 Block = list[tuple[str, Any]]  # keys may repeat; a value is text or a block
@@ -15,6 +15,9 @@ DEEPEST = 50
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _LIMITED = {"node": "nodes", "edge": "links"}
+# NetworkX writes the first before a list of one item, and the others for an empty list.
+_LIST_MARKERS = ("_networkx_list_start", "[]", "()")
+_DRAWING_BLOCKS = ("graphics", "LabelGraphics", "edgeAnchor")
 
 
 def is_gml(head: str) -> bool:
@@ -22,24 +25,50 @@ def is_gml(head: str) -> bool:
 
 
 def read_gml(name: str, text: str, report: Report) -> list[Grid]:
-    graphs = [value for key, value in _parse(name, text) if key.lower() == "graph" and isinstance(value, list)]
+    document = _parse(name, text)
+    graphs = [value for key, value in document if key.lower() == "graph" and isinstance(value, list)]
     require(len(graphs) == 1, f"{name} holds {len(graphs)} graphs. Give a file with one.")
-    graph = Graph(_attributes(graphs[0]))
-    for key, value in graphs[0]:
-        if key.lower() in _LIMITED and isinstance(value, list):
-            attributes = _attributes(value)
-            if key.lower() == "node":
-                graph.nodes.append((attributes.get("id"), attributes))
-            else:
-                directed = graph.attributes.get("directed") == "1"
-                graph.edges.append(Edge(attributes.get("source"), attributes.get("target"), attributes, directed))
+    is_drawing = ("Creator", "yFiles") in document
+    graph, boxes = Graph(_attributes([pair for pair in graphs[0] if isinstance(pair[1], str)])), set()
+    for key, block in (pair for pair in graphs[0] if isinstance(pair[1], list)):
+        attributes = _attributes(block)
+        if key.lower() == "node":
+            graph.nodes.append((attributes.get("id"), attributes))
+            if attributes.pop("isGroup", None) == "1":
+                boxes.add(attributes.get("id"))
+        elif key.lower() == "edge":
+            directed = attributes.pop("directed", graph.attributes.get("directed")) in ("1", "true")
+            edge = Edge(attributes.get("source"), attributes.get("target"), attributes, directed)
+            graph.edges.append(_with_arrows(edge, _nested(block, "graphics")) if is_drawing else edge)
+        else:
+            report.warn(f"{name}: blocks other than nodes and edges were left out", quoted(key))
+    drop_group_boxes(name, graph, boxes, report)
     return graph_grids(name, "GML", graph, report)
 
 
-def _attributes(block: Block) -> dict[str, str]:
-    drawn = [pair for key, value in block if key == "graphics" and isinstance(value, list) for pair in value]
-    pairs = [*(pair for pair in drawn if pair[0] in ("x", "y")), *block]
+def _with_arrows(edge: Edge, graphics: dict[str, str]) -> Edge:
+    source_arrow = graphics.get("sourceArrow", "none") != "none" or graphics.get("arrow") in ("first", "both")
+    target_arrow = graphics.get("targetArrow", "none") != "none" or graphics.get("arrow") in ("last", "both")
+    return drawn_edge(edge, source_arrow=source_arrow, target_arrow=target_arrow)
+
+
+def _nested(block: Block, wanted: str) -> dict[str, str]:
+    pairs = (pair for key, value in block if key == wanted and isinstance(value, list) for pair in value)
     return {key: value for key, value in pairs if isinstance(value, str)}
+
+
+def _attributes(block: Block) -> dict[str, Any]:
+    """A key that repeats is a list, as NetworkX writes one."""
+    values: dict[str, dict[str, None]] = {}
+    nested: dict[str, Block] = {}
+    for key, value in block:
+        if isinstance(value, str) and value not in _LIST_MARKERS:
+            values.setdefault(key, {})[value] = None
+        elif isinstance(value, list) and key not in _DRAWING_BLOCKS:
+            nested.setdefault(key, []).extend(value)
+    place = {key: value for key, value in _nested(block, "graphics").items() if key in ("x", "y")}
+    inner = {key: _attributes(value) for key, value in nested.items() if key not in ("id", "source", "target")}
+    return place | inner | {key: ";".join(items) for key, items in values.items()}
 
 
 def _parse(name: str, text: str) -> Block:

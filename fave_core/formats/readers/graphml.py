@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from fave_core.errors import require
 from fave_core.formats.grid import Grid
-from fave_core.formats.readers.graphs import Edge, Graph, graph_grids
+from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group_boxes, graph_grids
 from fave_core.formats.report import Report
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.scenario import CHOICES, TEXT_SETTINGS, Scenario
@@ -25,26 +25,36 @@ def read_graphml(name: str, root: Element, report: Report) -> list[Grid]:
         (keys[key.get("id", "")], key.get("for", "all"), key.findtext("default", ""))
         for key in root.findall("key[default]")
     ]
+    drawn_keys = {key.get("id") for key in root.findall("key") if key.get("yfiles.type")}
 
-    def attributes(element: Element) -> dict[str, str]:
-        found = {field: text for field, owner, text in defaults if owner in ("all", element.tag)}
+    def attributes(element: Element) -> dict[str, Any]:
+        given: dict[str, Any] = {}
         for data in element.findall("data"):
+            field = keys.get(data.get("key", ""), data.get("key", ""))
             if not len(data):
-                found[keys.get(data.get("key", ""), data.get("key", ""))] = (data.text or "").strip()
-            elif (label := data.findtext(".//NodeLabel")) is not None:  # as yEd keeps it
-                found.setdefault("label", label)
-        return found
+                text = (data.text or "").strip()
+                given[field] = f"{given[field]};{text}" if given.get(field, text) != text else text
+            elif labels := [label for tag in ("NodeLabel", "EdgeLabel") for label in data.iter(tag)]:  # as in yEd
+                given.setdefault("label", next(filter(None, ((label.text or "").strip() for label in labels)), ""))
+            elif data.get("key") not in drawn_keys:
+                given[field] = ";".join(filter(None, map(str.strip, data.itertext())))
+        return {field: text for field, owner, text in defaults if owner in ("all", element.tag)} | given
 
-    graph = Graph(attributes(tops[0]))
-    graph.nodes = [(node.get("id"), attributes(node)) for node in tops[0].iter("node")]
-    by_default = "true" if tops[0].get("edgedefault") == "directed" else "false"
-    for edge in tops[0].iter("edge"):
-        directed = edge.get("directed", by_default).lower() in ("true", "1")
-        graph.edges.append(
-            Edge(edge.get("source"), edge.get("target"), {"id": edge.get("id")} | attributes(edge), directed)
-        )
+    graph, nodes = Graph(attributes(tops[0])), list(tops[0].iter("node"))
+    graph.nodes = [(node.get("id"), attributes(node)) for node in nodes]
+    for part in tops[0].iter("graph"):
+        by_default = "true" if part.get("edgedefault", tops[0].get("edgedefault")) == "directed" else "false"
+        for line in part.findall("edge"):
+            directed = line.get("directed", by_default).lower() in ("true", "1")
+            edge = Edge(line.get("source"), line.get("target"), {"id": line.get("id")} | attributes(line), directed)
+            if (arrows := line.find("data//Arrows")) is not None:
+                source_arrow, target_arrow = (arrows.get(end, "none") != "none" for end in ("source", "target"))
+                edge = drawn_edge(edge, source_arrow=source_arrow, target_arrow=target_arrow)
+            graph.edges.append(edge)
+    boxes = {node.get("id") for node in nodes if node.get("yfiles.foldertype") or node.find("graph") is not None}
+    drop_group_boxes(name, graph, boxes, report)
     if tops[0].find(".//hyperedge") is not None:
-        report.notice(f"{name}: hyperedges are not modelled, and were left out.")
+        report.warn(f"{name}: hyperedges are not modelled, and were left out.")
     return graph_grids(name, "GraphML", graph, report)
 
 

@@ -1,6 +1,7 @@
 """NetworkX's graphs, their node-link JSON, and the catalogue's entries, which are in that form."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -8,12 +9,25 @@ from fave_core.errors import InputError, require
 from fave_core.formats.catalogue import CatalogueEntry
 from fave_core.formats.grid import Grid, headed
 from fave_core.formats.quantities import quoted
-from fave_core.formats.readers.graphs import Edge, Graph, are_degrees, cell, graph_grids, node_names
+from fave_core.formats.readers.graphs import (
+    Edge,
+    Graph,
+    are_degrees,
+    cell,
+    flattened,
+    graph_grids,
+    node_names,
+    record_lines,
+)
 from fave_core.formats.report import Report
+from fave_core.formats.tables.columns import map_columns
+from fave_core.formats.tables.layout import hinted_kind
+
+_DESCRIPTIONS = ("stats", "meta", "metadata")
 
 
 def is_node_link(document: object) -> bool:
-    if not isinstance(document, dict) or "format" in document or "flows" in document:
+    if not isinstance(document, dict) or "format" in document or {"version", "flows"} <= set(document):
         return False
     return isinstance(document.get("nodes"), list) and ("edges" in document or "links" in document)
 
@@ -24,13 +38,16 @@ def read_node_link(name: str, document: dict[str, Any], report: Report, format: 
         fits = isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
         require(fits, f"{name}: its {what} must be a list of objects. Write it with networkx.node_link_data.")
     attributes = document.get("graph")
-    graph = Graph(attributes if isinstance(attributes, dict) else {})
+    rest = {key: value for key, value in document.items() if value is not nodes and value is not edges}
+    graph = Graph({key: value for key, value in rest.items() if key != "graph" or not isinstance(value, dict)})
+    if isinstance(attributes, dict):
+        graph.attributes = {**graph.attributes, **attributes}
     # D3 and early NetworkX give nodes no id, and refer to them by their name or their place in the list.
     by_name = any(isinstance(edge.get("source"), str) for edge in edges)
     graph.nodes = [
         (cell(node.get("id", node.get("name") if by_name else place)), node) for place, node in enumerate(nodes)
     ]
-    directed = document.get("directed") is True
+    directed = cell(graph.attributes.get("directed")).lower() in ("true", "1")
     graph.edges = [Edge(cell(edge.get("source")), cell(edge.get("target")), edge, directed) for edge in edges]
     return _grids(name, format, graph, report)
 
@@ -58,12 +75,33 @@ def _grids(name: str, format: str, graph: Graph, report: Report) -> list[Grid]:
     geographic = _are_places(graph.attributes, [attributes for _, attributes in graph.nodes])
     graph.nodes = [(key, _with_position(attributes, geographic)) for key, attributes in graph.nodes]
     labelled = all(cell(key).isdigit() for key, _ in graph.nodes)
+    further = {
+        cell(key): value
+        for key, value in graph.attributes.items()
+        if isinstance(value, list | dict) and value and key not in _DESCRIPTIONS
+    }
+    graph.attributes = {key: value for key, value in graph.attributes.items() if cell(key) not in further}
     grids = graph_grids(name, format, graph, report, labelled=labelled)
-    if demands := graph.attributes.get("demands"):
-        named = {cell(key): node for key, node in node_names(name, graph, Report(), labelled=labelled).items()}
-        lines = headed(["source", "target", "demand"], enumerate(_demand_rows(name, demands, named), 1))
-        grids.append(Grid(file=name, part="demands", format=format, kind="flows", line_word="demand", lines=lines))
+    named = {cell(key): node for key, node in node_names(name, graph, Report(), labelled=labelled).items()}
+    for key, value in further.items():
+        table = Grid(file=name, part=key, format=format, line_word="entry", unit=grids[-1].unit, lines=())
+        kind = hinted_kind(key)
+        if key == "demands" and isinstance(value, dict):
+            lines = headed(["source", "target", "demand"], enumerate(_demand_rows(name, value, named), 1))
+            grids.append(replace(table, kind="flows", line_word="demand", lines=lines))
+        elif kind in ("flows", "risk_groups") and all(isinstance(row, dict) for row in value):
+            grids.append(replace(table, kind=kind, lines=record_lines(name, _with_node_names(value, named))))
+        else:
+            report.warn(f"{name}: lists and objects beside the nodes and links were left out", quoted(key))
     return grids
+
+
+def _with_node_names(records: Iterable[Mapping[str, Any]], named: Mapping[str, str]) -> list[dict[str, Any]]:
+    """Demands refer to nodes by their ids, as edges do."""
+    rows = [flattened(record) for record in records]
+    headings = list(dict.fromkeys(key for row in rows for key in row))
+    ends = [headings[at] for field, at in map_columns("flows", headings, {}).items() if field in ("source", "target")]
+    return [row | {end: named.get(cell(row.get(end)), row.get(end)) for end in ends} for row in rows]
 
 
 def _demand_rows(name: str, demands: object, named: Mapping[str, str]) -> list[list[str]]:

@@ -35,13 +35,13 @@ def is_pyntm(head: str) -> bool:
 
 def read_pyntm(name: str, text: str, report: Report) -> list[Grid]:
     settings = {"name": PurePath(name).stem, "routing": "ecmp", "parallel_links": "separate"}
-    common = Grid(file=name, format="pyNTM", lines=(), directions="paired", circuits=True, settings=settings)
+    common = Grid(file=name, format="pyNTM", lines=(), directions="paired", settings=settings)
     report.notice(f"{name}: as in pyNTM, routing is ECMP and parallel links are separate next hops.")
     grids = []
-    for title, lines in _tables(name, text).items():
+    for title, lines in _tables(name, text, report).items():
         if title not in _TABLES:
             what = "RSVP LSPs are not modelled, so all traffic follows the IGP" if "RSVP" in title else "not modelled"
-            report.notice_any(f"{name}: {title} was left out: {what}", [f"line {number}" for number, _ in lines[1:]])
+            report.warn_any(f"{name}: {title} was left out: {what}", [f"line {number}" for number, _ in lines[1:]])
         elif lines:
             kind, usual = _TABLES[title]
             given = [_HEADINGS.get(heading.lower(), heading.lower()) for heading in lines[0][1]]
@@ -51,7 +51,7 @@ def read_pyntm(name: str, text: str, report: Report) -> list[Grid]:
     return grids
 
 
-def _tables(name: str, text: str) -> dict[str, list[Line]]:
+def _tables(name: str, text: str, report: Report) -> dict[str, list[Line]]:
     start = text.index("INTERFACES_TABLE")
     delimiter = max("\t;,", key=text[start : start + 2000].count)
     delimiter = delimiter if delimiter in text[start : start + 2000] else " "
@@ -72,4 +72,6 @@ def _tables(name: str, text: str) -> dict[str, list[Line]]:
             tables[title].append((number, cells))
             if title in _TABLES:
                 require_within_limit(name, _TABLES[title][0], len(tables[title]) - 1)
+        else:
+            report.warn(f"{name}: lines above the first table were left out", f"line {number}")
     return tables

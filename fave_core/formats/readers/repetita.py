@@ -39,7 +39,8 @@ def read_repetita(files: Mapping[str, str], report: Report) -> list[Grid]:
         ["name", "source", "target", "metric", "capacity", "latency (us)"],
         _with_ends(file, parsed[file]["EDGES"], named),
     )
-    settings = {"name": PurePath(file).stem}
+    settings = {"name": PurePath(file).stem, "routing": "ecmp", "parallel_links": "separate"}
+    report.notice(f"{file}: as in REPETITA, routing is ECMP and parallel links are separate next hops.")
     grids = [
         replace(common, part="nodes", kind="nodes", lines=_node_lines(file, nodes, list(named.values()), report)),
         replace(common, part="links", kind="links", lines=links, directions="paired", settings=settings),

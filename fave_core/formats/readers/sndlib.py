@@ -2,23 +2,27 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from xml.etree.ElementTree import Element
 
-from fave_core.errors import InputError, require
+from fave_core.errors import InputError, errors_about, require
 from fave_core.formats.grid import Grid, Line, headed, require_within_limit
 from fave_core.formats.preview import Directions
-from fave_core.formats.quantities import quoted, rate_unit
+from fave_core.formats.quantities import parse_number, quoted, rate_unit
 from fave_core.formats.readers.graphs import are_degrees
 from fave_core.formats.report import Report
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
 _ENDS = r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*"
 _RECORDS = {
-    "NODES": (re.compile(r"([^\s()]+)(?:\s*\(\s*([^\s(),]+)[\s,]+([^\s(),]+)\s*\))?"), "id ( longitude latitude )"),
+    "NODES": (
+        re.compile(r"([^\s()]+)(?:\s*\(\s*([^\s(),]+)[\s,]+([^\s(),]+)\s*\))?(?:\s*\(\s*\))*"),
+        "id ( longitude latitude )",
+    ),
     "LINKS": (re.compile(_ENDS + r"([^\s()]+)(?:[\s(].*)?"), "id ( source target ) capacity ..."),
-    "DEMANDS": (re.compile(_ENDS + r"\S+\s+(\S+)(?:\s+(\S+))?"), "id ( source target ) unit demand longest_path"),
+    "DEMANDS": (re.compile(_ENDS + r"(\S+)\s+(\S+)(?:\s+(\S+))?"), "id ( source target ) unit demand longest_path"),
 }
 
 
@@ -60,14 +64,18 @@ def read_sndlib(name: str, text: str, report: Report) -> list[Grid]:
             if not (record := pattern.fullmatch(line)):
                 raise InputError(f"{name}, line {number}: {quoted(line)} is not understood. Write it as: {form}")
             cells, (table, rows) = record.groups(""), tables[section]
-            rows.append((number, cells[:4]))
+            is_demand = section == "DEMANDS"
+            rows.append((number, _demand(f"{name}, line {number}", cells, report) if is_demand else cells[:4]))
             require_within_limit(name, table, len(rows))
-            instance.restricts_paths |= section == "DEMANDS" and cells[4] not in ("", "UNLIMITED")
+            instance.restricts_paths |= is_demand and cells[5] not in ("", "UNLIMITED")
         elif section == "META":
             key, _, value = line.partition("=")
             instance.unit = value.strip() if key.strip() == "unit" else instance.unit
         else:
-            instance.restricts_paths = True
+            if section == "ADMISSIBLE_PATHS":
+                instance.restricts_paths = True
+            else:
+                report.warn(f"{name}: the section {section} is not modelled, and was left out.")
             depth += line.count("(") - line.count(")")
     require(not section, f"{name} ends inside its {section} section. If it was cut off, copy it again.")
     return _grids(name, "SNDlib", "line", instance, report)
@@ -86,7 +94,10 @@ def read_sndlib_xml(name: str, root: Element, report: Report) -> list[Grid]:
     instance = _Instance(
         records("networkStructure/nodes/node", "coordinates/x", "coordinates/y"),
         records("networkStructure/links/link", "source", "target", "preInstalledModule/capacity"),
-        records("demands/demand", "source", "target", "demandValue"),
+        [
+            (number, _demand(f"{name}, demand {number}", cells, report))
+            for number, cells in records("demands/demand", "source", "target", "routingUnit", "demandValue")
+        ],
         root.findtext("meta/unit", "").strip(),
         False if nodes.get("coordinatesType") == "pixel" else None,
         any(root.find(f".//{tag}") is not None for tag in ("admissiblePath", "maxPathLength")),
@@ -95,7 +106,20 @@ def read_sndlib_xml(name: str, root: Element, report: Report) -> list[Grid]:
         abs(x) <= 180 and abs(y) <= 90 for x, y in _points(instance)
     ):
         instance.geographic = True
+    others = [quoted(part.tag) for part in root if part.tag not in ("meta", "networkStructure", "demands")]
+    report.warn_any(f"{name}: parts that are not modelled were left out", others)
     return _grids(name, "SNDlib XML", "entry", instance, report)
+
+
+def _demand(place: str, cells: Sequence[str], report: Report) -> list[str]:
+    """SNDlib counts a demand in routing units, so its rate is the product of the two."""
+    name, source, target, routing_unit, value = cells[:5]
+    with errors_about(place):
+        if routing_unit and (size := parse_number(routing_unit)) != 1:
+            require(size > 0, f"{quoted(routing_unit)} is no routing unit. Give a number above 0, usually 1.")
+            value = repr(size * parse_number(value))
+            report.notice("SNDlib demands were multiplied by their routing unit", quoted(name))
+    return [name, source, target, value]
 
 
 def _points(instance: _Instance) -> list[tuple[float, float]]:
@@ -110,7 +134,7 @@ def _grids(name: str, format: str, line_word: str, instance: _Instance, report: 
     require(bool(unit) or not instance.unit, f"{name} has the unknown unit {quoted(instance.unit)}. Use MBITPERSEC.")
     geographic = are_degrees(_points(instance)) if instance.geographic is None else instance.geographic
     if instance.restricts_paths:
-        report.notice(f"{name}: admissible paths and limits on path length are not modelled, and were left out.")
+        report.warn(f"{name}: admissible paths and limits on path length are not modelled, and were left out.")
     common = Grid(file=name, format=format, line_word=line_word, unit=unit, lines=())
     place = ["longitude", "latitude"] if geographic else ["x", "y"]
     grids = [replace(common, part="nodes", kind="nodes", lines=headed(["name", *place], instance.nodes))]
@@ -120,7 +144,7 @@ def _grids(name: str, format: str, line_word: str, instance: _Instance, report: 
         links = [(number, [*cells[:3], re.sub(r"^0*\.?0*$", "", cells[3])]) for number, cells in instance.links]
         # Instances with a directed model list every link from both ends.
         ends = Counter((cells[1], cells[2]) for _, cells in links)
-        directions: Directions = "paired" if all(ends[b, a] == ends[a, b] for a, b in ends) else "duplex"
+        directions: Directions | None = "paired" if all(ends[b, a] == ends[a, b] for a, b in ends) else None
         lines, settings = headed(["name", "source", "target", "capacity"], links), {"name": PurePath(name).stem}
         grids.append(replace(common, part="links", kind="links", lines=lines, directions=directions, settings=settings))
     flows = replace(
@@ -136,7 +160,7 @@ def combine_snapshots(grids: list[Grid], report: Report) -> list[Grid]:
         return grids
     for grid in grids:
         if grid.demands == "nominal" and len(list(grid.lines)) > 1:
-            report.notice(f"{grid.file}: its own demands were left out, since the matrix files give the traffic.")
+            report.warn(f"{grid.file}: its own demands were left out, since the matrix files give the traffic.")
     kept, seen, files = [], set(), {grid.file for grid in snapshots}
     for grid in grids:
         # Every matrix lists the same nodes again.

@@ -16,6 +16,13 @@ from fave_core.formats.catalogue import CatalogueEntry
 from fave_core.formats.grid import Grid
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.readers.delimited import read_delimited
+from fave_core.formats.readers.foreign import (
+    foreign_json,
+    foreign_xml,
+    not_read,
+    refuse_foreign_bytes,
+    refuse_foreign_text,
+)
 from fave_core.formats.readers.gml import is_gml, read_gml
 from fave_core.formats.readers.graphml import read_graphml
 from fave_core.formats.readers.markup import parse_xml
@@ -23,11 +30,13 @@ from fave_core.formats.readers.node_link import is_node_link, read_catalogue_ent
 from fave_core.formats.readers.pyntm import is_pyntm, read_pyntm
 from fave_core.formats.readers.repetita import is_repetita, read_repetita
 from fave_core.formats.readers.sndlib import combine_snapshots, is_sndlib, read_sndlib, read_sndlib_xml
-from fave_core.formats.readers.workbook import read_workbook
+from fave_core.formats.readers.workbooks.ods import read_ods
+from fave_core.formats.readers.workbooks.xls import read_xls
+from fave_core.formats.readers.workbooks.xlsx import read_xlsx
 from fave_core.formats.report import Report
 from fave_core.formats.text import Namer, decode
 from fave_core.model.consistency import MOST_FILE_BYTES
-from fave_core.model.document import scenario_from_document
+from fave_core.model.document import FORMAT, scenario_from_document
 from fave_core.model.scenario import Scenario
 
 Opened = Grid | Scenario
@@ -46,7 +55,7 @@ def open_sources(sources: Iterable[Any], options: ImportOptions, report: Report)
             if isinstance(source, CatalogueEntry):
                 opened += read_catalogue_entry(source, report)
             elif isinstance(source, tuple):
-                for name, content in _unpacked(files.unique(source[0]), source[1]):
+                for name, content in _unpacked(files.unique(source[0]), source[1], report):
                     if isinstance(content, list):
                         opened += content
                     elif is_repetita((text := decode(name, content, options.encoding, report))[:HEAD_CHARACTERS]):
@@ -61,18 +70,21 @@ def open_sources(sources: Iterable[Any], options: ImportOptions, report: Report)
     return grids, [each for each in opened if isinstance(each, Scenario)]
 
 
-def _unpacked(name: str, content: bytes, nested: bool = False) -> Iterator[tuple[str, bytes | list[Grid]]]:
+def _unpacked(
+    name: str, content: bytes, report: Report, nested: bool = False
+) -> Iterator[tuple[str, bytes | list[Grid]]]:
     """The text files in a file, or a workbook's sheets."""
     _require_small(name, len(content))
-    require(
-        not content.startswith(b"\xd0\xcf\x11\xe0"),
-        f"{name} is an old or password-protected Office file. Save it as xlsx with no password, or as CSV.",
-    )
+    refuse_foreign_bytes(name, content)
     try:
         if content.startswith(b"\x1f\x8b") and not nested:
-            yield from _unpacked(name, gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_FILE_BYTES + 1), True)
+            yield from _unpacked(
+                name, gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_FILE_BYTES + 1), report, True
+            )
         elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            yield from _archive(name, content, nested)
+            yield from _archive(name, content, report, nested)
+        elif content.startswith(b"\xd0\xcf\x11\xe0"):
+            yield name, read_xls(name, content, report)
         else:
             yield name, content
     except InputError:
@@ -81,7 +93,7 @@ def _unpacked(name: str, content: bytes, nested: bool = False) -> Iterator[tuple
         raise InputError(f"{name} is damaged, cut off or locked with a password. Save or copy it again.") from None
 
 
-def _archive(name: str, content: bytes, nested: bool) -> Iterator[tuple[str, bytes | list[Grid]]]:
+def _archive(name: str, content: bytes, report: Report, nested: bool) -> Iterator[tuple[str, bytes | list[Grid]]]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     members, parts = archive.infolist(), archive.namelist()
     _require_small(name, sum(member.file_size for member in members))
@@ -96,16 +108,18 @@ def _archive(name: str, content: bytes, nested: bool) -> Iterator[tuple[str, byt
         with archive.open(longer) as stream:
             while stream.read(2**20):
                 pass
-    if "xl/workbook.xml" in parts:
+    is_ods = "mimetype" in parts and b"opendocument.spreadsheet" in archive.read("mimetype")
+    if is_ods or "xl/workbook.xml" in parts:
         require(not nested, f"{name} is a workbook inside an archive. Unpack it first.")
-        yield name, read_workbook(name, content, archive)
+        yield name, (read_ods if is_ods else read_xlsx)(name, content, archive, report)
         return
-    require(not {"mimetype", "[Content_Types].xml"} & set(parts), f"{name} is not an xlsx workbook. Save it as one.")
+    if {"mimetype", "[Content_Types].xml"} & set(parts):
+        raise not_read(name, "a binary xlsb workbook" if "xl/workbook.bin" in parts else "a document or a drawing")
     require(not nested, f"{name} is an archive inside an archive. Unpack it first.")
     files = Namer()
     for member in members:
         if member.file_size and not re.search(r"(^|/)(\.[^./]|__MACOSX)", member.filename):
-            yield from _unpacked(files.unique(f"{name}/{member.filename}"), archive.read(member), True)
+            yield from _unpacked(files.unique(f"{name}/{member.filename}"), archive.read(member), report, True)
 
 
 def _require_small(name: str, size: int) -> None:
@@ -116,14 +130,21 @@ def _require_small(name: str, size: int) -> None:
 def _read_text(name: str, text: str, report: Report) -> Iterable[Opened]:
     head = text.lstrip()[:HEAD_CHARACTERS]
     require(bool(head), f"{name} is empty. Check that it is the right file.")
+    if not head.startswith(("{", "<?")):
+        refuse_foreign_text(name, head)
     if name.lower().endswith(".json") and "{" in head[:200] and not is_gml(head):
         return _read_json(name, text, report)  # Whatever is before the bracket, its error says more than a table's.
     if head.startswith("{") or re.match(r"\[\s*[\[{\]]", head):
         return _read_json(name, text, report)
     if re.match(r"<[?!]|<[\w:]+[\s>]", head):
+        if re.search(r"<(!doctype html|html|table)[\s>]", head[:500], re.IGNORECASE):
+            raise foreign_xml(name, "html")  # Seldom valid XML, and often saved with the ending of a workbook.
         root = parse_xml(name, text)
-        require(root.tag in ("graphml", "network"), f"{name} is XML or HTML, but neither GraphML nor SNDlib. Use CSV.")
-        return read_graphml(name, root, report) if root.tag == "graphml" else read_sndlib_xml(name, root, report)
+        if root.tag == "graphml":
+            return read_graphml(name, root, report)
+        if root.tag == "network" and root.find("networkStructure") is not None:
+            return read_sndlib_xml(name, root, report)
+        raise foreign_xml(name, root.tag)
     for recognises, read in ((is_sndlib, read_sndlib), (is_pyntm, read_pyntm), (is_gml, read_gml)):
         if recognises(head):
             return read(name, text, report)
@@ -137,7 +158,10 @@ def _read_json(name: str, text: str, report: Report) -> Iterable[Opened]:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{name} is not valid JSON at {place}: {error.msg}. Mend it, or copy it again.") from None
     except (RecursionError, ValueError):
-        raise InputError(f"{name} is nested too deeply or has an endless number. Check the file.") from None
+        raise InputError(f"{name} is nested too deeply or has a number with too many digits. Check the file.") from None
     if is_node_link(document):
         return read_node_link(name, document, report)
-    return [scenario_from_document(document, name)]
+    # A scenario with a slip in its header is better served by the errors of a scenario file.
+    if isinstance(document, dict) and (document.get("format") == FORMAT or {"nodes", "links"} <= set(document)):
+        return [scenario_from_document(document, name)]
+    raise foreign_json(name, document)

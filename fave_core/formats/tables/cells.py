@@ -12,13 +12,13 @@ from fave_core.formats.grid import Exact, Line
 from fave_core.formats.preview import ImportOptions, Question
 from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import CURRENCY, parse_heading, unread_scale
+from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_heading, unread_scale
+from fave_core.formats.tables.placeholders import is_blank, is_unknown
 from fave_core.formats.tables.table import Table
 from fave_core.model.rows import LARGEST
 
 Parse = Callable[..., Any]
 ABSENT: Any = object()  # since None is the capacity of an unlimited link
-BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null", "nan", "tbd", "tbc", "?", "unknown"})
 SHARE_FIELDS = ("failure_probability", "availability", "availability_target", "latitude", "longitude")
 RATE_FIELDS = ("capacity", "demand")
 TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time", "status")
@@ -31,17 +31,15 @@ USUAL_UNITS = {
     "round_trip": "ms",
     "length_km": "km",
 }
+BUNDLE_NOTICE = "bundles were read as their sum. For members that fail separately, give each a row"
 MARK_EVIDENCE_CELLS = 2_000
 _TRUE = ("true", "yes", "y", "1", "1.0", "x", "ja", "wahr", "oui", "vrai")
 _FALSE = ("false", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux")
 _BOTH_WAYS = ("duplex", "full", "full duplex", "full-duplex", "both", "bidirectional", "two-way")
 _ONE_WAY = ("simplex", "unidirectional", "one-way", "one way", "oneway")
 _THREE_DIGITS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][+-]?\d)")
+_ZERO = re.compile(r"0+([.,]0*)?(e[+-]?0+)? ?[a-z/]*", re.IGNORECASE)
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?")
-
-
-def is_blank(text: str) -> bool:
-    return text.strip().lower() in BLANKS
 
 
 class CellReader:
@@ -55,23 +53,32 @@ class CellReader:
         return [cells[column] if column < len(cells) else "" for _, cells in self._rows]
 
     def values(self, field: str) -> list[Any]:
-        column = self._table.columns[field]
-        if field not in RATE_FIELDS:
-            self._check_scale(column, is_time=field in ("mtbf", "mttr"))
-        else:
-            return self.rates(column, quantities.parse_capacity if field == "capacity" else quantities.parse_bandwidth)
-        texts, unit = self.texts(column), parse_heading(self._table.headings[column]).unit
+        table, column = self._table, self._table.columns[field]
+        field = REVERSE_FIELDS.get(field, field)
+        # The way back is in the unit of the way there, unless its own heading has one.
+        unit_column = column if parse_heading(table.headings[column]).unit else table.columns.get(field, column)
+        if field in ("capacity", "metric") and _is_all_zero(self.texts(column)):
+            heading = quoted(table.labels()[column])
+            self._report.warn(f"{table.name}: {heading} is 0 throughout, and was taken as not given.")
+            return [ABSENT] * len(self._rows)
+        if field in RATE_FIELDS:
+            parse_rate = quantities.parse_capacity if field == "capacity" else quantities.parse_bandwidth
+            return self.rates(column, parse_rate, unit_column)
+        self._check_scale(column, is_time=field in ("mtbf", "mttr"))
+        texts, unit = self.texts(column), parse_heading(table.headings[unit_column]).unit
         if field in USUAL_UNITS and not unit and _any_bare(texts):
-            heading = quoted(self._table.headings[column])
-            self._report.notice(f"{self._table.name}: {heading} states no unit, and was read in {USUAL_UNITS[field]}.")
+            heading = quoted(table.headings[column])
+            self._report.notice(f"{table.name}: {heading} states no unit, and was read in {USUAL_UNITS[field]}.")
         parse = _PARSERS[field]
         if field in SHARE_FIELDS or field in ("duplex", "one_way"):
             return self._parsed(column, texts, lambda text, decimal: parse(text, unit), False)
         return self._parsed(column, texts, lambda text, decimal: parse(text, unit, decimal))
 
-    def rates(self, column: int, parse: Parse = quantities.parse_bandwidth) -> list[Any]:
+    def rates(
+        self, column: int, parse: Parse = quantities.parse_bandwidth, unit_column: int | None = None
+    ) -> list[Any]:
         table, texts = self._table, self.texts(column)
-        bare = table.stated_unit(column)
+        bare = table.stated_unit(column if unit_column is None else unit_column)
         if not table.choice.unit and "source" in table.columns:
             self._check_scale(column, is_time=False)
         if not bare and "unit" in table.columns:
@@ -91,6 +98,8 @@ class CellReader:
                 return float(text)
             value = convert(text, decimal=decimal)
             require((value or 0) <= LARGEST, f"{quoted(text)} is too large. Check it and its unit.")
+            if quantities.split_bundle(text)[0] > 1:
+                self._report.notice(f"{table.name}: {BUNDLE_NOTICE}", quoted(text))
             return value
 
         rates = self._parsed(column, texts, rate)
@@ -135,6 +144,9 @@ class CellReader:
                     self._ask_for_mark(line, text)
                 except InputError as error:
                     self._report.problem(f"{self._table.place(line)}, {self._table.labels()[column]}: {error}")
+            elif value is ABSENT and text and is_unknown(text):
+                told = f"{self._table.name}: values that are not known yet were read as empty cells"
+                self._report.warn(told, f"{self._table.grid.line_word} {line} {quoted(text)}")
             values.append(value)
         return values
 
@@ -190,6 +202,12 @@ def _marks_shown(texts: Iterable[str]) -> set[str]:
     return {marks for marks in shown if len(marks) == 1}
 
 
+def _is_all_zero(texts: Iterable[str]) -> bool:
+    """Programs that have no value for a field often write 0 in every row."""
+    given = [text for text in set(texts) if not is_blank(text)]
+    return bool(given) and all(_ZERO.fullmatch(text.strip()) for text in given)
+
+
 def _any_bare(texts: Iterable[str]) -> bool:
     return any(not has_unit(text) for text in texts)
 
@@ -206,12 +224,6 @@ def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str]) -> boo
     word = text.strip().lower()
     require(word in (*_TRUE, *also_true, *_FALSE, *also_false), f"{quoted(text)} is not understood. Write yes or no.")
     return word in _TRUE or word in also_true
-
-
-def _target(text: str, unit: str) -> float:
-    if re.fullmatch(r"best[ -]efforts?", text.strip(), re.IGNORECASE):
-        return 0.0
-    return quantities.parse_availability(text, bare_unit=_share_unit(unit))
 
 
 def _metric(text: str, _: str, decimal: str | None) -> float:
@@ -240,7 +252,7 @@ def _duration(wanted: str) -> Parse:
 _PARSERS: dict[str, Parse] = {
     "failure_probability": lambda text, unit: quantities.parse_probability(text, bare_unit=_share_unit(unit)),
     "availability": lambda text, unit: quantities.parse_unavailability(text, bare_unit=_share_unit(unit)),
-    "availability_target": _target,
+    "availability_target": lambda text, unit: quantities.parse_availability(text, bare_unit=_share_unit(unit)),
     "latitude": lambda text, _: quantities.parse_degrees(text, 90),
     "longitude": lambda text, _: quantities.parse_degrees(text, 180),
     "duplex": lambda text, _: _flag(text, _BOTH_WAYS, _ONE_WAY),

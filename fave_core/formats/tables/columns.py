@@ -24,7 +24,8 @@ def _field(label: str, *headings: str) -> Field:
 
 def _end(label: str, words: str, vague: str) -> Field:
     """'from', 'From Node', 'A End', 'Site A' and their like. A `vague` word alone may mean something else."""
-    places = ("node", "router", "site", "pop", "end", "side", "endpoint", "location", "loc", "city", "device", "host")
+    places = ["node", "router", "site", "pop", "end", "side", "endpoint", "location", "loc", "city", "device", "host"]
+    places += ("termination", *(side + place for side in ("end", "side") for place in ("site", "node", "router")))
     ends = f"{words} {vague}".split()
     placed = [heading for place in places for end in ends for heading in (end + place, place + end)]
     named = [end + suffix for end in (*ends, *placed) for suffix in ("name", "id") if len(end) > 1]
@@ -34,13 +35,20 @@ def _end(label: str, words: str, vague: str) -> Field:
 _SOURCE = _end("From node", "source src from origin von quelle origine origen", "ingress start head local a 1 u")
 _TARGET = _end("To node", "destination dest dst to sink nach ziel destino", "target egress end tail remote z b 2 v")
 _RATE = "bandwidth bw bandbreite rate bitrate speed size debit"
-_DEMAND = "demand traffic demandvalue trafficdemand demandsize requestedbandwidth committedrate cir volume bedarf"
+_DEMAND = (
+    "demand traffic demandvalue trafficdemand demandsize requestedbandwidth committedrate commitrate cir volume bedarf"
+)
 _UNIT = _field("Unit of the rate", "unit units capacityunit bandwidthunit demandunit speedunit linkspeedunits einheit")
-_STATUS = _field("Status", "status circuitstatus linkstatus servicestatus lifecycle")
+_STATUS = _field(
+    "Status",
+    "status circuitstatus linkstatus servicestatus lifecycle lifecyclestatus operationalstatus operstatus",
+    "adminstatus linkstate operstate adminstate state inservice enabled active live",
+)
 _FAILURE = {
     "failure_probability": _field(
         "Failure probability",
         "failureprobability probabilityoffailure failureprob failprobability failprob linkfailureprobability pfail",
+        "probfailure probfail proboffailure failurechance failurelikelihood",
         "pfailure unavailability outageprobability ausfallwahrscheinlichkeit probability prob p",
     ),
     "availability": _field(
@@ -65,7 +73,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "capacity": _field(
             "Capacity",
             "capacity linkcapacity installedcapacity totalcapacity cap kapazitat capacite capacidad linkspeedraw",
-            "linkspeed linkbandwidth linerate portspeed",
+            "commitrate linkspeed linkbandwidth linerate portspeed",
             _RATE,
         ),
         "unit": _UNIT,
@@ -130,6 +138,15 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
     },
     "settings": {"setting": _field("Setting", "setting"), "value": _field("Value", "value")},
 }
+# The fields that a link may give again for the way back, in a column such as "Metric Z-A".
+REVERSE_FIELDS = {
+    f"reverse_{name}": name
+    for name in ("capacity", "metric", "latency_ms", "round_trip", "failure_probability", "availability")
+}
+FIELDS["links"] |= {
+    reverse: Field(f"{field.label}, Z to A", tuple(f"reverse{heading}" for heading in field.headings))
+    for reverse, field in ((reverse, FIELDS["links"][name]) for reverse, name in REVERSE_FIELDS.items())
+}
 REQUIRED: dict[Kind | None, tuple[str, ...]] = {
     "links": ("source", "target"),
     "nodes": ("name",),
@@ -141,12 +158,30 @@ _KNOWN = frozenset(heading for fields in FIELDS.values() for field in fields.val
 # For a heading with a word in front, such as "Circuit capacity", where the word does not change the meaning.
 _ENDINGS = {
     "capacity": ("capacity", "bandwidth", "speed"),
+    "reverse_capacity": ("capacity", "bandwidth", "speed"),
     "demand": ("demand", "traffic", "bandwidth"),
     "failure_probability": ("failureprobability", "unavailability"),
     "availability": ("availability",),
     "availability_target": ("availability", "availabilitytarget"),
     "mtbf": ("mtbf",),
     "mttr": ("mttr",),
+}
+_DIRECTIONAL = frozenset(chain(_DEMAND.split(), *(FIELDS["links"][name].headings for name in REVERSE_FIELDS.values())))
+_TOWARDS = r"[\s_]*(?:to|2|[-–=]*>|[-–→/])?[\s_]*"
+_DIRECTION_MARKS = {
+    prefix: re.compile(rf"(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))(?i:{words})(?![a-z])")
+    for prefix, words in (
+        ("reverse", rf"[zb]{_TOWARDS}a|reverse|rev|return|backwards?|back|bwd"),
+        ("", rf"a{_TOWARDS}[zb]|forwards?|fwd"),
+    )
+}
+# A value at one end is that of the interface there, and so of the direction that leaves it.
+_END_MARKS = {
+    prefix: re.compile(rf"(?<![a-z])(?:{words})(?![a-z])", re.IGNORECASE)
+    for prefix, words in (
+        ("reverse", r"[zb][ _-]?(?:end|side)|side[ _][zb]|z"),
+        ("", r"a[ _-]?(?:end|side)|side[ _]a|a"),
+    )
 }
 _PART = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -164,8 +199,21 @@ def parse_heading(text: str) -> Heading:
     """
     >>> parse_heading("Capacity (Gbps)"), parse_heading("max_latency_ms")
     (Heading(key='capacity', unit='Gbps'), Heading(key='maxlatency', unit='ms'))
+    >>> parse_heading("Metric A-Z").key, parse_heading("Metric (Z to A)").key
+    ('metric', 'reversemetric')
     """
     text = unicodedata.normalize("NFKC", text[:200]).strip()
+    for prefix, mark in (*_DIRECTION_MARKS.items(), *_END_MARKS.items()):
+        rest, count = mark.subn(" ", text, count=1)
+        name = _BRACKETED.sub("", rest).strip(" _-")
+        if count and len(name) > 1 and not is_unit(name):  # "A>B (Mbps)" heads a flow's samples.
+            key, unit = _plain_heading(rest.strip(" _-,"))
+            if key in _DIRECTIONAL or key.endswith(_ENDINGS["capacity"]):
+                return Heading(prefix + key, unit)
+    return _plain_heading(text)
+
+
+def _plain_heading(text: str) -> Heading:
     if _key(text) in _KNOWN and "%" not in text and not _BRACKETED.search(text):
         return Heading(_key(text), "")
     remarks = [word for remark in _BRACKETED.findall(text) for word in (remark.strip(), *re.split(r"[\s,]+", remark))]
@@ -224,6 +272,7 @@ def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int
         if name in FIELDS.get(kind, {}) and name not in columns and name not in fixed:
             alike = [column for column, key in keys.items() if key.endswith(endings) and key not in _KNOWN]
             alike = [column for column in alike if column not in columns.values() and not _PART.search(keys[column])]
+            alike = [column for column in alike if keys[column].startswith("reverse") == (name in REVERSE_FIELDS)]
             if len(alike) == 1 and (name == "failure_probability" or "unavail" not in keys[alike[0]]):
                 columns[name] = alike[0]
     return columns

@@ -11,17 +11,20 @@ from fave_core.formats.grid import Line, require_within_limit
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader, is_blank
+from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader
 from fave_core.formats.tables.columns import FIELDS
-from fave_core.formats.tables.status import is_out_of_service
+from fave_core.formats.tables.placeholders import is_blank
+from fave_core.formats.tables.status import filter_by_status
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.edits import probability_from_repair
 
 TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)\W*", re.IGNORECASE)  # noqa: RUF001
+_COMMENTED_OUT = re.compile(r"\s*(#(?!\d)|//)")
 # Two ways of giving one probability may differ by this much through rounding.
 AGREEMENT = 0.05
+_NO_ENDS = "rows with neither end"
 
 
 @dataclass(slots=True)
@@ -39,13 +42,15 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
     """`verbatim` keeps names as they are, spaces included, for a table that this program wrote."""
     rows = _data_rows(table, report, verbatim)
     if "status" in table.columns:
-        rows = _by_status(table, rows, options.live_only, report)
+        rows = filter_by_status(table, rows, options.live_only, report)
     if table.kind in ROW_LIMITS:
         require_within_limit(table.name, table.kind, len(rows))
     reader, drafts = CellReader(table, rows, unit, options, report), [Draft(table, line, {}) for line, _ in rows]
     for field, column in table.columns.items():
         if field in TEXT_FIELDS:
             texts = reader.texts(column)
+            if field in ("links", "risk_groups") and not verbatim:  # A list may have a line for each item.
+                texts = [text.strip().replace("\n", ";") for text in texts]
             cleaned = {text: str(text) if verbatim and text.strip() else clean_name(text) for text in set(texts)}
             values = [cleaned[text] or ABSENT for text in texts]
         else:
@@ -62,7 +67,7 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
             except InputError as error:
                 report.problem(f"{draft.place}: {error}")
     if table.key("metric") in ("cost", "linkcost") and "metric" not in table.choice.columns:
-        report.notice(f"{table.name}: the cost was read as the routing metric. If it is money, head it 'price'.")
+        report.warn(f"{table.name}: the cost was read as the routing metric. If it is money, head it 'price'.")
     return drafts
 
 
@@ -79,25 +84,17 @@ def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
         is_typed = not table.grid.kind and not (verbatim and len(filled) == len(needed))
         if is_typed and (reason := _reason_to_skip(table, cells, filled, needed)):
             text = " ".join(filter(None, map(str.strip, cells)))
-            report.notice(f"{table.name}: {reason} were skipped", f"{table.grid.line_word} {line} {quoted(text)}")
+            tell = report.warn if reason == _NO_ENDS else report.notice
+            tell(f"{table.name}: {reason} were skipped", f"{table.grid.line_word} {line} {quoted(text)}")
         elif len(filled) < len(needed) or (table.kind == "flows" and is_blank(cells[columns["demand"]])):
             missing = next((field for field in needed if field not in filled), "demand")
             label = FIELDS[table.kind][missing].label.lower()
             report.problem(f"{table.place(line)}: the {label} is missing. Fill it in, or remove the row.")
         elif not is_too_long(table, line, cells, report):
             rows.append((line, cells))
-    return rows
-
-
-def _by_status(table: Table, rows: list[Line], live_only: bool, report: Report) -> list[Line]:
-    at = table.columns["status"]
-    idle = {line: cells[at] for line, cells in rows if at < len(cells) and is_out_of_service(cells[at], table.kind)}
-    cases = [f"{table.grid.line_word} {line} {quoted(status)}" for line, status in idle.items()]
-    if live_only:
-        report.notice_any(f"{table.name}: rows that are not in service were left out", cases)
-        return [row for row in rows if row[0] not in idle]
-    told = "rows count as live although their status says otherwise. Import live rows only to leave them out"
-    report.warn_any(f"{table.name}: {told}", cases)
+            if is_typed and table.grid.delimiter and _COMMENTED_OUT.match(cells[0]):
+                told = "rows that start with a comment sign count like any other. Delete those that should not"
+                report.warn(f"{table.name}: {told}", f"line {line}")
     return rows
 
 
@@ -134,7 +131,7 @@ def _reason_to_skip(table: Table, cells: Sequence[str], filled: Sequence[str], n
         if sum(bool(cell.strip()) for cell in cells) == 1:
             return "remarks"
         if not {"source", "target"} & set(filled):
-            return "rows with neither end"
+            return _NO_ENDS
     return None
 
 
@@ -167,6 +164,10 @@ def _derive(draft: Draft, report: Report) -> None:
         half = values.pop("round_trip") / 2
         if values.setdefault("latency_ms", half) == half:
             report.notice(f"{name}: latency was taken as half of the round trip.")
+    if "reverse_round_trip" in values:
+        values.setdefault("reverse_latency_ms", values.pop("reverse_round_trip") / 2)
+    if "reverse_availability" in values:
+        values.setdefault("reverse_failure_probability", values.pop("reverse_availability"))
     given = [values.pop(field) for field in ("failure_probability", "availability") if field in values]
     mtbf, mttr = values.pop("mtbf", None), values.pop("mttr", None)
     if mtbf is not None and mttr is not None:

@@ -2,13 +2,56 @@
 
 import re
 
-from fave_core.formats.preview import Kind
+from fave_core.formats.grid import Line
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report
+from fave_core.formats.tables.table import Table
+from fave_core.wording import listing
 
-_ENDED = re.compile(r"cease|decom|cancel|terminated|retired|removed|disconnected|inactive|expired|churned|obsolete")
-_TO_COME = re.compile(r"plan|propos|order|pending|future|in build|not live|not in service")
+MAX_STATUSES_NAMED = 50
+_LIVE = re.compile(
+    r"|live|active|activated|up|up/up|on ?line|enabled|operational|connected|installed|deployed|lit|current|existing|ok"
+    r"|(in ?)?(service|use|operation|production)|prod|provisioned|commissioned|delivered|completed?|working|is|is nr"
+    r"|yes|y|true|1|aktiv|in betrieb|actif|en service|activo"
+)
+_ENDED = re.compile(
+    r"cease|decom|deprov|cancel|terminated|retired|removed|deleted|disconnected|inactive|deactivated|expired|churned"
+    r"|obsolete|off ?line|disabled|^(no|n|false|0)$"
+)
+_NOT_CARRYING = re.compile(
+    r"plan|propos|order|pending|future|in build|construction|provisioning|staged|reserved|down|shut|fail|fault"
+    r"|suspend|out of service|^not "
+)
 
 
-def is_out_of_service(status: str, kind: Kind | None) -> bool:
-    """A flow that is yet to come is a promise all the same, but a link that is yet to come carries nothing."""
-    status = status.casefold()
-    return bool(_ENDED.search(status) or (kind == "links" and _TO_COME.search(status)))
+def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Report) -> list[Line]:
+    """With `live_only`, doubt never flatters: a link must be known to be live, and a flow stays unless it has ended."""
+    column, left_out = table.columns["status"], set()
+    dropped, dropped_in_doubt, kept = dict[str, list[int]](), dict[str, list[int]](), dict[str, list[int]]()
+    for line, cells in rows:
+        status = cells[column].strip() if column < len(cells) else ""
+        words = " ".join(re.split(r"[\s_-]+", status.casefold())).strip()
+        if _LIVE.fullmatch(words):
+            continue
+        is_out = _ENDED.search(words) or (table.kind == "links" and _NOT_CARRYING.search(words))
+        fate = dropped if live_only and is_out else dropped_in_doubt if live_only and table.kind == "links" else kept
+        fate.setdefault(status, []).append(line)
+        if fate is not kept:
+            left_out.add(line)
+    remedy = "" if live_only else " Import live rows only to leave out what is not in service."
+    for tell, statuses, text, advice in (
+        (report.notice, dropped, "rows that are not in service were left out", ""),
+        (report.warn, dropped_in_doubt, "rows whose status is not known were left out", " Write 'live' to keep one."),
+        (report.warn, kept, "rows count as live although their status does not say so", remedy),
+    ):
+        if statuses:
+            tell(f"{table.name}: {text} {_each_status(table, statuses)}.{advice}")
+    return [row for row in rows if row[0] not in left_out]
+
+
+def _each_status(table: Table, statuses: dict[str, list[int]]) -> str:
+    cases = [
+        f"{table.grid.line_word} {lines[0]} {quoted(status)}" + (f" ({len(lines):,} rows)" if len(lines) > 1 else "")
+        for status, lines in statuses.items()
+    ]
+    return f"({sum(map(len, statuses.values())):,}): {listing(cases, MAX_STATUSES_NAMED)}"

@@ -11,7 +11,8 @@ from fave_core.formats.preview import EVERY_TABLE, KINDS, ImportOptions, Kind, Q
 from fave_core.formats.quantities import is_byte_rate, quoted, rate_unit
 from fave_core.formats.report import Report, names
 from fave_core.formats.tables.columns import CURRENCY, FIELDS, REQUIRED, is_unit, map_columns, parse_heading
-from fave_core.formats.tables.layout import Layout, find_layout
+from fave_core.formats.tables.layout import Layout, find_layout, hinted_kind
+from fave_core.formats.tables.merged_cells import with_joined_headings, with_merged_values
 from fave_core.formats.text import Namer, clean_name
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.wording import listing
@@ -135,7 +136,11 @@ def _require_choices_used(grids: Sequence[Grid], tables: Sequence[Table], option
 
 def _table(grid: Grid, choice: TableChoice, flows_only: bool) -> Table | None:
     lines: Iterator[Line] = (line for line in grid.lines if "".join(line[1]).strip())
+    if grid.merged:
+        lines = with_merged_values(lines, grid.merged)
     head = list(islice(lines, HEAD_ROWS))
+    if grid.merged:
+        head = with_joined_headings(head, grid.merged)
     if not head:
         return None
     layout = Layout(0, grid.kind) if grid.kind else find_layout(head, grid.part or grid.file.rpartition("/")[2])
@@ -182,24 +187,43 @@ def _settle_kind(table: Table, tables: Sequence[Table], has_network: bool, repor
     others = {other.kind for other in tables if other is not table and (other.kind or other.has_ends)}
     if table.grid.hidden:
         table.kind = "ignore"
-        report.notice(f"{table.name} is a hidden sheet, and was left out.")
+        report.warn(f"{table.name} is a hidden sheet, and was left out. To read it, say what it holds.")
     elif table.has_ends and None not in others and not has_network and "links" not in others:
         table.kind = "links"
-        report.notice(f"{table.name} could hold links or flows. It was read as links, since there are no others.")
+        report.warn(f"{table.name} could hold links or flows. It was read as links, since there are no others.")
     elif table.has_ends and None not in others and "links" in others and not {"flows", "matrix", "series"} & others:
         table.kind = "flows"
-        report.notice(f"{table.name} could hold links or flows. It was read as flows, since there are no others.")
+        report.warn(f"{table.name} could hold links or flows. It was read as flows, since there are no others.")
     elif table.has_ends:
         text = f"{table.name} could hold links or flows. Say which, or head its rates 'capacity' or 'demand'."
         report.ask(Question("kind", text, table.name))
-    elif table.grid.part and any(other.kind and other.grid.file == table.grid.file for other in tables):
+    elif _is_side_sheet(table, tables, has_network):
         table.kind = "ignore"
-        report.notice(f"{table.name} has no headings of links, nodes, flows or risk groups, and was left out.")
+        tell = report.warn if _is_tabular(table) else report.notice
+        tell(f"{table.name} has no headings of links, nodes, flows or risk groups, and was left out.")
     else:
         found = names([heading for heading in table.headings if heading])
         why = f"has the headings {listing(found, 8)}, which do not tell" if found else "has no headings to tell"
         text = f"{table.name} {why} what it holds. Say so, or use headings such as source, target and capacity."
         report.ask(Question("kind", text, table.name))
+
+
+def _is_tabular(table: Table) -> bool:
+    """Unlike a sheet of notes, which has one cell to a row."""
+    return any(sum(bool(cell.strip()) for cell in cells) > 1 for _, cells in table.rows[:HEAD_ROWS])
+
+
+def _is_side_sheet(table: Table, tables: Sequence[Table], has_network: bool) -> bool:
+    """A sheet that the import can do without: its workbook has others, and it is not the only likely one of a kind."""
+    known = [other for other in tables if other.kind not in (None, "ignore") or other.has_ends]
+    if not table.grid.part or not any(other.grid.file == table.grid.file for other in known):
+        return False
+    kinds = {"flows" if other.kind in ("matrix", "series") else other.kind for other in known}
+    if not _is_tabular(table) or None in kinds:
+        return True
+    hint = hinted_kind(table.grid.part)
+    lacks_network = not has_network and not {"links", "flows"} & kinds
+    return not lacks_network and (hint not in ("links", "flows") or hint in kinds)
 
 
 def _map(table: Table, options: ImportOptions, report: Report) -> None:
@@ -234,8 +258,6 @@ def _map(table: Table, options: ImportOptions, report: Report) -> None:
             report.ask(Question("columns", text, table.name))
     if not table.grid.kind:
         _tell(table, labels, report)
-    if required:
-        _tell_unused(table, labels, report)
 
 
 def _differ(table: Table, one: int, other: int) -> bool:
@@ -253,14 +275,3 @@ def _tell(table: Table, labels: Sequence[str], report: Report) -> None:
 
 def _is_own(table: Table, name: str) -> bool:
     return table.key(name) == parse_heading(name).key
-
-
-def _tell_unused(table: Table, labels: Sequence[str], report: Report) -> None:
-    unused = [
-        quoted(label)
-        for column, label in enumerate(labels)
-        if column not in table.columns.values()
-        and (table.headings[column] or table.kind != "risk_groups")
-        and any(column < len(cells) and cells[column].strip() for _, cells in table.rows)
-    ]
-    report.notice_any(f"{table.name}: columns that were not used", unused)

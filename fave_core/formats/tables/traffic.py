@@ -32,7 +32,11 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
         if TOTAL.fullmatch(label) or (
             label.casefold() not in top and not any(map(possible_marks, [*cells[:side], *cells[side + 1 :]]))
         ):
-            report.notice(f"{table.name}: totals and remarks were skipped", quoted(label))
+            is_remark = TOTAL.fullmatch(label) or sum(bool(cell.strip()) for cell in cells) == 1
+            if is_remark:
+                report.notice(f"{table.name}: totals and remarks were skipped", quoted(label))
+            else:
+                report.warn(f"{table.name}: rows with no rates were skipped", quoted(label))
         elif not label:
             report.problem(f"{table.place(line)} has rates but no node. Name it, or remove the row.")
         else:
@@ -71,7 +75,7 @@ def series_flows(table: Table, unit: str, nodes: Container[str], options: Import
     for draft, samples in series:
         pair = quoted(f"{draft.values['source']} to {draft.values['target']}")
         if not samples:
-            report.notice(f"{table.name}: flows with no samples were left out", pair)
+            report.warn(f"{table.name}: flows with no samples were left out", pair)
             continue
         if len(samples) < longest:
             report.notice(f"{table.name}: missing samples were left out, not taken as 0, for these flows", pair)
@@ -123,7 +127,9 @@ def _wide_series(
             series.append((Draft(table, table.heading_line, {"source": ends[0], "target": ends[1]}), samples))
         elif column == 0 or TOTAL.fullmatch(heading) or not (ARROW.search(heading) or JOINT.search(heading)):
             if heading or (column and any(map(str.strip, reader.texts(column)))):
-                report.notice(f"{table.name}: columns that name no pair of nodes were not used", quoted(heading))
+                has_rates = column and not TOTAL.fullmatch(heading) and any(map(possible_marks, reader.texts(column)))
+                tell, what = (report.warn, "columns of figures") if has_rates else (report.notice, "columns")
+                tell(f"{table.name}: {what} that name no pair of nodes were not used", quoted(heading))
         else:
             report.problem(
                 f"{table.name}: cannot tell the two nodes in the heading {quoted(heading)}. Write it as A>B."

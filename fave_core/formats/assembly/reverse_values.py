@@ -1,0 +1,90 @@
+"""A link's values for the way back, from its target to its source.
+
+Until a link is built its values are a dict, in which a capacity of None is unlimited, in either direction, and a
+reverse value that is absent is as forwards. `settle_reverse_values` turns that into what the model holds.
+"""
+
+from dataclasses import asdict
+from typing import Any
+
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report
+from fave_core.formats.tables.drafting import Draft
+from fave_core.model.rows import Link
+
+Values = dict[str, Any]
+PER_DIRECTION = ("capacity", "metric")
+_SHARED = {"latency_ms": "latency", "failure_probability": "failure probability"}
+
+
+def link_title(values: Values) -> str:
+    return quoted(values.get("name") or f"{values['source']}-{values['target']}")
+
+
+def join_directions(forward: Draft, back: Draft, report: Report) -> None:
+    """Makes `forward` the duplex link of which the two rows are the directions."""
+    values, other, table = forward.values, back.values, forward.table.name
+    values["duplex"] = True
+    for field in (*PER_DIRECTION, *_SHARED):
+        reverse = f"reverse_{field}"
+        if reverse in other:
+            values.setdefault(field, other[reverse])
+        if any(reverse in a and b.get(field, a[reverse]) != a[reverse] for a, b in ((values, other), (other, values))):
+            report.problem(f"{back.place} and {forward.place} disagree on the {field} of one direction. Correct one.")
+        if field in other:
+            values[reverse] = other[field]
+        if (field in values) != (reverse in values):
+            told = f"{table}: links with a {_SHARED.get(field, field)} in one direction only were given it in both"
+            report.warn(told, link_title(values))
+            values.setdefault(field, values.get(reverse))
+    for field in ("length_km", "cost"):
+        if field in other:
+            values[field] = max(other[field], values.get(field, 0))
+    if other.get("risk_groups", values.get("risk_groups")) != values.get("risk_groups"):
+        values["risk_groups"] = ";".join(filter(None, (values.get("risk_groups"), other["risk_groups"])))
+    if "name" in other:
+        values["reverse_name"] = other["name"]
+
+
+def take_worse_direction(draft: Draft, report: Report) -> None:
+    """A circuit has one latency and one failure probability."""
+    values = draft.values
+    for field, noun in _SHARED.items():
+        if (back := values.pop(f"reverse_{field}", None)) is not None and values.setdefault(field, back) != back:
+            values[field] = max(values[field], back)
+            told = f"{draft.table.name}: links whose directions differ in {noun} were given the worse"
+            report.warn(told, link_title(values))
+
+
+def updated_link(old: Link, draft: Draft, report: Report) -> Values:
+    """The link with what a row changes. A reverse value stays unless the table has a place for one."""
+    new = draft.values
+    kept = {key: value for key, value in asdict(old).items() if value is not None or not key.startswith("reverse_")}
+    if old.duplex and (new["source"], new["target"]) == (old.target, old.source):
+        _turn_round(kept)
+    for field in PER_DIRECTION:
+        reverse = f"reverse_{field}"
+        if reverse not in kept or reverse in new:
+            continue
+        if not new["duplex"] or (field in new and (reverse in draft.table.columns or kept[reverse] == kept[field])):
+            del kept[reverse]
+        elif new.get(field, kept[field]) != kept[field]:
+            told = f"The {field} of links whose directions differ was changed one way only. For the way back, add"
+            report.warn(f"{told} a column 'reverse {field}'", quoted(old.name))
+    return kept | new
+
+
+def settle_reverse_values(values: Values, *, keep_equal: bool) -> None:
+    """The model cannot say 'unlimited' of the way back, so such a link is turned round."""
+    if values.get("reverse_capacity", 0) is None and values["capacity"] is not None and values["duplex"]:
+        _turn_round(values)
+    for field in () if keep_equal else PER_DIRECTION:
+        if values.get(f"reverse_{field}") == values[field]:
+            values[f"reverse_{field}"] = None
+
+
+def _turn_round(values: Values) -> None:
+    values["source"], values["target"] = values["target"], values["source"]
+    for field in PER_DIRECTION:
+        if (reverse := f"reverse_{field}") in values:
+            values[field], values[reverse] = values[reverse], values[field]

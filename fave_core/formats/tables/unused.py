@@ -1,0 +1,70 @@
+"""Columns that no field took. One that could change a verdict gets a warning, and any other a notice."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+from fave_core.formats.labels import rate_in_label
+from fave_core.formats.quantities import SHARES, has_unit, possible_marks, quoted, rate_unit
+from fave_core.formats.report import Report
+from fave_core.formats.tables.columns import parse_heading
+from fave_core.formats.tables.placeholders import is_blank
+from fave_core.formats.tables.table import Table
+
+SAMPLE_CELLS = 200
+_DECISIVE = re.compile(
+    r"metric|weight|igp|ospf|isis|capac|bandw|speed|(?<!ope)(?<!gene)(?<!corpo)rate|demand|traffic|prob|fail|avail|mtbf"
+    r"|mttr|outage|downtime|uptime|reliab|^sla|sla$|latency|delay|srlg|risk|^duct|conduit|status|priorit|duplex"
+    r"|direct|protect|overload|notransit|^path|members|quantity|^qty"
+)
+# Numbers that only identify, date, price or draw a row.
+_HARMLESS = re.compile(
+    r"(id|no|nr|number|ref|key|index|code|year|date|time|port|vlan|asn|mtu|price|mrc|nrc|revenue|term|width|colou?r)$"
+    r"|^(lat|lon|[xyz]$|rsvp|percentreservable|length|dist)|(latitude|longitude)$"
+)
+_SHARE = re.compile(r"0?[.,]\d+|[\d.,]+ ?%|[\d.]+[eE]-\d+|0")
+
+
+def may_change_verdicts(heading: str) -> bool:
+    key, unit = parse_heading(heading)
+    return bool(_DECISIVE.search(key) or rate_unit(unit) or unit.lower() in SHARES) and "reservable" not in key
+
+
+def unused_columns(table: Table) -> dict[int, str]:
+    """The label of each column that has cells but no field."""
+    return {
+        column: label
+        for column, label in enumerate(table.labels())
+        if column not in table.columns.values()
+        and not _holds_further_members(table, column)
+        and any(column < len(cells) and cells[column].strip() for _, cells in table.rows)
+    }
+
+
+def report_unused_columns(table: Table, report: Report) -> None:
+    for column, label in unused_columns(table).items():
+        cells = (cells[column] for _, cells in table.rows if column < len(cells) and not is_blank(cells[column]))
+        sample = list(islice(cells, SAMPLE_CELLS))
+        if sample and (may_change_verdicts(table.headings[column]) or _holds_figures(table, column, sample)):
+            told = "columns that were not used may hold a metric, rate, probability or risk. Map any that does"
+            report.warn(f"{table.name}: {told}", quoted(label))
+        else:
+            report.notice(f"{table.name}: columns that were not used", quoted(label))
+
+
+def _holds_further_members(table: Table, column: int) -> bool:
+    first = table.columns.get("links")
+    return first is not None and column > first and table.headings[column] in ("", table.headings[first])
+
+
+def _holds_figures(table: Table, column: int, sample: Sequence[str]) -> bool:
+    heading = table.headings[column]
+    key = parse_heading(heading).key
+    if (heading and _HARMLESS.search(key)) or (table.grid.kind and key.endswith(("label", "linktype"))):
+        return False
+    if table.kind == "nodes":  # A node has no figure but its probability.
+        return all(_SHARE.fullmatch(cell.strip()) for cell in sample) and any(cell.strip() != "0" for cell in sample)
+    figures = [
+        cell for cell in sample if rate_in_label(cell) or (possible_marks(cell) and ("%" in cell or not has_unit(cell)))
+    ]
+    return 2 * len(figures) > len(sample)
