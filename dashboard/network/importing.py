@@ -18,6 +18,7 @@ from fave_core.formats.catalogue import search_catalogue
 from fave_core.formats.export import EXPORT_FORMATS, template_workbook
 from fave_core.formats.importer import preview_import
 from fave_core.formats.preview import ImportOptions, Preview
+from fave_core.model.directions import link_directions
 
 FORMATS = (
     "Tables of links, nodes, flows or risk groups (CSV, TSV, xlsx, xls, ods), a traffic matrix, a time series of "
@@ -112,7 +113,7 @@ def _result(preview: Preview, options: ImportOptions) -> None:
             notice(question.text, "warning")
     else:
         demand = wording.bandwidth(sum(flow.demand for flow in scenario.flows), scenario.unit)
-        capacities = sorted({link.capacity or float("inf") for link in scenario.links})
+        capacities = sorted({way.capacity or float("inf") for link in scenario.links for way in link_directions(link)})
         extremes = dict.fromkeys(wording.bandwidth(rate, scenario.unit) for rate in capacities[:1] + capacities[-1:])
         detail = f"Capacities: {' to '.join(extremes) or 'none'}. Demand: {demand}."
         answer(f"Ready: {contents(scenario)}.", detail, "unsure" if preview.warnings else "good")

@@ -124,3 +124,8 @@ def test_an_upgrade_does_not_undo_an_edit_of_the_links_sheet():
     book.save(buffer)
     upgrades = imported(buffer.getvalue()).scenario.proposals[0].upgrades
     assert upgrades == (replace(LINK, capacity=400, failure_probability=0.2),)
+
+
+def test_pairing_two_links_that_the_scenario_has_is_warned_of():
+    text = "Link,From,To,Capacity\nL,A,B,5\nM,B,A,5\n"
+    assert warned(imported(text, base=scenario_of(text, directions="one-way"), directions="paired"), "twice", "'M'")

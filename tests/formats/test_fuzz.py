@@ -47,7 +47,7 @@ def damaged(content, rng):
     if content.startswith(b"PK") and rng.random() < 0.8:
         archive, buffer = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
         victim = rng.choice(
-            [name for name in archive.namelist() if re.search(r"sheet\d.xml$|book.xml$|styles|csv", name)]
+            [name for name in archive.namelist() if re.search(r"sheet\d.xml$|book.xml$|styles|content|csv", name)]
         )
         with zipfile.ZipFile(buffer, "w") as copy:
             for name in archive.namelist():

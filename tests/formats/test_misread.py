@@ -208,3 +208,9 @@ def test_best_effort_is_a_target_of_0():
     assert parse_availability(" Best-Effort ") == 0
     flows = scenario_of(LINKS, "From,To,Demand\nMalmö,Århus,1\n", availability_target="best effort").flows
     assert flows[0].availability_target == 0
+
+
+def test_no_break_spaces_part_columns_and_whole_ids_may_have_a_point():
+    assert scenario_of("from to capacity\nA B 5\n".replace(" ", "\xa0")).links[0].capacity == 5
+    document = {"nodes": [{"id": 0.0}, {"id": 1.0}], "links": [{"source": 0, "target": 1}]}
+    assert columns(scenario_of(json.dumps(document)).links, "name") == ["0-1"]

@@ -162,6 +162,10 @@ class _Assembly:
             links += [draft for draft in drafts if id(draft) in kept]
         for draft in links:
             take_worse_direction(draft, report)
+            back = draft.values.get("reverse_name", "")
+            if back in self._existing["links"] and back != draft.values.get("name"):
+                told = "Links of the scenario that are now the way back of a duplex link count twice. Remove them"
+                report.warn(told, quoted(back))
         warn_of_repeats_across_tables(links, report)
         self._add_named("links", links, "link", "-")
         self._warn_of_misspellings(links)

@@ -24,6 +24,8 @@ def read_delimited(name: str, text: str) -> list[Grid]:
     if stated and stated[1] != '"':
         delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
     else:
+        if "\xa0" in text and not re.search(r"[\t;,|]", text):  # as pasted from a web page
+            text = text.replace("\xa0", " ")
         delimiter = find_delimiter(text)
         if delimiter == "\t" and _mixes_tabs_and_spaces(text):
             delimiter = " "

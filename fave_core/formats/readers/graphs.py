@@ -118,6 +118,8 @@ def node_names(file: str, graph: Graph, report: Report, *, labelled: bool) -> di
 def cell(value: object) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:  # The ids 1 and 1.0 are one node.
+        return str(int(value))
     if isinstance(value, list | set) and not any(isinstance(item, list | dict) for item in value):
         return ";".join(map(str, value))
     text = "..." if isinstance(value, list | dict) else str(value)
