@@ -75,28 +75,32 @@ def import_command(
     for file in map(Path, files or ()):
         is_input = output.suffix != ".json" and file.resolve() == output.resolve()
         require(not is_input, f"{output} is one of the files to read. Give the scenario another name.")
+    # The import checks these words itself, and suggests the right one.
+    choices: dict[str, Any] = {
+        "traffic": traffic,
+        "directions": directions,
+        "routing": routing,
+        "parallel_links": parallel_links,
+        "decimal": DECIMAL_MARKS.get(decimal or "", decimal),
+    }
     imported = import_scenario(
         *([catalogue_entry(catalogue)] if catalogue else []),
         *(files or ()),
         capacity=capacity,
         failure_probability=failure_probability,
         availability_target=availability_target,
-        traffic=traffic,
         flow_count=flow_count,
         peak_utilization=_peak_utilization(peak_utilization),
         rng_seed=rng_seed,
         percentile=percentile,
         unit=unit,
         tables=_table_choices(kind or [], column or []),
-        directions=directions,
         mirror_flows=mirror_flows,
         live_only=live_only,
         replace_flows=replace_flows,
-        routing=routing,
-        parallel_links=parallel_links,
-        decimal=DECIMAL_MARKS.get(decimal or "", decimal),
         encoding=encoding,
         name=name,
+        **choices,
     )
     scenario = imported.scenario
     save_scenario(scenario, output)

@@ -5,17 +5,27 @@ The options and results are in `preview`; the parsers of typed text are in `quan
 """
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from fave_core.errors import InputError, require
 from fave_core.formats.options import check_options
-from fave_core.formats.preview import Imported, ImportOptions, IncompleteImport, Kind, Preview
+from fave_core.formats.preview import (
+    DEFAULT_PEAK_UTILIZATION,
+    DEFAULT_PERCENTILE,
+    Directions,
+    Imported,
+    ImportOptions,
+    IncompleteImport,
+    Kind,
+    Preview,
+    TableChoice,
+)
 from fave_core.formats.report import Report
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names, read_file
 from fave_core.model.rows import Flow
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import ParallelLinks, Routing, Scenario
 
 Source = tuple[str, bytes] | Any
 
@@ -39,20 +49,111 @@ def import_scenario(
     *sources: Any,
     capacity: float | str | None = None,
     failure_probability: float | str | None = None,
-    traffic: Any = None,
+    availability_target: float | str | None = None,
+    traffic: Literal["gravity"] | None = None,
     flow_count: int | None = None,
-    **options: Any,
+    peak_utilization: float = DEFAULT_PEAK_UTILIZATION,
+    rng_seed: int = 1,
+    percentile: float = DEFAULT_PERCENTILE,
+    base: Scenario | None = None,
+    replace_flows: bool = False,
+    name: str | None = None,
+    unit: str | None = None,
+    tables: Mapping[str, TableChoice] | None = None,
+    directions: Directions | None = None,
+    mirror_flows: bool = False,
+    live_only: bool = False,
+    routing: Routing | None = None,
+    parallel_links: ParallelLinks | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
 ) -> Imported:
-    """Build a scenario from files of any known format, bundled examples, catalogue entries or a NetworkX graph.
+    """Build a scenario from spreadsheets, topology files or a NetworkX graph.
 
-    The keywords are the fields of `ImportOptions`. What the sources lack and no keyword supplies raises `InputError`.
+    Whatever could change a verdict is read, asked about in the error, or named in a warning.
 
+    Parameters
+    ----------
+    *sources : path, (name, bytes) or networkx.Graph
+        Read together, as one network. A bundled example's name or a catalogue entry will do too.
+    capacity : float or str, optional
+        For links that have none: in the scenario's unit, or as typed, such as "10G" or "unlimited".
+    failure_probability : float or str, optional
+        For links and risk groups that have none.
+    availability_target : float or str, default 0.999
+        For flows that have none. "best effort" is 0.
+    traffic : {"gravity"}, optional
+        Generate flows where the sources have none.
+    flow_count : int, optional
+        How many flows to generate; by default one for every connected pair.
+    peak_utilization : float, default 0.5
+        The busiest link's load under generated traffic.
+    rng_seed : int, default 1
+        The generator seed of generated traffic.
+    percentile : float, default 99
+        The percentile, from 0 to 100, to which a time series is reduced.
+    base : Scenario, optional
+        A scenario to add to. A row with the name of one of its rows updates that row.
+    replace_flows : bool, default False
+        Drop the flows of `base`, or of a scenario file, for those imported.
+    name : str, optional
+        The scenario's name.
+    unit : str, default "Mbit/s"
+        The unit of rates that state none, and of a new scenario.
+    tables : mapping of str to TableChoice, optional
+        Corrections to a table's kind, columns and unit, by the name of its file or sheet.
+    directions : {"duplex", "paired", "one-way"}, optional
+        What a row of links is. With "paired", two rows that mirror each other are one duplex link.
+    mirror_flows : bool, default False
+        Give each flow that has no return flow an equal one.
+    live_only : bool, default False
+        Leave out ceased flows, and links whose status is not known to be live.
+    routing : {"shortest-path", "ecmp", "max-flow"}, optional
+        Overrides what the sources state.
+    parallel_links : {"bundle", "separate"}, optional
+        Overrides what the sources state.
+    decimal : {".", ","}, optional
+        The decimal mark, where a number such as 2,500 could be read either way.
+    encoding : str, optional
+        The code page of text that is not Unicode, such as "cp1250".
+
+    Returns
+    -------
+    Imported
+        Its `scenario`, the `notices` of how it was read, and the `warnings` among them.
+
+    Raises
+    ------
+    InputError
+        If a source is faulty, or lacks something that no keyword supplies.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> import_scenario(nx.cycle_graph(4), capacity="10G", failure_probability=1e-3).scenario
     <Scenario '': 4 nodes, 4 links, 0 flows>
     """
     chosen = ImportOptions(
-        capacity=capacity, failure_probability=failure_probability, traffic=traffic, flow_count=flow_count, **options
+        capacity=capacity,
+        failure_probability=failure_probability,
+        availability_target=availability_target,
+        traffic=traffic,
+        flow_count=flow_count,
+        peak_utilization=peak_utilization,
+        rng_seed=rng_seed,
+        percentile=percentile,
+        base=base,
+        replace_flows=replace_flows,
+        name=name,
+        unit=unit,
+        tables=tables or {},
+        directions=directions,
+        mirror_flows=mirror_flows,
+        live_only=live_only,
+        routing=routing,
+        parallel_links=parallel_links,
+        decimal=decimal,
+        encoding=encoding,
     )
     named = [_named_content(source) if isinstance(source, str | os.PathLike) else source for source in sources]
     return _finished(_preview(named, chosen))
