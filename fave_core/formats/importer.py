@@ -31,12 +31,12 @@ Source = tuple[str, bytes] | Any
 
 
 def preview_import(sources: Iterable[Source], options: ImportOptions | None = None) -> Preview:
-    """Read files together, and say what was understood, what is lacking and, once nothing is, the scenario.
+    r"""Read files together, and say what was understood, what is lacking and, once nothing is, the scenario.
 
     A source is a pair of a file's name and its bytes, a `catalogue.CatalogueEntry`, or a NetworkX graph. Bad input
     raises nothing: it is listed under `problems`, beside the tables that could be read.
 
-    >>> files = [("links.csv", b"From,To,Speed\\nA,B,10G\\n")]
+    >>> files = [("links.csv", b"From,To,Speed\nA,B,10G\n")]
     >>> [question.option for question in preview_import(files).questions]
     ['failure_probability']
     >>> preview_import(files, ImportOptions(failure_probability="0.1%")).scenario.links[0].capacity
@@ -160,7 +160,7 @@ def import_scenario(
 
 
 def read_flows(name: str, content: bytes, scenario: Scenario) -> tuple[tuple[Flow, ...], tuple[str, ...]]:
-    """The flows in a table of prospects, in the scenario's unit, and the notices. Raises `InputError`.
+    """Read the flows in a table of prospects, in the scenario's unit, and the notices. Raises `InputError`.
 
     A row with the name and ends of an existing flow keeps that name, and takes from it what it leaves blank.
     """
@@ -169,7 +169,7 @@ def read_flows(name: str, content: bytes, scenario: Scenario) -> tuple[tuple[Flo
 
 
 def table_fields(kind: Kind | None) -> dict[str, str]:
-    """The fields that a column of such a table can be mapped to, each with a label for people."""
+    """List the fields that a column of such a table can be mapped to, each with a label for people."""
     from fave_core.formats.tables.columns import FIELDS
 
     return {name: field.label for name, field in FIELDS.get(kind, {}).items()}
