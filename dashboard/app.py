@@ -19,7 +19,10 @@ PAGES = [
 
 set_up_frame()
 page = st.navigation(
-    [st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:") for name, title, icon in PAGES]
+    [
+        st.Page(f"views/{name}/page.py", title=title, icon=f":material/{icon}:", url_path=name)
+        for name, title, icon in PAGES
+    ]
 )
 st.set_page_config(page_title=f"{page.title} · FAVE")
 with guard():

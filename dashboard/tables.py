@@ -7,12 +7,13 @@ import pandas as pd
 from dashboard.charts.methods import METHOD_NAMES
 from dashboard.charts.result_maps import score_text
 from dashboard.charts.style import VERDICTS
-from fave_core import Scenario, sentences, wording
+from fave_core import Scenario
 from fave_core.estimation.comparison import GAINS, FlowChange
 from fave_core.estimation.estimate import FlowEstimate
 from fave_core.estimation.study.all_flows import Study
 from fave_core.planning.proposals.comparison import ProposalResult
 from fave_core.planning.rankings.ranking import Ranking
+from fave_core.text import sentences, wording
 
 FEASIBILITY = {True: "✓ All met", False: "✕ Some missed", None: "? Too close to call"}
 DOWNTIME = "Down (min a year)"

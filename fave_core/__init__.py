@@ -8,6 +8,7 @@ from fave_core.estimation.estimate import Estimate, FlowEstimate, estimate
 from fave_core.estimation.seeds.listing import Seeds, seeds
 from fave_core.estimation.study.all_flows import Study, study
 from fave_core.formats.importer import import_scenario
+from fave_core.formats.preview import Imported
 from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.model.rows import Flow, Link, Node, Proposal, RiskGroup
 from fave_core.model.scaling import scaled
@@ -26,6 +27,7 @@ __all__ = [
     "Estimate",
     "Flow",
     "FlowEstimate",
+    "Imported",
     "InputError",
     "Link",
     "Node",

@@ -15,6 +15,8 @@ FORBIDDEN = {
     "fave_core/routing": [f"fave_core.{layer}" for layer in ("formats", "estimation", "planning", "cli")],
     "fave_core/formats": [f"fave_core.{layer}" for layer in ("estimation", "planning", "cli")],
     "fave_core/estimation": [f"fave_core.{layer}" for layer in ("formats", "planning", "cli")],
+    "fave_core/text": ["fave_core.formats", "fave_core.cli"],
+    "dashboard/ui": ["dashboard.views"],
     "fave_core/planning": ["fave_core.formats", "fave_core.cli"],
     **{f"dashboard/{part}": ["streamlit", "dashboard.ui"] for part in ("charts", "report", "state")},
 }

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
-from fave_core import sentences, wording
 from fave_core.estimation.estimate import Estimate, FlowEstimate
+from fave_core.text import sentences, wording
 
 # Flows better than this many nines past the strictest target are drawn at the edge.
 NINES_PAST_TARGET = 3

@@ -12,7 +12,8 @@ from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.map_geometry import Geometry, label_sides, lay_out, shortened
 from dashboard.charts.outlines import LAYERS, Points, outlines
-from fave_core import Link, Node, Scenario, sentences
+from fave_core import Link, Node, Scenario
+from fave_core.text import sentences
 
 Trace = dict[str, Any]
 LEGEND_PIXELS = 34

@@ -9,12 +9,12 @@ from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.availability import flow_hover
 from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
-from fave_core import sentences, wording
 from fave_core.planning.proposals.comparison import Frontier
 from fave_core.planning.sales.admission import Judgement
 from fave_core.planning.sales.growth import Growth
 from fave_core.planning.sales.headroom import Headroom
 from fave_core.runtime.arrays import Floats
+from fave_core.text import sentences, wording
 
 ANSWERS = {
     True: ("Can be sold", "achieved"),

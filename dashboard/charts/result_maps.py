@@ -8,13 +8,14 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.network_map import DOWN, MUTED, PROPOSED, LinkStyle, NodeMark, network_map
-from fave_core import Flow, Proposal, Scenario, sentences, wording
+from fave_core import Flow, Proposal, Scenario
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import UNREACHED
 from fave_core.planning.causes import SeedImpact
 from fave_core.planning.rankings.ranking import Ranking
 from fave_core.planning.sales.headroom import Headroom
 from fave_core.routing.simulation import Hop
+from fave_core.text import sentences, wording
 
 LOAD_LOOKS = (
     (1 + 1e-9, LinkStyle(style.RED, 6, legend="Over capacity", rank=1)),

@@ -15,7 +15,7 @@ from dashboard import escape, tables
 from dashboard.charts.availability import availability_ccdf
 from dashboard.charts.result_maps import proposal_map, ranking_map, verdict_map
 from dashboard.charts.style import TONES, Tone
-from fave_core import Scenario, estimate, plan, sentences, wording
+from fave_core import Scenario, estimate, plan
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.model.risks import elements
 from fave_core.planning.causes import FlowExplanation, explain_flow
@@ -23,6 +23,7 @@ from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import Comparison
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
+from fave_core.text import sentences, wording
 
 WIDTH = 700
 WORST_FLOWS, FLOWS_EXPLAINED, SEEDS_LISTED, TOP_LINKS = 15, 5, 3, 10

@@ -15,7 +15,8 @@ from dashboard import escape
 from dashboard.state.jobs import Job, Work
 from dashboard.ui.page import COMPILING, guard, notice
 from dashboard.ui.session import REGISTRY, current_tab
-from fave_core import Scenario, wording
+from fave_core import Scenario
+from fave_core.text import wording
 
 # A job that ends within this appears with the page, with no progress bar.
 QUICK_SECONDS = 0.35

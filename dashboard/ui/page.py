@@ -55,7 +55,7 @@ def stop_if_empty(scenario: Scenario, *, needs_flows: bool = True) -> None:
         answer("This scenario has no flows yet.", "Add or import flows, or generate synthetic traffic.")
     else:
         return
-    st.page_link("views/network.py", label="Go to the Network page", icon=":material/arrow_forward:")
+    st.page_link("views/network/page.py", label="Go to the Network page", icon=":material/arrow_forward:")
     st.stop()
 
 

@@ -9,8 +9,9 @@ from dashboard.state.library import Entry, is_saved
 from dashboard.state.workspace import UNTITLED, Workspace
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace
-from fave_core import Scenario, wording
+from fave_core import Scenario
 from fave_core.formats.scenario_file import scenario_to_json
+from fave_core.text import wording
 
 
 def sidebar() -> None:

@@ -1,1 +1,1 @@
-"""A script for each page."""
+"""A folder for each page. What several pages share is in `ui`, `charts`, `state` and `report`."""

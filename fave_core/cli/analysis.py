@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from fave_core import sentences, wording
 from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, progress_display, running, say
@@ -16,6 +15,7 @@ from fave_core.estimation.study.all_flows import STUDY_METHODS, STUDY_SAMPLES, s
 from fave_core.formats.outages import load_outages
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, start_run
+from fave_core.text import sentences, wording
 
 NOT_FEASIBLE = 1
 

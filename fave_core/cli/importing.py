@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from fave_core import wording
 from fave_core.cli.output import notify, print_table, say
 from fave_core.errors import InputError, require, suggestion
 from fave_core.formats.catalogue import catalogue_entry, search_catalogue
@@ -14,6 +13,7 @@ from fave_core.formats.importer import import_scenario
 from fave_core.formats.preview import DEFAULT_PEAK_UTILIZATION, DEFAULT_PERCENTILE, EVERY_TABLE, TableChoice
 from fave_core.formats.quantities import parse_number, parse_percentage
 from fave_core.formats.scenario_file import load_scenario, save_scenario, write_atomically
+from fave_core.text import wording
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from fave_core import sentences, wording
 from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
@@ -18,6 +17,7 @@ from fave_core.planning.proposals.comparison import ProposalResult, cheapest_pla
 from fave_core.planning.rankings.ranking import RANKINGS, rank
 from fave_core.planning.sales.sale import admit
 from fave_core.runtime.workers import DEFAULT_RNG_SEED
+from fave_core.text import sentences, wording
 
 FEASIBILITY = {True: "feasible", False: "infeasible", None: "undecided"}
 

@@ -106,13 +106,33 @@ class Preview:
     warnings: tuple[str, ...] = ()  # the first of the notices, which can change the verdicts
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Imported:
-    """A scenario, and a notice for each default, merge and skipped row on the way to it."""
+    """The result of `import_scenario`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        What was read.
+    notices : tuple of str
+        One for each default, merge and skipped row. The warnings come first.
+    warnings : tuple of str
+        Those of the notices that can change a verdict.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.import_scenario("five-node")
+    <Imported: 5 nodes, 10 links, 18 flows; 0 notices, 0 of them warnings>
+    """
 
     scenario: Scenario
     notices: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # the first of the notices, which can change the verdicts
+
+    def __repr__(self) -> str:
+        rows = ", ".join(f"{len(getattr(self.scenario, table)):,} {table}" for table in ("nodes", "links", "flows"))
+        return f"<Imported: {rows}; {len(self.notices)} notices, {len(self.warnings)} of them warnings>"
 
 
 class IncompleteImport(InputError):

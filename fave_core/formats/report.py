@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from fave_core.errors import InputError
 from fave_core.formats.preview import Question
 from fave_core.formats.quantities import quoted
-from fave_core.wording import listing
+from fave_core.text.wording import listing
 
 MOST_PROBLEMS = 30
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from fave_core.errors import InputError, suggestion
-from fave_core.model.consistency import MOST_FILE_BYTES
+from fave_core.model.consistency import MAX_FILE_BYTES
 from fave_core.model.document import scenario_from_document, scenario_to_document
 from fave_core.model.scenario import Scenario
 
@@ -114,11 +114,11 @@ def scenario_to_json(scenario: Scenario) -> str:
 def read_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = b"" if (large := path.stat().st_size > MOST_FILE_BYTES) else file.read(MOST_FILE_BYTES + 1)
+            content = b"" if (large := path.stat().st_size > MAX_FILE_BYTES) else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and its permissions.") from None
-    if large or len(content) > MOST_FILE_BYTES:
-        raise InputError(f"{path} is past the limit of {MOST_FILE_BYTES // 10**6} MB a file. Split or reduce it.")
+    if large or len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is past the limit of {MAX_FILE_BYTES // 10**6} MB a file. Split or reduce it.")
     return content
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from fave_core.errors import InputError
 from fave_core.formats.report import Report, names
-from fave_core.wording import listing
+from fave_core.text.wording import listing
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,7 +9,7 @@ from typing import Any
 from fave_core.errors import Problem, suggestion
 
 ROW_LIMITS = {"nodes": 2_000, "links": 20_000, "flows": 500_000}
-MOST_FILE_BYTES = 200 * 1000 * 1000
+MAX_FILE_BYTES = 200 * 1000 * 1000
 # Beyond this a short link adds nothing to a long path in floating point, and routes could loop.
 MAX_METRIC_RATIO = 1e12
 # Each "Did you mean" compares a name with all the others.

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import Locator
 
-from dashboard.network.columns import COLUMNS
+from dashboard.views.network.columns import COLUMNS
 from tests.browser.harness import Visitor
 
 HEADER_PIXELS, ROW_PIXELS = 35, 30

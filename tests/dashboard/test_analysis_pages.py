@@ -55,7 +55,7 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
             and not os.environ.get("FAVE_SLOW_TESTS")
         ):
             continue  # They take minutes on 225 nodes.
-        app.switch_page(f"views/{page}.py")
+        app.switch_page(f"views/{page}/page.py")
         for tab in tabs:
             app.session_state[f"{page}-tab"] = tab
             settled(app)

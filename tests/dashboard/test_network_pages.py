@@ -18,7 +18,7 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
     # Starting on an empty scenario keeps the first page from running its analysis.
     library = Library(tmp_path)
     app.query_params["scenario"] = library.create(Scenario()).key
-    app.run().switch_page("views/network.py").run()
+    app.run().switch_page("views/network/page.py").run()
     app.session_state["_tab"].workspace.apply(scenario, "Load")
 
     def shows(key, value):
@@ -28,7 +28,7 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
 
     for table in ("nodes", "links", "flows", "risk_groups"):
         shows("network-table", table)
-    app.switch_page("views/what_if.py").run()
+    app.switch_page("views/what_if/page.py").run()
     if scenario.flows:
         app.multiselect("down").set_value([f"link:{scenario.links[0].name}"])
     for table in ("Affected flows", "Link loads", "Worst load on each link"):

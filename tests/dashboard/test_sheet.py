@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.network.drawing import edit_for
-from dashboard.network.sheet import Sheet
+from dashboard.views.network.drawing import edit_for
+from dashboard.views.network.sheet import Sheet
 from fave_core import Scenario, load_scenario
 from fave_core.model import edits
 

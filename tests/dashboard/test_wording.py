@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 
 from dashboard import escape
-from fave_core import sentences, wording
 from fave_core.estimation.estimate import FlowEstimate
+from fave_core.text import sentences, wording
 
 
 @pytest.mark.parametrize(

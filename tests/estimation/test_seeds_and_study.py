@@ -7,7 +7,7 @@ import fave_core as fave
 from fave_core.estimation.samplers import distributions as samplers
 from fave_core.estimation.study.single_flow import study_flow
 from fave_core.planning.causes import explain_flow
-from fave_core.sentences import seed_impact
+from fave_core.text.sentences.estimates import seed_impact
 from tests.support import plain
 from tests.support.networks import network, random_network, reference, reference_scenario, truths, with_bystanders
 

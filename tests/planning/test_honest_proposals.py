@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 
 import fave_core as fave
-from dashboard.analysis.terms import is_abilene_example
-from fave_core import sentences
+from dashboard.ui.terms import is_abilene_example
 from fave_core.model import edits
 from fave_core.model.document import scenario_from_document, scenario_to_document
 from fave_core.planning.proposals.building import Terms, apply_proposal
 from fave_core.planning.proposals.editing import ProposalEditor, adopt
+from fave_core.text import sentences
 from tests.support.commands import fave_command
 from tests.support.networks import network
 

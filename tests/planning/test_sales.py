@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 import fave_core as fave
-from fave_core import sentences
 from fave_core.planning.sales.growth import project_growth
 from fave_core.planning.sales.sale import demand_curve, headroom_from, prospect
+from fave_core.text import sentences
 from tests.support.networks import network, reference, with_bystanders
 
 ABILENE = fave.load_scenario("abilene")

@@ -35,7 +35,8 @@ SIGNATURES = {
     "RiskGroup": "* name failure_probability links",
     "Proposal": "* name new_nodes new_links upgrades",
 }
-RESULT_TYPES = "Admission Comparison Estimate FlowEstimate Progress ProposalResult Ranking Seeds Simulation Study"
+RESULT_TYPES = "Admission Comparison Estimate FlowEstimate Imported Progress ProposalResult"
+RESULT_TYPES += " Ranking Seeds Simulation Study"
 SCALES = "--demand-scale --failure-scale"
 SAMPLING = f"{SCALES} --rng-seed --workers --scheduler"
 TERMS = "--links --capacity --failure-probability --budget --fixed-cost --cost-per-km --new-adjacencies"

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fave_core import wording
 from fave_core.formats.gravity import with_gravity_traffic
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
@@ -13,6 +12,7 @@ from fave_core.formats.tables.table import Table
 from fave_core.formats.text import Namer
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
+from fave_core.text import wording
 
 # A demand this many times below the smallest capacity suggests that one of them is in another unit.
 SUSPICIOUS_RATIO = 1000

@@ -7,7 +7,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fave_core import wording
 from fave_core.errors import InputError, errors_about, require
 from fave_core.formats.assembly.directions import settle_directions, warn_of_repeats_across_tables
 from fave_core.formats.assembly.finishing import finish
@@ -35,6 +34,7 @@ from fave_core.formats.tables.unused import unused_columns
 from fave_core.formats.text import clean_name
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
+from fave_core.text import wording
 
 TRAFFIC_KINDS = ("flows", "matrix", "series")
 

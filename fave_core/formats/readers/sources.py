@@ -35,7 +35,7 @@ from fave_core.formats.readers.workbooks.xls import read_xls
 from fave_core.formats.readers.workbooks.xlsx import read_xlsx
 from fave_core.formats.report import Report
 from fave_core.formats.text import Namer, decode
-from fave_core.model.consistency import MOST_FILE_BYTES
+from fave_core.model.consistency import MAX_FILE_BYTES
 from fave_core.model.document import FORMAT, scenario_from_document
 from fave_core.model.scenario import Scenario
 
@@ -79,7 +79,7 @@ def _unpacked(
     try:
         if content.startswith(b"\x1f\x8b") and not nested:
             yield from _unpacked(
-                name, gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_FILE_BYTES + 1), report, True
+                name, gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_FILE_BYTES + 1), report, True
             )
         elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from _archive(name, content, report, nested)
@@ -123,8 +123,8 @@ def _archive(name: str, content: bytes, report: Report, nested: bool) -> Iterato
 
 
 def _require_small(name: str, size: int) -> None:
-    limit = f"{MOST_FILE_BYTES // 10**6} MB"
-    require(size <= MOST_FILE_BYTES, f"{name} is past the limit of {limit} a file, once unpacked. Split or reduce it.")
+    limit = f"{MAX_FILE_BYTES // 10**6} MB"
+    require(size <= MAX_FILE_BYTES, f"{name} is past the limit of {limit} a file, once unpacked. Split or reduce it.")
 
 
 def _read_text(name: str, text: str, report: Report) -> Iterable[Opened]:

@@ -6,7 +6,7 @@ from fave_core.formats.grid import Line
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
-from fave_core.wording import listing
+from fave_core.text.wording import listing
 
 MAX_STATUSES_NAMED = 50
 _LIVE = re.compile(

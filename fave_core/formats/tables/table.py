@@ -15,7 +15,7 @@ from fave_core.formats.tables.layout import Layout, find_layout, hinted_kind
 from fave_core.formats.tables.merged_cells import with_joined_headings, with_merged_values
 from fave_core.formats.text import Namer, clean_name
 from fave_core.model.consistency import ROW_LIMITS
-from fave_core.wording import listing
+from fave_core.text.wording import listing
 
 HEAD_ROWS = 80
 PREVIEW_ROWS = 8

@@ -1,0 +1,1 @@
+"""The Methods page: `page.py` is its script, and the rest are its parts."""

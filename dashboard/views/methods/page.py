@@ -1,0 +1,61 @@
+"""How good is the estimate?"""
+
+import streamlit as st
+
+from dashboard import tables
+from dashboard.charts.methods import METHOD_NAMES
+from dashboard.ui.forms import Form, background, caption, row, subheading
+from dashboard.ui.job_panel import job_panel
+from dashboard.ui.page import answer, header, notice, stop_if_empty
+from dashboard.ui.session import current_scenario
+from dashboard.ui.tables import csv_button
+from dashboard.views.methods.study import GLOSSARY, cdfs, one_flow, study_answer
+from fave_core import study
+from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, WEIGHTINGS
+from fave_core.estimation.study.all_flows import STUDY_SAMPLES
+from fave_core.text import wording
+
+header("Methods", "How good is the estimate?")
+scenario = current_scenario()
+stop_if_empty(scenario)
+
+top = st.container()
+form = Form("study", samples=STUDY_SAMPLES, most_flows=200, defensive=DEFAULT_DEFENSIVE, weights=WEIGHTINGS[0])
+with form.fields(), row():
+    form.number("samples", "Samples for each method", min_value=100, max_value=10_000_000, step=5000)
+    form.number("most_flows", "Flows, at most", min_value=1, step=50, help="Spread evenly over the list. All compete.")
+    form.number("defensive", "Defensive share", min_value=0.0, max_value=1.0, step=0.05, help="0 is the paper's own.")
+    form.choice("weights", "Mixture weights", WEIGHTINGS, format_func=str.capitalize, help="Equal is the paper's own.")
+    form.submit("Run the study")
+
+chosen = dict(form.values)
+count = min(chosen.pop("most_flows"), len(scenario.flows))
+names = [scenario.flows[k * len(scenario.flows) // count].name for k in range(count)]
+with top:
+    work = background(study, scenario, flows=names, **chosen)
+    options = tuple(form.values.items())
+    outcome = job_panel("study", work, scenario, options=options, auto=True, start=form.submitted, draw_partial=cdfs)
+    if outcome:
+        answer(*study_answer(outcome.value))
+        for method, reason in outcome.value.refused.items():
+            notice(f"{METHOD_NAMES[method]} is left out. {reason}")
+
+overall, single, words = st.tabs(["All flows", "One flow", "What the words mean"], key="methods-tab", on_change="rerun")
+if overall.open and outcome:
+    with overall:
+        result = outcome.value
+        cdfs(result)
+        subheading("What 80% of the flows reach")
+        st.dataframe(tables.study_summary(result), hide_index=True)
+        studied, compared = len({each.flow for each in result.rows}), len(result.comparable("mc"))
+        caption(
+            f"{studied:,} of {wording.count(len(outcome.scenario.flows), 'flow')} studied.",
+            f"{studied - compared:,} of them fail too rarely, or never, to be compared." * (compared < studied),
+            "A flow that a method never saw fail has no CV, and counts as that method's worst.",
+        )
+        csv_button(result.to_frame, scenario.name, "methods")
+elif single.open:
+    with single:
+        one_flow(scenario, chosen["samples"], outcome.value if outcome else None)
+elif words.open:
+    words.markdown(GLOSSARY)

@@ -1,0 +1,123 @@
+"""The columns of the editable tables: a row as text, and text as a row."""
+
+from collections.abc import Container
+from dataclasses import fields
+from typing import Any
+
+from pydantic import ValidationError
+
+from dashboard.views.network.typed import read
+from fave_core import InputError, ScenarioError
+from fave_core.errors import Problem
+from fave_core.model.edits import unused_name
+from fave_core.model.rows import ROW_TYPES, field_help
+from fave_core.text import wording
+
+Cells = dict[str, Any]
+
+COLUMNS = {
+    table: tuple(name for name in field_help(ROW_TYPES[table]) if name not in ("x", "y"))
+    for table in ("nodes", "links", "flows", "risk_groups")
+}
+NAMES = ("name", "source", "target")
+HEADINGS = {
+    "source": "From",
+    "target": "To",
+    "availability_target": "Target",
+    "failure_probability": "Failure prob.",
+    "latency_ms": "Latency (ms)",
+    "max_latency_ms": "Max latency (ms)",
+    "length_km": "Length (km)",
+    "reverse_capacity": "Reverse capacity",
+    "reverse_metric": "Reverse metric",
+}
+EXAMPLES = {
+    "capacity": "Such as 10000, 100G or unlimited.",
+    "reverse_capacity": "Such as 1000 or 10G.",
+    "demand": "Such as 250 or 10G.",
+    "failure_probability": "Such as 0.001, 3e-7 or 0.1%.",
+    "availability_target": "Such as 99.99% or 0.9999.",
+}
+JOINERS = {"links": "–", "flows": " to "}
+
+
+def heading(column: str, unit: str = "") -> str:
+    label = HEADINGS.get(column, column.capitalize())
+    return f"{label} ({unit})" if unit and column in ("capacity", "reverse_capacity", "demand") else label
+
+
+def help_for(table: str, column: str) -> str:
+    return f"{field_help(ROW_TYPES[table])[column]} {EXAMPLES.get(column, '')}".strip()
+
+
+def default_text(table: str, column: str) -> Any:
+    """What a new row starts with in this column, or None where the model has no default."""
+    default = _defaults(table).get(column)
+    return None if default is None else _text(column, default)
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or cell == [] or (isinstance(cell, str) and not cell.strip())
+
+
+def cells_of(table: str, row: Any) -> Cells:
+    return {column: _text(column, getattr(row, column)) for column in COLUMNS[table]}
+
+
+def row_from(table: str, cells: Cells, old: Any, settled: Cells, unit: str, taken: Container[str]) -> Any:
+    """Read a line. A cell that still shows its `settled` text keeps its exact value from the `old` row.
+
+    Raises `ScenarioError`, in which a problem without a message is a cell that has yet to be filled in.
+    """
+    values = {field.name: getattr(old, field.name) for field in fields(old)} if old else {}
+    problems, defaults = [], _defaults(table)
+    for column in COLUMNS[table]:
+        cell = cells.get(column)
+        if old and cell == settled.get(column) and not is_blank(cell):
+            continue
+        if column == "links":
+            values[column] = tuple(dict.fromkeys(cell or ()))
+        elif not is_blank(cell):
+            try:
+                values[column] = _value(column, cell, unit)
+            except InputError as error:
+                problems.append(Problem(str(error), field=column))
+        elif column in defaults:
+            values[column] = defaults[column]
+        elif column != "name" or table not in JOINERS:
+            problems.append(Problem("", field=column))
+    if problems:
+        raise ScenarioError(problems)
+    if "name" not in values:
+        values["name"] = unused_name(values["source"] + JOINERS[table] + values["target"], taken)
+    try:
+        return ROW_TYPES[table](**values)
+    except ValidationError as error:
+        faults = {str(detail["loc"][0]): detail["msg"] for detail in error.errors()}
+        raise ScenarioError(
+            Problem(f"{cells.get(column)!r} is not allowed. {fault}. {EXAMPLES.get(column, '')}", field=column)
+            for column, fault in faults.items()
+        ) from None
+
+
+def _defaults(table: str) -> dict[str, Any]:
+    declared = ROW_TYPES[table].__pydantic_fields__  # type: ignore[attr-defined]
+    return {name: field.default for name, field in declared.items() if not field.is_required()}
+
+
+def _text(column: str, value: Any) -> Any:
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, tuple):
+        return list(value)
+    if value is None:
+        return "unlimited" if column == "capacity" else None
+    if column == "availability_target":
+        return wording.target(value)
+    return f"{value:.{6 if column == 'failure_probability' and value < 0.5 else 12}g}".replace("e-0", "e-")
+
+
+def _value(column: str, cell: Any, unit: str) -> Any:
+    if column == "duplex":
+        return bool(cell)
+    return cell.strip() if column in NAMES else read(column, cell, unit)

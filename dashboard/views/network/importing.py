@@ -1,0 +1,140 @@
+"""Bringing a network in, from files or from the catalogue. Nothing changes until the preview is accepted."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard import escape
+from dashboard.charts.network_map import network_map
+from dashboard.ui.figures import show_figure
+from dashboard.ui.page import answer, notice
+from dashboard.ui.session import current_workspace
+from dashboard.views.network.import_options import FURTHER, ask_options, correct_table
+from dashboard.views.network.summary import contents
+from fave_core import Scenario
+from fave_core.formats.catalogue import search_catalogue
+from fave_core.formats.export import EXPORT_FORMATS, template_workbook
+from fave_core.formats.importer import preview_import
+from fave_core.formats.preview import ImportOptions, Preview
+from fave_core.model.directions import link_directions
+from fave_core.text import wording
+
+FORMATS = (
+    "Tables of links, nodes, flows or risk groups (CSV, TSV, xlsx, xls, ods), a traffic matrix, a time series of "
+    "rates, GML, GraphML, SNDlib, REPETITA, pyNTM, NetworkX JSON or a scenario file. Drop several to read them "
+    "together."
+)
+NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
+MOST_NOTICES_IN_VIEW = 14
+# Part of the task switch's key, so that a finished import returns the page to the editor.
+IMPORTS_DONE = "imports-done"
+
+
+def import_files() -> None:
+    questions, result = st.columns(2, gap="medium")
+    with questions:
+        files = st.file_uploader("Files", accept_multiple_files=True, label_visibility="collapsed")
+        if not files:
+            st.caption(FORMATS)
+            st.download_button(
+                "Template workbook",
+                template_workbook,
+                "fave-template.xlsx",
+                EXPORT_FORMATS["xlsx"].media_type,
+                icon=":material/download:",
+                on_click="ignore",
+            )
+            return
+        into = st.segmented_control("Import as", [NEW, ADD, REPLACE_FLOWS], default=NEW, required=True)
+    sources = [(file.name, file.getvalue()) for file in files]
+    # Answers stay when a further file is added, and go with the first one.
+    _import(sources, f"import-{files[0].file_id}", [file.file_id for file in files], into, questions, result)
+
+
+def catalogue() -> None:
+    questions, result = st.columns(2, gap="medium")
+    with questions:
+        search = st.text_input(
+            "Search the catalogue", placeholder="A network, collection or city", icon=":material/search:"
+        )
+        with st.spinner("Reading the catalogue…"):
+            found = {entry.key: entry for entry in search_catalogue(search)}
+        if not found:
+            notice(f"No topology has “{search}” in its name, collection or places. Try another word.")
+            return
+        labels = {
+            key: f"{e.name} · {e.collection} · {e.node_count} nodes, {e.link_count} links" for key, e in found.items()
+        }
+        key = st.selectbox(
+            wording.count(len(found), "topology", "topologies"), list(found), format_func=labels.__getitem__
+        )
+    _import([found[key]], "catalogue", key, NEW, questions, result)
+
+
+def _import(sources: Sequence[Any], key: str, identity: object, into: str, questions: Any, result: Any) -> None:
+    from_files = key != "catalogue"
+    state = st.session_state.get("import-state")
+    if state is None or state["key"] != key:
+        state = st.session_state["import-state"] = {"key": key, "tables": {}, "asked": set(), "inputs": None}
+    with questions:
+        options = ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER), from_files=from_files)
+    base = None if into == NEW else current_workspace().scenario
+    options = replace(options, tables=dict(state["tables"]), base=base, replace_flows=into == REPLACE_FLOWS)
+    if state["inputs"] != (identity, options):
+        with result, st.spinner("Reading…", show_time=True):
+            state.update(preview=preview_import(sources, options), inputs=(identity, options))
+    preview: Preview = state["preview"]
+    if newly_asked := {question.option for question in preview.questions} - state["asked"]:
+        state["asked"] |= newly_asked
+        st.rerun()  # So that the fields which answer them are in view.
+
+    with result, st.container():
+        _result(preview, options)
+    if preview.scenario is not None:
+        with questions:
+            show_figure(network_map(preview.scenario, width=500, height=260), "import-map")
+    if from_files and preview.tables:
+        st.subheader("How the files were read")
+        doubted = {question.table for question in preview.questions if question.option in ("kind", "columns")}
+        for table in preview.tables:
+            correct_table(key, table, state["tables"], expanded=table.name in doubted or table.name in state["tables"])
+
+
+def _result(preview: Preview, options: ImportOptions) -> None:
+    scenario = preview.scenario
+    if scenario is None:
+        if preview.problems:
+            answer(f"{wording.count(len(preview.problems), 'problem')} to mend first.", tone="bad")
+            notice("\n".join(preview.problems), "error")
+        else:
+            answer(f"{wording.count(len(preview.questions), 'question')} to answer first.", tone="unsure")
+        for question in preview.questions:
+            notice(question.text, "warning")
+    else:
+        demand = wording.bandwidth(sum(flow.demand for flow in scenario.flows), scenario.unit)
+        capacities = sorted({way.capacity or float("inf") for link in scenario.links for way in link_directions(link)})
+        extremes = dict.fromkeys(wording.bandwidth(rate, scenario.unit) for rate in capacities[:1] + capacities[-1:])
+        detail = f"Capacities: {' to '.join(extremes) or 'none'}. Demand: {demand}."
+        answer(f"Ready: {contents(scenario)}.", detail, "unsure" if preview.warnings else "good")
+        if preview.warnings:
+            notice("\n".join(["Check these first:", *(f"• {text}" for text in preview.warnings)]), "warning")
+        label = "Open as a new scenario" if options.base is None else "Apply to this scenario"
+        # Not a callback, which would miss an answer that was typed just before the click.
+        if st.button(label, type="primary", icon=":material/check:"):
+            _accept(scenario, options)
+    if notices := preview.notices[0 if scenario is None else len(preview.warnings) :]:
+        with st.container(height=420 if len(notices) > MOST_NOTICES_IN_VIEW else "content"):
+            st.caption("\n".join(f"- {escape.markdown(text)}" for text in notices))
+
+
+def _accept(scenario: Scenario, options: ImportOptions) -> None:
+    workspace = current_workspace()
+    if options.base is None:
+        workspace.create(scenario)
+    else:
+        workspace.apply(scenario, "Import")
+    st.session_state[IMPORTS_DONE] = st.session_state.get(IMPORTS_DONE, 0) + 1
+    del st.session_state["import-state"]
+    st.rerun()

@@ -1,0 +1,57 @@
+"""What a scenario has, in a sentence, with anything that would surprise in its answers."""
+
+import networkx as nx
+
+from dashboard.charts.style import Tone
+from fave_core import Scenario
+from fave_core.model.risks import elements
+from fave_core.text import wording
+
+ROUTING = {"shortest-path": "Shortest path", "ecmp": "ECMP", "max-flow": "Maximum flow"}
+
+
+def contents(scenario: Scenario) -> str:
+    """'12 nodes, 30 links and 132 flows'."""
+    tables = {"node": scenario.nodes, "link": scenario.links, "flow": scenario.flows}
+    groups = {"risk group": scenario.risk_groups} if scenario.risk_groups else {}
+    return wording.listing([wording.count(len(rows), noun) for noun, rows in (tables | groups).items()])
+
+
+def summary(scenario: Scenario) -> tuple[str, str, Tone]:
+    """The headline, its detail and its tone."""
+    if not scenario.nodes:
+        return (
+            "This scenario is empty.",
+            "Click in the drawing to add nodes, paste into the tables, or import.",
+            "neutral",
+        )
+    headline = contents(scenario)
+    if scenario.flows:
+        demand = wording.bandwidth(sum(flow.demand for flow in scenario.flows), scenario.unit)
+        headline += f", with {demand} of {'synthetic ' * scenario.synthetic_traffic}demand"
+    doubts = _doubts(scenario)
+    detail = " ".join([f"Routing: {ROUTING[scenario.routing]}.", *(doubts or [_risks(scenario)])])
+    return f"{headline}.", detail, "unsure" if doubts else "neutral"
+
+
+def _risks(scenario: Scenario) -> str:
+    probabilities = [link.failure_probability for link in scenario.links]
+    least, most = wording.downtime(min(probabilities)), wording.downtime(max(probabilities))
+    return f"Each link is down {least if least == most else f'{least} to {most}'} a year on its own account."
+
+
+def _doubts(scenario: Scenario) -> list[str]:
+    if not scenario.links:
+        return ["There are no links yet: choose Draw link, or fill in the Links table."]
+    graph = nx.empty_graph(node.name for node in scenario.nodes)
+    graph.add_edges_from((link.source, link.target) for link in scenario.links)
+    doubts = []
+    if (parts := nx.number_connected_components(graph)) > 1:
+        doubts.append(f"The network is in {parts:,} unconnected parts.")
+    if not scenario.flows:
+        doubts.append("There are no flows yet: fill in the Flows table, import some, or generate traffic.")
+    if likely := [element.name for element in elements(scenario) if 0.5 < element.probability < 1]:
+        doubts.append(f"Down most of the time: {wording.listing(likely, 3)}. Was an availability typed there?")
+    if not any(element.probability for element in elements(scenario)):
+        doubts.append("Nothing can fail: every failure probability is 0.")
+    return doubts

@@ -1,0 +1,1 @@
+"""The Proposals page: `page.py` is its script, and the rest are its parts."""

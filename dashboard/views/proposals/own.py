@@ -1,0 +1,93 @@
+"""The form for proposals of the user's own."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard import escape
+from dashboard.ui.forms import Form, caption, row
+from dashboard.ui.page import guard
+from dashboard.ui.session import apply_edit, current_workspace
+from dashboard.ui.terms import SAME_DUCTS_HELP
+from fave_core import Link, Proposal, Scenario
+from fave_core.formats.quantities import parse_bandwidth, parse_probability
+from fave_core.model.upgrades import changed_fields
+from fave_core.planning.proposals.editing import ProposalEditor, without_proposal
+from fave_core.text import sentences
+
+PARALLEL, ADJACENCY, NODE, UPGRADE = KINDS = ("Parallel link", "New adjacency", "New node", "Upgrade a link")
+
+
+def own_proposals(scenario: Scenario) -> None:
+    caption("A proposal can hold several changes: add them under the same name. It is kept with the scenario.")
+    kind = st.segmented_control("Change", KINDS, default=PARALLEL, required=True, label_visibility="collapsed")
+    nodes, links = [node.name for node in scenario.nodes], [link.name for link in scenario.links]
+    ends = {"source": nodes[0], "target": nodes[-1]}
+    form = Form(
+        "own", name="My proposal", link=links[0], node="", capacity="", probability="", same_ducts=False, **ends
+    )
+    with form.fields(), row():
+        form.text("name", "Proposal")
+        if kind in (PARALLEL, UPGRADE):
+            form.choice("link", "Link", links, width=240)
+        else:
+            if kind == NODE:
+                form.text("node", "New node")
+            form.choice("source", "Joined to" if kind == NODE else "From", nodes)
+            form.choice("target", "And to" if kind == NODE else "To", nodes)
+        usual = "as the link" if kind in (PARALLEL, UPGRADE) else "the usual"
+        form.text("capacity", "Capacity", placeholder=usual, width=120)
+        form.text("probability", "Probability", placeholder=usual, width=120)
+        if kind == PARALLEL and scenario.risk_groups:
+            form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)
+        form.submit("Add")
+    if form.submitted:
+        with guard():
+            current_workspace().apply(_with_change(scenario, form, kind), f"Change proposal {form.values['name']}")
+            st.rerun()
+    for number, proposal in enumerate(scenario.proposals):
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(
+                f"**{escape.markdown(proposal.name)}**: {escape.markdown(_describe(proposal, scenario.unit))}",
+                width="stretch",
+            )
+            removal = (f"Delete proposal {proposal.name}", partial(without_proposal, name=proposal.name))
+            st.button(
+                "Delete", key=f"delete-proposal-{number}", icon=":material/delete:", on_click=apply_edit, args=removal
+            )
+
+
+def _with_change(scenario: Scenario, form: Form, kind: str | None) -> Scenario:
+    capacity = form.parsed("capacity", "Capacity", lambda text: parse_bandwidth(text, scenario.unit))
+    values = form.values
+    probability = form.parsed("probability", "Probability", parse_probability)
+    draft = ProposalEditor(scenario, values["name"], capacity, probability, same_ducts=values["same_ducts"])
+    if kind == PARALLEL:
+        return draft.add_parallel_link(values["link"])
+    if kind == ADJACENCY:
+        return draft.add_adjacency(values["source"], values["target"])
+    if kind == NODE:
+        return draft.add_node(values["node"], [values["source"], values["target"]])
+    return draft.upgrade_link(values["link"])
+
+
+def _describe(proposal: Proposal, unit: str) -> str:
+    parts = [f"new node {node.name}" for node in proposal.new_nodes]
+    neighbours, originals = dict(proposal.same_ducts), {link.name: link for link in proposal.upgraded_from}
+    for link in proposal.new_links:
+        route = f"in the ducts of {neighbours[link.name]}" if link.name in neighbours else "on a route of its own"
+        parts.append(f"new link {link.name} ({'; '.join(_figures(link, unit).values())}) {route}")
+    for link in proposal.upgrades:
+        changed = changed_fields(link, originals[link.name]) if link.name in originals else ["capacity"]
+        figures = _figures(link, unit)
+        shown = (figures.get(field.removeprefix("reverse_"), f"another {field.replace('_', ' ')}") for field in changed)
+        parts.append(f"upgrade of {link.name} to {', '.join(dict.fromkeys(shown)) or 'what it already is'}")
+    return "; ".join(parts) or "no change"
+
+
+def _figures(link: Link, unit: str) -> dict[str, str]:
+    return {
+        "capacity": sentences.link_capacity(link, unit),
+        "failure_probability": f"probability {link.failure_probability:g}",
+        "metric": f"metric {sentences.link_metric(link)}",
+    }

@@ -1,0 +1,57 @@
+"""Each analysis's answer, as plain text."""
+
+from fave_core.text.sentences.estimates import (
+    availability,
+    caveats,
+    downtime,
+    flow_standing,
+    overrun,
+    provenance,
+    seed_impact,
+    verdict,
+    worst_first,
+)
+from fave_core.text.sentences.links import link_capacity, link_metric, link_title
+from fave_core.text.sentences.proposals import (
+    additions,
+    best_proposal,
+    frontier_answer,
+    new_links,
+    proposal_answer,
+    proposal_warnings,
+    spend,
+    targets_met,
+)
+from fave_core.text.sentences.rankings import RANKING_NAMES, ranking_answer, ranking_note
+from fave_core.text.sentences.sales import admission_answer, headroom, headroom_figure, obstacle, worsening
+
+__all__ = [
+    "RANKING_NAMES",
+    "additions",
+    "admission_answer",
+    "availability",
+    "best_proposal",
+    "caveats",
+    "downtime",
+    "flow_standing",
+    "frontier_answer",
+    "headroom",
+    "headroom_figure",
+    "link_capacity",
+    "link_metric",
+    "link_title",
+    "new_links",
+    "obstacle",
+    "overrun",
+    "proposal_answer",
+    "proposal_warnings",
+    "provenance",
+    "ranking_answer",
+    "ranking_note",
+    "seed_impact",
+    "spend",
+    "targets_met",
+    "verdict",
+    "worsening",
+    "worst_first",
+]

@@ -1,0 +1,43 @@
+"""Link rankings in words."""
+
+from fave_core.planning.rankings.ranking import Ranking
+from fave_core.text import wording
+from fave_core.text.sentences.estimates import CLOSE
+
+RANKING_NAMES = {"utilization": "Utilization", "max-flow": "Max-flow", "seed": "SEED"}
+
+
+def ranking_note(ranking: Ranking) -> str:
+    if ranking.by != "seed":
+        return ""
+    note = "No target is missed, so the SEED scores count all flows." if ranking.over_all_flows else ""
+    if ranking.undecided_flows and not ranking.over_all_flows:
+        note = f"SEED scores leave out what is {CLOSE}: {wording.count(ranking.undecided_flows, 'flow')}."
+    return note
+
+
+def ranking_answer(rankings: dict[str, Ranking]) -> tuple[str, str]:
+    """What the SEED ranking finds, and where and why the others differ."""
+    top = {by: ranking.links[0] for by, ranking in rankings.items()}
+    weakest, busiest, widest = top["seed"], top["utilization"], top["max-flow"]
+    if weakest.high == 0:
+        return "No single link stands out: no flow fails when one is down.", ranking_note(rankings["seed"])
+    counted = "flows" if rankings["seed"].over_all_flows else "of the flows that miss their target"
+    failing = wording.number(weakest.score, 2)
+    headline = f"{weakest.name} is the weakest link: while it is down, on average {failing} {counted} fail."
+    load = next(link.score for link in rankings["utilization"].links if link.name == weakest.name)
+    if busiest.score <= load * (1 + 1e-9):
+        detail = f"Utilization agrees: at {wording.percent(load)}, no link is busier."
+    else:
+        detail = (
+            f"Utilization points to {busiest.name} ({wording.percent(busiest.score)} full, against "
+            f"{wording.percent(load)} for this one), because it looks at a day with no failure."
+        )
+    cut = next(link.score for link in rankings["max-flow"].links if link.name == weakest.name)
+    if widest.score == 0:
+        detail += " Max-flow finds no link that alone limits any flow."
+    elif cut == widest.score:
+        detail += " Max-flow agrees: no link lies in more minimum cuts."
+    else:
+        detail += f" Max-flow points to {widest.name}, because it ignores demands and routing."
+    return headline, f"{detail} {ranking_note(rankings['seed'])}".strip()
