@@ -28,7 +28,7 @@ from fave_core.estimation.stopping import (
     VERDICT_LABELS,
     Goal,
     Outcome,
-    run_until_converged,
+    convergence_steps,
 )
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario, flow_indices
@@ -44,6 +44,8 @@ DEFAULT_DEFENSIVE = 0.1
 ESTIMATORS: dict[str, type[Estimator]] = {DEFAULT_METHOD: SeedVrePlus, "exact": Exact, "mc": MonteCarlo}
 METHODS = (*ESTIMATORS, *SAMPLERS)
 WEIGHTINGS = ("equal", "learned")
+# Results so far are reported this far apart, so that making their rows takes under a tenth of the time.
+MIN_SECONDS_BETWEEN_PARTIALS, SECONDS_PER_FLOW_SHOWN = 0.2, 1.5e-5
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,7 +212,7 @@ def estimate(
     scheduler : str, optional
         The address of a Dask scheduler to route states on.
     progress : callable, optional
-        Called with a `Progress` from time to time.
+        Called with a `Progress` from time to time. Now and then its `partial` is the `Estimate` so far.
     cancel : threading.Event, optional
         Set it from another thread to stop the work.
 
@@ -254,7 +256,15 @@ def estimate(
         fixed = samples is not None and method in (*SAMPLERS, "mc")
         budget = None if samples is None or method == "exact" else samples + estimator.evaluations
         # A fixed number of samples is drawn whatever the precision, so it gets a goal that is never met.
-        outcome = run_until_converged(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget)
+        last_shown = -math.inf
+        for outcome in convergence_steps(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget):
+            is_due = time.perf_counter() - last_shown > MIN_SECONDS_BETWEEN_PARTIALS + SECONDS_PER_FLOW_SHOWN * len(
+                rows
+            )
+            if progress and outcome.evaluations and not outcome.converged and is_due:
+                so_far = describe(run, method, estimator, rows, outcome, started)
+                run.monitor.report(f"Estimating: {outcome.evaluations:,} states routed", outcome.fraction_done, so_far)
+                last_shown = time.perf_counter()
         if fixed:
             outcome = replace(outcome, converged=outcome.evaluations == budget and goal.is_precise(outcome.bounds))
         return describe(run, method, estimator, rows, outcome, started)

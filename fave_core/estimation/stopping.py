@@ -78,6 +78,7 @@ class Outcome:
     bounds: Bounds
     evaluations: int
     converged: bool
+    fraction_done: float
 
 
 def run_until_converged(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Outcome:
@@ -98,7 +99,7 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
         precise, started = goal.is_precise(bounds), estimator.evaluations > 0
         if precise and started:
             budget = min(budget, max(2 * estimator.evaluations, MIN_STATES_FOR_VERDICTS))
-        yield Outcome(bounds, estimator.evaluations, converged=precise and (not cut_short or estimator.exact))
+        yield Outcome(bounds, estimator.evaluations, precise and (not cut_short or estimator.exact), fraction_done)
 
         cannot_go_on = cut_short or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
         goal_met = precise and not goal.undecided(bounds).any() and (started or not len(goal.allowed))

@@ -123,7 +123,7 @@ class Imported:
     --------
     >>> import fave_core as fave
     >>> fave.import_scenario("five-node")
-    <Imported: 5 nodes, 10 links, 18 flows; 0 notices, 0 of them warnings>
+    <Imported: 5 nodes, 12 links, 18 flows; 0 notices, 0 of them warnings>
     """
 
     scenario: Scenario

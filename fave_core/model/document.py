@@ -13,7 +13,7 @@ from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, Scenario, setting
 FORMAT = "fave-scenario"
 # The newest version that this release reads.
 VERSION = 2
-VERSION_2_FIELDS = frozenset({"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from"})
+VERSION_2_FIELDS = frozenset({"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from", "transit", "site"})
 REQUIRED_TABLES = ("nodes", "links", "flows")
 
 _REMEDY_BY_FIELD = {
@@ -26,9 +26,9 @@ _REMEDY_BY_FIELD = {
     "latitude": "Give degrees from -90 to 90.",
     "longitude": "Give degrees from -180 to 180.",
     "priority": "Give a whole number.",
-    "duplex": "Give true or false.",
+    **dict.fromkeys(("duplex", "transit"), "Give true or false."),
     "links": "Give a list of link names.",
-    **dict.fromkeys(("name", "source", "target"), "Give a name, as text."),
+    **dict.fromkeys(("name", "source", "target", "site"), "Give a name, as text."),
     **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost"), "Give a number, 0 or more."),
 }
 

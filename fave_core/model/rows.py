@@ -48,6 +48,8 @@ class Node(metaclass=RowType):
     failure_probability: FailureProbability = 0.0
     x: Annotated[Number | None, Field(description="Place in a drawing, rightwards, in any unit.")] = None
     y: Annotated[Number | None, Field(description="Place in a drawing, downwards, in any unit.")] = None
+    transit: Annotated[Flag, Field(description="Whether routes may pass through it; off for IS-IS overload.")] = True
+    site: Annotated[Name | None, Field(description="Maps draw the nodes of one site as one point.")] = None
 
 
 @with_field_help

@@ -1,10 +1,15 @@
 """The `max-flow` policy, in which each flow is judged alone."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from fave_core.model.risks import elements
 from fave_core.model.rules import LATENCY
-from fave_core.routing.kernels.arrays import Graph, Outage, Traffic, new_max_flow_scratch, new_outage
+from fave_core.model.scenario import Scenario
+from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Traffic, new_max_flow_scratch, new_outage
 from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, push_max_flow, score_arcs
+from fave_core.routing.network import build_graph, build_traffic
 from fave_core.routing.router import RoutedState, Router
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
@@ -66,12 +71,14 @@ class MaxFlowRouter(Router):
         return failed
 
 
-def maximum_flows(graph: Graph, traffic: Traffic, monitor: Monitor) -> tuple[Floats, Floats]:
-    """With no failure: each flow's maximum flow, and how many of those grow with each arc's capacity."""
+def maximum_flows(scenario: Scenario, monitor: Monitor) -> tuple[Floats, Floats]:
+    """With no failure: each flow's maximum flow, and how many of those grow with each link's capacity."""
+    scenario = replace(scenario, routing="max-flow")
+    graph, traffic = build_graph(scenario, elements(scenario)), build_traffic(scenario)
     flows, capacity, work = traffic.flows, new_outage(graph).capacity, new_max_flow_scratch(graph)
     values, scores, near = np.zeros(len(flows)), np.zeros(len(graph.arcs)), np.zeros(len(work.queue), np.bool_)
     for first in range(0, len(flows), FLOWS_PER_STEP):
         monitor.check()
         monitor.report("Solving maximum flows", first / len(flows))
         score_arcs(graph, capacity, work, flows[first : first + FLOWS_PER_STEP], near, values, scores)
-    return values, scores
+    return values, np.where(graph.link_arcs == NONE, 0.0, scores[graph.link_arcs]).sum(axis=1)

@@ -15,21 +15,32 @@ from fave_core.runtime.arrays import Integers, records, starts
 
 @dataclass
 class _Arc:
-    tail: int
-    head: int
+    tail: str
+    head: str
     metric: float
     members: list[tuple[int, int]]  # link, direction
 
 
-def node_numbers(scenario: Scenario) -> dict[str, int]:
-    """Nodes are numbered in the order of their names, which is the order that breaks ties."""
-    return {name: number for number, name in enumerate(sorted(node.name for node in scenario.nodes))}
+class NodeNumbers:
+    """The number by which traffic leaves each node, and the one by which it arrives.
+
+    They are the same but for a node with no transit. That is split in two, one half with only the arcs out and the
+    other with only the arcs in, so that no route can pass through it.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        names = sorted(node.name for node in scenario.nodes)
+        split = sorted(node.name for node in scenario.nodes if not node.transit and scenario.routing != "max-flow")
+        self.leaving = {name: number for number, name in enumerate(names)}
+        self.arriving = self.leaving | {name: number for number, name in enumerate(split, len(names))}
+        self.count = len(names) + len(split)
 
 
 def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
-    found, nodes = _find_arcs(scenario), len(scenario.nodes)
+    numbers = NodeNumbers(scenario)
+    found, nodes = _find_arcs(scenario), numbers.count
     arcs = records(len(found), metric=np.float64, tail=np.uint32, head=np.uint32)
-    arcs[:] = [(arc.metric, arc.tail, arc.head) for arc in found]
+    arcs[:] = [(arc.metric, numbers.leaving[arc.tail], numbers.arriving[arc.head]) for arc in found]
     incoming = records(len(found), arc=np.uint32, tail=np.uint32)
     incoming["arc"] = np.argsort(arcs["head"], kind="stable")
     incoming["tail"] = arcs["tail"][incoming["arc"]]
@@ -62,9 +73,9 @@ def _offsets(lengths: list[int]) -> Integers:
 
 
 def _find_arcs(scenario: Scenario) -> list[_Arc]:
-    number = node_numbers(scenario)
+    """In the order that breaks ties: by the names of the tail, of the head, and of the first link."""
     directions = [
-        (number[way.source], number[way.target], way.metric, link.name, index, direction)
+        (way.source, way.target, way.metric, link.name, index, direction)
         for index, link in enumerate(scenario.links)
         for direction, way in enumerate(link_directions(link))
     ]
@@ -79,7 +90,7 @@ def _find_arcs(scenario: Scenario) -> list[_Arc]:
 
 
 def build_traffic(scenario: Scenario) -> Traffic:
-    number, given = node_numbers(scenario), scenario.flows
+    numbers, given = NodeNumbers(scenario), scenario.flows
     real, whole, node = np.float64, np.int32, np.int64
     flows = records(
         len(given), demand=real, latency_limit=real, index=whole, next=whole, priority=whole, source=node, target=node
@@ -87,12 +98,12 @@ def build_traffic(scenario: Scenario) -> Traffic:
     flows["demand"] = [flow.demand for flow in given]
     flows["latency_limit"] = [math.inf if flow.max_latency_ms is None else flow.max_latency_ms for flow in given]
     flows["priority"] = [flow.priority for flow in given]
-    flows["source"] = [number[flow.source] for flow in given]
-    flows["target"] = [number[flow.target] for flow in given]
+    flows["source"] = [numbers.leaving[flow.source] for flow in given]
+    flows["target"] = [numbers.arriving[flow.target] for flow in given]
     flows["index"] = np.arange(len(given))
     flows = flows[np.lexsort((flows["demand"], flows["priority"]))]
 
-    pairs = flows["target"].astype(np.int64) * len(number) + flows["source"]
+    pairs = flows["target"].astype(np.int64) * numbers.count + flows["source"]
     by_pair = np.argsort(pairs, kind="stable")
     flows["next"] = NONE
     flows["next"][by_pair[:-1]] = np.where(np.diff(pairs[by_pair]) == 0, by_pair[1:], NONE)

@@ -17,9 +17,11 @@ STATES_PER_ROW = 3
 
 
 def can_screen(graph: Graph, traffic: Traffic) -> bool:
-    all_duplex = bool(np.all(graph.link_arcs != NONE))
+    ways, tails, heads = graph.link_arcs, graph.arcs["tail"], graph.arcs["head"]
+    # Its test of connectivity needs every link to lead both ways between the same two nodes.
+    symmetric = bool(np.all(ways != NONE) and np.all(heads[ways] == tails[ways[:, ::-1]]))
     fits = 0 < len(graph.link_arcs) * len(graph.arcs) <= MAX_TABLE_CELLS
-    return all_duplex and fits and not traffic.targets["has_limits"].any()
+    return symmetric and fits and not traffic.targets["has_limits"].any()
 
 
 class Screen:

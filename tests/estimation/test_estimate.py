@@ -203,3 +203,15 @@ def test_a_time_limit_ends_a_run_that_could_not_converge():
 def test_bad_options_are_refused(options, words):
     with pytest.raises(fave.InputError, match=words):
         fave.estimate(ABILENE, **options)
+
+
+def test_the_result_so_far_is_reported_and_marked_as_not_converged():
+    steps = []
+    final = fave.estimate(ABILENE, progress=steps.append)
+    first = next(step.partial for step in steps if step.partial)
+    assert (first.converged, final.converged) == (False, True)
+    assert 0 < first.evaluations < final.evaluations
+    assert all(
+        early.low <= flow.high and flow.low <= early.high for early, flow in zip(first.flows, final.flows, strict=True)
+    )
+    assert final.flows == fave.estimate(ABILENE).flows

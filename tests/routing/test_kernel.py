@@ -58,6 +58,7 @@ def test_the_screen_settles_many_states_and_changes_no_answer(routing):
         given = random_network(seed, routing=routing)
         scenario = replace(
             given,
+            nodes=[replace(node, transit=True) for node in given.nodes],
             links=[replace(link, duplex=True) for link in given.links],
             flows=[replace(flow, max_latency_ms=None, demand=flow.demand / (1 + seed % 9)) for flow in given.flows],
         )

@@ -9,7 +9,7 @@ import fave_core as fave
 
 REFERENCE = Path(__file__).parent.parent / "data" / "reference"
 SMALL_CASES = sorted(path.stem for path in REFERENCE.glob("small-*.json") if "expected" not in path.name)
-SMALL_CASES += ["directions"]
+SMALL_CASES += ["directions", "no-transit"]
 
 
 def reference(file):
@@ -77,7 +77,14 @@ def random_network(seed, *, nodes=None, links=None, probabilities=(0.001, 0.01, 
     return fave.Scenario(
         routing=routing or rng.choice(["shortest-path", "shortest-path", "ecmp", "ecmp", "max-flow"]),
         parallel_links=rng.choice(["bundle", "separate"]),
-        nodes=[fave.Node(name=name, failure_probability=probabilities[0] * (name == names[0])) for name in names],
+        nodes=[
+            fave.Node(
+                name=name,
+                failure_probability=probabilities[0] * (name == names[0]),
+                transit=seed % 5 != 4 or name not in names[1:3],
+            )
+            for name in names
+        ],
         links=link_rows,
         flows=flows,
         risk_groups=[fave.RiskGroup(name="duct", failure_probability=probabilities[0], links=members)],

@@ -56,6 +56,8 @@ def capacity(members):
 
 def paths(scenario, hops, flow):
     """Every path that the flow takes, as (share, hops)."""
+    closed = {node.name for node in scenario.nodes if not node.transit} - {flow.target}
+    hops = [hop for hop in hops if hop[1] not in closed or scenario.routing == "max-flow"]
     distance = {flow.target: 0}
     for _ in scenario.nodes:
         for tail, head, metric, _ in hops:

@@ -19,7 +19,8 @@ COLUMNS = {
     table: tuple(name for name in field_help(ROW_TYPES[table]) if name not in ("x", "y"))
     for table in ("nodes", "links", "flows", "risk_groups")
 }
-NAMES = ("name", "source", "target")
+NAMES = ("name", "source", "target", "site")
+FLAGS = ("duplex", "transit")
 HEADINGS = {
     "source": "From",
     "target": "To",
@@ -118,6 +119,6 @@ def _text(column: str, value: Any) -> Any:
 
 
 def _value(column: str, cell: Any, unit: str) -> Any:
-    if column == "duplex":
+    if column in FLAGS:
         return bool(cell)
     return cell.strip() if column in NAMES else read(column, cell, unit)

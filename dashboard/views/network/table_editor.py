@@ -11,7 +11,7 @@ from dashboard.charts import style
 from dashboard.state.workspace import Workspace
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace, page_memory
-from dashboard.views.network.columns import COLUMNS, NAMES, default_text, heading, help_for
+from dashboard.views.network.columns import COLUMNS, FLAGS, NAMES, default_text, heading, help_for
 from dashboard.views.network.drawing import NOUNS
 from dashboard.views.network.sheet import Line, Sheet
 from fave_core import Scenario
@@ -92,7 +92,7 @@ def _absorb(workspace: Workspace, sheet: Sheet) -> None:
 def _frame(sheet: Sheet) -> Any:
     columns = COLUMNS[sheet.table]
     frame = pd.DataFrame([cells for _, cells in sheet.base], columns=list(columns), dtype=object)
-    frame = frame.astype({name: "boolean" if name == "duplex" else "string" for name in columns if name != "links"})
+    frame = frame.astype({name: "boolean" if name in FLAGS else "string" for name in columns if name != "links"})
     frame.insert(0, "#", pd.array([str(number or "new") for number, _ in sheet.base], dtype="string"))
     if not (faulty := sheet.faulty_positions):
         return frame
@@ -107,7 +107,7 @@ def _column_config(scenario: Scenario, table: str) -> dict[str, Any]:
     config: dict[str, Any] = {"#": st.column_config.TextColumn("Row", width=48, pinned=True, alignment="right")}
     for name in COLUMNS[table]:
         label, help = heading(name, scenario.unit), help_for(table, name)
-        if name == "duplex":
+        if name in FLAGS:
             config[name] = st.column_config.CheckboxColumn(label, help=help, default=True)
         elif name == "links":
             names = [link.name for link in scenario.links]

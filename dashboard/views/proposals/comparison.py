@@ -17,7 +17,6 @@ from fave_core import Scenario
 from fave_core.planning.proposals.building import Terms, apply_proposal
 from fave_core.planning.proposals.comparison import Comparison, plan
 from fave_core.routing.max_flow import maximum_flows
-from fave_core.routing.simulator import build_router
 from fave_core.runtime.arrays import Floats
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
@@ -34,8 +33,7 @@ def compare_proposals(scenario: Scenario, terms: Terms, **options: Unpack[RunOpt
     comparison, values = plan(scenario, **vars(terms), **options), {}
     monitor = Monitor(options.get("progress"), options.get("cancel")).part("Solving maximum flows", 1, 1)
     for each in comparison.proposals:
-        router = build_router(apply_proposal(scenario, each.proposal))
-        values[each.name] = maximum_flows(router.graph, router.traffic, monitor)[0]
+        values[each.name] = maximum_flows(apply_proposal(scenario, each.proposal), monitor)[0]
     return Compared(comparison, values)
 
 

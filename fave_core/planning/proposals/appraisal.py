@@ -18,7 +18,7 @@ from fave_core.model.rules import DISCONNECTED
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import apply_proposal
 from fave_core.routing.link_loads import link_utilizations
-from fave_core.routing.network import build_graph, build_traffic
+from fave_core.routing.network import NodeNumbers, build_graph, build_traffic
 from fave_core.routing.simulator import ROUTERS
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
@@ -58,6 +58,9 @@ class Appraiser:
         self._network, self._traffic = replace(scenario, flows=(), proposals=()), build_traffic(scenario)
         self._flows, self._rng_seed = flows, rng_seed
         self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
+        number = NodeNumbers(scenario).leaving
+        ends = ((number[scenario.flows[k].source], number[scenario.flows[k].target]) for k in flows)
+        self._ends = [(min(pair), max(pair)) for pair in ends]
         self.state_cost = Oracle(self._subject(Proposal(name="CP0"))).state_cost
 
     def score(self, plan: tuple[Proposal, int]) -> PlanScore:
@@ -94,10 +97,7 @@ class Appraiser:
             weights += sum(blame[seed].values()) * outage.link_down
             weights += congested * (link_utilizations(subject.router.graph, outage, loads) > 1 - 1e-9)
 
-        flows = self._traffic.flows[np.argsort(self._traffic.flows["index"])][self._flows[missed]]
-        pairs = Counter(
-            (min(ends), max(ends)) for ends in zip(flows["source"].tolist(), flows["target"].tolist(), strict=True)
-        )
+        pairs = Counter(self._ends[flow] for flow in missed)
         links = {name: weight for name, weight in zip(names, weights.tolist(), strict=True) if weight}
         return Hints(links, Counter(node for pair in pairs.elements() for node in pair), pairs)
 

@@ -15,11 +15,9 @@ from fave_core.estimation.stopping import UNDECIDED, UNREACHED
 from fave_core.model.scenario import Scenario
 from fave_core.planning.rankings.seed_scores import expected_failures
 from fave_core.results import Result, as_dicts, as_frame
-from fave_core.routing.kernels.arrays import NONE
 from fave_core.routing.link_loads import link_utilizations
 from fave_core.routing.max_flow import maximum_flows
 from fave_core.routing.simulator import build_router
-from fave_core.runtime.arrays import Floats
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, RunOptions, start_run
 
@@ -144,13 +142,11 @@ def every_ranking(run: Run, scenario: Scenario) -> dict[str, Ranking]:
 
 
 def _rank_without_failure(run: Run, scenario: Scenario, by: str) -> Ranking:
-    router = build_router(scenario)
-    scores: Floats
     if by == "utilization":
+        router = build_router(scenario)
         scores = link_utilizations(router.graph, *router.offered(np.zeros(0, np.int64)))
     else:
-        by_arc, arcs = maximum_flows(router.graph, router.traffic, run.monitor)[1], router.graph.link_arcs
-        scores = np.where(arcs == NONE, 0.0, by_arc[arcs]).sum(axis=1)
+        scores = maximum_flows(scenario, run.monitor)[1]
     return Ranking(by, _best_first(scenario, Bounds(scores, scores, scores)))
 
 

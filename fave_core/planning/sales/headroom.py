@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import UNREACHED
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario
@@ -47,8 +46,7 @@ def _finite_capacities(scenario: Scenario) -> list[float]:
 
 def max_flow_of(scenario: Scenario, flow: Flow) -> float:
     """The flow's maximum flow with no failure; where that is 0 or unlimited, the sum of all finite capacities."""
-    router = Subject.of(replace(scenario, flows=(flow,), routing="shortest-path")).router
-    most = float(maximum_flows(router.graph, router.traffic, Monitor())[0][0])
+    most = float(maximum_flows(replace(scenario, flows=(flow,)), Monitor())[0][0])
     return most if 0 < most < math.inf else sum(_finite_capacities(scenario)) or 1.0
 
 
