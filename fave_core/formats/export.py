@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Below the 32,767 characters that a cell holds, even when each has to be escaped.
-CELL_CHARACTERS = 4000
+MAX_CELL_CHARACTERS = 4000
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,9 @@ def _settings(scenario: Scenario) -> list[Sequence[Any]]:
             values["upgraded_from"] = json.dumps(originals)
     for key, value in values.items():
         if isinstance(value, str) and value:
-            rows += [[key, value[start : start + CELL_CHARACTERS]] for start in range(0, len(value), CELL_CHARACTERS)]
+            rows += [
+                [key, value[start : start + MAX_CELL_CHARACTERS]] for start in range(0, len(value), MAX_CELL_CHARACTERS)
+            ]
         else:
             rows.append([key, value])
     return rows

@@ -43,15 +43,15 @@ def with_gravity_traffic(
     weights = (masses / masses.max())[pairs].prod(axis=1)
     namer, ends = Namer(), [(names[source], names[target]) for source, target in pairs.tolist()]
     titles = [namer.unique(f"{source} to {target}") for source, target in ends]
-    promise = {} if availability_target is None else {"availability_target": availability_target}
+    target_field = {} if availability_target is None else {"availability_target": availability_target}
 
     def flows(demands: Floats) -> tuple[Flow, ...]:
         rows = zip(titles, ends, demands.tolist(), strict=True)
-        return tuple(Flow(name=name, source=a, target=b, demand=rate, **promise) for name, (a, b), rate in rows)  # type: ignore[arg-type]
+        return tuple(Flow(name=name, source=a, target=b, demand=rate, **target_field) for name, (a, b), rate in rows)  # type: ignore[arg-type]
 
     # Routes do not depend on load, so one trial fixes the scale. It is light, so that there is no congestion to share.
-    lightest = min((link.capacity for link in scenario.links if link.capacity), default=1.0)
-    trial = weights * (0.5 * lightest / (weights.sum() or 1))
+    min_capacity = min((link.capacity for link in scenario.links if link.capacity), default=1.0)
+    trial = weights * (0.5 * min_capacity / (weights.sum() or 1))
     routing = "shortest-path" if scenario.routing == "max-flow" else scenario.routing
     peak = max(load.utilization for load in simulate(replace(scenario, routing=routing, flows=flows(trial))).links)
     require(peak > 0, "Generated traffic is scaled to the links' capacities, but crosses none that has one. Give some.")

@@ -20,7 +20,7 @@ class MergedRange(NamedTuple):
     columns: range
 
 
-class Exact(str):
+class StoredNumber(str):
     """A cell that was stored as a number, so that its point is certainly a decimal point."""
 
     __slots__ = ()
@@ -52,7 +52,7 @@ class Grid:
         return f"{self.file}: {self.part}" if self.part else self.file
 
 
-def headed(headings: Sequence[str], lines: Iterable[Line]) -> list[Line]:
+def with_headings(headings: Sequence[str], lines: Iterable[Line]) -> list[Line]:
     return [(0, headings), *lines]
 
 

@@ -181,7 +181,7 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     from fave_core.formats.readers.sources import open_sources
     from fave_core.formats.tables.columns import REQUIRED
     from fave_core.formats.tables.sheet_checks import check_sheet
-    from fave_core.formats.tables.table import understand_tables
+    from fave_core.formats.tables.table import interpret_tables
     from fave_core.formats.tables.unused import report_unused_columns
 
     report, scenario = Report(), None
@@ -190,7 +190,7 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     if report.stopped:
         options = ImportOptions(base=options.base)  # The tables can still be shown.
     grids, saved = open_sources(sources, options, report)
-    tables = understand_tables(grids, options, report, has_network=bool(saved or options.base), flows_only=flows_only)
+    tables = interpret_tables(grids, options, report, has_network=bool(saved or options.base), flows_only=flows_only)
     for table in tables:
         if table.kind in REQUIRED or "source" in table.columns:
             report_unused_columns(table, report)
@@ -201,7 +201,7 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
             require(any(table.kind != "ignore" and table.rows for table in tables) or bool(saved), _NOTHING)
             scenario = assemble(tables, saved, options, report, flows_only=flows_only)
     previews = tuple(table.preview() for table in tables)
-    return Preview(previews, report.notices(), *report.obstacles(), scenario, report.warnings())
+    return Preview(previews, report.notices(), *report.questions_and_problems(), scenario, report.warnings())
 
 
 _NOTHING = "There is no network or traffic in the files. Give rows under headings such as source, target, capacity."

@@ -19,9 +19,9 @@ def check_options(options: ImportOptions) -> ImportOptions:
     for choice in options.tables.values():
         _require_choice("kind of table", choice.kind, tuple(KINDS))
     require(0 <= options.percentile <= 100, f"The percentile is {options.percentile:g}. Give one from 0 to 100.")
-    peak, flows, most = options.peak_utilization, options.flow_count, ROW_LIMITS["flows"]
+    peak, flows, limit = options.peak_utilization, options.flow_count, ROW_LIMITS["flows"]
     require(0 < peak < math.inf, f"The peak utilization is {peak:g}. Give a share above 0, such as 0.5.")
-    require(flows is None or 1 <= flows <= most, f"The flow count is {flows}. Give 1 to the limit of {most:,}.")
+    require(flows is None or 1 <= flows <= limit, f"The flow count is {flows}. Give 1 to the limit of {limit:,}.")
     require(flows is None or bool(options.traffic), "A flow count is for generated traffic. Ask for gravity traffic.")
     require(options.rng_seed >= 0, f"The generator seed is {options.rng_seed}. Give a whole number, 0 or more.")
     try:

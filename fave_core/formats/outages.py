@@ -18,7 +18,7 @@ from fave_core.model.scenario import Scenario
 _RISK_HEADING = re.compile(r"\b(down|failed|failures?|(risk|link|node|group|circuit|element|srlg|seed)s?)(\b|\d)")
 _OTHER_HEADING = re.compile(r"time|date|since|minutes|hours|duration|count|number of")
 _SEPARATORS = re.compile(r"[;,|\n]|\s\+\s")
-MOST_TITLE_ROWS = 5
+MAX_TITLE_ROWS = 5
 
 
 def load_outages(path: Path, scenario: Scenario) -> list[list[str]]:
@@ -30,7 +30,7 @@ def load_outages(path: Path, scenario: Scenario) -> list[list[str]]:
     else:
         report = Report()
         grids, _ = open_sources([(str(path), content)], ImportOptions(), report)
-        require(not report.stopped, "\n".join(report.obstacles()[1]))
+        require(not report.stopped, "\n".join(report.questions_and_problems()[1]))
         rows = [row for grid in grids for row in _from_table(grid, known)]
     require(bool(rows), f"{path} names no outage. Give a row for each, with the risks that were down.")
     for number, names in rows:
@@ -59,16 +59,16 @@ def _from_json(path: Path, text: str) -> list[list[str]]:
 
 def _from_table(grid: Grid, known: Set[str]) -> Iterator[tuple[int, list[str]]]:
     lines, columns = [(number, cells) for number, cells in grid.lines if any(map(str.strip, cells))], None
-    for position, (_, cells) in enumerate(lines[:MOST_TITLE_ROWS]):
+    for position, (_, cells) in enumerate(lines[:MAX_TITLE_ROWS]):
         if any(name in known for cell in cells for name in _names(cell, known)):
             break
         words = [cell.casefold().replace("_", " ") for cell in cells]
-        if headed := [
+        if risk_columns := [
             k for k, word in enumerate(words) if _RISK_HEADING.search(word) and not _OTHER_HEADING.search(word)
         ]:
-            columns, first = headed, position + 1
+            columns, first = risk_columns, position + 1
             # Names written past the last heading belong to it.
-            overflow = len(cells) if headed[-1] == len(cells) - 1 else None
+            overflow = len(cells) if risk_columns[-1] == len(cells) - 1 else None
     for number, cells in lines if columns is None else lines[first:]:
         read = (
             cells

@@ -15,7 +15,7 @@ from fave_core.errors import InputError, require
 DEFAULT_UNIT = "Mbit/s"
 RATE_UNITS = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s", "Pbit/s")
 UNLIMITED = frozenset({"unlimited", "inf", "infinite", "infinity", "∞"})
-LONGEST_NUMBER = 120
+MAX_NUMBER_LENGTH = 120
 
 
 def _sizes(spellings: Mapping[str, str]) -> dict[str, Decimal]:
@@ -100,7 +100,7 @@ def parse_availability(text: str, *, bare_unit: str = "", decimal: str | None = 
     >>> [parse_availability(text) for text in ("99.99%", "99,99", "0.9999", "four nines")]
     [0.9999, 0.9999, 0.9999, 0.9999]
     """
-    return 0.0 if _BEST_EFFORT.fullmatch(_tidy(text)) else float(_availability(text, bare_unit, decimal))
+    return 0.0 if _BEST_EFFORT.fullmatch(_normalized(text)) else float(_availability(text, bare_unit, decimal))
 
 
 def parse_unavailability(text: str, *, bare_unit: str = "", decimal: str | None = None) -> float:
@@ -109,7 +109,7 @@ def parse_unavailability(text: str, *, bare_unit: str = "", decimal: str | None 
 
 
 def _availability(text: str, bare_unit: str, decimal: str | None) -> Decimal:
-    if nines := _NINES.fullmatch(_tidy(text).lower()):
+    if nines := _NINES.fullmatch(_normalized(text).lower()):
         return 1 - Decimal(1).scaleb(-int(_COUNTS.get(nines[1], nines[1])))
     wanted = "an availability, such as 99.99% or 0.9999"
     share, unit = _split(text, decimal or _only_mark(text), wanted)
@@ -129,7 +129,7 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
     [10000.0, 2500.0, 750.0, 155.52, 400000.0]
     """
     count, member = split_bundle(text)
-    plain = _tidy(member).lower()
+    plain = _normalized(member).lower()
     if sonet := _SONET.fullmatch(plain):
         value, given = Decimal("51.84") * int(sonet[2]) * (3 if sonet[1] == "stm" else 1), "Mbit/s"
     else:
@@ -154,9 +154,9 @@ def split_bundle(text: str) -> tuple[int, str]:
     >>> split_bundle("2x10G"), split_bundle("100GE x 4"), split_bundle("10G")
     ((2, '10G'), (4, '100GE'), (1, '10G'))
     """
-    if len(text) <= LONGEST_NUMBER and not text.replace(".", "").isdigit():
+    if len(text) <= MAX_NUMBER_LENGTH and not text.replace(".", "").isdigit():
         for pattern in _BUNDLES:
-            if found := pattern.fullmatch(_tidy(text)):
+            if found := pattern.fullmatch(_normalized(text)):
                 return int(found["count"]), found["member"]
     return 1, text
 
@@ -214,13 +214,13 @@ def is_byte_rate(unit: str) -> bool:
 
 
 def has_unit(text: str) -> bool:
-    found = _QUANTITY.fullmatch(_tidy(split_bundle(text)[1]))
+    found = _QUANTITY.fullmatch(_normalized(split_bundle(text)[1]))
     return not found or bool(found[3])
 
 
 def possible_marks(text: str) -> str:
     """The decimal marks under which the text is a number: '.' for 2.5 and 1,000,000; '.,' for 25 and 2,500."""
-    found = _QUANTITY.fullmatch(_tidy(split_bundle(text)[1]))
+    found = _QUANTITY.fullmatch(_normalized(split_bundle(text)[1]))
     return "".join(mark for mark in ".," if found and _SPELLINGS[mark].fullmatch(found[1].strip()))
 
 
@@ -228,7 +228,7 @@ def quoted(text: str) -> str:
     return repr(text.strip() if len(text) <= 60 else text[:57] + "...")
 
 
-def _tidy(text: str) -> str:
+def _normalized(text: str) -> str:
     return (text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)).strip()
 
 
@@ -239,14 +239,14 @@ def _only_mark(text: str) -> str:
 
 def _scaled(text: str, decimal: str | None, sizes: Mapping[str, Decimal], bare_unit: str, wanted: str) -> Decimal:
     value, unit = _split(text, decimal, wanted)
-    unit = _tidy(unit or bare_unit).lower().rstrip(".")
+    unit = _normalized(unit or bare_unit).lower().rstrip(".")
     require(not unit or unit in sizes, f"{quoted(text)} is not {wanted}.")
     return value * sizes[unit] if unit else value
 
 
 def _split(text: str, decimal: str | None, wanted: str) -> tuple[Decimal, str]:
     """The number, and the unit after it."""
-    found = _QUANTITY.fullmatch(_tidy(text)) if len(text) <= LONGEST_NUMBER else None
+    found = _QUANTITY.fullmatch(_normalized(text)) if len(text) <= MAX_NUMBER_LENGTH else None
     digits = found[1].strip() if found else ""
     marks = "." if digits.isdigit() else "".join(mark for mark in ".," if _SPELLINGS[mark].fullmatch(digits))
     if not found or not marks or len(found[2] or "") > 5:

@@ -8,13 +8,13 @@ from fave_core.formats.preview import Question
 from fave_core.formats.quantities import quoted
 from fave_core.text.wording import listing
 
-MOST_PROBLEMS = 30
+MAX_PROBLEMS = 30
 
 
 class Report:
     def __init__(self) -> None:
         self._notices: dict[str, list[str]] = {}
-        self._grave: set[str] = set()
+        self._warning_texts: set[str] = set()
         self._questions: dict[tuple[str, str | None], Question] = {}
         self._problems: dict[str, None] = {}
 
@@ -28,7 +28,7 @@ class Report:
 
     def warn(self, text: str, *cases: str) -> None:
         """A notice of something that can change the verdicts. These are told first."""
-        self._grave.add(text)
+        self._warning_texts.add(text)
         self.notice(text, *cases)
 
     def warn_any(self, text: str, cases: Sequence[str]) -> None:
@@ -52,29 +52,32 @@ class Report:
 
     @property
     def full(self) -> bool:
-        return len(self._problems) >= MOST_PROBLEMS
+        return len(self._problems) >= MAX_PROBLEMS
 
     @property
     def stopped(self) -> bool:
         return bool(self._problems or self._questions)
 
     def notices(self) -> tuple[str, ...]:
-        return (*self.warnings(), *(self._told(text) for text in self._notices if text not in self._grave))
+        return (
+            *self.warnings(),
+            *(self._with_cases(text) for text in self._notices if text not in self._warning_texts),
+        )
 
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._told(text) for text in self._notices if text in self._grave)
+        return tuple(self._with_cases(text) for text in self._notices if text in self._warning_texts)
 
-    def _told(self, text: str) -> str:
+    def _with_cases(self, text: str) -> str:
         return f"{text} {cases_text(cases)}." if (cases := self._notices[text]) else text
 
-    def obstacles(self) -> tuple[tuple[Question, ...], tuple[str, ...]]:
+    def questions_and_problems(self) -> tuple[tuple[Question, ...], tuple[str, ...]]:
         more = ["There may be more problems. Mend these first."] if self.full else []
         return tuple(self._questions.values()), (*self._problems, *more)
 
 
-def cases_text(cases: Sequence[str], most: int = 5) -> str:
+def cases_text(cases: Sequence[str], limit: int = 5) -> str:
     """'(7): A, B, C, D, E and 2 more'."""
-    return f"({len(cases):,}): {listing(cases, most)}"
+    return f"({len(cases):,}): {listing(cases, limit)}"
 
 
 def names(texts: Sequence[str]) -> list[str]:

@@ -129,14 +129,14 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        _replace_patiently(draft, path)
+        _replace_with_retries(draft, path)
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
         raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder and its free space.") from None
 
 
-def _replace_patiently(draft: Path, path: Path) -> None:
+def _replace_with_retries(draft: Path, path: Path) -> None:
     for pause in RETRY_PAUSES_SECONDS:
         try:
             draft.replace(path)

@@ -10,7 +10,7 @@ from fave_core.errors import InputError
 from fave_core.formats.report import Report, names
 from fave_core.text.wording import listing
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -19,7 +19,7 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
-_FOREIGN_WORD = re.compile(r"[A-Za-z]{0,30}[^\x00-\x7f][^\x00-\x40]{0,30}")
+_NON_ASCII_WORD = re.compile(r"[A-Za-z]{0,30}[^\x00-\x7f][^\x00-\x40]{0,30}")
 # Another code page read as Western gives runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\0-\x7f]{4}|[A-Za-z][£¥¦§¨©ª¬¯±³¶¸¹¼½¾¿ƒ†‡ˆ‰‹›Ÿ„][A-Za-z]|[£¥¯¼¾][a-zà-ÿ]")  # noqa: RUF001
 # What every word that is not ASCII looks like in a Cyrillic and in a Central European code page.
@@ -31,7 +31,9 @@ SAMPLE_BYTES = 200_000
 
 def decode(name: str, content: bytes, encoding: str | None, report: Report) -> str:
     """The text, with every line ending in a line feed. `encoding` is for what is not Unicode."""
-    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None) or _wide_encoding(content)
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if content.startswith(mark)), None) or _wide_encoding(
+        content
+    )
     try:
         text = content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
@@ -77,7 +79,7 @@ def _decode_code_page(name: str, content: bytes, encoding: str | None, report: R
     except (LookupError, ValueError):
         raise InputError(f"{name} is not text in UTF-8 or {codec}. Save it as UTF-8, or give its encoding.") from None
     if not stated:
-        words = names(list(dict.fromkeys(_FOREIGN_WORD.findall(text[:SAMPLE_BYTES]))))
+        words = names(list(dict.fromkeys(_NON_ASCII_WORD.findall(text[:SAMPLE_BYTES]))))
         example = f", which gives {listing(words, 3)}" if words else ""
         report.notice(f"{name} is not UTF-8 and was read as {codec}{example}. If that is wrong, give its encoding.")
     return text

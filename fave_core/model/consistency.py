@@ -28,10 +28,10 @@ def limit_problems(tables: Tables) -> list[Problem]:
 
 def consistency_problems(tables: Tables) -> list[Problem]:
     problems = [problem for table, rows in tables.items() for problem in _repeated_names(table, rows)]
-    nodes = _Names(tables["nodes"], "node", "Add it to the nodes, or correct the name.")
+    nodes = _KnownNames(tables["nodes"], "node", "Add it to the nodes, or correct the name.")
     for table in ("links", "flows"):
         problems += _bad_ends(table, tables[table], nodes)
-    problems += _unknown_members(tables["risk_groups"], _Names(tables["links"], "link", "Correct or remove it."))
+    problems += _unknown_members(tables["risk_groups"], _KnownNames(tables["links"], "link", "Correct or remove it."))
     problems += _reverse_fields_on_one_way_links(tables["links"])
     problems += _extreme_metric_ratio(tables["links"])
     return problems
@@ -43,13 +43,13 @@ def _column(rows: Sequence[Any], field: str, kind: Any = str) -> list[Any]:
     return [value if isinstance(value, kind) else None for value in values]
 
 
-class _Names:
+class _KnownNames:
     def __init__(self, rows: Sequence[Any], noun: str, remedy: str) -> None:
         self.known = {name for name in _column(rows, "name") if name is not None}
         self._noun, self._remedy = noun, remedy
         self._hints: dict[str, str] = {}
 
-    def complaint(self, name: str) -> str:
+    def unknown_name_message(self, name: str) -> str:
         if name not in self._hints and len(self._hints) < MAX_SUGGESTIONS:
             self._hints[name] = suggestion(name, sorted(self.known))
         return f"there is no {self._noun} {name!r}.{self._hints.get(name, '')} {self._remedy}"
@@ -62,23 +62,23 @@ def _repeated_names(table: str, rows: Sequence[Any]) -> Iterator[Problem]:
             yield Problem(f"the name repeats row {first_row[name]}. Give each its own name.", table, row, name, "name")
 
 
-def _bad_ends(table: str, rows: Sequence[Any], nodes: _Names) -> Iterator[Problem]:
+def _bad_ends(table: str, rows: Sequence[Any], nodes: _KnownNames) -> Iterator[Problem]:
     columns = zip(_column(rows, "name"), _column(rows, "source"), _column(rows, "target"), strict=True)
     for row, (name, source, target) in enumerate(columns, 1):
         if source is not None and source not in nodes.known:
-            yield Problem(nodes.complaint(source), table, row, name, "source")
+            yield Problem(nodes.unknown_name_message(source), table, row, name, "source")
         if target is not None and target == source:
             yield Problem(f"both ends are {source!r}. Choose two different nodes.", table, row, name, "target")
         elif target is not None and target not in nodes.known:
-            yield Problem(nodes.complaint(target), table, row, name, "target")
+            yield Problem(nodes.unknown_name_message(target), table, row, name, "target")
 
 
-def _unknown_members(groups: Sequence[Any], links: _Names) -> Iterator[Problem]:
+def _unknown_members(groups: Sequence[Any], links: _KnownNames) -> Iterator[Problem]:
     columns = zip(_column(groups, "name"), _column(groups, "links", list | tuple), strict=True)
     for row, (name, members) in enumerate(columns, 1):
         for member in members or ():
             if isinstance(member, str) and member not in links.known:
-                yield Problem(links.complaint(member), "risk_groups", row, name, "links")
+                yield Problem(links.unknown_name_message(member), "risk_groups", row, name, "links")
 
 
 def _reverse_fields_on_one_way_links(links: Sequence[Any]) -> Iterator[Problem]:

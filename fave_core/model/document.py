@@ -56,12 +56,12 @@ def _needs_version_2(rows: list[Any]) -> bool:
 def rows_to_dicts(table: str, rows: tuple[Any, ...], *, defaults: bool = False) -> list[dict[str, Any]]:
     """With `defaults`, every field of version 1 is written out. Newer fields appear only where they are used."""
     adapter = TABLE_ADAPTERS[table]
-    brief = list(adapter.dump_python(rows, mode="json", exclude_defaults=True))
+    without_defaults = list(adapter.dump_python(rows, mode="json", exclude_defaults=True))
     if not defaults:
-        return brief
+        return without_defaults
     return [
         {field: value for field, value in full.items() if field in used or field not in VERSION_2_FIELDS}
-        for full, used in zip(adapter.dump_python(rows, mode="json"), brief, strict=True)
+        for full, used in zip(adapter.dump_python(rows, mode="json"), without_defaults, strict=True)
     ]
 
 

@@ -155,8 +155,8 @@ def unused_name(wanted: str, taken: Container[str]) -> str:
 def _without_dependents(scenario: Scenario, table: str, deleted: set[str]) -> dict[str, Any]:
     if not deleted or table not in ("nodes", "links"):
         return {}
-    going = dependents(scenario, table, deleted)
-    links, flows = deleted if table == "links" else set(going.links), set(going.flows)
+    affected = dependents(scenario, table, deleted)
+    links, flows = deleted if table == "links" else set(affected.links), set(affected.flows)
     return {
         "links": [link for link in scenario.links if link.name not in links],
         "flows": [flow for flow in scenario.flows if flow.name not in flows],

@@ -13,19 +13,19 @@ FIVE_NODE = load_scenario("five-node")
 class Grid:
     """Reports to a sheet as Streamlit's grid does: everything since the base, each time."""
 
-    def __init__(self, table, scenario=FIVE_NODE, held=(), shown=None):
+    def __init__(self, table, scenario=FIVE_NODE, pending=(), shown=None):
         self.scenario = scenario
-        self.sheet = Sheet(scenario, table, shown or range(len(getattr(scenario, table))), held)
+        self.sheet = Sheet(scenario, table, shown or range(len(getattr(scenario, table))), pending)
 
     def report(self, edited=None, added=(), deleted=()):
         changes = {"edited_rows": edited or {}, "added_rows": added, "deleted_rows": deleted}
-        edit = self.sheet.absorb(self.scenario, changes)
+        edit = self.sheet.apply_changes(self.scenario, changes)
         self.scenario = edit.scenario
         return edit
 
     @property
     def problems(self):
-        return [(line.number, problem.field) for line in self.sheet.held for problem in line.problems]
+        return [(line.number, problem.field) for line in self.sheet.pending for problem in line.problems]
 
 
 def test_cells_are_read_as_people_type_them_and_the_others_keep_every_digit():
@@ -44,14 +44,14 @@ def test_an_invalid_row_is_held_while_the_others_are_applied():
     assert grid.problems == [(1, "capacity"), (2, "target"), (3, "name")]
     assert grid.scenario.links[:4] == (*FIVE_NODE.links[:3], replace(FIVE_NODE.links[3], metric=9))
     grid.report(typed | {0: {"capacity": "5", "metric": "7"}})
-    assert (grid.scenario.links[0].metric, grid.sheet.faulty_positions) == (7, [1, 2])
+    assert (grid.scenario.links[0].metric, grid.sheet.invalid_positions) == (7, [1, 2])
 
 
 def test_held_text_outlives_its_grid_even_on_another_page_of_the_table():
     grid = Grid("flows")
     grid.report({0: {"demand": "-1"}}, added=[{"source": "1", "target": "6", "demand": "5"}])
     with_node = edit_for(grid.scenario, {"do": "add", "x": 0, "y": 0}).scenario
-    later = Grid("flows", edits.rename(with_node, "nodes", "N1", "6"), grid.sheet.held, shown=[4])
+    later = Grid("flows", edits.rename(with_node, "nodes", "N1", "6"), grid.sheet.pending, shown=[4])
     assert [cells["demand"] for _, cells in later.sheet.base][::2] == ["-1", "5"]
     assert later.problems == [(1, "demand")]
     assert later.report().scenario.flows[-1].name == "1 to 6"
@@ -79,7 +79,7 @@ def test_deleting_an_added_row_does_not_rename_the_next():
 def test_a_new_row_waits_until_it_is_complete_and_nothing_is_invented():
     grid = Grid("links")
     grid.report(added=[{"metric": "1", "duplex": True}])
-    assert grid.sheet.held == []
+    assert grid.sheet.pending == []
     grid.report(added=[{"source": "1", "target": "2"}])
     assert (grid.problems, grid.scenario) == ([(None, "capacity"), (None, "failure_probability")], FIVE_NODE)
 

@@ -19,7 +19,7 @@ CUTS_PER_1000_KM_YEAR = 1
 REPAIR_HOURS = 8
 SHORTEST_KM = 10.0  # Some nodes share a city, and their links can still be cut.
 KM_PER_MS = 200
-MOST_CUSTOMER_SITES = 55  # The other nodes only carry transit.
+MAX_CUSTOMER_SITES = 55  # The other nodes only carry transit.
 
 
 class Example(NamedTuple):
@@ -58,7 +58,7 @@ def _between_largest_sites(network: fave.Scenario) -> fave.Scenario:
     sent = Counter()
     for flow in network.flows:
         sent[flow.source] += flow.demand
-    sites = dict(sent.most_common(MOST_CUSTOMER_SITES))
+    sites = dict(sent.most_common(MAX_CUSTOMER_SITES))
     return replace(network, flows=[flow for flow in network.flows if flow.source in sites and flow.target in sites])
 
 

@@ -39,7 +39,7 @@ EXAMPLES = {
     "failure_probability": "Such as 0.001, 3e-7 or 0.1%.",
     "availability_target": "Such as 99.99% or 0.9999.",
 }
-JOINERS = {"links": "–", "flows": " to "}
+NAME_SEPARATORS = {"links": "–", "flows": " to "}
 
 
 def heading(column: str, unit: str = "") -> str:
@@ -65,8 +65,8 @@ def cells_of(table: str, row: Any) -> Cells:
     return {column: _text(column, getattr(row, column)) for column in COLUMNS[table]}
 
 
-def row_from(table: str, cells: Cells, old: Any, settled: Cells, unit: str, taken: Container[str]) -> Any:
-    """Read a line. A cell that still shows its `settled` text keeps its exact value from the `old` row.
+def row_from(table: str, cells: Cells, old: Any, saved_cells: Cells, unit: str, taken: Container[str]) -> Any:
+    """Read a line. A cell that still shows its `saved_cells` text keeps its exact value from the `old` row.
 
     Raises `ScenarioError`, in which a problem without a message is a cell that has yet to be filled in.
     """
@@ -74,7 +74,7 @@ def row_from(table: str, cells: Cells, old: Any, settled: Cells, unit: str, take
     problems, defaults = [], _defaults(table)
     for column in COLUMNS[table]:
         cell = cells.get(column)
-        if old and cell == settled.get(column) and not is_blank(cell):
+        if old and cell == saved_cells.get(column) and not is_blank(cell):
             continue
         if column == "links":
             values[column] = tuple(dict.fromkeys(cell or ()))
@@ -85,19 +85,19 @@ def row_from(table: str, cells: Cells, old: Any, settled: Cells, unit: str, take
                 problems.append(Problem(str(error), field=column))
         elif column in defaults:
             values[column] = defaults[column]
-        elif column != "name" or table not in JOINERS:
+        elif column != "name" or table not in NAME_SEPARATORS:
             problems.append(Problem("", field=column))
     if problems:
         raise ScenarioError(problems)
     if "name" not in values:
-        values["name"] = unused_name(values["source"] + JOINERS[table] + values["target"], taken)
+        values["name"] = unused_name(values["source"] + NAME_SEPARATORS[table] + values["target"], taken)
     try:
         return ROW_TYPES[table](**values)
     except ValidationError as error:
-        faults = {str(detail["loc"][0]): detail["msg"] for detail in error.errors()}
+        messages = {str(detail["loc"][0]): detail["msg"] for detail in error.errors()}
         raise ScenarioError(
             Problem(f"{cells.get(column)!r} is not allowed. {fault}. {EXAMPLES.get(column, '')}", field=column)
-            for column, fault in faults.items()
+            for column, fault in messages.items()
         ) from None
 
 

@@ -20,7 +20,7 @@ from fave_core.formats.preview import (
 from fave_core.formats.quantities import RATE_UNITS
 from fave_core.text import wording
 
-AS_FOUND = "As the files say"
+AS_IN_FILES = "As the files say"
 DECIMAL_MARKS = {".": "Point: 2,500 is 2500", ",": "Comma: 2,500 is 2.5"}
 ENCODINGS = {
     "cp1252": "Western European",
@@ -34,7 +34,7 @@ ENCODINGS = {
     "cp949": "Korean",
 }
 # Questions that are answered among the further options, which must then be in view.
-FURTHER = ("directions", "decimal")
+FURTHER_OPTIONS = ("directions", "decimal")
 TABLES_WITH_RATES = ("links", "flows", "matrix", "series")
 COLUMNS_ACROSS = 4
 
@@ -47,7 +47,7 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
         return str(typed).strip() or None
 
     def choice(name: str, label: str, choices: dict[Any, str]) -> Any:
-        options = {"key": f"{key}-{name}", "placeholder": AS_FOUND, "format_func": choices.__getitem__}
+        options = {"key": f"{key}-{name}", "placeholder": AS_IN_FILES, "format_func": choices.__getitem__}
         return st.selectbox(label, list(choices), index=None, persist_state="session", **options)  # type: ignore[call-overload]
 
     st.caption("Used only where the source gives no value:")

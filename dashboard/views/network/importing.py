@@ -11,7 +11,7 @@ from dashboard.charts.network_map import network_map
 from dashboard.ui.figures import show_figure
 from dashboard.ui.page import answer, notice
 from dashboard.ui.session import current_workspace
-from dashboard.views.network.import_options import FURTHER, ask_options, correct_table
+from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_options, correct_table
 from dashboard.views.network.summary import contents
 from fave_core import Scenario
 from fave_core.formats.catalogue import search_catalogue
@@ -27,7 +27,7 @@ FORMATS = (
     "together."
 )
 NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
-MOST_NOTICES_IN_VIEW = 14
+MAX_NOTICES_IN_VIEW = 14
 # Part of the task switch's key, so that a finished import returns the page to the editor.
 IMPORTS_DONE = "imports-done"
 
@@ -79,7 +79,7 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
     if state is None or state["key"] != key:
         state = st.session_state["import-state"] = {"key": key, "tables": {}, "asked": set(), "inputs": None}
     with questions:
-        options = ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER), from_files=from_files)
+        options = ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER_OPTIONS), from_files=from_files)
     base = None if into == NEW else current_workspace().scenario
     options = replace(options, tables=dict(state["tables"]), base=base, replace_flows=into == REPLACE_FLOWS)
     if state["inputs"] != (identity, options):
@@ -97,9 +97,13 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
             show_figure(network_map(preview.scenario, width=500, height=260), "import-map")
     if from_files and preview.tables:
         st.subheader("How the files were read")
-        doubted = {question.table for question in preview.questions if question.option in ("kind", "columns")}
+        tables_in_question = {
+            question.table for question in preview.questions if question.option in ("kind", "columns")
+        }
         for table in preview.tables:
-            correct_table(key, table, state["tables"], expanded=table.name in doubted or table.name in state["tables"])
+            correct_table(
+                key, table, state["tables"], expanded=table.name in tables_in_question or table.name in state["tables"]
+            )
 
 
 def _result(preview: Preview, options: ImportOptions) -> None:
@@ -125,7 +129,7 @@ def _result(preview: Preview, options: ImportOptions) -> None:
         if st.button(label, type="primary", icon=":material/check:"):
             _accept(scenario, options)
     if notices := preview.notices[0 if scenario is None else len(preview.warnings) :]:
-        with st.container(height=420 if len(notices) > MOST_NOTICES_IN_VIEW else "content"):
+        with st.container(height=420 if len(notices) > MAX_NOTICES_IN_VIEW else "content"):
             st.caption("\n".join(f"- {escape.markdown(text)}" for text in notices))
 
 

@@ -20,52 +20,54 @@ from fave_core.text import wording
 
 @dataclass(eq=False)
 class Line:
-    """`row` is what stands for this line in the scenario, and `settled` the text that it was read from."""
+    """`row` is what stands for this line in the scenario, and `saved_cells` the text that it was read from."""
 
     cells: Cells
     row: Any = None
-    settled: Cells = field(default_factory=dict)
+    saved_cells: Cells = field(default_factory=dict)
     number: int | None = None
     problems: list[Problem] = field(default_factory=list)
 
     @property
-    def held(self) -> bool:
+    def pending(self) -> bool:
         if self.row is None:  # Until something is typed, a new line shows only the defaults.
-            return any(not is_blank(text) and text != self.settled.get(name) for name, text in self.cells.items())
-        return self.cells != self.settled
+            return any(not is_blank(text) and text != self.saved_cells.get(name) for name, text in self.cells.items())
+        return self.cells != self.saved_cells
 
 
 class Sheet:
-    def __init__(self, scenario: Scenario, table: str, shown: Sequence[int], held: Sequence[Line] = ()) -> None:
-        """`shown` are the positions of the rows to show. `held` lines of an earlier sheet keep what was typed."""
+    def __init__(self, scenario: Scenario, table: str, shown: Sequence[int], pending: Sequence[Line] = ()) -> None:
+        """`shown` are the positions of the rows to show. `pending` lines of an earlier sheet keep what was typed."""
         self.table, self.key = table, f"sheet-{table}-{uuid.uuid4().hex[:8]}"
         self.source = getattr(scenario, table)
-        self.absorbed: Mapping[str, Any] | None = None
-        position_of = {row.name: position for position, row in enumerate(self.source)} if held else {}
-        carried = {position_of[line.row.name]: line for line in held if line.row and line.row.name in position_of}
+        self.applied_changes: Mapping[str, Any] | None = None
+        position_of = {row.name: position for position, row in enumerate(self.source)} if pending else {}
+        carried = {position_of[line.row.name]: line for line in pending if line.row and line.row.name in position_of}
         self._lines = [self._line(position, carried.get(position)) for position in sorted({*shown, *carried})]
-        self._lines += [Line(line.cells, None, line.settled) for line in held if line.row is None]
+        self._lines += [Line(line.cells, None, line.saved_cells) for line in pending if line.row is None]
         self.base = [(line.number, line.cells) for line in self._lines]
         self._base_lines = list(self._lines)
         self._added: list[Line] = []
-        if held:
-            self._attempt(scenario, [])
+        if pending:
+            self._apply_valid_lines(scenario, [])
 
     def _line(self, position: int, earlier: Line | None) -> Line:
         cells = cells_of(self.table, self.source[position])
-        typed = {name: text for name, text in earlier.cells.items() if text != earlier.settled[name]} if earlier else {}
+        typed = (
+            {name: text for name, text in earlier.cells.items() if text != earlier.saved_cells[name]} if earlier else {}
+        )
         return Line(cells | typed, self.source[position], cells, position + 1)
 
     @property
-    def held(self) -> list[Line]:
-        return [line for line in self._lines if line.held]
+    def pending(self) -> list[Line]:
+        return [line for line in self._lines if line.pending]
 
     @property
-    def faulty_positions(self) -> list[int]:
+    def invalid_positions(self) -> list[int]:
         """Where in the base the lines with problems are."""
         return [position for position, line in enumerate(self._base_lines) if line.problems]
 
-    def absorb(self, scenario: Scenario, changes: Mapping[str, Any]) -> Edit:
+    def apply_changes(self, scenario: Scenario, changes: Mapping[str, Any]) -> Edit:
         """Take in the grid's `edited_rows`, `added_rows` and `deleted_rows`, which all count from the base."""
         before, removed = self._lines, set(changes["deleted_rows"])
         for position, typed in changes["edited_rows"].items():
@@ -75,22 +77,22 @@ class Sheet:
         staying = set(self._lines)
         deleted = [line.row.name for line in before if line not in staying and line.row]
 
-        edited, accepted = self._attempt(scenario, deleted)
+        edited, accepted = self._apply_valid_lines(scenario, deleted)
         label = self._label(accepted, deleted)
         for line, row in accepted.items():
-            line.row, line.settled = row, line.cells
-        self.source, self.absorbed = getattr(edited, self.table), changes
+            line.row, line.saved_cells = row, line.cells
+        self.source, self.applied_changes = getattr(edited, self.table), changes
         return Edit(edited, label, deletion_remark(scenario, self.table, deleted))
 
-    def _attempt(self, scenario: Scenario, deleted: list[str]) -> tuple[Scenario, dict[Line, Any]]:
+    def _apply_valid_lines(self, scenario: Scenario, deleted: list[str]) -> tuple[Scenario, dict[Line, Any]]:
         """The scenario with every line that it will take. The others are given their problems."""
         taken = {row.name for row in getattr(scenario, self.table)}
         rows = {}
         for line in self._lines:
             line.problems = []
-            if line.held:
+            if line.pending:
                 try:
-                    rows[line] = row_from(self.table, line.cells, line.row, line.settled, scenario.unit, taken)
+                    rows[line] = row_from(self.table, line.cells, line.row, line.saved_cells, scenario.unit, taken)
                     taken.add(rows[line].name)
                 except ScenarioError as error:
                     line.problems = list(error.problems)
@@ -102,10 +104,10 @@ class Sheet:
             except ScenarioError as error:
                 if not rows:
                     raise
-                self._blame(rows, error.problems)
+                self._assign_problems(rows, error.problems)
         return scenario, rows
 
-    def _blame(self, rows: dict[Line, Any], problems: Sequence[Problem]) -> None:
+    def _assign_problems(self, rows: dict[Line, Any], problems: Sequence[Problem]) -> None:
         """Hold the lines that the problems name. Where they name none, as with a limit, hold them all."""
         by_name: dict[str | None, list[Problem]] = {}
         for problem in problems:

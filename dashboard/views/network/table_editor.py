@@ -19,9 +19,9 @@ from fave_core.text import wording
 
 PAGE_ROWS = 500
 MAX_PROBLEMS_SHOWN = 8
-UNTOUCHED: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
+NO_CHANGES: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 # Streamlit starts the next run without waiting for the last, and both may hold the same sheet.
-_ABSORBING = threading.Lock()
+_SHEET_LOCK = threading.Lock()
 
 
 def matching(scenario: Scenario, table: str, search: str) -> list[int]:
@@ -58,10 +58,10 @@ def table_editor(table: str, search: str, height: int) -> None:
             row_height=30,
             placeholder="",
             on_change=attempt,
-            args=(_absorb, workspace, sheet),
+            args=(_apply_changes, workspace, sheet),
         )
     with problems:
-        _show_held(workspace, sheet)
+        _show_pending(workspace, sheet)
 
 
 def _sheet(workspace: Workspace, table: str, shown: list[int], window: tuple[str, int]) -> Sheet:
@@ -72,20 +72,22 @@ def _sheet(workspace: Workspace, table: str, shown: list[int], window: tuple[str
     setting = (window, scenario.unit, [row.name for row in referred])
     sheet, made_for = memory.get(table, (None, None))
     if sheet and sheet.key in st.session_state and made_for == setting and sheet.source == getattr(scenario, table):
-        if dict(st.session_state[sheet.key]) != (sheet.absorbed or UNTOUCHED):  # The callback's run was cut short.
-            _absorb(workspace, sheet)
+        if dict(st.session_state[sheet.key]) != (
+            sheet.applied_changes or NO_CHANGES
+        ):  # The callback's run was cut short.
+            _apply_changes(workspace, sheet)
             st.rerun()
         return sheet
-    sheet = Sheet(scenario, table, shown, sheet.held if sheet else ())
+    sheet = Sheet(scenario, table, shown, sheet.pending if sheet else ())
     memory[table] = (sheet, setting)
     return sheet
 
 
-def _absorb(workspace: Workspace, sheet: Sheet) -> None:
-    changes = copy.deepcopy(dict(st.session_state.get(sheet.key, UNTOUCHED)))
-    with _ABSORBING:
+def _apply_changes(workspace: Workspace, sheet: Sheet) -> None:
+    changes = copy.deepcopy(dict(st.session_state.get(sheet.key, NO_CHANGES)))
+    with _SHEET_LOCK:
         if sheet.source == getattr(workspace.scenario, sheet.table):
-            edit = sheet.absorb(workspace.scenario, changes)
+            edit = sheet.apply_changes(workspace.scenario, changes)
             workspace.apply(edit.scenario, edit.label, edit.remark)
 
 
@@ -94,10 +96,10 @@ def _frame(sheet: Sheet) -> Any:
     frame = pd.DataFrame([cells for _, cells in sheet.base], columns=list(columns), dtype=object)
     frame = frame.astype({name: "boolean" if name in FLAGS else "string" for name in columns if name != "links"})
     frame.insert(0, "#", pd.array([str(number or "new") for number, _ in sheet.base], dtype="string"))
-    if not (faulty := sheet.faulty_positions):
+    if not (invalid := sheet.invalid_positions):
         return frame
     # A style marks the rows without changing the data, which would reset the grid.
-    marked = pd.IndexSlice[faulty, ["#"]]
+    marked = pd.IndexSlice[invalid, ["#"]]
     look = {"background-color": style.RED, "color": "white"}
     return frame.style.format("✕ {}", subset=marked).set_properties(subset=marked, **look)
 
@@ -121,21 +123,21 @@ def _column_config(scenario: Scenario, table: str) -> dict[str, Any]:
     return config
 
 
-def _show_held(workspace: Workspace, sheet: Sheet) -> None:
-    if not (held := sheet.held):
+def _show_pending(workspace: Workspace, sheet: Sheet) -> None:
+    if not (pending := sheet.pending):
         return
-    faults = [text for line in held for text in _faults(sheet.table, line)]
-    if len(faults) > MAX_PROBLEMS_SHOWN:
-        faults[MAX_PROBLEMS_SHOWN:] = [f"… and {len(faults) - MAX_PROBLEMS_SHOWN:,} more."]
-    lead = f"{wording.count(len(held), 'row is', 'rows are')} not in the scenario yet. What you typed is kept."
-    notice("\n".join([lead, *faults]), "warning")
+    messages = [text for line in pending for text in _problem_messages(sheet.table, line)]
+    if len(messages) > MAX_PROBLEMS_SHOWN:
+        messages[MAX_PROBLEMS_SHOWN:] = [f"… and {len(messages) - MAX_PROBLEMS_SHOWN:,} more."]
+    lead = f"{wording.count(len(pending), 'row is', 'rows are')} not in the scenario yet. What you typed is kept."
+    notice("\n".join([lead, *messages]), "warning")
     with st.container(horizontal=True):
-        if not all(line.problems for line in held):
-            st.button("Apply the valid rows", type="primary", on_click=attempt, args=(_absorb, workspace, sheet))
+        if not all(line.problems for line in pending):
+            st.button("Apply the valid rows", type="primary", on_click=attempt, args=(_apply_changes, workspace, sheet))
         st.button("Discard what was typed", on_click=page_memory("sheets").pop, args=(sheet.table, None))
 
 
-def _faults(table: str, line: Line) -> list[str]:
+def _problem_messages(table: str, line: Line) -> list[str]:
     name = line.cells.get("name")
     place = (f"Row {line.number}" if line.number else "New row") + (f" ({name})" if name else "")
     missing = [heading(problem.field or "") for problem in line.problems if not problem.message]

@@ -9,10 +9,10 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 
 Pair = tuple[Draft, Draft]
-_NOT_TRAITS = ("name", "source", "target", "duplex")
+_IDENTITY_FIELDS = ("name", "source", "target", "duplex")
 
 
-def settle_directions(
+def resolve_directions(
     drafts: Sequence[Draft], chosen: Directions | None, report: Report, *, is_export: bool
 ) -> list[Draft]:
     """One table's links with `duplex` set.
@@ -24,31 +24,31 @@ def settle_directions(
         return []
     grid = drafts[0].table.grid
     is_trusted = is_export or grid.directions == "duplex" or (grid.directions == "one-way" and not chosen)
-    unsettled = [it for it in drafts if "duplex" not in it.values or (it.values["duplex"] and not is_trusted)]
-    if not unsettled:
+    unresolved = [it for it in drafts if "duplex" not in it.values or (it.values["duplex"] and not is_trusted)]
+    if not unresolved:
         return list(drafts)
     directions, joined = chosen or grid.directions, set()
     if directions is None:
-        _check_for_mirrors(unsettled, report)
+        _check_for_mirrors(unresolved, report)
     elif directions == "one-way":
         report.notice(f"{grid.name}: its links are one-way, and each direction fails on its own.")
         if not chosen:
-            told = "the graph is directed, and these links have no way back. If they go both ways, import as duplex"
-            report.warn_any(f"{grid.name}: {told}", _titles(_mirrors(unsettled, lambda _: None)[1]))
+            message = "the graph is directed, and these links have no way back. If they go both ways, import as duplex"
+            report.warn_any(f"{grid.name}: {message}", _titles(_mirrored_pairs(unresolved, lambda _: None)[1]))
     elif directions == "paired":
-        pairs = _pair_up(unsettled, report)
+        pairs = _pair_up(unresolved, report)
         for forward, back in pairs:
             join_directions(forward, back, report)
             joined.add(id(back))
-        told = "pairs of rows that mirror each other became one duplex link"
-        report.notice_any(f"{grid.name}: {told}", _titles([forward for forward, _ in pairs]))
+        message = "pairs of rows that mirror each other became one duplex link"
+        report.notice_any(f"{grid.name}: {message}", _titles([forward for forward, _ in pairs]))
     kept = [draft for draft in drafts if id(draft) not in joined]
     for draft in (draft for draft in kept if "duplex" not in draft.values):
-        has_way_back = chosen != "one-way" and any(f"reverse_{field}" in draft.values for field in PER_DIRECTION)
-        draft.values["duplex"] = has_way_back or directions in (None, "duplex")
-        if directions == "paired" and not has_way_back:
-            told = "rows that no other mirrors are one-way links, each failing on its own"
-            report.warn(f"{grid.name}: {told}", link_title(draft.values))
+        has_reverse_values = chosen != "one-way" and any(f"reverse_{field}" in draft.values for field in PER_DIRECTION)
+        draft.values["duplex"] = has_reverse_values or directions in (None, "duplex")
+        if directions == "paired" and not has_reverse_values:
+            message = "rows that no other mirrors are one-way links, each failing on its own"
+            report.warn(f"{grid.name}: {message}", link_title(draft.values))
     return kept
 
 
@@ -58,40 +58,43 @@ def warn_of_repeats_across_tables(links: Sequence[Draft], report: Report) -> Non
     for draft in links:
         earlier = first.setdefault(frozenset((draft.values["source"], draft.values["target"])), draft)
         if earlier.table is not draft.table:
-            told = f"links between nodes that {earlier.table.name} joins too were kept as further links"
-            report.warn(f"{draft.table.name}: {told}", link_title(draft.values))
+            message = f"links between nodes that {earlier.table.name} joins too were kept as further links"
+            report.warn(f"{draft.table.name}: {message}", link_title(draft.values))
 
 
 def _pair_up(drafts: Sequence[Draft], report: Report) -> list[Pair]:
     """The surest matches come first, so that parallel circuits are not crossed."""
     # In a format for programs a name is an interface's, and the same one at both ends is chance.
     names_circuits = not drafts[0].table.grid.kind
-    clues: list[Callable[[Draft], Hashable]] = [
-        lambda draft: (draft.values.get("name"), _traits(draft)),
+    match_keys: list[Callable[[Draft], Hashable]] = [
+        lambda draft: (draft.values.get("name"), _link_values(draft)),
         lambda draft: draft.values.get("name", id(draft)) if names_circuits else id(draft),
-        _traits,
+        _link_values,
     ]
     pairs, rest = list[Pair](), list(drafts)
-    for clue in clues:
-        found, rest = _mirrors(rest, clue)
+    for match_key in match_keys:
+        found, rest = _mirrored_pairs(rest, match_key)
         pairs += found
-    rivals = Counter(_route(draft) for draft in rest)
-    for clue in (lambda draft: draft.values.get("capacity"), lambda _: None):
-        found, rest = _mirrors(rest, clue)
+    parallel_rows = Counter(_ends_and_circuit(draft) for draft in rest)
+    for match_key in (lambda draft: draft.values.get("capacity"), lambda _: None):
+        found, rest = _mirrored_pairs(rest, match_key)
         pairs += found
-        told = "parallel links that differ by direction were paired by capacity and order. Give each a circuit ID"
-        report.warn_any(f"{drafts[0].table.name}: {told}", _titles([a for a, _ in found if rivals[_route(a)] > 2]))
+        message = "parallel links that differ by direction were paired by capacity and order. Give each a circuit ID"
+        report.warn_any(
+            f"{drafts[0].table.name}: {message}",
+            _titles([a for a, _ in found if parallel_rows[_ends_and_circuit(a)] > 2]),
+        )
     return sorted(pairs, key=lambda pair: pair[0].line)
 
 
-def _route(draft: Draft) -> Hashable:
+def _ends_and_circuit(draft: Draft) -> Hashable:
     return frozenset((draft.values["source"], draft.values["target"])), draft.values.get("circuit")
 
 
 def _check_for_mirrors(drafts: Sequence[Draft], report: Report) -> None:
     """A router's export lists each link from both ends. Read as duplex, that would double capacity and redundancy."""
-    name, (pairs, rest) = drafts[0].table.name, _mirrors(drafts, lambda _: None, by_circuit=False)
-    same_name = any("name" in a.values for a, _ in _mirrors(drafts, lambda draft: draft.values.get("name"))[0])
+    name, (pairs, rest) = drafts[0].table.name, _mirrored_pairs(drafts, lambda _: None, by_circuit=False)
+    same_name = any("name" in a.values for a, _ in _mirrored_pairs(drafts, lambda draft: draft.values.get("name"))[0])
     if same_name or not rest or (len(pairs) > 1 and len(pairs) > 2 * len(rest)):
         a, b = pairs[0]
         lines = f"{a.table.grid.line_word}s {a.line} and {b.line}"
@@ -100,23 +103,23 @@ def _check_for_mirrors(drafts: Sequence[Draft], report: Report) -> None:
         return
     if any("duplex" not in draft.values for draft in drafts):
         report.notice(f"{name}: links were taken as duplex, with their full capacity each way.")
-    told = "rows that mirror another were kept as further, parallel links"
-    report.warn_any(f"{name}: {told}", _titles([b for _, b in pairs]))
+    message = "rows that mirror another were kept as further, parallel links"
+    report.warn_any(f"{name}: {message}", _titles([b for _, b in pairs]))
 
 
-def _traits(draft: Draft) -> Hashable:
-    return frozenset(item for item in draft.values.items() if item[0] not in _NOT_TRAITS)
+def _link_values(draft: Draft) -> Hashable:
+    return frozenset(item for item in draft.values.items() if item[0] not in _IDENTITY_FIELDS)
 
 
-def _mirrors(
-    drafts: Sequence[Draft], clue: Callable[[Draft], Hashable], *, by_circuit: bool = True
+def _mirrored_pairs(
+    drafts: Sequence[Draft], match_key: Callable[[Draft], Hashable], *, by_circuit: bool = True
 ) -> tuple[list[Pair], list[Draft]]:
     """Rows with opposite ends and the same clue, and those left over."""
     waiting: dict[Hashable, deque[Draft]] = defaultdict(deque)
     pairs = []
     for draft in drafts:
         source, target = draft.values["source"], draft.values["target"]
-        key = clue(draft), draft.values.get("circuit") if by_circuit else None
+        key = match_key(draft), draft.values.get("circuit") if by_circuit else None
         if opposite := waiting.get((target, source, key)):
             pairs.append((opposite.popleft(), draft))
         else:

@@ -15,7 +15,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.text import wording
 
 # A demand this many times below the smallest capacity suggests that one of them is in another unit.
-SUSPICIOUS_RATIO = 1000
+UNIT_MISMATCH_RATIO = 1000
 _DIRECTED = re.compile("source|src|from|orig|ingress|von|quelle")
 
 
@@ -27,8 +27,8 @@ def finish(scenario: Scenario, tables: Sequence[Table], options: ImportOptions, 
     if options.mirror_flows:
         scenario = _mirrored(scenario, report)
     if tables:
-        _tell_of_network(scenario, report)
-        _tell_of_flows(scenario, tables, report)
+        _check_network(scenario, report)
+        _check_flows(scenario, tables, report)
     return scenario
 
 
@@ -55,11 +55,11 @@ def _with_traffic(scenario: Scenario, options: ImportOptions, report: Report) ->
     return scenario
 
 
-def _without_return(flows: Sequence[Flow]) -> list[Flow]:
+def _flows_without_return(flows: Sequence[Flow]) -> list[Flow]:
     pairs = {(flow.source, flow.target) for flow in flows}
-    lone = [flow for flow in flows if (flow.target, flow.source) not in pairs]
-    if 2 * len(lone) < len(flows):
-        return lone
+    one_way = [flow for flow in flows if (flow.target, flow.source) not in pairs]
+    if 2 * len(one_way) < len(flows):
+        return one_way
     # In a list of one-way rows, one that runs the other way at another rate is somebody else's.
     sized = {(flow.source, flow.target, flow.demand) for flow in flows}
     return [flow for flow in flows if (flow.target, flow.source, flow.demand) not in sized]
@@ -69,13 +69,13 @@ def _mirrored(scenario: Scenario, report: Report) -> Scenario:
     namer = Namer(flow.name for flow in scenario.flows)
     added = [
         replace(flow, name=namer.unique(f"{flow.name} (return)"), source=flow.target, target=flow.source)
-        for flow in _without_return(scenario.flows)
+        for flow in _flows_without_return(scenario.flows)
     ]
     report.notice_any("Return flows were added", [quoted(flow.name) for flow in added])
     return replace(scenario, flows=(*scenario.flows, *added))
 
 
-def _tell_of_network(scenario: Scenario, report: Report) -> None:
+def _check_network(scenario: Scenario, report: Report) -> None:
     if not scenario.links:
         report.warn("There are no links, so no flow can be served. Import these files together with a network.")
         return
@@ -95,24 +95,24 @@ def _tell_of_network(scenario: Scenario, report: Report) -> None:
     report.warn_any("Links that are down more than half of the time (is that their availability?)", likely)
 
 
-def _tell_of_flows(scenario: Scenario, tables: Sequence[Table], report: Report) -> None:
+def _check_flows(scenario: Scenario, tables: Sequence[Table], report: Report) -> None:
     flows, capacities = scenario.flows, [link.capacity for link in scenario.links if link.capacity]
     if not flows:
         report.notice("There are no flows. Add some, or generate gravity traffic.")
         return
-    lone = len(_without_return(flows))
-    if lone > max(1, len(flows) / 2) and not scenario.synthetic_traffic:
+    one_way = len(_flows_without_return(flows))
+    if one_way > max(1, len(flows) / 2) and not scenario.synthetic_traffic:
         # Headings such as "A End" name no direction, as for a service that is sold both ways.
         undirected = any(table.kind == "flows" and not _DIRECTED.search(table.key("source")) for table in tables)
         (report.warn if undirected else report.notice)(
-            f"Each flow goes one way, and {'none has a' if lone == len(flows) else 'most have no'} return flow. "
+            f"Each flow goes one way, and {'none has a' if one_way == len(flows) else 'most have no'} return flow. "
             "If the demands are two-way, mirror them."
         )
     if any(flow.max_latency_ms is not None for flow in flows) and not any(link.latency_ms for link in scenario.links):
         report.warn("Flows have latency limits, but no link has a latency, so the limits are always met.")
     if capacities and not scenario.synthetic_traffic and len(capacities) == len(scenario.links):
         largest = max(flow.demand for flow in flows)
-        if 0 < largest * SUSPICIOUS_RATIO <= min(capacities) or largest > SUSPICIOUS_RATIO * max(capacities):
+        if 0 < largest * UNIT_MISMATCH_RATIO <= min(capacities) or largest > UNIT_MISMATCH_RATIO * max(capacities):
             demand, low, high = (
                 wording.bandwidth(rate, scenario.unit) for rate in (largest, min(capacities), max(capacities))
             )

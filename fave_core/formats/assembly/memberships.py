@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container
 
-from fave_core.formats.assembly.naming import Directory
+from fave_core.formats.assembly.naming import NameIndex
 
 
 def _split(text: str) -> list[str]:
@@ -23,7 +23,7 @@ def group_names(text: str, listed: Container[str]) -> list[str]:
     return names
 
 
-def member_names(text: str, links: Directory) -> list[str]:
+def member_names(text: str, links: NameIndex) -> list[str]:
     """A cell holds one link, or several with signs or only spaces between them."""
     if links.find(text):
         return [text]

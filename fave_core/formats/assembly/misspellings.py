@@ -16,17 +16,22 @@ def likely_misspellings(ends: Iterable[str]) -> list[tuple[str, str]]:
     """
     uses, alike = Counter(ends), defaultdict[str, list[str]](list)
     for name in uses:
-        for form in _shortened(name):
+        for form in _one_letter_deletions(name):
             alike[form].append(name)
     found: dict[str, str] = {}
     for name in (name for name, count in uses.items() if count == 1):
-        others = (other for form in _shortened(name) for other in alike[form] if other != name and other not in found)
+        others = (
+            other
+            for form in _one_letter_deletions(name)
+            for other in alike[form]
+            if other != name and other not in found
+        )
         if nearest := max(others, key=uses.__getitem__, default=None):
             found[name] = nearest
     return list(found.items())
 
 
-def _shortened(name: str) -> Iterator[str]:
+def _one_letter_deletions(name: str) -> Iterator[str]:
     """The name, and the name less one letter. A word's last letter stays, since it often tells twins apart."""
     name = name.casefold()
     yield name

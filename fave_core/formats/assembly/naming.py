@@ -13,7 +13,7 @@ from fave_core.formats.text import Namer, clean_name
 from fave_core.model.rows import Flow
 
 
-class Directory:
+class NameIndex:
     """Known names. One that is typed in another case or with other spaces is found, where only one fits."""
 
     def __init__(self, noun: str, names: Iterable[str], report: Report) -> None:
@@ -35,11 +35,11 @@ class Directory:
             return name if self._spellings.get(name) == name else None
         if name not in self._spellings and len(alike := self.folded.get(_folded(name), [])) == 1:
             self._spellings[name] = alike[0]
-            told = f"Names that differ only in case or spaces were taken for the same {self._noun}"
-            self._report.notice(told, f"{name!r} as {alike[0]!r}")
+            message = f"Names that differ only in case or spaces were taken for the same {self._noun}"
+            self._report.notice(message, f"{name!r} as {alike[0]!r}")
         return self._spellings.get(name)
 
-    def complain(self, place: str, name: str) -> None:
+    def report_unknown(self, place: str, name: str) -> None:
         if not self._report.full:
             hint = suggestion(name, self._spellings.values())
             self._report.problem(
@@ -51,8 +51,8 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFKC", clean_name(name)).casefold()
 
 
-def match_orders(
-    drafts: Sequence[Draft], existing: Mapping[str, Flow], report: Report, *, whatever_the_heading: bool
+def match_existing_flows(
+    drafts: Sequence[Draft], existing: Mapping[str, Flow], report: Report, *, under_any_heading: bool
 ) -> None:
     """A customer's name stands for an existing flow only between the same ends. Elsewhere it is a further order."""
     if not existing:
@@ -64,23 +64,23 @@ def match_orders(
     namer = Namer(taken=[*existing, *(draft.values["name"] for draft in drafts if "name" in draft.values)])
     for draft in drafts:
         values, is_shared = draft.values, draft.table.key("name") in SHARED_NAMES
-        if values.get("name") in existing and (is_shared or whatever_the_heading):
+        if values.get("name") in existing and (is_shared or under_any_heading):
             if same := unclaimed.get((values["name"], values["source"], values["target"])):
                 values["name"] = same.pop(0)
             else:
                 values["name"] = namer.unique(values["name"])
-                told = "rows with the name of an existing flow were added beside it, and numbered"
-                report.notice(f"{draft.table.name}: {told}", quoted(values["name"]))
+                message = "rows with the name of an existing flow were added beside it, and numbered"
+                report.notice(f"{draft.table.name}: {message}", quoted(values["name"]))
 
 
-def name_rows(drafts: Sequence[Draft], noun: str, joint: str, existing: Collection[str], report: Report) -> None:
+def name_rows(drafts: Sequence[Draft], noun: str, separator: str, existing: Collection[str], report: Report) -> None:
     """Gives each link or flow a name of its own. Only a name that a row states can equal an `existing` one."""
     stated = {draft.values["name"] for draft in drafts if "name" in draft.values}
     namer, first = Namer(taken=[*stated, *existing]), dict[str, Draft]()
     for draft in drafts:
         values, table = draft.values, draft.table
         if "name" not in values:
-            values["name"] = namer.unique(f"{values['source']}{joint}{values['target']}")
+            values["name"] = namer.unique(f"{values['source']}{separator}{values['target']}")
             report.notice(f"{table.name}: {noun}s with no name were named after their ends.")
         elif first.setdefault(values["name"], draft) is not draft:
             earlier = first[values["name"]]

@@ -1,7 +1,7 @@
 """A link's values for the way back, from its target to its source.
 
 Until a link is built its values are a dict, in which a capacity of None is unlimited, in either direction, and a
-reverse value that is absent is as forwards. `settle_reverse_values` turns that into what the model holds.
+reverse value that is absent is as forwards. `normalize_reverse_values` turns that into what the model holds.
 """
 
 from dataclasses import asdict
@@ -34,8 +34,8 @@ def join_directions(forward: Draft, back: Draft, report: Report) -> None:
         if field in other:
             values[reverse] = other[field]
         if (field in values) != (reverse in values):
-            told = f"{table}: links with a {_SHARED.get(field, field)} in one direction only were given it in both"
-            report.warn(told, link_title(values))
+            message = f"{table}: links with a {_SHARED.get(field, field)} in one direction only were given it in both"
+            report.warn(message, link_title(values))
             values.setdefault(field, values.get(reverse))
     for field in ("length_km", "cost"):
         if field in other:
@@ -52,8 +52,8 @@ def take_worse_direction(draft: Draft, report: Report) -> None:
     for field, noun in _SHARED.items():
         if (back := values.pop(f"reverse_{field}", None)) is not None and values.setdefault(field, back) != back:
             values[field] = max(values[field], back)
-            told = f"{draft.table.name}: links whose directions differ in {noun} were given the worse"
-            report.warn(told, link_title(values))
+            message = f"{draft.table.name}: links whose directions differ in {noun} were given the worse"
+            report.warn(message, link_title(values))
 
 
 def updated_link(old: Link, draft: Draft, report: Report) -> Values:
@@ -61,7 +61,7 @@ def updated_link(old: Link, draft: Draft, report: Report) -> Values:
     new = draft.values
     kept = {key: value for key, value in asdict(old).items() if value is not None or not key.startswith("reverse_")}
     if old.duplex and (new["source"], new["target"]) == (old.target, old.source):
-        _turn_round(kept)
+        _swap_ends(kept)
     for field in PER_DIRECTION:
         reverse = f"reverse_{field}"
         if reverse not in kept or reverse in new:
@@ -69,21 +69,21 @@ def updated_link(old: Link, draft: Draft, report: Report) -> Values:
         if not new["duplex"] or (field in new and (reverse in draft.table.columns or kept[reverse] == kept[field])):
             del kept[reverse]
         elif new.get(field, kept[field]) != kept[field]:
-            told = f"The {field} of links whose directions differ was changed one way only. For the way back, add"
-            report.warn(f"{told} a column 'reverse {field}'", quoted(old.name))
+            message = f"The {field} of links whose directions differ was changed one way only. For the way back, add"
+            report.warn(f"{message} a column 'reverse {field}'", quoted(old.name))
     return kept | new
 
 
-def settle_reverse_values(values: Values, *, keep_equal: bool) -> None:
+def normalize_reverse_values(values: Values, *, keep_equal: bool) -> None:
     """The model cannot say 'unlimited' of the way back, so such a link is turned round."""
     if values.get("reverse_capacity", 0) is None and values["capacity"] is not None and values["duplex"]:
-        _turn_round(values)
+        _swap_ends(values)
     for field in () if keep_equal else PER_DIRECTION:
         if values.get(f"reverse_{field}") == values[field]:
             values[f"reverse_{field}"] = None
 
 
-def _turn_round(values: Values) -> None:
+def _swap_ends(values: Values) -> None:
     values["source"], values["target"] = values["target"], values["source"]
     for field in PER_DIRECTION:
         if (reverse := f"reverse_{field}") in values:

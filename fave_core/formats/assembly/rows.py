@@ -8,15 +8,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from fave_core.errors import InputError, errors_about, require
-from fave_core.formats.assembly.directions import settle_directions, warn_of_repeats_across_tables
+from fave_core.formats.assembly.directions import resolve_directions, warn_of_repeats_across_tables
 from fave_core.formats.assembly.finishing import finish
 from fave_core.formats.assembly.memberships import group_names, member_names
 from fave_core.formats.assembly.misspellings import likely_misspellings
-from fave_core.formats.assembly.naming import Directory, match_orders, name_rows
+from fave_core.formats.assembly.naming import NameIndex, match_existing_flows, name_rows
 from fave_core.formats.assembly.reverse_values import (
     Values,
     link_title,
-    settle_reverse_values,
+    normalize_reverse_values,
     take_worse_direction,
     updated_link,
 )
@@ -69,9 +69,9 @@ class _Assembly:
             report.notice(f"The scenario's {wording.count(len(start.flows), 'flow')} gave way to those imported.")
             self._existing["flows"] = {}
         self._rows: dict[str, dict[str, Values]] = {"nodes": {}, "links": {}, "flows": {}, "risk_groups": {}}
-        self._nodes = Directory("node", self._existing["nodes"], report)
+        self._nodes = NameIndex("node", self._existing["nodes"], report)
         # What this program exports has its settings beside its tables.
-        self._exported = {_bundle(table) for table in tables if table.kind == "settings"}
+        self._exported = {_container(table) for table in tables if table.kind == "settings"}
 
     def build(self) -> Scenario | None:
         self._add_nodes()
@@ -86,7 +86,7 @@ class _Assembly:
         for draft in links:
             # An export's own headings are the model's fields, and its values come back as they were.
             is_verbatim = any(heading.startswith("reverse_") for heading in draft.table.headings)
-            settle_reverse_values(self._rows["links"][draft.values["name"]], keep_equal=is_verbatim)
+            normalize_reverse_values(self._rows["links"][draft.values["name"]], keep_equal=is_verbatim)
         tables: dict[str, Any] = {table: self._final_rows(table) for table in self._rows}
         return replace(self._start, **tables, synthetic_traffic=self._start.synthetic_traffic and self._keeps_flows)
 
@@ -99,7 +99,7 @@ class _Assembly:
             return matrix_flows(table, unit, options, report)
         if table.kind == "series":
             return series_flows(table, unit, self._nodes.folded, options, report)
-        return draft_rows(table, unit, options, report, verbatim=_bundle(table) in self._exported)
+        return draft_rows(table, unit, options, report, verbatim=_container(table) in self._exported)
 
     def _add_nodes(self) -> None:
         for drafts in self._drafts("nodes"):
@@ -133,12 +133,12 @@ class _Assembly:
                     self._rows["nodes"][name] = {"name": name}
                     require_within_limit(draft.table.name, "nodes", len(self._rows["nodes"]))
                     if may_be_placeholder(name):
-                        told = "words that may mean a missing end became nodes. Remove their rows if they do"
-                        self._report.warn(f"{draft.table.name}: {told}", quoted(name))
+                        message = "words that may mean a missing end became nodes. Remove their rows if they do"
+                        self._report.warn(f"{draft.table.name}: {message}", quoted(name))
                     if listed:
                         self._report.notice(f"{draft.table.name}: nodes that were not listed were added", quoted(name))
                 else:
-                    self._nodes.complain(draft.place, name)
+                    self._nodes.report_unknown(draft.place, name)
             if draft.values["source"] == draft.values["target"]:
                 where = f"{draft.table.grid.line_word} {draft.line}"
                 self._report.notice(f"{draft.table.name}: {noun}s from a node to itself were dropped", where)
@@ -157,15 +157,15 @@ class _Assembly:
                 draft.values.setdefault("duplex", self._existing["links"][draft.values["name"]].duplex)
             updated = set(map(id, updates))
             others = [draft for draft in drafts if id(draft) not in updated]
-            settled = settle_directions(others, self._options.directions, report, is_export=bool(self._exported))
-            kept = updated | set(map(id, settled))
+            resolved = resolve_directions(others, self._options.directions, report, is_export=bool(self._exported))
+            kept = updated | set(map(id, resolved))
             links += [draft for draft in drafts if id(draft) in kept]
         for draft in links:
             take_worse_direction(draft, report)
             back = draft.values.get("reverse_name", "")
             if back in self._existing["links"] and back != draft.values.get("name"):
-                told = "Links of the scenario that are now the way back of a duplex link count twice. Remove them"
-                report.warn(told, quoted(back))
+                message = "Links of the scenario that are now the way back of a duplex link count twice. Remove them"
+                report.warn(message, quoted(back))
         warn_of_repeats_across_tables(links, report)
         self._add_named("links", links, "link", "-")
         self._warn_of_misspellings(links)
@@ -178,30 +178,30 @@ class _Assembly:
         typed = [draft.values[end] for draft in links if not draft.table.grid.kind for end in ("source", "target")]
         known = [end for link in self._start.links for end in (link.source, link.target)]
         pairs = [pair for pair in likely_misspellings([*known, *typed]) if pair[0] not in self._existing["nodes"]]
-        told = "Nodes with one link have nearly the name of another. If that is a slip, correct it in the file"
-        self._report.warn_any(told, [f"{quoted(name)} beside {quoted(other)}" for name, other in pairs])
+        message = "Nodes with one link have nearly the name of another. If that is a slip, correct it in the file"
+        self._report.warn_any(message, [f"{quoted(name)} beside {quoted(other)}" for name, other in pairs])
 
     def _add_flows(self) -> None:
         may_add = not (self._rows["links"] or self._start.nodes)
         tables = [table for table in self._tables if table.kind in TRAFFIC_KINDS]
         flows = [flow for table in tables for flow in self._with_known_ends(self._draft(table), "flow", may_add)]
-        match_orders(flows, self._existing["flows"], self._report, whatever_the_heading=self._flows_only)
+        match_existing_flows(flows, self._existing["flows"], self._report, under_any_heading=self._flows_only)
         self._add_named("flows", flows, "flow", " to ")
         staying = [flow for flow in self._start.flows if self._keeps_flows and flow.name not in self._rows["flows"]]
         origins: dict[tuple[str, str], Table | None] = {(flow.source, flow.target): None for flow in staying}
         for draft in flows:
             if origins.setdefault((draft.values["source"], draft.values["target"]), draft.table) is not draft.table:
-                told = f"{draft.table.name}: flows that come on top of others between the same nodes"
-                self._report.notice(told, quoted(draft.values["name"]))
+                message = f"{draft.table.name}: flows that come on top of others between the same nodes"
+                self._report.notice(message, quoted(draft.values["name"]))
 
-    def _add_named(self, table: str, drafts: Sequence[Draft], noun: str, joint: str) -> None:
+    def _add_named(self, table: str, drafts: Sequence[Draft], noun: str, separator: str) -> None:
         require_within_limit("The import", table, len(drafts))
-        name_rows(drafts, noun, joint, self._existing[table], self._report)
+        name_rows(drafts, noun, separator, self._existing[table], self._report)
         self._rows[table] = {draft.values["name"]: draft.values for draft in drafts}
 
     def _add_risk_groups(self, links: Sequence[Draft]) -> None:
         groups, report = self._rows["risk_groups"], self._report
-        known = Directory("link", self._existing["links"] | self._rows["links"], report)
+        known = NameIndex("link", self._existing["links"] | self._rows["links"], report)
 
         for draft in links:
             if "reverse_name" in draft.values:
@@ -219,7 +219,7 @@ class _Assembly:
                 if link := known.find(member):
                     values["links"].append(link)
                 else:
-                    known.complain(draft.place, member)
+                    known.report_unknown(draft.place, member)
         listed = {*groups, *self._existing["risk_groups"]}
         for draft in links:
             text = draft.values.get("risk_groups", "")
@@ -243,8 +243,8 @@ class _Assembly:
                 old = self._existing[table][name]
                 is_link = table == "links"
                 rows[name] = updated_link(old, by_name[name], self._report) if is_link else asdict(old) | rows[name]
-            told = f"Rows with the name of one of the scenario's {table.replace('_', ' ')} update it"
-            self._report.notice_any(told, [quoted(name) for name in updated])
+            message = f"Rows with the name of one of the scenario's {table.replace('_', ' ')} update it"
+            self._report.notice_any(message, [quoted(name) for name in updated])
         capacity: Values = {}
         if options.capacity is not None:
             with errors_about("The default capacity"):
@@ -272,20 +272,20 @@ class _Assembly:
 
     def _fill(self, table: str, field: Any, default: Values, shown: str) -> None:
         """With no `default`, the user is asked for one."""
-        lacking = [values for values in self._rows[table].values() if field not in values]
-        cases, what = [quoted(values["name"]) for values in lacking], field.removesuffix("_ms").replace("_", " ")
+        missing = [values for values in self._rows[table].values() if field not in values]
+        cases, what = [quoted(values["name"]) for values in missing], field.removesuffix("_ms").replace("_", " ")
         subject = f"{table.replace('_', ' ').capitalize()} with no {what}"
         if default:
             # Beside rows that have a value, one that nobody chose is a guess: a metric of 1 draws all the traffic.
             is_chosen = getattr(self._options, field, None) is not None
-            has_peers = len(lacking) < len(self._rows[table]) or (field == "metric" and self._has_metrics())
+            has_peers = len(missing) < len(self._rows[table]) or (field == "metric" and self._has_metrics())
             is_guess = has_peers and not is_chosen and table != "nodes"
             (self._report.warn_any if is_guess else self._report.notice_any)(f"{subject} were given {shown}", cases)
-        elif lacking:
+        elif missing:
             unused = [quoted(label) for it in self._tables if it.kind == table for label in unused_columns(it).values()]
             choice = f", or say which of the unused columns holds it: {wording.listing(unused, 20)}" if unused else ""
             self._report.ask(Question(field, f"{subject} {cases_text(cases)}. Give one for them{choice}."))
-        for values in lacking:
+        for values in missing:
             values |= default
 
     def _has_metrics(self) -> bool:
@@ -303,6 +303,6 @@ class _Assembly:
         return list(rows.values())
 
 
-def _bundle(table: Table) -> str:
+def _container(table: Table) -> str:
     """The workbook or archive that a table came in."""
     return table.grid.file.rpartition("/")[0] or table.grid.file

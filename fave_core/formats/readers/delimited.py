@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from fave_core.errors import InputError
 from fave_core.formats.grid import Grid, Line
-from fave_core.formats.readers.foreign import not_read
+from fave_core.formats.readers.unsupported import unsupported_format
 from fave_core.formats.tables.columns import known_headings
 from fave_core.formats.text import unguard_formula
 
@@ -32,7 +32,7 @@ def read_delimited(name: str, text: str) -> list[Grid]:
         if delimiter == " ":
             text = re.sub(r"(?m) $", "", re.sub(r"[ \t]+", " ", text) if "\t" in text else text)
             if _is_prose(text):
-                raise not_read(name, "text that is not laid out as a table")
+                raise unsupported_format(name, "text that is not laid out as a table")
     lines = delimited_lines(name, text, delimiter)
     return [Grid(file=name, format=DELIMITERS.get(delimiter, "CSV"), lines=lines, delimiter=delimiter)]
 
@@ -41,7 +41,7 @@ def find_delimiter(text: str) -> str:
     """The one that lays known headings bare, and failing that the one that gives most rows the same width."""
     sample = text[:SAMPLE_CHARACTERS].lstrip("\n")
 
-    def merit(delimiter: str) -> tuple[bool, bool, int, int]:
+    def score(delimiter: str) -> tuple[bool, bool, int, int]:
         try:
             rows = list(islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), 60))
         except csv.Error:
@@ -52,8 +52,8 @@ def find_delimiter(text: str) -> str:
         plain = delimiter != " " and alike > 0
         return plain and max(map(known_headings, rows)) > 1, plain and alike > 1, alike, width
 
-    best = max(DELIMITERS, key=merit)
-    return best if merit(best)[2] > (best == " ") else ","
+    best = max(DELIMITERS, key=score)
+    return best if score(best)[2] > (best == " ") else ","
 
 
 def _words(text: str) -> list[list[str]]:
@@ -94,7 +94,7 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
                 return
             if cells and cells[-1].endswith(_END):
                 break
-            if number > start and any(_swallows_rows(cell, delimiter, len(cells)) for cell in cells):
+            if number > start and any(_spans_rows(cell, delimiter, len(cells)) for cell in cells):
                 break
             if cells:
                 yield start, [unguard_formula(cell) for cell in cells] if guarded else cells
@@ -104,6 +104,6 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
     raise InputError(f"{name}, line {start}: a quotation mark is not closed, or a cell is endless. Close or remove it.")
 
 
-def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
+def _spans_rows(cell: str, delimiter: str, width: int) -> bool:
     """Two stray quotation marks make one cell of all the rows between them."""
     return "\n" in cell and delimiter != " " and cell.count(delimiter) >= max(width - 1, 2)

@@ -11,7 +11,7 @@ from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group
 from fave_core.formats.report import Report
 
 Block = list[tuple[str, Any]]  # keys may repeat; a value is text or a block
-DEEPEST = 50
+MAX_NESTING_DEPTH = 50
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _LIMITED = {"node": "nodes", "edge": "links"}
@@ -82,7 +82,7 @@ def _parse(name: str, text: str) -> Block:
             open_blocks.pop()
         elif key is None and (token[0].isalpha() or token[0] == "_"):
             key = token
-        elif key is not None and token == "[" and len(open_blocks) < DEEPEST:
+        elif key is not None and token == "[" and len(open_blocks) < MAX_NESTING_DEPTH:
             if key in counts:
                 counts[key] += 1
                 require_within_limit(name, _LIMITED[key], counts[key])

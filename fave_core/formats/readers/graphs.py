@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from fave_core.errors import require
-from fave_core.formats.grid import Grid, Line, headed, require_within_limit
+from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.labels import rate_in_label
 from fave_core.formats.quantities import quoted, rate_unit
 from fave_core.formats.report import Report
@@ -18,7 +18,7 @@ from fave_core.formats.text import Namer, clean_name
 from fave_core.model.scenario import CHOICES, TEXT_SETTINGS
 
 Attributes = Mapping[str, Any]
-MOST_ATTRIBUTES = 500
+MAX_ATTRIBUTES = 500
 _NAME_KEYS = ("name", "label", "Name", "Label")
 _LABEL_KEYS = ("LinkLabel", "label", "Label")
 # What these hold belongs to the node or the edge itself.
@@ -181,5 +181,7 @@ def flattened(attributes: Attributes) -> dict[str, Any]:
 
 def record_lines(file: str, rows: Sequence[Attributes], *first: str) -> list[Line]:
     headings = list(dict.fromkeys([*first, *(key for row in rows for key in row)]))
-    require(len(headings) <= MOST_ATTRIBUTES, f"{file} is past the limit of {MOST_ATTRIBUTES} attributes. Remove some.")
-    return headed(headings, ((number, [cell(row.get(key)) for key in headings]) for number, row in enumerate(rows, 1)))
+    require(len(headings) <= MAX_ATTRIBUTES, f"{file} is past the limit of {MAX_ATTRIBUTES} attributes. Remove some.")
+    return with_headings(
+        headings, ((number, [cell(row.get(key)) for key in headings]) for number, row in enumerate(rows, 1))
+    )

@@ -7,7 +7,7 @@ from typing import Any
 
 from fave_core.errors import InputError, require
 from fave_core.formats.catalogue import CatalogueEntry
-from fave_core.formats.grid import Grid, headed
+from fave_core.formats.grid import Grid, with_headings
 from fave_core.formats.quantities import quoted
 from fave_core.formats.readers.graphs import (
     Edge,
@@ -63,7 +63,9 @@ def read_catalogue_entry(entry: CatalogueEntry, report: Report) -> list[Grid]:
     document = entry.document()
     document["graph"] |= {"name": entry.name, "description": entry.credit}
     # Where the nodes are placed in a drawing, the lengths are not kilometres.
-    kept = ("source", "target", "dist") if _are_places(document["graph"], document["nodes"]) else ("source", "target")
+    kept = (
+        ("source", "target", "dist") if _has_coordinates(document["graph"], document["nodes"]) else ("source", "target")
+    )
     document["edges"] = [
         {"length (km)" if key == "dist" else key: edge[key] for key in kept} for edge in document["edges"]
     ]
@@ -72,7 +74,7 @@ def read_catalogue_entry(entry: CatalogueEntry, report: Report) -> list[Grid]:
 
 
 def _grids(name: str, format: str, graph: Graph, report: Report) -> list[Grid]:
-    geographic = _are_places(graph.attributes, [attributes for _, attributes in graph.nodes])
+    geographic = _has_coordinates(graph.attributes, [attributes for _, attributes in graph.nodes])
     graph.nodes = [(key, _with_position(attributes, geographic)) for key, attributes in graph.nodes]
     labelled = all(cell(key).isdigit() for key, _ in graph.nodes)
     further = {
@@ -87,7 +89,7 @@ def _grids(name: str, format: str, graph: Graph, report: Report) -> list[Grid]:
         table = Grid(file=name, part=key, format=format, line_word="entry", unit=grids[-1].unit, lines=())
         kind = hinted_kind(key)
         if key == "demands" and isinstance(value, dict):
-            lines = headed(["source", "target", "demand"], enumerate(_demand_rows(name, value, named), 1))
+            lines = with_headings(["source", "target", "demand"], enumerate(_demand_rows(name, value, named), 1))
             grids.append(replace(table, kind="flows", line_word="demand", lines=lines))
         elif kind in ("flows", "risk_groups") and all(isinstance(row, dict) for row in value):
             grids.append(replace(table, kind=kind, lines=record_lines(name, _with_node_names(value, named))))
@@ -123,7 +125,7 @@ def _position(attributes: Mapping[str, Any]) -> tuple[float, float] | None:
         return None
 
 
-def _are_places(graph: Mapping[str, Any], nodes: list[Any]) -> bool:
+def _has_coordinates(graph: Mapping[str, Any], nodes: list[Any]) -> bool:
     """`pos` is a drawing's, except in TopoHub's graphs, which carry `stats`."""
     return "stats" in graph and are_degrees([point for node in nodes if (point := _position(node))])
 

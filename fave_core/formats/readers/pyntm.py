@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from fave_core.errors import require
-from fave_core.formats.grid import Grid, Line, headed, require_within_limit
+from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.preview import Kind
 from fave_core.formats.readers.delimited import delimited_lines
 from fave_core.formats.report import Report
@@ -47,7 +47,7 @@ def read_pyntm(name: str, text: str, report: Report) -> list[Grid]:
             given = [_HEADINGS.get(heading.lower(), heading.lower()) for heading in lines[0][1]]
             has_headings = not any(re.fullmatch(r"-?[\d.]+", heading) for heading in given)
             headings = given if set(usual[:2]) <= set(given) else [*usual, *given[len(usual) :] * has_headings]
-            grids.append(replace(common, part=kind, kind=kind, lines=headed(headings, lines[has_headings:])))
+            grids.append(replace(common, part=kind, kind=kind, lines=with_headings(headings, lines[has_headings:])))
     return grids
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from fave_core.errors import InputError, require
-from fave_core.formats.grid import Grid, Line, headed, require_within_limit
+from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.quantities import quoted
 from fave_core.formats.readers.graphs import Graph, are_degrees, node_names
 from fave_core.formats.report import Report
@@ -35,7 +35,7 @@ def read_repetita(files: Mapping[str, str], report: Report) -> list[Grid]:
     labels = Graph({}, [(str(index), {"label": cells[0]}) for index, (_, cells) in enumerate(nodes)])
     named = node_names(file, labels, report, labelled=True)
     common = Grid(file=file, format="REPETITA", unit="kbit/s", lines=())
-    links = headed(
+    links = with_headings(
         ["name", "source", "target", "metric", "capacity", "latency (us)"],
         _with_ends(file, parsed[file]["EDGES"], named),
     )
@@ -47,14 +47,14 @@ def read_repetita(files: Mapping[str, str], report: Report) -> list[Grid]:
     ]
     for name, sections in parsed.items():
         if "DEMANDS" in sections:
-            lines = headed(["name", "source", "target", "demand"], _with_ends(name, sections["DEMANDS"], named))
+            lines = with_headings(["name", "source", "target", "demand"], _with_ends(name, sections["DEMANDS"], named))
             grids.append(replace(common, file=name, part="demands", kind="flows", lines=lines))
     return grids
 
 
 def _sections(name: str, text: str) -> dict[str, list[Line]]:
     sections: dict[str, list[Line]] = {}
-    promised, current = {}, ""
+    announced, current = {}, ""
     for number, found in enumerate(re.finditer(r"[^\n]*\n?", text), 1):
         cells = found[0].split()
         if not cells or cells[0].startswith("#"):
@@ -62,8 +62,8 @@ def _sections(name: str, text: str) -> dict[str, list[Line]]:
         if start := _START.match(found[0]):
             current = start[1]
             require(current not in sections, f"{name}, line {number}: a second {current} section. Keep one.")
-            sections[current], promised[current] = [], int(start[2])
-            require_within_limit(name, _SECTIONS[current][0], promised[current])
+            sections[current], announced[current] = [], int(start[2])
+            require_within_limit(name, _SECTIONS[current][0], announced[current])
             continue
         form = _SECTIONS[current][1] if current else "NODES count"
         if not current or len(cells) != len(form.split()):
@@ -72,8 +72,10 @@ def _sections(name: str, text: str) -> dict[str, list[Line]]:
             sections[current].append((number, cells))
             require_within_limit(name, _SECTIONS[current][0], len(sections[current]))
     for section, lines in sections.items():
-        told = f"{name} announces {promised[section]:,} {section.lower()} but has {len(lines):,}."
-        require(len(lines) == promised[section], f"{told} If it was cut off, copy it again; else correct the count.")
+        message = f"{name} announces {announced[section]:,} {section.lower()} but has {len(lines):,}."
+        require(
+            len(lines) == announced[section], f"{message} If it was cut off, copy it again; else correct the count."
+        )
     return sections
 
 
@@ -97,4 +99,4 @@ def _node_lines(file: str, nodes: Sequence[Line], names: Sequence[str], report: 
     report.notice_any(f"{file}: nodes at 0, 0 were taken to have no coordinates", unplaced)
     rows = zip(nodes, names, points, strict=True)
     lines = [(number, [name, *cells[1:]] if any(point) else [name]) for (number, cells), name, point in rows]
-    return headed(["name", "longitude", "latitude"] if are_degrees(points) else ["name", "x", "y"], lines)
+    return with_headings(["name", "longitude", "latitude"] if are_degrees(points) else ["name", "x", "y"], lines)

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from xml.etree.ElementTree import Element
 
 from fave_core.errors import InputError, errors_about, require
-from fave_core.formats.grid import Grid, Line, headed, require_within_limit
+from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.preview import Directions
 from fave_core.formats.quantities import parse_number, quoted, rate_unit
 from fave_core.formats.readers.graphs import are_degrees
@@ -137,7 +137,7 @@ def _grids(name: str, format: str, line_word: str, instance: _Instance, report: 
         report.warn(f"{name}: admissible paths and limits on path length are not modelled, and were left out.")
     common = Grid(file=name, format=format, line_word=line_word, unit=unit, lines=())
     place = ["longitude", "latitude"] if geographic else ["x", "y"]
-    grids = [replace(common, part="nodes", kind="nodes", lines=headed(["name", *place], instance.nodes))]
+    grids = [replace(common, part="nodes", kind="nodes", lines=with_headings(["name", *place], instance.nodes))]
     if instance.links:
         report.notice(f"{name}: only installed capacity was read. Modules on offer and costs were left out.")
         # No installed capacity is a missing value, not a link that carries nothing.
@@ -145,10 +145,13 @@ def _grids(name: str, format: str, line_word: str, instance: _Instance, report: 
         # Instances with a directed model list every link from both ends.
         ends = Counter((cells[1], cells[2]) for _, cells in links)
         directions: Directions | None = "paired" if all(ends[b, a] == ends[a, b] for a, b in ends) else None
-        lines, settings = headed(["name", "source", "target", "capacity"], links), {"name": PurePath(name).stem}
+        lines, settings = with_headings(["name", "source", "target", "capacity"], links), {"name": PurePath(name).stem}
         grids.append(replace(common, part="links", kind="links", lines=lines, directions=directions, settings=settings))
     flows = replace(
-        common, part="demands", kind="flows", lines=headed(["name", "source", "target", "demand"], instance.flows)
+        common,
+        part="demands",
+        kind="flows",
+        lines=with_headings(["name", "source", "target", "demand"], instance.flows),
     )
     return [*grids, replace(flows, demands="nominal" if instance.links else "snapshot")]
 
@@ -181,7 +184,7 @@ def combine_snapshots(grids: list[Grid], report: Report) -> list[Grid]:
         format=snapshots[0].format,
         kind="series",
         line_word="demand",
-        lines=headed(["time", "source", "target", "demand", "unit"], enumerate(samples, 1)),
+        lines=with_headings(["time", "source", "target", "demand", "unit"], enumerate(samples, 1)),
         sample_count=len(snapshots),
     )
     return [*kept, series]

@@ -16,13 +16,6 @@ from fave_core.formats.catalogue import CatalogueEntry
 from fave_core.formats.grid import Grid
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.readers.delimited import read_delimited
-from fave_core.formats.readers.foreign import (
-    foreign_json,
-    foreign_xml,
-    not_read,
-    refuse_foreign_bytes,
-    refuse_foreign_text,
-)
 from fave_core.formats.readers.gml import is_gml, read_gml
 from fave_core.formats.readers.graphml import read_graphml
 from fave_core.formats.readers.markup import parse_xml
@@ -30,6 +23,13 @@ from fave_core.formats.readers.node_link import is_node_link, read_catalogue_ent
 from fave_core.formats.readers.pyntm import is_pyntm, read_pyntm
 from fave_core.formats.readers.repetita import is_repetita, read_repetita
 from fave_core.formats.readers.sndlib import combine_snapshots, is_sndlib, read_sndlib, read_sndlib_xml
+from fave_core.formats.readers.unsupported import (
+    refuse_unsupported_bytes,
+    refuse_unsupported_text,
+    unsupported_format,
+    unsupported_json,
+    unsupported_xml,
+)
 from fave_core.formats.readers.workbooks.ods import read_ods
 from fave_core.formats.readers.workbooks.xls import read_xls
 from fave_core.formats.readers.workbooks.xlsx import read_xlsx
@@ -40,7 +40,7 @@ from fave_core.model.document import FORMAT, scenario_from_document
 from fave_core.model.scenario import Scenario
 
 Opened = Grid | Scenario
-MOST_ARCHIVE_MEMBERS = 20_000
+MAX_ARCHIVE_MEMBERS = 20_000
 HEAD_CHARACTERS = 20_000
 _UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
@@ -75,7 +75,7 @@ def _unpacked(
 ) -> Iterator[tuple[str, bytes | list[Grid]]]:
     """The text files in a file, or a workbook's sheets."""
     _require_small(name, len(content))
-    refuse_foreign_bytes(name, content)
+    refuse_unsupported_bytes(name, content)
     try:
         if content.startswith(b"\x1f\x8b") and not nested:
             yield from _unpacked(
@@ -97,9 +97,7 @@ def _archive(name: str, content: bytes, report: Report, nested: bool) -> Iterato
     archive = zipfile.ZipFile(io.BytesIO(content))
     members, parts = archive.infolist(), archive.namelist()
     _require_small(name, sum(member.file_size for member in members))
-    require(
-        len(parts) <= MOST_ARCHIVE_MEMBERS, f"{name} is past the limit of {MOST_ARCHIVE_MEMBERS:,} files. Split it."
-    )
+    require(len(parts) <= MAX_ARCHIVE_MEMBERS, f"{name} is past the limit of {MAX_ARCHIVE_MEMBERS:,} files. Split it.")
     for member in members:
         require(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), f"Unpack {name} first.")
         # A size can be a lie. Reading in pieces to one byte past it fails the checksum before memory fills.
@@ -114,7 +112,9 @@ def _archive(name: str, content: bytes, report: Report, nested: bool) -> Iterato
         yield name, (read_ods if is_ods else read_xlsx)(name, content, archive, report)
         return
     if {"mimetype", "[Content_Types].xml"} & set(parts):
-        raise not_read(name, "a binary xlsb workbook" if "xl/workbook.bin" in parts else "a document or a drawing")
+        raise unsupported_format(
+            name, "a binary xlsb workbook" if "xl/workbook.bin" in parts else "a document or a drawing"
+        )
     require(not nested, f"{name} is an archive inside an archive. Unpack it first.")
     files = Namer()
     for member in members:
@@ -131,20 +131,20 @@ def _read_text(name: str, text: str, report: Report) -> Iterable[Opened]:
     head = text.lstrip()[:HEAD_CHARACTERS]
     require(bool(head), f"{name} is empty. Check that it is the right file.")
     if not head.startswith(("{", "<?")):
-        refuse_foreign_text(name, head)
+        refuse_unsupported_text(name, head)
     if name.lower().endswith(".json") and "{" in head[:200] and not is_gml(head):
         return _read_json(name, text, report)  # Whatever is before the bracket, its error says more than a table's.
     if head.startswith("{") or re.match(r"\[\s*[\[{\]]", head):
         return _read_json(name, text, report)
     if re.match(r"<[?!]|<[\w:]+[\s>]", head):
         if re.search(r"<(!doctype html|html|table)[\s>]", head[:500], re.IGNORECASE):
-            raise foreign_xml(name, "html")  # Seldom valid XML, and often saved with the ending of a workbook.
+            raise unsupported_xml(name, "html")  # Seldom valid XML, and often saved with the ending of a workbook.
         root = parse_xml(name, text)
         if root.tag == "graphml":
             return read_graphml(name, root, report)
         if root.tag == "network" and root.find("networkStructure") is not None:
             return read_sndlib_xml(name, root, report)
-        raise foreign_xml(name, root.tag)
+        raise unsupported_xml(name, root.tag)
     for recognises, read in ((is_sndlib, read_sndlib), (is_pyntm, read_pyntm), (is_gml, read_gml)):
         if recognises(head):
             return read(name, text, report)
@@ -164,4 +164,4 @@ def _read_json(name: str, text: str, report: Report) -> Iterable[Opened]:
     # A scenario with a slip in its header is better served by the errors of a scenario file.
     if isinstance(document, dict) and (document.get("format") == FORMAT or {"nodes", "links"} <= set(document)):
         return [scenario_from_document(document, name)]
-    raise foreign_json(name, document)
+    raise unsupported_json(name, document)

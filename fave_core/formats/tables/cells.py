@@ -8,7 +8,7 @@ from typing import Any
 
 from fave_core.errors import InputError, require
 from fave_core.formats import quantities
-from fave_core.formats.grid import Exact, Line
+from fave_core.formats.grid import Line, StoredNumber
 from fave_core.formats.preview import ImportOptions, Question
 from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
 from fave_core.formats.report import Report
@@ -23,7 +23,7 @@ SHARE_FIELDS = ("failure_probability", "availability", "availability_target", "l
 RATE_FIELDS = ("capacity", "demand")
 TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time", "status")
 # The unit of a bare number where the heading states none.
-USUAL_UNITS = {
+DEFAULT_UNITS = {
     "mtbf": "h",
     "mttr": "h",
     "latency_ms": "ms",
@@ -32,7 +32,7 @@ USUAL_UNITS = {
     "length_km": "km",
 }
 BUNDLE_NOTICE = "bundles were read as their sum. For members that fail separately, give each a row"
-MARK_EVIDENCE_CELLS = 2_000
+DECIMAL_MARK_SAMPLE_CELLS = 2_000
 _TRUE = ("true", "yes", "y", "1", "1.0", "x", "ja", "wahr", "oui", "vrai")
 _FALSE = ("false", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux")
 _BOTH_WAYS = ("duplex", "full", "full duplex", "full-duplex", "both", "bidirectional", "two-way")
@@ -47,7 +47,7 @@ class CellReader:
 
     def __init__(self, table: Table, rows: Sequence[Line], unit: str, options: ImportOptions, report: Report) -> None:
         self._table, self._rows, self._unit, self._options, self._report = table, rows, unit, options, report
-        self._marks_told: set[str] = set()
+        self._marks_reported: set[str] = set()
 
     def texts(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for _, cells in self._rows]
@@ -66,9 +66,9 @@ class CellReader:
             return self.rates(column, parse_rate, unit_column)
         self._check_scale(column, is_time=field in ("mtbf", "mttr"))
         texts, unit = self.texts(column), parse_heading(table.headings[unit_column]).unit
-        if field in USUAL_UNITS and not unit and _any_bare(texts):
+        if field in DEFAULT_UNITS and not unit and _any_without_unit(texts):
             heading = quoted(table.headings[column])
-            self._report.notice(f"{table.name}: {heading} states no unit, and was read in {USUAL_UNITS[field]}.")
+            self._report.notice(f"{table.name}: {heading} states no unit, and was read in {DEFAULT_UNITS[field]}.")
         parse = _PARSERS[field]
         if field in SHARE_FIELDS or field in ("duplex", "one_way"):
             return self._parsed(column, texts, lambda text, decimal: parse(text, unit), False)
@@ -84,7 +84,7 @@ class CellReader:
         if not bare and "unit" in table.columns:
             units = self.texts(table.columns["unit"])
             texts = [_with_unit(text, unit.strip()) for text, unit in zip(texts, units, strict=True)]
-        if not bare and _any_bare(texts):
+        if not bare and _any_without_unit(texts):
             if bare := self._title_unit:
                 self._report.notice(f"{table.name}: rates were read in {bare}, as its title says.")
             elif not (bare := self._options.unit):
@@ -109,9 +109,9 @@ class CellReader:
 
     def _check_scale(self, column: int, *, is_time: bool) -> None:
         heading = self._table.headings[column]
-        if (remark := unread_scale(heading, is_time=is_time)) and _any_bare(self.texts(column)):
-            doubt = f"{quoted(remark)} in the heading {quoted(heading)} is not a known unit"
-            self._report.problem(f"{self._table.name}: {doubt}. Give the values in a plain unit, and name that one.")
+        if (remark := unread_scale(heading, is_time=is_time)) and _any_without_unit(self.texts(column)):
+            message = f"{quoted(remark)} in the heading {quoted(heading)} is not a known unit"
+            self._report.problem(f"{self._table.name}: {message}. Give the values in a plain unit, and name that one.")
 
     def _check_bare_rates(self, texts: Sequence[str], rates: Sequence[Any]) -> None:
         """Beside 100G, a bare 10 is more likely 10G than 10M."""
@@ -119,8 +119,10 @@ class CellReader:
         stated = {at for at in numbers if not texts[at][-1].isdigit() and has_unit(texts[at])}
         largest = max((at for at in numbers if at not in stated), key=rates.__getitem__, default=None)
         if largest is not None and any(rates[largest] * 1000 <= rates[at] for at in stated):
-            doubt = f"{quoted(texts[largest])} has no unit, beside rates such as {quoted(texts[min(stated)])}"
-            self._report.problem(f"{self._table.place(self._rows[largest][0])}: {doubt}. Write its unit, or give one.")
+            message = f"{quoted(texts[largest])} has no unit, beside rates such as {quoted(texts[min(stated)])}"
+            self._report.problem(
+                f"{self._table.place(self._rows[largest][0])}: {message}. Write its unit, or give one."
+            )
 
     @cached_property
     def _title_unit(self) -> str | None:
@@ -131,7 +133,7 @@ class CellReader:
         known: dict[str, Any] = {}
         values = []
         for (line, _), text in zip(self._rows, texts, strict=True):
-            exact = type(text) is Exact
+            exact = type(text) is StoredNumber
             value = ABSENT if exact else known.get(text, ABSENT)
             if value is ABSENT and not is_blank(text) and not self._report.full:
                 try:
@@ -145,14 +147,14 @@ class CellReader:
                 except InputError as error:
                     self._report.problem(f"{self._table.place(line)}, {self._table.labels()[column]}: {error}")
             elif value is ABSENT and text and is_unknown(text):
-                told = f"{self._table.name}: values that are not known yet were read as empty cells"
-                self._report.warn(told, f"{self._table.grid.line_word} {line} {quoted(text)}")
+                message = f"{self._table.name}: values that are not known yet were read as empty cells"
+                self._report.warn(message, f"{self._table.grid.line_word} {line} {quoted(text)}")
             values.append(value)
         return values
 
     def _ask_for_mark(self, line: int, text: str) -> None:
-        doubt = f"{self._table.place(line)}: in {quoted(text)}, the mark may start decimals or part thousands."
-        self._report.ask(Question("decimal", f"{doubt} Say which is the decimal mark.", self._table.name))
+        message = f"{self._table.place(line)}: in {quoted(text)}, the mark may start decimals or part thousands."
+        self._report.ask(Question("decimal", f"{message} Say which is the decimal mark.", self._table.name))
 
     def _decimal_mark(self, texts: Sequence[str]) -> str | None:
         """What the column's other numbers show, then the table's; None where they show nothing or disagree."""
@@ -167,8 +169,8 @@ class CellReader:
             return None
         mark = next(iter(marks))
         grouped = next((text for text in _typed(texts) if mark not in text and _is_ambiguous(text)), None)
-        if (grouped or mark == ",") and mark not in self._marks_told:
-            self._marks_told.add(mark)
+        if (grouped or mark == ",") and mark not in self._marks_reported:
+            self._marks_reported.add(mark)
             taken = f"the decimal mark was taken to be a {'point' if mark == '.' else 'comma'}"
             self._report.notice(f"{self._table.name}: {taken}, which matters in {quoted(grouped or doubtful)}.")
         return mark
@@ -190,7 +192,7 @@ class CellReader:
 
 
 def _typed(texts: Iterable[str]) -> Iterable[str]:
-    return (text for text in texts if ("," in text or "." in text) and type(text) is not Exact)
+    return (text for text in texts if ("," in text or "." in text) and type(text) is not StoredNumber)
 
 
 def _is_ambiguous(text: str) -> bool:
@@ -198,7 +200,7 @@ def _is_ambiguous(text: str) -> bool:
 
 
 def _marks_shown(texts: Iterable[str]) -> set[str]:
-    shown = map(possible_marks, islice(_typed(texts), MARK_EVIDENCE_CELLS))
+    shown = map(possible_marks, islice(_typed(texts), DECIMAL_MARK_SAMPLE_CELLS))
     return {marks for marks in shown if len(marks) == 1}
 
 
@@ -208,7 +210,7 @@ def _is_all_zero(texts: Iterable[str]) -> bool:
     return bool(given) and all(_ZERO.fullmatch(text.strip()) for text in given)
 
 
-def _any_bare(texts: Iterable[str]) -> bool:
+def _any_without_unit(texts: Iterable[str]) -> bool:
     return any(not has_unit(text) for text in texts)
 
 

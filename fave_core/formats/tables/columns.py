@@ -183,7 +183,7 @@ _END_MARKS = {
         ("", r"a[ _-]?(?:end|side)|side[ _]a|a"),
     )
 }
-_PART = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
+_PARTIAL_CAPACITY = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SCALE = re.compile(r"[x×*] ?\d|\d ?[x×]|\de-?\d|10 ?\^|000|\d ?[kmgt](b|e|\b)|thousand|million|\bper (?!s|dir)", re.I)
 CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf|jpy)\b", re.IGNORECASE)
@@ -271,7 +271,11 @@ def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int
     for name, endings in _ENDINGS.items():
         if name in FIELDS.get(kind, {}) and name not in columns and name not in fixed:
             alike = [column for column, key in keys.items() if key.endswith(endings) and key not in _KNOWN]
-            alike = [column for column in alike if column not in columns.values() and not _PART.search(keys[column])]
+            alike = [
+                column
+                for column in alike
+                if column not in columns.values() and not _PARTIAL_CAPACITY.search(keys[column])
+            ]
             alike = [column for column in alike if keys[column].startswith("reverse") == (name in REVERSE_FIELDS)]
             if len(alike) == 1 and (name == "failure_probability" or "unavail" not in keys[alike[0]]):
                 columns[name] = alike[0]

@@ -23,7 +23,7 @@ from fave_core.model.edits import probability_from_repair
 TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)\W*", re.IGNORECASE)  # noqa: RUF001
 _COMMENTED_OUT = re.compile(r"\s*(#(?!\d)|//)")
 # Two ways of giving one probability may differ by this much through rounding.
-AGREEMENT = 0.05
+PROBABILITY_TOLERANCE = 0.05
 _NO_ENDS = "rows with neither end"
 
 
@@ -63,7 +63,7 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
     if table.kind != "flows":
         for draft in drafts:
             try:
-                _derive(draft, report)
+                _derive_fields(draft, report)
             except InputError as error:
                 report.problem(f"{draft.place}: {error}")
     if table.key("metric") in ("cost", "linkcost") and "metric" not in table.choice.columns:
@@ -84,8 +84,8 @@ def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
         is_typed = not table.grid.kind and not (verbatim and len(filled) == len(needed))
         if is_typed and (reason := _reason_to_skip(table, cells, filled, needed)):
             text = " ".join(filter(None, map(str.strip, cells)))
-            tell = report.warn if reason == _NO_ENDS else report.notice
-            tell(f"{table.name}: {reason} were skipped", f"{table.grid.line_word} {line} {quoted(text)}")
+            add_notice = report.warn if reason == _NO_ENDS else report.notice
+            add_notice(f"{table.name}: {reason} were skipped", f"{table.grid.line_word} {line} {quoted(text)}")
         elif len(filled) < len(needed) or (table.kind == "flows" and is_blank(cells[columns["demand"]])):
             missing = next((field for field in needed if field not in filled), "demand")
             label = FIELDS[table.kind][missing].label.lower()
@@ -93,8 +93,8 @@ def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
         elif not is_too_long(table, line, cells, report):
             rows.append((line, cells))
             if is_typed and table.grid.delimiter and _COMMENTED_OUT.match(cells[0]):
-                told = "rows that start with a comment sign count like any other. Delete those that should not"
-                report.warn(f"{table.name}: {told}", f"line {line}")
+                message = "rows that start with a comment sign count like any other. Delete those that should not"
+                report.warn(f"{table.name}: {message}", f"line {line}")
     return rows
 
 
@@ -155,7 +155,7 @@ def _add_further_members(table: Table, rows: Sequence[Line], drafts: Sequence[Dr
         draft.values["links"] = list(filter(None, [draft.values.get("links"), *more]))
 
 
-def _derive(draft: Draft, report: Report) -> None:
+def _derive_fields(draft: Draft, report: Report) -> None:
     """Turns the other ways of saying a thing into the scenario's own fields."""
     values, name = draft.values, draft.table.name
     if "one_way" in values:
@@ -176,6 +176,6 @@ def _derive(draft: Draft, report: Report) -> None:
         raise InputError("a failure probability needs both MTBF and MTTR. Add the other, or remove this one.")
     if given:
         values["failure_probability"] = given[0]
-        if not all(math.isclose(other, given[0], rel_tol=AGREEMENT) for other in given):
+        if not all(math.isclose(other, given[0], rel_tol=PROBABILITY_TOLERANCE) for other in given):
             figures = " and ".join(f"{figure:.3g}" for figure in given)
             raise InputError(f"its columns give the failure probabilities {figures}. Keep one of those columns.")

@@ -17,16 +17,16 @@ from fave_core.formats.tables.columns import (
 )
 from fave_core.formats.text import clean_name
 
-TITLE_ROWS = 30
+MAX_TITLE_ROWS = 30
 ARROW = re.compile(r"\s*(?:-+>|=+>|>|→)\s*|[ _]to[ _]")
-JOINT = re.compile(r"\s*[-_–|:/]\s*")
+PAIR_SEPARATOR = re.compile(r"\s*[-_–|:/]\s*")
 _HINTS: dict[Kind, str] = {
     "risk_groups": r"risk|srlg|\bducts?\b|conduit",
     "flows": r"flow|demand|traffic|service|prospect|sales|customer|order",
     "links": r"link|circuit|edge|topolog|trunk|span",
     "nodes": r"node|site|router|\bpops?\b|location|cities",
 }
-_OF_LINKS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
+_LINK_ONLY_FIELDS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
 _MEMBERS = ("links", "members", "memberlinks", "linknames", "linkids", "circuits")
 _FAILURE = {"failure_probability", "availability", "mtbf"}
 
@@ -42,7 +42,7 @@ class Layout(NamedTuple):
 def find_layout(head: Sequence[Line], name: str) -> Layout:
     """`head` is the first rows that are not empty; `name` is the file's or the sheet's."""
     rows = [cells for _, cells in head]
-    candidates = range(min(len(rows), TITLE_ROWS))
+    candidates = range(min(len(rows), MAX_TITLE_ROWS))
     # A title can hold a known word or two, so the row with most of them comes first.
     for row in sorted(candidates, key=lambda row: -known_headings(rows[row])):
         titles = " ".join(cell for cells in rows[:row] for cell in cells)
@@ -107,7 +107,7 @@ def _links_or_flows(links: dict[str, str], flows: dict[str, str], hint: Kind | N
     as_flows = "demand" in flows and flows["demand"] != links.get("capacity") and "capacity" not in links
     as_flows |= flows.get("availability_target") not in (None, links.get("availability"))
     as_flows |= flows.get("max_latency_ms") not in (None, links.get("latency_ms"))
-    as_links = bool(_OF_LINKS & set(links)) and links.get("metric") != "cost"
+    as_links = bool(_LINK_ONLY_FIELDS & set(links)) and links.get("metric") != "cost"
     if as_links != as_flows:
         return "links" if as_links else "flows"
     named_as_flows = flows.get("name") in (*FLOW_NAMES.split(), "service", "customer", "client", "prospect")
@@ -154,5 +154,5 @@ def _is_wide_series(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> b
     has_rates = any(possible_marks(cell) for cells in rows[:5] for cell in cells[1:] or cells)
     if not has_rates or 2 * _filled(headings) < _filled(rows[0]):
         return False
-    joined = sum(bool(JOINT.search(heading)) for heading in headings)
+    joined = sum(bool(PAIR_SEPARATOR.search(heading)) for heading in headings)
     return 2 * pairs >= _filled(headings) or (timed and 3 * max(pairs, joined) >= _filled(headings))

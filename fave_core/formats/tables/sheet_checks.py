@@ -24,8 +24,8 @@ def check_sheet(table: Table, report: Report) -> None:
     lines = {line for line, _ in table.rows}
     last = max(lines, default=0)
     hidden = sorted(line for rows in grid.hidden_rows for line in rows[: last + 1] if line in lines)
-    told = "hidden rows count like any other. Delete those that should not"
-    report.warn_any(f"{table.name}: {told}", [f"row {line}" for line in hidden])
+    message = "hidden rows count like any other. Delete those that should not"
+    report.warn_any(f"{table.name}: {message}", [f"row {line}" for line in hidden])
     columns = [quoted(labels[at]) for at in used if any(at in columns for columns in grid.hidden_columns)]
     report.warn_any(f"{table.name}: hidden columns were read like any other", columns)
 

@@ -34,18 +34,18 @@ def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Re
         if _LIVE.fullmatch(words):
             continue
         is_out = _ENDED.search(words) or (table.kind == "links" and _NOT_CARRYING.search(words))
-        fate = dropped if live_only and is_out else dropped_in_doubt if live_only and table.kind == "links" else kept
-        fate.setdefault(status, []).append(line)
-        if fate is not kept:
+        outcome = dropped if live_only and is_out else dropped_in_doubt if live_only and table.kind == "links" else kept
+        outcome.setdefault(status, []).append(line)
+        if outcome is not kept:
             left_out.add(line)
     remedy = "" if live_only else " Import live rows only to leave out what is not in service."
-    for tell, statuses, text, advice in (
+    for add_notice, statuses, text, advice in (
         (report.notice, dropped, "rows that are not in service were left out", ""),
         (report.warn, dropped_in_doubt, "rows whose status is not known were left out", " Write 'live' to keep one."),
         (report.warn, kept, "rows count as live although their status does not say so", remedy),
     ):
         if statuses:
-            tell(f"{table.name}: {text} {_each_status(table, statuses)}.{advice}")
+            add_notice(f"{table.name}: {text} {_each_status(table, statuses)}.{advice}")
     return [row for row in rows if row[0] not in left_out]
 
 

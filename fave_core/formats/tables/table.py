@@ -19,7 +19,7 @@ from fave_core.text.wording import listing
 
 HEAD_ROWS = 80
 PREVIEW_ROWS = 8
-MOST_ROWS: dict[Kind | None, tuple[int, str]] = {
+MAX_ROWS_BY_KIND: dict[Kind | None, tuple[int, str]] = {
     "nodes": (ROW_LIMITS["nodes"], "nodes"),
     "matrix": (ROW_LIMITS["nodes"], "nodes"),
     "links": (ROW_LIMITS["links"], "links"),
@@ -27,7 +27,7 @@ MOST_ROWS: dict[Kind | None, tuple[int, str]] = {
     "series": (5_000_000, "rows of samples"),
 }
 # Totals and footnotes are rows too, so the exact limit is checked once they are gone.
-SPARE_ROWS = 100
+MAX_FOOTER_ROWS = 100
 _UNIT_WORD = re.compile(r"(?<![\w.,])(?<!\d )[A-Za-z]+(?:/s|ps|bit)\b")
 
 
@@ -86,7 +86,7 @@ class Table:
         return [namer.unique(heading or f"column {number}") for number, heading in enumerate(self.headings, 1)]
 
 
-def understand_tables(
+def interpret_tables(
     grids: Sequence[Grid], options: ImportOptions, report: Report, *, has_network: bool, flows_only: bool
 ) -> list[Table]:
     tables = []
@@ -98,11 +98,11 @@ def understand_tables(
                 raise InputError(f"{grid.name} has no rows. Check that it is the right file.")
     for table in tables:
         if table.kind is None:
-            _settle_kind(table, tables, has_network, report)
+            _infer_kind(table, tables, has_network, report)
     for table in tables:
         if table.kind and table.kind != "ignore":
             with report.catching():
-                _map(table, options, report)
+                _map_fields(table, options, report)
     if not report.stopped:
         with report.catching():
             _require_choices_used(grids, tables, options)
@@ -149,11 +149,12 @@ def _table(grid: Grid, choice: TableChoice, flows_only: bool) -> Table | None:
         kind = "flows"
     start = 0 if layout.row < 0 and kind in ("matrix", "series") else layout.row
     headings = [clean_name(cell) for cell in head[start][1]] if start >= 0 else []
-    limit, noun = MOST_ROWS.get(kind, (ROW_LIMITS["flows"], "rows"))
-    wanted = HEAD_ROWS if kind == "ignore" else limit + SPARE_ROWS + 1
+    limit, noun = MAX_ROWS_BY_KIND.get(kind, (ROW_LIMITS["flows"], "rows"))
+    wanted = HEAD_ROWS if kind == "ignore" else limit + MAX_FOOTER_ROWS + 1
     rows = list(islice(chain(head[start + 1 :], lines), wanted))
     require(
-        len(rows) <= limit + SPARE_ROWS, f"{grid.name} is past the limit of {limit:,} {noun}. Merge or remove some."
+        len(rows) <= limit + MAX_FOOTER_ROWS,
+        f"{grid.name} is past the limit of {limit:,} {noun}. Merge or remove some.",
     )
     if rows and start >= 0 and not grid.kind and _is_row_of_units(rows[0][1]):
         units = [cell.strip(" ()[]-–") for cell in rows.pop(0)[1]]
@@ -182,7 +183,7 @@ def _lacks_corner(headings: Sequence[str], rows: Sequence[Line]) -> bool:
     return any(clean_name(cells[0]) == headings[0] for _, cells in rows)
 
 
-def _settle_kind(table: Table, tables: Sequence[Table], has_network: bool, report: Report) -> None:
+def _infer_kind(table: Table, tables: Sequence[Table], has_network: bool, report: Report) -> None:
     """For a table whose headings do not tell, the company that it comes in may."""
     others = {other.kind for other in tables if other is not table and (other.kind or other.has_ends)}
     if table.grid.hidden:
@@ -197,10 +198,10 @@ def _settle_kind(table: Table, tables: Sequence[Table], has_network: bool, repor
     elif table.has_ends:
         text = f"{table.name} could hold links or flows. Say which, or head its rates 'capacity' or 'demand'."
         report.ask(Question("kind", text, table.name))
-    elif _is_side_sheet(table, tables, has_network):
+    elif _is_optional_sheet(table, tables, has_network):
         table.kind = "ignore"
-        tell = report.warn if _is_tabular(table) else report.notice
-        tell(f"{table.name} has no headings of links, nodes, flows or risk groups, and was left out.")
+        add_notice = report.warn if _is_tabular(table) else report.notice
+        add_notice(f"{table.name} has no headings of links, nodes, flows or risk groups, and was left out.")
     else:
         found = names([heading for heading in table.headings if heading])
         why = f"has the headings {listing(found, 8)}, which do not tell" if found else "has no headings to tell"
@@ -213,7 +214,7 @@ def _is_tabular(table: Table) -> bool:
     return any(sum(bool(cell.strip()) for cell in cells) > 1 for _, cells in table.rows[:HEAD_ROWS])
 
 
-def _is_side_sheet(table: Table, tables: Sequence[Table], has_network: bool) -> bool:
+def _is_optional_sheet(table: Table, tables: Sequence[Table], has_network: bool) -> bool:
     """A sheet that the import can do without: its workbook has others, and it is not the only likely one of a kind."""
     known = [other for other in tables if other.kind not in (None, "ignore") or other.has_ends]
     if not table.grid.part or not any(other.grid.file == table.grid.file for other in known):
@@ -226,7 +227,7 @@ def _is_side_sheet(table: Table, tables: Sequence[Table], has_network: bool) -> 
     return not lacks_network and (hint not in ("links", "flows") or hint in kinds)
 
 
-def _map(table: Table, options: ImportOptions, report: Report) -> None:
+def _map_fields(table: Table, options: ImportOptions, report: Report) -> None:
     fields, labels = FIELDS.get(table.kind, {}), table.labels()
     by_label = {label.casefold(): column for column, label in enumerate(labels)}
     shared = options.tables.get(EVERY_TABLE, TableChoice()).columns
@@ -257,15 +258,19 @@ def _map(table: Table, options: ImportOptions, report: Report) -> None:
             text = f"{table.name} has {len(twins)} columns headed {quoted(labels[column])}. Say which is the {name}."
             report.ask(Question("columns", text, table.name))
     if not table.grid.kind:
-        _tell(table, labels, report)
+        _report_mapping(table, labels, report)
 
 
 def _differ(table: Table, one: int, other: int) -> bool:
     return one != other and any(cells[one : one + 1] != cells[other : other + 1] for _, cells in table.rows)
 
 
-def _tell(table: Table, labels: Sequence[str], report: Report) -> None:
-    read_as = [f"{quoted(labels[at])} as {name}" for name, at in table.columns.items() if not _is_own(table, name)]
+def _report_mapping(table: Table, labels: Sequence[str], report: Report) -> None:
+    read_as = [
+        f"{quoted(labels[at])} as {name}"
+        for name, at in table.columns.items()
+        if not _has_standard_heading(table, name)
+    ]
     mapping = f", with {listing(read_as, 20)}" if read_as else ""
     if table.kind and table.kind != "settings" and table.rows:
         report.notice(f"{table.name} was read as {KINDS[table.kind].lower()}{mapping}.")
@@ -273,5 +278,5 @@ def _tell(table: Table, labels: Sequence[str], report: Report) -> None:
     report.notice_any(f"{table.name}: rows above the headings were skipped", titles)
 
 
-def _is_own(table: Table, name: str) -> bool:
+def _has_standard_heading(table: Table, name: str) -> bool:
     return table.key(name) == parse_heading(name).key

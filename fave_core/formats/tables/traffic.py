@@ -14,7 +14,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, CellReader
 from fave_core.formats.tables.columns import parse_heading
 from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows, is_too_long
-from fave_core.formats.tables.layout import ARROW, JOINT, side_column
+from fave_core.formats.tables.layout import ARROW, PAIR_SEPARATOR, side_column
 from fave_core.formats.tables.table import HEAD_ROWS, Table
 from fave_core.formats.text import clean_name
 
@@ -125,11 +125,11 @@ def _wide_series(
         if ends := _ends(heading, nodes):
             samples = [rate for rate in reader.rates(column) if rate is not ABSENT]
             series.append((Draft(table, table.heading_line, {"source": ends[0], "target": ends[1]}), samples))
-        elif column == 0 or TOTAL.fullmatch(heading) or not (ARROW.search(heading) or JOINT.search(heading)):
+        elif column == 0 or TOTAL.fullmatch(heading) or not (ARROW.search(heading) or PAIR_SEPARATOR.search(heading)):
             if heading or (column and any(map(str.strip, reader.texts(column)))):
                 has_rates = column and not TOTAL.fullmatch(heading) and any(map(possible_marks, reader.texts(column)))
-                tell, what = (report.warn, "columns of figures") if has_rates else (report.notice, "columns")
-                tell(f"{table.name}: {what} that name no pair of nodes were not used", quoted(heading))
+                add_notice, what = (report.warn, "columns of figures") if has_rates else (report.notice, "columns")
+                add_notice(f"{table.name}: {what} that name no pair of nodes were not used", quoted(heading))
         else:
             report.problem(
                 f"{table.name}: cannot tell the two nodes in the heading {quoted(heading)}. Write it as A>B."
@@ -141,7 +141,7 @@ def _wide_series(
 
 def _ends(heading: str, nodes: Container[str]) -> tuple[str, str] | None:
     """Names may hold the very sign that parts them, so a split into two known nodes is preferred."""
-    for signs in (ARROW, JOINT):
+    for signs in (ARROW, PAIR_SEPARATOR):
         splits = [(heading[: sign.start()], heading[sign.end() :]) for sign in signs.finditer(heading[:500])]
         known = [ends for ends in splits if all(end.casefold() in nodes for end in ends)]
         if len(known or splits) == 1 and all((known or splits)[0]):

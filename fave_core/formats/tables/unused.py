@@ -12,7 +12,7 @@ from fave_core.formats.tables.placeholders import is_blank
 from fave_core.formats.tables.table import Table
 
 SAMPLE_CELLS = 200
-_DECISIVE = re.compile(
+_AFFECTS_VERDICTS = re.compile(
     r"metric|weight|igp|ospf|isis|capac|bandw|speed|(?<!ope)(?<!gene)(?<!corpo)rate|demand|traffic|prob|fail|avail|mtbf"
     r"|mttr|outage|downtime|uptime|reliab|^sla|sla$|latency|delay|srlg|risk|^duct|conduit|status|priorit|duplex"
     r"|direct|protect|overload|notransit|^path|members|quantity|^qty"
@@ -27,7 +27,7 @@ _SHARE = re.compile(r"0?[.,]\d+|[\d.,]+ ?%|[\d.]+[eE]-\d+|0")
 
 def may_change_verdicts(heading: str) -> bool:
     key, unit = parse_heading(heading)
-    return bool(_DECISIVE.search(key) or rate_unit(unit) or unit.lower() in SHARES) and "reservable" not in key
+    return bool(_AFFECTS_VERDICTS.search(key) or rate_unit(unit) or unit.lower() in SHARES) and "reservable" not in key
 
 
 def unused_columns(table: Table) -> dict[int, str]:
@@ -46,8 +46,8 @@ def report_unused_columns(table: Table, report: Report) -> None:
         cells = (cells[column] for _, cells in table.rows if column < len(cells) and not is_blank(cells[column]))
         sample = list(islice(cells, SAMPLE_CELLS))
         if sample and (may_change_verdicts(table.headings[column]) or _holds_figures(table, column, sample)):
-            told = "columns that were not used may hold a metric, rate, probability or risk. Map any that does"
-            report.warn(f"{table.name}: {told}", quoted(label))
+            message = "columns that were not used may hold a metric, rate, probability or risk. Map any that does"
+            report.warn(f"{table.name}: {message}", quoted(label))
         else:
             report.notice(f"{table.name}: columns that were not used", quoted(label))
 

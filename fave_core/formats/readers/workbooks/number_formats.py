@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from fave_core.formats.grid import Exact
+from fave_core.formats.grid import StoredNumber
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.columns import CURRENCY
@@ -37,7 +37,7 @@ class _Section(NamedTuple):
     min_width: int = 0  # for leading zeros, as in 007
 
 
-def shown_number(value: float, number_format: str, sheet: str, report: Report) -> Exact:
+def shown_number(value: float, number_format: str, sheet: str, report: Report) -> StoredNumber:
     """
     >>> shown_number(2488, '[>=1000]0.0," Gbps";0" Mbps"', "Links", Report())
     '2.488 Gbps'
@@ -48,9 +48,9 @@ def shown_number(value: float, number_format: str, sheet: str, report: Report) -
     if shift := 2 * section.is_percent - 3 * section.thousands:
         digits = f"{Decimal(digits).scaleb(shift).normalize():f}"
     if section.thousands and not section.suffix:
-        told = f"{sheet}: a number format divides cells by 1,000 or more and names no unit. They were read as shown"
-        report.warn(told, f"{value:g} as {quoted(digits)}")
-    return Exact(section.prefix + digits + ("%" if section.is_percent else section.suffix))
+        message = f"{sheet}: a number format divides cells by 1,000 or more and names no unit. They were read as shown"
+        report.warn(message, f"{value:g} as {quoted(digits)}")
+    return StoredNumber(section.prefix + digits + ("%" if section.is_percent else section.suffix))
 
 
 def _section_for(value: float, sections: tuple[_Section, ...]) -> _Section:
@@ -81,14 +81,14 @@ def _section(tokens: list[str]) -> _Section:
     if not digits:  # It shows a dash, or nothing. The value is there all the same.
         return _Section(condition)
     before, after = tokens[: digits[0]], tokens[digits[-1] + 1 :]
-    prefix, suffix, thousands = _wording(before).lstrip(), _wording(after).rstrip(), after.count(",")
+    prefix, suffix, thousands = _literal_text(before).lstrip(), _literal_text(after).rstrip(), after.count(",")
     if thousands == 1 and suffix.strip().lower() == "k":  # 10k is ten thousand of the column's own unit.
         suffix, thousands = "", 0
     pattern = tokens[digits[0] : digits[-1] + 1]
     return _Section(condition, prefix, suffix, thousands, "%" in tokens, len(pattern) if set(pattern) == {"0"} else 0)
 
 
-def _wording(tokens: list[str]) -> str:
+def _literal_text(tokens: list[str]) -> str:
     """The text beside the number, unless it is only a currency, a sign or padding."""
     text = CURRENCY.sub("", "".join(map(_literal, tokens)))
     return text if any(letter.isalpha() or letter in "%‰" for letter in text) else ""

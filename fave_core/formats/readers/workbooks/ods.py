@@ -6,7 +6,7 @@ import zipfile
 from typing import Any
 
 from fave_core.errors import require
-from fave_core.formats.grid import NO_RESULT, Exact, Grid, Line, MergedRange
+from fave_core.formats.grid import NO_RESULT, Grid, Line, MergedRange, StoredNumber
 from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report
@@ -153,7 +153,7 @@ class _Sheet:
         if value and kind in ("float", "currency"):
             return shown_number(float(value), self._styles.number_format(style), self._title, self._report)
         if kind == "time":
-            return Exact(f"{Duration.decode(_attribute(cell, 'office:time-value')).total_seconds() / 3600} h")
+            return StoredNumber(f"{Duration.decode(_attribute(cell, 'office:time-value')).total_seconds() / 3600} h")
         stored = _attribute(cell, f"office:{kind}-value") if kind in ("boolean", "date", "string") else ""
         return stored or shown
 

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from fave_core.formats.grid import Exact, Grid, Line, MergedRange
+from fave_core.formats.grid import Grid, Line, MergedRange, StoredNumber
 from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report
@@ -73,7 +73,7 @@ def _lines(title: str, book: Any, sheet: Any, report: Report) -> Iterator[Line]:
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             return shown_number(cell.value, number_format, title, report)
         if cell.value < 1 or any(elapsed in number_format.lower() for elapsed in ("[h", "[m]", "[mm]", "[s")):
-            return Exact(f"{round(cell.value * 24, 9)} h")
+            return StoredNumber(f"{round(cell.value * 24, 9)} h")
         return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
 
     for number, cells in enumerate(sheet.get_rows(), 1):

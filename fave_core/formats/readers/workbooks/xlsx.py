@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
-from fave_core.formats.grid import NO_RESULT, Exact, Grid, Line, MergedRange
+from fave_core.formats.grid import NO_RESULT, Grid, Line, MergedRange, StoredNumber
 from fave_core.formats.readers.markup import parse_xml
 from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report
 
-SHEET_ROWS = 1_048_576
+MAX_SHEET_ROWS = 1_048_576
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([^"']+)""")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(?=[^<>]*\s(?:hidden=["'](?:1|true)|(?:ht|width)=["']0["']))(\s[^<>]*)>""")
@@ -99,7 +99,7 @@ def _lines(name: str, sheet: Any, formulas: Any, is_stale: bool, report: Report)
 
     title = f"{name}: {sheet.title}"
     stale = f"{title}: the results of formulas may be out of date. Recalculate them in a spreadsheet and save it."
-    numbered = zip(range(1, SHEET_ROWS + 1), rows(sheet), rows(formulas) if formulas else repeat(()), strict=False)
+    numbered = zip(range(1, MAX_SHEET_ROWS + 1), rows(sheet), rows(formulas) if formulas else repeat(()), strict=False)
     while True:
         with reading_workbook(name):
             number, cells, written = next((row for row in numbered if row[1]), (0, (), ()))
@@ -122,7 +122,7 @@ def _text(cell: Any, sheet: str, report: Report) -> str:
     if isinstance(value, str):
         return _ESCAPE.sub(_unescaped, value)
     if isinstance(value, datetime.timedelta):
-        return Exact(f"{value.total_seconds() / 3600} h")
+        return StoredNumber(f"{value.total_seconds() / 3600} h")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     return shown_number(value, cell.number_format, sheet, report)

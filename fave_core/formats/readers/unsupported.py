@@ -16,7 +16,7 @@ _MAGIC_NUMBERS = {
     b"\xfd7zXZ": "an xz archive",
     b"{\\rtf": "an RTF document",
 }
-_SIGNS = {
+_SIGNATURES = {
     "a router's link-state database": (
         r"^\S*[#>] ?sh\w* (ip |ipv6 )?(ospf|isis)\w* .{0,40}data"
         r"|^[ \t]*(OSPF\w* Router with ID|OSPF database, |OSPF Process \d+ with Router ID|LS age: |LSP ?ID\s+.*Seq)"
@@ -42,34 +42,34 @@ _XML_ROOTS = {
 }
 
 
-def not_read(name: str, what: str) -> InputError:
+def unsupported_format(name: str, what: str) -> InputError:
     return InputError(f"{name} is {what}, which FAVE does not read. Convert it to one of these: {READ_FORMATS}.")
 
 
-def refuse_foreign_bytes(name: str, content: bytes) -> None:
+def refuse_unsupported_bytes(name: str, content: bytes) -> None:
     for start, what in _MAGIC_NUMBERS.items():
         if content.startswith(start):
-            raise not_read(name, what)
+            raise unsupported_format(name, what)
 
 
-def refuse_foreign_text(name: str, head: str) -> None:
-    for what, sign in _SIGNS.items():
+def refuse_unsupported_text(name: str, head: str) -> None:
+    for what, sign in _SIGNATURES.items():
         if re.search(sign, head, re.MULTILINE | re.IGNORECASE):
-            raise not_read(name, what)
+            raise unsupported_format(name, what)
     lines = [line for line in head.splitlines()[:200] if line.strip() and not line.lstrip().startswith("#")]
     yaml_lines = sum(bool(_YAML_LINE.match(line[:200])) for line in lines)
     if PurePath(name).suffix.lower() in (".yaml", ".yml") or (len(lines) > 1 and yaml_lines > 0.8 * len(lines)):
-        raise not_read(name, "YAML or a list of keys and values")
+        raise unsupported_format(name, "YAML or a list of keys and values")
 
 
-def foreign_xml(name: str, root_tag: str) -> InputError:
-    return not_read(name, _XML_ROOTS.get(root_tag, "XML of a kind other than GraphML and SNDlib"))
+def unsupported_xml(name: str, root_tag: str) -> InputError:
+    return unsupported_format(name, _XML_ROOTS.get(root_tag, "XML of a kind other than GraphML and SNDlib"))
 
 
-def foreign_json(name: str, document: object) -> InputError:
+def unsupported_json(name: str, document: object) -> InputError:
     keys = document if isinstance(document, dict) else {}
     if keys.get("type") in ("FeatureCollection", "Feature"):
-        return not_read(name, "GeoJSON")
+        return unsupported_format(name, "GeoJSON")
     if any(key.startswith(("ietf-", "openconfig-")) for key in keys):
-        return not_read(name, "YANG data, such as a router's link-state database")
-    return not_read(name, "JSON of a kind other than a scenario or lists of nodes and links")
+        return unsupported_format(name, "YANG data, such as a router's link-state database")
+    return unsupported_format(name, "JSON of a kind other than a scenario or lists of nodes and links")
