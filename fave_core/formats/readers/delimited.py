@@ -9,7 +9,9 @@ from itertools import chain, islice
 
 from fave_core.errors import InputError
 from fave_core.formats.grid import Grid, Line
+from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.unsupported import unsupported_format
+from fave_core.formats.report import Report
 from fave_core.formats.tables.columns import known_headings
 from fave_core.formats.text import unguard_formula
 
@@ -19,7 +21,8 @@ _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _END = "\x00end"  # Decoded text holds no NUL.
 
 
-def read_delimited(name: str, text: str) -> list[Grid]:
+def read_delimited(file: TextFile, report: Report) -> list[Grid]:
+    name, text = file.name, file.text
     stated = _SEP_LINE.match(text)
     if stated and stated[1] != '"':
         delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
@@ -107,3 +110,6 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
 def _spans_rows(cell: str, delimiter: str, width: int) -> bool:
     """Two stray quotation marks make one cell of all the rows between them."""
     return "\n" in cell and delimiter != " " and cell.count(delimiter) >= max(width - 1, 2)
+
+
+FORMAT = FileFormat("CSV, TSV", lambda file: True, read_delimited)

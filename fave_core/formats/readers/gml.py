@@ -7,6 +7,7 @@ from typing import Any
 from fave_core.errors import InputError, require
 from fave_core.formats.grid import Grid, require_within_limit
 from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group_boxes, graph_grids
 from fave_core.formats.report import Report
 
@@ -20,12 +21,13 @@ _LIST_MARKERS = ("_networkx_list_start", "[]", "()")
 _DRAWING_BLOCKS = ("graphics", "LabelGraphics", "edgeAnchor")
 
 
-def is_gml(head: str) -> bool:
-    return bool(re.search(r"^[ \t]*graph\s*\[", head, re.MULTILINE | re.IGNORECASE))
+def is_gml(file: TextFile) -> bool:
+    return file.has_line(r"(?i:graph)\s*\[")
 
 
-def read_gml(name: str, text: str, report: Report) -> list[Grid]:
-    document = _parse(name, text)
+def read_gml(file: TextFile, report: Report) -> list[Grid]:
+    name = file.name
+    document = _parse(name, file.text)
     graphs = [value for key, value in document if key.lower() == "graph" and isinstance(value, list)]
     require(len(graphs) == 1, f"{name} holds {len(graphs)} graphs. Give a file with one.")
     is_drawing = ("Creator", "yFiles") in document
@@ -98,3 +100,6 @@ def _parse(name: str, text: str) -> Block:
             raise InputError(f"{name}, line {line}: {quoted(token)} is out of place in GML. Check brackets and quotes.")
     require(len(open_blocks) == 1 and key is None, f"{name} ends inside a bracket. If it was cut off, copy it again.")
     return open_blocks[0]
+
+
+FORMAT = FileFormat("GML", is_gml, read_gml)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from fave_core.errors import require
 from fave_core.formats.grid import Grid
+from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group_boxes, graph_grids
 from fave_core.formats.report import Report
 from fave_core.model.document import rows_to_dicts
@@ -17,7 +18,12 @@ _TYPES = {str: "string", float: "double", bool: "boolean"}
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def read_graphml(name: str, root: Element, report: Report) -> list[Grid]:
+def is_graphml(file: TextFile) -> bool:
+    return file.is_markup and file.xml.tag == "graphml"
+
+
+def read_graphml(file: TextFile, report: Report) -> list[Grid]:
+    name, root = file.name, file.xml
     tops = root.findall("graph")
     require(len(tops) == 1, f"{name} holds {len(tops)} graphs. Give a file with one.")
     keys = {key.get("id", ""): key.get("attr.name", key.get("id", "")) for key in root.findall("key")}
@@ -94,3 +100,6 @@ def _xml_text(value: str | float | bool) -> str:
     if isinstance(value, str):
         return _NOT_IN_XML.sub("\ufffd", value)
     return "Infinity" if value == float("inf") else repr(value).lower()
+
+
+FORMAT = FileFormat("GraphML", is_graphml, read_graphml)

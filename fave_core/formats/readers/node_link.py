@@ -9,6 +9,7 @@ from fave_core.errors import InputError, require
 from fave_core.formats.catalogue import CatalogueEntry
 from fave_core.formats.grid import Grid, with_headings
 from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import (
     Edge,
     Graph,
@@ -26,7 +27,8 @@ from fave_core.formats.tables.layout import hinted_kind
 _DESCRIPTIONS = ("stats", "meta", "metadata")
 
 
-def is_node_link(document: object) -> bool:
+def is_node_link(file: TextFile) -> bool:
+    document = file.json
     if not isinstance(document, dict) or "format" in document or {"version", "flows"} <= set(document):
         return False
     return isinstance(document.get("nodes"), list) and ("edges" in document or "links" in document)
@@ -135,3 +137,6 @@ def _with_position(attributes: Mapping[str, Any], geographic: bool) -> Mapping[s
         return attributes
     place = {"longitude": point[0], "latitude": point[1]} if geographic else {"x": point[0], "y": 0 - point[1]}
     return place | {key: value for key, value in attributes.items() if key != "pos"}
+
+
+FORMAT = FileFormat("node-link JSON", is_node_link, lambda file, report: read_node_link(file.name, file.json, report))

@@ -8,6 +8,7 @@ from fave_core.errors import require
 from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.preview import Kind
 from fave_core.formats.readers.delimited import delimited_lines
+from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.report import Report
 
 _TITLE = re.compile(r"[A-Z_]+_TABLE")
@@ -29,11 +30,12 @@ _HEADINGS = {
 }
 
 
-def is_pyntm(head: str) -> bool:
-    return bool(re.search(r"^[ \t\"]*INTERFACES_TABLE\b", head, re.MULTILINE))
+def is_pyntm(file: TextFile) -> bool:
+    return file.has_line(r'[ \t"]*INTERFACES_TABLE\b')
 
 
-def read_pyntm(name: str, text: str, report: Report) -> list[Grid]:
+def read_pyntm(file: TextFile, report: Report) -> list[Grid]:
+    name, text = file.name, file.text
     settings = {"name": PurePath(name).stem, "routing": "ecmp", "parallel_links": "separate"}
     common = Grid(file=name, format="pyNTM", lines=(), directions="paired", settings=settings)
     report.notice(f"{name}: as in pyNTM, routing is ECMP and parallel links are separate next hops.")
@@ -75,3 +77,6 @@ def _tables(name: str, text: str, report: Report) -> dict[str, list[Line]]:
         else:
             report.warn(f"{name}: lines above the first table were left out", f"line {number}")
     return tables
+
+
+FORMAT = FileFormat("pyNTM", is_pyntm, read_pyntm)

@@ -7,7 +7,9 @@ from pathlib import PurePath
 
 from fave_core.errors import InputError, require
 from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
+from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.file_format import MultiFileFormat, TextFile
 from fave_core.formats.readers.graphs import Graph, are_degrees, node_names
 from fave_core.formats.report import Report
 
@@ -19,16 +21,15 @@ _SECTIONS = {
 }
 
 
-def is_repetita(head: str) -> bool:
-    return bool(_START.search(head)) and bool(re.search(r"^[ \t]*label\s+(x|src)\s", head, re.MULTILINE))
+def is_repetita(file: TextFile) -> bool:
+    return bool(_START.search(file.head)) and file.has_line(r"label\s+(x|src)\s")
 
 
-def read_repetita(files: Mapping[str, str], report: Report) -> list[Grid]:
-    if not files:
-        return []
-    parsed = {name: _sections(name, text) for name, text in files.items()}
+def read_repetita(files: Sequence[TextFile], options: ImportOptions, report: Report) -> list[Grid]:
+    """Demands refer to the graph's nodes by index, so the files are read together."""
+    parsed = {each.name: _sections(each.name, each.text) for each in files}
     graphs = [name for name, sections in parsed.items() if "NODES" in sections]
-    require(bool(graphs), f"{next(iter(files))} gives nodes by their index. Import it together with its .graph file.")
+    require(bool(graphs), f"{files[0].name} gives nodes by their index. Import it together with its .graph file.")
     require(len(graphs) == 1, f"There are {len(graphs)} REPETITA graphs. Import one at a time.")
     file, nodes = graphs[0], parsed[graphs[0]]["NODES"]
     require("EDGES" in parsed[file], f"{file} has no EDGES section. If it was cut off, copy it again.")
@@ -100,3 +101,6 @@ def _node_lines(file: str, nodes: Sequence[Line], names: Sequence[str], report: 
     rows = zip(nodes, names, points, strict=True)
     lines = [(number, [name, *cells[1:]] if any(point) else [name]) for (number, cells), name, point in rows]
     return with_headings(["name", "longitude", "latitude"] if are_degrees(points) else ["name", "x", "y"], lines)
+
+
+FORMAT = MultiFileFormat("REPETITA", is_repetita, read_repetita)

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
-from xml.etree.ElementTree import Element
 
 from fave_core.errors import InputError, errors_about, require
 from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.preview import Directions
 from fave_core.formats.quantities import parse_number, quoted, rate_unit
+from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import are_degrees
 from fave_core.formats.report import Report
 
@@ -36,11 +36,16 @@ class _Instance:
     restricts_paths: bool = False
 
 
-def is_sndlib(head: str) -> bool:
-    return head.lower().startswith("?sndlib") or bool(re.search(r"^[ \t]*NODES[ \t]*\([ \t]*$", head, re.MULTILINE))
+def is_sndlib(file: TextFile) -> bool:
+    return file.head.lower().startswith("?sndlib") or file.has_line(r"NODES[ \t]*\([ \t]*$")
 
 
-def read_sndlib(name: str, text: str, report: Report) -> list[Grid]:
+def is_sndlib_xml(file: TextFile) -> bool:
+    return file.is_markup and file.xml.tag == "network" and file.xml.find("networkStructure") is not None
+
+
+def read_sndlib(file: TextFile, report: Report) -> list[Grid]:
+    name, text = file.name, file.text
     other = re.match(r"\s*\?SNDlib[^\n]{0,40}type:\s*(model|solution)", text)
     require(not other, f"{name} is an SNDlib model or solution. Give the instance's network file.")
     instance, section, depth = _Instance(), "", 0
@@ -81,7 +86,9 @@ def read_sndlib(name: str, text: str, report: Report) -> list[Grid]:
     return _grids(name, "SNDlib", "line", instance, report)
 
 
-def read_sndlib_xml(name: str, root: Element, report: Report) -> list[Grid]:
+def read_sndlib_xml(file: TextFile, report: Report) -> list[Grid]:
+    name, root = file.name, file.xml
+
     def records(path: str, *children: str) -> list[Line]:
         return [
             (number, [element.get("id", ""), *(element.findtext(child, "").strip() for child in children)])
@@ -188,3 +195,7 @@ def combine_snapshots(grids: list[Grid], report: Report) -> list[Grid]:
         sample_count=len(snapshots),
     )
     return [*kept, series]
+
+
+FORMAT = FileFormat("SNDlib", is_sndlib, read_sndlib)
+XML_FORMAT = FileFormat("SNDlib", is_sndlib_xml, read_sndlib_xml)

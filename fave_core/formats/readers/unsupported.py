@@ -1,11 +1,14 @@
 """Formats that are not read. Some would pass for a table, so they are recognised in order to be refused."""
 
 import re
+from collections.abc import Callable
 from pathlib import PurePath
+from typing import NoReturn
 
 from fave_core.errors import InputError
+from fave_core.formats.readers.file_format import FileFormat, TextFile
+from fave_core.formats.report import Report
 
-READ_FORMATS = "CSV, TSV, xlsx, xls, ods, GML, GraphML, node-link JSON, SNDlib, REPETITA, pyNTM and scenario files"
 _MAGIC_NUMBERS = {
     b"%PDF-": "a PDF document",
     b"\x89PNG": "an image",
@@ -31,6 +34,8 @@ _SIGNATURES = {
     "a BRITE topology": r"\ATopology: \( ?\d+ Nodes",
 }
 _YAML_LINE = re.compile(r"\s*(- |---|[\w\"'./ -]+:( |$))")
+# Text is taken for YAML when this share of its lines look like it. The rest may be values that run over lines.
+MIN_YAML_SHARE = 0.8
 _XML_ROOTS = {
     "html": "a web page",
     "kml": "a KML map",
@@ -42,8 +47,12 @@ _XML_ROOTS = {
 }
 
 
-def unsupported_format(name: str, what: str) -> InputError:
-    return InputError(f"{name} is {what}, which FAVE does not read. Convert it to one of these: {READ_FORMATS}.")
+class UnsupportedFormat(InputError):
+    """`sources` adds the list of the formats that are read."""
+
+
+def unsupported_format(name: str, what: str) -> UnsupportedFormat:
+    return UnsupportedFormat(f"{name} is {what}, which FAVE does not read.")
 
 
 def refuse_unsupported_bytes(name: str, content: bytes) -> None:
@@ -52,24 +61,51 @@ def refuse_unsupported_bytes(name: str, content: bytes) -> None:
             raise unsupported_format(name, what)
 
 
-def refuse_unsupported_text(name: str, head: str) -> None:
-    for what, sign in _SIGNATURES.items():
-        if re.search(sign, head, re.MULTILINE | re.IGNORECASE):
-            raise unsupported_format(name, what)
-    lines = [line for line in head.splitlines()[:200] if line.strip() and not line.lstrip().startswith("#")]
+def _describe_text(file: TextFile) -> str | None:
+    if file.head.startswith(("{", "<?")):
+        return None
+    for what, signature in _SIGNATURES.items():
+        if re.search(signature, file.head, re.MULTILINE | re.IGNORECASE):
+            return what
+    lines = [line for line in file.head.splitlines()[:200] if line.strip() and not line.lstrip().startswith("#")]
     yaml_lines = sum(bool(_YAML_LINE.match(line[:200])) for line in lines)
-    if PurePath(name).suffix.lower() in (".yaml", ".yml") or (len(lines) > 1 and yaml_lines > 0.8 * len(lines)):
-        raise unsupported_format(name, "YAML or a list of keys and values")
+    looks_like_yaml = len(lines) > 1 and yaml_lines > MIN_YAML_SHARE * len(lines)
+    if looks_like_yaml or PurePath(file.name).suffix.lower() in (".yaml", ".yml"):
+        return "YAML or a list of keys and values"
+    return None
 
 
-def unsupported_xml(name: str, root_tag: str) -> InputError:
-    return unsupported_format(name, _XML_ROOTS.get(root_tag, "XML of a kind other than GraphML and SNDlib"))
-
-
-def unsupported_json(name: str, document: object) -> InputError:
-    keys = document if isinstance(document, dict) else {}
+def _describe_json(file: TextFile) -> str | None:
+    if file.json is None:
+        return None
+    keys = file.json if isinstance(file.json, dict) else {}
     if keys.get("type") in ("FeatureCollection", "Feature"):
-        return unsupported_format(name, "GeoJSON")
+        return "GeoJSON"
     if any(key.startswith(("ietf-", "openconfig-")) for key in keys):
-        return unsupported_format(name, "YANG data, such as a router's link-state database")
-    return unsupported_format(name, "JSON of a kind other than a scenario or lists of nodes and links")
+        return "YANG data, such as a router's link-state database"
+    return "JSON of a kind other than a scenario or lists of nodes and links"
+
+
+def _describe_html(file: TextFile) -> str | None:
+    """Checked before any XML is parsed: a web page is seldom valid XML, and is often saved under a workbook's name."""
+    is_html = file.is_markup and re.search(r"<(!doctype html|html|table)[\s>]", file.head[:500], re.IGNORECASE)
+    return _XML_ROOTS["html"] if is_html else None
+
+
+def _describe_xml(file: TextFile) -> str | None:
+    return _XML_ROOTS.get(file.xml.tag, "XML of a kind other than GraphML and SNDlib") if file.is_markup else None
+
+
+def _refusal(describe: Callable[[TextFile], str | None]) -> FileFormat:
+    """A format that refuses every file of which `describe` can say what it is."""
+
+    def refuse(file: TextFile, report: Report) -> NoReturn:
+        raise unsupported_format(file.name, str(describe(file)))
+
+    return FileFormat(None, lambda file: describe(file) is not None, refuse)
+
+
+OTHER_TEXT = _refusal(_describe_text)
+OTHER_JSON = _refusal(_describe_json)
+HTML = _refusal(_describe_html)
+OTHER_XML = _refusal(_describe_xml)

@@ -1,0 +1,38 @@
+"""The text formats. To add one, write a module that defines a `FileFormat`, and list it here."""
+
+from fave_core.formats.readers import (
+    delimited,
+    gml,
+    graphml,
+    node_link,
+    pyntm,
+    repetita,
+    scenario_json,
+    sndlib,
+    unsupported,
+)
+from fave_core.formats.readers.file_format import FileFormat, MultiFileFormat
+
+# A file goes to the first format that recognises it. Put a new one at the top, above the entries that refuse files.
+FORMATS: list[FileFormat | MultiFileFormat] = [
+    repetita.FORMAT,
+    unsupported.OTHER_TEXT,
+    node_link.FORMAT,
+    scenario_json.FORMAT,
+    unsupported.OTHER_JSON,
+    unsupported.HTML,
+    graphml.FORMAT,
+    sndlib.XML_FORMAT,
+    unsupported.OTHER_XML,
+    sndlib.FORMAT,
+    pyntm.FORMAT,
+    gml.FORMAT,
+    delimited.FORMAT,  # It takes whatever is left.
+]
+# These are not text. `archives` recognises them as it unpacks a file.
+WORKBOOK_FORMATS = ("xlsx", "xls", "ods")
+
+
+def format_names() -> list[str]:
+    """Every format that is read, the commonest first."""
+    return list(dict.fromkeys([*WORKBOOK_FORMATS, *(each.name for each in reversed(FORMATS) if each.name)]))
