@@ -1,4 +1,4 @@
-"""The commands that bring a network in and hand it on."""
+"""The `import` and `export` commands."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +16,8 @@ from fave_core.formats.scenario_file import load_scenario, save_scenario, write_
 from fave_core.text import wording
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+# A peak utilization with no percent sign is a share. From 500% up, the sign was more likely forgotten.
+MAX_BARE_UTILIZATION = 5
 
 
 def _option(metavar: str, help: str, *flags: str) -> Any:
@@ -62,7 +64,7 @@ def import_command(
 ) -> None:
     """Build a scenario from spreadsheets and topology files.
 
-    Reads CSV, TSV, xlsx, xls, ods, GML, GraphML, SNDlib, REPETITA, pyNTM and node-link JSON, told from their content.
+    Reads CSV, TSV, xlsx, xls, ods, GML, GraphML, SNDlib, REPETITA, pyNTM and node-link JSON, recognised by content.
     A scenario among the files is added to. Defaults fill in only what the files lack, and each one gets a notice.
 
     Example: fave import links.csv flows.csv -o network.json --failure-probability 0.001
@@ -141,12 +143,13 @@ def _list_catalogue(query: str) -> None:
 
 def _peak_utilization(text: str) -> float:
     share = parse_percentage(text) if "%" in text else parse_number(text)
-    require("%" in text or share < 5, f"A peak utilization of {text} may be meant in percent. Write it as {text}%.")
+    is_clear = "%" in text or share < MAX_BARE_UTILIZATION
+    require(is_clear, f"A peak utilization of {text} may be meant in percent. Write it as {text}%.")
     return share
 
 
 def _table_choices(kinds: list[str], columns: list[str]) -> dict[str, TableChoice]:
-    """TABLE is a file's or a sheet's name. What names no table holds for all."""
+    """TABLE is a file's or a sheet's name. A choice that names no table applies to all."""
     chosen_kinds: dict[str, Any] = {}
     mappings: dict[str, dict[str, str | None]] = {}
     for text in kinds:

@@ -1,4 +1,4 @@
-"""A scenario as a file to hand on, and tables as CSV that a spreadsheet opens safely."""
+"""Exports a scenario, and tables as CSV that a spreadsheet opens safely."""
 
 import csv
 import io

@@ -49,7 +49,7 @@ def with_gravity_traffic(
         rows = zip(titles, ends, demands.tolist(), strict=True)
         return tuple(Flow(name=name, source=a, target=b, demand=rate, **target_field) for name, (a, b), rate in rows)  # type: ignore[arg-type]
 
-    # Routes do not depend on load, so one trial fixes the scale. It is light, so that there is no congestion to share.
+    # Routes do not depend on load, so one trial run gives the scale. Its load is too low to congest any link.
     min_capacity = min((link.capacity for link in scenario.links if link.capacity), default=1.0)
     trial = weights * (0.5 * min_capacity / (weights.sum() or 1))
     routing = "shortest-path" if scenario.routing == "max-flow" else scenario.routing

@@ -1,4 +1,4 @@
-"""What the reader of every format gives: rows of text, and whatever the format knows about them."""
+"""The output of every reader: rows of text, and whatever the format knows about them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ NO_RESULT = "(a formula with no result)"
 
 
 class MergedRange(NamedTuple):
-    """Rows go by their numbers, and columns by their index from 0."""
+    """Rows are counted as in the sheet, and columns from 0."""
 
     rows: range
     columns: range
@@ -28,24 +28,28 @@ class StoredNumber(str):
 
 @dataclass(kw_only=True)
 class Grid:
-    """With a `kind`, it comes from a format for programs: the first row is the headings, and names are exact."""
+    """One table of a file, as text.
+
+    A reader that knows what the table holds sets `kind`. The first line is then the headings, names are matched
+    exactly and the decimal mark is a point. Without a `kind`, people typed the table, and its layout is worked out.
+    """
 
     file: str
     part: str = ""  # a sheet or a section
     format: str
     lines: Iterable[Line]
     kind: Kind | None = None
-    line_word: str = "line"
+    line_word: str = "line"  # what messages call a row
     delimiter: str | None = None
-    unit: str | None = None
+    unit: str | None = None  # of rates that state none
     directions: Directions | None = None
     hidden: bool = False
     hidden_rows: Sequence[range] = ()
     hidden_columns: Sequence[range] = ()
     merged: Sequence[MergedRange] = ()
-    demands: Literal["nominal", "snapshot"] | None = None  # SNDlib's two sorts
+    demands: Literal["nominal", "snapshot"] | None = None  # SNDlib: a network's own demands, or one matrix
     sample_count: int | None = None  # of a series that leaves out its zeros
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)  # of the scenario, such as its routing
 
     @property
     def name(self) -> str:

@@ -6,7 +6,7 @@ from fave_core.errors import InputError
 from fave_core.formats.quantities import has_unit, parse_bandwidth
 
 _TECHNOLOGY = re.compile(r"\b(pos|sdh|sonet|atm|ethernet|dwdm|wave(length)?|link|circuit)\b", re.IGNORECASE)
-# A slash parts two names for one rate, as in OC192/STM64, unless it is that of Gbit/s.
+# A slash separates two names for one rate, as in OC192/STM64, unless it is that of Gbit/s.
 _ALTERNATIVE = re.compile(r"/(?!s\b|sec\b)", re.IGNORECASE)
 
 

@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from pathlib import Path
 
 from fave_core.errors import InputError, require
-from fave_core.formats.grid import Grid
+from fave_core.formats.grid import Grid, Line
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.readers.sources import open_sources
 from fave_core.formats.report import Report
@@ -18,7 +18,7 @@ from fave_core.model.scenario import Scenario
 _RISK_HEADING = re.compile(r"\b(down|failed|failures?|(risk|link|node|group|circuit|element|srlg|seed)s?)(\b|\d)")
 _OTHER_HEADING = re.compile(r"time|date|since|minutes|hours|duration|count|number of")
 _SEPARATORS = re.compile(r"[;,|\n]|\s\+\s")
-MAX_TITLE_ROWS = 5
+MAX_TITLE_ROWS = 5  # The headings are looked for this far down.
 
 
 def load_outages(path: Path, scenario: Scenario) -> list[list[str]]:
@@ -58,25 +58,33 @@ def _from_json(path: Path, text: str) -> list[list[str]]:
 
 
 def _from_table(grid: Grid, known: Set[str]) -> Iterator[tuple[int, list[str]]]:
-    lines, columns = [(number, cells) for number, cells in grid.lines if any(map(str.strip, cells))], None
+    lines = [(number, cells) for number, cells in grid.lines if any(map(str.strip, cells))]
+    heading_row = _find_heading_row(lines, known)
+    headings = [] if heading_row is None else lines[heading_row][1]
+    columns = _risk_columns(headings)
+    for number, cells in lines if heading_row is None else lines[heading_row + 1 :]:
+        if columns:
+            # Names written past the last heading belong to it.
+            overflow = cells[len(headings) :] if columns[-1] == len(headings) - 1 else []
+            cells = [*(cells[column] for column in columns if column < len(cells)), *overflow]
+        if names := [name for cell in cells for name in _names(cell, known)]:
+            yield number, names
+
+
+def _find_heading_row(lines: Sequence[Line], known: Set[str]) -> int | None:
+    """The last row with a heading such as "Links down" above the first row that names a risk."""
+    found = None
     for position, (_, cells) in enumerate(lines[:MAX_TITLE_ROWS]):
         if any(name in known for cell in cells for name in _names(cell, known)):
             break
-        words = [cell.casefold().replace("_", " ") for cell in cells]
-        if risk_columns := [
-            k for k, word in enumerate(words) if _RISK_HEADING.search(word) and not _OTHER_HEADING.search(word)
-        ]:
-            columns, first = risk_columns, position + 1
-            # Names written past the last heading belong to it.
-            overflow = len(cells) if risk_columns[-1] == len(cells) - 1 else None
-    for number, cells in lines if columns is None else lines[first:]:
-        read = (
-            cells
-            if columns is None
-            else [cells[k] for k in columns if k < len(cells)] + list(cells[overflow:] if overflow else [])
-        )
-        if names := [name for cell in read for name in _names(cell, known)]:
-            yield number, names
+        if _risk_columns(cells):
+            found = position
+    return found
+
+
+def _risk_columns(headings: Sequence[str]) -> list[int]:
+    words = (heading.casefold().replace("_", " ") for heading in headings)
+    return [at for at, word in enumerate(words) if _RISK_HEADING.search(word) and not _OTHER_HEADING.search(word)]
 
 
 def _names(cell: str, known: Set[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""What an import is told, and what it tells back. Every text here is plain text, and may quote the user's files."""
+"""The options and results of an import. Every text here is plain text, and may quote the user's files."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -34,7 +34,7 @@ DEFAULT_PEAK_UTILIZATION = 0.5
 class TableChoice:
     """Corrections to one table. `columns` gives a field its heading, or None for no column; other fields are guessed.
 
-    `unit` is that of the table's bare rates, whatever its headings say.
+    `unit` is that of the table's rates that state none, whatever its headings say.
     """
 
     kind: Kind | None = None
@@ -64,7 +64,7 @@ class ImportOptions:
     live_only: bool = False  # leave out the rows whose status is ceased, planned or the like
     routing: Routing | None = None
     parallel_links: ParallelLinks | None = None
-    decimal: Literal[".", ","] | None = None  # settles numbers such as 2,500
+    decimal: Literal[".", ","] | None = None  # decides numbers such as 2,500
     encoding: str | None = None  # of text that is not Unicode, such as "cp1250"
 
 
@@ -74,10 +74,10 @@ class TablePreview:
 
     name: str  # the file's name, and the sheet's or section's: "plan.xlsx: Circuits"
     format: str
-    kind: Kind | None  # None where it could not be told
+    kind: Kind | None  # None where it could not be recognised
     headings: tuple[str, ...]  # each different from the others
     columns: Mapping[str, str]  # field -> heading; `importer.table_fields(kind)` lists the fields
-    unit: str | None  # of its bare rates, where the table or the user states one
+    unit: str | None  # of its rates that state none, where the table or the user states one
     first_rows: tuple[tuple[str, ...], ...]
     row_count: int
 
@@ -96,7 +96,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Preview:
-    """`scenario` is there exactly when there are no `questions` to answer and no `problems` to mend."""
+    """`scenario` is there exactly when there are no `questions` to answer and no `problems` to fix."""
 
     tables: tuple[TablePreview, ...]
     notices: tuple[str, ...]

@@ -15,7 +15,10 @@ from fave_core.errors import InputError, require
 DEFAULT_UNIT = "Mbit/s"
 RATE_UNITS = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s", "Pbit/s")
 UNLIMITED = frozenset({"unlimited", "inf", "infinite", "infinity", "∞"})
-MAX_NUMBER_LENGTH = 120
+MAX_NUMBER_LENGTH = 120  # Longer text is not a number, and would only slow the patterns down.
+OC1_MBPS = Decimal("51.84")  # SONET's base rate. STM-n is OC-3n.
+# A figure with no percent sign is a percentage from here up. Nobody sells an availability below 50%.
+MIN_BARE_PERCENTAGE = 50
 
 
 def _sizes(spellings: Mapping[str, str]) -> dict[str, Decimal]:
@@ -116,7 +119,10 @@ def _availability(text: str, bare_unit: str, decimal: str | None) -> Decimal:
     require(unit.lower() in ("", *SHARES), f"{quoted(text)} is not {wanted}.")
     if unit or bare_unit or share > 1:
         # Under a heading in percent, 0.999 is more likely a share; and a bare 4 may be a number of nines.
-        require(bool(unit) or share >= 50, f"{quoted(text)} may or may not be in percent. Write it as in 99.9%.")
+        require(
+            bool(unit) or share >= MIN_BARE_PERCENTAGE,
+            f"{quoted(text)} may or may not be in percent. Write it as in 99.9%.",
+        )
         share *= SHARES[(unit or bare_unit or "%").lower()]
     require(0 <= share <= 1, f"{quoted(text)} is not from 0 to 100%. Give {wanted}.")
     return share
@@ -131,7 +137,7 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
     count, member = split_bundle(text)
     plain = _normalized(member).lower()
     if sonet := _SONET.fullmatch(plain):
-        value, given = Decimal("51.84") * int(sonet[2]) * (3 if sonet[1] == "stm" else 1), "Mbit/s"
+        value, given = OC1_MBPS * int(sonet[2]) * (3 if sonet[1] == "stm" else 1), "Mbit/s"
     else:
         value, given = _split(_ETHERNET.get(plain, member), decimal, "a rate, such as 2500, 10G or 2.5 Gbit/s")
     value *= count
@@ -233,7 +239,7 @@ def _normalized(text: str) -> str:
 
 
 def _only_mark(text: str) -> str:
-    """For what is always below a thousand, and so has no thousands separator."""
+    """The decimal mark of a value that is always below 1,000, and so has no thousands separator."""
     return "," if "," in text else "."
 
 

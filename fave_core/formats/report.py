@@ -1,4 +1,4 @@
-"""What an import has to say, collected as it goes."""
+"""Collects an import's notices, warnings, questions and problems."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,10 +8,13 @@ from fave_core.formats.preview import Question
 from fave_core.formats.quantities import quoted
 from fave_core.text.wording import listing
 
+# Further problems are usually the same mistake again, so reading stops here.
 MAX_PROBLEMS = 30
 
 
 class Report:
+    """Notices and warnings let the import finish. A question or a problem stops it."""
+
     def __init__(self) -> None:
         self._notices: dict[str, list[str]] = {}
         self._warning_texts: set[str] = set()
@@ -19,7 +22,7 @@ class Report:
         self._problems: dict[str, None] = {}
 
     def notice(self, text: str, *cases: str) -> None:
-        """Notices with the same text are told once, with their count and the first few cases."""
+        """Notices with the same text are listed once, with their count and the first few cases."""
         self._notices.setdefault(text, []).extend(cases)
 
     def notice_any(self, text: str, cases: Sequence[str]) -> None:
@@ -27,7 +30,7 @@ class Report:
             self.notice(text, *cases)
 
     def warn(self, text: str, *cases: str) -> None:
-        """A notice of something that can change the verdicts. These are told first."""
+        """A notice of something that can change the verdicts. These are listed first."""
         self._warning_texts.add(text)
         self.notice(text, *cases)
 
@@ -71,7 +74,7 @@ class Report:
         return f"{text} {cases_text(cases)}." if (cases := self._notices[text]) else text
 
     def questions_and_problems(self) -> tuple[tuple[Question, ...], tuple[str, ...]]:
-        more = ["There may be more problems. Mend these first."] if self.full else []
+        more = ["There may be more problems. Fix these first."] if self.full else []
         return tuple(self._questions.values()), (*self._problems, *more)
 
 

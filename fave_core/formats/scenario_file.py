@@ -95,7 +95,9 @@ def scenario_from_json(content: bytes | str, origin: str = "The scenario") -> Sc
             f"{origin} is not UTF-8 text at byte {error.start}. Save it as UTF-8. For a workbook, use `fave import`."
         ) from None
     except (RecursionError, ValueError):
-        raise InputError(f"{origin} is nested too deeply or has an endless number. Check the file.") from None
+        raise InputError(
+            f"{origin} is nested too deeply or contains a number with too many digits. Check it."
+        ) from None
     return scenario_from_document(document, origin)
 
 
@@ -114,10 +116,12 @@ def scenario_to_json(scenario: Scenario) -> str:
 def read_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = b"" if (large := path.stat().st_size > MAX_FILE_BYTES) else file.read(MAX_FILE_BYTES + 1)
+            is_too_large = path.stat().st_size > MAX_FILE_BYTES
+            # A pipe reports no size, so the read is bounded too.
+            content = b"" if is_too_large else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and its permissions.") from None
-    if large or len(content) > MAX_FILE_BYTES:
+    if is_too_large or len(content) > MAX_FILE_BYTES:
         raise InputError(f"{path} is past the limit of {MAX_FILE_BYTES // 10**6} MB a file. Split or reduce it.")
     return content
 

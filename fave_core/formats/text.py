@@ -26,7 +26,7 @@ _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\0-\x7f]{4}|[A-Za-z][£¥¦§¨©ª¬¯
 _WORDS = {"cp1251": re.compile("[\u0401-\u0457]+"), "cp1250": re.compile(r".*[A-Za-z].*")}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _FORMULA = re.compile(r"'*(\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001 - some spreadsheets take the wide forms too
-SAMPLE_BYTES = 200_000
+SAMPLE_BYTES = 200_000  # enough text to guess a code page from
 
 
 def decode(name: str, content: bytes, encoding: str | None, report: Report) -> str:
@@ -71,7 +71,7 @@ def _decode_code_page(name: str, content: bytes, encoding: str | None, report: R
     codec = stated or _guess_code_page(content)
     if codec is None:
         raise InputError(
-            f"{name} is not UTF-8, and its code page cannot be told. Save it as UTF-8, or give its encoding."
+            f"{name} is not UTF-8, and its code page cannot be detected. Save it as UTF-8, or give its encoding."
         )
     try:
         text = content.decode(codec)
@@ -86,7 +86,7 @@ def _decode_code_page(name: str, content: bytes, encoding: str | None, report: R
 
 
 def _guess_code_page(content: bytes) -> str | None:
-    # Statistics go wrong on the handful of accents in a small table, so Western text gets the benefit of the doubt.
+    # Statistical detection fails on the few accents of a small table, so plausible Western text is taken as such.
     sample = b"\n".join(line for line in content[: 10 * SAMPLE_BYTES].splitlines() if not line.isascii())[:SAMPLE_BYTES]
     western = sample.decode("cp1252", "replace")
     if "\ufffd" not in western and not _NOT_WESTERN.search(western):

@@ -37,7 +37,7 @@ def scenario_to_document(scenario: Scenario) -> dict[str, Any]:
     tables = {table: rows_to_dicts(table, getattr(scenario, table)) for table in ROW_TYPES}
     links = set(scenario.links) if scenario.proposals else set()
     for proposal, row in zip(scenario.proposals, tables["proposals"], strict=True):
-        if links.issuperset(proposal.upgraded_from):  # Reading the file finds the same again.
+        if links.issuperset(proposal.upgraded_from):  # Loading the file restores these from its links.
             row.pop("upgraded_from", None)
     version = 2 if any(map(_needs_version_2, tables.values())) else 1
     return {"format": FORMAT, "version": version, **{key: getattr(scenario, key) for key in SETTINGS}, **tables}

@@ -18,7 +18,7 @@ HOURS_PER_YEAR = 365.25 * 24
 
 
 class Dependents(NamedTuple):
-    """The names of what goes, or changes, when nodes or links are deleted."""
+    """The names of the rows that are deleted or changed when nodes or links are deleted."""
 
     links: tuple[str, ...]
     flows: tuple[str, ...]

@@ -115,7 +115,9 @@ def _text(column: str, value: Any) -> Any:
         return "unlimited" if column == "capacity" else None
     if column == "availability_target":
         return wording.target(value)
-    return f"{value:.{6 if column == 'failure_probability' and value < 0.5 else 12}g}".replace("e-0", "e-")
+    # A small probability is often computed, and has more digits than a cell can show. One near 1 needs them all.
+    digits = 6 if column == "failure_probability" and value < 0.5 else 12
+    return f"{value:.{digits}g}".replace("e-0", "e-")
 
 
 def _value(column: str, cell: Any, unit: str) -> Any:

@@ -1,4 +1,4 @@
-"""Bringing a network in, from files or from the catalogue. Nothing changes until the preview is accepted."""
+"""Importing a network from files or from the catalogue. Nothing changes until the preview is accepted."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,7 +27,7 @@ FORMATS = (
     "together."
 )
 NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
-MAX_NOTICES_IN_VIEW = 14
+MAX_NOTICES_IN_VIEW = 14  # More than fit beside the options; a longer list scrolls.
 # Part of the task switch's key, so that a finished import returns the page to the editor.
 IMPORTS_DONE = "imports-done"
 
@@ -110,7 +110,7 @@ def _result(preview: Preview, options: ImportOptions) -> None:
     scenario = preview.scenario
     if scenario is None:
         if preview.problems:
-            answer(f"{wording.count(len(preview.problems), 'problem')} to mend first.", tone="bad")
+            answer(f"{wording.count(len(preview.problems), 'problem')} to fix first.", tone="bad")
             notice("\n".join(preview.problems), "error")
         else:
             answer(f"{wording.count(len(preview.questions), 'question')} to answer first.", tone="unsure")

@@ -1,7 +1,7 @@
-"""An editable window on one table of the scenario. No Streamlit.
+"""The state of one editable table, apart from its Streamlit widget.
 
 The grid is given a frozen base and reports everything typed since. A sheet keeps that text, puts each valid line into
-the scenario, and holds each invalid one with its problems until it is corrected.
+the scenario, and keeps each invalid one pending, with its problems, until it is corrected.
 """
 
 import uuid
@@ -20,7 +20,7 @@ from fave_core.text import wording
 
 @dataclass(eq=False)
 class Line:
-    """`row` is what stands for this line in the scenario, and `saved_cells` the text that it was read from."""
+    """`row` is this line's row in the scenario, and `saved_cells` the text that it was read from."""
 
     cells: Cells
     row: Any = None
@@ -68,7 +68,7 @@ class Sheet:
         return [position for position, line in enumerate(self._base_lines) if line.problems]
 
     def apply_changes(self, scenario: Scenario, changes: Mapping[str, Any]) -> Edit:
-        """Take in the grid's `edited_rows`, `added_rows` and `deleted_rows`, which all count from the base."""
+        """Apply the grid's `edited_rows`, `added_rows` and `deleted_rows`, which all count from the base."""
         before, removed = self._lines, set(changes["deleted_rows"])
         for position, typed in changes["edited_rows"].items():
             self._base_lines[int(position)].cells = self.base[int(position)][1] | typed
@@ -85,7 +85,7 @@ class Sheet:
         return Edit(edited, label, deletion_remark(scenario, self.table, deleted))
 
     def _apply_valid_lines(self, scenario: Scenario, deleted: list[str]) -> tuple[Scenario, dict[Line, Any]]:
-        """The scenario with every line that it will take. The others are given their problems."""
+        """The scenario with every valid pending line applied. The other lines are given their problems."""
         taken = {row.name for row in getattr(scenario, self.table)}
         rows = {}
         for line in self._lines:
@@ -108,7 +108,7 @@ class Sheet:
         return scenario, rows
 
     def _assign_problems(self, rows: dict[Line, Any], problems: Sequence[Problem]) -> None:
-        """Hold the lines that the problems name. Where they name none, as with a limit, hold them all."""
+        """Take the lines that the problems name out of `rows`. If they name none, as with a limit, take out all."""
         by_name: dict[str | None, list[Problem]] = {}
         for problem in problems:
             if problem.table == self.table:

@@ -1,6 +1,7 @@
 """The editable tables of nodes, links, flows and risk groups."""
 
 import copy
+import math
 import threading
 from typing import Any
 
@@ -17,7 +18,7 @@ from dashboard.views.network.sheet import Line, Sheet
 from fave_core import Scenario
 from fave_core.text import wording
 
-PAGE_ROWS = 500
+PAGE_ROWS = 500  # Every edit sends the whole page of rows to the browser again.
 MAX_PROBLEMS_SHOWN = 8
 NO_CHANGES: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 # Streamlit starts the next run without waiting for the last, and both may hold the same sheet.
@@ -37,7 +38,7 @@ def table_editor(table: str, search: str, height: int) -> None:
     workspace = current_workspace()
     scenario = workspace.scenario
     found = matching(scenario, table, search)
-    pages = max(1, -(-len(found) // PAGE_ROWS))
+    pages = max(1, math.ceil(len(found) / PAGE_ROWS))
     grid, problems = st.container(), st.container(key="problems")
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         amount = wording.count(len(getattr(scenario, table)), NOUNS[table])
@@ -67,7 +68,7 @@ def table_editor(table: str, search: str, height: int) -> None:
 def _sheet(workspace: Workspace, table: str, shown: list[int], window: tuple[str, int]) -> Sheet:
     """The same sheet while its grid lives and nothing else changes the table, so that typing is not cut off."""
     memory, scenario = page_memory("sheets"), workspace.scenario
-    # Held lines are checked against the nodes or links that they name, and the unit is in the headings.
+    # Pending lines are checked against the nodes or links that they name, and the unit is in the headings.
     referred = scenario.links if table == "risk_groups" else () if table == "nodes" else scenario.nodes
     setting = (window, scenario.unit, [row.name for row in referred])
     sheet, made_for = memory.get(table, (None, None))

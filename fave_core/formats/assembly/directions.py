@@ -17,8 +17,8 @@ def resolve_directions(
 ) -> list[Draft]:
     """One table's links with `duplex` set.
 
-    An interface list says "full duplex" at both ends of a link, so only in this program's own export does that
-    settle whether two rows are two links.
+    An interface list says "full duplex" at both ends of one link. So a duplex column proves that two mirrored rows
+    are two links only in FAVE's own export.
     """
     if not drafts:
         return []
@@ -33,7 +33,9 @@ def resolve_directions(
     elif directions == "one-way":
         report.notice(f"{grid.name}: its links are one-way, and each direction fails on its own.")
         if not chosen:
-            message = "the graph is directed, and these links have no way back. If they go both ways, import as duplex"
+            message = (
+                "the graph is directed, and these links have no reverse link. If they go both ways, import as duplex"
+            )
             report.warn_any(f"{grid.name}: {message}", _titles(_mirrored_pairs(unresolved, lambda _: None)[1]))
     elif directions == "paired":
         pairs = _pair_up(unresolved, report)
@@ -63,8 +65,8 @@ def warn_of_repeats_across_tables(links: Sequence[Draft], report: Report) -> Non
 
 
 def _pair_up(drafts: Sequence[Draft], report: Report) -> list[Pair]:
-    """The surest matches come first, so that parallel circuits are not crossed."""
-    # In a format for programs a name is an interface's, and the same one at both ends is chance.
+    """The most certain matches come first, so that parallel circuits are not crossed."""
+    # In formats such as pyNTM's, a name is an interface's. The same name at both ends is then a coincidence.
     names_circuits = not drafts[0].table.grid.kind
     match_keys: list[Callable[[Draft], Hashable]] = [
         lambda draft: (draft.values.get("name"), _link_values(draft)),
@@ -114,7 +116,7 @@ def _link_values(draft: Draft) -> Hashable:
 def _mirrored_pairs(
     drafts: Sequence[Draft], match_key: Callable[[Draft], Hashable], *, by_circuit: bool = True
 ) -> tuple[list[Pair], list[Draft]]:
-    """Rows with opposite ends and the same clue, and those left over."""
+    """Rows with opposite ends and the same `match_key`, and those left over."""
     waiting: dict[Hashable, deque[Draft]] = defaultdict(deque)
     pairs = []
     for draft in drafts:

@@ -20,7 +20,8 @@ _DIRECTED = re.compile("source|src|from|orig|ingress|von|quelle")
 
 
 def finish(scenario: Scenario, tables: Sequence[Table], options: ImportOptions, report: Report) -> Scenario:
-    if options.traffic and scenario.flows and not (options.replace_flows and not _has_traffic(tables)):
+    replaces_flows = options.replace_flows and not _has_traffic(tables)
+    if options.traffic and scenario.flows and not replaces_flows:
         report.notice("There are flows already, so no traffic was generated.")
     elif options.traffic:
         scenario = _with_traffic(scenario, options, report)
@@ -60,7 +61,7 @@ def _flows_without_return(flows: Sequence[Flow]) -> list[Flow]:
     one_way = [flow for flow in flows if (flow.target, flow.source) not in pairs]
     if 2 * len(one_way) < len(flows):
         return one_way
-    # In a list of one-way rows, one that runs the other way at another rate is somebody else's.
+    # Most rows are one-way, so a reverse row with a different rate is another service, and not a return flow.
     sized = {(flow.source, flow.target, flow.demand) for flow in flows}
     return [flow for flow in flows if (flow.target, flow.source, flow.demand) not in sized]
 
@@ -102,9 +103,10 @@ def _check_flows(scenario: Scenario, tables: Sequence[Table], report: Report) ->
         return
     one_way = len(_flows_without_return(flows))
     if one_way > max(1, len(flows) / 2) and not scenario.synthetic_traffic:
-        # Headings such as "A End" name no direction, as for a service that is sold both ways.
+        # Headings such as "A End" imply no direction, so the service may well be two-way.
         undirected = any(table.kind == "flows" and not _DIRECTED.search(table.key("source")) for table in tables)
-        (report.warn if undirected else report.notice)(
+        add_notice = report.warn if undirected else report.notice
+        add_notice(
             f"Each flow goes one way, and {'none has a' if one_way == len(flows) else 'most have no'} return flow. "
             "If the demands are two-way, mirror them."
         )

@@ -1,4 +1,4 @@
-"""Cells that list a risk group's links, or a link's risk groups."""
+"""Cells that list the links of a risk group (SRLG), or the risk groups of a link."""
 
 import re
 from collections.abc import Container
@@ -13,7 +13,7 @@ def _split(text: str) -> list[str]:
 
 
 def group_names(text: str, listed: Container[str]) -> list[str]:
-    """Spaces part a link's groups only where each word is a group, or a number as routers give SRLGs."""
+    """Spaces separate groups only where every word is a known group or an SRLG number."""
     if text in listed:
         return [text]
     names = []
@@ -24,7 +24,7 @@ def group_names(text: str, listed: Container[str]) -> list[str]:
 
 
 def member_names(text: str, links: NameIndex) -> list[str]:
-    """A cell holds one link, or several with signs or only spaces between them."""
+    """A cell holds one link, or several separated by punctuation or by spaces."""
     if links.find(text):
         return [text]
     return [

@@ -1,4 +1,4 @@
-"""Node names that look like a slip of the finger for another."""
+"""Node names that look like a typing mistake for another."""
 
 import re
 from collections import Counter, defaultdict
@@ -9,7 +9,7 @@ _WORD = re.compile(r"[^\W\d_]{5,}")
 
 
 def likely_misspellings(ends: Iterable[str]) -> list[tuple[str, str]]:
-    """Each name that stands only once among the links' ends, with another that is one letter away.
+    """Each name that occurs only once among the links' ends, with another that is one letter away.
 
     >>> likely_misspellings(["Manchester", "Leeds", "Leeds", "Manchster", "Manchester", "London 1", "London 2"])
     [('Manchster', 'Manchester')]
@@ -32,7 +32,7 @@ def likely_misspellings(ends: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def _one_letter_deletions(name: str) -> Iterator[str]:
-    """The name, and the name less one letter. A word's last letter stays, since it often tells twins apart."""
+    """The name, and the name less one letter. A word's last letter stays, since it often distinguishes two routers."""
     name = name.casefold()
     yield name
     for word in _WORD.finditer(name):

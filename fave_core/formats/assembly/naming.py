@@ -54,7 +54,7 @@ def _folded(name: str) -> str:
 def match_existing_flows(
     drafts: Sequence[Draft], existing: Mapping[str, Flow], report: Report, *, under_any_heading: bool
 ) -> None:
-    """A customer's name stands for an existing flow only between the same ends. Elsewhere it is a further order."""
+    """A customer's name refers to an existing flow only if the ends match too. Otherwise the row is a new flow."""
     if not existing:
         return
     unclaimed: dict[tuple[str, str, str], list[str]] = {}

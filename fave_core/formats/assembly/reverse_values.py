@@ -1,4 +1,4 @@
-"""A link's values for the way back, from its target to its source.
+"""A link's values for the reverse direction, from its target to its source.
 
 Until a link is built its values are a dict, in which a capacity of None is unlimited, in either direction, and a
 reverse value that is absent is as forwards. `normalize_reverse_values` turns that into what the model holds.
@@ -57,7 +57,7 @@ def take_worse_direction(draft: Draft, report: Report) -> None:
 
 
 def updated_link(old: Link, draft: Draft, report: Report) -> Values:
-    """The link with what a row changes. A reverse value stays unless the table has a place for one."""
+    """The link with what a row changes. A reverse value stays unless the table has a column for it."""
     new = draft.values
     kept = {key: value for key, value in asdict(old).items() if value is not None or not key.startswith("reverse_")}
     if old.duplex and (new["source"], new["target"]) == (old.target, old.source):
@@ -75,7 +75,7 @@ def updated_link(old: Link, draft: Draft, report: Report) -> Values:
 
 
 def normalize_reverse_values(values: Values, *, keep_equal: bool) -> None:
-    """The model cannot say 'unlimited' of the way back, so such a link is turned round."""
+    """The model has no unlimited reverse capacity, so such a link has its ends swapped."""
     if values.get("reverse_capacity", 0) is None and values["capacity"] is not None and values["duplex"]:
         _swap_ends(values)
     for field in () if keep_equal else PER_DIRECTION:

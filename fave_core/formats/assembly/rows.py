@@ -37,6 +37,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.text import wording
 
 TRAFFIC_KINDS = ("flows", "matrix", "series")
+DEFAULT_AVAILABILITY_TARGET = 0.999  # as in the model
 
 
 def assemble(
@@ -66,11 +67,11 @@ class _Assembly:
         self._existing = {table: {row.name: row for row in getattr(start, table)} for table in ROW_TYPES}
         self._keeps_flows = not options.replace_flows or not any(table.kind in TRAFFIC_KINDS for table in tables)
         if not self._keeps_flows and not flows_only and start.flows:
-            report.notice(f"The scenario's {wording.count(len(start.flows), 'flow')} gave way to those imported.")
+            report.notice(f"The scenario's {wording.count(len(start.flows), 'flow')} were replaced by those imported.")
             self._existing["flows"] = {}
         self._rows: dict[str, dict[str, Values]] = {"nodes": {}, "links": {}, "flows": {}, "risk_groups": {}}
         self._nodes = NameIndex("node", self._existing["nodes"], report)
-        # What this program exports has its settings beside its tables.
+        # FAVE's own exports are recognised by their table of settings.
         self._exported = {_container(table) for table in tables if table.kind == "settings"}
 
     def build(self) -> Scenario | None:
@@ -79,7 +80,7 @@ class _Assembly:
         self._add_flows()
         self._add_risk_groups(links)
         if self._report.stopped:
-            return None  # A bad cell would show again as a gap.
+            return None  # A bad cell would be reported again as a missing value.
         self._fill_gaps(links)
         if self._report.stopped:
             return None
@@ -126,7 +127,9 @@ class _Assembly:
                     draft.values[end] = found
                 elif is_placeholder(name):
                     remedy = "Fill it in, or remove the row. If that is a node's name, list it in a table of nodes."
-                    self._report.problem(f"{draft.place}: the {end} is missing, as {quoted(name)} is no node. {remedy}")
+                    self._report.problem(
+                        f"{draft.place}: the {end} is missing, as {quoted(name)} is not a node. {remedy}"
+                    )
                 elif may_add:
                     draft.values[end] = name = clean_name(name)
                     self._nodes.add(name)
@@ -178,7 +181,9 @@ class _Assembly:
         typed = [draft.values[end] for draft in links if not draft.table.grid.kind for end in ("source", "target")]
         known = [end for link in self._start.links for end in (link.source, link.target)]
         pairs = [pair for pair in likely_misspellings([*known, *typed]) if pair[0] not in self._existing["nodes"]]
-        message = "Nodes with one link have nearly the name of another. If that is a slip, correct it in the file"
+        message = (
+            "Nodes with one link have nearly the name of another. If that is a typing mistake, correct it in the file"
+        )
         self._report.warn_any(message, [f"{quoted(name)} beside {quoted(other)}" for name, other in pairs])
 
     def _add_flows(self) -> None:
@@ -264,7 +269,9 @@ class _Assembly:
                 "Add a metric column, or set metrics from capacity under Bulk edit."
             )
         self._fill("links", "metric", {"metric": 1.0}, "1")
-        target = 0.999 if options.availability_target is None else float(options.availability_target)
+        target = (
+            DEFAULT_AVAILABILITY_TARGET if options.availability_target is None else float(options.availability_target)
+        )
         self._fill("flows", "availability_target", {"availability_target": target}, wording.target(target))
         for table, field in (("links", "latency_ms"), ("nodes", "failure_probability"), ("flows", "priority")):
             if any(field in values for values in self._rows[table].values()):

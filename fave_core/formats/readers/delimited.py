@@ -16,9 +16,12 @@ from fave_core.formats.tables.columns import known_headings
 from fave_core.formats.text import unguard_formula
 
 DELIMITERS = {"\t": "TSV", ";": "CSV with semicolons", ",": "CSV", "|": "Table with bars", " ": "Table with spaces"}
+# The delimiter is chosen from the start of a file: enough rows to get past any titles, even if they are very wide.
 SAMPLE_CHARACTERS = 300_000
+SAMPLE_ROWS = 60
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
-_END = "\x00end"  # Decoded text holds no NUL.
+# A marker line after the last. If it ends up inside a cell, a quotation mark was left open. Decoded text has no NUL.
+_END = "\x00end"
 
 
 def read_delimited(file: TextFile, report: Report) -> list[Grid]:
@@ -41,17 +44,19 @@ def read_delimited(file: TextFile, report: Report) -> list[Grid]:
 
 
 def find_delimiter(text: str) -> str:
-    """The one that lays known headings bare, and failing that the one that gives most rows the same width."""
+    """The delimiter that yields known headings, or else the one that gives the most rows the same width."""
     sample = text[:SAMPLE_CHARACTERS].lstrip("\n")
 
     def score(delimiter: str) -> tuple[bool, bool, int, int]:
         try:
-            rows = list(islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), 60))
+            rows = list(
+                islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), SAMPLE_ROWS)
+            )
         except csv.Error:
             rows = []
         widths = Counter(len(row) for row in rows if len(row) > 1)
         width, alike = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
-        # Spaces are the last resort, since they part the words of any title.
+        # Spaces are the last resort, since they also separate the words of any title.
         plain = delimiter != " " and alike > 0
         return plain and max(map(known_headings, rows)) > 1, plain and alike > 1, alike, width
 
@@ -61,12 +66,12 @@ def find_delimiter(text: str) -> str:
 
 def _words(text: str) -> list[list[str]]:
     lines = filter(str.strip, text[:SAMPLE_CHARACTERS].splitlines())
-    return [re.findall(r'"[^"]*"|\S+', line) for line in islice(lines, 60)]
+    return [re.findall(r'"[^"]*"|\S+', line) for line in islice(lines, SAMPLE_ROWS)]
 
 
 def _mixes_tabs_and_spaces(text: str) -> bool:
-    """Columns lined up by hand: tabs lay no headings bare, but any white space does, over rows of their width."""
-    if any(known_headings(line.split("\t")) > 1 for line in text[:SAMPLE_CHARACTERS].splitlines()[:60]):
+    """Columns lined up by hand: splitting at tabs yields no known headings, but splitting at white space does."""
+    if any(known_headings(line.split("\t")) > 1 for line in text[:SAMPLE_CHARACTERS].splitlines()[:SAMPLE_ROWS]):
         return False
     rows = _words(text)
     return any(known_headings(row) > 1 and len(row) == len(rows[-1]) for row in rows)
@@ -80,7 +85,7 @@ def _is_prose(text: str) -> bool:
 
 
 def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
-    """Rows as they are needed, so that a file past a limit is not read to its end."""
+    """Yields rows lazily, so that a file past a limit is not read to its end."""
     source = (line[0] for line in re.finditer(r"[^\n]+\n?|\n{1,4096}", text))
     number = 0
 
@@ -104,7 +109,9 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
             start = number + 1
     except csv.Error:
         pass
-    raise InputError(f"{name}, line {start}: a quotation mark is not closed, or a cell is endless. Close or remove it.")
+    raise InputError(
+        f"{name}, line {start}: a quotation mark is not closed, or a cell is too long. Close or remove it."
+    )
 
 
 def _spans_rows(cell: str, delimiter: str, width: int) -> bool:

@@ -12,7 +12,7 @@ from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group
 from fave_core.formats.report import Report
 
 Block = list[tuple[str, Any]]  # keys may repeat; a value is text or a block
-MAX_NESTING_DEPTH = 50
+MAX_NESTING_DEPTH = 50  # Real files nest a few levels deep; this keeps recursion within bounds.
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[\[\]"]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _LIMITED = {"node": "nodes", "edge": "links"}

@@ -90,6 +90,7 @@ def write_graphml(scenario: Scenario) -> bytes:
         describe(SubElement(graph, "node", id=ids[node["name"]]), node)
     for link in rows_to_dicts("links", scenario.links, defaults=True):
         edge = SubElement(graph, "edge", source=ids[link.pop("source")], target=ids[link.pop("target")])
+        # GraphML has no null, so an unlimited capacity is written as infinity.
         describe(edge, link | {"capacity": link["capacity"] or float("inf")})
     root.append(graph)
     ElementTree.indent(root)

@@ -18,6 +18,7 @@ from fave_core.formats.text import Namer, clean_name
 from fave_core.model.scenario import CHOICES, TEXT_SETTINGS
 
 Attributes = Mapping[str, Any]
+# Each attribute becomes a column of every row, so their number bounds the memory used.
 MAX_ATTRIBUTES = 500
 _NAME_KEYS = ("name", "label", "Name", "Label")
 _LABEL_KEYS = ("LinkLabel", "label", "Label")
@@ -59,7 +60,7 @@ def drop_group_boxes(file: str, graph: Graph, boxes: Collection[Any], report: Re
 
 
 def graph_grids(file: str, format: str, graph: Graph, report: Report, *, labelled: bool = True) -> list[Grid]:
-    """Nodes go by their labels if `labelled`, and otherwise by their ids."""
+    """Nodes are named by their labels if `labelled`, and otherwise by their ids."""
     require_within_limit(file, "nodes", len(graph.nodes))
     require_within_limit(file, "links", len(graph.edges))
     named = node_names(file, graph, report, labelled=labelled)
@@ -75,7 +76,7 @@ def graph_grids(file: str, format: str, graph: Graph, report: Report, *, labelle
     if any(directed) and not all(directed):
         links = [{"duplex": not one_way} | link for link, one_way in zip(links, directed, strict=True)]
     stated = _settings(file, graph.attributes, report)
-    is_export = "parallel_links" in stated  # This program wrote it, so links that mirror each other are meant.
+    is_export = "parallel_links" in stated  # FAVE wrote it, so links that mirror each other are two links.
     title = stated.get("name") or cell(graph.attributes.get("Network") or graph.attributes.get("label"))
     return [
         Grid(
@@ -163,7 +164,7 @@ def _edge_name(attributes: Attributes) -> str:
 
 def _others(attributes: Attributes, *used: str) -> dict[str, Any]:
     renamed = {"LinkSpeedRaw": "LinkSpeedRaw (bit/s)"}  # The Zoo's unit is stated only in its documentation.
-    if "LinkSpeedRaw" in attributes:  # These say the same again.
+    if "LinkSpeedRaw" in attributes:  # These repeat the same rate.
         used += ("LinkSpeed", "LinkSpeedUnits")
     kept = {renamed.get(key, key): value for key, value in flattened(attributes).items() if key not in used}
     return {key: list(value) if isinstance(value, tuple) else value for key, value in kept.items()}

@@ -110,7 +110,7 @@ def _with_node_names(records: Iterable[Mapping[str, Any]], named: Mapping[str, s
 
 def _demand_rows(name: str, demands: object, named: Mapping[str, str]) -> list[list[str]]:
     if not isinstance(demands, dict) or not all(isinstance(row, dict) for row in demands.values()):
-        raise InputError(f"{name}: its demands must be in the form {{source: {{target: rate}}}}. Mend or remove them.")
+        raise InputError(f"{name}: its demands must be in the form {{source: {{target: rate}}}}. Fix or remove them.")
 
     def node(key: object) -> str:
         require(cell(key) in named, f"{name}: a demand has the unknown node {quoted(cell(key))}. Add or correct it.")

@@ -133,7 +133,7 @@ def _points(instance: _Instance) -> list[tuple[float, float]]:
     try:
         return [(float(x), float(y)) for _, (_, x, y) in instance.nodes if x and y]
     except ValueError:
-        return []  # The reading of the cells names the bad one.
+        return []  # The bad cell is reported when the table is parsed.
 
 
 def _grids(name: str, format: str, line_word: str, instance: _Instance, report: Report) -> list[Grid]:

@@ -32,7 +32,10 @@ DEFAULT_UNITS = {
     "length_km": "km",
 }
 BUNDLE_NOTICE = "bundles were read as their sum. For members that fail separately, give each a row"
+# If this many numbers do not show which mark is the decimal one, the rest are unlikely to.
 DECIMAL_MARK_SAMPLE_CELLS = 2_000
+# A rate with no unit that is this many times below one with a unit has probably lost its prefix.
+MISSING_PREFIX_RATIO = 1000
 _TRUE = ("true", "yes", "y", "1", "1.0", "x", "ja", "wahr", "oui", "vrai")
 _FALSE = ("false", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux")
 _BOTH_WAYS = ("duplex", "full", "full duplex", "full-duplex", "both", "bidirectional", "two-way")
@@ -55,7 +58,7 @@ class CellReader:
     def values(self, field: str) -> list[Any]:
         table, column = self._table, self._table.columns[field]
         field = REVERSE_FIELDS.get(field, field)
-        # The way back is in the unit of the way there, unless its own heading has one.
+        # A reverse column has the forward column's unit, unless its own heading states one.
         unit_column = column if parse_heading(table.headings[column]).unit else table.columns.get(field, column)
         if field in ("capacity", "metric") and _is_all_zero(self.texts(column)):
             heading = quoted(table.labels()[column])
@@ -93,7 +96,7 @@ class CellReader:
         is_direct = parse is quantities.parse_bandwidth and bare in (None, self._unit)
 
         def rate(text: str, decimal: str | None) -> Any:
-            # Most cells of a long series need none of the parser's care.
+            # Fast path for the plain numbers that fill a long time series.
             if is_direct and decimal == "." and _PLAIN.fullmatch(text):
                 return float(text)
             value = convert(text, decimal=decimal)
@@ -118,7 +121,7 @@ class CellReader:
         numbers = [at for at, rate in enumerate(rates) if isinstance(rate, float) and rate > 0]
         stated = {at for at in numbers if not texts[at][-1].isdigit() and has_unit(texts[at])}
         largest = max((at for at in numbers if at not in stated), key=rates.__getitem__, default=None)
-        if largest is not None and any(rates[largest] * 1000 <= rates[at] for at in stated):
+        if largest is not None and any(rates[largest] * MISSING_PREFIX_RATIO <= rates[at] for at in stated):
             message = f"{quoted(texts[largest])} has no unit, beside rates such as {quoted(texts[min(stated)])}"
             self._report.problem(
                 f"{self._table.place(self._rows[largest][0])}: {message}. Write its unit, or give one."
@@ -153,11 +156,13 @@ class CellReader:
         return values
 
     def _ask_for_mark(self, line: int, text: str) -> None:
-        message = f"{self._table.place(line)}: in {quoted(text)}, the mark may start decimals or part thousands."
+        message = (
+            f"{self._table.place(line)}: in {quoted(text)}, the mark may be a decimal mark or a thousands separator."
+        )
         self._report.ask(Question("decimal", f"{message} Say which is the decimal mark.", self._table.name))
 
     def _decimal_mark(self, texts: Sequence[str]) -> str | None:
-        """What the column's other numbers show, then the table's; None where they show nothing or disagree."""
+        """Inferred from the column's other numbers, then from the table's. None if they are silent or disagree."""
         grid = self._table.grid
         if grid.kind or self._options.decimal:
             return "." if grid.kind else self._options.decimal
@@ -230,7 +235,7 @@ def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str]) -> boo
 
 def _metric(text: str, _: str, decimal: str | None) -> float:
     metric = quantities.parse_number(text, decimal=decimal)
-    require(metric > 0, f"{quoted(text)} is no metric. Give a number above 0.")
+    require(metric > 0, f"{quoted(text)} is not a metric. Give a number above 0.")
     return metric
 
 
@@ -242,7 +247,7 @@ def _price(text: str, _: str, decimal: str | None) -> float:
 
 def _priority(text: str, _: str, decimal: str | None) -> int:
     number = quantities.parse_number(text, decimal=decimal)
-    require(number.is_integer() and abs(number) <= 10**9, f"{quoted(text)} is no priority. Give a whole number.")
+    require(number.is_integer() and abs(number) <= 10**9, f"{quoted(text)} is not a priority. Give a whole number.")
     return int(number)
 
 

@@ -32,6 +32,9 @@ def _end(label: str, words: str, vague: str) -> Field:
     return _field(label, words, *placed, *named, *filter(str.isalpha, vague.split()))
 
 
+# Wider tables are matrices or time series, whose further headings are nodes and not fields.
+MAX_MAPPED_COLUMNS = 1000
+
 _SOURCE = _end("From node", "source src from origin von quelle origine origen", "ingress start head local a 1 u")
 _TARGET = _end("To node", "destination dest dst to sink nach ziel destino", "target egress end tail remote z b 2 v")
 _RATE = "bandwidth bw bandbreite rate bitrate speed size debit"
@@ -59,7 +62,7 @@ _FAILURE = {
 }
 LINK_NAMES = "linkname linkid link circuitname circuitid circuit circuitref cid edge edgeid"
 FLOW_NAMES = "flowname flowid flow demandname demandid servicename serviceid"
-# Names that may well stand in several rows.
+# Names that may occur in several rows.
 SHARED_NAMES = ("customer", "customername", "client", "prospect", "service", "label")
 # With these, a table of flows is a time series even where its rows have names.
 CLOCK_HEADINGS = ("time", "timestamp", "datetime", "ts", "epoch", "zeit")
@@ -138,7 +141,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
     },
     "settings": {"setting": _field("Setting", "setting"), "value": _field("Value", "value")},
 }
-# The fields that a link may give again for the way back, in a column such as "Metric Z-A".
+# The fields that a link may give again for the reverse direction, in a column such as "Metric Z-A".
 REVERSE_FIELDS = {
     f"reverse_{name}": name
     for name in ("capacity", "metric", "latency_ms", "round_trip", "failure_probability", "availability")
@@ -196,7 +199,8 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
-    """
+    """A heading as a key for `FIELDS`, and its unit.
+
     >>> parse_heading("Capacity (Gbps)"), parse_heading("max_latency_ms")
     (Heading(key='capacity', unit='Gbps'), Heading(key='maxlatency', unit='ms'))
     >>> parse_heading("Metric A-Z").key, parse_heading("Metric (Z to A)").key
@@ -257,7 +261,7 @@ def known_headings(cells: Sequence[str]) -> int:
 def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int | None]) -> dict[str, int]:
     """The column of each field: as `fixed` says, and otherwise by its heading."""
     columns = {name: column for name, column in fixed.items() if column is not None}
-    keys = {column: parse_heading(heading).key for column, heading in enumerate(headings[:1000])}
+    keys = {column: parse_heading(heading).key for column, heading in enumerate(headings[:MAX_MAPPED_COLUMNS])}
     for name, field in FIELDS.get(kind, {}).items():
         if name == "target" and keys.get(columns.get("source", -1)) == "source":
             # Its partner is "target", unless that is the availability target beside a "destination".

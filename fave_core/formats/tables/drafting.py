@@ -29,6 +29,8 @@ _NO_ENDS = "rows with neither end"
 
 @dataclass(slots=True)
 class Draft:
+    """One parsed row. `values` has only the fields that the row gave."""
+
     table: Table
     line: int
     values: dict[str, Any]
@@ -39,7 +41,7 @@ class Draft:
 
 
 def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, *, verbatim: bool) -> list[Draft]:
-    """`verbatim` keeps names as they are, spaces included, for a table that this program wrote."""
+    """`verbatim` keeps names as they are, spaces included, for a table that FAVE exported."""
     rows = _data_rows(table, report, verbatim)
     if "status" in table.columns:
         rows = filter_by_status(table, rows, options.live_only, report)
@@ -156,7 +158,7 @@ def _add_further_members(table: Table, rows: Sequence[Line], drafts: Sequence[Dr
 
 
 def _derive_fields(draft: Draft, report: Report) -> None:
-    """Turns the other ways of saying a thing into the scenario's own fields."""
+    """Converts columns such as availability, MTBF and round-trip time into the model's fields."""
     values, name = draft.values, draft.table.name
     if "one_way" in values:
         values.setdefault("duplex", not values.pop("one_way"))

@@ -1,4 +1,4 @@
-"""Finds the headings below a table's titles, and tells from them what kind of table it is."""
+"""Finds the headings below a table's titles, and infers from them what kind of table it is."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from fave_core.formats.tables.columns import (
 )
 from fave_core.formats.text import clean_name
 
-MAX_TITLE_ROWS = 30
+MAX_TITLE_ROWS = 30  # The headings are looked for this far down.
 ARROW = re.compile(r"\s*(?:-+>|=+>|>|→)\s*|[ _]to[ _]")
 PAIR_SEPARATOR = re.compile(r"\s*[-_–|:/]\s*")
 _HINTS: dict[Kind, str] = {
@@ -110,6 +110,7 @@ def _links_or_flows(links: dict[str, str], flows: dict[str, str], hint: Kind | N
     as_links = bool(_LINK_ONLY_FIELDS & set(links)) and links.get("metric") != "cost"
     if as_links != as_flows:
         return "links" if as_links else "flows"
+    # No heading is decisive, so weaker signs count: what the rows are called, then the file's name.
     named_as_flows = flows.get("name") in (*FLOW_NAMES.split(), "service", "customer", "client", "prospect")
     as_flows = named_as_flows or "priority" in flows or flows.get("demand") == "demand"
     as_links = links.get("name") in LINK_NAMES.split() or "cap" in links.get("capacity", "") or "metric" in links

@@ -9,7 +9,7 @@ from fave_core.formats.tables.columns import is_unit, known_headings
 
 
 def with_merged_values(lines: Iterable[Line], merged: Sequence[MergedRange]) -> Iterator[Line]:
-    """Any value runs down its range, but only a figure runs across: text that does is a title or a total's caption."""
+    """Copies a merged value down its rows. Only numbers are copied across: text that spans columns is a title."""
     waiting = sorted(merged, key=lambda area: area.rows.start, reverse=True)
     active: list[tuple[MergedRange, str]] = []
     for number, cells in lines:

@@ -1,4 +1,4 @@
-"""What a sheet holds that its reader does not see at a glance."""
+"""Warnings about what is easy to miss in a sheet: uncalculated formulas, and hidden or merged cells."""
 
 from fave_core.formats.grid import NO_RESULT
 from fave_core.formats.quantities import quoted
@@ -40,6 +40,7 @@ def check_sheet(table: Table, report: Report) -> None:
             # A rate beside several rows may be what they share, and not what each has.
             is_rate = table.kind == "matrix" or column in (table.columns.get("capacity"), table.columns.get("demand"))
             case = f"{quoted(labels[column])} in rows {area.rows.start} to {area.rows[-1]}"
-            (report.warn if is_rate else report.notice)(
+            add_notice = report.warn if is_rate else report.notice
+            add_notice(
                 f"{table.name}: a merged {'rate' if is_rate else 'cell'} counts in full for each of its rows", case
             )

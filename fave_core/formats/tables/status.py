@@ -8,7 +8,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.text.wording import listing
 
-MAX_STATUSES_NAMED = 50
+MAX_STATUSES_NAMED = 50  # A column with more is free text, and would flood the warning.
 _LIVE = re.compile(
     r"|live|active|activated|up|up/up|on ?line|enabled|operational|connected|installed|deployed|lit|current|existing|ok"
     r"|(in ?)?(service|use|operation|production)|prod|provisioned|commissioned|delivered|completed?|working|is|is nr"
@@ -25,7 +25,7 @@ _NOT_CARRYING = re.compile(
 
 
 def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Report) -> list[Line]:
-    """With `live_only`, doubt never flatters: a link must be known to be live, and a flow stays unless it has ended."""
+    """`live_only` errs on the safe side: a link must be known to be live, and a flow stays unless it has ended."""
     column, left_out = table.columns["status"], set()
     dropped, dropped_in_doubt, kept = dict[str, list[int]](), dict[str, list[int]](), dict[str, list[int]]()
     for line, cells in rows:
@@ -34,7 +34,12 @@ def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Re
         if _LIVE.fullmatch(words):
             continue
         is_out = _ENDED.search(words) or (table.kind == "links" and _NOT_CARRYING.search(words))
-        outcome = dropped if live_only and is_out else dropped_in_doubt if live_only and table.kind == "links" else kept
+        if live_only and is_out:
+            outcome = dropped
+        elif live_only and table.kind == "links":
+            outcome = dropped_in_doubt
+        else:
+            outcome = kept
         outcome.setdefault(status, []).append(line)
         if outcome is not kept:
             left_out.add(line)

@@ -17,7 +17,7 @@ from fave_core.formats.text import Namer, clean_name
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.text.wording import listing
 
-HEAD_ROWS = 80
+HEAD_ROWS = 80  # The layout is inferred from these: the titles, the headings and some fifty rows of data.
 PREVIEW_ROWS = 8
 MAX_ROWS_BY_KIND: dict[Kind | None, tuple[int, str]] = {
     "nodes": (ROW_LIMITS["nodes"], "nodes"),
@@ -33,6 +33,8 @@ _UNIT_WORD = re.compile(r"(?<![\w.,])(?<!\d )[A-Za-z]+(?:/s|ps|bit)\b")
 
 @dataclass
 class Table:
+    """A grid with its headings found. `columns` gives each field's column; `has_ends` is as in `Layout`."""
+
     grid: Grid
     kind: Kind | None
     headings: list[str]
@@ -184,7 +186,7 @@ def _lacks_corner(headings: Sequence[str], rows: Sequence[Line]) -> bool:
 
 
 def _infer_kind(table: Table, tables: Sequence[Table], has_network: bool, report: Report) -> None:
-    """For a table whose headings do not tell, the company that it comes in may."""
+    """Where a table's headings do not show its kind, the other tables of the import may."""
     others = {other.kind for other in tables if other is not table and (other.kind or other.has_ends)}
     if table.grid.hidden:
         table.kind = "ignore"

@@ -19,6 +19,7 @@ from fave_core.formats.tables.table import HEAD_ROWS, Table
 from fave_core.formats.text import clean_name
 
 _TRANSPOSED = re.compile(r"(to|dest\w*|dst|target)\s*[/\\]", re.IGNORECASE)
+_REMARK_HEADINGS = ("notes", "note", "comment", "comments", "remarks")
 _UNIT_AFTER = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -66,7 +67,7 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
 
 
 def series_flows(table: Table, unit: str, nodes: Container[str], options: ImportOptions, report: Report) -> list[Draft]:
-    """Each flow at the chosen percentile. `nodes` holds the known names in lower case, to part headings like 'A-B'."""
+    """Each flow at the chosen percentile. `nodes` holds the known names in lower case, to split headings like 'A-B'."""
     if "source" in table.columns:
         series = _long_series(table, unit, options, report)
     else:
@@ -140,7 +141,7 @@ def _wide_series(
 
 
 def _ends(heading: str, nodes: Container[str]) -> tuple[str, str] | None:
-    """Names may hold the very sign that parts them, so a split into two known nodes is preferred."""
+    """A name may itself contain the separator, so a split into two known nodes is preferred."""
     for signs in (ARROW, PAIR_SEPARATOR):
         splits = [(heading[: sign.start()], heading[sign.end() :]) for sign in signs.finditer(heading[:500])]
         known = [ends for ends in splits if all(end.casefold() in nodes for end in ends)]
@@ -157,13 +158,7 @@ def _rate_columns(table: Table, columns: Sequence[int], reader: CellReader, repo
     kept = []
     for column in columns:
         heading = table.headings[column]
-        if TOTAL.fullmatch(heading) or parse_heading(heading).key in (
-            "notes",
-            "note",
-            "comment",
-            "comments",
-            "remarks",
-        ):
+        if TOTAL.fullmatch(heading) or parse_heading(heading).key in _REMARK_HEADINGS:
             report.notice(f"{table.name}: totals and remarks were skipped", quoted(heading))
         elif heading:
             kept.append(column)

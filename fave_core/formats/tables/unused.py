@@ -1,4 +1,4 @@
-"""Columns that no field took. One that could change a verdict gets a warning, and any other a notice."""
+"""Columns that were not mapped to a field. One that could change a verdict gets a warning, and any other a notice."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from fave_core.formats.tables.columns import parse_heading
 from fave_core.formats.tables.placeholders import is_blank
 from fave_core.formats.tables.table import Table
 
-SAMPLE_CELLS = 200
+SAMPLE_CELLS = 200  # enough to see whether a column holds numbers
 _AFFECTS_VERDICTS = re.compile(
     r"metric|weight|igp|ospf|isis|capac|bandw|speed|(?<!ope)(?<!gene)(?<!corpo)rate|demand|traffic|prob|fail|avail|mtbf"
     r"|mttr|outage|downtime|uptime|reliab|^sla|sla$|latency|delay|srlg|risk|^duct|conduit|status|priorit|duplex"

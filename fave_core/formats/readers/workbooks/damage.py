@@ -15,6 +15,6 @@ def reading_workbook(name: str) -> Iterator[None]:
             yield
     except InputError:
         raise
-    except Exception as error:  # The libraries meet a damaged part with whatever error their parsing runs into.
+    except Exception as error:  # On a damaged part, the libraries can raise any kind of error.
         remedy = "Open it in a spreadsheet and save it as xlsx with no password."
         raise InputError(f"{name} is a damaged or password-protected workbook. {remedy}") from error

@@ -38,7 +38,8 @@ class _Section(NamedTuple):
 
 
 def shown_number(value: float, number_format: str, sheet: str, report: Report) -> StoredNumber:
-    """
+    """The value with the scale and unit of its number format.
+
     >>> shown_number(2488, '[>=1000]0.0," Gbps";0" Mbps"', "Links", Report())
     '2.488 Gbps'
     """

@@ -11,9 +11,9 @@ from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report
 
-# A few bytes can repeat a cell any number of times, so the size of the file is no bound.
+# A few bytes can repeat a cell any number of times, so the limit on file size does not bound memory.
 MAX_CELLS = 20_000_000
-MAX_COLUMNS = 16_384
+MAX_COLUMNS = 16_384  # as in Excel and LibreOffice
 _SPREADSHEETS = ("office", "excel", "calc", "gnumeric", "sheets")
 
 
@@ -61,7 +61,7 @@ class _Styles:
     def number_format(self, name: str) -> str:
         """A cell style's number format in Excel's notation, as far as it bears on the meaning."""
         if name not in self._formats:
-            self._formats[name] = "General"  # It stays so where styles inherit in a circle.
+            self._formats[name] = "General"  # Ends the recursion if styles inherit from each other.
             if (style := self._others.get(name)) is not None:
                 own = self._numbers.get(_attribute(style, "style:data-style-name"))
                 parent = _attribute(style, "style:parent-style-name")

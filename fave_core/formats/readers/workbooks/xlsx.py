@@ -15,7 +15,7 @@ from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report
 
-MAX_SHEET_ROWS = 1_048_576
+MAX_SHEET_ROWS = 1_048_576  # Excel's own limit
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([^"']+)""")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(?=[^<>]*\s(?:hidden=["'](?:1|true)|(?:ht|width)=["']0["']))(\s[^<>]*)>""")
