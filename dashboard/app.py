@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from dashboard.ui.address import keep_address
 from dashboard.ui.page import guard, set_up_frame
-from dashboard.ui.session import keep_address, show_messages
+from dashboard.ui.session import show_messages
 from dashboard.ui.sidebar import sidebar
 
 PAGES = [

@@ -28,6 +28,7 @@ TONES: dict[Tone, tuple[str, str]] = {
     "unsure": (AMBER, "?"),
     "neutral": (SLATE, "i"),
 }
+ANSWER_TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
 
 PLOTLY_CONFIG = {
     "displaylogo": False,

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import tables
-from dashboard.ui.forms import caption
+from dashboard.ui.page import caption
 from fave_core.estimation.comparison import GAINS, LOSES, flow_changes
 from fave_core.estimation.estimate import Estimate
 from fave_core.text import wording

@@ -1,26 +1,16 @@
-"""What the analysis pages share: remembered settings, pickers, and background work with the server's options."""
+"""Forms that remember what was submitted."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from dashboard import escape
-from dashboard.charts.style import Tone
-from dashboard.settings import settings
-from dashboard.ui.page import notice
+from dashboard.ui.choices import choose
 from dashboard.ui.session import current_workspace, page_memory
 from fave_core.errors import errors_about
 
 T = TypeVar("T")
-TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
-MAX_CHOICES = 3000
-
-
-def background(function: Callable[..., T], *arguments: Any, **keywords: Any) -> Callable[..., T]:
-    return partial(function, *arguments, **keywords, **settings().sampling)
 
 
 class Form:
@@ -63,34 +53,3 @@ class Form:
         """A typed value, or None where it was left empty."""
         with errors_about(label):
             return parse(self.values[field]) if self.values[field].strip() else None
-
-
-def row() -> Any:
-    return st.container(horizontal=True, vertical_alignment="bottom")
-
-
-def choose(label: str, choices: Sequence[Any], current: Any, key: str, **options: Any) -> Any:
-    """A select box. From a very long list only the first are offered, and any other can be typed."""
-    offered = list(choices[:MAX_CHOICES])
-    if current not in offered and current in choices:
-        offered.insert(0, current)
-    index = offered.index(current) if current in offered else 0
-    return st.selectbox(label, offered, index, key=key, accept_new_options=len(choices) > MAX_CHOICES, **options)
-
-
-def remembered_choice(page: str, label: str, choices: Sequence[str], **options: Any) -> str:
-    memory = page_memory(page)
-    chosen = choose(label, choices, memory.get(label), f"{page}-{label}-{current_workspace().epoch}", **options)
-    if chosen not in choices:
-        notice(f"There is no {label.lower()} {chosen!r}. Choose one from the list, or type its whole name.", "error")
-        chosen = choices[0]
-    memory[label] = chosen
-    return chosen
-
-
-def caption(*sentences: str) -> None:
-    st.caption(escape.markdown(" ".join(filter(None, sentences))))
-
-
-def subheading(text: str) -> None:
-    st.markdown(f"**{escape.markdown(text)}**")

@@ -7,11 +7,13 @@ if outcome:
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
 import streamlit as st
 
 from dashboard import escape
+from dashboard.settings import settings
 from dashboard.state.jobs import Job, Work
 from dashboard.ui.page import COMPILING, guard, notice
 from dashboard.ui.session import REGISTRY, current_tab
@@ -116,7 +118,7 @@ def latest_outcome(slot: str, scenario: Scenario, options: Hashable = ()) -> Out
 def _watch(slot: str, job: Job, draw_partial: Callable[[Any], None] | None) -> None:
     if not job.running:
         st.rerun()
-    progress, partial = job.progress, job.partial
+    progress, so_far = job.progress, job.partial
     stage = "Stopping" if job.cancel.is_set() else progress.stage
     text = f"{stage} · {wording.duration(max(1, round(job.seconds)))}"
     if not progress.fraction and job.seconds > SILENT_SECONDS and "compil" not in stage.casefold():
@@ -124,9 +126,9 @@ def _watch(slot: str, job: Job, draw_partial: Callable[[Any], None] | None) -> N
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.progress(min(1.0, max(0.0, progress.fraction or 0.0)), escape.markdown(text))
         st.button("Cancel", key=f"cancel-{slot}", on_click=job.cancel.set, disabled=job.cancel.is_set())
-    if draw_partial and partial is not None:
+    if draw_partial and so_far is not None:
         with guard():
-            draw_partial(partial)
+            draw_partial(so_far)
 
 
 def _explain_stop(slot: str, job: Job, *, offer_again: bool) -> None:
@@ -136,3 +138,7 @@ def _explain_stop(slot: str, job: Job, *, offer_again: bool) -> None:
         notice("Cancelled. This is what had been found by then." if job.has_value else "Cancelled.")
     if offer_again:
         st.button("Run again", key=f"retry-{slot}", on_click=st.session_state.update, args=({f"again-{slot}": True},))
+
+
+def background(function: Callable[..., T], *arguments: Any, **keywords: Any) -> Callable[..., T]:
+    return partial(function, *arguments, **keywords, **settings().sampling)

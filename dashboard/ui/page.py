@@ -6,7 +6,7 @@ These functions take plain text and escape it themselves, so users' names can be
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -71,3 +71,15 @@ def guard() -> Iterator[None]:
         yield
     except InputError as error:
         notice(str(error), "error")
+
+
+def row() -> Any:
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def caption(*sentences: str) -> None:
+    st.caption(escape.markdown(" ".join(filter(None, sentences))))
+
+
+def subheading(text: str) -> None:
+    st.markdown(f"**{escape.markdown(text)}**")

@@ -7,10 +7,10 @@ import streamlit as st
 from dashboard import escape
 from dashboard.charts.planning import frontier_chart
 from dashboard.charts.result_maps import proposal_map
+from dashboard.charts.style import ANSWER_TONES
 from dashboard.ui.figures import show_figure
-from dashboard.ui.forms import TONES, background, caption
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.page import answer
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import answer, caption
 from dashboard.ui.session import apply_edit
 from fave_core import Scenario
 from fave_core.planning.proposals.building import Terms
@@ -49,7 +49,7 @@ def cheapest_panel(
     if not outcome:
         return
     frontier = outcome.value
-    answer(*sentences.frontier_answer(frontier), TONES[frontier.cheapest is not None])
+    answer(*sentences.frontier_answer(frontier), ANSWER_TONES[frontier.cheapest is not None])
     shown = frontier.cheapest or frontier.steps[-1]
     left, right = st.columns(2, gap="medium")
     with left:

@@ -4,8 +4,7 @@ import streamlit as st
 
 from dashboard import escape
 from dashboard.report.page import report_html
-from dashboard.ui.forms import background
-from dashboard.ui.job_panel import job_panel
+from dashboard.ui.job_panel import background, job_panel
 from dashboard.ui.terms import current_terms
 from fave_core import Scenario
 

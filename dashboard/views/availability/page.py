@@ -5,10 +5,11 @@ import streamlit as st
 from dashboard import tables
 from dashboard.charts.availability import availability_ccdf, intervals_chart
 from dashboard.charts.methods import METHOD_NAMES
+from dashboard.charts.style import ANSWER_TONES
 from dashboard.ui.figures import show_figure
-from dashboard.ui.forms import TONES, Form, background, caption, row, subheading
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.page import answer, header, notice, stop_if_empty
+from dashboard.ui.forms import Form
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import answer, caption, header, notice, row, stop_if_empty, subheading
 from dashboard.ui.session import current_scenario
 from dashboard.ui.tables import csv_button, rate_column
 from dashboard.views.availability.estimation import estimate_with_table
@@ -39,7 +40,7 @@ with top:
         st.stop()
     found, result, multiplier = outcome.value, outcome.value.result, dict(outcome.options)["demand_scale"]
     at_multiplier = f"With every demand × {multiplier:g}. " if multiplier != 1 else ""
-    answer(sentences.verdict(result), at_multiplier + sentences.provenance(result), TONES[result.feasible])
+    answer(sentences.verdict(result), at_multiplier + sentences.provenance(result), ANSWER_TONES[result.feasible])
     for caveat in sentences.caveats(result):
         notice(caveat, "warning")
 

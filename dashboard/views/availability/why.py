@@ -5,9 +5,10 @@ import streamlit as st
 from dashboard import escape
 from dashboard.charts.availability import causes_chart
 from dashboard.charts.result_maps import flow_map
+from dashboard.ui.choices import remembered_choice
 from dashboard.ui.figures import show_figure
-from dashboard.ui.forms import background, caption, remembered_choice, subheading
-from dashboard.ui.job_panel import job_panel
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import caption, subheading
 from fave_core import Scenario
 from fave_core.estimation.estimate import FlowEstimate
 from fave_core.planning.causes import FlowExplanation, explain_flow

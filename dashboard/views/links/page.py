@@ -5,9 +5,8 @@ import streamlit as st
 from dashboard import tables
 from dashboard.charts.result_maps import ranking_map
 from dashboard.ui.figures import show_figure
-from dashboard.ui.forms import background, caption, subheading
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.page import answer, header, stop_if_empty
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import answer, caption, header, stop_if_empty, subheading
 from dashboard.ui.session import current_scenario
 from dashboard.ui.tables import percent_column
 from fave_core import Scenario

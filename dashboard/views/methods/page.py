@@ -4,12 +4,14 @@ import streamlit as st
 
 from dashboard import tables
 from dashboard.charts.methods import METHOD_NAMES
-from dashboard.ui.forms import Form, background, caption, row, subheading
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.page import answer, header, notice, stop_if_empty
+from dashboard.ui.forms import Form
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import answer, caption, header, notice, row, stop_if_empty, subheading
 from dashboard.ui.session import current_scenario
 from dashboard.ui.tables import csv_button
-from dashboard.views.methods.study import GLOSSARY, cdfs, one_flow, study_answer
+from dashboard.views.methods.all_flows import cdfs, study_answer
+from dashboard.views.methods.glossary import GLOSSARY
+from dashboard.views.methods.one_flow import one_flow
 from fave_core import study
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, WEIGHTINGS
 from fave_core.estimation.study.all_flows import STUDY_SAMPLES

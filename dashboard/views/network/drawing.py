@@ -1,21 +1,18 @@
-"""The graph editor's two directions: a scenario as the script draws it, and the script's gestures as edits."""
+"""Drawing a network: each gesture in the graph editor as an edit of the scenario."""
 
 import statistics
-from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dashboard.charts.map_geometry import lanes, lay_out
-from dashboard.charts.outlines import Points, outlines, unproject
-from dashboard.charts.placement import place, spread
+from dashboard.charts.outlines import unproject
+from dashboard.charts.placement import place
 from fave_core import InputError, Link, Node, Scenario
 from fave_core.model import edits
-from fave_core.text import sentences, wording
+from fave_core.text import wording
 
-NOMINAL_SIZE = (420, 420)
 FIRST_LINK_BITS = 10e9
 FIRST_LINK_PROBABILITY = 0.001
 NOUNS = {"nodes": "node", "links": "link", "flows": "flow", "risk_groups": "risk group"}
@@ -29,52 +26,7 @@ class Edit(NamedTuple):
     remark: str = ""
 
 
-def drawing(scenario: Scenario) -> dict[str, Any]:
-    """What the script needs, with y downwards as on the screen."""
-    geometry = lay_out(scenario.nodes, scenario.links, *NOMINAL_SIZE)
-    gap = min(26.0, max(2.0, geometry.room * 0.16)) * geometry.pixel
-    points = spread(place(scenario.nodes, scenario.links).points, gap) * [1, -1]
-    index = {node.name: position for position, node in enumerate(scenario.nodes)}
-    links = Counter(end for link in scenario.links for end in (link.source, link.target))
-    flows = Counter(flow.source for flow in scenario.flows) + Counter(flow.target for flow in scenario.flows)
-    groups = Counter(link for group in scenario.risk_groups for link in set(group.links))
-    reach = (geometry.high - geometry.low).max()
-    box = (geometry.low - reach, geometry.high + reach)
-    return {
-        "geographic": geometry.geographic,
-        "land": _path(outlines("land", *box)) if geometry.geographic else "",
-        "borders": _path(outlines("borders", *box)) if geometry.geographic else "",
-        "nodes": [
-            {
-                "name": node.name,
-                "x": x,
-                "y": y,
-                "guessed": geometry.geographic and not given,
-                "degree": links[node.name],
-                "goes": _consequence(links[node.name], flows[node.name], 0),
-            }
-            for node, (x, y), given in zip(scenario.nodes, points.tolist(), geometry.given, strict=True)
-        ],
-        "links": [
-            {
-                "name": link.name,
-                "source": index[link.source],
-                "target": index[link.target],
-                "lane": lane,
-                "duplex": link.duplex,
-                "about": sentences.link_capacity(link, scenario.unit),
-                "goes": _consequence(0, 0, groups[link.name]),
-            }
-            for link, lane in zip(scenario.links, lanes(scenario.links), strict=True)
-        ],
-    }
-
-
-def _path(lines: list[Points]) -> str:
-    return "".join("M" + " ".join(f"{x:.2f},{-y:.2f}" for x, y in line.tolist()) for line in lines)
-
-
-def _consequence(links: int, flows: int, groups: int) -> str:
+def also_deleted(links: int, flows: int, groups: int) -> str:
     parts = [wording.count(amount, noun) for amount, noun in ((links, "link"), (flows, "flow")) if amount]
     if groups:
         parts.append(f"a place in {wording.count(groups, 'risk group')}")
@@ -82,7 +34,7 @@ def _consequence(links: int, flows: int, groups: int) -> str:
 
 
 def deletion_remark(scenario: Scenario, table: str, names: Collection[str]) -> str:
-    goes = _consequence(*map(len, edits.dependents(scenario, table, names)))
+    goes = also_deleted(*map(len, edits.dependents(scenario, table, names)))
     return f"Deleted {wording.listing(list(names))}, {goes}. Undo brings it all back." if goes else ""
 
 

@@ -8,7 +8,8 @@ import streamlit as st
 
 from dashboard.state.workspace import Workspace
 from dashboard.ui.session import attempt, current_workspace, page_memory
-from dashboard.views.network.drawing import drawing, edit_for
+from dashboard.views.network.drawing import edit_for
+from dashboard.views.network.editor_scene import drawing
 
 KEY = "graph-editor"
 _FILES = Path(__file__).with_name("editor")

@@ -6,12 +6,12 @@ import streamlit as st
 
 from dashboard import tables
 from dashboard.charts.result_maps import verdict_map
+from dashboard.charts.style import ANSWER_TONES
 from dashboard.ui.changes import changes_table
 from dashboard.ui.computed import computed
 from dashboard.ui.figures import show_figure
-from dashboard.ui.forms import TONES, background, caption, row, subheading
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.page import answer, header, notice, stop_if_empty
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import answer, caption, header, notice, row, stop_if_empty, subheading
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_workspace
 from fave_core import estimate, rank
@@ -33,7 +33,7 @@ if not outcome:
 result, analysed = outcome.value, outcome.scenario
 worst = sentences.worst_first(result.flows)[:WORST_FLOWS]
 lead = "The closest to its limit: " if result.feasible else "The worst: "
-answer(sentences.verdict(result), lead + sentences.flow_standing(worst[0]), TONES[result.feasible])
+answer(sentences.verdict(result), lead + sentences.flow_standing(worst[0]), ANSWER_TONES[result.feasible])
 for caveat in sentences.caveats(result):
     notice(caveat, "warning")
 

@@ -11,7 +11,7 @@ from dashboard.charts.planning import max_flow_ccdf
 from dashboard.charts.result_maps import proposal_map
 from dashboard.ui.changes import changes_table
 from dashboard.ui.figures import show_figure
-from dashboard.ui.forms import row, subheading
+from dashboard.ui.page import row, subheading
 from dashboard.ui.plans import adopt_button
 from fave_core import Scenario
 from fave_core.planning.proposals.building import Terms, apply_proposal

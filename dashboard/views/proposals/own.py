@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from dashboard import escape
-from dashboard.ui.forms import Form, caption, row
-from dashboard.ui.page import guard
+from dashboard.ui.forms import Form
+from dashboard.ui.page import caption, guard, row
 from dashboard.ui.session import apply_edit, current_workspace
 from dashboard.ui.terms import SAME_DUCTS_HELP
 from fave_core import Link, Proposal, Scenario

@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from dashboard.ui.forms import background, caption
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.page import answer, header, notice, stop_if_empty
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import answer, caption, header, notice, stop_if_empty
 from dashboard.ui.plans import cheapest_panel
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_scenario

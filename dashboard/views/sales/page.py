@@ -4,7 +4,8 @@ import streamlit as st
 
 from dashboard.ui.page import header, stop_if_empty
 from dashboard.ui.session import current_scenario
-from dashboard.views.sales.outlook import growth, headroom_heat_map, pair_headroom
+from dashboard.views.sales.growth import growth
+from dashboard.views.sales.headroom import headroom_heat_map, pair_headroom
 from dashboard.views.sales.sale import sale_question
 
 QUESTIONS = {"A sale": sale_question, "Headroom": pair_headroom, "Headroom map": headroom_heat_map, "Growth": growth}

@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from dashboard import tables
-from dashboard.charts.style import Tone
-from dashboard.ui.forms import TONES, Form, background, caption, row, subheading
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.page import answer, notice
+from dashboard.charts.style import ANSWER_TONES, Tone
+from dashboard.ui.forms import Form
+from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.page import answer, caption, notice, row, subheading
 from dashboard.ui.plans import cheapest_panel
 from dashboard.ui.session import apply_edit, page_memory
 from dashboard.ui.terms import current_terms
@@ -83,7 +83,7 @@ def sale_question(scenario: Scenario, top: Any) -> None:
 
 
 def _tone(admission: Admission) -> Tone:
-    return "unsure" if admission.worsened else TONES[admission.admissible]
+    return "unsure" if admission.worsened else ANSWER_TONES[admission.admissible]
 
 
 def _terms_for(scenario: Scenario, largest_demand: float) -> Terms:
