@@ -93,7 +93,7 @@ def rankings(scenario: Scenario, found: dict[str, Ranking], *, as_text: bool = F
     return table
 
 
-def figure(value: float | None, missing: str = "none") -> str:
+def study_number(value: float | None, missing: str = "none") -> str:
     if value is None:
         return missing
     return (
@@ -110,9 +110,9 @@ def study_summary(study: Study) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Method": [METHOD_NAMES[row.method] for row in rows],
-            "CV at most": [figure(row.cv, unseen) for row in rows],
-            "Variance reduction at least": [figure(row.variance_reduction, unseen) for row in rows],
-            "Samples for 1%": [figure(row.cost, unseen) for row in rows],
+            "CV at most": [study_number(row.cv, unseen) for row in rows],
+            "Variance reduction at least": [study_number(row.variance_reduction, unseen) for row in rows],
+            "Samples for 1%": [study_number(row.cost, unseen) for row in rows],
             "Time for 1%": [wording.duration(row.seconds) if row.seconds else unseen for row in rows],
             "Flows never seen to fail": [row.never_seen for row in rows],
         }
@@ -127,7 +127,7 @@ def single_flow(full: Study, partial: Study) -> pd.DataFrame:
             "SEEDs": ["" if row.method == "mc" else seeds for seeds, row in rows],
             "Unavailability": ["" if row.unavailability is None else f"{row.unavailability:.4e}" for _, row in rows],
             "Variance": ["" if row.variance is None else f"{row.variance:.3e}" for _, row in rows],
-            "CV": [figure(row.cv, "") for _, row in rows],
+            "CV": [study_number(row.cv, "") for _, row in rows],
             "Note": ["" if row.status == "measured" else row.status for _, row in rows],
         }
     )

@@ -13,16 +13,16 @@ from fave_core.text import sentences, wording
 
 # Flows better than this many nines past the strictest target are drawn at the edge.
 NINES_PAST_TARGET = 3
-LONGEST_LABEL = 34
+MAX_LABEL_LETTERS = 34
 
 
-def _edge(flows: Sequence[FlowEstimate]) -> float:
+def _max_nines_shown(flows: Sequence[FlowEstimate]) -> float:
     return float(nines(min(1 - flow.availability_target for flow in flows))) + NINES_PAST_TARGET
 
 
 def intervals_chart(flows: Sequence[FlowEstimate], height: int = 420) -> go.Figure:
     """A row for each flow: its availability and interval, and its target."""
-    figure, edge = style.new_figure(height=height, x_title="Availability"), _edge(flows)
+    figure, edge = style.new_figure(height=height, x_title="Availability"), _max_nines_shown(flows)
     value, worst, best = (
         np.minimum(nines([getattr(f, key) for f in flows]), edge) for key in ("unavailability", "high", "low")
     )
@@ -51,7 +51,8 @@ def intervals_chart(flows: Sequence[FlowEstimate], height: int = 420) -> go.Figu
     tick = {"symbol": "line-ns", "size": 13, "line": {"color": style.SLATE, "width": 2.5}}
     figure.add_scatter(x=targets, y=rows, name="Target", mode="markers", marker=tick, hoverinfo="skip")
     labels = [
-        escape.plotly(f.name if len(f.name) <= LONGEST_LABEL else f.name[: LONGEST_LABEL - 1] + "…") for f in flows
+        escape.plotly(f.name if len(f.name) <= MAX_LABEL_LETTERS else f.name[: MAX_LABEL_LETTERS - 1] + "…")
+        for f in flows
     ]
     return figure.update_layout(
         xaxis=nines_axis(min(worst.min(), targets.min()), max(best.max(), targets.max())),
@@ -73,7 +74,7 @@ def availability_ccdf(estimates: Mapping[str, Estimate], height: int = 420) -> g
     """For each availability, the share of flows that have at least that."""
     figure = style.new_figure(height=height, x_title="Availability", y_title="Flows with at least this availability")
     flows = next(iter(estimates.values())).flows
-    edge, span = _edge(flows), []
+    edge, span = _max_nines_shown(flows), []
     for number, (name, estimate) in enumerate(estimates.items()):
         values = np.minimum(nines([flow.unavailability for flow in estimate.flows]), edge + 1)
         look = line_look(style.series(number))

@@ -50,7 +50,7 @@ def figure_cdf(study: Study, figure_name: str, height: int = 400) -> go.Figure:
     return figure.update_layout(xaxis=log_axis(), yaxis=share_axis(), showlegend=True)
 
 
-def shrinking_chart(flow_study: FlowStudy, height: int = 360) -> go.Figure:
+def cv_by_failure_scale_chart(flow_study: FlowStudy, height: int = 360) -> go.Figure:
     """A CV that stays level as failures get rarer is bounded relative error, and one that falls is vanishing."""
     figure = style.new_figure(height=height, x_title="Failure probabilities, times today's", y_title="CV of one sample")
     for method in METHOD_NAMES:

@@ -37,17 +37,17 @@ def place(nodes: Sequence[Node], links: Sequence[Link]) -> Placement:
 def _place(coordinates: tuple[tuple[float | None, ...], ...], edges: Edges) -> Placement:
     table = np.array(coordinates, dtype=float).reshape(-1, 4)
     located, drawn = np.isfinite(table[:, :2]).all(axis=1), np.isfinite(table[:, 2:]).all(axis=1)
-    geographic = _says_enough(table[located, :2], len(table)) and bool(located.all() or not drawn.all())
+    geographic = _are_enough_places(table[located, :2], len(table)) and bool(located.all() or not drawn.all())
     if geographic:
         points, given = project(_unwrapped(table[:, 0], located), table[:, 1]), located
-    elif _says_enough(table[drawn, 2:], len(table)):
+    elif _are_enough_places(table[drawn, 2:], len(table)):
         points, given = table[:, 2:] * [1, -1], drawn
     else:
         return Placement(automatic_layout(len(table), edges), (False,) * len(table), False)
-    return Placement(_among_neighbours(points, given, edges), tuple(given.tolist()), geographic)
+    return Placement(_with_missing_places(points, given, edges), tuple(given.tolist()), geographic)
 
 
-def _says_enough(known: Points, total: int) -> bool:
+def _are_enough_places(known: Points, total: int) -> bool:
     """At least a third of the nodes have a place, and it is not one filler value for them all."""
     return len(known) > 0 and 3 * len(known) >= total and (total == 1 or bool(np.ptp(known, axis=0).any()))
 
@@ -61,7 +61,7 @@ def _unwrapped(longitude: Points, located: np.ndarray) -> Points:
     return np.where(longitude <= ordered[gaps.argmax()], longitude + 360, longitude)
 
 
-def _among_neighbours(points: Points, given: np.ndarray, edges: Edges) -> Points:
+def _with_missing_places(points: Points, given: np.ndarray, edges: Edges) -> Points:
     """Put each node without a place at the mean of its neighbours, and those cut off from any in a row below."""
     if given.all():
         return points
@@ -70,15 +70,17 @@ def _among_neighbours(points: Points, given: np.ndarray, edges: Edges) -> Points
     low, high = points[given].min(axis=0), points[given].max(axis=0)
     size = float((high - low).max()) or 1.0
     points = np.where(given[:, None], points, (low + high) / 2)
-    adrift = [node for part in nx.connected_components(graph) if not given[list(part)].any() for node in sorted(part)]
-    free = np.setdiff1d(np.flatnonzero(~given), adrift)
+    unanchored = [
+        node for part in nx.connected_components(graph) if not given[list(part)].any() for node in sorted(part)
+    ]
+    free = np.setdiff1d(np.flatnonzero(~given), unanchored)
     adjacency = nx.to_scipy_sparse_array(graph)[free]
     # A small push of its own keeps a spur from landing on the node that it hangs from.
     push = _directions(free) * size * 0.02 / np.maximum(adjacency.sum(axis=1), 1)[:, None] ** 3
     for _ in range(100 if len(free) else 0):
         points[free] = adjacency @ points / adjacency.sum(axis=1)[:, None] + push
-    points[adrift, 0] = np.linspace(low[0], low[0] + size, len(adrift) + 2)[1:-1]
-    points[adrift, 1] = low[1] - 0.08 * size
+    points[unanchored, 0] = np.linspace(low[0], low[0] + size, len(unanchored) + 2)[1:-1]
+    points[unanchored, 1] = low[1] - 0.08 * size
     return points
 
 
@@ -91,7 +93,7 @@ def automatic_layout(count: int, edges: Edges) -> Points:
     graph.add_edges_from(edges)
     # Tying the parts together keeps them side by side, where repulsion alone would fling them apart.
     nx.add_path(graph, [min(part) for part in nx.connected_components(graph)])
-    points = _by_distances(graph)
+    points = _pivot_mds(graph)
     if count <= MAX_NODES_FOR_STRESS_LAYOUT:
         start = nx.rescale_layout(points) + 0.02 * _directions(np.arange(count))
         points = np.array(list(nx.kamada_kawai_layout(graph, pos=dict(enumerate(start))).values()))
@@ -100,7 +102,7 @@ def automatic_layout(count: int, edges: Edges) -> Points:
     return points * LAYOUT_SIZE / np.ptp(points, axis=0).max()
 
 
-def _by_distances(graph: nx.Graph, pivots: int = 50) -> Points:
+def _pivot_mds(graph: nx.Graph, pivots: int = 50) -> Points:
     """Pivot MDS (Brandes and Pich): quick on thousands of nodes, where force layouts are not."""
     sources = np.unique(np.linspace(0, len(graph) - 1, pivots).astype(int)).tolist()
     hops = [nx.single_source_shortest_path_length(graph, source) for source in sources]

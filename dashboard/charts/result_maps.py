@@ -26,7 +26,7 @@ ROUTE = LinkStyle(style.BLUE, 4.5, legend="Route", rank=1)
 USUAL_ROUTE = LinkStyle(style.PURPLE, 2.5, "dash", legend="Usual route", rank=2)
 FULL = LinkStyle(style.AMBER, 7, legend="Full", rank=3, symbol="square")
 UPGRADED = replace(PROPOSED, dash="solid", legend="Upgraded link", symbol="triangle-up")
-RANKS_MARKED = 4
+MAX_RANKS_MARKED = 4
 HEAT = ("#9CC3EC", "#5C9FE0", "#2F7FD1", "#1D5AA0")
 
 
@@ -77,7 +77,7 @@ def ranking_map(scenario: Scenario, ranking: Ranking, *, width: int, height: int
     top, looks = ranking.links[0].score, {}
     for place, link in enumerate(ranking.links, 1):
         hover = (f"Rank {place}: {score_text(ranking.by, link.score)}",)
-        if place <= RANKS_MARKED and link.score > 0:
+        if place <= MAX_RANKS_MARKED and link.score > 0:
             looks[link.name] = LinkStyle(style.RED, 2 + 4 * link.score / top, hover=hover, label=str(place))
         else:
             looks[link.name] = LinkStyle(style.GREY, 1 + round(4 * link.score / (top or 1)), hover=hover)

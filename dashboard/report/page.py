@@ -25,8 +25,8 @@ from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
 
-WIDTH = 700
-WORST_FLOWS, FLOWS_EXPLAINED, SEEDS_LISTED, TOP_LINKS = 15, 5, 3, 10
+FIGURE_WIDTH = 700
+MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_LINKS_LISTED = 15, 5, 3, 10
 ROUTING = {
     "shortest-path": "Traffic takes one least-metric path, and shares capacity max-min fairly.",
     "ecmp": "Traffic splits equally over least-metric next hops (ECMP), and shares capacity max-min fairly.",
@@ -47,8 +47,10 @@ def report_html(
 
     result = estimate(scenario, **step("Estimating availability", 0, 0.1))
     options["rng_seed"] = result.rng_seed
-    worst = sentences.worst_first(result.flows)[:WORST_FLOWS]
-    why = [explain_flow(scenario, flow.name, **step("Finding causes", 0.1, 0.1)) for flow in worst[:FLOWS_EXPLAINED]]
+    worst = sentences.worst_first(result.flows)[:MAX_WORST_FLOWS]
+    why = [
+        explain_flow(scenario, flow.name, **step("Finding causes", 0.1, 0.1)) for flow in worst[:MAX_FLOWS_EXPLAINED]
+    ]
     parts = [
         _answer(
             sentences.verdict(result),
@@ -59,7 +61,7 @@ def report_html(
     if scenario.links and scenario.flows:
         comparison = plan(scenario, **vars(terms), **step("Comparing proposals", 0.2, 1))
         parts.append(
-            _figure(verdict_map(scenario, result, comparison.rankings["utilization"], width=WIDTH, height=400))
+            _figure(verdict_map(scenario, result, comparison.rankings["utilization"], width=FIGURE_WIDTH, height=400))
         )
         parts += [_worst_flows(worst, why), _rankings(scenario, comparison), _proposals(scenario, terms, comparison)]
     elif worst:
@@ -91,7 +93,7 @@ def _worst_flows(worst: list[FlowEstimate], why: list[FlowExplanation]) -> str:
         summary = (
             f"In a year it is {wording.listing(shares)}." if shares else "No failure was found that brings it down."
         )
-        seeds = _list(f"{sentences.seed_impact(impact)}." for impact in found.impacts[:SEEDS_LISTED])
+        seeds = _list(f"{sentences.seed_impact(impact)}." for impact in found.impacts[:MAX_SEEDS_LISTED])
         parts.append(f'<div class="together"><h3>{escape.html(flow.name)}</h3>{escape.html(summary)}{seeds}</div>')
     return "\n".join(parts)
 
@@ -102,8 +104,8 @@ def _rankings(scenario: Scenario, comparison: Comparison) -> str:
         [
             "<h2>Link rankings</h2>",
             _answer(*sentences.ranking_answer(found)),
-            _figure(ranking_map(scenario, found["seed"], width=WIDTH, height=340)),
-            _table(tables.rankings(scenario, found, as_text=True).head(TOP_LINKS)),
+            _figure(ranking_map(scenario, found["seed"], width=FIGURE_WIDTH, height=340)),
+            _table(tables.rankings(scenario, found, as_text=True).head(MAX_LINKS_LISTED)),
         ]
     )
 
@@ -116,7 +118,9 @@ def _proposals(scenario: Scenario, terms: Terms, comparison: Comparison) -> str:
             f"<p>{escape.html(sentences.new_links(terms, scenario.unit))}</p>",
             _list(sentences.proposal_warnings(scenario, comparison)),
             _table(tables.proposals(comparison.proposals, comparison.priced, scenario.unit)),
-            _figure(proposal_map(scenario, sentences.best_proposal(comparison).proposal, width=WIDTH, height=340)),
+            _figure(
+                proposal_map(scenario, sentences.best_proposal(comparison).proposal, width=FIGURE_WIDTH, height=340)
+            ),
             _figure(availability_ccdf({each.name: each.estimate for each in comparison.proposals}, 320)),
         ]
     )
@@ -178,7 +182,7 @@ def _table(table: pd.DataFrame) -> str:
 
 
 def _figure(figure: go.Figure) -> str:
-    figure.update_layout(width=WIDTH)
+    figure.update_layout(width=FIGURE_WIDTH)
     return (
         f"<figure>{figure.to_html(full_html=False, include_plotlyjs=False, config={'displayModeBar': False})}</figure>"
     )

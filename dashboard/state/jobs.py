@@ -51,7 +51,7 @@ class Job(Generic[T]):
     def wait(self, seconds: float | None = None) -> bool:
         return self._done.wait(seconds)
 
-    def answers(self, scenario: Scenario, options: Hashable) -> bool:
+    def is_for(self, scenario: Scenario, options: Hashable) -> bool:
         return self.options == options and self.scenario.fingerprint == scenario.fingerprint
 
     def run(self, work: Work[T]) -> None:
@@ -86,20 +86,20 @@ class JobRegistry:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._places: dict[Job, tuple[str, str]] = {}  # Least recently wanted first.
+        self._owner_and_slot: dict[Job, tuple[str, str]] = {}  # Least recently wanted first.
 
     def __len__(self) -> int:
-        return len(self._places)
+        return len(self._owner_and_slot)
 
     def start(self, owner: str, slot: str, job: Job[T], work: Work[T]) -> Job[T]:
         """Run `job`, and cancel the one that it supersedes."""
         with self._lock:
             self._drop_running(owner, slot)
-            self._places[job] = (owner, slot)
-            surplus = self._in(owner, slot)[:-MAX_JOBS_PER_SLOT]
-            surplus += [old for old in self._places if not old.running][:-MAX_FINISHED_JOBS]
+            self._owner_and_slot[job] = (owner, slot)
+            surplus = self._jobs_of(owner, slot)[:-MAX_JOBS_PER_SLOT]
+            surplus += [old for old in self._owner_and_slot if not old.running][:-MAX_FINISHED_JOBS]
             for old in surplus:
-                self._places.pop(old, None)
+                self._owner_and_slot.pop(old, None)
         # A thread each, so that nobody queues behind another visitor's long job.
         threading.Thread(target=job.run, args=(work,), name=f"fave-job-{slot}", daemon=True).start()
         return job
@@ -107,24 +107,24 @@ class JobRegistry:
     def jobs(self, owner: str, slot: str) -> list[Job]:
         """The slot's jobs, newest first."""
         with self._lock:
-            return self._in(owner, slot)[::-1]
+            return self._jobs_of(owner, slot)[::-1]
 
-    def prefer(self, job: Job) -> None:
+    def mark_used(self, job: Job) -> None:
         """Make `job` the newest of its slot, and keep it the longest."""
         with self._lock:
-            if job in self._places:
-                self._places[job] = self._places.pop(job)
+            if job in self._owner_and_slot:
+                self._owner_and_slot[job] = self._owner_and_slot.pop(job)
 
     def abandon(self, owner: str, slot: str | None = None) -> None:
         """Cancel and forget what the owner has running, in one slot or in all."""
         with self._lock:
             self._drop_running(owner, slot)
 
-    def _in(self, owner: str, slot: str | None) -> list[Job]:
-        return [job for job, place in self._places.items() if place[0] == owner and slot in (None, place[1])]
+    def _jobs_of(self, owner: str, slot: str | None) -> list[Job]:
+        return [job for job, place in self._owner_and_slot.items() if place[0] == owner and slot in (None, place[1])]
 
     def _drop_running(self, owner: str, slot: str | None) -> None:
-        for job in self._in(owner, slot):
+        for job in self._jobs_of(owner, slot):
             if job.running:
                 job.cancel.set()
-                del self._places[job]
+                del self._owner_and_slot[job]

@@ -29,7 +29,7 @@ DEFAULT_EXAMPLE = "abilene"
 Kind = Literal["saved", "example", "file"]
 
 # Makes checking a revision and replacing the file one step for all of this server's visitors.
-_WRITING = threading.Lock()
+_WRITE_LOCK = threading.Lock()
 
 
 class Conflict(Exception):
@@ -110,7 +110,7 @@ class Library:
     def update(self, previous: Stored, scenario: Scenario) -> Stored:
         """Replace a saved scenario, or raise `Conflict` if it is no longer `previous`."""
         content = scenario_to_json(scenario).encode()
-        with _WRITING:
+        with _WRITE_LOCK:
             if not self.is_current(previous):
                 raise Conflict
             write_atomically(self._saved_path(previous.key), content)
@@ -125,7 +125,7 @@ class Library:
     def delete(self, key: str) -> None:
         path = self._saved_path(key)
         try:
-            with _WRITING:
+            with _WRITE_LOCK:
                 path.unlink(missing_ok=True)
                 path.with_suffix(".origin").unlink(missing_ok=True)
         except OSError as error:

@@ -147,15 +147,17 @@ class Workspace:
 
     def _write(self) -> None:
         if not is_saved(self.key):
-            self._branch(self.key, "The original stays as it is.")
+            self._save_as_copy(self.key, "The original stays as it is.")
             return
         try:
             self._stored = self.library.update(self._stored, self.scenario)
         except Conflict:
             origin = self.library.origin_of(self.key) or self.key
-            self._branch(origin, "This scenario was changed or deleted in another tab, and nothing was overwritten.")
+            self._save_as_copy(
+                origin, "This scenario was changed or deleted in another tab, and nothing was overwritten."
+            )
 
-    def _branch(self, origin: str, reason: str) -> None:
+    def _save_as_copy(self, origin: str, reason: str) -> None:
         renamed = self.scenario.name != self._stored.scenario.name
         self._stored = self.library.create(self.scenario if renamed else self._as_copy(), origin)
         self.scenario = self._stored.scenario

@@ -21,9 +21,9 @@ from fave_core import Scenario
 from fave_core.text import wording
 
 # A job that ends within this appears with the page, with no progress bar.
-QUICK_SECONDS = 0.35
+INLINE_WAIT_SECONDS = 0.35
 POLL_SECONDS = 0.4
-SILENT_SECONDS = 3
+COMPILING_HINT_SECONDS = 3
 
 T = TypeVar("T")
 
@@ -75,12 +75,12 @@ def job_panel(
         start |= panel.button(button, key=f"launch-{slot}", type="primary", icon=":material/play_arrow:")
     start |= st.session_state.pop(f"again-{slot}", False)
 
-    job = next((job for job in REGISTRY.jobs.jobs(tab.token, slot) if job.answers(scenario, options)), None)
+    job = next((job for job in REGISTRY.jobs.jobs(tab.token, slot) if job.is_for(scenario, options)), None)
     if start or (auto and job is None):
         job = REGISTRY.jobs.start(tab.token, slot, Job(scenario, options, tab.workspace.epoch), work)
-        job.wait(QUICK_SECONDS)
+        job.wait(INLINE_WAIT_SECONDS)
     elif job:
-        REGISTRY.jobs.prefer(job)
+        REGISTRY.jobs.mark_used(job)
         if auto and not job.running:
             REGISTRY.jobs.abandon(tab.token, slot)
 
@@ -90,7 +90,7 @@ def job_panel(
         outcome = None
     with panel:
         if running:
-            _watch(slot, running, draw_partial)
+            _progress_bar(slot, running, draw_partial)
         elif job and (job.error or job.cancelled):
             _explain_stop(slot, job, offer_again=button is None)
         if outcome and outcome.outdated:
@@ -106,7 +106,7 @@ def latest_outcome(slot: str, scenario: Scenario, options: Hashable = ()) -> Out
     tab = current_tab()
     results = [job for job in REGISTRY.jobs.jobs(tab.token, slot) if not job.running and job.has_value]
     for job in results:
-        if job.answers(scenario, options):
+        if job.is_for(scenario, options):
             return Outcome(cast(Any, job.value), scenario, options, False, job.cancelled, job.seconds)
     for job in results:
         if job.epoch == tab.workspace.epoch:
@@ -115,13 +115,13 @@ def latest_outcome(slot: str, scenario: Scenario, options: Hashable = ()) -> Out
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _watch(slot: str, job: Job, draw_partial: Callable[[Any], None] | None) -> None:
+def _progress_bar(slot: str, job: Job, draw_partial: Callable[[Any], None] | None) -> None:
     if not job.running:
         st.rerun()
     progress, so_far = job.progress, job.partial
     stage = "Stopping" if job.cancel.is_set() else progress.stage
     text = f"{stage} · {wording.duration(max(1, round(job.seconds)))}"
-    if not progress.fraction and job.seconds > SILENT_SECONDS and "compil" not in stage.casefold():
+    if not progress.fraction and job.seconds > COMPILING_HINT_SECONDS and "compil" not in stage.casefold():
         text += f". {COMPILING}"
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.progress(min(1.0, max(0.0, progress.fraction or 0.0)), escape.markdown(text))

@@ -72,15 +72,15 @@ def _manager(workspace: Workspace, entries: list[Entry]) -> None:
         _download(workspace.scenario, "download")
         st.button("New", icon=":material/add:", on_click=attempt, args=(workspace.create, Scenario(name=UNTITLED)))
     if saved := _distinct_labels([entry for entry in entries if entry.kind == "saved"]):
-        doomed = st.selectbox(
+        to_delete = st.selectbox(
             "Delete a saved scenario", list(saved), index=None, format_func=saved.__getitem__, placeholder="Choose one"
         )
-        if doomed:
+        if to_delete:
             st.button(
-                escape.markdown(f"Delete “{saved[doomed]}” for good"),
+                escape.markdown(f"Delete “{saved[to_delete]}” for good"),
                 icon=":material/delete:",
                 on_click=attempt,
-                args=(workspace.delete, doomed),
+                args=(workspace.delete, to_delete),
             )
     st.caption(escape.markdown(f"Saved in {workspace.library.folder}"))
 

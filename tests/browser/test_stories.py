@@ -26,7 +26,7 @@ CUSTOMERS = "Name,From,To,Demand,SLA\nBank,München,Zürich,4G,99.99%\nClinic,K�
 
 
 @pytest.fixture(params=SCREENS, ids=lambda screen: f"{screen[0][0]}-{'dark' if screen[1] else 'light'}")
-def impact(request, new_visitor, tmp_path):
+def story(request, new_visitor, tmp_path):
     with Server(tmp_path) as server:
         visitor, steps = new_visitor(server, size=request.param[0], dark=request.param[1]), []
 
@@ -42,8 +42,8 @@ def impact(request, new_visitor, tmp_path):
         yield visitor, shows
 
 
-def test_a_demonstration(impact, tmp_path):
-    visitor, shows = impact
+def test_a_demonstration(story, tmp_path):
+    visitor, shows = story
     visitor.open()
     shows("31 of 132 flows miss their availability target")
     visitor.go_to("Availability").tab("Why a flow fails")
@@ -72,8 +72,8 @@ def test_a_demonstration(impact, tmp_path):
     expect(visitor.page.locator(".js-plotly-plot")).to_have_count(4)
 
 
-def test_a_sales_meeting(impact):
-    visitor, shows = impact
+def test_a_sales_meeting(story):
+    visitor, shows = story
     files = [
         {"name": name, "mimeType": "text/csv", "buffer": data}
         for name, data in (("circuits.csv", CIRCUITS), ("customers.csv", CUSTOMERS))
@@ -99,8 +99,8 @@ def test_a_sales_meeting(impact):
     shows("At 20% a year")
 
 
-def test_a_design_review(impact):
-    visitor, shows = impact
+def test_a_design_review(story):
+    visitor, shows = story
     network = NetworkPage(visitor.open("network"))
     network.show("risk_groups")
     network.add_row(0)

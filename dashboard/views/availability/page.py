@@ -18,7 +18,7 @@ from fave_core.estimation.estimate import DEFAULT_METHOD
 from fave_core.text import sentences
 
 PRECISIONS = (0.1, 0.05, 0.01, 0.005, 0.001)
-FLOWS_CHARTED = 20
+FLOWS_PER_CHART = 20
 
 header("Availability", "How available is each flow, and why?")
 scenario = current_scenario()
@@ -59,10 +59,12 @@ elif charts.open:
     left, right = charts.columns(2, gap="medium")
     with left:
         subheading("Intervals against targets")
-        picture, pages = st.container(), -(-len(found.worst_first) // FLOWS_CHARTED)
+        picture, pages = st.container(), -(-len(found.worst_first) // FLOWS_PER_CHART)
         page = st.number_input(f"Page of {pages:,}, worst first", 1, pages, width=200) if pages > 1 else 1
         with picture:
-            show_figure(intervals_chart(found.worst_first[(page - 1) * FLOWS_CHARTED :][:FLOWS_CHARTED]), "intervals")
+            show_figure(
+                intervals_chart(found.worst_first[(page - 1) * FLOWS_PER_CHART :][:FLOWS_PER_CHART]), "intervals"
+            )
     with right:
         subheading("Availability over flows (CCDF)")
         show_figure(availability_ccdf({"Flows": result}), "ccdf")

@@ -14,7 +14,7 @@ from fave_core.estimation.estimate import FlowEstimate
 from fave_core.planning.causes import FlowExplanation, explain_flow
 from fave_core.text import sentences, wording
 
-SEEDS_OFFERED = 12
+MAX_SEEDS_SHOWN = 12
 
 
 def why_a_flow_fails(scenario: Scenario, worst_first: list[FlowEstimate]) -> None:
@@ -38,7 +38,7 @@ def why_a_flow_fails(scenario: Scenario, worst_first: list[FlowEstimate]) -> Non
 
 
 def _choose_seed(found: FlowExplanation, key: str) -> int | None:
-    seeds, impacts = found.seeds, found.impacts[:SEEDS_OFFERED]
+    seeds, impacts = found.seeds, found.impacts[:MAX_SEEDS_SHOWN]
     if not impacts:
         caption(
             "No failure can bring this flow down." if seeds.complete else "No failure was found that brings it down."

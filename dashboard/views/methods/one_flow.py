@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import tables
-from dashboard.charts.methods import METHOD_NAMES, convergence_chart, shrinking_chart
+from dashboard.charts.methods import METHOD_NAMES, convergence_chart, cv_by_failure_scale_chart
 from dashboard.ui.choices import remembered_choice
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import background, job_panel
@@ -41,7 +41,7 @@ def one_flow(scenario: Scenario, samples: int, study: Study | None) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         subheading("CV as failures get rarer")
-        show_figure(shrinking_chart(found), "shrinking")
+        show_figure(cv_by_failure_scale_chart(found), "shrinking")
     with right:
         subheading("The estimate converging, with its 95% band")
         methods = [summary.method for summary in found.full.summaries]

@@ -22,16 +22,16 @@ scenario = current_scenario()
 stop_if_empty(scenario)
 
 top = st.container()
-form = Form("study", samples=STUDY_SAMPLES, most_flows=200, defensive=DEFAULT_DEFENSIVE, weights=WEIGHTINGS[0])
+form = Form("study", samples=STUDY_SAMPLES, max_flows=200, defensive=DEFAULT_DEFENSIVE, weights=WEIGHTINGS[0])
 with form.fields(), row():
     form.number("samples", "Samples for each method", min_value=100, max_value=10_000_000, step=5000)
-    form.number("most_flows", "Flows, at most", min_value=1, step=50, help="Spread evenly over the list. All compete.")
+    form.number("max_flows", "Flows, at most", min_value=1, step=50, help="Spread evenly over the list. All compete.")
     form.number("defensive", "Defensive share", min_value=0.0, max_value=1.0, step=0.05, help="0 is the paper's own.")
     form.choice("weights", "Mixture weights", WEIGHTINGS, format_func=str.capitalize, help="Equal is the paper's own.")
     form.submit("Run the study")
 
 chosen = dict(form.values)
-count = min(chosen.pop("most_flows"), len(scenario.flows))
+count = min(chosen.pop("max_flows"), len(scenario.flows))
 names = [scenario.flows[k * len(scenario.flows) // count].name for k in range(count)]
 with top:
     work = background(study, scenario, flows=names, **chosen)

@@ -41,24 +41,26 @@ def deletion_remark(scenario: Scenario, table: str, names: Collection[str]) -> s
 def edit_for(scenario: Scenario, gesture: Mapping[str, Any]) -> Edit:
     match gesture:
         case {"do": "move", "name": str(name), "x": x, "y": y}:
-            moved = edits.set_fields(_pinned(scenario), "nodes", {name: _place_fields(scenario, x, y)})
+            moved = edits.set_fields(_with_layout_saved(scenario), "nodes", {name: _place_fields(scenario, x, y)})
             return Edit(moved, f"Move node {name}")
         case {"do": "add", "x": x, "y": y}:
             taken = {node.name for node in scenario.nodes}
             name = next(name for number in range(1, len(taken) + 2) if (name := f"N{number}") not in taken)
             node = Node(name=name, **_place_fields(scenario, x, y))
-            return Edit(edits.edit_rows(_pinned(scenario), "nodes", added=[node]), f"Add node {name}")
+            return Edit(edits.edit_rows(_with_layout_saved(scenario), "nodes", added=[node]), f"Add node {name}")
         case {"do": "connect", "source": str(source), "target": str(target)}:
             link = _new_link(scenario, source, target)
             remark = (
                 f"{link.name} starts with {wording.bandwidth(link.capacity, scenario.unit)}, metric {link.metric:g} "
                 f"and failure probability {link.failure_probability:g}. Change them under Links."
             )
-            return Edit(edits.edit_rows(_pinned(scenario), "links", added=[link]), f"Add link {link.name}", remark)
+            return Edit(
+                edits.edit_rows(_with_layout_saved(scenario), "links", added=[link]), f"Add link {link.name}", remark
+            )
         case {"do": "rename", "table": "nodes" | "links" as table, "name": str(name), "to": str(to)}:
             return Edit(edits.rename(scenario, table, name, to.strip()), f"Rename {NOUNS[table]} {name}")
         case {"do": "delete", "table": "nodes" | "links" as table, "name": str(name)}:
-            remaining = edits.edit_rows(_pinned(scenario), table, deleted=[name])
+            remaining = edits.edit_rows(_with_layout_saved(scenario), table, deleted=[name])
             return Edit(remaining, f"Delete {NOUNS[table]} {name}", deletion_remark(scenario, table, [name]))
         case {"do": "arrange"}:
             unplaced = {node.name: {"x": None, "y": None} for node in scenario.nodes}
@@ -73,7 +75,7 @@ def _place_fields(scenario: Scenario, x: float, y: float) -> dict[str, Any]:
     return {"x": float(f"{x:.6g}"), "y": float(f"{y:.6g}")}
 
 
-def _pinned(scenario: Scenario) -> Scenario:
+def _with_layout_saved(scenario: Scenario) -> Scenario:
     """Write down an automatic layout, so that the rest of the drawing holds still under an edit."""
     placement = place(scenario.nodes, scenario.links)
     if placement.geographic or all(placement.given):

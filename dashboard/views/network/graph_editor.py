@@ -17,7 +17,7 @@ _HTML, _CSS, _CANVAS, _EDITOR = (
     (_FILES / name).read_text(encoding="utf-8") for name in ("editor.html", "editor.css", "canvas.js", "editor.js")
 )
 # Streamlit starts the next run without waiting for the last, and both may hear the same gesture.
-_HEARING = threading.Lock()
+_GESTURE_LOCK = threading.Lock()
 
 
 def graph_editor(height: int) -> None:
@@ -27,15 +27,15 @@ def graph_editor(height: int) -> None:
     data = drawing(workspace.scenario) | {"epoch": workspace.epoch, "heard": heard, "height": height}
     # A registration lasts only as long as the runtime that it was made in, so it is not made on import.
     editor = st.components.v2.component("fave_graph_editor", html=_HTML, css=_CSS, js=_CANVAS + _EDITOR)
-    editor(key=KEY, data=data, height=height, on_gestures_change=_hear)
+    editor(key=KEY, data=data, height=height, on_gestures_change=_apply_gestures)
 
 
-def _hear() -> None:
+def _apply_gestures() -> None:
     workspace, memory = current_workspace(), page_memory(KEY)
     message = st.session_state[KEY].get("gestures")
     if not message or message["epoch"] != workspace.epoch:
         return
-    with _HEARING:
+    with _GESTURE_LOCK:
         for gesture in message["queue"]:
             sender, last = memory.get("heard", (None, 0))
             if sender != message["sender"] or gesture["number"] > last:

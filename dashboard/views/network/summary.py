@@ -29,9 +29,9 @@ def summary(scenario: Scenario) -> tuple[str, str, Tone]:
     if scenario.flows:
         demand = wording.bandwidth(sum(flow.demand for flow in scenario.flows), scenario.unit)
         headline += f", with {demand} of {'synthetic ' * scenario.synthetic_traffic}demand"
-    doubts = _doubts(scenario)
-    detail = " ".join([f"Routing: {ROUTING[scenario.routing]}.", *(doubts or [_risks(scenario)])])
-    return f"{headline}.", detail, "unsure" if doubts else "neutral"
+    warnings = _warnings(scenario)
+    detail = " ".join([f"Routing: {ROUTING[scenario.routing]}.", *(warnings or [_risks(scenario)])])
+    return f"{headline}.", detail, "unsure" if warnings else "neutral"
 
 
 def _risks(scenario: Scenario) -> str:
@@ -40,18 +40,18 @@ def _risks(scenario: Scenario) -> str:
     return f"Each link is down {least if least == most else f'{least} to {most}'} a year on its own account."
 
 
-def _doubts(scenario: Scenario) -> list[str]:
+def _warnings(scenario: Scenario) -> list[str]:
     if not scenario.links:
         return ["There are no links yet: choose Draw link, or fill in the Links table."]
     graph = nx.empty_graph(node.name for node in scenario.nodes)
     graph.add_edges_from((link.source, link.target) for link in scenario.links)
-    doubts = []
+    warnings = []
     if (parts := nx.number_connected_components(graph)) > 1:
-        doubts.append(f"The network is in {parts:,} unconnected parts.")
+        warnings.append(f"The network is in {parts:,} unconnected parts.")
     if not scenario.flows:
-        doubts.append("There are no flows yet: fill in the Flows table, import some, or generate traffic.")
+        warnings.append("There are no flows yet: fill in the Flows table, import some, or generate traffic.")
     if likely := [element.name for element in elements(scenario) if 0.5 < element.probability < 1]:
-        doubts.append(f"Down most of the time: {wording.listing(likely, 3)}. Was an availability typed there?")
+        warnings.append(f"Down most of the time: {wording.listing(likely, 3)}. Was an availability typed there?")
     if not any(element.probability for element in elements(scenario)):
-        doubts.append("Nothing can fail: every failure probability is 0.")
-    return doubts
+        warnings.append("Nothing can fail: every failure probability is 0.")
+    return warnings

@@ -19,19 +19,19 @@ from fave_core.estimation.comparison import compare
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED
 from fave_core.text import sentences
 
-TIME_LIMIT = 60
-WORST_FLOWS = 10
+TIME_LIMIT_SECONDS = 60
+MAX_WORST_FLOWS = 10
 
 header("Overview", "Does the network keep its promises?")
 workspace = current_workspace()
 scenario = workspace.scenario
 stop_if_empty(scenario)
 
-outcome = job_panel("overview", background(estimate, scenario, time_limit=TIME_LIMIT), scenario, auto=True)
+outcome = job_panel("overview", background(estimate, scenario, time_limit=TIME_LIMIT_SECONDS), scenario, auto=True)
 if not outcome:
     st.stop()
 result, analysed = outcome.value, outcome.scenario
-worst = sentences.worst_first(result.flows)[:WORST_FLOWS]
+worst = sentences.worst_first(result.flows)[:MAX_WORST_FLOWS]
 lead = "The closest to its limit: " if result.feasible else "The worst: "
 answer(sentences.verdict(result), lead + sentences.flow_standing(worst[0]), ANSWER_TONES[result.feasible])
 for caveat in sentences.caveats(result):

@@ -14,7 +14,7 @@ from dashboard.ui.forms import Form
 from dashboard.ui.job_panel import background
 from dashboard.ui.page import answer, caption, row
 from dashboard.views.sales.live_result import live_result
-from dashboard.views.sales.sale import pair_defaults, parsed_promise, promise_field
+from dashboard.views.sales.sale import default_ends_and_target, parsed_target, target_field
 from fave_core import Scenario
 from fave_core.planning.sales.admission import Judgement
 from fave_core.planning.sales.headroom import Headroom
@@ -25,18 +25,18 @@ UNPROTECTED = "Flows that already miss their target may suffer: ask under “A s
 
 
 def pair_headroom(scenario: Scenario, top: Any) -> None:
-    nodes, form = [node.name for node in scenario.nodes], Form("pair", **pair_defaults(scenario))
+    nodes, form = [node.name for node in scenario.nodes], Form("pair", **default_ends_and_target(scenario))
     with form.fields(), row():
         form.choice("source", "From", nodes)
         form.choice("target", "To", nodes)
-        promise_field(form)
+        target_field(form)
         form.submit("Find the headroom")
 
     def draw(found: tuple[Headroom, dict[float, Judgement]]) -> None:
         if found[1]:
             show_figure(demand_chart(*found, scenario.unit), "demand-curve")
 
-    flow = prospect(scenario, form.values["source"], form.values["target"], None, parsed_promise(form))
+    flow = prospect(scenario, form.values["source"], form.values["target"], None, parsed_target(form))
     if found := live_result("pair", form, scenario, background(demand_curve, scenario, flow), draw):
         caption("A demand above the target line can still be a no: it would cost an existing flow its target.")
         detail = f"That is at {wording.target(flow.availability_target)}, without costing an existing flow its target."
@@ -51,10 +51,10 @@ def pair_headroom(scenario: Scenario, top: Any) -> None:
 
 
 def headroom_heat_map(scenario: Scenario, top: Any) -> None:
-    form = Form("heat", **pair_defaults(scenario))
+    form = Form("heat", **default_ends_and_target(scenario))
     with form.fields(), row():
         form.choice("source", "From", [node.name for node in scenario.nodes])
-        promise_field(form)
+        target_field(form)
         form.submit("Map the headroom")
     if not form.was_ever_submitted:
         with top:
@@ -76,7 +76,7 @@ def headroom_heat_map(scenario: Scenario, top: Any) -> None:
         table = pd.DataFrame(rows, columns=["To", "Headroom", "Beyond it"])
         figures.dataframe(table if table["Beyond it"].any() else table.iloc[:, :2], hide_index=True)
 
-    promise = parsed_promise(form)
+    promise = parsed_target(form)
     work = background(headroom_from, scenario, form.values["source"], DEFAULT_TARGET if promise is None else promise)
     if found := live_result("heat", form, scenario, work, draw):
         open_nodes = wording.count(sum(each.probable != 0 for each in found), "node")

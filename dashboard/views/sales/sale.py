@@ -26,7 +26,7 @@ NEW, MORE, TABLE = KINDS = ("A new flow", "More on an existing flow", "A table o
 MAX_ROWS = 200
 
 
-def pair_defaults(scenario: Scenario) -> dict[str, str]:
+def default_ends_and_target(scenario: Scenario) -> dict[str, str]:
     """Those of the last sale asked about, or else the ends of some flow."""
     flow = scenario.flows[-1] if scenario.flows else scenario.links[0]
     asked = Form("new-flow", source=flow.source, target=flow.target, promise="99.9%").values
@@ -35,11 +35,11 @@ def pair_defaults(scenario: Scenario) -> dict[str, str]:
     return {"source": ends["source"], "target": ends["target"], "promise": asked["promise"]}
 
 
-def promise_field(form: Form) -> None:
+def target_field(form: Form) -> None:
     form.text("promise", "Availability target", help="Such as 99.99% or 0.9999.", width=160)
 
 
-def parsed_promise(form: Form) -> float | None:
+def parsed_target(form: Form) -> float | None:
     return form.parsed("promise", "Availability target", parse_availability)
 
 
@@ -124,19 +124,19 @@ def _demand(form: Form, label: str, scenario: Scenario) -> float:
 def _new_flow(scenario: Scenario) -> dict[str, Any] | None:
     nodes, form = (
         [node.name for node in scenario.nodes],
-        Form("new-flow", demand="", both_ways=False, **pair_defaults(scenario)),
+        Form("new-flow", demand="", both_ways=False, **default_ends_and_target(scenario)),
     )
     with form.fields(), row():
         form.choice("source", "From", nodes)
         form.choice("target", "To", nodes)
         form.text("demand", "Demand", placeholder="such as 10G", width=160)
-        promise_field(form)
+        target_field(form)
         form.check("both_ways", "Both ways")
         form.submit("Ask")
     if not form.submitted:
         return None
     source, target = form.values["source"], form.values["target"]
-    size: dict[str, Any] = {"demand": _demand(form, "Demand", scenario), "availability_target": parsed_promise(form)}
+    size: dict[str, Any] = {"demand": _demand(form, "Demand", scenario), "availability_target": parsed_target(form)}
     if form.values["both_ways"]:
         return {"flows": (prospect(scenario, source, target, **size), prospect(scenario, target, source, **size))}
     return {"source": source, "target": target, **size}

@@ -14,7 +14,7 @@ from fave_core.text import wording
 
 KINDS = {"link": "Link", "node": "Node", "group": "Risk group"}
 REROUTED = "Rerouted"
-SLACK = 1 + 1e-9
+ROUNDING_FACTOR = 1 + 1e-9
 
 
 def element_label(qualified_name: str) -> str:
@@ -40,11 +40,13 @@ class LinkChange:
 
     @property
     def overloaded(self) -> bool:
-        return self.utilization > SLACK
+        return self.utilization > ROUNDING_FACTOR
 
     @property
     def busier(self) -> bool:
-        return any(now.offered > usual.offered * SLACK for now, usual in zip(self.now, self.usual, strict=True))
+        return any(
+            now.offered > usual.offered * ROUNDING_FACTOR for now, usual in zip(self.now, self.usual, strict=True)
+        )
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,9 @@ class Impact:
         else:
             verdict = "the one flow is served" if total == 1 else f"all {total:,} flows are served"
         detail = " ".join(filter(None, [self._losses(failing), self._moves(), self._loads()]))
-        return f"With {self._what_is_down()} down, {verdict}.", detail, "bad" if len(failing) else "good"
+        return f"With {self._failures_in_words()} down, {verdict}.", detail, "bad" if len(failing) else "good"
 
-    def _what_is_down(self) -> str:
+    def _failures_in_words(self) -> str:
         if len(self.down) > 2:
             kinds = Counter(KINDS[name.partition(":")[0]].lower() for name in self.down)
             return wording.listing([wording.count(amount, kind) for kind, amount in kinds.items()])
