@@ -16,6 +16,7 @@ from fave_core.planning.rankings.ranking import Ranking
 from fave_core.text import sentences, wording
 
 FEASIBILITY = {True: "✓ All met", False: "✕ Some missed", None: "? Too close to call"}
+MIN_NUMBER_WITH_EXPONENT = 1e9
 DOWNTIME = "Down (min a year)"
 
 
@@ -96,13 +97,11 @@ def rankings(scenario: Scenario, found: dict[str, Ranking], *, as_text: bool = F
 def study_number(value: float | None, missing: str = "none") -> str:
     if value is None:
         return missing
-    return (
-        "unlimited"
-        if value == float("inf")
-        else f"{value:.3g}".replace("e+0", "e").replace("e+", "e")
-        if value >= 1e9
-        else wording.number(value)
-    )
+    if value == float("inf"):
+        return "unlimited"
+    if value >= MIN_NUMBER_WITH_EXPONENT:
+        return f"{value:.3g}".replace("e+0", "e").replace("e+", "e")
+    return wording.number(value)
 
 
 def study_summary(study: Study) -> pd.DataFrame:

@@ -13,7 +13,10 @@ from fave_core.text import sentences, wording
 
 # Flows better than this many nines past the strictest target are drawn at the edge.
 NINES_PAST_TARGET = 3
+# Longer names would squeeze the chart beside them.
 MAX_LABEL_LETTERS = 34
+# With more distinct targets than this, their lines would hide the curves.
+MAX_TARGET_LINES = 3
 
 
 def _max_nines_shown(flows: Sequence[FlowEstimate]) -> float:
@@ -81,7 +84,7 @@ def availability_ccdf(estimates: Mapping[str, Estimate], height: int = 420) -> g
         figure.add_scatter(**share_curve(values, len(values), at_least=True), **look, name=escape.plotly(name))
         span += [values.min(), values.max()]
     figure.update_traces(hovertemplate="%{y:.0%} of flows have %{x:.2f} nines or more")
-    if len(targets := {flow.availability_target for flow in flows} - {1.0}) <= 3:
+    if len(targets := {flow.availability_target for flow in flows} - {1.0}) <= MAX_TARGET_LINES:
         for promised in targets:
             span.append(float(nines(1 - promised)))
             figure.add_vline(

@@ -9,8 +9,14 @@ import numpy as np
 from dashboard.charts import style
 from fave_core.runtime.arrays import Floats
 
+# About one for each pixel of a chart's height.
 MAX_CURVE_POINTS = 400
+# Floating point cannot tell more from 100%.
 MAX_NINES = 16
+# An axis that spans fewer nines than this also gets ticks at 99.5%, 99.8% and so on.
+MAX_SPAN_FOR_FINE_TICKS = 1.6
+# Past this, "7 nines" is easier to read than a percentage.
+MAX_NINES_AS_PERCENT = 6
 
 
 def nines(unavailability: Any) -> Floats:
@@ -23,10 +29,10 @@ def nines_axis(low: float, high: float) -> dict[str, Any]:
     low, high = max(-0.05, low - 0.25), high + 0.25
     fine = [count - math.log10(lead) for count in range(1, MAX_NINES + 1) for lead in (5, 2, 1)]
     whole = range(math.ceil(low), math.floor(high) + 1, 1 + int(high - low) // 6)
-    ticks = [tick for tick in fine if low <= tick <= high] if high - low < 1.6 else list(whole)
+    ticks = [tick for tick in fine if low <= tick <= high] if high - low < MAX_SPAN_FOR_FINE_TICKS else list(whole)
 
     def label(tick: float) -> str:
-        if tick > 6.01:
+        if round(tick, 2) > MAX_NINES_AS_PERCENT:
             return f"{tick:.0f} nines" if abs(tick - round(tick)) < 0.01 else ""
         return f"{100 - 100 * 10.0**-tick:.6f}".rstrip("0").rstrip(".") + "%"
 

@@ -38,7 +38,7 @@ def figure_cdf(study: Study, figure_name: str, height: int = 400) -> go.Figure:
     values = {
         method: [v for row in own if (v := getattr(row, figure_name)) is not None] for method, own in rows.items()
     }
-    # A log axis has no place for a CV of 0 or an endless reduction: they go just outside all the others.
+    # A log axis has no place for a CV of 0 or an infinite reduction: they go just outside all the others.
     drawable = [value for own in values.values() for value in own if 0 < value < math.inf] or [1.0]
     rising = figure_name == "variance_reduction"
     for method, own in values.items():

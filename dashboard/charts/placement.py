@@ -12,15 +12,20 @@ from scipy.spatial import KDTree
 from dashboard.charts.outlines import Points, project
 from fave_core import Link, Node
 
+# The longer side of an automatic layout. It is saved as x and y, where it reads like pixels.
 LAYOUT_SIZE = 600.0
+# Turning by this again and again never repeats a direction.
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+# Kamada-Kawai draws better than pivot MDS, but takes seconds beyond this.
 MAX_NODES_FOR_STRESS_LAYOUT = 250
+# Enough for a chain of a dozen nodes without places to settle.
+AVERAGING_ROUNDS = 100
 Edges = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
 class Placement:
-    """`points` has a row for each node, with y upwards. `given` is false where the place had to be made up."""
+    """`points` has a row for each node, with y upwards. `given` is false where the place is a guess."""
 
     points: Points
     given: tuple[bool, ...]
@@ -77,7 +82,7 @@ def _with_missing_places(points: Points, given: np.ndarray, edges: Edges) -> Poi
     adjacency = nx.to_scipy_sparse_array(graph)[free]
     # A small push of its own keeps a spur from landing on the node that it hangs from.
     push = _directions(free) * size * 0.02 / np.maximum(adjacency.sum(axis=1), 1)[:, None] ** 3
-    for _ in range(100 if len(free) else 0):
+    for _ in range(AVERAGING_ROUNDS if len(free) else 0):
         points[free] = adjacency @ points / adjacency.sum(axis=1)[:, None] + push
     points[unanchored, 0] = np.linspace(low[0], low[0] + size, len(unanchored) + 2)[1:-1]
     points[unanchored, 1] = low[1] - 0.08 * size

@@ -25,7 +25,9 @@ from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
 
+# As in report.css: it prints on A4 and on US Letter.
 FIGURE_WIDTH = 700
+# What fits on a page or two.
 MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_LINKS_LISTED = 15, 5, 3, 10
 ROUTING = {
     "shortest-path": "Traffic takes one least-metric path, and shares capacity max-min fairly.",

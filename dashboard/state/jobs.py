@@ -10,7 +10,9 @@ from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
 from fave_core.runtime.progress import Progress
 
+# Enough for a few steps of undo to find their results. A large network's result is several megabytes.
 MAX_JOBS_PER_SLOT = 4
+# Over all visitors, which bounds the server's memory.
 MAX_FINISHED_JOBS = 48
 
 T = TypeVar("T")
@@ -66,7 +68,7 @@ class Job(Generic[T]):
             self.error = "The computer ran out of memory. Ask for less precision, or for fewer flows."
         except Exception as error:
             _log.exception("A background job failed")
-            self.error = f"The analysis failed ({type(error).__name__}: {error}). Your scenario is unharmed."
+            self.error = f"The analysis failed ({type(error).__name__}: {error}). Your scenario is unchanged."
         finally:
             self.cancelled, self.partial, self._ended = self.cancel.is_set(), None, time.monotonic()
             self.progress = Progress(self.progress.stage, self.progress.fraction, None)
@@ -86,7 +88,7 @@ class JobRegistry:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._owner_and_slot: dict[Job, tuple[str, str]] = {}  # Least recently wanted first.
+        self._owner_and_slot: dict[Job, tuple[str, str]] = {}  # Least recently used first.
 
     def __len__(self) -> int:
         return len(self._owner_and_slot)

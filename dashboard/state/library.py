@@ -102,7 +102,7 @@ class Library:
         content = scenario_to_json(scenario).encode()
         write_atomically(path, content)
         if origin:
-            with contextlib.suppress(InputError):  # The scenario is safe, and only its ancestry is lost.
+            with contextlib.suppress(InputError):  # The scenario is safe, and only the note of its original is lost.
                 note = json.dumps({"version": ORIGIN_VERSION, "origin": origin})
                 write_atomically(path.with_suffix(".origin"), note.encode())
         return Stored(_key("saved", path), scenario, _revision(content))

@@ -9,6 +9,7 @@ from typing import Any
 from dashboard.state.jobs import JobRegistry
 from dashboard.state.workspace import Workspace
 
+# Beyond this many, closed tabs are forgotten, with their undo history.
 MAX_TABS = 24
 
 
@@ -39,7 +40,7 @@ class TabRegistry:
             return tab
 
     def keep(self, tab: Tab, is_connected: Callable[[str], bool]) -> None:
-        """Note that the tab is in use, and let go of the longest closed ones."""
+        """Note that the tab is in use, and forget those that have been closed the longest."""
         with self._lock:
             self._tabs.pop(tab.token, None)
             self._tabs[tab.token] = tab

@@ -9,6 +9,7 @@ from dashboard.state.library import Conflict, Library, Stored, is_saved
 from fave_core import InputError, Scenario
 from fave_core.errors import require
 
+# Each step holds a scenario, though steps share the rows that did not change.
 MAX_UNDO_STEPS = 50
 UNTITLED = "Untitled network"
 
@@ -126,7 +127,7 @@ class Workspace:
             self._start(self.library.create(replace(scenario, name=name)))
 
     def copy(self) -> None:
-        """Go on in a copy. The scenario left behind becomes its original."""
+        """Continue in a copy. The current scenario becomes its original."""
         with self._lock:
             self._start(self.library.create(self._as_copy(), origin=self.key))
 

@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard.ui.page import notice
 from dashboard.ui.session import current_workspace, page_memory
 
+# A select box with more options than this takes the browser a noticeable time to open.
 MAX_CHOICES = 3000
 
 

@@ -9,6 +9,7 @@ import streamlit as st
 from dashboard.ui.page import working
 from fave_core import Scenario
 
+# Enough to click back and forth through a meeting's failures. Each holds a row for every flow.
 MAX_CACHED_RESULTS = 24
 T = TypeVar("T")
 

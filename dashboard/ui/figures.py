@@ -1,4 +1,4 @@
-"""Showing a Plotly figure, and hearing clicks on it."""
+"""Showing a Plotly figure, and handling clicks on it."""
 
 from collections.abc import Callable
 from typing import Any

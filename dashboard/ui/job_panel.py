@@ -22,7 +22,9 @@ from fave_core.text import wording
 
 # A job that ends within this appears with the page, with no progress bar.
 INLINE_WAIT_SECONDS = 0.35
+# Often enough for the bar to look alive, and seldom enough to leave the processor to the job.
 POLL_SECONDS = 0.4
+# A job that has reported no progress by now is probably waiting for the compiler.
 COMPILING_HINT_SECONDS = 3
 
 T = TypeVar("T")
@@ -141,4 +143,5 @@ def _explain_stop(slot: str, job: Job, *, offer_again: bool) -> None:
 
 
 def background(function: Callable[..., T], *arguments: Any, **keywords: Any) -> Callable[..., T]:
+    """Work for `job_panel`: the call, with the workers and generator seed that the server was started with."""
     return partial(function, *arguments, **keywords, **settings().sampling)

@@ -16,6 +16,7 @@ from fave_core import InputError, Scenario
 
 ASSETS = Path(__file__).parent.parent / "assets"
 COMPILING = "The first analysis after installing also compiles the engine, which takes up to 40 s."
+# A longer message would push the page out of sight.
 MAX_NOTICE_LINES = 12
 
 

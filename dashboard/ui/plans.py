@@ -56,4 +56,4 @@ def cheapest_panel(
         show_figure(proposal_map(scenario, shown.proposal, width=500, height=360), f"{slot}-map")
     with right:
         show_figure(frontier_chart(frontier), f"{slot}-frontier")
-    adopt_button("Adopt this plan" if frontier.cheapest else "Adopt it all the same", shown, disabled=False)
+    adopt_button("Adopt this plan" if frontier.cheapest else "Adopt it anyway", shown, disabled=False)

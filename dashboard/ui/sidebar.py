@@ -1,4 +1,4 @@
-"""The sidebar: which scenario is open, undo and redo, and the care of saved scenarios."""
+"""The sidebar: which scenario is open, undo and redo, and managing saved scenarios."""
 
 from collections import Counter
 
@@ -77,7 +77,7 @@ def _manager(workspace: Workspace, entries: list[Entry]) -> None:
         )
         if to_delete:
             st.button(
-                escape.markdown(f"Delete “{saved[to_delete]}” for good"),
+                escape.markdown(f"Delete “{saved[to_delete]}” permanently"),
                 icon=":material/delete:",
                 on_click=attempt,
                 args=(workspace.delete, to_delete),

@@ -12,8 +12,8 @@ from fave_core.formats.scenario_file import EXAMPLES_FOLDER
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import DEFAULT_LINKS
 
-NEIGHBOURS = "as its neighbour"
-SAME_DUCTS_HELP = "A new link joins its neighbour's risk groups. Otherwise it takes a route of its own."
+AS_NEIGHBOUR = "as its neighbour"
+SAME_DUCTS_HELP = "A new link joins its neighbour's risk groups (SRLGs). Otherwise it takes a route of its own."
 # The capacity and failure probability of a new link in the paper's Abilene experiment.
 ABILENE_TERMS = ("2.5 Gbit/s", "0.01")
 
@@ -25,7 +25,7 @@ def _form(scenario: Scenario) -> Form:
 
 
 def is_abilene_example(scenario: Scenario) -> bool:
-    """Told by its links' names, not by its title: so it survives a copy, a rename, an export and edits."""
+    """Recognised by its links' names, not by its title, so that it survives a copy, a rename, an export and edits."""
     example, links = _abilene_links(), {link.name for link in scenario.links}
     return scenario.unit == "Mbit/s" and len(example & links) > len(example) / 2
 
@@ -52,9 +52,11 @@ def terms_form(scenario: Scenario) -> bool:
     form = _form(scenario)
     with form.fields(), row():
         form.number("links", "New links", min_value=0, max_value=100, width=130)
-        form.text("capacity", "Capacity of each", placeholder=NEIGHBOURS, help="Such as 10G or 2.5 Gbit/s.", width=170)
         form.text(
-            "probability", "Failure probability", placeholder=NEIGHBOURS, help="Such as 0.001 or 0.1%.", width=170
+            "capacity", "Capacity of each", placeholder=AS_NEIGHBOUR, help="Such as 10G or 2.5 Gbit/s.", width=170
+        )
+        form.text(
+            "probability", "Failure probability", placeholder=AS_NEIGHBOUR, help="Such as 0.001 or 0.1%.", width=170
         )
         if scenario.risk_groups:
             form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)

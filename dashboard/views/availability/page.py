@@ -18,6 +18,7 @@ from fave_core.estimation.estimate import DEFAULT_METHOD
 from fave_core.text import sentences
 
 PRECISIONS = (0.1, 0.05, 0.01, 0.005, 0.001)
+# As many as have room for their names.
 FLOWS_PER_CHART = 20
 
 header("Availability", "How available is each flow, and why?")

@@ -14,6 +14,7 @@ from fave_core.estimation.estimate import FlowEstimate
 from fave_core.planning.causes import FlowExplanation, explain_flow
 from fave_core.text import sentences, wording
 
+# As many as fit beside the map.
 MAX_SEEDS_SHOWN = 12
 
 
@@ -53,7 +54,7 @@ def _choose_seed(found: FlowExplanation, key: str) -> int | None:
         return f"{escape.markdown(sentences.seed_impact(impact))} :gray[· {downtime} a year]"
 
     chosen = st.radio(
-        "Root causes (SEEDs), most likely first", [*range(len(impacts)), None], format_func=label, key=key
+        "Minimal cut sets (SEEDs), most likely first", [*range(len(impacts)), None], format_func=label, key=key
     )
     caption(
         f"It has {'' if seeds.complete else 'at least '}{wording.count(len(seeds.seeds), 'SEED')}.",

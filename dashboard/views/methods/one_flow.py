@@ -15,7 +15,7 @@ from fave_core.estimation.study.single_flow import study_flow
 
 
 def one_flow(scenario: Scenario, samples: int, study: Study | None) -> None:
-    # A flow that one link fails has nothing to show, so start from the middle of the field.
+    # All methods do well on a flow that one link brings down, so start with the median flow.
     names, ranked = (
         [flow.name for flow in scenario.flows],
         sorted(study.comparable("mc") if study else [], key=lambda row: row.reference or 0),

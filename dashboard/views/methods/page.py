@@ -25,9 +25,22 @@ top = st.container()
 form = Form("study", samples=STUDY_SAMPLES, max_flows=200, defensive=DEFAULT_DEFENSIVE, weights=WEIGHTINGS[0])
 with form.fields(), row():
     form.number("samples", "Samples for each method", min_value=100, max_value=10_000_000, step=5000)
-    form.number("max_flows", "Flows, at most", min_value=1, step=50, help="Spread evenly over the list. All compete.")
-    form.number("defensive", "Defensive share", min_value=0.0, max_value=1.0, step=0.05, help="0 is the paper's own.")
-    form.choice("weights", "Mixture weights", WEIGHTINGS, format_func=str.capitalize, help="Equal is the paper's own.")
+    form.number(
+        "max_flows",
+        "Flows, at most",
+        min_value=1,
+        step=50,
+        help="Taken evenly from the list. The others still compete for capacity.",
+    )
+    form.number(
+        "defensive",
+        "Defensive share",
+        min_value=0.0,
+        max_value=1.0,
+        step=0.05,
+        help="The share of samples that can reach any state. The paper has none.",
+    )
+    form.choice("weights", "Mixture weights", WEIGHTINGS, format_func=str.capitalize, help="The paper's are equal.")
     form.submit("Run the study")
 
 chosen = dict(form.values)

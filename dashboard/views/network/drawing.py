@@ -13,6 +13,7 @@ from fave_core import InputError, Link, Node, Scenario
 from fave_core.model import edits
 from fave_core.text import wording
 
+# The first link drawn has no others to take after, so it is a typical long-haul circuit.
 FIRST_LINK_BITS = 10e9
 FIRST_LINK_PROBABILITY = 0.001
 NOUNS = {"nodes": "node", "links": "link", "flows": "flow", "risk_groups": "risk group"}
@@ -76,7 +77,7 @@ def _place_fields(scenario: Scenario, x: float, y: float) -> dict[str, Any]:
 
 
 def _with_layout_saved(scenario: Scenario) -> Scenario:
-    """Write down an automatic layout, so that the rest of the drawing holds still under an edit."""
+    """Save an automatic layout, so that the rest of the drawing holds still under an edit."""
     placement = place(scenario.nodes, scenario.links)
     if placement.geographic or all(placement.given):
         return scenario

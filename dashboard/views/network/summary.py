@@ -1,4 +1,4 @@
-"""What a scenario has, in a sentence, with anything that would surprise in its answers."""
+"""What a scenario has, in a sentence, with warnings of anything that would make its results misleading."""
 
 import networkx as nx
 
@@ -37,7 +37,7 @@ def summary(scenario: Scenario) -> tuple[str, str, Tone]:
 def _risks(scenario: Scenario) -> str:
     probabilities = [link.failure_probability for link in scenario.links]
     least, most = wording.downtime(min(probabilities)), wording.downtime(max(probabilities))
-    return f"Each link is down {least if least == most else f'{least} to {most}'} a year on its own account."
+    return f"Each link is down {least if least == most else f'{least} to {most}'} a year, not counting its nodes and risk groups."
 
 
 def _warnings(scenario: Scenario) -> list[str]:

@@ -19,6 +19,7 @@ from fave_core.estimation.comparison import compare
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED
 from fave_core.text import sentences
 
+# Nobody asked for this estimate, so it must not hold the processor for long.
 TIME_LIMIT_SECONDS = 60
 MAX_WORST_FLOWS = 10
 

@@ -1,4 +1,4 @@
-"""The parts of the Proposals page."""
+"""The proposals side by side, and each on the map."""
 
 from dataclasses import dataclass
 from typing import Unpack

@@ -9,12 +9,13 @@ import pandas as pd
 
 from dashboard.charts.style import Tone
 from fave_core import Scenario
+from fave_core.model.rules import TOLERANCE
 from fave_core.routing.simulation import LinkLoad, Simulation
 from fave_core.text import wording
 
 KINDS = {"link": "Link", "node": "Node", "group": "Risk group"}
 REROUTED = "Rerouted"
-ROUNDING_FACTOR = 1 + 1e-9
+ROUNDING_FACTOR = 1 + TOLERANCE
 
 
 def element_label(qualified_name: str) -> str:
