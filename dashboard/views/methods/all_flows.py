@@ -15,7 +15,8 @@ def study_answer(study: Study) -> tuple[str, str]:
     if not costed:
         return "These flows fail too rarely, or never, for the methods to be compared.", ""
     best, plain = min(costed.values(), key=lambda row: row.cost or 0), costed.get("mc")
-    headline = f"For 80% of flows, {METHOD_NAMES[best.method]} is within 1% after {tables.study_number(best.cost)} routed states"
+    states = tables.study_number(best.cost)
+    headline = f"For 80% of flows, {METHOD_NAMES[best.method]} is within 1% after {states} routed states"
     if not (plain and plain.cost and plain.seconds and best.cost and best.seconds) or plain is best:
         return f"{headline}.", ""
     return (

@@ -24,9 +24,9 @@ samples needed to a quarter.
 | --- | --- |
 | Monte Carlo | Fails each link as often as it really fails. Its figures here come from theory. |
 | Baseline IS | Fails the links that matter to a flow more often, each on its own, and corrects for it. |
-| SEED-ZV | Draws only states that contain a SEED, in exact proportion. Zero variance for one flow, but slow on many SEEDs. |
-| SEED-BRE | IS guided by the most probable SEED. Bounded relative error: its CV stays level as failures get rarer. |
-| SEED-VRE | IS guided by the sum over the SEEDs. Vanishing relative error: its CV falls as failures get rarer. |
+| SEED-ZV | Draws only states with a SEED down, in exact proportion. Zero variance for one flow; slow on many SEEDs. |
+| SEED-BRE | IS guided by the likeliest SEED. Bounded relative error: its CV stays level as failures get rarer. |
+| SEED-VRE | IS guided by the sum over SEEDs. Vanishing relative error: its CV falls as failures get rarer. |
 | SEED-VRE+ | The default. Stratified sampling, with the minimal cut sets as a control variate. |
 
 The four in the middle are from Liu and Lui's FAVE paper. For many flows they use a mixture of the flows' own

@@ -37,7 +37,8 @@ def summary(scenario: Scenario) -> tuple[str, str, Tone]:
 def _risks(scenario: Scenario) -> str:
     probabilities = [link.failure_probability for link in scenario.links]
     least, most = wording.downtime(min(probabilities)), wording.downtime(max(probabilities))
-    return f"Each link is down {least if least == most else f'{least} to {most}'} a year, not counting its nodes and risk groups."
+    time_down = least if least == most else f"{least} to {most}"
+    return f"Each link is down {time_down} a year, not counting its nodes and risk groups."
 
 
 def _warnings(scenario: Scenario) -> list[str]:
