@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN = .venv/bin
+PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
-.PHONY: run test lint bench
+.PHONY: run test test-all lint bench
 
 run: .venv/.installed
 	$(BIN)/fave dashboard $(ARGS)
 
-# The browser tests run alone, and get a second try: a gesture can fall between two redraws on a busy machine.
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal --ignore tests/browser
-	$(BIN)/python -m pytest --reruns 1 tests/browser
+	$(PYTEST) -m "not story"
+
+# Adds the browser's long stories.
+test-all: test
+	$(PYTEST) -m story tests/browser
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -10,18 +10,66 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import Browser, Locator, Page, Playwright, expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 HOST = "127.0.0.1"
+CHECKOUT = Path(__file__).parents[2]
 FIRST_PAGE = "overview"
 # Long enough for the first compilation on a busy machine.
 PATIENCE_MS = 120_000
 QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+_PROTOCOL_NUMBERS = [
+    BackMsg.RERUN_SCRIPT_FIELD_NUMBER,
+    ForwardMsg.NEW_SESSION_FIELD_NUMBER,
+    ForwardMsg.SCRIPT_FINISHED_FIELD_NUMBER,
+    ForwardMsg.FINISHED_EARLY_FOR_RERUN,
+]
 
-# Idle means: connected, no script running, nothing stale or still loading, and so for `quiet` milliseconds on end.
+# The page says "notRunning" both before a run that it has asked for and after it, and a busy server can take any time
+# to start one. So follow the messages instead: a run is due from the request until a run begun after it has finished.
+_FOLLOW_RUNS = """(() => {
+  const [RERUN_REQUEST, RUN_STARTED, RUN_FINISHED, CUT_SHORT] = %s;
+  const fields = (message) => {  // The top level of a protocol buffer: each field's number, with its value or length.
+    const bytes = ArrayBuffer.isView(message) ? message : new Uint8Array(message), found = new Map();
+    let at = 0;
+    const varint = () => {
+      for (let value = 0, scale = 1; ; scale *= 128) {
+        value += (bytes[at] & 127) * scale;
+        if (!(bytes[at++] & 128)) return value;
+      }
+    };
+    while (at < bytes.length) {
+      const tag = varint(), value = varint();
+      found.set(tag >> 3, value);
+      if ((tag & 7) === 2) at += value;
+    }
+    return found;
+  };
+  window.WebSocket = class extends WebSocket {
+    constructor(...given) {
+      super(...given);
+      this.addEventListener("message", ({data}) => {
+        const message = fields(data);
+        if (message.has(RUN_STARTED)) window.run = "running";
+        const finished = message.has(RUN_FINISHED) && message.get(RUN_FINISHED) !== CUT_SHORT;
+        if (finished && window.run === "running") window.run = null;
+      });
+    }
+    send(data) {
+      if (fields(data).has(RERUN_REQUEST)) window.run = "requested";
+      super.send(data);
+    }
+  };
+})()""".replace("%s", str(_PROTOCOL_NUMBERS))
+
+# Idle means: connected, no run due, nothing stale or still loading, and so for `quiet` milliseconds on end.
 _IDLE = """([quiet, jobs]) => {
   const app = document.querySelector('[data-testid="stApp"]');
-  const busy = '[data-stale="true"], [data-testid="stSkeleton"]' + (jobs ? ', [class*="st-key-cancel-"]' : '');
-  const idle = app?.dataset.testScriptState === "notRunning" && app.dataset.testConnectionState === "CONNECTED"
+  const busy = '[data-stale="true"], [data-testid="stSkeleton"], [data-testid="stPlotlyChart"]:not(:has(.main-svg))'
+    + (jobs ? ', [class*="st-key-cancel-"]' : '');
+  const idle = !window.run && app?.dataset.testScriptState === "notRunning"
+    && app.dataset.testConnectionState === "CONNECTED"
     && document.querySelector('.fave-header, [data-testid="stAlert"], [data-testid="stException"]')
     && !document.querySelector(busy);
   window.idleSince = idle ? window.idleSince ?? performance.now() : null;
@@ -46,10 +94,15 @@ def launch_browser(playwright: Playwright) -> Browser:
 
 
 class Server:
-    """`fave dashboard` on a free port of 127.0.0.1, with its data in `folder`."""
+    """`fave dashboard` on a free port of 127.0.0.1, with its data in `folder`.
 
-    def __init__(self, folder: Path, *arguments: str, program=(sys.executable, "-m", "dashboard.launch")) -> None:
-        self.folder, self._arguments, self._program = folder, arguments, program
+    It runs this checkout, whichever one is installed, unless `program` names another `fave`.
+    """
+
+    def __init__(self, folder: Path, *arguments: str, program: list[str] | None = None) -> None:
+        self.folder, self._arguments = folder, arguments
+        self._program = program or [sys.executable, "-m", "dashboard.launch"]
+        self._environment = {**os.environ, "FAVE_DATA_DIR": str(folder), "PYTHONPATH": "" if program else str(CHECKOUT)}
         with socket.socket() as probe:
             probe.bind((HOST, 0))
             self.port = probe.getsockname()[1]
@@ -67,23 +120,23 @@ class Server:
         command = [*self._program, "dashboard", "--no-browser", "--port", str(self.port)]
         self.folder.mkdir(parents=True, exist_ok=True)
         with self.log.open("w") as log:
-            self._process = subprocess.Popen(
+            self.process = subprocess.Popen(
                 [*command, *self._arguments],
                 cwd=self.folder,
-                env={**os.environ, "FAVE_DATA_DIR": str(self.folder)},
+                env=self._environment,
                 stdout=log,
                 stderr=subprocess.STDOUT,
             )
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while self.url not in self.log.read_text():
-            if self._process.poll() is not None or time.monotonic() > deadline:
+            if self.process.poll() is not None or time.monotonic() > deadline:
                 self.kill()
                 raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
             time.sleep(0.1)
 
     def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
+        self.process.kill()
+        self.process.wait()
 
 
 class Visitor:
@@ -98,6 +151,7 @@ class Visitor:
             permissions=["clipboard-read", "clipboard-write"],
         )
         self.context.route(lambda url: urlsplit(url).netloc != f"{HOST}:{server.port}", self._block)
+        self.context.add_init_script(_FOLLOW_RUNS)
         self.page: Page = self.context.new_page()
 
     def _block(self, route) -> None:

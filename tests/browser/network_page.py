@@ -7,6 +7,8 @@ from tests.browser.harness import Visitor
 
 HEADER_PIXELS, ROW_PIXELS = 35, 30
 TABLES = {"nodes": "Nodes", "links": "Links", "flows": "Flows", "risk_groups": "Risk groups"}
+_GRID_HAS_FOCUS = "document.activeElement.closest('[data-testid=stDataFrame] canvas')"
+_TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _ZOOM_FRAMES = """async (svg, frames) => {
   const frame = () => new Promise(requestAnimationFrame), box = svg.getBoundingClientRect(), seconds = [];
   for (let step = 0; step < frames; step++) {
@@ -27,6 +29,7 @@ class NetworkPage:
         self.visitor, self.page = visitor, visitor.page
         self.table = "links"
         self.drawing = self.page.locator(".editor svg")
+        self.grid = self.page.get_by_test_id("stDataFrame").first
 
     def node(self, name: str) -> Locator:
         return self.drawing.locator(f'.node[data-name="{name}"] circle')
@@ -66,16 +69,20 @@ class NetworkPage:
         self.visitor.press(TABLES[table])
 
     def click_grid(self, row: int, x: float) -> None:
-        box = self.page.get_by_test_id("stDataFrame").first.bounding_box()
-        self.page.mouse.click(box["x"] + x, box["y"] + HEADER_PIXELS + ROW_PIXELS * (row + 0.5))
+        # Unlike a bare mouse click, this waits until the grid is drawn, has stopped moving and is under no toast.
+        position = {"x": x, "y": HEADER_PIXELS + ROW_PIXELS * (row + 0.5)}
+        self.grid.locator("canvas").first.wait_for()
+        self.grid.locator(".dvn-scroller").click(position=position)
 
     def select(self, row: int, column: str) -> None:
         """Select a cell by walking from the row's number, whatever the columns' widths."""
         self.click_grid(row, 55)
+        # The grid takes the keyboard a frame after a click, and drops a key that comes before it has drawn the last.
+        self.page.wait_for_function(_GRID_HAS_FOCUS)
         for _ in range(COLUMNS[self.table].index(column) + 1):
-            self.page.wait_for_timeout(40)
+            self.page.evaluate(_TWO_FRAMES)
             self.page.keyboard.press("ArrowRight")
-        self.page.wait_for_timeout(40)
+        self.page.evaluate(_TWO_FRAMES)
 
     def type(self, row: int, column: str, text: str) -> None:
         self.select(row, column)
@@ -87,7 +94,7 @@ class NetworkPage:
 
     def add_row(self, after: int) -> None:
         self.click_grid(after, 120)
-        self.page.wait_for_timeout(200)
+        self.visitor.settle()
         self.page.keyboard.press("Escape")
 
     def paste(self, row: int, column: str, lines: list[list[str]]) -> None:

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 FIVE_NODE = "example.five-node"
@@ -16,6 +17,7 @@ def test_an_estimate_is_launched_and_its_verdict_read_and_downloaded(visitor):
     expect(visitor.tab("Against targets").page.locator(".js-plotly-plot")).to_have_count(2)
 
 
+@pytest.mark.story
 def test_a_long_job_outlasts_a_page_switch_and_a_reload_and_disturbs_no_other_visitor(new_visitor):
     first, second, third = (new_visitor().open("availability") for _ in range(3))
     for visitor in (first, second):

@@ -1,5 +1,6 @@
 from urllib.parse import parse_qs, urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from dashboard.state.library import Library
@@ -82,6 +83,7 @@ def test_a_bulk_edit_is_refused_with_its_reason_and_then_applied(visitor):
     assert on_disk(visitor).flows[0].demand == 3 * load_scenario("five-node").flows[0].demand
 
 
+@pytest.mark.story
 def test_work_outlives_a_killed_server_and_two_tabs_do_not_overwrite_each_other(new_visitor, tmp_path):
     with Server(tmp_path) as server:
         ann = new_visitor(server).open("network", FIVE_NODE)

@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 from tests.browser.harness import Server
 from tests.browser.network_page import NetworkPage
 
+pytestmark = pytest.mark.story
+
 PICTURES = os.environ.get("FAVE_SCREENSHOTS")
 SCREENS = [((1366, 768), False), ((1920, 1080), True), ((1366, 768), True), ((1920, 1080), False)][
     : 4 if PICTURES else 1
