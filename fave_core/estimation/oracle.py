@@ -67,9 +67,7 @@ class Oracle:
         for subject, places in zip(subjects, self._places, strict=True):
             places[subject.flows] = self.flow_count + np.arange(len(subject.flows))
             self.flow_count += len(subject.flows)
-        # Rough seconds a state. Rerouting costs more the more there is down.
-        severity = 1 + min(10.0, self.probabilities.sum() / 2)
-        self.state_cost = severity * sum(subject.router.state_cost for subject in subjects)
+        self.state_cost = sum(subject.router.state_cost(self.probabilities.sum()) for subject in subjects)  # seconds
         first = subjects[0]
         self._as_routed = len(subjects) == 1 and np.array_equal(first.flows, np.arange(len(first.router.traffic.flows)))
 

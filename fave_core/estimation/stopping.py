@@ -25,6 +25,8 @@ VERDICT_LABELS = {ACHIEVED: "Met", UNREACHED: "Missed", UNDECIDED: "Too close to
 DEFAULT_PRECISION = 0.01
 # Once precise, a run goes on for undecided verdicts up to twice its work so far, and at least up to this.
 MIN_STATES_FOR_VERDICTS = 50_000
+# Where that is slow, it goes on for about this much routing, or this share of its work so far if that is more.
+MAX_VERDICT_SECONDS, MIN_VERDICT_SHARE = 0.5, 0.1
 # Below a tenth of the downtime allowed, more relative precision would tell a planner nothing.
 FLOOR_DIVISOR = 10
 # Where only a verdict is wanted, the target must lie this many half-widths away: about five standard errors, so that
@@ -98,7 +100,7 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
         bounds = ties.with_proven_values(bounds)
         precise, started = goal.is_precise(bounds), estimator.evaluations > 0
         if precise and started:
-            budget = min(budget, max(2 * estimator.evaluations, MIN_STATES_FOR_VERDICTS))
+            budget = min(budget, _verdict_budget(estimator))
         yield Outcome(bounds, estimator.evaluations, precise and (not cut_short or estimator.exact), fraction_done)
 
         cannot_go_on = cut_short or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
@@ -112,6 +114,12 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
                 run.monitor.report(f"Estimating: {estimator.evaluations:,} states routed", fraction_done)
         except Cancelled:
             cut_short = True  # Go round once more, for the intervals that the work so far gives.
+
+
+def _verdict_budget(estimator: Estimator) -> int:
+    spent, affordable = estimator.evaluations, int(MAX_VERDICT_SECONDS / estimator.oracle.state_cost)
+    wanted = max(2 * spent, MIN_STATES_FOR_VERDICTS)
+    return min(wanted, spent + max(affordable, int(MIN_VERDICT_SHARE * spent)))
 
 
 def _next_half_widths(goal: Goal, bounds: Bounds) -> Floats:

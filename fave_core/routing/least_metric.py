@@ -1,26 +1,37 @@
-"""The `shortest-path` and `ecmp` policies."""
+"""The `shortest-path` and `ecmp` policies.
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+There are three ways to find the flows that fail in a state, and all give the same answer. The screen proves, where
+it can, that nothing is overloaded. Adding up detours is quick once the single failures have been routed. Repairing
+the shortest-path trees needs no preparation, and so suits a few states, or a very small or very large network.
+"""
+
+import threading
+from collections.abc import Callable
 
 import numpy as np
 
 from fave_core.model.rules import DISCONNECTED, LATENCY
+from fave_core.routing.detour_routing import (
+    BYTES_PER_HOP,
+    SECONDS_PER_HOP,
+    DetourRouting,
+    likely_table_hops,
+    pair_keys,
+)
+from fave_core.routing.detour_table import MAX_TABLE_BYTES, kept_table, new_table
 from fave_core.routing.kernels import arrays
-from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Traffic
+from fave_core.routing.kernels.arrays import NO_LOG, NONE, Baseline, Graph, LoadLog, Outage, Traffic
 from fave_core.routing.kernels.least_metric import build_baseline, carry, find_moved, route_states
-from fave_core.routing.router import RoutedState, Router
+from fave_core.routing.router import RoutedState, Router, severity
 from fave_core.routing.screen import Screen, can_screen
+from fave_core.routing.workspace import Workspace, Workspaces
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack, word_count
 
-
-@dataclass
-class _Workspace:
-    outage: Outage
-    routes: arrays.Routes
-    sharing: arrays.Sharing
+# With fewer route entries than this, repairing the trees takes only microseconds.
+MIN_ENTRIES_FOR_DETOURS = 1000
+# Fewer states than this would not repay routing every pair once.
+MIN_STATES_FOR_DETOURS = 32
 
 
 class LeastMetricRouter(Router):
@@ -28,34 +39,55 @@ class LeastMetricRouter(Router):
         super().__init__(graph, traffic)
         self._tree_of = np.searchsorted(traffic.targets["node"], traffic.flows["target"])
         self._baseline = self._route_without_failure()
-        self._idle: list[_Workspace] = []
+        self._workspaces = Workspaces(graph, traffic, self._baseline)
         self._screen = Screen(graph, traffic, self._baseline.load) if can_screen(graph, traffic) else None
         self.finds_cuts_quickly = self._screen is not None
+        entries, hops = self._baseline.route_entries.size, likely_table_hops(traffic, self._baseline)
+        self._repair_cost = 8e-9 * entries + 2e-9 * len(traffic.flows)
+        self._suits_detours = entries >= MIN_ENTRIES_FOR_DETOURS and hops * BYTES_PER_HOP < MAX_TABLE_BYTES
+        self._states_before_detours = MIN_STATES_FOR_DETOURS
+        if self._screen and self._screen.pays:  # Few states may ever get past it. Wait until they have cost a table.
+            self._states_before_detours += int(SECONDS_PER_HOP * hops / (self._repair_cost + 1e-6))
+        self._detours: DetourRouting | None = None
+        self._states_asked, self._lock = 0, threading.Lock()
 
-    @property
-    def state_cost(self) -> float:
-        routing = 8e-9 * self._baseline.route_entries.size + 2e-9 * len(self.traffic.flows)
-        return 2e-6 + routing * (max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0)
+    def state_cost(self, risks_down: float) -> float:
+        # Fitted to the benchmarks. Repairs grow with the failures, and conflicts between detours with their square.
+        flows = len(self.traffic.flows)
+        routing = self._repair_cost * severity(risks_down)
+        if self._suits_detours:
+            by_detours = 4e-9 * len(self.graph.arcs) + 2.5e-9 * flows + 2e-5 * min(1.0, flows / 3000)
+            routing = min(routing, by_detours * (1 + risks_down) ** 2)
+        unscreened = max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0
+        return 2e-6 * severity(risks_down) + routing * unscreened
 
     def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
-        if self._screen and last_cause != DISCONNECTED:
-            self._screen.learn(len(states), self.offered)
-        with self._borrowed_workspace() as work:
-            if not self._screen:
+        cuts_only = last_cause == DISCONNECTED
+        screen = self._screen if self._screen and (cuts_only or self._screen.pays) else None
+        if screen and not cuts_only:
+            screen.learn(len(states), self.offered)
+        with self._workspaces.borrowed() as work:
+            if not screen:
                 return self._route(work, states, elements, last_cause)
             failed = np.zeros((len(states), word_count(len(self.traffic.flows))), np.uint64)
-            unproved = self._screen.settle(work.outage, states, elements, failed, cuts_only=last_cause == DISCONNECTED)
+            unproved = screen.settle(work.outage, states, elements, failed, cuts_only=cuts_only)
             failed[unproved] = self._route(work, states[unproved], elements, last_cause)
             return failed
 
+    def loads(self, states: Bools, elements: Integers) -> LoadLog:
+        log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
+        with self._workspaces.borrowed() as work:
+            self._route(work, states, elements, DISCONNECTED, log)
+        return log
+
     def offered(self, down: Integers) -> tuple[Outage, Floats]:
-        with self._borrowed_workspace() as work:
-            self._route(work, np.ones((1, len(down)), np.bool_), down, DISCONNECTED)
+        with self._workspaces.borrowed() as work:
+            self._route_by(self._repair_trees, work, np.ones((1, len(down)), np.bool_), down, DISCONNECTED)
             return Outage._make(array.copy() for array in work.outage), np.maximum(work.routes.load, 0.0)
 
     def explain(self, down: Integers) -> RoutedState:
-        flows, work, state = self.traffic.flows, self._new_workspace(), np.ones((1, len(down)), np.bool_)
-        self._route(work, state, down, LATENCY)
+        flows, work, state = self.traffic.flows, self._workspaces.new(), np.ones((1, len(down)), np.bool_)
+        self._route_by(self._repair_trees, work, state, down, LATENCY)
         route_entries = work.routes.route_entries
         farthest_first = np.argsort(-route_entries["distance"], axis=1)
         connected = route_entries["next_hop_count"][self._tree_of, flows["source"]] > 0
@@ -84,35 +116,53 @@ class LeastMetricRouter(Router):
             arc_shares=lambda flow: loads(position[[flow]], np.ones(1)),
         )
 
-    def _route(self, work: _Workspace, states: Bools, elements: Integers, last_cause: int) -> Bits:
-        failed = np.empty((len(states), word_count(len(self.traffic.flows))), np.uint64)
-        network, done = (self.graph, self.traffic, self._baseline), 0
-        while True:
-            scratch = (work.outage, work.routes, work.sharing)
-            done += route_states(*network, *scratch, states[done:], elements, last_cause, failed[done:])
-            if done == len(states):
-                return failed
-            work.sharing = arrays.new_sharing(self.graph, self.traffic, 4 * len(work.sharing.crossings))
+    def _route(
+        self, work: Workspace, states: Bools, elements: Integers, last_cause: int, log: LoadLog = NO_LOG
+    ) -> Bits:
+        detours = self._detour_routing(work, len(states))
+        return self._route_by(detours.route if detours else self._repair_trees, work, states, elements, last_cause, log)
 
-    def _new_workspace(self) -> _Workspace:
-        sharing = arrays.new_sharing(self.graph, self.traffic, 4 * len(self.traffic.flows))
-        return _Workspace(arrays.new_outage(self.graph), arrays.new_routes(self.graph, self._baseline), sharing)
+    def _route_by(
+        self,
+        method: Callable[..., int],
+        work: Workspace,
+        states: Bools,
+        elements: Integers,
+        last_cause: int,
+        log: LoadLog = NO_LOG,
+    ) -> Bits:
+        failed, done = np.empty((len(states), word_count(len(self.traffic.flows))), np.uint64), 0
+        while done < len(states):
+            rest = LoadLog(log.offered[done:], log.capacity[done:])
+            done += method(work, states[done:], elements, last_cause, failed[done:], rest)
+        return failed
 
-    @contextmanager
-    def _borrowed_workspace(self) -> Iterator[_Workspace]:
-        try:
-            work = self._idle.pop()
-        except IndexError:
-            work = self._new_workspace()
-        yield work
-        self._idle.append(work)
+    def _repair_trees(
+        self, work: Workspace, states: Bools, elements: Integers, last_cause: int, failed: Bits, log: LoadLog
+    ) -> int:
+        """Returns how many states were done. If that is not all, there is now more room for the rest."""
+        network, scratch = (self.graph, self.traffic, self._baseline), (work.outage, work.routes, work.sharing)
+        done = route_states(*network, *scratch, states, elements, last_cause, failed, log)
+        if done < len(states):
+            work.enlarge_sharing()
+        return done
+
+    def _detour_routing(self, work: Workspace, more_states: int) -> DetourRouting | None:
+        with self._lock:
+            before, self._states_asked = self._states_asked, self._states_asked + more_states
+            if self._suits_detours and before < self._states_before_detours <= self._states_asked:
+                pairs = np.unique(pair_keys(self.graph, self.traffic))
+                table = kept_table(self.graph, pairs) or new_table(self.graph, pairs)
+                detours = DetourRouting(self.graph, self.traffic, self._baseline, table, work)
+                self._detours = detours if detours.reserve_table() else None
+            return self._detours
 
     def _route_without_failure(self) -> Baseline:
         flows, nodes = self.traffic.flows, len(self.graph.out_start) - 1
         route_entries = arrays.new_route_entries(len(self.traffic.targets), nodes)
         route_entries["first_hop"] = route_entries["first_flow"] = NONE
         np.add.at(route_entries["local_demand"], (self._tree_of, flows["source"]), flows["demand"])
-        first = np.setdiff1d(np.arange(len(flows)), flows["next"])
+        first = np.flatnonzero(np.bincount(flows["next"] + 1, minlength=len(flows) + 1)[1:] == 0)  # of their pairs
         route_entries["first_flow"][self._tree_of[first], flows["source"][first]] = first
         empty = Baseline(
             route_entries=route_entries,

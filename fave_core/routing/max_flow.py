@@ -10,7 +10,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Traffic, new_max_flow_scratch, new_outage
 from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, push_max_flow, score_arcs
 from fave_core.routing.network import build_graph, build_traffic
-from fave_core.routing.router import RoutedState, Router
+from fave_core.routing.router import RoutedState, Router, severity
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
 from fave_core.runtime.progress import Monitor
@@ -32,9 +32,8 @@ class MaxFlowRouter(Router):
             graph, traffic.flows, new_outage(graph), new_max_flow_scratch(graph), self._flows_on_arc, self._never_served
         )
 
-    @property
-    def state_cost(self) -> float:
-        return 1e-6 + 3e-9 * len(self.traffic.flows) * len(self.graph.arcs)
+    def state_cost(self, risks_down: float) -> float:
+        return (1e-6 + 3e-9 * len(self.traffic.flows) * len(self.graph.arcs)) * severity(risks_down)
 
     def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
         return self._judge(new_outage(self.graph), states, elements, last_cause)

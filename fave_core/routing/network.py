@@ -9,8 +9,8 @@ from fave_core.model.directions import link_directions
 from fave_core.model.risks import Element
 from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
-from fave_core.routing.kernels.arrays import NONE, Graph, Traffic
-from fave_core.runtime.arrays import Integers, records, starts
+from fave_core.routing.kernels.arrays import BANDS, NONE, Graph, Traffic
+from fave_core.runtime.arrays import Integers, Records, records, starts
 
 
 @dataclass
@@ -91,7 +91,7 @@ def _find_arcs(scenario: Scenario) -> list[_Arc]:
 
 def build_traffic(scenario: Scenario) -> Traffic:
     numbers, given = NodeNumbers(scenario), scenario.flows
-    real, whole, node = np.float64, np.int32, np.int64
+    real, whole, node = np.float64, np.int32, np.uint16
     flows = records(
         len(given), demand=real, latency_limit=real, index=whole, next=whole, priority=whole, source=node, target=node
     )
@@ -112,4 +112,14 @@ def build_traffic(scenario: Scenario) -> Traffic:
     targets = records(len(target_nodes), node=np.uint32, has_limits=np.bool_)
     targets["node"] = target_nodes
     targets["has_limits"] = np.isin(target_nodes, flows["target"][np.isfinite(flows["latency_limit"])])
-    return Traffic(flows, targets)
+    return Traffic(flows, targets, *_bands(flows))
+
+
+def _bands(flows: Records) -> tuple[Records, int]:
+    shift = (len(flows) // BANDS).bit_length()
+    bands = records(BANDS + 1, demand=np.float64, class_end=np.int64)
+    last_before = flows[np.minimum(np.arange(1, BANDS + 1) << shift, len(flows)) - 1] if len(flows) else None
+    if last_before is not None:
+        class_ends = np.searchsorted(flows["priority"], last_before["priority"], side="right")
+        bands["demand"][1:], bands["class_end"][1:] = last_before["demand"], ((class_ends - 1) >> shift) + 1
+    return bands, shift

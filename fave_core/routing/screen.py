@@ -14,6 +14,8 @@ from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, records, sta
 MAX_TABLE_CELLS = 20_000_000
 # Each row of the table costs one routed state, so rows are filled only as fast as this many states come in.
 STATES_PER_ROW = 3
+# A network where it decides fewer of the single failures than this is too loaded for it.
+MIN_REACH = 0.3
 
 
 def can_screen(graph: Graph, traffic: Traffic) -> bool:
@@ -42,6 +44,10 @@ class Screen:
         link_loads = normal_load[graph.link_arcs].sum(axis=1)
         self._unfilled = iter(np.argsort(-link_loads).tolist())
         self.reach = float(np.mean(link_loads <= self._margins.spare[-1]))  # the share of single failures it settles
+
+    @property
+    def pays(self) -> bool:
+        return self.reach >= MIN_REACH
 
     def learn(self, states: int, offered: Callable[[Integers], tuple[Outage, Floats]]) -> None:
         """Fill some more rows, busiest link first. Links are the first elements."""

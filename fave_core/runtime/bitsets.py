@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
 
 from fave_core.runtime.arrays import Bits, Bools
 from fave_core.runtime.compilation import inlined
@@ -46,3 +47,14 @@ def has_bit(bits: Bits, item: int) -> bool:
 def lowest_item(word: Any, word_index: int) -> Any:
     """The item of the lowest bit that is set in a word."""
     return 64 * word_index + np.int64(trailing_zeros(word))
+
+
+@intrinsic
+def _count_ones(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@inlined
+def count_in_word_before(bits: Bits, item: int) -> Any:
+    """How many of the items before this one, within its word, are set."""
+    return np.int64(_count_ones(bits[item >> 6] & ((ONE << np.uint64(item & 63)) - ONE)))

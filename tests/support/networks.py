@@ -98,6 +98,57 @@ def _with_unlike_directions(link, metrics, seed):
     return replace(link, reverse_capacity=rng.choice([None, 0.3, 2.5]), reverse_metric=rng.choice([None, *metrics]))
 
 
+def loaded_network(seed, cities=8, duct_probability=0.002):
+    """As carriers' are: two routers a city, ducts, ECMP, priorities, and links that fill under some failures."""
+    rng = random.Random(seed)
+    routers = [f"C{city}{side}" for city in range(cities) for side in "ab"]
+    spans = {(city, (city + 1) % cities) for city in range(cities)}
+    spans |= {tuple(rng.sample(range(cities), 2)) for _ in range(cities // 3)}
+    ends = [(f"C{city}a", f"C{city}b", 1) for city in range(cities)]
+    ducts = []
+    for first, second in sorted(spans):
+        sides, metric = rng.choice(["a", "b", "ab", "ab"]), rng.randint(2, 4)
+        members = tuple(f"L{len(ends) + k}" for k in range(len(sides)))
+        chance = duct_probability * rng.choice([0.3, 1, 2])
+        ducts.append(fave.RiskGroup(name=f"D{first}-{second}", failure_probability=chance, links=members))
+        ends += [(f"C{first}{side}", f"C{second}{side}", metric) for side in sides]
+    pairs = [(source, target) for source in routers for target in routers if source != target]
+    gold = {pair for pair in pairs if rng.random() < 0.2}
+    unlimited = fave.Scenario(
+        routing="ecmp",
+        nodes=[fave.Node(name=name, failure_probability=1e-5) for name in routers],
+        links=[
+            fave.Link(
+                name=f"L{k}",
+                source=a,
+                target=b,
+                capacity=None,
+                metric=metric,
+                latency_ms=metric,
+                failure_probability=5e-5,
+            )
+            for k, (a, b, metric) in enumerate(ends)
+        ],
+        flows=[
+            fave.Flow(
+                name=f"F{k}",
+                source=pair[0],
+                target=pair[1],
+                demand=round(rng.expovariate(0.1), 1),
+                priority=int(pair not in gold),
+                availability_target=0.9999 if pair in gold else 0.999,
+            )
+            for k, pair in enumerate(pairs)
+        ],
+        risk_groups=ducts,
+    )
+    load = dict.fromkeys((link.name for link in unlimited.links), 20.0)
+    for row in fave.simulate(unlimited).links:
+        load[row.name] = max(load[row.name], row.offered)
+    sized = [replace(link, capacity=round(load[link.name] * rng.uniform(1.6, 3), -1)) for link in unlimited.links]
+    return replace(unlimited, links=sized)
+
+
 def truths(name):
     """Each flow's reference unavailability, and the slack above it."""
     expected = reference(f"{name}.expected")

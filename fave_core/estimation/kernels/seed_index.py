@@ -76,23 +76,34 @@ def _find_segments(index: Index, search: Search, count: int) -> int:
 
 
 @inlined
-def _explain(index: Index, search: Search, state: Bools, flows: Bits) -> int:
+def _is_single(index: Index, segment: int) -> bool:
+    """Whether its SEED has at most one risk."""
+    return index.nodes[index.segments[segment].node].parent == 0
+
+
+@inlined
+def _mark_segment(index: Index, segment: int, flows: Bits) -> None:
+    for w in range(index.segments[segment].start, index.segments[segment].end):
+        flows[index.words[w].word] |= index.words[w].bits
+
+
+@inlined
+def _explain(index: Index, search: Search, state: Bools, singles_only: bool, flows: Bits) -> int:
     count = ZERO
     for risk in range(len(state)):
         search.down[count] = risk
         count += state[risk]
     for k in range(_find_segments(index, search, count)):
-        segment = index.segments[search.found[k]]
-        for w in range(segment.start, segment.end):
-            flows[index.words[w].word] |= index.words[w].bits
+        if not singles_only or _is_single(index, search.found[k]):
+            _mark_segment(index, search.found[k], flows)
     return count
 
 
 @kernel
-def explain_states(index: Index, search: Search, states: Bools, explained: Bits) -> None:
+def explain_states(index: Index, search: Search, states: Bools, singles_only: bool, explained: Bits) -> None:
     """Mark the flows that have a SEED inside each state."""
     for k in range(len(states)):
-        _explain(index, search, states[k], explained[k])
+        _explain(index, search, states[k], singles_only, explained[k])
 
 
 @inlined
@@ -116,7 +127,7 @@ def _add_segment(index: Index, search: Search, count: int, start: int) -> None:
 def learn_states(index: Index, search: Search, states: Bools, failed: Bits) -> None:
     """Make each state a SEED of the flows that fail in it and have no SEED inside it yet."""
     for k in range(len(states)):
-        count, start = _explain(index, search, states[k], search.flows), index.sizes[2]
+        count, start = _explain(index, search, states[k], False, search.flows), index.sizes[2]
         for word in range(len(search.flows)):
             unexplained = failed[k, word] & ~search.flows[word]
             search.flows[word] = 0
@@ -139,25 +150,40 @@ def _sort(items: Integers, count: int) -> None:
 
 @kernel
 def count_explained(
-    index: Index, search: Search, tail: Tail, rng: np.random.Generator, samples: int, hits: Floats, counts: Floats
+    index: Index,
+    search: Search,
+    tail: Tail,
+    rng: np.random.Generator,
+    samples: int,
+    skip_singles: bool,
+    hits: Floats,
+    counts: Floats,
 ) -> None:
-    """Count the draws from the tail that hold a SEED of each flow. Nothing is routed.
+    """Count the draws from the tail that contain a SEED of each flow; with `skip_singles`, only those that contain
+    none of its single-risk SEEDs. Nothing is routed.
 
-    Hits are counted by segment, and a flow that two segments of one draw both name is counted back once.
+    Hits are counted by segment, and a flow that an earlier segment of the same draw has named is counted back.
     """
     for _ in range(samples):
         count = draw_risks(tail, rng, search.down)
         _sort(search.down, count)
-        found = _find_segments(index, search, count)
-        for k in range(found):
-            hits[search.found[k]] += 1
-        for k in range(found if found > 1 else 0):
+        found, counted = _find_segments(index, search, count), 0
+        for k in range(found):  # Those to count go first.
+            segment = search.found[k]
+            if not (skip_singles and _is_single(index, segment)):
+                hits[segment] += 1
+                search.found[k], search.found[counted] = search.found[counted], segment
+                counted += 1
+        if not counted or found == 1:
+            continue
+        for k in range(counted, found):
+            _mark_segment(index, search.found[k], search.flows)
+        for k in range(counted):
             for w in range(index.segments[search.found[k]].start, index.segments[search.found[k]].end):
                 entry = index.words[w]
                 add_to_marked(counts, entry.word, entry.bits & search.flows[entry.word], -1.0)
                 search.flows[entry.word] |= entry.bits
-        if found > 1:
-            search.flows[:] = 0
+        search.flows[:] = 0
     for segment in range(len(hits)):
         for w in range(index.segments[segment].start, index.segments[segment].end if hits[segment] else 0):
             add_to_marked(counts, index.words[w].word, index.words[w].bits, hits[segment])

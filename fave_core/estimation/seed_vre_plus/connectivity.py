@@ -28,6 +28,7 @@ def connectivity_test_pays(oracle: Oracle) -> bool:
 
 class StoreWithCuts(SeedStore):
     draws_per_chunk = 4 * BLOCK
+    lists_every_seed = False
 
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(len(oracle.probabilities), oracle.flow_count)
@@ -36,10 +37,10 @@ class StoreWithCuts(SeedStore):
     def learn(self, states: Bools, failed: Bits) -> None:
         super().learn(states, failed & ~self._cuts.failures(states))
 
-    def explained(self, states: Bools) -> Bits:
+    def explained(self, states: Bools, *, singles_only: bool = False) -> Bits:
         return super().explained(states) | self._cuts.failures(states)
 
-    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int) -> Floats:
+    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool) -> Floats:
         counts = np.zeros(self._flows)
         for first in range(0, samples, BLOCK):
             states = draw_from(tail, rng, min(BLOCK, samples - first))

@@ -45,6 +45,8 @@ NEGLIGIBLE = 1e-280
 MAX_EXACT_STATES, MAX_EXACT_SECONDS = 2**14, 0.2
 # With no limit from the user, it gives up after about this much routing.
 WORK_LIMIT_SECONDS = 120
+# Unrouted draws for each routed sample, so that a count of 0 in them hardly widens the interval.
+MIN_DRAWS_PER_SAMPLE = 4
 UNION_STREAM, TAIL_STREAM, INDIVIDUAL_UNION_STREAM = range(3)
 
 
@@ -61,6 +63,7 @@ class SeedVrePlus(Estimator):
         self._max_individual_unions = 0 if with_cuts else unions.MAX_INDIVIDUAL_UNIONS
         self.default_budget = int(np.clip(WORK_LIMIT_SECONDS / oracle.state_cost, 100_000, 5_000_000))
         self._rounds: list[Round] = []
+        self._shared_sample: unions.SharedSample | None = None
         self._unexplained: list[tuple[Bools, Bits]] = []
         every = self.head.list.longest
         small = small_means_exact and every <= MAX_EXACT_STATES and every * oracle.state_cost < MAX_EXACT_SECONDS
@@ -134,10 +137,12 @@ class SeedVrePlus(Estimator):
         samples += current.samples if current else 0
         if current is None:
             current = Round(self._basis, mass, head.failing.copy(), head.seeds.flows_with_seeds)
+            self._shared_sample = None
         if not individual.all() and not (individual.any() and current.samples):
-            current.tail_explained = unions.by_shared_sample(
-                run, head, forecast.draws_needed(mass, samples, ~individual)
-            )
+            self._shared_sample = self._shared_sample or unions.SharedSample(head)
+            errors = np.where(individual, np.inf, forecast.union_errors(mass, samples))
+            draws = (MIN_DRAWS_PER_SAMPLE * samples, int(self._draws_per_sample * samples))
+            current.tail_explained = self._shared_sample.refine(run, errors, *draws)
             current.has_individual_union[:] = False
         if individual.any():
             self._refine_individual_unions(run, current, forecast, samples, individual)

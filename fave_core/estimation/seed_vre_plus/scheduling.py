@@ -12,7 +12,7 @@ import numpy as np
 from fave_core.estimation.intervals import Z_95, ZERO_COUNT_LIMIT
 from fave_core.estimation.seed_vre_plus.rounds import Round
 from fave_core.estimation.seeds.head import Head
-from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.arrays import Floats
 
 # The least that a step draws, to check the forecast.
 MIN_SAMPLES = 128
@@ -21,6 +21,8 @@ LOOKAHEAD_FACTOR = 12
 MIN_LOOKAHEAD_STATES = 80_000
 # The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
 ROUTED_SHARE, UNION_SHARE = 0.95, 0.25
+# With 10,000 flows, the unluckiest needs this many times more samples, beyond what a count of 0 would.
+MAX_BAD_LUCK = 2
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,11 @@ class Forecast:
     def __init__(self, rounds: list[Round], wanted: Floats, draws_per_sample: float, *, exact_unions: bool) -> None:
         self._rounds, self._wanted, self._draws_per_sample = rounds, wanted, draws_per_sample
         samples = max(1, sum(each.samples for each in rounds))
-        failures, unexplained, rescues = sum((each.counts for each in rounds), np.zeros((3, len(wanted)))) / samples
-        self._failure_rate = failures + 1 / samples
+        counts = sum((each.counts for each in rounds), np.zeros((3, len(wanted))))
+        # Among many flows, some count is high by chance. So go by the lower end of each, and look again soon.
+        failures, unexplained, rescues = np.maximum(np.sqrt(counts) - 1, 0) ** 2 / samples
         self._spread = np.sqrt(unexplained) + np.sqrt(rescues)
+        self._bad_luck = 1 + MAX_BAD_LUCK * min(1.0, np.log10(len(wanted)) / 4) * counts[1:].any()
         with_seeds = self._spread if exact_unions else np.hypot(self._spread, np.sqrt(failures / draws_per_sample))
         self._deviation = np.minimum(with_seeds, np.sqrt(failures))
 
@@ -51,6 +55,11 @@ class Forecast:
         room, slope = ROUTED_SHARE * self._wanted[open_] / mass, Z_95 * self._deviation[open_]
         return float(np.max((slope + np.sqrt(slope**2 + 4 * ZERO_COUNT_LIMIT * room)) / (2 * room)) ** 2)
 
+    def samples_expected(self, mass: float) -> float:
+        """As `samples_needed`, but allowing for the few counts that the unluckiest flow will get on the way."""
+        wanted = self._wanted[self._wanted < mass / 2].min(initial=np.inf)
+        return max(self.samples_needed(mass), self._bad_luck * ZERO_COUNT_LIMIT * mass / (ROUTED_SHARE * wanted))
+
     def samples_held(self, mass: float) -> float:
         """What the samples so far are worth in a tail of this mass."""
         return sum(each.samples * (mass / each.tail_mass) ** 2 for each in self._rounds if each.tail_mass < 2 * mass)
@@ -59,12 +68,6 @@ class Forecast:
         """How well the unions must be known, so as not to show beside the routed samples of this round."""
         routed = mass * (Z_95 * self._spread / np.sqrt(samples) + ZERO_COUNT_LIMIT / samples)
         return UNION_SHARE * np.maximum(self._wanted, routed)
-
-    def draws_needed(self, mass: float, samples: int, flows: Bools) -> int:
-        needed = np.max(
-            self._failure_rate * (Z_95 * mass / self.union_errors(mass, samples)) ** 2, where=flows, initial=0
-        )
-        return int(np.clip(needed, 4 * samples, self._draws_per_sample * samples))
 
 
 def next_step(head: Head, forecast: Forecast, spent: int, left: int) -> Step:
@@ -79,13 +82,15 @@ def next_step(head: Head, forecast: Forecast, spent: int, left: int) -> Step:
         remaining = size - head.size + samples
         if size - head.size > spent:  # The forecast is checked on the way, with a few samples.
             return Step(head.size + spent, max(MIN_SAMPLES, spent // 16), remaining, True)
-        return Step(size, int(min(max(samples, MIN_SAMPLES, spent / 16), 2 * spent)), remaining, True)
+        mass = head.list.tail_mass(size)
+        surely_needed = forecast.samples_needed(mass) - forecast.samples_held(mass)
+        return Step(size, int(min(max(surely_needed, MIN_SAMPLES, spent / 16), 2 * spent)), remaining, True)
 
     allowance = min(spent, left)
 
     def shortfall(size: int) -> float:
         mass = head.list.tail_mass(size)
-        return forecast.samples_needed(mass) / (forecast.samples_held(mass) + allowance - (size - head.size))
+        return forecast.samples_expected(mass) / (forecast.samples_held(mass) + allowance - (size - head.size))
 
     sizes = [min(head.list.longest, head.size + int(share * allowance)) for share in (0, 0.1, 0.25, 0.5, 0.8)]
     size = min(sizes, key=shortfall)
@@ -96,7 +101,7 @@ def _cheapest_finish(head: Head, forecast: Forecast, horizon: int) -> tuple[int,
     best, cheapest, size = None, float(horizon), head.size
     while size - head.size < cheapest:
         mass = head.list.tail_mass(size)
-        samples = max(0.0, forecast.samples_needed(mass) - forecast.samples_held(mass))
+        samples = max(0.0, forecast.samples_expected(mass) - forecast.samples_held(mass))
         if size - head.size + samples <= cheapest:
             best, cheapest = (size, samples), size - head.size + samples
         if size == head.list.longest:

@@ -1,13 +1,14 @@
 """The mean of the control variate: the probability that a state of the tail contains one of a flow's SEEDs.
 
 It needs no routing. For a few flows, each union is worked out exactly, or by SEED-VRE where it is too large, and the
-head's part is subtracted. For many, one large sample of the tail is looked up in the SEED index for all at once.
+head's part is subtracted. For many, the SEEDs of one risk are worked out exactly. They are most of the probability.
+For the larger SEEDs, one sample of the tail is looked up in the SEED index, for all flows at once.
 Invariant: whatever is sampled here comes with an interval, which is added to the flow's own.
 """
 
 import numpy as np
 
-from fave_core.estimation.intervals import ZERO_COUNT_LIMIT, Bounds, proportion, weighted_mean
+from fave_core.estimation.intervals import Z_95, ZERO_COUNT_LIMIT, Bounds, proportion, weighted_mean
 from fave_core.estimation.samplers.distributions import Sequential
 from fave_core.estimation.seeds.families import SeedFamily
 from fave_core.estimation.seeds.head import Head
@@ -23,15 +24,32 @@ EXACT_UNION_STEPS = 1_000_000
 VRE_BLOCK = 250
 
 
-def by_shared_sample(run: Run, head: Head, draws: int) -> Bounds:
-    tail, counts = head.list.tail(head.size), np.zeros(head.oracle.flow_count)
+class SharedSample:
+    """All flows' unions under one head and one set of SEEDs. It can be refined for as long as those stand."""
 
-    def count(_: None, first: int) -> Floats:
-        return head.seeds.count_explained(tail, run.rng(first), min(head.seeds.draws_per_chunk, draws - first))
+    def __init__(self, head: Head) -> None:
+        self._head, self._tail, self._mass = head, head.list.tail(head.size), head.tail_mass
+        self._exact_part = head.tail_mass_with_singles() if head.tracks_singles else 0.0
+        self._counts, self._draws = np.zeros(head.oracle.flow_count), 0
 
-    for _, chunk_counts in run.map(count, None, range(0, draws, head.seeds.draws_per_chunk), local=True):
-        counts += chunk_counts
-    return proportion(counts, draws).affine(0.0, head.tail_mass)
+    def refine(self, run: Run, errors: Floats, min_draws: int, max_draws: int) -> Bounds:
+        """Draw until each flow's half-width is about its error, within these limits."""
+        self._draw_up_to(run, min_draws)
+        needed = np.max((self._counts + 1) / self._draws * (Z_95 * self._mass / errors) ** 2)
+        self._draw_up_to(run, int(min(needed, max_draws)))
+        return proportion(self._counts, self._draws).affine(self._exact_part, self._mass)
+
+    def _draw_up_to(self, run: Run, draws: int) -> None:
+        seeds, skip_singles = self._head.seeds, self._head.tracks_singles
+
+        def count(_: None, first: int) -> Floats:
+            return seeds.count_explained(
+                self._tail, run.rng(first), min(seeds.draws_per_chunk, draws - first), skip_singles
+            )
+
+        for first, counts in run.map(count, None, range(self._draws, draws, seeds.draws_per_chunk), local=True):
+            self._counts += counts
+            self._draws = min(draws, first + seeds.draws_per_chunk)
 
 
 def individually(run: Run, head: Head, flows: Bools, errors: Floats) -> Bounds:

@@ -13,7 +13,7 @@ from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seeds.store import SeedStore
 from fave_core.estimation.state_list import StateList
 from fave_core.runtime.arrays import Bools, Floats
-from fave_core.runtime.bitsets import pack
+from fave_core.runtime.bitsets import pack, unpack
 from fave_core.runtime.workers import Run
 
 # States handled at once, so that their bit sets stay in the processor's cache.
@@ -27,6 +27,10 @@ class Head:
         self.oracle, self.list, self.size = oracle, StateList(oracle.probabilities), 0
         self.failing = np.zeros(oracle.flow_count)
         self.seeds = SeedStore(len(oracle.probabilities), oracle.flow_count) if seeds is None else seeds
+        # With every probability under a half, a single-risk SEED is listed, and so learnt, before any state that
+        # contains it. Then the head's share of those states can be added up as it grows.
+        self.tracks_singles = self.seeds.lists_every_seed and bool(np.all(oracle.probabilities < 0.49))
+        self._mass_with_singles = np.zeros(oracle.flow_count)
 
     @property
     def tail_mass(self) -> float:
@@ -41,10 +45,24 @@ class Head:
         start = self.size
         count = min(size, self.list.longest) - start
         for states, failed in self.oracle.route(run, count, lambda a, b: self.list.states(start + a, start + b)):
-            add_weights(failed, self.list.probabilities(self.size, self.size + len(states)), self.failing)
+            probabilities = self.list.probabilities(self.size, self.size + len(states))
+            add_weights(failed, probabilities, self.failing)
             self.seeds.learn(states, failed)
+            if self.tracks_singles:
+                add_weights(self.seeds.explained(states, singles_only=True), probabilities, self._mass_with_singles)
             self.size += len(states)
             yield
+
+    def tail_mass_with_singles(self) -> Floats:
+        """For each flow, the exact probability of the tail's states that contain one of its single-risk SEEDs."""
+        risks, log_all_up = len(self.oracle.probabilities), np.zeros(self.oracle.flow_count)
+        for first in range(0, risks, BLOCK):
+            alone = np.eye(min(BLOCK, risks - first), risks, first, np.bool_)
+            log_up = np.log1p(-self.oracle.probabilities[first : first + BLOCK])
+            add_weights(self.seeds.explained(alone, singles_only=True), log_up, log_all_up)
+        always_fails = unpack(self.seeds.explained(np.zeros((1, risks), np.bool_))[0], self.oracle.flow_count)
+        in_tail = np.maximum(-np.expm1(log_all_up) - self._mass_with_singles, 0.0)
+        return np.where(always_fails, self.tail_mass, in_tail)
 
     def explained_mass(self, run: Run, flows: Bools) -> Floats:
         """For the marked flows, the probability of the head's states that hold one of their SEEDs."""

@@ -23,6 +23,7 @@ class TooManySeeds(InputError):
 
 class SeedStore:
     draws_per_chunk = 16_384
+    lists_every_seed = True
 
     def __init__(self, risks: int, flows: int) -> None:
         self._risks, self._flows, whole = risks, flows, np.int64
@@ -60,15 +61,15 @@ class SeedStore:
             self._make_room(int(np.count_nonzero(states)), len(states), int(np.count_nonzero(failed)))
             seed_index.learn_states(self._index, self._new_search(), states, failed)
 
-    def explained(self, states: Bools) -> Bits:
-        """The flows that have a SEED inside each state."""
+    def explained(self, states: Bools, *, singles_only: bool = False) -> Bits:
+        """The flows that have a SEED inside each state. A *single* is a SEED of at most one risk."""
         explained = np.zeros((len(states), word_count(self._flows)), np.uint64)
-        seed_index.explain_states(self._index, self._new_search(), states, explained)
+        seed_index.explain_states(self._index, self._new_search(), states, singles_only, explained)
         return explained
 
-    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int) -> Floats:
+    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool) -> Floats:
         hits, counts = np.zeros(self._index.sizes[1]), np.zeros(self._flows)
-        seed_index.count_explained(self._index, self._new_search(), tail, rng, samples, hits, counts)
+        seed_index.count_explained(self._index, self._new_search(), tail, rng, samples, skip_singles, hits, counts)
         return counts
 
     def families(self, flows: Bools | None = None) -> list[tuple[Seed, ...]]:

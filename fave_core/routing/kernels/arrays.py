@@ -12,6 +12,8 @@ from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, rec
 from fave_core.runtime.bitsets import word_count
 
 NONE = -1
+# The sharing groups flows into this many bands, by their order of filling.
+BANDS = 64
 
 
 class Graph(NamedTuple):
@@ -32,18 +34,21 @@ class Traffic(NamedTuple):
     # They are sorted by priority and then demand, the order in which they are filled.
     flows: Records
     targets: Records  # node, has_limits
+    bands: Records  # demand and class_end (a band), of the last flow before each band
+    band_shift: int  # a flow's band is its position, shifted right by this
 
 
 class Outage(NamedTuple):
     """The links and arcs in the current state."""
 
+    down_elements: Integers
     link_down: Bools
     down_links: Integers
     metric: Floats  # infinite for an arc that is down
     capacity: Floats
     latency: Floats
     down_arcs: Integers
-    sizes: Records  # one row: down_links, down_arcs, latency_changed
+    sizes: Records  # one row: down_elements, down_links, down_arcs, latency_changed
 
 
 class Baseline(NamedTuple):
@@ -76,8 +81,9 @@ class Sharing(NamedTuple):
     """Scratch space for the max-min fair sharing of the overloaded arcs."""
 
     overloaded: Records  # arc, start and end (in crossings), remaining (capacity), active_flows, weight (their shares)
-    crossings: Records  # one flow's share of one overloaded arc: flow, overloaded, share, next (of that flow)
+    crossings: Records  # one flow's share of one overloaded arc: flow, overloaded, share, load, next (of that flow)
     crossing_flows: Bits
+    bands: Floats  # [band] -> shares, load; see `sharing.py`
     queue: Integers  # the crossing flows, by priority and then demand
     upstream: Integers  # nodes still to visit
     flows: Records  # first_crossing, frozen, rate
@@ -89,6 +95,16 @@ class MaxFlowScratch(NamedTuple):
     flow: Floats
     reached_by: Integers
     queue: Integers
+
+
+class LoadLog(NamedTuple):
+    """[state, arc]. Kernels fill it in unless it has no rows."""
+
+    offered: Floats
+    capacity: Floats
+
+
+NO_LOG = LoadLog(np.zeros((0, 0)), np.zeros((0, 0)))
 
 
 def new_route_entries(targets: int, nodes: int) -> Records:
@@ -106,13 +122,14 @@ def new_outage(graph: Graph) -> Outage:
     links, arcs = len(graph.link_arcs), len(graph.arcs)
     first_members = graph.member_start[:-1].astype(np.intp)
     return Outage(
+        down_elements=np.zeros(len(graph.element_start), np.uint32),
         link_down=np.zeros(links, np.bool_),
         down_links=np.zeros(links, np.uint32),
         metric=graph.arcs["metric"].copy(),
         capacity=np.add.reduceat(graph.members["capacity"], first_members),
         latency=np.maximum.reduceat(graph.members["latency"], first_members),
         down_arcs=np.zeros(arcs, np.uint32),
-        sizes=records(1, down_links=np.int64, down_arcs=np.int64, latency_changed=np.bool_),
+        sizes=records(1, down_elements=np.int64, down_links=np.int64, down_arcs=np.int64, latency_changed=np.bool_),
     )
 
 
@@ -122,7 +139,7 @@ def new_routes(graph: Graph, baseline: Baseline) -> Routes:
         route_entries=baseline.route_entries.copy(),
         load=baseline.load.copy(),
         slow=baseline.slow.copy(),
-        undo=records(baseline.route_entries.size, target=np.uint32, node=np.uint32),
+        undo=records(2 * baseline.route_entries.size, target=np.uint16, node=np.uint16),
         undo_size=np.zeros(1, np.int64),
         nodes=records(nodes, value=np.float64, hops_left=np.int32, affected=np.bool_, orphaned=np.bool_),
         affected=np.zeros(nodes, np.uint32),
@@ -139,8 +156,11 @@ def new_sharing(graph: Graph, traffic: Traffic, crossings: int) -> Sharing:
         overloaded=records(
             len(graph.arcs), arc=whole, start=whole, end=whole, active_flows=whole, remaining=float, weight=float
         ),
-        crossings=records(crossings, share=np.float64, flow=np.uint32, overloaded=np.uint32, next=np.int32),
+        crossings=records(
+            crossings, share=np.float64, load=np.float64, flow=np.uint32, overloaded=np.uint32, next=np.int32
+        ),
         crossing_flows=np.zeros(word_count(flows), np.uint64),
+        bands=np.zeros((BANDS + 1, 2)),
         queue=np.zeros(flows, np.uint32),
         upstream=np.zeros(len(graph.out_start), np.uint32),
         flows=records(flows, rate=np.float64, first_crossing=np.int32, frozen=np.bool_),

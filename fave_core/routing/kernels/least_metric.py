@@ -5,16 +5,19 @@ Each state starts from the routes with no failure, repairs them (`trees.py`), an
 """
 
 from fave_core.model.rules import CONGESTED, LATENCY
-from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Routes, Sharing, Traffic
-from fave_core.routing.kernels.outage import enter_state
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Outage, Routes, Sharing, Traffic
+from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.sharing import allocate_fair_rates, find_overloaded_arcs, list_crossings
 from fave_core.routing.kernels.trees import (
+    clear_marks,
     find_affected_nodes,
     is_next_hop,
     mark_disconnected,
     mark_slow,
+    note_for_undo,
     reroute_traffic,
     run_dijkstra,
+    undo_repairs,
     withdraw_traffic,
 )
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
@@ -38,22 +41,12 @@ def build_baseline(graph: Graph, traffic: Traffic, outage: Outage, routes: Route
         reroute_traffic(graph, outage, routes, tree, order, settled)
         mark_disconnected(traffic, routes, tree, orphaned, baseline.disconnected)
         mark_slow(graph, traffic, outage, routes, tree, order, settled)
-        _clear_marks(routes, routes.orphaned, orphaned)
+        clear_marks(routes, routes.orphaned, orphaned)
 
 
 @inlined
-def _clear_marks(routes: Routes, nodes: Integers, count: int) -> None:
-    for k in range(count):
-        mark = routes.nodes[nodes[k]]
-        mark.value, mark.hops_left, mark.affected, mark.orphaned = 0.0, 0, False, False
-
-
-@inlined
-def _restore(baseline: Baseline, routes: Routes, failed: Bits) -> None:
-    for k in range(routes.undo_size[0]):
-        target, node = routes.undo[k].target, routes.undo[k].node
-        routes.route_entries[target, node] = baseline.route_entries[target, node]
-    routes.undo_size[0] = 0
+def _start_from_baseline(baseline: Baseline, routes: Routes, failed: Bits) -> None:
+    undo_repairs(baseline, routes)
     for arc in range(len(routes.load)):
         routes.load[arc] = baseline.load[arc]
     for word in range(len(failed)):
@@ -62,15 +55,14 @@ def _restore(baseline: Baseline, routes: Routes, failed: Bits) -> None:
 
 @inlined
 def _repair(graph: Graph, traffic: Traffic, baseline: Baseline, outage: Outage, routes: Routes, failed: Bits) -> None:
+    down_arcs = outage.down_arcs[: outage.sizes[0].down_arcs]
     for target in range(len(traffic.targets)):
         tree, order = routes.route_entries[target], baseline.order[target]
-        affected, orphaned = find_affected_nodes(graph, outage, routes, tree)
+        affected, orphaned = find_affected_nodes(graph, outage, routes, tree, down_arcs)
         if not affected and not outage.sizes[0].latency_changed:
             continue
         for k in range(affected):
-            entry = routes.undo[routes.undo_size[0] + k]
-            entry.target, entry.node = target, routes.affected[k]
-        routes.undo_size[0] += affected
+            note_for_undo(routes, target, routes.affected[k])
         withdraw_traffic(graph, outage, routes, tree, affected)
         settled = run_dijkstra(graph, outage, routes, tree, orphaned)
         reroute_traffic(graph, outage, routes, tree, order, settled)
@@ -78,7 +70,7 @@ def _repair(graph: Graph, traffic: Traffic, baseline: Baseline, outage: Outage, 
             mark_disconnected(traffic, routes, tree, orphaned, failed)
         if traffic.targets[target].has_limits:
             mark_slow(graph, traffic, outage, routes, tree, order, settled)
-        _clear_marks(routes, routes.affected, affected)
+        clear_marks(routes, routes.affected, affected)
 
 
 @kernel
@@ -93,6 +85,7 @@ def route_states(
     elements: Integers,
     last_cause: int,
     failed: Bits,
+    log: LoadLog,
 ) -> int:
     """Mark the flows that fail in each state, and leave the last state's routes in place.
 
@@ -100,9 +93,10 @@ def route_states(
     """
     for k in range(len(states)):
         row = failed[k]
-        _restore(baseline, routes, row)
+        _start_from_baseline(baseline, routes, row)
         enter_state(graph, outage, states[k], elements)
         _repair(graph, traffic, baseline, outage, routes, row)
+        log_loads(outage, routes.load, log, k)
         overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
         if overloaded_count:
             if not list_crossings(graph, traffic, outage, routes, sharing, overloaded_count):

@@ -12,7 +12,7 @@ from fave_core.routing.kernels.arrays import Graph, MaxFlowScratch, Outage
 from fave_core.routing.kernels.outage import enter_state
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import ONE, lowest_item, set_bit
-from fave_core.runtime.compilation import inlined, kernel
+from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 # `reached_by` holds arc + 1 for an arc followed along its way, and -(arc + 1) for one whose flow is pushed back.
 UNREACHED = 0
@@ -76,7 +76,7 @@ def push_max_flow(
 def _fails(graph: Graph, outage: Outage, work: MaxFlowScratch, flow: Records, last_cause: int) -> bool:
     # A zero demand still needs a path.
     wanted = max(flow.demand, 1e-300)
-    sent = push_max_flow(graph, outage.capacity, work, flow.source, flow.target, wanted)
+    sent = push_max_flow(graph, outage.capacity, work, ZERO + flow.source, ZERO + flow.target, wanted)
     return sent == 0 or (last_cause >= CONGESTED and sent < flow.demand * (1 - TOLERANCE))
 
 
@@ -130,7 +130,7 @@ def score_arcs(
     """Each flow's maximum flow, and for each arc the number of flows whose maximum grows with its capacity:
     those whose residual graph leads from the source to its tail, and from its head to the target."""
     for k in range(len(flows)):
-        source, target = flows[k].source, flows[k].target
+        source, target = ZERO + flows[k].source, ZERO + flows[k].target
         value = push_max_flow(graph, capacity, work, source, target, np.inf)
         values[flows[k].index] = value
         if value == np.inf:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fave_core.routing.kernels.arrays import NONE, Graph, Outage
-from fave_core.runtime.arrays import Bools, Integers
+from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage
+from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.compilation import inlined
 
 
@@ -14,10 +14,13 @@ def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) 
     for k in range(sizes.down_links):
         outage.link_down[outage.down_links[k]] = False
     _refresh_arcs(graph, outage)
-    sizes.down_links = 0
+    sizes.down_elements = sizes.down_links = 0
     for column in range(len(state)):
         if state[column] and elements[column] != NONE:
             element = elements[column]
+            if sizes.down_elements < len(outage.down_elements):  # It is full only if an element is named twice.
+                outage.down_elements[sizes.down_elements] = element
+                sizes.down_elements += 1
             for k in range(graph.element_start[element], graph.element_start[element + 1]):
                 link = graph.element_links[k]
                 if not outage.link_down[link]:
@@ -49,3 +52,10 @@ def _refresh_arcs(graph: Graph, outage: Outage) -> None:
             outage.down_arcs[sizes.down_arcs] = arc
             sizes.down_arcs += 1
         outage.capacity[arc], outage.latency[arc] = capacity, latency
+
+
+@inlined
+def log_loads(outage: Outage, load: Floats, log: LoadLog, row: int) -> None:
+    for arc in range(len(load) if len(log.offered) else 0):
+        capacity = outage.capacity[arc]
+        log.offered[row, arc], log.capacity[row, arc] = max(load[arc], 0.0) if capacity else 0.0, capacity

@@ -2,7 +2,9 @@
 
 The rates of one priority class rise together. A flow is *frozen* when it reaches its demand or when an arc that it
 crosses is full, and the others rise on. No rate exceeds its demand, so only arcs that are offered more than their
-capacity can fill, and only the flows that cross those take part.
+capacity can fill, and only the flows that cross those take part. Even of those, most are small
+enough to get their demand before any arc fills. So the flows are first counted in bands, by their order of filling,
+and the bands that surely fit are served in one step.
 
 Invariant: an overloaded arc's `remaining` is its capacity less what the frozen flows use of it, and its `weight` is
 the sum of the active flows' shares of it. So it fills when their rate reaches `remaining / weight`.
@@ -11,7 +13,7 @@ the sum of the active flows' shares of it. So it fills when their rate reaches `
 import numpy as np
 
 from fave_core.model.rules import TOLERANCE
-from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Routes, Sharing, Traffic
+from fave_core.routing.kernels.arrays import BANDS, NONE, Graph, Outage, Routes, Sharing, Traffic
 from fave_core.routing.kernels.trees import is_next_hop
 from fave_core.runtime.arrays import Bits, Records
 from fave_core.runtime.bitsets import ONE, has_bit, lowest_item, set_bit
@@ -48,13 +50,11 @@ def _count_hops_towards(
 
 
 @inlined
-def _add_crossings(traffic: Traffic, sharing: Sharing, flow: int, overloaded: int, share: float, count: int) -> int:
+def add_crossings(traffic: Traffic, sharing: Sharing, flow: int, share: float, count: int) -> int:
+    """List a flow, and those with the same ends, as crossing the overloaded arc in hand."""
     while flow != NONE:
-        state, crossing = sharing.flows[flow], sharing.crossings[count]
-        crossing.flow, crossing.overloaded, crossing.share = flow, overloaded, share
-        crossing.next = state.first_crossing if has_bit(sharing.crossing_flows, flow) else NONE
-        state.first_crossing = count
-        set_bit(sharing.crossing_flows, flow)
+        crossing = sharing.crossings[count]
+        crossing.flow, crossing.share, crossing.load = flow, share, share * traffic.flows[flow].demand
         count += 1
         flow = traffic.flows[flow].next
     return count
@@ -82,7 +82,7 @@ def _walk_upstream(
         visited += 1
         share = routes.nodes[node].value / tree[node].next_hop_count if graph.ecmp else 1.0
         routes.nodes[node].value = 0.0
-        count = _add_crossings(traffic, sharing, tree[node].first_flow, overloaded, share, count)
+        count = add_crossings(traffic, sharing, tree[node].first_flow, share, count)
         for k in range(graph.in_start[node], graph.in_start[node + 1]):
             arc, upstream = graph.incoming[k].arc, graph.incoming[k].tail
             sharing.upstream[size] = upstream
@@ -101,7 +101,6 @@ def list_crossings(
     graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, sharing: Sharing, overloaded_count: int
 ) -> bool:
     """List each flow's share of each overloaded arc. False where the list needs more room."""
-    sharing.crossing_flows[:] = 0
     count = ZERO
     for overloaded in range(overloaded_count):
         if count + len(traffic.flows) > len(sharing.crossings):
@@ -114,6 +113,52 @@ def list_crossings(
                 count = _walk_upstream(graph, traffic, outage, routes, sharing, tree, overloaded, count)
         sharing.overloaded[overloaded].end = count
     return True
+
+
+@inlined
+def _bands_that_fit(traffic: Traffic, sharing: Sharing, overloaded: Records, limit: int) -> int:
+    """How many bands, up to the limit, get their demand before this arc can fill."""
+    totals = sharing.bands
+    totals[:] = 0.0
+    for k in range(overloaded.start, overloaded.end):
+        crossing = sharing.crossings[k]
+        band = (crossing.flow >> traffic.band_shift) + 1
+        totals[band, 0] += crossing.share
+        totals[band, 1] += crossing.load
+    for band in range(1, BANDS + 1):  # From here on, each row is the total of the bands before it.
+        totals[band, 0] += totals[band - 1, 0]
+        totals[band, 1] += totals[band - 1, 1]
+    while limit:
+        still_rising = totals[traffic.bands[limit].class_end, 0] - totals[limit, 0]
+        if totals[limit, 1] + still_rising * traffic.bands[limit].demand < overloaded.remaining * (1 - TOLERANCE):
+            break
+        limit -= 1
+    return limit
+
+
+@inlined
+def _serve_small_flows(traffic: Traffic, sharing: Sharing, overloaded_count: int) -> None:
+    """Give the bands that fit their demand. Keep only the other flows' crossings, and chain each flow's together."""
+    bands = ZERO + BANDS
+    for k in range(overloaded_count):
+        bands = _bands_that_fit(traffic, sharing, sharing.overloaded[k], bands)
+    sharing.crossing_flows[:] = 0
+    first_large, count = bands << traffic.band_shift, 0
+    for k in range(overloaded_count):
+        arc = sharing.overloaded[k]
+        start, arc.start, used = arc.start, count, 0.0
+        for at in range(start, arc.end):
+            flow, share = sharing.crossings[at].flow, sharing.crossings[at].share
+            if flow < first_large:
+                used += sharing.crossings[at].load
+                continue
+            state, crossing = sharing.flows[flow], sharing.crossings[count]
+            crossing.flow, crossing.overloaded, crossing.share = flow, k, share
+            crossing.next = state.first_crossing if has_bit(sharing.crossing_flows, flow) else NONE
+            state.first_crossing = count
+            set_bit(sharing.crossing_flows, flow)
+            count += 1
+        arc.end, arc.remaining = count, arc.remaining - used
 
 
 @inlined
@@ -185,6 +230,7 @@ def _fill_priority_class(
 @inlined
 def allocate_fair_rates(traffic: Traffic, sharing: Sharing, overloaded_count: int, failed: Bits) -> None:
     """Give each crossing flow its rate, and mark those that get less than their demand."""
+    _serve_small_flows(traffic, sharing, overloaded_count)
     size = 0
     for word in range(len(sharing.crossing_flows)):
         bits = sharing.crossing_flows[word]

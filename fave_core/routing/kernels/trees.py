@@ -12,7 +12,7 @@ one of them.
 import numpy as np
 
 from fave_core.model.rules import TOLERANCE
-from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Routes, Traffic
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Routes, Traffic
 from fave_core.runtime.arrays import Bits, Integers, Records
 from fave_core.runtime.bitsets import ONE, clear_bit, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined
@@ -52,11 +52,13 @@ def _lose_next_hop(routes: Routes, tree: Records, node: int, affected: int, orph
 
 
 @inlined
-def find_affected_nodes(graph: Graph, outage: Outage, routes: Routes, tree: Records) -> tuple[int, int]:
-    """List the affected and the orphaned nodes, and count each."""
+def find_affected_nodes(
+    graph: Graph, outage: Outage, routes: Routes, tree: Records, newly_down: Integers
+) -> tuple[int, int]:
+    """List the nodes that these arcs leave affected and orphaned, and count each."""
     affected = orphaned = visited = ZERO
-    for k in range(outage.sizes[0].down_arcs):
-        arc = outage.down_arcs[k]
+    for k in range(len(newly_down)):
+        arc = newly_down[k]
         ends = graph.arcs[arc]
         if is_next_hop(tree, ends.tail, ends.head, arc, ends.metric):
             affected, orphaned = _lose_next_hop(routes, tree, ends.tail, affected, orphaned)
@@ -68,6 +70,28 @@ def find_affected_nodes(graph: Graph, outage: Outage, routes: Routes, tree: Reco
             if is_next_hop(tree, tail, node, arc, outage.metric[arc]) and outage.metric[arc] != np.inf:
                 affected, orphaned = _lose_next_hop(routes, tree, tail, affected, orphaned)
     return affected, orphaned
+
+
+@inlined
+def clear_marks(routes: Routes, nodes: Integers, count: int) -> None:
+    for k in range(count):
+        mark = routes.nodes[nodes[k]]
+        mark.value, mark.hops_left, mark.affected, mark.orphaned = 0.0, 0, False, False
+
+
+@inlined
+def note_for_undo(routes: Routes, target: int, node: int) -> None:
+    note = routes.undo[routes.undo_size[0]]
+    note.target, note.node = target, node
+    routes.undo_size[0] += 1
+
+
+@inlined
+def undo_repairs(baseline: Baseline, routes: Routes) -> None:
+    for k in range(routes.undo_size[0]):
+        target, node = routes.undo[k].target, routes.undo[k].node
+        routes.route_entries[target, node] = baseline.route_entries[target, node]
+    routes.undo_size[0] = 0
 
 
 @inlined
@@ -136,7 +160,7 @@ def run_dijkstra(graph: Graph, outage: Outage, routes: Routes, tree: Records, or
 
 
 @inlined
-def _choose_next_hops(graph: Graph, outage: Outage, tree: Records, node: int) -> None:
+def choose_next_hops(graph: Graph, outage: Outage, tree: Records, node: int) -> None:
     entry = tree[node]
     next_hop_count, first_hop = 0, NONE
     for arc in range(np.int64(graph.out_start[node + 1]) - 1, np.int64(graph.out_start[node]) - 1, -1):
@@ -151,7 +175,7 @@ def reroute_traffic(graph: Graph, outage: Outage, routes: Routes, tree: Records,
     """Give the affected nodes their new next hops and pass the traffic on, farthest node first."""
     for k in range(settled - 1, -1, -1):
         node = routes.settled[k]
-        _choose_next_hops(graph, outage, tree, node)
+        choose_next_hops(graph, outage, tree, node)
         tree[node].total_load = routes.nodes[node].value
         _spread(graph, outage, routes, tree, node, tree[node].total_load, False)
     for word in range(len(routes.dirty)):
@@ -161,7 +185,7 @@ def reroute_traffic(graph: Graph, outage: Outage, routes: Routes, tree: Records,
             mark = routes.nodes[node]
             amount, mark.value = mark.value, 0.0
             if mark.affected:
-                _choose_next_hops(graph, outage, tree, node)
+                choose_next_hops(graph, outage, tree, node)
                 amount += tree[node].total_load
             # Where the old and the new routes meet again, only rounding is left.
             if abs(amount) > ROUNDING * tree[node].total_load:

@@ -1,0 +1,136 @@
+"""Routing one network's states by detours: fills in the table as needed, and weighs it by this network's demands."""
+
+import threading
+from collections import Counter
+
+import numpy as np
+
+from fave_core.routing.detour_table import MAX_TABLE_BYTES, Arcs, DetourTable
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic
+from fave_core.routing.kernels.detour_arrays import NO_FAILURE, PairLoads, Rerouting, new_rerouting
+from fave_core.routing.kernels.detour_building import sum_load_changes, trace_failure
+from fave_core.routing.kernels.detours import route_states_by_detours
+from fave_core.routing.workspace import GROWTH, Workspace
+from fave_core.runtime.arrays import Bits, Bools, Integers, records
+from fave_core.runtime.bitsets import pack, word_count
+
+# A pair has a detour for each link, node and risk group on its route: about this many for each hop.
+DETOURS_PER_HOP = 2
+BYTES_PER_HOP, BYTES_PER_ENTRY = 24, 16
+SECONDS_PER_HOP = 1e-7
+
+
+def pair_keys(graph: Graph, traffic: Traffic) -> Integers:
+    """Each flow's pair, as a number that sorts by target and then source."""
+    return traffic.flows["target"].astype(np.int64) * (len(graph.out_start) - 1) + traffic.flows["source"]
+
+
+def likely_table_hops(traffic: Traffic, baseline: Baseline) -> float:
+    """A first guess at the size of the whole table, from the mean length of a route."""
+    hops = baseline.load.sum() / (traffic.flows["demand"].sum() or 1.0)
+    pairs = np.count_nonzero(baseline.route_entries["first_flow"] != NONE)
+    return float(DETOURS_PER_HOP * pairs * hops * (hops + 2))
+
+
+class DetourRouting:
+    def __init__(self, graph: Graph, traffic: Traffic, baseline: Baseline, table: DetourTable, work: Workspace) -> None:
+        self._graph, self._traffic, self._baseline, self._table = graph, traffic, baseline, table
+        self._loads, self._lock = self._pair_loads(), threading.Lock()
+        self._link_arcs, self._member_counts = graph.link_arcs.tolist(), np.diff(graph.member_start).tolist()
+        if () not in table.failures:
+            self._add_to_table(work, (), [])
+        first = np.array([NO_FAILURE])
+        sum_load_changes(table.arrays, self._loads, first, first, self._loads.normal_load[None])
+
+    def reserve_table(self) -> bool:
+        """Make room for the detours of every element. False if they would not fit the memory budget."""
+        hops = np.diff(self._table.arrays.hop_start[: self._loads.tabled + 1]).astype(np.float64)
+        routes, detour_hops = DETOURS_PER_HOP * hops.sum(), DETOURS_PER_HOP * hops @ (hops + 2)
+        entries = routes * self._baseline.route_entries.size / max(1, len(hops))
+        elements = len(self._loads.failure_of)
+        by_element = 12 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)
+        if BYTES_PER_HOP * detour_hops + BYTES_PER_ENTRY * entries + elements * by_element > MAX_TABLE_BYTES:
+            return False
+        self._table.reserve(elements, int(routes), int(detour_hops), int(entries))
+        return True
+
+    def route(
+        self, work: Workspace, states: Bools, elements: Integers, last_cause: int, failed: Bits, log: LoadLog
+    ) -> int:
+        """Returns how many states were done. If that is not all, there is now more room for the rest."""
+        down = elements[states.any(axis=0) & (elements != NONE)]
+        self._add_elements(work, np.unique(down[self._loads.failure_of[down] == NONE]))
+        network = (self._graph, self._traffic, self._baseline, self._table.arrays, self._loads)
+        rerouting = self._rerouting(work)
+        scratch = (work.outage, work.routes, work.sharing, rerouting)
+        done = route_states_by_detours(*network, *scratch, states, elements, last_cause, failed, log)
+        if done < len(states) and rerouting.sizes["hops"][0] + len(self._graph.arcs) > len(rerouting.hop_arc):
+            self._rerouting(work, enlarge=True)
+        elif done < len(states):
+            work.enlarge_sharing()
+        return done
+
+    def _add_elements(self, work: Workspace, elements: Integers) -> None:
+        arcs_down = [self._arcs_taken_down(element) for element in elements.tolist()]
+        for element, arcs in zip(elements.tolist(), arcs_down, strict=True):
+            if arcs not in self._table.failures:
+                self._add_to_table(work, arcs, [element])
+        failures = np.array([self._table.failures[arcs] for arcs in arcs_down], np.int64)
+        with self._lock:
+            new = (self._loads.failure_of[elements] == NONE) & (failures != NO_FAILURE)
+            sum_load_changes(self._table.arrays, self._loads, failures[new], elements[new], self._loads.load_change)
+            self._loads.failure_of[elements] = failures  # Last, so that no other thread sees half a sum.
+
+    def _arcs_taken_down(self, element: int) -> Arcs:
+        start, end = self._graph.element_start[element : element + 2]
+        links = set(self._graph.element_links[start:end].tolist())
+        members_down = Counter(arc for link in links for arc in self._link_arcs[link] if arc != NONE)
+        return tuple(sorted(arc for arc, count in members_down.items() if count == self._member_counts[arc]))
+
+    def _add_to_table(self, work: Workspace, arcs: Arcs, elements: list[int]) -> None:
+        network = (self._graph, self._baseline, self._table.arrays, self._loads, work.outage, work.routes)
+        state, rerouting = (np.ones(len(elements), np.bool_), np.array(elements, np.int64)), self._rerouting(work)
+        while not trace_failure(*network, rerouting, *state):
+            rerouting = self._rerouting(work, enlarge=True)
+        self._table.add(arcs, self._graph, self._traffic, work, rerouting)
+
+    def _rerouting(self, work: Workspace, *, enlarge: bool = False) -> Rerouting:
+        if work.rerouting is None or enlarge:
+            pairs, arcs, trees = len(self._loads.pairs), len(self._graph.arcs), len(self._traffic.targets)
+            hops = GROWTH * (len(work.rerouting.hop_arc) if work.rerouting else pairs + arcs)
+            elements = len(self._graph.element_start)
+            work.rerouting = new_rerouting(word_count(self._loads.tabled), pairs, trees, arcs, elements, hops)
+        return work.rerouting
+
+    def _pair_loads(self) -> PairLoads:
+        flows, tabled, nodes = self._traffic.flows, self._table.pairs, len(self._graph.out_start) - 1
+        of_flow = pair_keys(self._graph, self._traffic)
+        number = np.searchsorted(tabled, of_flow)
+        is_untabled = np.append(tabled, NONE)[number] != of_flow
+        untabled, where = np.unique(of_flow[is_untabled], return_inverse=True)
+        number[is_untabled] = len(tabled) + where
+        keys = np.concatenate([tabled, untabled])
+        pairs = records(
+            len(keys),
+            demand=np.float64,
+            source=np.uint16,
+            target=np.uint16,
+            tree=np.uint16,
+            first_flow=np.int32,
+            has_one_flow=np.bool_,
+        )
+        pairs["target"], pairs["source"] = np.divmod(keys, nodes)
+        pairs["tree"] = np.searchsorted(self._traffic.targets["node"], pairs["target"])
+        pairs["first_flow"] = self._baseline.route_entries["first_flow"][pairs["tree"], pairs["source"]]
+        pairs["demand"] = np.bincount(number, flows["demand"], len(keys))
+        pairs["has_one_flow"] = np.bincount(number, minlength=len(keys)) == 1
+        limits = np.bincount(number, np.isfinite(flows["latency_limit"]), len(keys))
+        elements, arcs = len(self._graph.element_start) - 1, len(self._graph.arcs)
+        return PairLoads(
+            pairs=pairs,
+            tabled=len(tabled),
+            has_latency_limit=pack(limits[: len(tabled)] > 0),
+            normal_load=np.zeros(arcs),
+            failure_of=np.full(elements, NONE, np.int64),
+            load_change=np.zeros((elements, arcs)),
+        )

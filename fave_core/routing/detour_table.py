@@ -1,0 +1,118 @@
+"""The detours of one topology, shared by every scenario that has it.
+
+Routes depend only on the arcs and their metrics. So one table serves a network through any edit of a demand,
+capacity, target or probability, through sales and growth, and with new links bundled beside old ones. Failures are
+added as they are first needed. Which ones are there changes no answer, only the time taken.
+"""
+
+import hashlib
+import threading
+
+import numpy as np
+
+from fave_core.routing.kernels.arrays import Graph, Traffic
+from fave_core.routing.kernels.detour_arrays import Detours, Rerouting
+from fave_core.routing.kernels.detour_building import store_failure
+from fave_core.routing.workspace import Workspace
+from fave_core.runtime.arrays import Integers, records
+from fave_core.runtime.bitsets import word_count
+from fave_core.runtime.memo import Memo
+
+# For all tables together. A network whose own table would be larger is routed by repairing trees instead.
+MAX_TABLE_BYTES = 600_000_000
+# A table also serves a network with a few more pairs, such as a sale's. Those are traced in every state.
+MAX_UNTABLED_PAIRS = 16
+
+Arcs = tuple[int, ...]
+
+
+class DetourTable:
+    """`pairs` are sorted keys, target × nodes + source. Only appended to, so a kernel may read it as it grows."""
+
+    def __init__(self, pairs: Integers, graph: Graph) -> None:
+        self.pairs, self.failures = pairs, dict[Arcs, int]()
+        self._lock, words = threading.Lock(), word_count(len(pairs))
+        arc_count = len(graph.arcs)
+        self.arrays = Detours(
+            moved=np.zeros((0, words), np.uint64),
+            cut=np.zeros((0, words), np.uint64),
+            route_start=np.zeros(1, np.int64),
+            word_route=np.zeros((0, words), np.uint32),
+            route_pair=np.zeros(0, np.uint32),
+            hop_start=np.zeros(1, np.uint32),
+            hop_arc=np.zeros(0, np.uint32),
+            hop_share=np.zeros(0),
+            crossing_start=np.zeros((0, arc_count + 1), np.uint32),
+            crossing_pair=np.zeros(0, np.uint32),
+            crossing_share=np.zeros(0),
+            arcs_down=np.zeros((0, word_count(arc_count)), np.uint64),
+            entry_start=np.zeros((0, len(graph.out_start)), np.uint32),
+            entries=records(0, distance=np.float64, first_hop=np.int32, next_hop_count=np.uint16, node=np.uint16),
+        )
+        self._used = (0, 0, 0, 0)  # failures, routes, hops, entries
+        self._make_room(1, 0, 0, 0)  # Tracing reads the row for no failure.
+
+    @property
+    def nbytes(self) -> int:
+        lengths = _lengths(*self._used)
+        return sum(array[: lengths[name]].nbytes for name, array in self.arrays._asdict().items())
+
+    def add(self, arcs: Arcs, graph: Graph, traffic: Traffic, work: Workspace, traced: Rerouting) -> None:
+        """Keep what `trace_failure` has just left in the workspace."""
+        with self._lock:
+            if arcs not in self.failures:  # Another thread may have traced it too.
+                failures, routes, hops, entries = self._used
+                more_routes, more_hops = traced.sizes[["routes", "hops"]].item(0)
+                used = (failures + 1, routes + more_routes, hops + more_hops, entries + work.routes.undo_size.item())
+                self._make_room(*used)
+                store_failure(graph, traffic.targets, work.outage, work.routes, traced, self.arrays, failures)
+                self.failures[arcs], self._used = failures, used
+
+    def reserve(self, failures: int, routes: int, hops: int, entries: int) -> None:
+        """Spares copying as it grows. Memory that is never written to costs nothing."""
+        with self._lock:
+            self._make_room(failures, routes, hops, entries)
+
+    def _make_room(self, failures: int, routes: int, hops: int, entries: int) -> None:
+        for name, length in _lengths(failures, routes, hops, entries).items():
+            old = getattr(self.arrays, name)
+            if length > len(old):
+                larger = np.zeros((int(1.5 * length), *old.shape[1:]), old.dtype)
+                larger[: len(old)] = old
+                self.arrays = self.arrays._replace(**{name: larger})
+
+
+def _lengths(failures: int, routes: int, hops: int, entries: int) -> dict[str, int]:
+    return {
+        **dict.fromkeys(("moved", "cut", "word_route", "crossing_start", "arcs_down", "entry_start"), failures),
+        **dict.fromkeys(("hop_arc", "hop_share", "crossing_pair", "crossing_share"), hops),
+        "route_start": failures + 1,
+        "route_pair": routes,
+        "hop_start": routes + 1,
+        "entries": entries,
+    }
+
+
+_TABLES: Memo[DetourTable] = Memo(MAX_TABLE_BYTES, lambda table: table.nbytes)
+
+
+def _topology_key(graph: Graph) -> bytes:
+    return hashlib.sha256(graph.arcs.tobytes() + graph.out_start.tobytes() + bytes([graph.ecmp])).digest()
+
+
+def kept_table(graph: Graph, pairs: Integers) -> DetourTable | None:
+    """The table of this topology, if there is one and it suits these pairs."""
+    table, nodes = _TABLES.get(_topology_key(graph)), len(graph.out_start) - 1
+    if table is None or np.array_equal(table.pairs, pairs):
+        return table
+    shared = np.isin(pairs, table.pairs, assume_unique=True).sum()
+    has_every_tree = np.isin(table.pairs // nodes, pairs // nodes).all()
+    return (
+        table
+        if has_every_tree and len(pairs) - shared <= MAX_UNTABLED_PAIRS and len(table.pairs) < 2 * shared
+        else None
+    )
+
+
+def new_table(graph: Graph, pairs: Integers) -> DetourTable:
+    return _TABLES.put(_topology_key(graph), DetourTable(pairs, graph))

@@ -1,0 +1,77 @@
+"""The arrays of routing by detours; see `detours.py`.
+
+A *pair* is a source and a target, which any number of flows may share. Its *route* is a list of *hops*: an arc and
+the share of the pair's traffic on it, with each node's hops in before its hops out. A *failure* is a set of arcs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fave_core.routing.kernels.arrays import NONE
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, records
+
+# The failure with nothing down. Its routes are the normal ones, in the order of the pairs.
+NO_FAILURE = 0
+
+
+class Detours(NamedTuple):
+    """For each failure, the routes of the pairs that it moves. Nothing here depends on demands or capacities."""
+
+    moved: Bits  # [failure] -> the pairs whose normal route it breaks
+    cut: Bits  # [failure] -> those of them that are left with no route
+    route_start: Integers  # [failure] -> its first route; they go by pair
+    word_route: Integers  # [failure, word of `moved`] -> the route of the first pair in that word
+    route_pair: Integers
+    hop_start: Integers  # [route] -> its first hop
+    hop_arc: Integers
+    hop_share: Floats
+    crossing_start: Integers  # [failure, arc]. The same hops again, sorted by arc.
+    crossing_pair: Integers
+    crossing_share: Floats
+    arcs_down: Bits  # [failure]
+    entry_start: Integers  # [failure, target node]. The route entries that it changes, in the trees of moved pairs.
+    entries: Records  # node, distance, first_hop, next_hop_count
+
+
+class PairLoads(NamedTuple):
+    """What one network's demands make of the detours."""
+
+    pairs: Records  # source, target, tree, first_flow, has_one_flow, demand; any that are not in the table come last
+    tabled: int  # how many are in it
+    has_latency_limit: Bits  # by pair
+    normal_load: Floats  # of the tabled pairs
+    failure_of: Integers  # [element] -> the failure of the arcs that it takes down alone; NONE until it is needed
+    load_change: Floats  # [element, arc]
+
+
+class Rerouting(NamedTuple):
+    """Scratch space for one state, and the routes that it has of its own."""
+
+    failures: Integers
+    moved: Bits
+    conflicts: Bits
+    repaired: Bools  # by tree
+    other_arcs: Integers
+    routes: Records  # pair, end (of its hops)
+    hop_arc: Integers
+    hop_share: Floats
+    hop_links: Records  # first_flow, previous (hop on the same arc)
+    last_hop: Integers  # by arc
+    sizes: Records  # one row: failures, routes, hops
+
+
+def new_rerouting(pair_words: int, pairs: int, trees: int, arcs: int, elements: int, hops: int) -> Rerouting:
+    return Rerouting(
+        failures=np.zeros(elements + 1, np.int64),
+        moved=np.zeros(pair_words, np.uint64),
+        conflicts=np.zeros(pair_words, np.uint64),
+        repaired=np.zeros(trees, np.bool_),
+        other_arcs=np.zeros(arcs, np.uint32),
+        routes=records(pairs, pair=np.uint32, end=np.uint32),
+        hop_arc=np.zeros(hops, np.uint32),
+        hop_share=np.zeros(hops),
+        hop_links=records(hops, first_flow=np.int32, previous=np.int32),
+        last_hop=np.full(arcs, NONE, np.int32),
+        sizes=records(1, failures=np.int64, routes=np.int64, hops=np.int64),
+    )

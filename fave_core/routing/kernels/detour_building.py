@@ -1,0 +1,106 @@
+"""Routes a single failure, and adds the routes that it changes to the table of detours."""
+
+from fave_core.routing.kernels.arrays import Baseline, Graph, Outage, Routes
+from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
+from fave_core.routing.kernels.detours import mark_broken_routes, next_marked, start_state
+from fave_core.routing.kernels.outage import enter_state
+from fave_core.routing.kernels.tracing import NOT_CHOSEN, trace_route
+from fave_core.routing.kernels.trees import choose_next_hops
+from fave_core.runtime.arrays import Bools, Floats, Integers, Records
+from fave_core.runtime.bitsets import set_bit
+from fave_core.runtime.compilation import ZERO, inlined, kernel
+
+
+@kernel
+def trace_failure(
+    graph: Graph,
+    baseline: Baseline,
+    detours: Detours,
+    loads: PairLoads,
+    outage: Outage,
+    routes: Routes,
+    rerouting: Rerouting,
+    state: Bools,
+    elements: Integers,
+) -> bool:
+    """Trace the pairs that a state moves or, with no elements, every pair. False where `rerouting` needs more room."""
+    start_state(baseline, routes, rerouting)
+    enter_state(graph, outage, state, elements)
+    mark_broken_routes(detours, outage, rerouting)
+    for pair in range(0 if len(elements) else loads.tabled):
+        set_bit(rerouting.conflicts, pair)
+    sizes, pair = rerouting.sizes[0], next_marked(rerouting.conflicts, ZERO, loads.tabled)
+    while pair < loads.tabled:
+        if sizes.hops + len(graph.arcs) > len(rerouting.hop_arc):
+            return False
+        trace_route(graph, detours, outage, routes, rerouting, loads.pairs[pair])
+        rerouting.routes[sizes.routes].pair, rerouting.routes[sizes.routes].end = pair, sizes.hops
+        sizes.routes += 1
+        pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
+    return True
+
+
+@kernel
+def store_failure(
+    graph: Graph, targets: Records, outage: Outage, routes: Routes, rerouting: Rerouting, detours: Detours, failure: int
+) -> None:
+    """Append what `trace_failure` found to the table, which must have room."""
+    _store_routes(rerouting, detours, failure)
+    for arc in outage.down_arcs[: outage.sizes[0].down_arcs]:
+        set_bit(detours.arcs_down[failure], arc)
+    by_target = detours.entry_start[failure]
+    by_target[0] = first = detours.entry_start[failure - 1, -1] if failure else 0
+    for k in range(routes.undo_size[0]):  # The pairs were traced by target, so these are in that order.
+        tree, node = routes.route_entries[routes.undo[k].target], ZERO + routes.undo[k].node
+        if tree[node].first_hop == NOT_CHOSEN:
+            choose_next_hops(graph, outage, tree, node)
+        stored, entry = detours.entries[first + k], tree[node]
+        stored.node, stored.distance = node, entry.distance
+        stored.first_hop, stored.next_hop_count = entry.first_hop, entry.next_hop_count
+        by_target[targets[routes.undo[k].target].node + 1] += 1
+    for target in range(1, len(by_target)):
+        by_target[target] += by_target[target - 1]
+
+
+@inlined
+def _store_routes(rerouting: Rerouting, detours: Detours, failure: int) -> None:
+    sizes, first_route, by_arc = rerouting.sizes[0], detours.route_start[failure], detours.crossing_start[failure]
+    first_hop = detours.hop_start[first_route]
+    detours.route_start[failure + 1] = first_route + sizes.routes
+    for hop in range(sizes.hops):
+        detours.hop_arc[first_hop + hop] = rerouting.hop_arc[hop]
+        detours.hop_share[first_hop + hop] = rerouting.hop_share[hop]
+        by_arc[rerouting.hop_arc[hop]] += 1
+    # A counting sort: each arc's entry becomes the end of its crossings, and is counted back down to their start.
+    by_arc[0] += first_hop
+    for arc in range(1, len(by_arc)):
+        by_arc[arc] += by_arc[arc - 1]
+    for k in range(sizes.routes - 1, -1, -1):
+        pair, start, end = rerouting.routes[k].pair, rerouting.routes[k - 1].end if k else 0, rerouting.routes[k].end
+        detours.route_pair[first_route + k], detours.hop_start[first_route + k + 1] = pair, first_hop + end
+        set_bit(detours.moved[failure], pair)
+        detours.word_route[failure, pair >> 6] = first_route + k
+        if start == end:
+            set_bit(detours.cut[failure], pair)
+        for hop in range(start, end):
+            by_arc[rerouting.hop_arc[hop]] -= 1
+            at = by_arc[rerouting.hop_arc[hop]]
+            detours.crossing_pair[at], detours.crossing_share[at] = pair, rerouting.hop_share[hop]
+
+
+@inlined
+def _add_route(detours: Detours, route: int, amount: float, load: Floats) -> None:
+    for hop in range(detours.hop_start[route], detours.hop_start[route + 1]):
+        load[detours.hop_arc[hop]] += amount * detours.hop_share[hop]
+
+
+@kernel
+def sum_load_changes(detours: Detours, loads: PairLoads, failures: Integers, rows: Integers, changes: Floats) -> None:
+    """Put into each of these rows what its failure adds to each arc's load. For no failure, that is the normal load."""
+    for k in range(len(failures)):
+        failure, change = failures[k], changes[rows[k]]
+        for route in range(detours.route_start[failure], detours.route_start[failure + 1]):
+            pair = ZERO + detours.route_pair[route]
+            _add_route(detours, ZERO + route, loads.pairs[pair].demand, change)
+            if failure != NO_FAILURE:
+                _add_route(detours, pair, -loads.pairs[pair].demand, change)

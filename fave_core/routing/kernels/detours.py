@@ -1,0 +1,259 @@
+"""Routes a state by adding up the detours of its single failures.
+
+Routes depend on neither load nor capacity, so each single failure is routed once, and the routes that it changes are
+kept. In a state with several failures, most pairs are moved by at most one of them, onto a detour that the others do
+not touch. Their loads simply add. Only the other pairs, the *conflicts*, are routed again.
+
+Invariant: a route that is least-metric with some links down, and is still whole with more down, is still the route.
+Taking links away makes no path shorter, and so brings in no new next hop.
+"""
+
+import numpy as np
+
+from fave_core.model.rules import CONGESTED, LATENCY, TOLERANCE
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Outage, Routes, Sharing, Traffic
+from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
+from fave_core.routing.kernels.outage import enter_state, log_loads
+from fave_core.routing.kernels.sharing import add_crossings, allocate_fair_rates, find_overloaded_arcs
+from fave_core.routing.kernels.tracing import add_hop, slowest_path, trace_route
+from fave_core.routing.kernels.trees import undo_repairs
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
+from fave_core.runtime.bitsets import ONE, clear_bit, count_in_word_before, has_bit, lowest_item, set_bit
+from fave_core.runtime.compilation import ZERO, inlined, kernel
+
+
+@inlined
+def start_state(baseline: Baseline, routes: Routes, rerouting: Rerouting) -> None:
+    undo_repairs(baseline, routes)
+    sizes = rerouting.sizes[0]
+    for hop in range(sizes.hops):
+        rerouting.last_hop[rerouting.hop_arc[hop]] = NONE
+    sizes.failures = sizes.routes = sizes.hops = 0
+    rerouting.moved[:] = 0
+    rerouting.conflicts[:] = 0
+    rerouting.repaired[:] = False
+
+
+@inlined
+def _mark_flows(traffic: Traffic, flow: int, marked: Bits) -> None:
+    while flow != NONE:
+        set_bit(marked, traffic.flows[flow].index)
+        flow = traffic.flows[flow].next
+
+
+@inlined
+def _add_failure(
+    traffic: Traffic, detours: Detours, loads: PairLoads, rerouting: Rerouting, element: int, load: Floats, failed: Bits
+) -> None:
+    failure, sizes = loads.failure_of[element], rerouting.sizes[0]
+    is_new = failure > NO_FAILURE
+    for k in range(sizes.failures):
+        is_new &= rerouting.failures[k] != failure
+    if not is_new:
+        return
+    rerouting.failures[sizes.failures] = failure
+    sizes.failures += 1
+    change, moved, cut = loads.load_change[element], detours.moved[failure], detours.cut[failure]
+    for arc in range(len(load)):
+        load[arc] += change[arc]
+    for word in range(len(moved)):
+        rerouting.conflicts[word] |= rerouting.moved[word] & moved[word]
+        rerouting.moved[word] |= moved[word]
+    for word in range(len(cut)):
+        bits = cut[word]
+        while bits:
+            _mark_flows(traffic, ZERO + loads.pairs[lowest_item(bits, word)].first_flow, failed)
+            bits &= bits - ONE
+
+
+@inlined
+def mark_broken_routes(detours: Detours, outage: Outage, rerouting: Rerouting) -> None:
+    """A pair is also a conflict if the one route that the sum gives it crosses an arc that is down."""
+    for k in range(outage.sizes[0].down_arcs):
+        arc = outage.down_arcs[k]
+        for at in range(detours.crossing_start[NO_FAILURE, arc], detours.crossing_start[NO_FAILURE, arc + 1]):
+            if not has_bit(rerouting.moved, detours.crossing_pair[at]):
+                set_bit(rerouting.conflicts, detours.crossing_pair[at])
+        for failure in rerouting.failures[: rerouting.sizes[0].failures]:
+            for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
+                set_bit(rerouting.conflicts, detours.crossing_pair[at])
+
+
+@inlined
+def _find_route(detours: Detours, failure: int, pair: int) -> int:
+    return ZERO + detours.word_route[failure, pair >> 6] + count_in_word_before(detours.moved[failure], pair)
+
+
+@inlined
+def _take_off(detours: Detours, outage: Outage, route: int, amount: float, load: Floats) -> bool:
+    """Take an amount of traffic off a stored route. Returns whether the route is whole."""
+    is_whole = True
+    for hop in range(detours.hop_start[route], detours.hop_start[route + 1]):
+        arc = detours.hop_arc[hop]
+        load[arc] -= amount * detours.hop_share[hop]
+        is_whole &= outage.capacity[arc] > 0
+    return is_whole
+
+
+@inlined
+def _undo_sum(detours: Detours, outage: Outage, rerouting: Rerouting, pair: int, demand: float, load: Floats) -> int:
+    """Take off the load that the sum gave a pair. Returns one of its stored routes that is whole, or NONE."""
+    whole_route, detour_count = NONE, 0
+    for failure in rerouting.failures[: rerouting.sizes[0].failures]:
+        if has_bit(detours.moved[failure], pair):
+            route = _find_route(detours, failure, pair)
+            whole_route = route if _take_off(detours, outage, route, demand, load) else whole_route
+            detour_count += 1
+    # Each detour had replaced the normal route, so with several it was taken off too often.
+    if detour_count != 1 and _take_off(detours, outage, pair, (1 - detour_count) * demand, load):
+        whole_route = pair if detour_count == 0 else whole_route
+    return whole_route
+
+
+@inlined
+def _mark_slow_flows(traffic: Traffic, flow: int, latency: float, slow: Bits) -> None:
+    while flow != NONE:
+        clear_bit(slow, traffic.flows[flow].index)
+        if latency > traffic.flows[flow].latency_limit * (1 + TOLERANCE):
+            set_bit(slow, traffic.flows[flow].index)
+        flow = traffic.flows[flow].next
+
+
+@inlined
+def _reroute_pair(
+    graph: Graph,
+    traffic: Traffic,
+    detours: Detours,
+    loads: PairLoads,
+    outage: Outage,
+    routes: Routes,
+    rerouting: Rerouting,
+    number: int,
+    failed: Bits,
+) -> None:
+    pair: Records = loads.pairs[number]
+    sizes, is_tabled = rerouting.sizes[0], number < loads.tabled
+    first_hop, first_flow = sizes.hops, ZERO + pair.first_flow
+    route = _undo_sum(detours, outage, rerouting, number, pair.demand, routes.load) if is_tabled else NONE
+    if route == NONE:
+        trace_route(graph, detours, outage, routes, rerouting, pair)
+    else:
+        for hop in range(detours.hop_start[route], detours.hop_start[route + 1]):
+            add_hop(rerouting, ZERO + detours.hop_arc[hop], detours.hop_share[hop])
+    for hop in range(first_hop, sizes.hops):
+        arc, links = rerouting.hop_arc[hop], rerouting.hop_links[hop]
+        routes.load[arc] += pair.demand * rerouting.hop_share[hop]
+        links.first_flow, links.previous, rerouting.last_hop[arc] = first_flow, rerouting.last_hop[arc], hop
+    if sizes.hops == first_hop:
+        _mark_flows(traffic, first_flow, failed)
+    elif not is_tabled or has_bit(loads.has_latency_limit, number):
+        latency = slowest_path(graph, outage, routes, rerouting.hop_arc[first_hop : sizes.hops])
+        _mark_slow_flows(traffic, first_flow, latency, routes.slow)
+
+
+@inlined
+def next_marked(bits: Bits, item: int, end: int) -> int:
+    """The first item from this one on that is marked. Every item from `end` on counts as marked."""
+    if item >= end:
+        return item
+    word = item >> 6
+    rest = bits[word] >> np.uint64(item & 63) << np.uint64(item & 63)
+    while not rest and word + 1 < len(bits):
+        word += 1
+        rest = bits[word]
+    return lowest_item(rest, word) if rest else end
+
+
+@inlined
+def _add_pair(traffic: Traffic, sharing: Sharing, pair: Records, share: float, count: int) -> int:
+    if not pair.has_one_flow:
+        return add_crossings(traffic, sharing, ZERO + pair.first_flow, share, count)
+    crossing = sharing.crossings[count]  # The usual case need not look the flow up.
+    crossing.flow, crossing.share, crossing.load = pair.first_flow, share, share * pair.demand
+    return count + 1
+
+
+@inlined
+def _list_crossings(
+    traffic: Traffic, detours: Detours, loads: PairLoads, rerouting: Rerouting, sharing: Sharing, overloaded_count: int
+) -> bool:
+    """List each flow's share of each overloaded arc. False where the list needs more room."""
+    for word in range(len(rerouting.moved)):
+        rerouting.moved[word] |= rerouting.conflicts[word]
+    count, failure_count = ZERO, rerouting.sizes[0].failures
+    for overloaded in range(overloaded_count):
+        if count + len(traffic.flows) > len(sharing.crossings):
+            return False
+        arc = sharing.overloaded[overloaded].arc
+        sharing.overloaded[overloaded].start = count
+        for k in range(failure_count + 1):
+            failure = rerouting.failures[k] if k < failure_count else NO_FAILURE
+            elsewhere = rerouting.conflicts if k < failure_count else rerouting.moved
+            for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
+                if not has_bit(elsewhere, detours.crossing_pair[at]):
+                    count = _add_pair(
+                        traffic, sharing, loads.pairs[detours.crossing_pair[at]], detours.crossing_share[at], count
+                    )
+        hop = rerouting.last_hop[arc]
+        while hop != NONE:
+            links = rerouting.hop_links[hop]
+            count = add_crossings(traffic, sharing, ZERO + links.first_flow, rerouting.hop_share[hop], count)
+            hop = links.previous
+        sharing.overloaded[overloaded].end = count
+    return True
+
+
+@kernel
+def route_states_by_detours(
+    graph: Graph,
+    traffic: Traffic,
+    baseline: Baseline,
+    detours: Detours,
+    loads: PairLoads,
+    outage: Outage,
+    routes: Routes,
+    sharing: Sharing,
+    rerouting: Rerouting,
+    states: Bools,
+    elements: Integers,
+    last_cause: int,
+    failed: Bits,
+    log: LoadLog,
+) -> int:
+    """Mark the flows that fail in each state.
+
+    Returns how many states were done: fewer than all where `rerouting` or `sharing` needs more room.
+    """
+    for k in range(len(states)):
+        row = failed[k]
+        start_state(baseline, routes, rerouting)
+        enter_state(graph, outage, states[k], elements)
+        for arc in range(len(routes.load)):
+            routes.load[arc] = loads.normal_load[arc]
+        for word in range(len(row)):
+            row[word], routes.slow[word] = baseline.disconnected[word], baseline.slow[word]
+        for element in outage.down_elements[: outage.sizes[0].down_elements]:
+            _add_failure(traffic, detours, loads, rerouting, ZERO + element, routes.load, row)
+        mark_broken_routes(detours, outage, rerouting)
+        if last_cause >= LATENCY:  # Treating a pair as a conflict gets its latency worked out afresh.
+            changed = loads.has_latency_limit if outage.sizes[0].latency_changed else rerouting.moved
+            for word in range(len(changed)):
+                rerouting.conflicts[word] |= loads.has_latency_limit[word] & changed[word]
+
+        pair = next_marked(rerouting.conflicts, ZERO, loads.tabled)
+        while pair < len(loads.pairs):
+            if rerouting.sizes[0].hops + len(graph.arcs) > len(rerouting.hop_arc):
+                return k
+            _reroute_pair(graph, traffic, detours, loads, outage, routes, rerouting, pair, row)
+            pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
+
+        log_loads(outage, routes.load, log, k)
+        overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
+        if overloaded_count:
+            if not _list_crossings(traffic, detours, loads, rerouting, sharing, overloaded_count):
+                return k
+            allocate_fair_rates(traffic, sharing, overloaded_count, row)
+        if last_cause >= LATENCY:
+            for word in range(len(row)):
+                row[word] |= routes.slow[word]
+    return len(states)

@@ -1,0 +1,41 @@
+"""The scratch arrays that one thread needs to route states of one network."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fave_core.routing.kernels import arrays
+from fave_core.routing.kernels.arrays import Baseline, Graph, Traffic
+from fave_core.routing.kernels.detour_arrays import Rerouting
+
+# Room for this many crossings of overloaded arcs for each flow at first, and this many times more when it runs out.
+GROWTH = 4
+
+
+class Workspace:
+    def __init__(self, graph: Graph, traffic: Traffic, baseline: Baseline) -> None:
+        self._graph, self._traffic = graph, traffic
+        self.outage, self.routes = arrays.new_outage(graph), arrays.new_routes(graph, baseline)
+        self.sharing = arrays.new_sharing(graph, traffic, GROWTH * len(traffic.flows))
+        self.rerouting: Rerouting | None = None
+
+    def enlarge_sharing(self) -> None:
+        self.sharing = arrays.new_sharing(self._graph, self._traffic, GROWTH * len(self.sharing.crossings))
+
+
+class Workspaces:
+    """Lends each thread a workspace, and keeps it for the next."""
+
+    def __init__(self, graph: Graph, traffic: Traffic, baseline: Baseline) -> None:
+        self._network, self._idle = (graph, traffic, baseline), list[Workspace]()
+
+    def new(self) -> Workspace:
+        return Workspace(*self._network)
+
+    @contextmanager
+    def borrowed(self) -> Iterator[Workspace]:
+        try:
+            work = self._idle.pop()
+        except IndexError:
+            work = self.new()
+        yield work
+        self._idle.append(work)

@@ -1,0 +1,97 @@
+"""Adding up detours gives what repairing the trees gives, whatever was routed before."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fave_core as fave
+from fave_core.model.risks import elements
+from fave_core.routing import detour_routing, least_metric
+from fave_core.routing.simulator import build_router
+from fave_core.runtime.memo import Memo, forget_everything
+from tests.routing.test_kernel import random_states
+from tests.support import plain
+from tests.support.networks import loaded_network, random_network
+
+
+@pytest.fixture(autouse=True)
+def detours_for_any_network(monkeypatch):
+    monkeypatch.setattr(least_metric, "MIN_ENTRIES_FOR_DETOURS", 0)
+    monkeypatch.setattr(least_metric, "MIN_STATES_FOR_DETOURS", 1)
+    monkeypatch.setattr(least_metric, "can_screen", lambda *_: False)
+    forget_everything()
+
+
+def routed_both_ways(scenario, seed=0, count=200):
+    """Checks that they agree, and returns the router that used detours."""
+    by_detours, by_trees = build_router(scenario), build_router(scenario)
+    by_trees._suits_detours, columns = False, np.arange(len(elements(scenario)))
+    rng = np.random.default_rng(seed)
+    states = rng.random((count, len(columns))) < rng.choice([0, 1, 2, 5], (count, 1)) / len(columns)
+    for cause in range(3):
+        assert np.array_equal(by_detours.failures(states, columns, cause), by_trees.failures(states, columns, cause))
+    assert np.allclose(by_detours.loads(states, columns), by_trees.loads(states, columns), rtol=1e-12, atol=1e-10)
+    assert by_trees._detours is None
+    return by_detours
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_detours_fail_the_flows_that_the_plain_model_fails(seed):
+    scenario = random_network(seed, routing=["shortest-path", "ecmp"][seed // 30])
+    simulator = fave.Simulator(scenario)
+    states = random_states(seed, len(simulator.risks), 8)
+    for state, failed in zip(states, simulator.failed(states), strict=True):
+        expected = plain.outcomes(scenario, plain.links_down(scenario, state))
+        assert failed.tolist() == [cause is not None for _, cause, _ in expected]
+    assert simulator._router._detours
+
+
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp"])
+def test_detours_and_trees_agree_on_small_awkward_networks(routing):
+    assert all(routed_both_ways(random_network(seed, routing=routing), seed)._detours for seed in range(200))
+
+
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp"])
+@pytest.mark.parametrize("seed", range(3))
+def test_detours_and_trees_agree_on_loaded_networks(routing, seed):
+    scenario = replace(loaded_network(seed, cities=12), routing=routing)
+    limited = [replace(flow, max_latency_ms=9.0) if k % 7 == 0 else flow for k, flow in enumerate(scenario.flows)]
+    assert routed_both_ways(replace(scenario, flows=limited), seed, 600)._detours
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_sharing_in_bands_is_max_min_fair_among_many_flows(seed):
+    scenario = loaded_network(seed, cities=5)
+    scenario = replace(scenario, flows=[replace(flow, demand=round(flow.demand * 1.6, 2)) for flow in scenario.flows])
+    down = set(scenario.risk_groups[0].links)
+    rates = [float(rate) for rate, _, _ in plain.outcomes(scenario, down)]
+    assert [flow.rate for flow in fave.simulate(scenario, down).flows] == pytest.approx(rates)
+    assert any(0 < rate < flow.demand * 0.99 for rate, flow in zip(rates, scenario.flows, strict=True))
+
+
+def test_one_table_serves_edits_sales_and_bundled_links_but_no_other_metric():
+    whole = loaded_network(1, cities=8)
+    scenario = replace(whole, flows=whole.flows[3:])
+    table, link = routed_both_ways(scenario)._detours._table, scenario.links[-1]
+    for edited in (
+        fave.scaled(scenario, demand_scale=1.5, failure_scale=2),
+        replace(scenario, links=(*scenario.links[:-1], replace(link, capacity=1.0))),
+        replace(scenario, links=(*scenario.links, replace(link, name="beside", latency_ms=50))),
+        replace(scenario, flows=scenario.flows[5:]),
+        whole,
+    ):
+        assert routed_both_ways(edited)._detours._table is table
+    longer = replace(scenario, links=(*scenario.links[:-1], replace(link, metric=99)))
+    assert routed_both_ways(longer)._detours._table is not table
+
+
+def test_a_network_whose_table_would_not_fit_is_routed_without_one(monkeypatch):
+    monkeypatch.setattr(detour_routing, "MAX_TABLE_BYTES", 1000)
+    assert routed_both_ways(loaded_network(1, cities=8))._detours is None
+
+
+def test_a_memo_drops_what_was_used_longest_ago():
+    memo = Memo(5, len)
+    memo.put("old", "ab"), memo.put("newer", "cd"), memo.get("old"), memo.put("newest", "ef")
+    assert [memo.get(key) for key in ("old", "newer", "newest")] == ["ab", None, "ef"]
