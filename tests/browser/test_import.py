@@ -56,3 +56,12 @@ def test_an_ods_workbook_shows_its_warnings_before_it_is_opened(visitor):
     result = upload(visitor, {"name": "plan.ods", "mimeType": "application/octet-stream", "buffer": content})
     expect(result).to_contain_text("Capacities: 20 Gbit/s to 400 Gbit/s")
     expect(visitor.page.get_by_role("alert").filter(has_text="hidden rows")).to_contain_text("'Offline'")
+
+
+def test_files_and_answers_survive_a_page_switch(visitor):
+    content = b"From,To,Capacity\nOslo,Bergen,400\n"
+    upload(visitor, {"name": "circuits.csv", "mimeType": "text/csv", "buffer": content})
+    visitor.fill("Failure probability", "0.1%").go_to("Methods").go_to("Network").press("Import")
+    expect(visitor.page.locator(".fave-answer").last).to_contain_text("Ready: 2 nodes, 1 link")
+    visitor.press("circuits.csv")
+    expect(visitor.button("Template workbook")).to_be_visible()

@@ -42,13 +42,18 @@ COLUMNS_ACROSS = 4
 def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOptions:
     """`key` tells this set of sources from others, so that answers do not carry over to different files."""
 
+    def kept(name: str) -> dict[str, Any]:
+        """The widget's answer outlasts a page switch."""
+        return {"key": f"{key}-{name}", "persist_state": "session"}
+
     def text(column: Any, name: str, label: str, example: str) -> str | None:
-        typed = column.text_input(label, key=f"{key}-{name}", placeholder=example, persist_state="session")
+        typed = column.text_input(label, placeholder=example, **kept(name))
         return str(typed).strip() or None
 
     def choice(name: str, label: str, choices: dict[Any, str]) -> Any:
-        options = {"key": f"{key}-{name}", "placeholder": AS_IN_FILES, "format_func": choices.__getitem__}
-        return st.selectbox(label, list(choices), index=None, persist_state="session", **options)  # type: ignore[call-overload]
+        return st.selectbox(
+            label, list(choices), index=None, placeholder=AS_IN_FILES, format_func=choices.__getitem__, **kept(name)
+        )
 
     st.caption("Used only where the source gives no value:")
     capacity, probability, target = st.columns(3, gap="xsmall")
@@ -57,18 +62,22 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
         "failure_probability": text(probability, "probability", "Failure probability", "e.g. 0.001"),
         "availability_target": text(target, "target", "Availability target", "99.9%"),
     }
-    if st.toggle("Generate synthetic traffic if there are no flows", key=f"{key}-gravity"):
+    if st.toggle("Generate synthetic traffic if there are no flows", **kept("gravity")):
         amount, peak = st.columns(2, gap="xsmall")
-        percent = peak.number_input("Busiest link (%)", 0.1, 1000.0, 100 * DEFAULT_PEAK_UTILIZATION, 5.0, "%g")
-        flow_count = amount.number_input("Number of flows", min_value=1, value=None, placeholder="Every pair")
+        percent = peak.number_input(
+            "Busiest link (%)", 0.1, 1000.0, 100 * DEFAULT_PEAK_UTILIZATION, 5.0, "%g", **kept("peak")
+        )
+        flow_count = amount.number_input(
+            "Number of flows", min_value=1, value=None, placeholder="Every pair", **kept("flow-count")
+        )
         chosen |= {"traffic": "gravity", "flow_count": flow_count, "peak_utilization": percent / 100}
     if from_files:
         with st.container(horizontal=True):
             chosen["mirror_flows"] = st.checkbox(
-                "Mirror the flows", key=f"{key}-mirror", help="Give each one-way flow an equal flow back."
+                "Mirror the flows", **kept("mirror"), help="Give each one-way flow an equal flow back."
             )
             chosen["live_only"] = st.checkbox(
-                "Live rows only", key=f"{key}-live", help="Leave out ceased flows, and links whose status is not live."
+                "Live rows only", **kept("live"), help="Leave out ceased flows, and links whose status is not live."
             )
     with st.expander("Further options", expanded=show_further):
         chosen["unit"] = choice("unit", "Unit of rates that state none", {unit: unit for unit in RATE_UNITS})
@@ -77,7 +86,7 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
             chosen["decimal"] = choice("decimal", "Decimal mark", DECIMAL_MARKS)
             chosen["encoding"] = choice("encoding", "Code page, if names look garbled", ENCODINGS)
             chosen["percentile"] = st.number_input(
-                "Percentile of a time series", 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", key=f"{key}-percentile"
+                "Percentile of a time series", 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", **kept("percentile")
             )
     return ImportOptions(**chosen)
 

@@ -13,18 +13,19 @@ from dashboard.ui.page import answer, notice
 from dashboard.ui.session import current_workspace
 from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_options, correct_table
 from dashboard.views.network.summary import contents
+from dashboard.views.network.uploads import ask_for_files, forget_uploads
 from fave_core import Scenario
 from fave_core.formats.catalogue import search_catalogue
 from fave_core.formats.export import EXPORT_FORMATS, template_workbook
 from fave_core.formats.importer import preview_import
 from fave_core.formats.preview import ImportOptions, Preview
+from fave_core.formats.readers.registry import format_names
 from fave_core.model.directions import link_directions
 from fave_core.text import wording
 
 FORMATS = (
-    "Tables of links, nodes, flows or risk groups (CSV, TSV, xlsx, xls, ods), a traffic matrix, a time series of "
-    "rates, GML, GraphML, SNDlib, REPETITA, pyNTM, NetworkX JSON or a scenario file. Drop several to read them "
-    "together."
+    "Tables of links, nodes, flows or risk groups (SRLGs), a traffic matrix, a time series of rates, or a topology. "
+    f"Drop several files to read them together. FAVE reads {', '.join(format_names())}."
 )
 NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
 MAX_NOTICES_IN_VIEW = 14  # More than fit beside the options; a longer list scrolls.
@@ -35,8 +36,8 @@ IMPORTS_DONE = "imports-done"
 def import_files() -> None:
     questions, result = st.columns(2, gap="medium")
     with questions:
-        files = st.file_uploader("Files", accept_multiple_files=True, label_visibility="collapsed")
-        if not files:
+        uploads = ask_for_files()
+        if not uploads.files:
             st.caption(FORMATS)
             st.download_button(
                 "Template workbook",
@@ -47,10 +48,17 @@ def import_files() -> None:
                 on_click="ignore",
             )
             return
-        into = st.segmented_control("Import as", [NEW, ADD, REPLACE_FLOWS], default=NEW, required=True)
-    sources = [(file.name, file.getvalue()) for file in files]
-    # Answers stay when a further file is added, and go with the first one.
-    _import(sources, f"import-{files[0].file_id}", [file.file_id for file in files], into, questions, result)
+        key = f"import-{uploads.key}"
+        into = st.segmented_control(
+            "Import as",
+            [NEW, ADD, REPLACE_FLOWS],
+            default=NEW,
+            required=True,
+            key=f"{key}-into",
+            persist_state="session",
+        )
+    sources = [(file.name, file.content) for file in uploads.files]
+    _import(sources, key, [file.id for file in uploads.files], into, questions, result)
 
 
 def catalogue() -> None:
@@ -140,5 +148,6 @@ def _accept(scenario: Scenario, options: ImportOptions) -> None:
     else:
         workspace.apply(scenario, "Import")
     st.session_state[IMPORTS_DONE] = st.session_state.get(IMPORTS_DONE, 0) + 1
-    del st.session_state["import-state"]
+    if st.session_state.pop("import-state")["key"] != "catalogue":
+        forget_uploads()
     st.rerun()
