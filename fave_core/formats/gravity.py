@@ -63,13 +63,20 @@ def _reachable(scenario: Scenario, index: dict[str, int]) -> Bools:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 
-    linked = np.zeros((len(index), len(index)), np.bool_)
+    count = len(index)
+    linked = np.zeros((count, count), np.bool_)
     for link in scenario.links:
         linked[index[link.source], index[link.target]] = True
         linked[index[link.target], index[link.source]] |= link.duplex
-    graph, reachable = csr_array(linked, dtype=float), np.zeros_like(linked)
-    for node in range(len(index)):
-        reachable[node, breadth_first_order(graph, node, return_predecessors=False)[1:]] = True
+    forwarding = linked.copy()
+    if scenario.routing != "max-flow":
+        forwarding[[index[node.name] for node in scenario.nodes if not node.transit]] = False
+    # A node with no transit still sends its own traffic, so each search starts from a copy that has all its links.
+    graph = csr_array(np.pad(np.vstack([forwarding, linked]), ((0, 0), (0, count))), dtype=float)
+    reachable = np.zeros_like(linked)
+    for node in range(count):
+        reachable[node, breadth_first_order(graph, count + node, return_predecessors=False)[1:]] = True
+    np.fill_diagonal(reachable, False)
     return reachable
 
 

@@ -26,12 +26,13 @@ _SHEET_LOCK = threading.Lock()
 
 
 def matching(scenario: Scenario, table: str, search: str) -> list[int]:
-    """The positions of the rows whose name or ends contain `search`."""
+    """The positions of the rows whose name, ends or site contain `search`."""
     rows, wanted = getattr(scenario, table), search.strip().casefold()
     if not wanted:
         return list(range(len(rows)))
-    fields = NAMES if table in ("links", "flows") else ("name",)
-    return [at for at, row in enumerate(rows) if any(wanted in getattr(row, field).casefold() for field in fields)]
+    fields = [field for field in COLUMNS[table] if field in NAMES]
+    texts = ([getattr(row, field) or "" for field in fields] for row in rows)
+    return [at for at, names in enumerate(texts) if any(wanted in name.casefold() for name in names)]
 
 
 def table_editor(table: str, search: str, height: int) -> None:

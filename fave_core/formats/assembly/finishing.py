@@ -92,6 +92,8 @@ def _check_network(scenario: Scenario, report: Report) -> None:
     unplaced = [quoted(node.name) for node in scenario.nodes if None in (node.latitude, node.longitude)]
     if len(unplaced) < len(scenario.nodes):
         report.notice_any("Nodes with no coordinates", unplaced)
+    no_transit = [quoted(node.name) for node in scenario.nodes if not node.transit]
+    report.notice_any("Nodes that carry no transit traffic, as with the IS-IS overload bit", no_transit)
     likely = [quoted(link.name) for link in scenario.links if link.failure_probability > 0.5]
     report.warn_any("Links that are down more than half of the time (is that their availability?)", likely)
 

@@ -109,9 +109,9 @@ class _Assembly:
             for draft, found in zip(drafts, known, strict=True):
                 name = found or draft.values["name"]
                 if first := self._rows["nodes"].get(name):
-                    again = draft.values.get("failure_probability")
-                    if again is not None and first.get("failure_probability", again) != again:
-                        self._report.warn("Nodes listed with two failure probabilities keep the first", quoted(name))
+                    for field, noun in (("failure_probability", "failure probabilities"), ("transit", "transit flags")):
+                        if field in first and draft.values.get(field, first[field]) != first[field]:
+                            self._report.warn(f"Nodes listed with two {noun} keep the first", quoted(name))
                     self._report.notice("Nodes listed again were merged, keeping the first values", quoted(name))
                 elif not found:
                     self._nodes.add(name)

@@ -21,7 +21,8 @@ Parse = Callable[..., Any]
 ABSENT: Any = object()  # since None is the capacity of an unlimited link
 SHARE_FIELDS = ("failure_probability", "availability", "availability_target", "latitude", "longitude")
 RATE_FIELDS = ("capacity", "demand")
-TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time", "status")
+TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time", "status", "site")
+FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit")
 # The unit of a bare number where the heading states none.
 DEFAULT_UNITS = {
     "mtbf": "h",
@@ -73,7 +74,7 @@ class CellReader:
             heading = quoted(table.headings[column])
             self._report.notice(f"{table.name}: {heading} states no unit, and was read in {DEFAULT_UNITS[field]}.")
         parse = _PARSERS[field]
-        if field in SHARE_FIELDS or field in ("duplex", "one_way"):
+        if field in SHARE_FIELDS or field in FLAG_FIELDS:
             return self._parsed(column, texts, lambda text, decimal: parse(text, unit), False)
         return self._parsed(column, texts, lambda text, decimal: parse(text, unit, decimal))
 
@@ -264,6 +265,8 @@ _PARSERS: dict[str, Parse] = {
     "longitude": lambda text, _: quantities.parse_degrees(text, 180),
     "duplex": lambda text, _: _flag(text, _BOTH_WAYS, _ONE_WAY),
     "one_way": lambda text, _: _flag(text, _ONE_WAY, _BOTH_WAYS),
+    "transit": lambda text, _: _flag(text, ("transit",), ("no transit", "overload", "overloaded")),
+    "no_transit": lambda text, _: _flag(text, ("overload", "overloaded", "set"), ("clear",)),
     "metric": _metric,
     "cost": _price,
     "priority": _priority,

@@ -64,6 +64,8 @@ LINK_NAMES = "linkname linkid link circuitname circuitid circuit circuitref cid 
 FLOW_NAMES = "flowname flowid flow demandname demandid servicename serviceid"
 # Names that may occur in several rows.
 SHARED_NAMES = ("customer", "customername", "client", "prospect", "service", "label")
+SITE_HEADINGS = ("sitename", "site", "popname", "pop")
+NODE_IDS = ("nodeid", "id")
 # With these, a table of flows is a time series even where its rows have names.
 CLOCK_HEADINGS = ("time", "timestamp", "datetime", "ts", "epoch", "zeit")
 _FLOW_NAME = _field("Name", "name", FLOW_NAMES, "id", *SHARED_NAMES)
@@ -97,7 +99,20 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "status": _STATUS,
     },
     "nodes": {
-        "name": _field("Name", "name nodename node sitename site router routername hostname pop nodeid id city label"),
+        # A site's column names the nodes where no column names a node or a router.
+        "name": _field(
+            "Name",
+            "name nodename node router routername hostname device devicename",
+            *SITE_HEADINGS,
+            *NODE_IDS,
+            "city label",
+        ),
+        "site": _field("Site", *SITE_HEADINGS),
+        "transit": _field("Transit", "transit allowtransit transitallowed carriestransit"),
+        "no_transit": _field(
+            "Overloaded (no transit)",
+            "notransit avoidtransit overload overloaded overloadbit isisoverload isisoverloaded",
+        ),
         "latitude": _field("Latitude", "latitude lat breitengrad"),
         "longitude": _field("Longitude", "longitude lon long lng langengrad"),
         **_FAILURE,

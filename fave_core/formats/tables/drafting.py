@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fave_core.errors import InputError
+from fave_core.errors import InputError, require
 from fave_core.formats.grid import Line, require_within_limit
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader
 from fave_core.formats.tables.columns import FIELDS
-from fave_core.formats.tables.placeholders import is_blank
+from fave_core.formats.tables.placeholders import is_blank, is_placeholder
 from fave_core.formats.tables.status import filter_by_status
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
@@ -24,6 +24,7 @@ TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)
 _COMMENTED_OUT = re.compile(r"\s*(#(?!\d)|//)")
 # Two ways of giving one probability may differ by this much through rounding.
 PROBABILITY_TOLERANCE = 0.05
+_OPTIONAL_NAMES = ("site",)
 _NO_ENDS = "rows with neither end"
 
 
@@ -53,6 +54,8 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
             texts = reader.texts(column)
             if field in ("links", "risk_groups") and not verbatim:  # A list may have a line for each item.
                 texts = [text.strip().replace("\n", ";") for text in texts]
+            if field in _OPTIONAL_NAMES and not (verbatim or table.grid.kind):
+                texts = ["" if is_placeholder(text) else text for text in texts]
             cleaned = {text: str(text) if verbatim and text.strip() else clean_name(text) for text in set(texts)}
             values = [cleaned[text] or ABSENT for text in texts]
         else:
@@ -162,6 +165,9 @@ def _derive_fields(draft: Draft, report: Report) -> None:
     values, name = draft.values, draft.table.name
     if "one_way" in values:
         values.setdefault("duplex", not values.pop("one_way"))
+    if "no_transit" in values:
+        transit = not values.pop("no_transit")
+        require(values.setdefault("transit", transit) == transit, "its columns disagree on transit. Keep one of them.")
     if "round_trip" in values:
         half = values.pop("round_trip") / 2
         if values.setdefault("latency_ms", half) == half:

@@ -27,6 +27,7 @@ _HINTS: dict[Kind, str] = {
     "nodes": r"node|site|router|\bpops?\b|location|cities",
 }
 _LINK_ONLY_FIELDS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
+_NODE_ONLY_FIELDS = {"site", "transit", "no_transit"}
 _MEMBERS = ("links", "members", "memberlinks", "linknames", "linkids", "circuits")
 _FAILURE = {"failure_probability", "availability", "mtbf"}
 
@@ -97,7 +98,8 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
     if "name" in groups and says_groups and ("links" in groups or _FAILURE & set(groups)):
         return Layout(row, "risk_groups")
     says_nodes = hint is None and nodes.get("name") not in ("name", "id", "label", "city")
-    if "name" in nodes and (hint == "nodes" or (says_nodes and (len(nodes) > 1 or _filled(headings) == 1))):
+    says_nodes &= len(nodes) > 1 or _filled(headings) == 1
+    if "name" in nodes and (hint == "nodes" or says_nodes or (hint is None and _NODE_ONLY_FIELDS & set(nodes))):
         return Layout(row, "nodes")
     return Layout(row, None)
 

@@ -10,7 +10,16 @@ from fave_core.formats.grid import Grid, Line
 from fave_core.formats.preview import EVERY_TABLE, KINDS, ImportOptions, Kind, Question, TableChoice, TablePreview
 from fave_core.formats.quantities import is_byte_rate, quoted, rate_unit
 from fave_core.formats.report import Report, names
-from fave_core.formats.tables.columns import CURRENCY, FIELDS, REQUIRED, is_unit, map_columns, parse_heading
+from fave_core.formats.tables.columns import (
+    CURRENCY,
+    FIELDS,
+    NODE_IDS,
+    REQUIRED,
+    SITE_HEADINGS,
+    is_unit,
+    map_columns,
+    parse_heading,
+)
 from fave_core.formats.tables.layout import Layout, find_layout, hinted_kind
 from fave_core.formats.tables.merged_cells import with_joined_headings, with_merged_values
 from fave_core.formats.text import Namer, clean_name
@@ -246,6 +255,8 @@ def _map_fields(table: Table, options: ImportOptions, report: Report) -> None:
         column = table.columns["metric"]
         if any(CURRENCY.search(cell) for _, cells in table.rows[:HEAD_ROWS] for cell in cells[column : column + 1]):
             table.columns = map_columns(table.kind, table.headings, fixed | {"metric": None})
+    if table.kind == "nodes" and "name" not in fixed and (ids := _ids_within_sites(table)) is not None:
+        table.columns = map_columns(table.kind, table.headings, fixed | {"name": ids})
     required = REQUIRED.get(table.kind, ())
     if table.kind == "series" and {"source", "target"} <= set(table.columns):
         required = ("time", "demand")
@@ -261,6 +272,19 @@ def _map_fields(table: Table, options: ImportOptions, report: Report) -> None:
             report.ask(Question("columns", text, table.name))
     if not table.grid.kind:
         _report_mapping(table, labels, report)
+
+
+def _ids_within_sites(table: Table) -> int | None:
+    """The column that names the nodes, where the sites that would name them repeat and it does not."""
+
+    def is_unique(column: int) -> bool:
+        values = [cells[column].strip() for _, cells in table.rows if column < len(cells)]
+        return len(set(values) - {""}) == len(table.rows)
+
+    if table.key("name") not in SITE_HEADINGS or is_unique(table.columns["name"]):
+        return None
+    keys = (parse_heading(heading).key for heading in table.headings)
+    return next((column for column, key in enumerate(keys) if key in (*NODE_IDS, "label") and is_unique(column)), None)
 
 
 def _differ(table: Table, one: int, other: int) -> bool:
