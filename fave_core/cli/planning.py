@@ -123,6 +123,9 @@ def admit_command(
         Path | None, typer.Option("--flows", metavar="TABLE", help="Prospects, sold all together.")
     ] = None,
     headroom: Annotated[bool, typer.Option(help="Also find the largest demand that can be sold.")] = True,
+    protect_missed: Annotated[
+        bool, typer.Option("--protect-missed", help="Refuse to make a flow that misses its target a tenth worse.")
+    ] = False,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
@@ -149,6 +152,7 @@ def admit_command(
             flow=flow,
             flows=prospects,
             headroom=headroom,
+            protect_missed=protect_missed,
             **options,
         )
     if as_json:

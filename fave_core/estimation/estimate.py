@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import Cancelled, InputError, require, suggestion, whole_number
+from fave_core.estimation.default import DefaultEstimate, keep_default_estimate
 from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.exact import Exact
 from fave_core.estimation.intervals import Bounds
@@ -265,6 +266,11 @@ def estimate(
                 so_far = describe(run, method, estimator, rows, outcome, started)
                 run.monitor.report(f"Estimating: {outcome.evaluations:,} states routed", outcome.fraction_done, so_far)
                 last_shown = time.perf_counter()
+        has_default_settings = (method, precision) == (DEFAULT_METHOD, DEFAULT_PRECISION) and all(
+            limit is None for limit in (samples, time_limit, flows)
+        )
+        if has_default_settings and not run.monitor.cancelled:
+            keep_default_estimate(scenario, run.rng_seed, DefaultEstimate(outcome, estimator.exact))
         if fixed:
             outcome = replace(outcome, converged=outcome.evaluations == budget and goal.is_precise(outcome.bounds))
         return describe(run, method, estimator, rows, outcome, started)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.arrays import Bools, Floats, Integers
 
 Z_95 = 1.959963984540054
 # -ln(0.025). An event that was not seen in n draws may still have a probability of about this over n.
@@ -43,6 +43,15 @@ class Bounds:
         """These bounds, but the other's for the flows marked as `replaced`."""
         pairs = ((other.value, self.value), (other.low, self.low), (other.high, self.high))
         return Bounds(*(np.where(replaced, theirs, ours) for theirs, ours in pairs))
+
+    def with_rows(self, flows: Integers, rows: "Bounds") -> "Bounds":
+        figures = np.array([self.value, self.low, self.high])
+        figures[:, flows] = rows.value, rows.low, rows.high
+        return Bounds(*figures)
+
+    def clipped(self) -> "Bounds":
+        """Cut to the range of a probability."""
+        return Bounds(*(np.clip(figures, 0.0, 1.0) for figures in (self.value, self.low, self.high)))
 
     def within(self, floor: Floats | float, ceiling: Floats | float) -> "Bounds":
         """Cut to bounds that hold with certainty. An estimate outside them is moved in, with its interval."""

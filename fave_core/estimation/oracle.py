@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fave_core.model.risks import Element, elements
 from fave_core.model.rules import LATENCY
 from fave_core.model.scenario import Scenario
 from fave_core.routing.isolation import isolated_unavailabilities
-from fave_core.routing.kernels.arrays import NONE
+from fave_core.routing.kernels.arrays import NONE, LoadLog, new_outage
 from fave_core.routing.router import Router
 from fave_core.routing.simulator import build_router
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
@@ -37,6 +38,12 @@ class Subject:
     def of(scenario: Scenario, flows: Sequence[int] | None = None) -> "Subject":
         chosen = np.arange(len(scenario.flows)) if flows is None else np.array(flows, np.int64)
         return Subject(build_router(scenario), elements(scenario), chosen)
+
+    @cached_property
+    def arc_scales(self) -> Floats:
+        """Each arc's capacity with nothing down, or 1 where that is unlimited."""
+        capacity = new_outage(self.router.graph).capacity
+        return np.where(np.isfinite(capacity), capacity, 1.0)
 
     @property
     def always_down(self) -> list[int]:
@@ -75,13 +82,15 @@ class Oracle:
         """The flows that fail in each state."""
         joined = np.zeros((len(states), 0 if self._as_routed else word_count(self.flow_count)), np.uint64)
         for subject, columns, places in zip(self.subjects, self.elements, self._places, strict=True):
-            flags = np.ones((len(states), len(columns)), np.bool_)
-            flags[:, : states.shape[1]] = states
-            failed = subject.router.failures(flags, columns, subject.last_cause)
+            failed = subject.router.failures(_with_always_down(states, columns), columns, subject.last_cause)
             if self._as_routed:
                 return failed
             copy_marks(failed, places, joined)
         return joined
+
+    def loads(self, states: Bools) -> LoadLog:
+        """The load offered to each arc of the first subject in each state, and the arc's capacity there."""
+        return self.subjects[0].router.loads(_with_always_down(states, self.elements[0]), self.elements[0])
 
     @property
     def finds_cuts_quickly(self) -> bool:
@@ -111,3 +120,9 @@ class Oracle:
     def route_all(self, run: Run, states: Bools) -> Bits:
         chunks = [failed for _, failed in self.route(run, len(states), lambda first, end: states[first:end])]
         return np.vstack(chunks) if chunks else self.failures(states)
+
+
+def _with_always_down(states: Bools, columns: Integers) -> Bools:
+    if states.shape[1] == len(columns):
+        return np.ascontiguousarray(states)
+    return np.hstack([states, np.ones((len(states), len(columns) - states.shape[1]), np.bool_)])

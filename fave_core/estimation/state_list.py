@@ -28,6 +28,7 @@ class StateList:
             heap=records(0, distance=np.float64, node=np.uint32),
             sizes=np.zeros(2, np.int64),
         )
+        self._last_tail: tuple[int, Tail] | None = None
         self.longest = min(2 ** len(risk), MAX_HEAD_STATES)
 
     def states(self, first: int, end: int) -> Bools:
@@ -46,10 +47,12 @@ class StateList:
         return min(1.0, float(np.where(branches["split_by"] >= size, branches["mass"], 0.0).sum()))
 
     def tail(self, size: int) -> Tail:
-        listing = self._listed(size)
-        branches: Records = listing.branches[: 2 * size]
-        branches = branches[branches["split_by"] >= size]
-        return Tail(self._risk_order, listing.states, branches, np.cumsum(branches["mass"]))
+        if self._last_tail is None or self._last_tail[0] != size:
+            listing = self._listed(size)
+            branches: Records = listing.branches[: 2 * size]
+            branches = branches[branches["split_by"] >= size]
+            self._last_tail = size, Tail(self._risk_order, listing.states, branches, np.cumsum(branches["mass"]))
+        return self._last_tail[1]
 
     def _listed(self, size: int) -> Listing:
         old = self._listing

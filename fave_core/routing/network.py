@@ -10,7 +10,7 @@ from fave_core.model.risks import Element
 from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import BANDS, NONE, Graph, Traffic
-from fave_core.runtime.arrays import Integers, Records, records, starts
+from fave_core.runtime.arrays import Floats, Integers, Records, records, starts
 
 
 @dataclass
@@ -101,9 +101,21 @@ def build_traffic(scenario: Scenario) -> Traffic:
     flows["source"] = [numbers.leaving[flow.source] for flow in given]
     flows["target"] = [numbers.arriving[flow.target] for flow in given]
     flows["index"] = np.arange(len(given))
+    return _in_order_of_filling(flows)
+
+
+def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffic:
+    """The same traffic, with other demands for the flows at these places in the scenario."""
+    flows = np.empty_like(traffic.flows)
+    flows[traffic.flows["index"]] = traffic.flows
+    flows["demand"][indices] = demands
+    return _in_order_of_filling(flows)
+
+
+def _in_order_of_filling(flows: Records) -> Traffic:
     flows = flows[np.lexsort((flows["demand"], flows["priority"]))]
 
-    pairs = flows["target"].astype(np.int64) * numbers.count + flows["source"]
+    pairs = flows["target"].astype(np.int64) << 16 | flows["source"]
     by_pair = np.argsort(pairs, kind="stable")
     flows["next"] = NONE
     flows["next"][by_pair[:-1]] = np.where(np.diff(pairs[by_pair]) == 0, by_pair[1:], NONE)

@@ -2,12 +2,20 @@
 
 import statistics
 import time
+from pathlib import Path
+
+from fave_core.runtime.memo import forget_everything
+
+ROOT = Path(__file__).parent.parent.parent
+# Public networks that are not bundled.
+SAMPLES = ROOT.parent / "shared" / "samples"
 
 
 def seconds(work, repeats=3):
     """The median time of `work`, and its last result."""
     times = []
     for _ in range(repeats):
+        forget_everything()
         started = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - started)

@@ -1,15 +1,13 @@
 """Hard cases under a time limit, and how time and memory grow. Each runs in a process of its own."""
 
 import multiprocessing
-import resource
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
-import networkx as nx
 import numpy as np
 
 import fave_core as fave
+from tests.benchmarks.loaded_cases import mesh, peak_megabytes
 from tests.benchmarks.measure import table
 
 TIME_LIMIT = 60
@@ -19,14 +17,7 @@ def _estimate(scenario, method):
     fave.estimate(fave.load_scenario("abilene"))
     result = fave.estimate(scenario, method, time_limit=TIME_LIMIT)
     figures = np.array([(flow.low, flow.high) for flow in result.flows])
-    return result.evaluations, result.seconds, _peak_megabytes(), result.converged, figures
-
-
-def _peak_megabytes():
-    status = Path("/proc/self/status")
-    if status.exists():  # On Linux the other figure would include what the parent process held.
-        return next(int(line.split()[1]) for line in status.read_text().splitlines() if line.startswith("VmHWM")) / 1000
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return result.evaluations, result.seconds, peak_megabytes(), result.converged, figures
 
 
 def alone(scenario, method="seed-vre-plus"):
@@ -58,13 +49,6 @@ def hard(scenarios):
         [*headings, "Median times narrower", "Flows narrower", "Intervals that overlap"],
         (hard_row(*item) for item in scenarios.items()),
     )
-
-
-def mesh(nodes, flows):
-    """A ring with some chords, 1.5 links a node, every link at 0.0005."""
-    graph = nx.newman_watts_strogatz_graph(nodes, 2, 0.5, seed=1)
-    options = {"capacity": 100_000, "failure_probability": 0.0005, "traffic": "gravity", "flow_count": flows}
-    return fave.import_scenario(graph, **options).scenario
 
 
 def growth():

@@ -1,12 +1,15 @@
+import random
 from dataclasses import replace
 
 import pytest
 
 import fave_core as fave
+from fave_core.planning.sales import admission
 from fave_core.planning.sales.growth import project_growth
 from fave_core.planning.sales.sale import demand_curve, headroom_from, prospect
+from fave_core.runtime.memo import forget_everything
 from fave_core.text import sentences
-from tests.support.networks import network, reference, with_bystanders
+from tests.support.networks import loaded_network, network, random_network, reference, with_bystanders
 
 ABILENE = fave.load_scenario("abilene")
 # With link 1 down everything goes round by C, where there is room for 10.
@@ -57,37 +60,102 @@ def test_a_sale_that_hangs_on_an_undecided_verdict_is_undecided():
 ON_TARGET = network(with_bystanders([("A", "B", 10, 0.01)] * 2), [("A", "B", 8, 0.9999)])
 
 
-def test_a_sale_that_leaves_a_flow_on_its_target_alone_is_undecided_but_probable():
+def test_a_sale_that_leaves_a_flow_on_its_target_alone_is_a_yes():
     assert fave.estimate(ON_TARGET).flows[0].verdict == "undecided"
     found = fave.admit(ON_TARGET, "A", "B", 1, availability_target=0.9)
-    keys = ("admissible", "left_alone", "max_demand", "headroom_undecided", "probable_max_demand")
-    assert [found.to_dict()[key] for key in keys] == [None, ["F1"], 0, True, 2]
-    assert sentences.admission_answer(found)[0] == "Too close to call, but probably yes."
-    assert sentences.headroom(found.headroom, "Mbit/s").startswith("Probably up to 2 Mbit/s")
+    keys = ("admissible", "left_alone", "at_risk", "max_demand", "headroom_undecided", "probable_max_demand")
+    assert [found.to_dict()[key] for key in keys] == [True, ["F1"], [], 2, False, 2]
+    assert sentences.admission_answer(found)[0] == "Yes, this can be sold."
+    assert sentences.headroom(found.headroom, "Mbit/s").startswith("Up to 2 Mbit/s")
 
 
-def test_harm_too_rare_to_be_seen_is_never_a_yes():
-    # F1 meets 99.99% exactly. With both links from C down, the sale goes round by A and takes it to 1.0001e-4.
-    core = [("A", "B", 10, 1e-4), ("C", "B", 10, 1e-4), ("C", "B", 10, 1e-4), ("C", "A", 10, 0)]
-    for links, expected in ((core, False), (with_bystanders(core, 20, 0.01), None)):
-        scenario = network(links, [("A", "B", 6, 0.9999)])
-        bulk = replace(scenario.flows[0], name="Bulk", priority=1, availability_target=0)
-        one_way = [replace(link, duplex=link.name != "4") for link in scenario.links]
-        scenario = replace(scenario, links=one_way, flows=[*scenario.flows, bulk])
-        found = fave.admit(scenario, "C", "B", 6)
-        assert (found.admissible, found.judgement.probable) == (expected, False)
-        assert (found.max_demand <= 4, found.headroom.probable) == (True, 4)
+@pytest.mark.parametrize(
+    ("backup_probability", "bystanders", "admissible"),
+    [(1e-4, 0, False), (1e-4, 20, True), (5e-4, 20, True), (2e-3, 20, False)],
+    ids=["exact, so any harm shows", "0.01% of what is allowed", "0.25%", "4%"],
+)
+def test_a_flow_on_its_target_is_harmed_by_a_hundredth_of_its_allowance(backup_probability, bystanders, admissible):
+    # F1 meets 99.99% exactly. With both links from C down, the sale goes round by A and congests it.
+    core = [("A", "B", 10, 1e-4), *[("C", "B", 10, backup_probability)] * 2, ("C", "A", 10, 0)]
+    scenario = network(with_bystanders(core, bystanders, 0.01), [("A", "B", 6, 0.9999)])
+    bulk = replace(scenario.flows[0], name="Bulk", priority=1, availability_target=0)
+    one_way = [replace(link, duplex=link.name != "4") for link in scenario.links]
+    found = fave.admit(replace(scenario, links=one_way, flows=[*scenario.flows, bulk]), "C", "B", 6)
+    assert (found.admissible, found.harmed) == (admissible, [] if admissible else ["F1"])
+    assert found.max_demand >= 6 if admissible else found.max_demand == 4
 
 
-def test_a_flow_on_its_target_blocks_a_sale_that_can_squeeze_it():
+def test_a_flow_on_its_target_blocks_a_sale_that_can_congest_it():
     found = fave.admit(ON_TARGET, "A", "B", 3, availability_target=0.9, headroom=False)
-    assert (found.admissible, found.to_dict()["at_risk"], found.to_dict()["left_alone"]) == (None, ["F1"], [])
+    assert (found.admissible, found.harmed, found.to_dict()["left_alone"]) == (False, ["F1"], [])
 
 
-def test_a_flow_on_its_target_blocks_a_sale_where_too_few_states_can_be_tried():
-    scenario = network(with_bystanders([("A", "B", 10, 0.01)] * 2, 60, 0.05), [("A", "B", 8, 0.9999)])
+def test_a_flow_on_its_target_is_at_risk_where_too_few_states_can_be_tried(monkeypatch):
+    monkeypatch.setattr(admission, "MAX_STATES", 5000)
+    scenario = network(with_bystanders([("A", "B", 10, 0.01)] * 2, 30, 0.02), [("A", "B", 8, 0.9999)])
     found = fave.admit(scenario, "A", "B", 1, availability_target=0.9, headroom=False)
     assert (found.admissible, found.to_dict()["at_risk"]) == (None, ["F1"])
+
+
+def sale_by_the_rules(scenario, sold, protect_missed):
+    """The flows that are harmed or miss, from exact figures; None if one is so near a threshold that either will do."""
+    flows = {flow.name: flow for flow in (*scenario.flows, *sold)}
+    before, after = (
+        {flow.name: flow for flow in fave.estimate(each, "exact").flows}
+        for each in (scenario, replace(scenario, flows=flows.values()))
+    )
+    refused = set()
+    for name, new in after.items():
+        old, allowed = None if flows[name] in sold else before[name], 1 - new.availability_target
+        growth = new.unavailability / old.unavailability if old and old.verdict == "unreached" else None
+        near = [flow.unavailability / allowed for flow in (old, new) if flow] + ([growth / 1.1] if growth else [])
+        if any(abs(ratio - 1) < 0.03 for ratio in near):
+            return None
+        if (protect_missed and growth > 1.1) if growth else new.verdict == "unreached":
+            refused.add(name)
+    return refused
+
+
+@pytest.mark.parametrize("protect_missed", [False, True])
+def test_sales_agree_with_the_rules_applied_to_exact_figures(protect_missed):
+    answers = []
+    for seed in range(40):
+        rng = random.Random(seed)
+        given = random_network(
+            seed, nodes=5, links=13, probabilities=(0.004, 0.02), routing=["ecmp", "shortest-path"][seed % 2]
+        )
+        flows = [
+            replace(flow, availability_target=rng.choice([0.9, 0.99]), max_latency_ms=None) for flow in given.flows
+        ]
+        scenario = replace(given, flows=flows)
+        sold = [
+            replace(
+                flow,
+                name=flow.name + rng.choice(["", "+"]),
+                demand=rng.choice([0.05, 0.4, 1.1]),
+                availability_target=0.5,
+            )
+            for flow in rng.sample(flows, min(len(flows), 1 + seed % 2))
+        ]
+        if (expected := sale_by_the_rules(scenario, sold, protect_missed)) is not None:
+            found = fave.admit(scenario, flows=sold, protect_missed=protect_missed)
+            assert {*found.harmed, *(flow.name for flow in found.sold if flow.verdict != "achieved")} == expected
+            assert found.admissible == (not expected)
+            answers.append(found.admissible)
+    assert min(answers.count(True), answers.count(False)) >= 8
+
+
+def test_an_answer_is_the_same_whatever_was_kept_and_however_many_work():
+    scenario = loaded_network(2, cities=16)
+
+    def answer(workers):
+        return fave.admit(scenario, "C1a", "C7b", 15, protect_missed=True, workers=workers).to_dict()
+
+    forget_everything()
+    cold = answer(1)
+    forget_everything()
+    fave.estimate(scenario), fave.admit(scenario, "C2a", "C9b"), fave.rank(fave.scaled(scenario, demand_scale=2))
+    assert answer(3) == cold == answer(2)
 
 
 @pytest.mark.parametrize(("routing", "priority"), [("max-flow", 0), ("shortest-path", 1)])
@@ -137,6 +205,14 @@ def test_a_yes_names_the_flows_that_miss_already_and_would_suffer():
     assert "but it hurts" in headline
     assert "45 Mbit/s from A to B" in detail
     assert "F1 misses its target already, and would fall from 99.00% to 0%" in detail
+
+
+def test_flows_that_miss_already_can_be_protected():
+    scenario = network([("A", "B", 100, 0.01)], [("A", "B", 60, 0.999)])
+    found = fave.admit(scenario, "A", "B", 45, availability_target=0.9, protect_missed=True)
+    assert (found.admissible, found.harmed, found.max_demand) == (False, ["F1"], 40)
+    assert "F1 misses its target already, and would fall" in sentences.admission_answer(found)[1]
+    assert fave.admit(scenario, "A", "B", availability_target=0.9).max_demand == 50
 
 
 def test_headroom_is_found_on_a_backup_that_is_tiny_beside_the_main_link():

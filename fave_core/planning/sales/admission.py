@@ -1,151 +1,153 @@
-"""Whether a sale is admissible: the flows sold achieve their targets, and no flow that did stops doing so."""
+"""Whether a sale is admissible: the flows sold achieve their targets, and it harms no other.
 
-import math
-from collections import defaultdict
+Today's estimate is made once. `effect.py` then finds what the sale adds to each flow's downtime, in as many states as
+it takes for `harm.py` to tell. What that leaves open, and the flows sold, are estimated in the network after the sale.
+Invariant: an existing flow leaves the answer undecided only where a work limit cut the run short.
+"""
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fave_core.estimation.comparison import LOSES, FlowChange
+from fave_core.estimation.default import default_estimate
 from fave_core.estimation.estimate import FlowEstimate, flow_estimates
+from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.kept_states import KeptStates
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
-from fave_core.estimation.seeds.listing import find_seeds
-from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED, Goal, convergence_steps, run_until_converged
-from fave_core.estimation.worsening import never_worse
+from fave_core.estimation.stopping import ACHIEVED, UNREACHED, Goal, run_until_converged
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
-from fave_core.planning.causes import explain_seed
-from fave_core.runtime.arrays import Bools
+from fave_core.planning.sales.effect import Effect, Sale
+from fave_core.planning.sales.harm import Harm
+from fave_core.runtime.arrays import Bools, Integers
 from fave_core.runtime.workers import Run
 
-# The likeliest SEEDs, which are routed to find the link in the way.
-SEEDS_BLAMED = 8
-# A sale leaves a flow alone when it is never seen to fail it, to within this share of the downtime allowed.
-UNSEEN_HARM = 0.001
-# A flow that misses its target already is reported when its downtime grows by this factor or more.
-WORSENING_FACTOR = 1.1
+# It gives up on the existing flows after about this much routing, or this many states.
+WORK_LIMIT_SECONDS, MAX_STATES = 60, 4_000_000
+# Once the answer is known, this much routing may go into its details: who else is harmed, and more digits.
+DETAIL_SECONDS = 0.7
+# Apart from today's estimate, so that their errors are independent.
+AFTER_STREAM = 1 << 42
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """`harmed` flows lose their target. Whether `at_risk` and `left_alone` flows do is undecided, but the sale was
-    never seen to affect the latter."""
+    """Each flow as it would be after the sale.
+
+    `left_alone` flows sit on their target, and get under 1% more of the downtime that it allows. `at_risk` flows were
+    left open by a work limit. `worsened` ones miss their target already, and would be down a tenth longer.
+    """
 
     admissible: bool | None
     sold: tuple[FlowEstimate, ...]
-    harmed: tuple[FlowEstimate, ...]
-    at_risk: tuple[FlowEstimate, ...]
-    left_alone: tuple[FlowEstimate, ...]
+    harmed: tuple[FlowEstimate, ...] = ()
+    at_risk: tuple[FlowEstimate, ...] = ()
+    left_alone: tuple[FlowEstimate, ...] = ()
+    worsened: tuple[FlowChange, ...] = ()
 
     @property
     def probable(self) -> bool:
-        """Admissible, or undecided only on account of flows that it leaves alone."""
-        return not self.harmed and not self.at_risk and all(flow.verdict == ACHIEVED for flow in self.sold)
-
-
-@dataclass(frozen=True)
-class Obstacle:
-    """The link or risk that does most to fail `flow`, by being `full` or else by being down.
-    It has no name where the flow fails with nothing down and no link is to blame."""
-
-    name: str | None
-    full: bool
-    cause: str
-    flow: str
+        """The same as `admissible is True`. Programs written for the first release ask for it."""
+        return self.admissible is True
 
 
 class AdmissionControl:
-    """Judges sales against one scenario, whose own verdicts it works out once."""
+    """Judges sales against one scenario. With `protect_missed`, a flow that is worsened counts as harmed."""
 
-    def __init__(self, run: Run, scenario: Scenario) -> None:
-        self.scenario = scenario
-        goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=True)
-        self._today = Subject.of(scenario)
-        bounds = run_until_converged(run, SeedVrePlus(Oracle(self._today)), goal).bounds
-        run.monitor.check()
-        self.before = {flow.name: verdict for flow, verdict in zip(scenario.flows, goal.verdicts(bounds), strict=True)}
+    def __init__(self, run: Run, scenario: Scenario, *, protect_missed: bool = False) -> None:
+        self.scenario, self._protect_missed, self._today = scenario, protect_missed, Subject.of(scenario)
+        outcome, self._is_exact = default_estimate(run, scenario, self._today)
+        self._before, self._goal = outcome.bounds, Goal.for_targets(flow.availability_target for flow in scenario.flows)
+        self._kept = KeptStates(self._today, scenario.fingerprint, run.rng_seed)
+        self._priorities = np.array([flow.priority for flow in scenario.flows], np.int64)
+        self._detail_states = int(DETAIL_SECONDS / self._kept.oracle.state_cost)
 
-    def after(self, sold: Sequence[Flow]) -> Scenario:
-        """A flow sold under the name of an existing one takes its place."""
-        by_name = {flow.name: flow for flow in sold}
-        kept = [by_name.get(flow.name, flow) for flow in self.scenario.flows]
-        return replace(self.scenario, flows=(*kept, *(flow for flow in sold if flow.name not in self.before)))
+    @property
+    def protected(self) -> list[str]:
+        """The flows that have a target to lose."""
+        return [self.scenario.flows[k].name for k in np.flatnonzero(self._before.low <= self._goal.allowed)]
 
-    def judge(self, run: Run, sold: Sequence[Flow], *, stop_at_first_no: bool = False) -> Judgement:
-        after, names = self.after(sold), {flow.name for flow in sold}
-        subject = Subject.of(after, self._at_stake(after, names))
-        flows = [after.flows[index] for index in subject.flows]
-        is_sold = np.array([flow.name in names for flow in flows], np.bool_)
-        must_achieve = is_sold | np.array([self.before.get(flow.name) == ACHIEVED for flow in flows], np.bool_)
-        goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=~is_sold)
-        for outcome in convergence_steps(run, SeedVrePlus(Oracle(subject)), goal):
-            bounds = outcome.bounds
-            if stop_at_first_no and np.any(must_achieve & (bounds.low - bounds.half_width > goal.allowed)):
-                break
-        run.monitor.check()
-        verdicts = np.array(goal.verdicts(bounds), object)
-        lost = must_achieve & (verdicts == UNREACHED)
-        doubtful, alone = (verdicts != ACHIEVED) & ~lost, np.zeros(len(flows), np.bool_)
-        if (asked := (verdicts == UNDECIDED) & ~is_sold).any() and not lost.any():
-            pair = (replace(each, flows=subject.flows[asked]) for each in (self._today, subject))
-            alone[asked] = never_worse(run, *pair, tolerance=UNSEEN_HARM * goal.allowed[asked].min())
+    def sale(self, sold: Sequence[Flow]) -> Sale:
+        return Sale(self.scenario, self._today, self._kept, sold)
 
-        def rows(marked: Bools) -> tuple[FlowEstimate, ...]:
-            return flow_estimates([flows[k] for k in np.flatnonzero(marked)], bounds[marked])
-
-        admissible = False if lost.any() else None if doubtful.any() else True
-        return Judgement(
-            admissible, rows(is_sold), rows(lost & ~is_sold), rows(doubtful & ~is_sold & ~alone), rows(alone)
-        )
-
-    def _at_stake(self, after: Scenario, sold: set[str]) -> list[int]:
-        """The flows sold, and those with a target to lose that compete with them."""
-        first_class: float = min(flow.priority for flow in (*self.scenario.flows, *after.flows) if flow.name in sold)
+    def judge(self, run: Run, sale: Sale, scale: float = 1.0, *, answer_only: bool = False) -> Judgement:
+        """With `answer_only`, it stops at the first sure no, and nothing but the verdicts is made precise."""
+        effect, sold = Effect(sale, scale), sale.flows(scale)
+        sold_goal = Goal.for_targets((flow.availability_target for flow in sold), verdict_only=True)
         if not self._today.router.flows_compete:
-            first_class = math.inf
-        return [
-            index
-            for index, flow in enumerate(after.flows)
-            if flow.name in sold or (flow.priority >= first_class and self.before[flow.name] != UNREACHED)
-        ]
+            bounds = self._estimate_after(run, effect, sale.indices, sold, is_no=False, answer_only=answer_only)
+            return _with_answer(Judgement(None, flow_estimates(sold, bounds)))
 
-    def worsened(self, run: Run, sold: Sequence[Flow]) -> tuple[FlowChange, ...]:
-        """Flows that miss their target already have no say in admission, but a planner must hear what happens to them.
-        The one that loses most time comes first."""
-        names = {flow.name for flow in sold}
-        missing = [
-            k for k, f in enumerate(self.scenario.flows) if self.before[f.name] == UNREACHED and f.name not in names
-        ]
-        if not missing or not self._today.router.flows_compete:
-            return ()
-        after = Subject.of(self.after(sold), missing)
-        flows = [self.scenario.flows[k] for k in missing] * 2
-        goal = Goal.for_targets((flow.availability_target for flow in flows), precision=0.02)
-        oracle = Oracle(replace(self._today, flows=after.flows), after)
-        found = flow_estimates(
-            flows, run_until_converged(run, SeedVrePlus(oracle), replace(goal, allowed=np.ones(len(flows)))).bounds
-        )
+        harm, is_no = self._find_harm(run, sale, effect, sold_goal, answer_only)
+        # What is in doubt for some other reason than the size of its difference needs an estimate of its own.
+        open_flows = harm.in_doubt & ~harm.left_alone & ~harm.pushed_off_target
+        sold_bounds, after = effect.sold_unavailabilities().clipped(), harm.after
+        sold_are_clear = sold_goal.is_precise(sold_bounds) and not sold_goal.undecided(sold_bounds).any()
+        answer_is_known = is_no or (sold_are_clear and not open_flows.any())
+        if not (answer_only and answer_is_known):
+            chosen = np.flatnonzero(open_flows)
+            flows = [*sold, *(self.scenario.flows[k] for k in chosen)]
+            bounds = self._estimate_after(
+                run, effect, np.concatenate([sale.indices, chosen]), flows, is_no=is_no, answer_only=answer_only
+            )
+            sold_bounds, after = bounds[: len(sold)], after.with_rows(chosen, bounds[len(sold) :])
+        return _with_answer(self._judgement(flow_estimates(sold, sold_bounds), harm, open_flows, after))
+
+    def _find_harm(self, run: Run, sale: Sale, effect: Effect, sold_goal: Goal, answer_only: bool) -> tuple[Harm, bool]:
+        """The harm, once it is clear or the work allowed is spent; and whether the answer is a sure no."""
+        replaced = sale.indices[sale.indices < len(self._priorities)]
+        # Classes are filled in turn, so nothing can happen to a flow of an earlier class.
+        at_stake = self._priorities >= min(*(flow.priority for flow in sale.sold), *self._priorities[replaced], np.inf)
+        at_stake[replaced] = False
+        budget = min(MAX_STATES, WORK_LIMIT_SECONDS / self._kept.oracle.state_cost)
+        effect.first_look(run, every_state=self._is_exact)
+        while True:
+            harm, sold = Harm(self._goal, self._before, effect.differences(), at_stake), effect.sold_unavailabilities()
+            sold_misses = np.any(sold.low - sold.half_width > sold_goal.allowed)
+            is_no = bool(sold_misses or self._surely_harmed(harm).any())
+            missed_matter = self._protect_missed or not (answer_only or is_no)
+            unclear = (harm.in_doubt | (harm.missed & missed_matter)) & ~harm.size_known
+            if is_no:
+                budget = 0 if answer_only else self._detail_states
+            if not unclear.any() or effect.evaluations >= budget:
+                return harm, is_no
+            effect.refine(run, harm.wanted[unclear].min())
+
+    def _surely_harmed(self, harm: Harm) -> Bools:
+        precise = self._before.half_width <= self._goal.tolerance(self._before)
+        return harm.loses_target | (harm.pushed_off_target & precise) | (harm.worsened & self._protect_missed)
+
+    def _estimate_after(
+        self, run: Run, effect: Effect, indices: Integers, flows: Sequence[Flow], *, is_no: bool, answer_only: bool
+    ) -> Bounds:
+        run, estimator = run.independent(AFTER_STREAM), SeedVrePlus(Oracle(replace(effect.after, flows=indices)))
+        goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=True)
+        outcome = run_until_converged(run, estimator, goal, max(1, self._detail_states) if is_no else None)
+        if not answer_only and estimator.evaluations < self._detail_states:
+            goal = replace(goal, verdict_only=np.arange(len(flows)) >= effect.sold_count)
+            outcome = run_until_converged(run, estimator, goal, self._detail_states)
         run.monitor.check()
-        pairs = zip(found[: len(missing)], found[len(missing) :], strict=True)
-        worse = [FlowChange(old, new, LOSES) for old, new in pairs if new.low > WORSENING_FACTOR * old.high]
-        return tuple(sorted(worse, key=lambda each: each.before.unavailability - each.after.unavailability))
+        return outcome.bounds
 
-    def obstacle(self, run: Run, sold: Sequence[Flow], judgement: Judgement) -> Obstacle | None:
-        """For a flow sold that misses its target, or else for the flow that is harmed most."""
-        missing = [flow for flow in judgement.sold if flow.verdict in (UNREACHED, UNDECIDED)]
-        suffering = missing or judgement.harmed or judgement.at_risk
-        if not suffering:
-            return None
-        name, after = max(suffering, key=lambda flow: flow.unavailability).name, self.after(sold)
-        subject = Subject.of(after, [[flow.name for flow in after.flows].index(name)])
-        found, downs = find_seeds(run, subject, name, max_states=3000)
-        # A sale can harm another flow only by congestion.
-        seeds = [each for each in zip(found.seeds, downs, strict=True) if missing or each[0].cause == "congested"]
-        blame: dict[Obstacle, float] = defaultdict(float)
-        for seed, down in seeds[:SEEDS_BLAMED]:
-            full = explain_seed(after, subject, seed, down).bottlenecks
-            for culprit in full or seed.risks or (None,):
-                blame[Obstacle(culprit, bool(full), seed.cause, name)] += seed.probability
-        return max(blame, key=blame.__getitem__, default=None)
+    def _judgement(self, sold: tuple[FlowEstimate, ...], harm: Harm, open_flows: Bools, after: Bounds) -> Judgement:
+        def rows(marked: Bools, bounds: Bounds = after) -> tuple[FlowEstimate, ...]:
+            return flow_estimates([self.scenario.flows[k] for k in np.flatnonzero(marked)], bounds[marked])
+
+        misses = open_flows & ~harm.undecided_before & (after.low > self._goal.allowed)
+        on_target = open_flows & self._goal.undecided(after) & (after.half_width <= self._goal.tolerance(after))
+        harmed = self._surely_harmed(harm) | misses | (on_target & harm.size_known)
+        unsettled = harm.in_doubt & ~harm.left_alone & (after.high > self._goal.allowed)
+        at_risk = (unsettled | (harm.missed & ~harm.size_known & self._protect_missed)) & ~harmed
+        changes = map(FlowChange, rows(harm.worsened, self._before), rows(harm.worsened), [LOSES] * harm.worsened.sum())
+        worsened = sorted(changes, key=lambda change: change.before.unavailability - change.after.unavailability)
+        return Judgement(None, sold, rows(harmed), rows(at_risk), rows(harm.left_alone), tuple(worsened))
+
+
+def _with_answer(judgement: Judgement) -> Judgement:
+    verdicts = {flow.verdict for flow in judgement.sold}
+    if judgement.harmed or UNREACHED in verdicts:
+        return replace(judgement, admissible=False)
+    return replace(judgement, admissible=True if verdicts == {ACHIEVED} and not judgement.at_risk else None)

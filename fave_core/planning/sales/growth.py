@@ -5,10 +5,11 @@ from functools import cache
 from typing import Unpack
 
 from fave_core.errors import require
-from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
+from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
+from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED, Goal, run_until_converged
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
-from fave_core.planning.sales.admission import AdmissionControl
 from fave_core.runtime.workers import RunOptions, start_run
 
 # Points in time; each is an estimate of every verdict.
@@ -38,6 +39,7 @@ def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **
     require(1 <= years <= 30, f"The horizon is {years} years. Give 1 to 30.")
     months = sorted({*range(0, 12 * years, 3 * -(-4 * years // MAX_POINTS)), 12 * years})
     points: list[GrowthPoint] = []
+    goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=True)
 
     def scale(month: int) -> float:
         return (1 + yearly_percent / 100) ** (month / 12)
@@ -47,9 +49,10 @@ def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **
         @cache
         def verdicts(month: int) -> dict[str, str]:
             done = len(points) / (len(months) + 1)
-            return AdmissionControl(
-                run.part(f"Month {month}", done, done), scaled(scenario, demand_scale=scale(month))
-            ).before
+            oracle = Oracle(Subject.of(scaled(scenario, demand_scale=scale(month))))
+            bounds = run_until_converged(run.part(f"Month {month}", done, done), SeedVrePlus(oracle), goal).bounds
+            run.monitor.check()
+            return {flow.name: verdict for flow, verdict in zip(scenario.flows, goal.verdicts(bounds), strict=True)}
 
         def broken(month: int) -> tuple[str, ...]:
             today = verdicts(0)

@@ -14,6 +14,7 @@ from fave_core.estimation.stopping import UNREACHED
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
+from fave_core.planning.sales.effect import Sale
 from fave_core.routing.max_flow import maximum_flows
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import Run
@@ -29,14 +30,17 @@ TYPICAL_TRIES = 20
 @dataclass(frozen=True)
 class Headroom:
     """`demand` was itself found admissible, unless it is 0; None is no limit.
-    With `undecided_above`, what stopped the search was a verdict that could not be decided.
-    `probable` is the same, but passes over undecided flows that the sale was never seen to affect."""
+    With `undecided_above`, what stopped the search was a verdict that could not be decided."""
 
     source: str
     target: str
     demand: float | None
     undecided_above: bool
-    probable: float | None
+
+    @property
+    def probable(self) -> float | None:
+        """The same as `demand`. Programs written for the first release ask for it."""
+        return self.demand
 
 
 def _finite_capacities(scenario: Scenario) -> list[float]:
@@ -58,40 +62,34 @@ def probe_demands(scenario: Scenario, most: float) -> list[float]:
     return probes
 
 
-def find_headroom(
-    run: Run, admission_control: AdmissionControl, flow: Flow, resolution: float = RESOLUTION
-) -> Headroom:
+def find_headroom(run: Run, control: AdmissionControl, sale: Sale, resolution: float = RESOLUTION) -> Headroom:
+    """`sale` is one flow with a demand of 1, so that a multiple of it is a demand."""
+    scenario, [flow] = control.scenario, sale.sold
+
     @cache
     def judge(demand: float) -> Judgement:
         done = min(0.95, judge.cache_info().currsize / TYPICAL_TRIES)
-        part = run.part(f"Trying {demand:,.6g} {admission_control.scenario.unit}", done, done)
-        return admission_control.judge(part, [replace(flow, demand=demand)], stop_at_first_no=True)
+        part = run.part(f"Trying {demand:,.6g} {scenario.unit}", done, done)
+        return control.judge(part, sale, demand, answer_only=True)
 
-    most = max_flow_of(admission_control.scenario, flow)
+    def passes(demand: float) -> bool:
+        return judge(demand).admissible is True
+
+    most = max_flow_of(scenario, flow)
     # So far past every capacity that more demand changes nothing.
-    beyond = min(LARGEST, 1e6 * max(most, sum(_finite_capacities(admission_control.scenario))))
-    probes = [beyond, *(min(beyond, probe) for probe in probe_demands(admission_control.scenario, most))]
-
-    def largest(passes: Callable[[float], bool]) -> tuple[float | None, float]:
-        """The largest demand found that passes, and one just above it that does not."""
-        highest = next((k for k, demand in enumerate(probes) if passes(demand)), None)
-        if highest is None or highest == 0:
-            return 0.0 if highest is None else None, probes[-1]
-        return _bisect(passes, probes[highest], probes[highest - 1], resolution)
-
-    least = judge(probes[-1])
-    # The flow's own failures only grow with its demand.
-    if least.sold[0].verdict == UNREACHED:
-        return Headroom(flow.source, flow.target, 0.0, False, 0.0)
-    probable, refused = largest(lambda demand: judge(demand).probable)
-    if probable == 0 or judge(beyond if probable is None else probable).admissible:
-        found = probable
-    elif least.left_alone:  # Even the smallest sale is only probable.
+    beyond = min(LARGEST, 1e6 * max(most, sum(_finite_capacities(scenario))))
+    probes = [beyond, *(min(beyond, probe) for probe in probe_demands(scenario, most))]
+    # The flow's own failures only grow with its demand, so if the least misses its target, all do.
+    if judge(probes[-1]).sold[0].verdict == UNREACHED:
+        return Headroom(flow.source, flow.target, 0.0, False)
+    highest = next((k for k, demand in enumerate(probes) if passes(demand)), None)
+    if highest == 0:
+        return Headroom(flow.source, flow.target, None, False)
+    if highest is None:
         found, refused = 0.0, probes[-1]
     else:
-        found, refused = largest(lambda demand: bool(judge(demand).admissible))
-    undecided = found is not None and judge(refused).admissible is None
-    return Headroom(flow.source, flow.target, found, undecided, probable)
+        found, refused = _bisect(passes, probes[highest], probes[highest - 1], resolution)
+    return Headroom(flow.source, flow.target, found, judge(refused).admissible is None)
 
 
 def _bisect(admissible: Callable[[float], bool], low: float, high: float, resolution: float) -> tuple[float, float]:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 from fave_core.errors import InputError, require, suggestion
 from fave_core.estimation.comparison import FlowChange
 from fave_core.estimation.estimate import FlowEstimate
-from fave_core.estimation.stopping import UNREACHED
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.planning.sales.admission import AdmissionControl, Judgement, Obstacle
+from fave_core.planning.sales.admission import AdmissionControl, Judgement
 from fave_core.planning.sales.headroom import Headroom, find_headroom, max_flow_of, probe_demands
+from fave_core.planning.sales.obstacle import Obstacle, find_obstacle
 from fave_core.results import Result, as_dicts, as_frame
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, RunOptions, start_run
@@ -35,7 +35,7 @@ class Admission(Result):
     Attributes
     ----------
     admissible : bool or None
-        None where it is too close to call.
+        None where a flow sold is too close to its target to call, or a work limit was reached.
     judgement : object
         The estimates behind the answer, as tuples of `FlowEstimate`: `sold`, `harmed`, `at_risk` and `left_alone`.
     obstacle : object or None
@@ -97,7 +97,7 @@ class Admission(Result):
             "max_demand": self.max_demand,
             "headroom_searched": self.headroom is not None,
             "headroom_undecided": bool(self.headroom and self.headroom.undecided_above),
-            "probable_max_demand": self.headroom.probable if self.headroom else None,
+            "probable_max_demand": self.max_demand,
             "at_risk": [flow.name for flow in self.judgement.at_risk],
             "left_alone": [flow.name for flow in self.judgement.left_alone],
             "worsened": [change.after.name for change in self.worsened],
@@ -116,6 +116,7 @@ def admit(
     flow: str | None = None,
     flows: Iterable[Flow] | None = None,
     headroom: bool = True,
+    protect_missed: bool = False,
     rng_seed: int | None = DEFAULT_RNG_SEED,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -125,7 +126,8 @@ def admit(
     """Say whether a sale keeps every promise, and how much could be sold.
 
     A sale is admissible when the flows sold achieve their targets, and no flow that achieved its target stops doing
-    so. Describe it in one of three ways: by `source` and `target`, by `flow`, or by `flows`.
+    so. A flow that sits on its target is harmed if the sale adds 1% of the downtime that its target allows.
+    Describe the sale in one of three ways: by `source` and `target`, by `flow`, or by `flows`.
 
     Parameters
     ----------
@@ -143,6 +145,8 @@ def admit(
         Several flows, sold together. One with the name of an existing flow replaces it.
     headroom : bool, default True
         For a single flow, also find the largest admissible demand.
+    protect_missed : bool, default False
+        Also refuse a sale that makes a flow which misses its target already be down a tenth longer.
     rng_seed : int or None, default 1
         Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
     workers : int, optional
@@ -183,34 +187,26 @@ def admit(
     else:
         sold = [prospect(scenario, source, target, demand, availability_target, flow)]
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
-        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.1), scenario)
-        searching = flows is None and (headroom or demand is None)
-        found = (
-            find_headroom(run.part("Finding the headroom", 0.3, 1), admission_control, sold[0])
-            if searching and demand is None
-            else None
+        control = AdmissionControl(
+            run.part("Checking today's promises", 0, 0.1), scenario, protect_missed=protect_missed
         )
-        if found:
+        # One flow is sold as a multiple of a demand of 1, so that the search for its headroom can share the work.
+        sale = control.sale(sold if flows is not None else [replace(sold[0], demand=1.0)])
+        scale, found = 1.0 if flows is not None else sold[0].demand, None
+        if flows is None and demand is None:
+            found = find_headroom(run.part("Finding the headroom", 0.1, 0.9), control, sale)
             most = max_flow_of(scenario, sold[0])
-            judged = most if found.demand is None else found.demand or probe_demands(scenario, most)[-1]
-            sold = [replace(sold[0], demand=judged)]
-        judgement = admission_control.judge(run.part("Judging the sale", 0.1, 0.25), sold)
-        obstacle = admission_control.obstacle(run.part("Finding what is in the way", 0.25, 0.3), sold, judgement)
-        protected = [name for name, verdict in admission_control.before.items() if verdict != UNREACHED] + [
-            f.name for f in sold
-        ]
-        checking = run.part("Checking the flows that miss their target", 0.3, 0.3)
-        worsened = () if judgement.admissible is False else admission_control.worsened(checking, sold)
-        answer = Admission(
-            judgement.admissible, judgement, obstacle, found, admission_control.after(sold), tuple(protected), worsened
-        )
-        if searching and not found:
+            scale = most if found.demand is None else found.demand or probe_demands(scenario, most)[-1]
+        judgement, after = control.judge(run.part("Judging the sale", 0.1, 0.25), sale, scale), sale.after(scale)
+        obstacle = find_obstacle(run.part("Finding what is in the way", 0.25, 0.3), after, judgement)
+        protected = (*control.protected, *(each.name for each in sold))
+        worsened = judgement.worsened if protect_missed or judgement.admissible is not False else ()
+        answer = Admission(judgement.admissible, judgement, obstacle, found, after, protected, worsened)
+        if flows is None and headroom and not found:
             run.monitor.report("Finding the headroom", 0.3, answer)
-            found = find_headroom(run.part("Finding the headroom", 0.3, 1), admission_control, sold[0])
+            found = find_headroom(run.part("Finding the headroom", 0.3, 1), control, sale)
             if judgement.admissible and found.demand is not None:
-                found = replace(found, demand=max(found.demand, sold[0].demand))
-            if judgement.probable and found.probable is not None:
-                found = replace(found, probable=max(found.probable, sold[0].demand))
+                found = replace(found, demand=max(found.demand, scale))
         return replace(answer, headroom=found)
 
 
@@ -244,40 +240,41 @@ def prospect(
 
 
 def demand_curve(
-    scenario: Scenario, flow: Flow, **options: Unpack[RunOptions]
+    scenario: Scenario, flow: Flow, *, protect_missed: bool = False, **options: Unpack[RunOptions]
 ) -> tuple[Headroom, dict[float, Judgement]]:
     """Find a flow's headroom, and judge demands up to the most that the network could carry."""
     with start_run(**options) as run:
-        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0.05), scenario)
-        found, curve = (
-            find_headroom(run.part("Finding the headroom", 0.05, 0.5), admission_control, flow),
-            dict[float, Judgement](),
+        control = AdmissionControl(
+            run.part("Checking today's promises", 0, 0.05), scenario, protect_missed=protect_missed
         )
-        most = max_flow_of(scenario, flow)
-        edge = found.probable or 0.0
+        sale, curve = control.sale([replace(flow, demand=1.0)]), dict[float, Judgement]()
+        found = find_headroom(run.part("Finding the headroom", 0.05, 0.5), control, sale)
+        most, edge = max_flow_of(scenario, flow), found.demand or 0.0
         top = min(most, 4 * edge) or most
         demands = sorted({edge, 1.01 * edge, *(top * share for share in CURVE_SHARES)} - {0.0})
         for number, demand in enumerate(demands):
             done = 0.5 + 0.5 * number / len(demands)
             run.monitor.report("Drawing the curve", done, (found, dict(curve)))
-            curve[demand] = admission_control.judge(
-                run.part("Drawing the curve", done, done), [replace(flow, demand=demand)]
-            )
+            curve[demand] = control.judge(run.part("Drawing the curve", done, done), sale, demand)
         return found, curve
 
 
 def headroom_from(
-    scenario: Scenario, source: str, availability_target: float = DEFAULT_TARGET, **options: Unpack[RunOptions]
+    scenario: Scenario,
+    source: str,
+    availability_target: float = DEFAULT_TARGET,
+    *,
+    protect_missed: bool = False,
+    **options: Unpack[RunOptions],
 ) -> tuple[Headroom, ...]:
     """Find the headroom from one node to each other one. Each stands alone: they cannot all be sold together."""
     others = [node.name for node in scenario.nodes if node.name != source]
-    flows, found = [prospect(scenario, source, other, None, availability_target) for other in others], list[Headroom]()
+    flows, found = [prospect(scenario, source, other, 1.0, availability_target) for other in others], list[Headroom]()
     with start_run(**options) as run:
-        admission_control = AdmissionControl(run.part("Checking today's promises", 0, 0), scenario)
+        control = AdmissionControl(run.part("Checking today's promises", 0, 0), scenario, protect_missed=protect_missed)
         for number, flow in enumerate(flows):
-            part = run.part(
-                f"Headroom to node {number + 1} of {len(flows)}", number / len(flows), (number + 1) / len(flows)
-            )
-            found.append(find_headroom(part, admission_control, flow, MAP_RESOLUTION))
+            span = (number / len(flows), (number + 1) / len(flows))
+            part = run.part(f"Headroom to node {number + 1} of {len(flows)}", *span)
+            found.append(find_headroom(part, control, control.sale([flow]), MAP_RESOLUTION))
             run.monitor.report("Finding the headroom", len(found) / len(flows), tuple(found))
     return tuple(found)

@@ -3,22 +3,18 @@
 from fave_core.planning.sales.headroom import Headroom
 from fave_core.planning.sales.sale import Admission
 from fave_core.text import wording
-from fave_core.text.sentences.estimates import CLOSE, availability, worst_first
+from fave_core.text.sentences.estimates import availability, worst_first
 from fave_core.text.sentences.links import link_title
 
 
 def headroom_figure(found: Headroom, unit: str, digits: int = 3) -> str:
-    return "probably " * (found.probable != found.demand) + wording.bandwidth(found.probable, unit, digits)
+    return wording.bandwidth(found.demand, unit, digits)
 
 
 def headroom(found: Headroom, unit: str) -> str:
     pair = f"from {found.source} to {found.target}"
     if found.demand is None:
         return f"There is no limit to what can be sold {pair}."
-    if found.probable != found.demand:
-        amount = "any amount" if found.probable is None else f"up to {wording.bandwidth(found.probable, unit, 6)}"
-        sure = f"Above {wording.bandwidth(found.demand, unit, 6)}, flows" if found.demand else "Flows"
-        return f"Probably {amount} can be sold {pair}. {sure} that sit on their target leave it {CLOSE}."
     if not found.demand:
         return (
             f"Nothing can be {'promised with confidence' if found.undecided_above else 'sold'} {pair} at this target."
@@ -37,7 +33,7 @@ def obstacle(admission: Admission) -> str:
     name = next((link_title(link) for link in admission.scenario.links if link.name == found.name), found.name)
     if found.full:
         return f"The link in the way is {name}: it is too full for {flow}."
-    effect = {"disconnected": "cut off", "congested": "short of capacity", "latency": "too slow"}[found.cause]
+    effect = {"disconnected": "disconnected", "congested": "short of capacity", "latency": "too slow"}[found.cause]
     return f"The weak point is {name}: its failures do most to leave {flow} {effect}."
 
 
@@ -50,21 +46,19 @@ def admission_answer(admission: Admission) -> tuple[str, str]:
     # The end of the interval, since this is the figure that goes into a contract.
     promise = wording.availability(worst.high, worst.availability_target)
     details = [f"{subject} can be promised {promise}, against a target of {wording.target(worst.availability_target)}."]
-    for flows, fate in ((judgement.harmed, "would"), (judgement.at_risk, "might")):
+    worse = {change.after.name for change in admission.worsened}
+    losing = [flow for flow in judgement.harmed if flow.name not in worse]
+    for flows, fate in ((losing, "would"), (judgement.at_risk, "might")):
         if flows:
             names, whose = wording.listing([flow.name for flow in flows], 3), "its" if len(flows) == 1 else "their"
             details.append(f"{wording.count(len(flows), 'existing flow')} {fate} lose {whose} target: {names}.")
-    if not judgement.probable:
+    if not admission.admissible:
         headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."
-        return headline, " ".join(filter(None, [*details, obstacle(admission), worsening(admission)]))
-    if alone := [flow.name for flow in judgement.left_alone]:
-        one = len(alone) == 1
-        details.append(
-            f"The only doubt is {wording.listing(alone, 3)}, which {'sits on its' if one else 'sit on their'} target. "
-            f"The sale did {'it' if one else 'them'} no harm in any failure tried."
-        )
-        return "Too close to call, but probably yes.", " ".join(filter(None, [*details, worsening(admission)]))
+        return headline, " ".join(filter(None, [*details, worsening(admission), obstacle(admission)]))
     details.append("No flow that meets its target loses it.")
+    if alone := len(judgement.left_alone):
+        sit = "1 flow sits on its target" if alone == 1 else f"{alone:,} flows sit on their target"
+        details.append(f"{sit}, and the sale adds under 1% of the downtime that this allows.")
     catch = ", but it hurts flows that already miss their target" * bool(admission.worsened)
     return f"Yes, this can be sold{catch}.", " ".join(filter(None, [*details, worsening(admission)]))
 

@@ -1,0 +1,40 @@
+"""Loaded networks, side by side with the first release. Each case runs in a process of its own."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+from tests.benchmarks import loaded_cases
+from tests.benchmarks.measure import ROOT, SAMPLES, table
+
+FIRST_RELEASE = "1946c9a"
+
+
+def timed(case, folder):
+    script = Path(loaded_cases.__file__).read_text(encoding="utf-8")
+    ran = subprocess.run([sys.executable, "-c", script, case, SAMPLES], cwd=folder, stdout=subprocess.PIPE, check=True)
+    return json.loads(ran.stdout)
+
+
+def row(case, release):
+    seconds, megabytes, result = timed(case, ROOT)
+    if case.startswith("Then"):  # The first release does not finish the estimate that these follow.
+        return case, seconds, megabytes, result, "", "", ""
+    old_seconds, _, old_result = timed(case, release)
+    return case, seconds, megabytes, result, old_seconds, old_seconds / seconds, old_result
+
+
+def run():
+    with tempfile.TemporaryDirectory() as release:
+        archive = Path(release) / "release.zip"
+        subprocess.run(["git", "archive", "--output", archive, FIRST_RELEASE], cwd=ROOT, check=True)
+        with zipfile.ZipFile(archive) as files:
+            files.extractall(release)
+        table(
+            "Loaded networks, two workers, nothing cached but the kernels",
+            ["Case", "Seconds", "MB", "Result", f"Seconds, {FIRST_RELEASE}", "Times faster", "Its result"],
+            (row(case, release) for case in loaded_cases.CASES),
+        )
