@@ -7,13 +7,15 @@ from pydantic_core import ErrorDetails
 
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
-from fave_core.model.rows import ROW_TYPES, Link, Node, field_help
+from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, field_help
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, Scenario, setting_problems
 
 FORMAT = "fave-scenario"
 # The newest version that this release reads.
 VERSION = 2
-VERSION_2_FIELDS = frozenset({"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from", "transit", "site"})
+VERSION_2_FIELDS = frozenset(
+    {"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from", "transit", "site", *IDENTIFIER_FIELDS}
+)
 REQUIRED_TABLES = ("nodes", "links", "flows")
 
 _REMEDY_BY_FIELD = {
@@ -27,6 +29,7 @@ _REMEDY_BY_FIELD = {
     "longitude": "Give degrees from -180 to 180.",
     "priority": "Give a whole number.",
     **dict.fromkeys(("duplex", "transit"), "Give true or false."),
+    **dict.fromkeys(IDENTIFIER_FIELDS, 'Give it as text, such as "192.0.2.1".'),
     "links": "Give a list of link names.",
     **dict.fromkeys(("name", "source", "target", "site"), "Give a name, as text."),
     **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost"), "Give a number, 0 or more."),

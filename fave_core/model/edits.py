@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,10 +11,12 @@ from pydantic import ValidationError
 from fave_core.errors import InputError, require, suggestion
 from fave_core.model.directions import link_directions
 from fave_core.model.geography import length_km
-from fave_core.model.rows import Flow, Link, Proposal
+from fave_core.model.rows import Flow, Link, Proposal, is_lan
 from fave_core.model.scenario import Scenario
 
 HOURS_PER_YEAR = 365.25 * 24
+FIBRE_MS_PER_KM = 0.005  # Light travels about 200 km in a millisecond in glass.
+MIN_DRAIN_METRIC = 65_535  # OSPF's highest. Operators set this or more to keep traffic off a link.
 
 
 class Dependents(NamedTuple):
@@ -113,24 +115,79 @@ def probability_from_repair(mtbf_hours: float, mttr_hours: float) -> float:
     return mttr_hours / (mtbf_hours + mttr_hours)
 
 
+def probability_from_cuts(length_km: float, cuts_per_1000_km_year: float, repair_hours: float) -> float:
+    """The share of the time that a fibre is down, if it is cut in proportion to its length."""
+    cuts_per_year = cuts_per_1000_km_year * length_km / 1000
+    return probability_from_repair(HOURS_PER_YEAR / cuts_per_year, repair_hours) if cuts_per_year else 0.0
+
+
 def set_probabilities_from_length(
     scenario: Scenario, cuts_per_1000_km_year: float, repair_hours: float, names: Container[str] | None = None
 ) -> Scenario:
     """Fibre cuts in proportion to each link's length, or to the distance between its ends where it has none."""
-    require(0 <= cuts_per_1000_km_year < math.inf, "The number of cuts must be 0 or more.")
     nodes = {node.name: node for node in scenario.nodes}
     lengths = {link.name: length_km(link, nodes) for link in scenario.links if names is None or link.name in names}
-    if unknown := [name for name, length in lengths.items() if length is None]:
-        others = f" and {len(unknown) - 1:,} more have" if len(unknown) > 1 else " has"
-        raise InputError(f"Link {unknown[0]!r}{others} no length. Give each a length, or its nodes coordinates.")
+    fault = "no length. Give each a length, or its nodes coordinates."
+    return _set_probabilities_from_cuts(scenario, lengths, cuts_per_1000_km_year, repair_hours, fault)
 
-    def probability(length: float | None) -> float:
-        cuts_per_year = cuts_per_1000_km_year * (length or 0) / 1000
-        return probability_from_repair(HOURS_PER_YEAR / cuts_per_year, repair_hours) if cuts_per_year else 0.0
 
-    return set_fields(
-        scenario, "links", {name: {"failure_probability": probability(km)} for name, km in lengths.items()}
-    )
+def set_probabilities_from_delay(
+    scenario: Scenario, cuts_per_1000_km_year: float, repair_hours: float, names: Container[str] | None = None
+) -> Scenario:
+    """Fibre cuts in proportion to the length of fibre that each link's latency implies."""
+    links = (link for link in scenario.links if names is None or link.name in names)
+    lengths = {link.name: link.latency_ms / FIBRE_MS_PER_KM or None for link in links}
+    fault = "no latency. Give each a latency, or use lengths."
+    return _set_probabilities_from_cuts(scenario, lengths, cuts_per_1000_km_year, repair_hours, fault)
+
+
+def _set_probabilities_from_cuts(
+    scenario: Scenario, lengths: Mapping[str, float | None], cut_rate: float, repair_hours: float, fault: str
+) -> Scenario:
+    require(0 <= cut_rate < math.inf, "The number of cuts must be 0 or more.")
+    _require_none([name for name, length in lengths.items() if length is None], fault)
+    probabilities = {name: probability_from_cuts(km or 0, cut_rate, repair_hours) for name, km in lengths.items()}
+    return set_fields(scenario, "links", {name: {"failure_probability": p} for name, p in probabilities.items()})
+
+
+def _require_none(links: Sequence[str], fault: str) -> None:
+    if links:
+        others = f" and {len(links) - 1:,} more have" if len(links) > 1 else " has"
+        raise InputError(f"Link {links[0]!r}{others} {fault}")
+
+
+def capacity_from_metrics(
+    reference: float, metric: float, reverse_metric: float | None, *, on_lan: bool
+) -> float | None:
+    """The inverse of OSPF's rule, or None for a drained link, whose metric says nothing of its speed.
+
+    Of two metrics the lower counts, since raising one steers traffic and does not slow the circuit. A link to a LAN
+    has its interface's metric split over its two directions.
+    """
+    metrics = (metric, reverse_metric or metric)
+    cost = sum(metrics) if on_lan else min(metrics)
+    return reference / max(cost, 1) if cost < MIN_DRAIN_METRIC else None
+
+
+def set_capacities_from_metrics(scenario: Scenario, reference: float, names: Container[str] | None = None) -> Scenario:
+    require(0 < reference < math.inf, f"The reference bandwidth is {reference:g}. Give a rate above 0.")
+    lans = {node.name for node in scenario.nodes if is_lan(node)}
+    capacities = {
+        link.name: capacity_from_metrics(
+            reference, link.metric, link.reverse_metric, on_lan=link.source in lans or link.target in lans
+        )
+        for link in scenario.links
+        if names is None or link.name in names
+    }
+    fault = "a metric that drains the link, and says nothing of its speed. Filter such links out."
+    _require_none([name for name, capacity in capacities.items() if capacity is None], fault)
+    values = {name: {"capacity": capacity, "reverse_capacity": None} for name, capacity in capacities.items()}
+    return set_fields(scenario, "links", values)
+
+
+def without_addresses(link: Link) -> Link:
+    """For a new link that is modelled on an existing one. Addresses identify the old circuit in the next dump."""
+    return replace(link, source_address=None, target_address=None)
 
 
 def dependents(scenario: Scenario, table: str, names: Collection[str]) -> Dependents:

@@ -12,6 +12,10 @@ from fave_core.model.row_help import RowType, with_field_help
 STRICT_ROW = ConfigDict(extra="forbid", allow_inf_nan=False)
 # Far above any real figure, and low enough that sums over a whole network cannot overflow.
 LARGEST = 1e100
+# A node whose router ID starts so stands for a LAN of three or more routers.
+LAN_PREFIX = "LAN "
+ADDRESS_FIELDS = ("source_address", "target_address")
+IDENTIFIER_FIELDS = ("router_id", "system_id", *ADDRESS_FIELDS)
 
 Name = Annotated[str, Field(strict=True, pattern=r"\S")]
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
@@ -50,6 +54,10 @@ class Node(metaclass=RowType):
     y: Annotated[Number | None, Field(description="Place in a drawing, downwards, in any unit.")] = None
     transit: Annotated[Flag, Field(description="Whether routes may pass through it; off for IS-IS overload.")] = True
     site: Annotated[Name | None, Field(description="Maps draw the nodes of one site as one point.")] = None
+    router_id: Annotated[Name | None, Field(description="Its OSPF or TE router ID, by which a new dump finds it.")] = (
+        None
+    )
+    system_id: Annotated[Name | None, Field(description="Its IS-IS system ID, or the host name shown for it.")] = None
 
 
 @with_field_help
@@ -76,6 +84,8 @@ class Link(metaclass=RowType):
     cost: Annotated[NonNegative | None, Field(description="The price of one more link beside this one.")] = None
     reverse_capacity: Annotated[Positive | None, Field(description="From target to source, where it differs.")] = None
     reverse_metric: Annotated[Positive | None, Field(description="From target to source, where it differs.")] = None
+    source_address: Annotated[Name | None, Field(description="The IP address of the source's interface.")] = None
+    target_address: Annotated[Name | None, Field(description="The IP address of the target's interface.")] = None
 
 
 @with_field_help
@@ -159,3 +169,8 @@ ROW_TYPES: dict[str, type] = {
 def field_help(row_type: type) -> dict[str, str]:
     """List each field of a row type, in order, with its help."""
     return {name: info.description or "" for name, info in row_type.__pydantic_fields__.items()}  # type: ignore[attr-defined]
+
+
+def is_lan(node: Node) -> bool:
+    """Tell whether a node stands for a LAN between routers, and so has no traffic of its own."""
+    return (node.router_id or "").startswith(LAN_PREFIX)

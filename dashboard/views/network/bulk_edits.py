@@ -50,11 +50,26 @@ def _from_repair(scenario: Scenario, table: str) -> Change:
     )
 
 
-def _from_length(scenario: Scenario, table: str) -> Change:
-    cuts = field("Cuts a year for each 1,000 km", "number", scenario, "2")
-    hours = field("Time to repair a cut (hours)", "hours", scenario, "12")
-    st.caption("A link with no length is measured in a straight line between its nodes.")
-    return lambda names: edits.set_probabilities_from_length(scenario, cuts(), hours(), names)
+def _from_cuts(edit: Callable[..., Scenario], explanation: str) -> Callable[[Scenario, str], Change]:
+    def form(scenario: Scenario, table: str) -> Change:
+        cuts = field("Cuts a year for each 1,000 km", "number", scenario, "2")
+        hours = field("Time to repair a cut (hours)", "hours", scenario, "12")
+        st.caption(explanation)
+        return lambda names: edit(scenario, cuts(), hours(), names)
+
+    return form
+
+
+_from_length = _from_cuts(
+    edits.set_probabilities_from_length, "A link with no length is measured in a straight line between its nodes."
+)
+_from_delay = _from_cuts(edits.set_probabilities_from_delay, "Each millisecond of latency counts as 200 km of fibre.")
+
+
+def _from_metrics(scenario: Scenario, table: str) -> Change:
+    reference = field("Reference bandwidth", "demand", scenario)
+    st.caption("The reference over the link's metric. This is wrong for a link whose metric was set by hand.")
+    return lambda names: edits.set_capacities_from_metrics(scenario, reference(), names)
 
 
 def _from_capacity(scenario: Scenario, table: str) -> Change:
@@ -69,11 +84,13 @@ FORMS = {
     "Scale demands": (("flows",), _scale_demands),
     "Set availability targets": (("flows",), _one_value("availability_target", "Availability target", "99.99%")),
     "Set capacities": (("links",), _one_value("capacity", "Capacity", "")),
+    "Set capacities from metrics": (("links",), _from_metrics),
     "Set metrics": (("links",), _one_value("metric", "Metric", "1")),
     "Set metrics from capacity": (("links",), _from_capacity),
     "Set failure probabilities": (CAN_FAIL, _one_value("failure_probability", "Failure probability", "0.001")),
     "Set failure probabilities from MTBF and MTTR": (CAN_FAIL, _from_repair),
     "Set failure probabilities from length": (("links",), _from_length),
+    "Set failure probabilities from delay": (("links",), _from_delay),
 }
 
 

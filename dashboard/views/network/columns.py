@@ -10,7 +10,7 @@ from dashboard.views.network.typed import read
 from fave_core import InputError, ScenarioError
 from fave_core.errors import Problem
 from fave_core.model.edits import unused_name
-from fave_core.model.rows import ROW_TYPES, field_help
+from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, field_help
 from fave_core.text import wording
 
 Cells = dict[str, Any]
@@ -19,7 +19,7 @@ COLUMNS = {
     table: tuple(name for name in field_help(ROW_TYPES[table]) if name not in ("x", "y"))
     for table in ("nodes", "links", "flows", "risk_groups")
 }
-NAMES = ("name", "source", "target", "site")
+NAMES = ("name", "source", "target", "site", *IDENTIFIER_FIELDS)
 FLAGS = ("duplex", "transit")
 HEADINGS = {
     "source": "From",
@@ -31,6 +31,10 @@ HEADINGS = {
     "length_km": "Length (km)",
     "reverse_capacity": "Reverse capacity",
     "reverse_metric": "Reverse metric",
+    "router_id": "Router ID",
+    "system_id": "System ID",
+    "source_address": "From address",
+    "target_address": "To address",
 }
 EXAMPLES = {
     "capacity": "Such as 10000, 100G or unlimited.",

@@ -26,7 +26,7 @@ _SHEET_LOCK = threading.Lock()
 
 
 def matching(scenario: Scenario, table: str, search: str) -> list[int]:
-    """The positions of the rows whose name, ends or site contain `search`."""
+    """The positions of the rows whose name, ends, site, IDs or addresses contain `search`."""
     rows, wanted = getattr(scenario, table), search.strip().casefold()
     if not wanted:
         return list(range(len(rows)))
