@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from fave_core.cli.output import notify, print_table, say
-from fave_core.errors import InputError, require, suggestion
+from fave_core.errors import require, suggestion
 from fave_core.formats.catalogue import catalogue_entry, search_catalogue
 from fave_core.formats.export import EXPORT_FORMATS, export_scenario, template_workbook
 from fave_core.formats.importer import import_scenario
@@ -58,13 +58,27 @@ def import_command(
     parallel_links: Annotated[str | None, _option("bundle|separate", "How parallel links carry traffic.")] = None,
     decimal: Annotated[str | None, _option("point|comma", "The decimal mark, where 2,500 could be either.")] = None,
     encoding: Annotated[str | None, _option("CODE_PAGE", "Of text that is not Unicode, such as cp1250.")] = None,
+    instance: Annotated[str | None, _option("NAME", "The IS-IS instance, OSPF process or VRF of a dump.")] = None,
+    level: Annotated[int | None, _option("1|2", "The IS-IS level of a dump; 2 by default.")] = None,
+    area: Annotated[str | None, _option("ID|all", "The OSPF area of a dump; 0 by default.")] = None,
+    remove_vanished: Annotated[
+        bool, typer.Option("--remove-vanished", help="Remove the scenario's links that a new dump lacks.")
+    ] = False,
+    cut_rate: Annotated[
+        str | None, _option("N", "Cuts a year for each 1,000 km, for links with no probability.")
+    ] = None,
+    repair_time: Annotated[str | None, _option("HOURS", "The time to repair a cut. Goes with --cut-rate.")] = None,
+    reference_bandwidth: Annotated[
+        str | None, _option("C", "Links with no capacity get this rate over their metric.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would be imported, and write nothing.")] = False,
     name: Annotated[str | None, _option("TEXT", "The scenario's name.")] = None,
     catalogue: Annotated[str | None, _option("KEY", "Start from this topology, such as topozoo/Surfnet.")] = None,
     search: Annotated[str | None, _option("WORDS", "Only list the catalogue's topologies that match.")] = None,
 ) -> None:
-    """Build a scenario from spreadsheets and topology files.
+    """Build a scenario from spreadsheets, routers' databases and topology files.
 
-    Reads CSV, TSV, xlsx, xls, ods, GML, GraphML, SNDlib, REPETITA, pyNTM and node-link JSON, recognised by content.
+    Reads CSV, workbooks, IS-IS and OSPF databases, Cisco plan files, GML, GraphML and more, recognised by content.
     A scenario among the files is added to. Defaults fill in only what the files lack, and each one gets a notice.
 
     Example: fave import links.csv flows.csv -o network.json --failure-probability 0.001
@@ -72,10 +86,9 @@ def import_command(
     if search is not None:
         return _list_catalogue(search)
     require(bool(files or catalogue), "There is nothing to import. Give files, or --catalogue KEY.")
-    if output is None:
-        raise InputError("There is nowhere to write the scenario. Add -o SCENARIO, as in -o network.json.")
+    require(bool(output or dry_run), "There is nowhere to write the scenario. Add -o SCENARIO, as in -o network.json.")
     for file in map(Path, files or ()):
-        is_input = output.suffix != ".json" and file.resolve() == output.resolve()
+        is_input = output is not None and output.suffix != ".json" and file.resolve() == output.resolve()
         require(not is_input, f"{output} is one of the files to read. Give the scenario another name.")
     # The import checks these words itself, and suggests the right one.
     choices: dict[str, Any] = {
@@ -102,15 +115,27 @@ def import_command(
         replace_flows=replace_flows,
         encoding=encoding,
         name=name,
+        instance=instance,
+        level=level,
+        area=area,
+        remove_vanished=remove_vanished,
+        cut_rate=cut_rate,
+        repair_hours=repair_time,
+        reference_bandwidth=reference_bandwidth,
         **choices,
     )
     scenario = imported.scenario
-    save_scenario(scenario, output)
+    if output and not dry_run:
+        save_scenario(scenario, output)
     for notice in imported.notices:
         notify(f"{'Warning' if notice in imported.warnings else 'Notice'}: {notice}")
+    if imported.changes:
+        changes = ((it.kind, it.table.replace("_", " "), it.name, it.detail) for it in imported.changes)
+        print_table(("Change", "Table", "Name", "Detail"), changes)
     rows = {"node": scenario.nodes, "link": scenario.links, "flow": scenario.flows, "risk group": scenario.risk_groups}
     counts = [wording.count(len(table), noun) for noun, table in rows.items() if table or noun != "risk group"]
-    return say(f"Wrote {output}: {wording.listing(counts)}.")
+    outcome = "Nothing was written. The scenario would have" if dry_run else f"Wrote {output}:"
+    return say(f"{outcome} {wording.listing(counts)}.")
 
 
 def export_command(

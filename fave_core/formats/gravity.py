@@ -8,7 +8,7 @@ from fave_core.errors import require
 from fave_core.formats.preview import DEFAULT_PEAK_UTILIZATION
 from fave_core.formats.text import Namer
 from fave_core.model.consistency import ROW_LIMITS
-from fave_core.model.rows import LARGEST, Flow
+from fave_core.model.rows import LARGEST, Flow, is_lan
 from fave_core.model.scenario import Scenario
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.arrays import Bools, Floats
@@ -77,6 +77,8 @@ def _reachable(scenario: Scenario, index: dict[str, int]) -> Bools:
     for node in range(count):
         reachable[node, breadth_first_order(graph, count + node, return_predecessors=False)[1:]] = True
     np.fill_diagonal(reachable, False)
+    lans = [index[node.name] for node in scenario.nodes if is_lan(node)]
+    reachable[lans, :] = reachable[:, lans] = False
     return reachable
 
 

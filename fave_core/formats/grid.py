@@ -43,6 +43,7 @@ class Grid:
     delimiter: str | None = None
     unit: str | None = None  # of rates that state none
     directions: Directions | None = None
+    from_routers: bool = False  # whether it is the live network, which other tables only describe
     hidden: bool = False
     hidden_rows: Sequence[range] = ()
     hidden_columns: Sequence[range] = ()

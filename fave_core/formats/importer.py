@@ -5,7 +5,7 @@ The options and results are in `preview`; the parsers of typed text are in `quan
 """
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -67,8 +67,15 @@ def import_scenario(
     parallel_links: ParallelLinks | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
+    instance: str | None = None,
+    level: int | None = None,
+    area: str | int | None = None,
+    remove_vanished: bool | Collection[str] = False,
+    cut_rate: float | str | None = None,
+    repair_hours: float | str | None = None,
+    reference_bandwidth: float | str | None = None,
 ) -> Imported:
-    """Build a scenario from spreadsheets, topology files or a NetworkX graph.
+    """Build a scenario from spreadsheets, routers' link-state databases, topology files or a NetworkX graph.
 
     Whatever could change a verdict is read, asked about in the error, or named in a warning.
 
@@ -116,6 +123,20 @@ def import_scenario(
         The decimal mark, where a number such as 2,500 could be read either way.
     encoding : str, optional
         The code page of text that is not Unicode, such as "cp1250".
+    instance : str, optional
+        The IS-IS instance, OSPF process or VRF to read, where a dump holds several.
+    level : {1, 2}, optional
+        The IS-IS level to read; by default 2, where there is one.
+    area : str or int, optional
+        The OSPF area to read; by default 0, where there is one. "all" reads every area as one.
+    remove_vanished : bool or collection of str, default False
+        Remove all, or the named ones, of the links of `base` that a dump lacks. They may only be down.
+    cut_rate : float or str, optional
+        Fibre cuts a year for each 1,000 km. It gives links that have no failure probability one, by length or delay.
+    repair_hours : float or str, optional
+        The time to repair a cut. Needed with `cut_rate`.
+    reference_bandwidth : float or str, optional
+        Links that have no capacity get this rate over their metric.
 
     Returns
     -------
@@ -154,6 +175,13 @@ def import_scenario(
         parallel_links=parallel_links,
         decimal=decimal,
         encoding=encoding,
+        instance=instance,
+        level=level,
+        area=area,
+        remove_vanished=remove_vanished,
+        cut_rate=cut_rate,
+        repair_hours=repair_hours,
+        reference_bandwidth=reference_bandwidth,
     )
     named = [_named_content(source) if isinstance(source, str | os.PathLike) else source for source in sources]
     return _finished(_preview(named, chosen))
@@ -190,6 +218,8 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     if report.stopped:
         options = ImportOptions(base=options.base)  # The tables can still be shown.
     grids, saved = open_sources(sources, options, report)
+    if not (report.stopped or report.databases) and (options.instance, options.level, options.area) != (None,) * 3:
+        report.notice("There is no link-state database among the files, so no instance, level or area was chosen.")
     tables = interpret_tables(grids, options, report, has_network=bool(saved or options.base), flows_only=flows_only)
     for table in tables:
         if table.kind in REQUIRED or "source" in table.columns:
@@ -201,7 +231,16 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
             require(any(table.kind != "ignore" and table.rows for table in tables) or bool(saved), _NOTHING)
             scenario = assemble(tables, saved, options, report, flows_only=flows_only)
     previews = tuple(table.preview() for table in tables)
-    return Preview(previews, report.notices(), *report.questions_and_problems(), scenario, report.warnings())
+    return Preview(
+        previews,
+        report.notices(),
+        *report.questions_and_problems(),
+        scenario,
+        report.warnings(),
+        report.assumptions(),
+        report.databases,
+        report.changes,
+    )
 
 
 _NOTHING = "There is no network or traffic in the files. Give rows under headings such as source, target, capacity."
@@ -210,7 +249,7 @@ _NOTHING = "There is no network or traffic in the files. Give rows under heading
 def _finished(preview: Preview) -> Imported:
     if preview.scenario is None:
         raise IncompleteImport(preview)
-    return Imported(preview.scenario, preview.notices, preview.warnings)
+    return Imported(preview.scenario, preview.notices, preview.warnings, preview.changes)
 
 
 def _named_content(source: str | os.PathLike[str]) -> tuple[str, bytes]:

@@ -5,7 +5,14 @@ from dataclasses import replace
 
 from fave_core.errors import InputError, errors_about, require, suggestion
 from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions
-from fave_core.formats.quantities import RATE_UNITS, parse_availability, parse_probability, rate_unit
+from fave_core.formats.quantities import (
+    RATE_UNITS,
+    parse_availability,
+    parse_duration,
+    parse_number,
+    parse_probability,
+    rate_unit,
+)
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.scenario import CHOICES
 
@@ -33,13 +40,31 @@ def check_options(options: ImportOptions) -> ImportOptions:
         if (value := getattr(options, option)) is not None:
             with errors_about(f"The default {option.replace('_', ' ')}"):
                 shares[option] = parse(str(value))
+    require(str(options.level) in ("None", "1", "2"), f"The IS-IS level is {options.level}. Give 1 or 2.")
+    cut_rate, repair_hours = _cuts(options)
     return replace(
         options,
+        cut_rate=cut_rate,
+        repair_hours=repair_hours,
         unit=_standard_unit(options.unit),
         tables={name: replace(choice, unit=_standard_unit(choice.unit)) for name, choice in options.tables.items()},
         failure_probability=shares.get("failure_probability"),
         availability_target=shares.get("availability_target"),
     )
+
+
+def _cuts(options: ImportOptions) -> tuple[float | None, float | None]:
+    if options.cut_rate is None and options.repair_hours is None:
+        return None, None
+    are_both_given = options.cut_rate is not None and options.repair_hours is not None
+    require(are_both_given, "Failure probabilities from length need a cut rate and a repair time. Give both.")
+    with errors_about("The cut rate"):
+        cut_rate = parse_number(str(options.cut_rate))
+        require(cut_rate > 0, f"{cut_rate:g} is not above 0. Give the cuts a year for each 1,000 km, such as 2.")
+    with errors_about("The repair time"):
+        repair_hours = parse_duration(str(options.repair_hours), "h")
+        require(repair_hours > 0, "it is 0. Give a time such as 12 h.")
+    return cut_rate, repair_hours
 
 
 def _require_choice(what: str, value: str | None, choices: tuple[str, ...]) -> None:

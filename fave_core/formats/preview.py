@@ -1,6 +1,6 @@
 """The options and results of an import. Every text here is plain text, and may quote the user's files."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -26,6 +26,7 @@ DIRECTIONS: dict[Directions, str] = {
     "one-way": "Each row is a one-way link",
 }
 EVERY_TABLE = "*"  # in place of a table's name, for a choice that holds for all
+ALL_AREAS = "all"  # in place of an OSPF area, to read them all as one
 DEFAULT_PERCENTILE = 99.0
 DEFAULT_PEAK_UTILIZATION = 0.5
 
@@ -66,6 +67,33 @@ class ImportOptions:
     parallel_links: ParallelLinks | None = None
     decimal: Literal[".", ","] | None = None  # decides numbers such as 2,500
     encoding: str | None = None  # of text that is not Unicode, such as "cp1250"
+    instance: str | None = None  # which IS-IS instance, OSPF process or VRF of a dump
+    level: int | None = None  # of IS-IS
+    area: str | int | None = None  # of OSPF, or `ALL_AREAS`
+    remove_vanished: bool | Collection[str] = False  # all, or these, of the links of `base` that a dump lacks
+    cut_rate: float | str | None = None  # fibre cuts a year for each 1,000 km, for links with no failure probability
+    repair_hours: float | str | None = None  # to repair a cut
+    reference_bandwidth: float | str | None = None  # for links with no capacity, which get this over their metric
+
+
+@dataclass(frozen=True)
+class DatabaseChoice:
+    """One of the link-state databases in a dump, and the options that select it."""
+
+    label: str
+    instance: str
+    level: int | None = None
+    area: str | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    """One way in which the routers differ from the scenario. What has 'vanished' is kept, unless it is 'removed'."""
+
+    kind: Literal["appeared", "changed", "vanished", "removed"]
+    table: str
+    name: str
+    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -86,10 +114,11 @@ class TablePreview:
 class Question:
     """Something that the files lack, and the option that supplies it.
 
-    'kind' and 'columns' belong to the `TableChoice` of `table`; the others are fields of `ImportOptions`.
+    'kind' and 'columns' belong to the `TableChoice` of `table`, and 'database' is one of the `Preview.databases`. The
+    others are fields of `ImportOptions`.
     """
 
-    option: Literal["capacity", "failure_probability", "directions", "decimal", "kind", "columns"]
+    option: Literal["capacity", "failure_probability", "directions", "decimal", "kind", "columns", "database"]
     text: str
     table: str | None = None
 
@@ -104,6 +133,9 @@ class Preview:
     problems: tuple[str, ...]
     scenario: Scenario | None
     warnings: tuple[str, ...] = ()  # the first of the notices, which can change the verdicts
+    assumptions: tuple[str, ...] = ()  # those of the notices that tell of figures which are not from the files
+    databases: tuple[DatabaseChoice, ...] = ()
+    changes: tuple[Change, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,6 +150,9 @@ class Imported:
         One for each default, merge and skipped row. The warnings come first.
     warnings : tuple of str
         Those of the notices that can change a verdict.
+    changes : tuple
+        Where a routers' database updated a scenario, the differences. Each has a `kind` ("appeared", "changed",
+        "vanished" or "removed"), a `table`, a `name` and a `detail`.
 
     Examples
     --------
@@ -129,6 +164,7 @@ class Imported:
     scenario: Scenario
     notices: tuple[str, ...]
     warnings: tuple[str, ...] = ()  # the first of the notices, which can change the verdicts
+    changes: tuple[Change, ...] = ()
 
     def __repr__(self) -> str:
         rows = ", ".join(f"{len(getattr(self.scenario, table)):,} {table}" for table in ("nodes", "links", "flows"))
@@ -146,13 +182,17 @@ class IncompleteImport(InputError):
 
 
 _HOW_TO_ANSWER = {
-    "capacity": "The option is --capacity, as in --capacity 10G, or --column capacity=HEADING.",
+    "capacity": (
+        "The option is --capacity, as in --capacity 10G, or --column capacity=HEADING. "
+        "Where metrics follow bandwidth, --reference-bandwidth derives capacities from them."
+    ),
     "failure_probability": (
         "The option is --failure-probability, as in --failure-probability 0.001, "
-        "or --column failure_probability=HEADING."
+        "or --column failure_probability=HEADING. For links with a length or delay, --cut-rate with --repair-time."
     ),
     "directions": "The option is --directions paired, one-way or duplex.",
     "decimal": "The option is --decimal point or --decimal comma.",
+    "database": "The options are --instance, --level and --area.",
     "kind": "The option is --kind, as in --kind links.",
     "columns": "The option is --column FIELD=HEADING.",
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from fave_core.errors import InputError
-from fave_core.formats.preview import Question
+from fave_core.formats.preview import Change, DatabaseChoice, Question
 from fave_core.formats.quantities import quoted
 from fave_core.text.wording import listing
 
@@ -18,6 +18,9 @@ class Report:
     def __init__(self) -> None:
         self._notices: dict[str, list[str]] = {}
         self._warning_texts: set[str] = set()
+        self._assumption_texts: set[str] = set()
+        self.databases: tuple[DatabaseChoice, ...] = ()
+        self.changes: tuple[Change, ...] = ()
         self._questions: dict[tuple[str, str | None], Question] = {}
         self._problems: dict[str, None] = {}
 
@@ -37,6 +40,14 @@ class Report:
     def warn_any(self, text: str, cases: Sequence[str]) -> None:
         if cases:
             self.warn(text, *cases)
+
+    def assume(self, text: str, cases: Sequence[str]) -> None:
+        """A notice of figures that the user's options supplied, and not the files."""
+        self._assumption_texts.add(text)
+        self.notice_any(text, cases)
+
+    def assumptions(self) -> tuple[str, ...]:
+        return tuple(self._with_cases(text) for text in self._notices if text in self._assumption_texts)
 
     def ask(self, question: Question) -> None:
         self._questions.setdefault((question.option, question.table), question)

@@ -42,7 +42,7 @@ def decode(name: str, content: bytes, encoding: str | None, report: Report) -> s
             damage = f"{name} is Unicode text, but is cut off or has a byte of another encoding in line {line}."
             raise InputError(f"{damage} Type that line again, or give the file's encoding.") from None
         text = _decode_code_page(name, content, encoding, report)
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\x00", "\r")  # Telnet pads a bare CR with NUL.
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(f"{name} has a NUL character in line {line}, so it is not text. Save it as CSV or xlsx.")

@@ -124,6 +124,56 @@ RSVP_LSP_TABLE
 source\tdest\tname
 P\tR\ttunnel
 """
+CISCO_PLAN = """# A plan
+<Sites>
+Name\tLongitude\tLatitude
+Oslo\t10.7\t59.9
+
+<Nodes>
+Name\tSite\tLongitude\tLatitude\tAvoidTransit
+P\tOslo
+Q\t\t5.3\t60.4\tT
+R
+
+<Circuits>
+Name\tNodeA\tInterfaceA\tNodeB\tInterfaceB\tCapacity\tDelay\tActive
+c1\tP\te0\tQ\te0\t10000\t4.1\tT
+c2\tQ\te1\tR\te0\t\tna\tT
+c3\tR\te1\tP\te1\t100\t1\tF
+
+<Interfaces>
+Node\tInterface\tIGPMetric\tCapacity
+P\te0\t10\t40000
+Q\te0\t30\t40000
+Q\te1\t5\t2488
+R\te0\t5\t2488
+
+<SRLGCircuits>
+SRLG\tNodeA\tInterfaceA\tNodeB\tInterfaceB
+Fjord\tP\te0\tQ\te0
+Fjord\tR\te1\tP\te1
+
+<Demands>
+Name\tSource\tDestination\tServiceClass
+d\tP\tif{R|e0}\tGold
+d\tP\tP\tGold
+d\tQ\tP\tDefault
+e\tP\tAS{65001}\tDefault
+
+<DemandTraffic>
+Name\tSource\tDestination\tServiceClass\tTrafficLevel\tTraffic
+d\tP\tif{R|e0}\tGold\tNight\t40
+d\tP\tif{R|e0}\tGold\tNoon\t400.5
+
+<LSPs>
+Name\tSource\tDestination
+t1\tP\tR
+"""
+NETBOX = """ID,Circuit ID,Provider,Type,Status,Termination A,Termination Z,Commit Rate,Description
+1,W-1,Nordlys,Wave,Active,Oslo,Bergen,10000000,
+2,W-2,Fjell,Wave,Offline,Oslo,Bergen,200000,"spare, unlit"
+3,W-3,Fjell,Transit,Active,Oslo,,1000000,
+"""
 
 
 def imported(*contents: str | bytes, **options: Any) -> Imported:

@@ -12,12 +12,16 @@ from fave_core.formats.export import export_scenario
 from fave_core.formats.importer import preview_import, table_fields
 from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions, TableChoice
 from fave_core.formats.scenario_file import scenario_from_json, scenario_to_json
-from tests.formats import files
+from tests.formats import files, router_dumps
 from tests.formats.spreadsheets import Sheet, ods, xls
+from tests.formats.test_router_dumps import cisco
 from tests.formats.test_tables import UNTIDY_LINKS
 
 ROUNDS = int(os.environ.get("FAVE_FUZZ_ROUNDS", "120"))
 WHOLE = files.scenario_of(files.LINKS, files.FLOWS, files.NODES, files.GROUPS)
+ROUTED = router_dumps.random_network(1, routers=3, circuits=4)
+FROM_ROUTERS = files.scenario_of(router_dumps.dump(router_dumps.ios_xr, ROUTED))
+CIRCUITS = "Circuit,From,To,Capacity,Reverse capacity,A End IP\nW-1,r1.example,r0.example,10G,1G,10.0.0.2\n"
 # The first file of each is damaged; the others are its company.
 CASES = {
     "links": [files.LINKS, files.FLOWS, files.GROUPS],
@@ -29,6 +33,10 @@ CASES = {
     "long series": ["time,from,to,rate\n1,A,B,2\n2,A,B,3\n1,B,A,4\n"],
     **{name: [getattr(files, name)] for name in ("GML", "GRAPHML", "NODE_LINK", "SNDLIB", "SNDLIB_XML", "PYNTM")},
     **{write.__name__: [write(Sheet("Links", [["From", "To", "Capacity"], ["A", "B", 5]]))] for write in (xls, ods)},
+    **{name: [getattr(files, name)] for name in ("CISCO_PLAN", "NETBOX")},
+    **{platform.__name__: [router_dumps.dump(platform, ROUTED)] for platform in router_dumps.ISIS + router_dumps.OSPF},
+    "lans": [cisco(A="A.01 1,B 5", A_01="A 0,B 0,C 0", B="A.01 2,A 5", C="A.01 3,C.02 4", C_02="C 0,D 0", D="C.02 6")],
+    "circuit list": [CIRCUITS, router_dumps.dump(router_dumps.nx_os, ROUTED)],
     "graph": [files.REPETITA, files.REPETITA_DEMANDS],
     "demands": [files.REPETITA_DEMANDS, files.REPETITA],
     **{format: [export_scenario(WHOLE, format)] for format in ("json", "xlsx", "csv")},
@@ -101,6 +109,8 @@ def test_damaged_files(case):
             "mirror_flows": rng.random() < 0.2,
             "traffic": rng.choice([None, None, None, "gravity"]),
         }
+        if number % 4 == 1:
+            options |= {"base": FROM_ROUTERS, "remove_vanished": rng.random() < 0.5, "cut_rate": 2, "repair_hours": 9}
         try:
             check(preview := preview_import(sources, ImportOptions(**options)))
             if preview.tables and number % 3 == 0:

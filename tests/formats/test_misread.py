@@ -58,10 +58,9 @@ def test_values(name, field, values):
         ("asymmetric-same-id.csv", "both directions"),
         ("placeholder-node.csv", "line 3: the target is missing"),
         ("ofds-workbook.xlsx", "spans has the headings"),
-        ("ospf-dump.txt", "link-state database, which FAVE does not read"),
+        ("ospf-dump.txt", "link-state database with 1 router and no adjacency.*show ip ospf database router"),
         ("foreign-json.geojson", "GeoJSON, which FAVE does not read.*GraphML"),
         ("foreign-n2p.n2p", "XML.* which FAVE does not read.*GraphML"),
-        ("foreign-wae.txt", "WAE plan file, which FAVE does not read.*GraphML"),
         ("foreign-yaml.yaml", "YAML.* which FAVE does not read.*GraphML"),
     ],
 )

@@ -64,13 +64,6 @@ def test_a_bad_node_is_named():
         imported("pyntm/model_bad_node_in_demand.csv")
 
 
-def test_a_routers_database_is_never_a_table():
-    dumps = [*SAMPLES.glob("routers/**/*.txt"), *SAMPLES.glob("routers/isis*.json")]
-    for path in (path for path in dumps if path.parent.name != "LICENSES"):
-        with pytest.raises(fave.InputError, match="link-state database"):
-            imported(path)
-
-
 def test_tables_agree():
     clean = imported("tables/links.csv", "tables/flows.csv").scenario
     for links in ("links-from-excel.csv", "links-with-mtbf.tsv"):

@@ -7,9 +7,10 @@ from fave_core.formats.assembly.reverse_values import PER_DIRECTION, join_direct
 from fave_core.formats.preview import Directions, Question
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
+from fave_core.model.rows import ADDRESS_FIELDS
 
 Pair = tuple[Draft, Draft]
-_IDENTITY_FIELDS = ("name", "source", "target", "duplex")
+_IDENTITY_FIELDS = ("name", "source", "target", "duplex", *ADDRESS_FIELDS)
 
 
 def resolve_directions(
@@ -69,6 +70,7 @@ def _pair_up(drafts: Sequence[Draft], report: Report) -> list[Pair]:
     # In formats such as pyNTM's, a name is an interface's. The same name at both ends is then a coincidence.
     names_circuits = not drafts[0].table.grid.kind
     match_keys: list[Callable[[Draft], Hashable]] = [
+        _addresses,
         lambda draft: (draft.values.get("name"), _link_values(draft)),
         lambda draft: draft.values.get("name", id(draft)) if names_circuits else id(draft),
         _link_values,
@@ -87,6 +89,11 @@ def _pair_up(drafts: Sequence[Draft], report: Report) -> list[Pair]:
             _titles([a for a, _ in found if parallel_rows[_ends_and_circuit(a)] > 2]),
         )
     return sorted(pairs, key=lambda pair: pair[0].line)
+
+
+def _addresses(draft: Draft) -> Hashable:
+    addresses = frozenset(draft.values.get(field) for field in ADDRESS_FIELDS)
+    return id(draft) if None in addresses else addresses
 
 
 def _ends_and_circuit(draft: Draft) -> Hashable:

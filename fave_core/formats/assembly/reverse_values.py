@@ -10,7 +10,7 @@ from typing import Any
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
-from fave_core.model.rows import Link
+from fave_core.model.rows import ADDRESS_FIELDS, Link
 
 Values = dict[str, Any]
 PER_DIRECTION = ("capacity", "metric")
@@ -42,6 +42,9 @@ def join_directions(forward: Draft, back: Draft, report: Report) -> None:
             values[field] = max(other[field], values.get(field, 0))
     if other.get("risk_groups", values.get("risk_groups")) != values.get("risk_groups"):
         values["risk_groups"] = ";".join(filter(None, (values.get("risk_groups"), other["risk_groups"])))
+    for field, opposite in zip(ADDRESS_FIELDS, reversed(ADDRESS_FIELDS), strict=True):
+        if opposite in other:
+            values.setdefault(field, other[opposite])
     if "name" in other:
         values["reverse_name"] = other["name"]
 
@@ -56,12 +59,16 @@ def take_worse_direction(draft: Draft, report: Report) -> None:
             report.warn(message, link_title(values))
 
 
+def link_values(link: Link) -> Values:
+    return {key: value for key, value in asdict(link).items() if value is not None or not key.startswith("reverse_")}
+
+
 def updated_link(old: Link, draft: Draft, report: Report) -> Values:
     """The link with what a row changes. A reverse value stays unless the table has a column for it."""
     new = draft.values
-    kept = {key: value for key, value in asdict(old).items() if value is not None or not key.startswith("reverse_")}
+    kept = link_values(old)
     if old.duplex and (new["source"], new["target"]) == (old.target, old.source):
-        _swap_ends(kept)
+        swap_ends(kept)
     for field in PER_DIRECTION:
         reverse = f"reverse_{field}"
         if reverse not in kept or reverse in new:
@@ -77,14 +84,16 @@ def updated_link(old: Link, draft: Draft, report: Report) -> Values:
 def normalize_reverse_values(values: Values, *, keep_equal: bool) -> None:
     """The model has no unlimited reverse capacity, so such a link has its ends swapped."""
     if values.get("reverse_capacity", 0) is None and values["capacity"] is not None and values["duplex"]:
-        _swap_ends(values)
+        swap_ends(values)
     for field in () if keep_equal else PER_DIRECTION:
         if values.get(f"reverse_{field}") == values[field]:
             values[f"reverse_{field}"] = None
 
 
-def _swap_ends(values: Values) -> None:
+def swap_ends(values: Values) -> None:
     values["source"], values["target"] = values["target"], values["source"]
     for field in PER_DIRECTION:
-        if (reverse := f"reverse_{field}") in values:
+        if (reverse := f"reverse_{field}") in values and field in values:
             values[field], values[reverse] = values[reverse], values[field]
+    addresses = [values.pop(field, None) for field in ADDRESS_FIELDS]
+    values |= {field: address for field, address in zip(ADDRESS_FIELDS, reversed(addresses), strict=True) if address}

@@ -1,4 +1,4 @@
-"""Joins the tables into one scenario, and fills or asks for what they lack."""
+"""Joins the tables into one scenario."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,12 +7,16 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fave_core.errors import InputError, errors_about, require
+from fave_core.errors import InputError, require
+from fave_core.formats.assembly.changes import apply_removals, report_changes
+from fave_core.formats.assembly.circuit_list import CircuitList
 from fave_core.formats.assembly.directions import resolve_directions, warn_of_repeats_across_tables
 from fave_core.formats.assembly.finishing import finish
+from fave_core.formats.assembly.gaps import GapFiller
 from fave_core.formats.assembly.memberships import group_names, member_names
 from fave_core.formats.assembly.misspellings import likely_misspellings
 from fave_core.formats.assembly.naming import NameIndex, match_existing_flows, name_rows
+from fave_core.formats.assembly.reimport import name_links, name_risk_groups, name_routers
 from fave_core.formats.assembly.reverse_values import (
     Values,
     link_title,
@@ -22,22 +26,19 @@ from fave_core.formats.assembly.reverse_values import (
 )
 from fave_core.formats.assembly.settings import starting_scenario
 from fave_core.formats.grid import require_within_limit
-from fave_core.formats.preview import ImportOptions, Kind, Question
-from fave_core.formats.quantities import parse_capacity, quoted, split_bundle
-from fave_core.formats.report import Report, cases_text
-from fave_core.formats.tables.cells import BUNDLE_NOTICE
+from fave_core.formats.preview import ImportOptions, Kind
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft, draft_rows
 from fave_core.formats.tables.placeholders import is_placeholder, is_unknown, may_be_placeholder
 from fave_core.formats.tables.table import Table
 from fave_core.formats.tables.traffic import matrix_flows, series_flows
-from fave_core.formats.tables.unused import unused_columns
 from fave_core.formats.text import clean_name
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
 from fave_core.text import wording
 
 TRAFFIC_KINDS = ("flows", "matrix", "series")
-DEFAULT_AVAILABILITY_TARGET = 0.999  # as in the model
 
 
 def assemble(
@@ -75,13 +76,17 @@ class _Assembly:
         self._exported = {_container(table) for table in tables if table.kind == "settings"}
 
     def build(self) -> Scenario | None:
-        self._add_nodes()
-        links = self._add_links()
+        node_tables, link_tables = self._drafts("nodes"), self._drafts("links")
+        routers, live_links = _from_routers(node_tables), _from_routers(link_tables)
+        self._add_nodes(node_tables, routers, live_links)
+        links = self._add_links(link_tables, live_links)
         self._add_flows()
-        self._add_risk_groups(links)
+        self._add_risk_groups(links, live_links)
         if self._report.stopped:
             return None  # A bad cell would be reported again as a missing value.
-        self._fill_gaps(links)
+        self._merge_with_existing(links)
+        nodes = {node.name: node for node in self._final_rows("nodes")}
+        GapFiller(self._rows, self._start, self._tables, self._options, self._report).fill(nodes)
         if self._report.stopped:
             return None
         for draft in links:
@@ -89,10 +94,25 @@ class _Assembly:
             is_verbatim = any(heading.startswith("reverse_") for heading in draft.table.headings)
             normalize_reverse_values(self._rows["links"][draft.values["name"]], keep_equal=is_verbatim)
         tables: dict[str, Any] = {table: self._final_rows(table) for table in self._rows}
-        return replace(self._start, **tables, synthetic_traffic=self._start.synthetic_traffic and self._keeps_flows)
+        scenario = replace(self._start, **tables, synthetic_traffic=self._start.synthetic_traffic and self._keeps_flows)
+        return self._with_dump_reported(scenario, routers, live_links) if live_links else scenario
+
+    def _with_dump_reported(self, scenario: Scenario, routers: Sequence[Draft], links: Sequence[Draft]) -> Scenario:
+        if not self._start.nodes:
+            # A network from routers looks measured throughout, so the scenario itself records what was not.
+            assumed = self._report.assumptions()
+            record = " ".join(["Assumed when it was imported:", *assumed]) if assumed else ""
+            return replace(scenario, description=scenario.description or record)
+        router_names, link_names = ({draft.values["name"] for draft in drafts} for drafts in (routers, links))
+        remove = self._options.remove_vanished
+        scenario, vanished = apply_removals(scenario, router_names, link_names, remove, self._report)
+        report_changes(self._start, scenario, vanished, self._report)
+        return scenario
 
     def _drafts(self, kind: Kind) -> list[list[Draft]]:
-        return [self._draft(table) for table in self._tables if table.kind == kind]
+        """Each table's rows. A dump comes first, since the other tables refer to it."""
+        tables = sorted(self._tables, key=lambda table: not table.grid.from_routers)
+        return [self._draft(table) for table in tables if table.kind == kind]
 
     def _draft(self, table: Table) -> list[Draft]:
         unit, options, report = self._start.unit, self._options, self._report
@@ -102,8 +122,10 @@ class _Assembly:
             return series_flows(table, unit, self._nodes.folded, options, report)
         return draft_rows(table, unit, options, report, verbatim=_container(table) in self._exported)
 
-    def _add_nodes(self) -> None:
-        for drafts in self._drafts("nodes"):
+    def _add_nodes(self, tables: Sequence[list[Draft]], routers: Sequence[Draft], live_links: Sequence[Draft]) -> None:
+        listed = [draft for drafts in tables for draft in drafts if not draft.table.grid.from_routers]
+        aliases = name_routers(routers, live_links, listed, self._start, self._report) if routers else {}
+        for drafts in tables:
             # Within one list, names that differ in case are different nodes.
             known = [self._nodes.find(each.values["name"], exact=bool(each.table.grid.kind)) for each in drafts]
             for draft, found in zip(drafts, known, strict=True):
@@ -116,6 +138,16 @@ class _Assembly:
                 elif not found:
                     self._nodes.add(name)
                 self._rows["nodes"][name] = draft.values | self._rows["nodes"].get(name, {}) | {"name": name}
+        # Other tables may call a router by its ID, or by its host name where the scenario has renamed it.
+        for name, router_id in self._node_values("router_id").items():
+            aliases.setdefault(router_id or name, name)
+        for alias, name in aliases.items():
+            self._nodes.add_alias(alias, name)
+
+    def _node_values(self, field: str) -> dict[str, str | None]:
+        """One field of every node, as it will be after the import."""
+        existing = {name: getattr(node, field) for name, node in self._existing["nodes"].items()}
+        return existing | {name: values.get(field, existing.get(name)) for name, values in self._rows["nodes"].items()}
 
     def _with_known_ends(self, drafts: Sequence[Draft], noun: str, may_add: bool) -> list[Draft]:
         listed, kept = bool(self._nodes.folded), []
@@ -149,20 +181,21 @@ class _Assembly:
                 kept.append(draft)
         return kept
 
-    def _add_links(self) -> list[Draft]:
-        links, report = list[Draft](), self._report
-        for drafts in self._drafts("links"):
-            drafts = self._with_known_ends(drafts, "link", may_add=True)
-            uses = Counter(draft.values.get("name") for draft in drafts)
-            # A row that updates a link leaves it one-way or duplex, as it is.
-            updates = [] if self._options.directions else [it for it in drafts if self._is_update(it, uses)]
-            for draft in updates:
-                draft.values.setdefault("duplex", self._existing["links"][draft.values["name"]].duplex)
-            updated = set(map(id, updates))
-            others = [draft for draft in drafts if id(draft) not in updated]
-            resolved = resolve_directions(others, self._options.directions, report, is_export=bool(self._exported))
-            kept = updated | set(map(id, resolved))
-            links += [draft for draft in drafts if id(draft) in kept]
+    def _add_links(self, tables: Sequence[list[Draft]], live_links: list[Draft]) -> list[Draft]:
+        report, existing = self._report, self._existing["links"]
+        links = self._with_known_ends(live_links, "link", may_add=True)
+        name_links(links, self._start, report)
+        routers = {node.name for node in self._start.nodes if node.router_id or node.system_id}
+        circuit_list = CircuitList(self._nodes, self._node_values("site"), report)
+        for drafts in (drafts for drafts in tables if drafts and not drafts[0].table.grid.from_routers):
+            if live_links:
+                circuit_list.describe_dump(self._with_directions(circuit_list.with_known_ends(drafts)), links, existing)
+            elif routers:
+                drafts = self._with_directions(circuit_list.with_known_ends(drafts))
+                drafts = circuit_list.update_scenario(drafts, existing.values(), routers)
+                links += self._with_known_ends(drafts, "link", may_add=True)
+            else:
+                links += self._with_directions(self._with_known_ends(drafts, "link", may_add=True))
         for draft in links:
             take_worse_direction(draft, report)
             back = draft.values.get("reverse_name", "")
@@ -173,6 +206,19 @@ class _Assembly:
         self._add_named("links", links, "link", "-")
         self._warn_of_misspellings(links)
         return links
+
+    def _with_directions(self, drafts: Sequence[Draft]) -> list[Draft]:
+        """One table's links, with `duplex` set and any two rows that are one link joined."""
+        uses = Counter(draft.values.get("name") for draft in drafts)
+        # A row that updates a link leaves it one-way or duplex, as it is.
+        updates = [] if self._options.directions else [it for it in drafts if self._is_update(it, uses)]
+        for draft in updates:
+            draft.values.setdefault("duplex", self._existing["links"][draft.values["name"]].duplex)
+        updated = set(map(id, updates))
+        others = [draft for draft in drafts if id(draft) not in updated]
+        resolved = resolve_directions(others, self._options.directions, self._report, is_export=bool(self._exported))
+        kept = updated | set(map(id, resolved))
+        return [draft for draft in drafts if id(draft) in kept]
 
     def _is_update(self, draft: Draft, uses: Counter[Any]) -> bool:
         return draft.values.get("name") in self._existing["links"] and uses[draft.values["name"]] == 1
@@ -204,13 +250,13 @@ class _Assembly:
         name_rows(drafts, noun, separator, self._existing[table], self._report)
         self._rows[table] = {draft.values["name"]: draft.values for draft in drafts}
 
-    def _add_risk_groups(self, links: Sequence[Draft]) -> None:
+    def _add_risk_groups(self, links: Sequence[Draft], live_links: Sequence[Draft]) -> None:
         groups, report = self._rows["risk_groups"], self._report
         known = NameIndex("link", self._existing["links"] | self._rows["links"], report)
 
         for draft in links:
-            if "reverse_name" in draft.values:
-                known.add_alias(draft.values["reverse_name"], draft.values["name"])
+            for alias in filter(None, map(draft.values.get, ("reverse_name", "alias"))):
+                known.add_alias(alias, draft.values["name"])
 
         def group(name: str) -> Values:
             old = self._existing["risk_groups"].get(name)
@@ -226,11 +272,12 @@ class _Assembly:
                 else:
                     known.report_unknown(draft.place, member)
         listed = {*groups, *self._existing["risk_groups"]}
+        renamed = name_risk_groups(live_links, self._start, report)
         for draft in links:
             text = draft.values.get("risk_groups", "")
             for name in group_names(text, listed):
                 if name in listed or not (is_placeholder(name) or may_be_placeholder(name)):
-                    group(name)["links"].append(draft.values["name"])
+                    group(renamed.get(name, name))["links"].append(draft.values["name"])
                 elif is_unknown(name):
                     report.warn("Links whose risk groups are not known yet were put in none", link_title(draft.values))
         for name, values in groups.items():
@@ -239,8 +286,7 @@ class _Assembly:
             if not values["links"]:
                 report.notice("Risk groups with no links take nothing down", quoted(name))
 
-    def _fill_gaps(self, link_drafts: Sequence[Draft]) -> None:
-        options, unit = self._options, self._start.unit
+    def _merge_with_existing(self, link_drafts: Sequence[Draft]) -> None:
         by_name = {draft.values["name"]: draft for draft in link_drafts}
         for table, rows in self._rows.items():
             updated = [name for name in rows if name in self._existing[table]]
@@ -248,55 +294,10 @@ class _Assembly:
                 old = self._existing[table][name]
                 is_link = table == "links"
                 rows[name] = updated_link(old, by_name[name], self._report) if is_link else asdict(old) | rows[name]
+            if any(it.grid.from_routers for it in self._tables) and table != "flows":
+                continue  # A dump updates nearly every row, so only the differences are listed.
             message = f"Rows with the name of one of the scenario's {table.replace('_', ' ')} update it"
             self._report.notice_any(message, [quoted(name) for name in updated])
-        capacity: Values = {}
-        if options.capacity is not None:
-            with errors_about("The default capacity"):
-                capacity["capacity"] = parse_capacity(str(options.capacity), unit, bare_unit=options.unit or "")
-            if split_bundle(str(options.capacity))[0] > 1:
-                self._report.notice(f"The default capacity: {BUNDLE_NOTICE}", quoted(str(options.capacity)))
-        self._fill("links", "capacity", capacity, wording.bandwidth(capacity.get("capacity"), unit, 12))
-        probability = (
-            {} if options.failure_probability is None else {"failure_probability": options.failure_probability}
-        )
-        for table in ("links", "risk_groups"):
-            self._fill(table, "failure_probability", probability, str(options.failure_probability))
-        links = self._rows["links"].values()
-        if len({link.get("capacity") for link in links}) > 1 and not any("metric" in link for link in links):
-            self._report.warn(
-                "The links have no metrics, so traffic takes the fewest hops, even over a small link. "
-                "Add a metric column, or set metrics from capacity under Bulk edit."
-            )
-        self._fill("links", "metric", {"metric": 1.0}, "1")
-        target = (
-            DEFAULT_AVAILABILITY_TARGET if options.availability_target is None else float(options.availability_target)
-        )
-        self._fill("flows", "availability_target", {"availability_target": target}, wording.target(target))
-        for table, field in (("links", "latency_ms"), ("nodes", "failure_probability"), ("flows", "priority")):
-            if any(field in values for values in self._rows[table].values()):
-                self._fill(table, field, {field: 0}, "0")
-
-    def _fill(self, table: str, field: Any, default: Values, shown: str) -> None:
-        """With no `default`, the user is asked for one."""
-        missing = [values for values in self._rows[table].values() if field not in values]
-        cases, what = [quoted(values["name"]) for values in missing], field.removesuffix("_ms").replace("_", " ")
-        subject = f"{table.replace('_', ' ').capitalize()} with no {what}"
-        if default:
-            # Beside rows that have a value, one that nobody chose is a guess: a metric of 1 draws all the traffic.
-            is_chosen = getattr(self._options, field, None) is not None
-            has_peers = len(missing) < len(self._rows[table]) or (field == "metric" and self._has_metrics())
-            is_guess = has_peers and not is_chosen and table != "nodes"
-            (self._report.warn_any if is_guess else self._report.notice_any)(f"{subject} were given {shown}", cases)
-        elif missing:
-            unused = [quoted(label) for it in self._tables if it.kind == table for label in unused_columns(it).values()]
-            choice = f", or say which of the unused columns holds it: {wording.listing(unused, 20)}" if unused else ""
-            self._report.ask(Question(field, f"{subject} {cases_text(cases)}. Give one for them{choice}."))
-        for values in missing:
-            values |= default
-
-    def _has_metrics(self) -> bool:
-        return any(link.metric != 1 for link in self._start.links)
 
     def _final_rows(self, table: str) -> list[Any]:
         rows = dict(self._existing[table]) if table != "flows" or self._keeps_flows else {}
@@ -308,6 +309,10 @@ class _Assembly:
                 detail = error.errors()[0]
                 raise InputError(f"{quoted(name)} among the {table}, {detail['loc'][0]}: {detail['msg']}.") from None
         return list(rows.values())
+
+
+def _from_routers(tables: Sequence[list[Draft]]) -> list[Draft]:
+    return [draft for drafts in tables for draft in drafts if draft.table.grid.from_routers]
 
 
 def _container(table: Table) -> str:

@@ -23,6 +23,8 @@ def starting_scenario(
 ) -> Scenario:
     """The base or an empty scenario, with the settings that the import will have."""
     stated: dict[str, Any] = {}
+    # Earlier tables win over later ones, and the routers over all.
+    tables = sorted(tables, key=lambda table: not table.grid.from_routers)
     for table in reversed(tables):
         stated |= _read(table, report) if table.kind == "settings" else table.grid.settings
     if base is None:

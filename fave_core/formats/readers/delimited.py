@@ -10,7 +10,7 @@ from itertools import chain, islice
 from fave_core.errors import InputError
 from fave_core.formats.grid import Grid, Line
 from fave_core.formats.readers.file_format import FileFormat, TextFile
-from fave_core.formats.readers.unsupported import unsupported_format
+from fave_core.formats.readers.unsupported import FREE_TEXT, unsupported_format
 from fave_core.formats.report import Report
 from fave_core.formats.tables.columns import known_headings
 from fave_core.formats.text import unguard_formula
@@ -38,7 +38,7 @@ def read_delimited(file: TextFile, report: Report) -> list[Grid]:
         if delimiter == " ":
             text = re.sub(r"(?m) $", "", re.sub(r"[ \t]+", " ", text) if "\t" in text else text)
             if _is_prose(text):
-                raise unsupported_format(name, "text that is not laid out as a table")
+                raise unsupported_format(name, FREE_TEXT)
     lines = delimited_lines(name, text, delimiter)
     return [Grid(file=name, format=DELIMITERS.get(delimiter, "CSV"), lines=lines, delimiter=delimiter)]
 

@@ -1,9 +1,11 @@
 """The text formats. To add one, write a module that defines a `FileFormat`, and list it here."""
 
 from fave_core.formats.readers import (
+    cisco_plan,
     delimited,
     gml,
     graphml,
+    netbox,
     node_link,
     pyntm,
     repetita,
@@ -12,9 +14,13 @@ from fave_core.formats.readers import (
     unsupported,
 )
 from fave_core.formats.readers.file_format import FileFormat, MultiFileFormat
+from fave_core.formats.routers import reader as link_state
 
 # A file goes to the first format that recognises it. Put a new one at the top, above the entries that refuse files.
 FORMATS: list[FileFormat | MultiFileFormat] = [
+    link_state.FORMAT,
+    cisco_plan.FORMAT,
+    netbox.FORMAT,
     repetita.FORMAT,
     unsupported.OTHER_TEXT,
     node_link.FORMAT,

@@ -19,14 +19,10 @@ _MAGIC_NUMBERS = {
     b"\xfd7zXZ": "an xz archive",
     b"{\\rtf": "an RTF document",
 }
+ROUTER_OUTPUT = "a router's configuration or output"
+FREE_TEXT = "text that is not laid out as a table"
 _SIGNATURES = {
-    "a router's link-state database": (
-        r"^\S*[#>] ?sh\w* (ip |ipv6 )?(ospf|isis)\w* .{0,40}data"
-        r"|^[ \t]*(OSPF\w* Router with ID|OSPF database, |OSPF Process \d+ with Router ID|LS age: |LSP ?ID\s+.*Seq)"
-        r"|^[ \t]*IS-?IS .{0,40}(link.state|LSP) database"
-    ),
-    "a Cisco WAE plan file": r"^<(Network|Nodes|Sites|Circuits|Interfaces|Demands)>[\t ]*\n[^<\n]*\t",
-    "a router's configuration or output": (
+    ROUTER_OUTPUT: (
         r"^[\w@./:-]+[#>] ?(show|display) \w|^interface \S+\n +(ip|ipv4|description|mtu) |^set (interfaces|protocols) "
     ),
     "a Graphviz DOT file": r"\A(//.*\n|\s)*(strict\s+)?(di)?graph\b[^\n\[,;]{0,100}\s?\{",
@@ -52,7 +48,13 @@ class UnsupportedFormat(InputError):
 
 
 def unsupported_format(name: str, what: str) -> UnsupportedFormat:
-    return UnsupportedFormat(f"{name} is {what}, which FAVE does not read.")
+    message = f"{name} is {what}, which FAVE does not read."
+    if what in (ROUTER_OUTPUT, FREE_TEXT):
+        message += (
+            " To import a network from its routers, give the output of `show isis database verbose` or "
+            "`show ip ospf database router`, or your platform's equivalent."
+        )
+    return UnsupportedFormat(message)
 
 
 def refuse_unsupported_bytes(name: str, content: bytes) -> None:

@@ -15,13 +15,25 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_heading, unread_scale
 from fave_core.formats.tables.placeholders import is_blank, is_unknown
 from fave_core.formats.tables.table import Table
-from fave_core.model.rows import LARGEST
+from fave_core.model.rows import IDENTIFIER_FIELDS, LARGEST
 
 Parse = Callable[..., Any]
 ABSENT: Any = object()  # since None is the capacity of an unlimited link
 SHARE_FIELDS = ("failure_probability", "availability", "availability_target", "latitude", "longitude")
 RATE_FIELDS = ("capacity", "demand")
-TEXT_FIELDS = ("name", "source", "target", "unit", "links", "risk_groups", "circuit", "time", "status", "site")
+TEXT_FIELDS = (
+    "name",
+    "source",
+    "target",
+    "unit",
+    "links",
+    "risk_groups",
+    "circuit",
+    "time",
+    "status",
+    "site",
+    *IDENTIFIER_FIELDS,
+)
 FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit")
 # The unit of a bare number where the heading states none.
 DEFAULT_UNITS = {

@@ -32,6 +32,11 @@ def _end(label: str, words: str, vague: str) -> Field:
     return _field(label, words, *placed, *named, *filter(str.isalpha, vague.split()))
 
 
+def _address(label: str, ends: str) -> Field:
+    words = ("address", "ip", "ipaddress")
+    return _field(label, *(f"{end}{word} {word}{end}" for end in ends.split() for word in words))
+
+
 # Wider tables are matrices or time series, whose further headings are nodes and not fields.
 MAX_MAPPED_COLUMNS = 1000
 
@@ -65,6 +70,7 @@ FLOW_NAMES = "flowname flowid flow demandname demandid servicename serviceid"
 # Names that may occur in several rows.
 SHARED_NAMES = ("customer", "customername", "client", "prospect", "service", "label")
 SITE_HEADINGS = ("sitename", "site", "popname", "pop")
+ROUTER_IDS = ("routerid", "terouterid", "ospfrouterid", "loopback", "loopbackip", "loopbackaddress")
 NODE_IDS = ("nodeid", "id")
 # With these, a table of flows is a time series even where its rows have names.
 CLOCK_HEADINGS = ("time", "timestamp", "datetime", "ts", "epoch", "zeit")
@@ -95,6 +101,8 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "length_km": _field("Length", "length distance dist routelength fibrelength fiberlength linklength lange"),
         "cost": _field("Price of another link", "price cost capex linkcost preis"),
         "risk_groups": _field("Risk groups", "riskgroups riskgroup srlg srlgs srlgid sharedrisk duct ducts conduit"),
+        "source_address": _address("From address", "source src from local a aend aside sidea"),
+        "target_address": _address("To address", "target destination dst to remote z zend zside sidez b bend"),
         "circuit": _field("Circuit, to pair directions", "circuit"),
         "status": _STATUS,
     },
@@ -106,7 +114,10 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             *SITE_HEADINGS,
             *NODE_IDS,
             "city label",
+            *ROUTER_IDS,
         ),
+        "router_id": _field("Router ID", *ROUTER_IDS),
+        "system_id": _field("IS-IS system ID", "systemid sysid isissystemid"),
         "site": _field("Site", *SITE_HEADINGS),
         "transit": _field("Transit", "transit allowtransit transitallowed carriestransit"),
         "no_transit": _field(

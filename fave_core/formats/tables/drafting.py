@@ -19,12 +19,13 @@ from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.edits import probability_from_repair
+from fave_core.model.rows import IDENTIFIER_FIELDS
 
 TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)\W*", re.IGNORECASE)  # noqa: RUF001
 _COMMENTED_OUT = re.compile(r"\s*(#(?!\d)|//)")
 # Two ways of giving one probability may differ by this much through rounding.
 PROBABILITY_TOLERANCE = 0.05
-_OPTIONAL_NAMES = ("site",)
+_OPTIONAL_NAMES = ("site", *IDENTIFIER_FIELDS)
 _NO_ENDS = "rows with neither end"
 
 
@@ -178,6 +179,8 @@ def _derive_fields(draft: Draft, report: Report) -> None:
         values.setdefault("reverse_failure_probability", values.pop("reverse_availability"))
     given = [values.pop(field) for field in ("failure_probability", "availability") if field in values]
     mtbf, mttr = values.pop("mtbf", None), values.pop("mttr", None)
+    if mttr:
+        values["mttr_hours"] = mttr  # Rows take only the values that the model has a field for.
     if mtbf is not None and mttr is not None:
         given.append(probability_from_repair(mtbf, mttr))
     elif not given and (mtbf is not None or mttr is not None):

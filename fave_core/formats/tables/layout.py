@@ -27,7 +27,7 @@ _HINTS: dict[Kind, str] = {
     "nodes": r"node|site|router|\bpops?\b|location|cities",
 }
 _LINK_ONLY_FIELDS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
-_NODE_ONLY_FIELDS = {"site", "transit", "no_transit"}
+_NODE_ONLY_FIELDS = {"site", "transit", "no_transit", "router_id", "system_id"}
 _MEMBERS = ("links", "members", "memberlinks", "linknames", "linkids", "circuits")
 _FAILURE = {"failure_probability", "availability", "mtbf"}
 

@@ -1,0 +1,169 @@
+"""Cisco WAE and Crosswork Planning plan files as text: tab-separated tables, each under a line such as <Nodes>."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from fave_core.errors import errors_about, require
+from fave_core.formats.grid import Grid, with_headings
+from fave_core.formats.preview import Kind
+from fave_core.formats.quantities import parse_number, quoted
+from fave_core.formats.readers.file_format import FileFormat, TextFile
+from fave_core.formats.readers.plan_tables import PlanTables, Row
+from fave_core.formats.report import Report
+
+Rows = Sequence[tuple[int, dict[str, str]]]
+_INTERFACE_END = re.compile(r"if\{([^|]+)\|.*\}")
+_EXTERNAL_END = re.compile(r"\w+\{.*\}")
+_DEMAND_KEY = ("Name", "Source", "Destination", "ServiceClass")
+
+
+def is_plan_file(file: TextFile) -> bool:
+    is_xml = file.head.startswith("<?") or "</" in file.head
+    return not is_xml and file.has_line(r"<(Network|Nodes|Sites|Circuits|Interfaces|Demands)>[\t ]*$")
+
+
+def read_plan_file(file: TextFile, report: Report) -> list[Grid]:
+    plan = PlanTables(file)
+    require(
+        bool(plan.rows("Circuits") or plan.rows("Demands")),
+        f"{file.name} is a Cisco plan file with no <Circuits> or <Demands>. If it was cut off, copy it again.",
+    )
+    reader = _PlanReader(plan, file.name, report)
+    tables: dict[Kind, Rows] = {
+        "nodes": reader.nodes(),
+        "links": reader.links(),
+        "flows": reader.flows(),
+        "risk_groups": reader.risk_groups(),
+    }
+    plan.report_unread(report)
+    report.notice(f"{file.name}: as in the IGP, routing is ECMP and parallel links are separate next hops.")
+    settings = {"name": PurePath(file.name).stem, "routing": "ecmp", "parallel_links": "separate"}
+    common = Grid(
+        file=file.name, format="Cisco plan file", lines=(), unit="Mbit/s", directions="duplex", settings=settings
+    )
+    return [replace(common, part=kind, kind=kind, lines=_lines(rows)) for kind, rows in tables.items() if rows]
+
+
+def _lines(rows: Rows) -> list[Any]:
+    headings = list(rows[0][1])
+    return with_headings(headings, ((number, list(cells.values())) for number, cells in rows))
+
+
+class _PlanReader:
+    def __init__(self, plan: PlanTables, file: str, report: Report) -> None:
+        self._plan, self._file, self._report = plan, file, report
+        self._inactive_nodes = {row["Name"] for row in plan.rows("Nodes") if row["Active"] == "F"}
+        self._link_names: dict[tuple[str, str], str] = {}  # by node and interface
+        self._links_left_out: set[str] = set()
+
+    def _warn(self, message: str, case: str) -> None:
+        self._report.warn(f"{self._file}: {message}", case)
+
+    def nodes(self) -> Rows:
+        sites = {row["Name"]: row for row in self._plan.rows("Sites")}
+        rows = []
+        for node in self._plan.rows("Nodes"):
+            place = node if node["Latitude"] and node["Longitude"] else sites.get(node["Site"], node)
+            cells = {
+                "name": node["Name"],
+                "site": node["Site"],
+                "latitude": place["Latitude"],
+                "longitude": place["Longitude"],
+                "no transit": {"T": "yes", "F": "no"}.get(node["AvoidTransit"], ""),
+                "router id": node["IPAddress"],
+            }
+            rows.append((node.line, cells))
+        return rows
+
+    def links(self) -> Rows:
+        interfaces = {(row["Node"], row["Interface"]): row for row in self._plan.rows("Interfaces")}
+        rows = []
+        for circuit in self._plan.rows("Circuits"):
+            ends = [(circuit[f"Node{side}"], circuit[f"Interface{side}"]) for side in "AB"]
+            a, b = (interfaces.get(end, Row(circuit.line, {}, set())) for end in ends)
+            name = circuit["Name"] or f"{ends[0][0]} {ends[0][1]}"
+            self._link_names |= dict.fromkeys(ends, name)
+            if circuit["Active"] == "F" or any(node in self._inactive_nodes for node, _ in ends):
+                self._links_left_out.add(name)
+                self._warn("circuits that are inactive, or end at an inactive node, were left out", quoted(name))
+                continue
+            if not all(end in interfaces for end in ends):
+                self._warn("circuits lack a row in <Interfaces>. If the file was cut off, copy it again", quoted(name))
+            elif bool(a["IGPMetric"]) != bool(b["IGPMetric"]):
+                self._warn("circuits with a metric at one end only were given it in both directions", quoted(name))
+            capacities = [circuit["Capacity"] or end["Capacity"] for end in (a, b)]
+            cells = {
+                "name": name,
+                "source": ends[0][0],
+                "target": ends[1][0],
+                "duplex": "yes",
+                "capacity": capacities[0] or capacities[1],
+                "reverse capacity": capacities[1],
+                "metric": a["IGPMetric"] or b["IGPMetric"],
+                "reverse metric": b["IGPMetric"],
+                "latency (ms)": circuit["Delay"],
+                "length (km)": circuit["Distance"],
+                "source address": a["IPAddress"].partition("/")[0],
+                "target address": b["IPAddress"].partition("/")[0],
+            }
+            rows.append((circuit.line, cells))
+        return rows
+
+    def flows(self) -> Rows:
+        traffic, rows = self._peak_traffic(), []
+        # A file may give traffic without listing its demands again.
+        demands = self._plan.rows("Demands") or [row for _, row in traffic.values()]
+        for demand in demands:
+            key, case = tuple(demand[column] for column in _DEMAND_KEY), f"line {demand.line}"
+            rate, _ = traffic.pop(key, (None, None))
+            source, target = (_INTERFACE_END.sub(r"\1", demand[end]) for end in ("Source", "Destination"))
+            if demand["Active"] == "F":
+                self._warn("inactive demands were left out", case)
+            elif _EXTERNAL_END.fullmatch(source) or _EXTERNAL_END.fullmatch(target):
+                self._warn("demands to or from an AS, external endpoint or multicast group were left out", case)
+            else:
+                if rate is None:
+                    self._warn("demands with no row in <DemandTraffic> were given 0", case)
+                cells = {"name": demand["Name"], "source": source, "target": target, "demand": repr(rate or 0)}
+                rows.append((demand.line, cells))
+        for _, row in traffic.values():
+            self._warn("traffic of demands that <Demands> does not list was left out", f"line {row.line}")
+        if len(classes := dict.fromkeys(demand["ServiceClass"] for demand in demands)) > 1:
+            message = "service classes were all given the same priority. Set priorities in the table of flows"
+            self._report.warn(f"{self._file}: {message}", *map(quoted, classes))
+        return rows
+
+    def _peak_traffic(self) -> dict[tuple[str, ...], tuple[float, Row]]:
+        peaks: dict[tuple[str, ...], tuple[float, Row]] = {}
+        rows = [row for row in self._plan.rows("DemandTraffic") if row["Traffic"]]
+        for row in rows:
+            with errors_about(f"{self._file}, line {row.line}, Traffic"):
+                rate = parse_number(row["Traffic"])
+            key = tuple(row[column] for column in _DEMAND_KEY)
+            if key not in peaks or rate > peaks[key][0]:
+                peaks[key] = rate, row
+        if len(levels := dict.fromkeys(row["TrafficLevel"] for row in rows)) > 1:
+            message = "each demand was given its highest rate over the traffic levels"
+            self._report.warn(f"{self._file}: {message}", *map(quoted, levels))
+        return peaks
+
+    def risk_groups(self) -> Rows:
+        """Call `links` first. An SRLG that holds a node takes down all of that node's circuits."""
+        members = [(row, link) for row in self._plan.rows("SRLGCircuits") for link in self._circuits_named(row)]
+        for row in self._plan.rows("SRLGNodes"):
+            members += [(row, link) for (node, _), link in self._link_names.items() if node == row["Node"]]
+        kept = [(row, link) for row, link in members if link not in self._links_left_out]
+        return [(row.line, {"name": row["SRLG"], "links": link}) for row, link in kept]
+
+    def _circuits_named(self, row: Row) -> Iterator[str]:
+        ends = [(row[f"Node{side}"], row[f"Interface{side}"]) for side in ("A", "B", "")]
+        if link := next((self._link_names[end] for end in ends if end in self._link_names), row["Circuit"]):
+            yield link
+        else:
+            self._warn("SRLG members that name no circuit of the plan were left out", f"line {row.line}")
+
+
+FORMAT = FileFormat("Cisco plan files as text", is_plan_file, read_plan_file)

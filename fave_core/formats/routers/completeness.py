@@ -1,0 +1,68 @@
+"""Detects a dump that is cut off. Such a dump would give a smaller network, and verdicts that look sound."""
+
+from collections.abc import Sequence
+
+from fave_core.errors import InputError, require
+from fave_core.formats.quantities import quoted
+from fave_core.formats.report import Report, cases_text, names
+from fave_core.formats.routers.database import Database, Vertex
+from fave_core.formats.routers.records import Listing
+
+# Just after a router fails, a whole database can still name it. More than this share of missing routers is not that.
+MAX_MISSING_SHARE = 0.1
+
+
+def check_listing(listing: Listing, report: Report) -> None:
+    """The checks that need no knowledge of the topology."""
+    file, records, announced = listing.file, listing.records, listing.announced_count or 0
+    require(
+        announced <= len(records),
+        f"{file} announces {announced:,} LSPs but holds {len(records):,}, so part of it is missing. {listing.remedy}",
+    )
+    last = records[-1]
+    if last.lacks_links and not last.has_trailer:
+        raise InputError(
+            f"{file} is cut off: the LSA of {last.id} at line {last.line} announces {last.announced_links} links but "
+            f"lists {len(last.adjacencies)}. {listing.remedy}"
+        )
+    for adjacency in (adjacency for record in records for adjacency in record.adjacencies):
+        if adjacency.kind not in ("te", "srlg", "stub") and (adjacency.metric is None or not adjacency.neighbour):
+            fault = "this adjacency lacks its neighbour or its metric, so the dump is cut off or damaged"
+            raise InputError(f"{file}, line {adjacency.line}: {fault}. {listing.remedy}")
+    if listing.ends_inside_value:
+        report.warn(f"{file} ends in the middle of a record, so its last value may be cut short. {listing.remedy}")
+    report.warn_any(
+        f"{file}: lines about SRLGs were not understood. Add those groups in a table of risk groups",
+        [f"line {number}" for number in listing.unread_srlg_lines],
+    )
+
+
+def check_database(database: Database, listings: Sequence[Listing], report: Report) -> None:
+    """One sign of a cut gets a warning, since a live database can be inconsistent for a moment. Two are refused."""
+    file, remedy, missing = listings[0].file, listings[0].remedy, names(list(dict.fromkeys(database.missing)))
+    is_counted = any(listing.announced_count is not None for listing in listings)
+    lacks_count = not is_counted and any(listing.ends_with_count for listing in listings)
+    ends_early = not is_counted and not all(listing.is_closed for listing in listings)
+    many_missing = not is_counted and len(missing) > max(1, MAX_MISSING_SHARE * len(database.vertices))
+    if many_missing or (missing and lacks_count) or (len(database.missing) > 1 and ends_early):
+        fault = f"seems to be cut off. Its routers list neighbours that it has no record of {cases_text(missing)}"
+        raise InputError(f"{file} {fault}. {remedy}")
+    if ends_early and (last := _last_router_if_unfinished(database)):
+        fault = f"{file} seems to be cut off: its last router, {quoted(last.name)}, lacks links that others list."
+        require(not lacks_count, f"{fault} {remedy}")
+        report.warn(f"{fault} {remedy}")
+    if lacks_count:
+        report.warn(f"{file} stops before the count of LSPs that ends this output, so it may be cut off. {remedy}")
+    if missing:
+        report.warn(
+            f"{file}: links to neighbours that have no record of their own were left out {cases_text(missing)}. "
+            f"They may be down, or the dump may be cut off. {remedy}"
+        )
+
+
+def _last_router_if_unfinished(database: Database) -> Vertex | None:
+    last = next((vertex for vertex in reversed(database.vertices) if not vertex.is_lan), None)
+    for vertex in database.vertices:
+        if last and len(vertex.neighbours.get(last, ())) > len(last.neighbours.get(vertex, ())):
+            return last
+    return None

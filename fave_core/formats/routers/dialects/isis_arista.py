@@ -1,0 +1,43 @@
+"""IS-IS on Arista EOS. Bandwidths come from a second command, which lists the same LSPs again."""
+
+from fave_core.formats.routers.collector import Collector
+from fave_core.formats.routers.dialect import (
+    ADDRESS,
+    IPV4,
+    LSP_ID,
+    METRIC,
+    NEIGHBOUR,
+    NUMBER,
+    SYSTEM,
+    Dialect,
+    adjacency,
+)
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+
+DIALECT = Dialect(
+    protocol="IS-IS",
+    platform="Arista EOS",
+    command="`show isis database detail` and `show isis database traffic-engineering`",
+    signature=r"-\w\w \d+ \d+ \d+ (?:\d+ )?L[12]",
+    rules=[
+        (r"IS-?IS Instance: (?P<name>\S+)(?: VRF: (?P<vrf>\S+))?", Collector.instance),
+        (r"IS-?IS Level (?P<level>[12]) Link State", Collector.level),
+        (
+            # The level in this line is the router's type, so the heading's is used.
+            rf"{LSP_ID} (?P<decimal_sequence>{NUMBER}) \d+ (?P<lifetime>{NUMBER}) (?:\d+ )?L[12]\S*"
+            rf"(?: (?P<system_id>{SYSTEM})\S*)?(?:.*<(?P<flags>[^>]*)>)?",
+            Collector.lsp,
+        ),
+        HOSTNAME_RULE,
+        (rf"(?:TE IPv4 router ID|Router Capabilities: Router Id): (?P<router_id>{IPV4})", Collector.header),
+        (rf"Interface address: (?P<address>{IPV4})", Collector.router_address),
+        (rf"IS Neighbor ?\(MT-IPv6\): {NEIGHBOUR} Metric: {METRIC}", adjacency("ipv6")),
+        (rf"IS Neighbor ?\(Narrow[^)]*\): {NEIGHBOUR} Metric: {METRIC}", adjacency("narrow")),
+        (rf"IS Neighbor: {NEIGHBOUR} Metric: {METRIC}", adjacency("wide")),
+        (rf"IS Neighbor: {NEIGHBOUR}$", adjacency("te")),
+        (r"Reachability|Router Capabilities", Collector.end_adjacency),
+        (rf"(?:Global )?IPv[46] Interface Address: (?P<local_address>{ADDRESS})", Collector.attributes),
+        (rf"(?:Global )?IPv[46] Neighbor Address: (?P<remote_address>{ADDRESS})", Collector.attributes),
+        *TE_RULES,
+    ],
+)

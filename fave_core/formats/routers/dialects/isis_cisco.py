@@ -1,0 +1,54 @@
+"""IS-IS on Cisco IOS, IOS-XE and IOS-XR."""
+
+from fave_core.formats.routers.collector import Collector
+from fave_core.formats.routers.dialect import (
+    ADDRESS,
+    HEX,
+    IPV4,
+    LSP_ID,
+    METRIC,
+    NEIGHBOUR,
+    NUMBER,
+    Dialect,
+    adjacency,
+)
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+
+
+def _xr_heading(collector: Collector, name: str, level: str) -> None:
+    collector.instance(name)
+    collector.level(level, ends_with_count=True)
+
+
+DIALECT = Dialect(
+    protocol="IS-IS",
+    platform="Cisco IOS, IOS-XE or IOS-XR",
+    command="`show isis database verbose`",
+    signature=r"-\w\w[ *]+0x\w+ 0x\w+ .* \d/\d/\d$",
+    rules=[
+        (r"(?:Tag|Area) (?P<name>\S+):$", Collector.instance),
+        (r"IS-IS (?P<name>\S+) \(Level-(?P<level>[12])\) Link State", _xr_heading),
+        (r"IS-IS Level-(?P<level>[12]) (?:Link State|LSP)", Collector.level),
+        (rf"Total Level-[12] LSP count: (?P<count>{NUMBER})", Collector.lsp_count),
+        (
+            rf"{LSP_ID}[ *]+0x(?P<sequence>{HEX}) 0x\w+ (?P<lifetime>{NUMBER})(?:.* \d/\d/(?P<overload_bit>\d)$)?",
+            Collector.lsp,
+        ),
+        HOSTNAME_RULE,
+        (rf"(?:Router (?:ID|CAP)|IPv6 Router ID): (?P<router_id>{ADDRESS})", Collector.header),
+        (rf"IP Address: (?P<address>{IPV4})", Collector.router_address),
+        (rf"Metric: {METRIC} IS-Extended {NEIGHBOUR}", adjacency("wide")),
+        (rf"Metric: {METRIC} IS {NEIGHBOUR}", adjacency("narrow")),
+        (rf"Metric: {METRIC} (?:MT \(IPv6 Unicast\) IS-Extended|IS \(MT-IPv6\)) {NEIGHBOUR}", adjacency("ipv6")),
+        (r"Metric: ", Collector.end_adjacency),
+        (rf"Interface IP(?:v6)? Address: (?P<local_address>{ADDRESS})", Collector.attributes),
+        (rf"Neighbor IP(?:v6)? Address: (?P<remote_address>{ADDRESS})", Collector.attributes),
+        (
+            rf"Local Interface ID: (?P<local_interface_id>{NUMBER})"
+            rf"(?:, Remote Interface ID: (?P<remote_interface_id>{NUMBER}))?",
+            Collector.attributes,
+        ),
+        (rf"Remote Interface ID: (?P<remote_interface_id>{NUMBER})", Collector.attributes),
+        *TE_RULES,
+    ],
+)

@@ -1,0 +1,45 @@
+"""IS-IS on FRRouting. It names routers in headers, but lists neighbours by system ID."""
+
+from functools import partial
+
+from fave_core.formats.routers.collector import Collector
+from fave_core.formats.routers.dialect import (
+    ADDRESS,
+    HEX,
+    IPV4,
+    LSP_ID,
+    METRIC,
+    NEIGHBOUR,
+    NUMBER,
+    Dialect,
+    adjacency,
+)
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+
+DIALECT = Dialect(
+    protocol="IS-IS",
+    platform="FRR",
+    command="`show isis hostname` and `show isis database detail`",
+    signature=r"-\w\w[ *]+\d+ 0x\w+ 0x\w+ \S+ \d/\d/\d$",
+    rules=[
+        (r"Area (?P<name>\S+):$", Collector.instance),
+        (r"IS-IS Level-(?P<level>[12]) link-state", partial(Collector.level, ends_with_count=True)),
+        (rf"(?P<count>{NUMBER}) LSPs$", Collector.lsp_count),
+        (
+            rf"{LSP_ID}[ *]+\d+ 0x(?P<sequence>{HEX}) 0x\w+ (?P<lifetime>\S{{1,10}})(?: \d/\d/(?P<overload_bit>\d))?",
+            Collector.lsp,
+        ),
+        HOSTNAME_RULE,
+        (rf"(?:TE Router ID|Router Capability): (?P<router_id>{IPV4})", Collector.header),
+        (rf"IPv4 Interface Address: (?P<address>{IPV4})", Collector.router_address),
+        (rf"Extended Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("wide")),
+        (rf"IS Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("narrow")),
+        (rf"MT Reachability: {NEIGHBOUR} \(Metric: {METRIC}\) ipv6-unicast", adjacency("ipv6")),
+        (r".*Reachability: ", Collector.end_adjacency),
+        (rf"Local Interface IP(?:v6)? Address\(es\): (?P<local_address>{ADDRESS})", Collector.attributes),
+        (rf"Remote Interface IP(?:v6)? Address\(es\): (?P<remote_address>{ADDRESS})", Collector.attributes),
+        (rf"Link Local ID: (?P<local_interface_id>{NUMBER})", Collector.attributes),
+        (rf"Link Remote ID: (?P<remote_interface_id>{NUMBER})", Collector.attributes),
+        *TE_RULES,
+    ],
+)
