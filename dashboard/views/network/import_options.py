@@ -62,6 +62,15 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
         "failure_probability": text(probability, "probability", "Failure probability", "e.g. 0.001"),
         "availability_target": text(target, "target", "Availability target", "99.9%"),
     }
+    with st.expander("Derive them from length, delay or metric"):
+        cuts, repair, reference = st.columns(3, gap="xsmall", vertical_alignment="bottom")
+        chosen["cut_rate"] = text(cuts, "cuts", "Cuts a year for each 1,000 km", "e.g. 2")
+        chosen["repair_hours"] = text(repair, "repair", "Time to repair a cut", "e.g. 12 h")
+        chosen["reference_bandwidth"] = text(reference, "reference", "Reference bandwidth", "e.g. 400G")
+        st.caption(
+            "Cuts give a failure probability to each link that has a length, a delay or coordinates. The reference "
+            "bandwidth over a link's metric gives its capacity. The values above cover the remaining links."
+        )
     if st.toggle("Generate synthetic traffic if there are no flows", **kept("gravity")):
         amount, peak = st.columns(2, gap="xsmall")
         percent = peak.number_input(

@@ -12,6 +12,13 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.page import answer, notice
 from dashboard.ui.session import current_workspace
 from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_options, correct_table
+from dashboard.views.network.router_import import (
+    ask_for_database,
+    show_changes,
+    show_commands,
+    suggest_update,
+    with_router_answers,
+)
 from dashboard.views.network.summary import contents
 from dashboard.views.network.uploads import ask_for_files, forget_uploads
 from fave_core import Scenario
@@ -47,6 +54,8 @@ def import_files() -> None:
                 icon=":material/download:",
                 on_click="ignore",
             )
+            with result:
+                show_commands()
             return
         key = f"import-{uploads.key}"
         into = st.segmented_control(
@@ -90,16 +99,22 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
         options = ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER_OPTIONS), from_files=from_files)
     base = None if into == NEW else current_workspace().scenario
     options = replace(options, tables=dict(state["tables"]), base=base, replace_flows=into == REPLACE_FLOWS)
+    typed_options, options = options, with_router_answers(options, key, state.get("preview"))
     if state["inputs"] != (identity, options):
         with result, st.spinner("Reading…", show_time=True):
             state.update(preview=preview_import(sources, options), inputs=(identity, options))
     preview: Preview = state["preview"]
+    if with_router_answers(typed_options, key, preview) != options:
+        st.rerun()  # The files have changed, and no longer hold the chosen database.
     if newly_asked := {question.option for question in preview.questions} - state["asked"]:
         state["asked"] |= newly_asked
         st.rerun()  # So that the fields which answer them are in view.
 
     with result, st.container():
-        _result(preview, options)
+        if base is None:
+            suggest_update(preview, current_workspace().scenario, ADD)
+        ask_for_database(preview, key)
+        _result(preview, options, key)
     if preview.scenario is not None:
         with questions:
             show_figure(network_map(preview.scenario, width=500, height=260), "import-map")
@@ -114,7 +129,7 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
             )
 
 
-def _result(preview: Preview, options: ImportOptions) -> None:
+def _result(preview: Preview, options: ImportOptions, key: str) -> None:
     scenario = preview.scenario
     if scenario is None:
         if preview.problems:
@@ -132,11 +147,15 @@ def _result(preview: Preview, options: ImportOptions) -> None:
         answer(f"Ready: {contents(scenario)}.", detail, "unsure" if preview.warnings else "good")
         if preview.warnings:
             notice("\n".join(["Check these first:", *(f"• {text}" for text in preview.warnings)]), "warning")
+        if preview.assumptions:
+            notice("\n".join(["Assumed, not read from the files:", *(f"• {text}" for text in preview.assumptions)]))
+        show_changes(preview, key)
         label = "Open as a new scenario" if options.base is None else "Apply to this scenario"
         # Not a callback, which would miss an answer that was typed just before the click.
         if st.button(label, type="primary", icon=":material/check:"):
             _accept(scenario, options)
-    if notices := preview.notices[0 if scenario is None else len(preview.warnings) :]:
+    shown = () if scenario is None else (*preview.warnings, *preview.assumptions)
+    if notices := [text for text in preview.notices if text not in shown]:
         with st.container(height=420 if len(notices) > MAX_NOTICES_IN_VIEW else "content"):
             st.caption("\n".join(f"- {escape.markdown(text)}" for text in notices))
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import streamlit as st
 
 from dashboard import escape
+from fave_core.model.edits import unused_name
 
 _STATE_KEY = "import-uploads"
+PASTED_NAME = "Pasted text"
 # A folder of traffic matrices can hold thousands of files.
 MAX_FILES_LISTED = 8
 
@@ -30,6 +32,7 @@ class Uploads:
     files: list[Upload] = field(default_factory=list)
     key: str = field(default_factory=_new_id)
     uploader_key: str = field(default_factory=_new_id)
+    paste_key: str = field(default_factory=_new_id)
 
     def take_from_uploader(self) -> None:
         """A file with the name of an earlier one is its corrected version, and replaces it."""
@@ -39,6 +42,12 @@ class Uploads:
         names = {file.name for file in added}
         self.files = [*(file for file in self.files if file.name not in names), *added]
         self.uploader_key = _new_id()  # A new key is the only way to empty the widget.
+
+    def take_pasted_text(self) -> None:
+        if (text := st.session_state.get(self.paste_key, "")).strip():
+            name = unused_name(PASTED_NAME, {file.name for file in self.files})
+            self.files = [*self.files, Upload(_new_id(), name, text.encode(errors="replace"))]
+            self.paste_key = _new_id()
 
     def remove(self, unwanted: Upload) -> None:
         self.files = [file for file in self.files if file.id != unwanted.id]
@@ -59,9 +68,26 @@ def ask_for_files() -> Uploads:
         key=uploads.uploader_key,
         on_change=uploads.take_from_uploader,
     )
+    _ask_for_text(uploads)
     if uploads.files:
         _list_files(uploads)
     return uploads
+
+
+def _ask_for_text(uploads: Uploads) -> None:
+    # A form, so that a click on the button sends the text with it.
+    with (
+        st.form(f"paste-{uploads.paste_key}", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_area(
+            "Paste text",
+            key=uploads.paste_key,
+            height=68 if uploads.files else 160,
+            placeholder="Or paste a router's IS-IS or OSPF database, or rows from a spreadsheet",
+            label_visibility="collapsed",
+        )
+        st.form_submit_button("Add text", icon=":material/content_paste:", on_click=uploads.take_pasted_text)
 
 
 def _list_files(uploads: Uploads) -> None:
