@@ -34,7 +34,7 @@ def test_a_pasted_dump_and_customers_lead_to_a_verdict_and_next_weeks_dump_updat
     visitor.choose("Database to import", "IS-IS instance core")
     expect(visitor.page.get_by_text("Links with no failure probability")).to_be_visible()
     visitor.page.get_by_text("Derive them from length, delay or metric").click()
-    visitor.fill("Cuts a year for each 1,000 km", "2").fill("Time to repair a cut", "12 h")
+    visitor.fill("Yearly cuts per 1,000 km", "2").fill("Time to repair a cut", "12 h")
     expect(paste(visitor, CUSTOMERS)).to_contain_text("Ready: 4 nodes, 5 links and 2 flows")
     expect(visitor.page.get_by_text("assumed from delay")).to_be_visible()
     picture(visitor, "ready")

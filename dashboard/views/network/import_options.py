@@ -64,7 +64,7 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
     }
     with st.expander("Derive them from length, delay or metric"):
         cuts, repair, reference = st.columns(3, gap="xsmall", vertical_alignment="bottom")
-        chosen["cut_rate"] = text(cuts, "cuts", "Cuts a year for each 1,000 km", "e.g. 2")
+        chosen["cut_rate"] = text(cuts, "cuts", "Yearly cuts per 1,000 km", "e.g. 2")
         chosen["repair_hours"] = text(repair, "repair", "Time to repair a cut", "e.g. 12 h")
         chosen["reference_bandwidth"] = text(reference, "reference", "Reference bandwidth", "e.g. 400G")
         st.caption(

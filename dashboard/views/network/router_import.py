@@ -18,10 +18,13 @@ MAX_ROWS_IN_VIEW = 8  # A longer list of differences scrolls.
 
 
 def show_commands() -> None:
-    st.markdown("**To import the live network, run this on any one router**")
-    rows = (f"| {dialect.protocol} | {dialect.platform} | {dialect.command} |" for dialect in DIALECTS)
-    st.markdown("\n".join(["| Protocol | Platform | Command |", "| --- | --- | --- |", *rows]))
-    st.caption("Turn paging off first. Prompts may stay in the text. FAVE itself connects to no router.")
+    commands = {f"{dialect.protocol} on {dialect.platform}": dialect.command for dialect in DIALECTS}
+    with st.container(border=True):
+        st.markdown("**Start from your routers**")
+        st.markdown("Any one router knows the whole topology. FAVE reads its link-state database from pasted text.")
+        platform = st.selectbox("Protocol and platform", list(commands), key="dump-platform", persist_state="session")
+        st.markdown(f"1. Turn paging off.\n2. Run {commands[platform]}.\n3. Paste all of the output, prompts included.")
+        st.caption("FAVE itself connects to no router.")
 
 
 def with_router_answers(options: ImportOptions, key: str, last: Preview | None) -> ImportOptions:
