@@ -207,3 +207,41 @@ def test_a_purge_never_removes_the_router_that_sent_it_or_one_that_looks_alike()
     result = read(text.replace("    2 LSPs", purge))
     assert result.scenario == read(text).scenario
     assert warned(result, "purged")
+
+
+def test_frr_pseudonodes_and_fragments_belong_to_the_router_above_them():
+    def lsp(suffix, hostname, *neighbours):
+        lines = [f"core-router-01.{suffix}  90  0x00000003  0x6ea5  1114  0/0/0", hostname and f"Hostname: {hostname}"]
+        return lines + [f"Extended Reachability: 0000.0000.000{each} (Metric: {metric})" for each, metric in neighbours]
+
+    lines = [
+        "IS-IS Level-2 link-state database:",
+        *lsp("00-00", "core-router-01.a", ("2.05", 10)),
+        *lsp("00-00", "core-router-01.b"),
+        *lsp("00-01", "", ("2.05", 20)),
+        *lsp("05-00", "", ("1.00", 0), ("2.00", 0), ("3.00", 0)),
+        *lsp("00-00", "core-router-01.c", ("2.05", 30)),
+        "5 LSPs",
+    ]
+    assert columns(scenario_of("\n".join(lines)).links, "source", "target", "metric") == [
+        (f"core-router-01.{letter}", "LAN core-router-01.b.05", metric - 0.5)
+        for letter, metric in zip("abc", (10, 20, 30), strict=True)
+    ]
+
+
+def test_an_ospf_lan_has_only_the_routers_that_its_network_lsa_lists():
+    lines = ["OSPF database, Area 0.0.0.0"]
+    for n in range(1, 5):
+        lines += [
+            f"Router   1.1.1.{n}  1.1.1.{n}  0x80000001  9  0x22 0x35b  36",
+            f"  id 10.0.0.1, data 10.0.0.{n}, Type Transit (2)\n    Topology count: 0, Default metric: {n}",
+        ]
+    lines += ["  id 1.1.1.1, data 10.9.0.4, Type Virtual (4)\n    Topology count: 0, Default metric: 1"]
+    lines += [
+        "Network *10.0.0.1  1.1.1.1  0x80000001  9  0x22 0x35b  36",
+        *(f"attached router 1.1.1.{n}" for n in "123"),
+    ]
+    result = read("\n".join([*lines, "user@r1>"]))
+    assert columns(result.scenario.links, "source_address", "metric") == [(f"10.0.0.{n}", n - 0.5) for n in (1, 2, 3)]
+    assert warned(result, "only one end", "'1.1.1.4'")
+    assert warned(result, "virtual links")

@@ -1,7 +1,7 @@
 """NetBox's export of circuits. It is CSV, but its commit rate is in kbit/s and a circuit may lack a termination."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from fave_core.formats.grid import Grid, Line
@@ -10,6 +10,7 @@ from fave_core.formats.readers.delimited import read_delimited
 from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.report import Report
 from fave_core.formats.tables.columns import parse_heading
+from fave_core.formats.tables.layout import MAX_TITLE_ROWS
 from fave_core.formats.tables.placeholders import is_placeholder
 
 _NAMES = ("circuitid", "cid")
@@ -17,7 +18,13 @@ _A_ENDS, _Z_ENDS = ("sidea", "terminationa"), ("sidez", "terminationz")
 
 
 def is_netbox(file: TextFile) -> bool:
-    keys = {parse_heading(heading).key for heading in re.split(r"[,;\t]", file.head.partition("\n")[0])}
+    return any(_are_headings(re.split(r"[,;\t]", line)) for line in file.head.split("\n")[:MAX_TITLE_ROWS])
+
+
+def _are_headings(cells: Sequence[str]) -> bool:
+    if not any("circuit" in cell.lower() or "cid" in cell.lower() for cell in cells):  # Parsing headings is slow.
+        return False
+    keys = {parse_heading(cell).key for cell in cells}
     return all(keys.intersection(group) for group in (_NAMES, _A_ENDS, _Z_ENDS, ("provider", "commitrate")))
 
 
@@ -28,10 +35,14 @@ def read_netbox(file: TextFile, report: Report) -> list[Grid]:
 
 def _lines(file: str, lines: Iterable[Line], report: Report) -> Iterator[Line]:
     rows = iter(lines)
-    number, headings = next(rows, (0, ()))
-    yield number, [_with_unit(file, heading, report) for heading in headings]
-    keys = [parse_heading(heading).key for heading in headings]
-    ends = [column for column, key in enumerate(keys) if key in (*_A_ENDS, *_Z_ENDS)]
+    ends: list[int] = []
+    for number, cells in rows:  # Titles, up to and with the headings.
+        if not _are_headings(cells):
+            yield number, cells
+            continue
+        ends = [column for column, cell in enumerate(cells) if parse_heading(cell).key in (*_A_ENDS, *_Z_ENDS)]
+        yield number, [_with_unit(file, heading, report) for heading in cells]
+        break
     for number, cells in rows:
         if any(map(str.strip, cells)) and any(column < len(cells) and is_placeholder(cells[column]) for column in ends):
             report.warn(f"{file}: circuits that lack a termination at one end were left out", f"line {number}")

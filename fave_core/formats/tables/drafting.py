@@ -74,6 +74,8 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
                 report.problem(f"{draft.place}: {error}")
     if table.key("metric") in ("cost", "linkcost") and "metric" not in table.choice.columns:
         report.warn(f"{table.name}: the cost was read as the routing metric. If it is money, head it 'price'.")
+    if table.key("capacity") == "commitrate" and not (table.stated_unit(table.columns["capacity"]) or options.unit):
+        report.warn(f"{table.name}: the commit rate's heading has no unit. If it is from NetBox, add '(kbit/s)' to it.")
     return drafts
 
 
