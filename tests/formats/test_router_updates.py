@@ -6,6 +6,7 @@ import pytest
 
 from fave_core import InputError, RiskGroup, load_scenario, save_scenario
 from fave_core.formats.export import export_scenario
+from fave_core.formats.preview import TableChoice
 from fave_core.model import edits
 from fave_core.model.document import scenario_to_document
 from tests.formats import router_dumps as dumps
@@ -193,3 +194,9 @@ def test_the_command_previews_and_then_applies(planned, tmp_path, capsys):
     assert fave_command(capsys, *arguments).status == 0
     assert len(load_scenario(scenario).links) == 3
     assert fave_command(capsys, *arguments, "--area", "0").status == 2
+
+
+def test_wrong_corrections_to_a_dumps_columns_do_not_crash_the_import(planned):
+    choice = TableChoice(columns={"source": "source", "target": "source", "duplex": None})
+    result = imported(xr(triangle()), base=planned, tables={"links": choice})
+    assert told(result, "from a node to itself")

@@ -106,7 +106,7 @@ class CircuitList:
             link["capacity"] = row["capacity"]
             if "reverse_capacity" in row and link["duplex"]:
                 link["reverse_capacity"] = row["reverse_capacity"]
-        if row.get("metric", link["metric"]) not in (link["metric"], link.get("reverse_metric")):
+        if "metric" in row and row["metric"] not in (link.get("metric"), link.get("reverse_metric")):
             self._report.warn(f"{table}: metrics that differ from the routers' were not used", link_title(row))
         if "risk_groups" in row and "risk_groups" in link:
             link["risk_groups"] += ";" + row["risk_groups"]

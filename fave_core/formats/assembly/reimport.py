@@ -95,6 +95,8 @@ def _match_lans(
 
 def name_links(links: Sequence[Draft], base: Scenario, report: Report) -> None:
     """Gives each of the dump's links the name and the orientation of the scenario's link that it is."""
+    for draft in links:
+        draft.values.setdefault("duplex", True)  # The user may have unmapped that column.
     known = [link_values(link) for link in base.links] if links else []
     for row, link, is_guess in match_links([draft.values for draft in links], known):
         row["name"] = link["name"]

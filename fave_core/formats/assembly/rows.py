@@ -79,6 +79,7 @@ class _Assembly:
         node_tables, link_tables = self._drafts("nodes"), self._drafts("links")
         routers, live_links = _from_routers(node_tables), _from_routers(link_tables)
         self._add_nodes(node_tables, routers, live_links)
+        live_links = self._with_known_ends(live_links, "link", may_add=True)
         links = self._add_links(link_tables, live_links)
         self._add_flows()
         self._add_risk_groups(links, live_links)
@@ -183,7 +184,7 @@ class _Assembly:
 
     def _add_links(self, tables: Sequence[list[Draft]], live_links: list[Draft]) -> list[Draft]:
         report, existing = self._report, self._existing["links"]
-        links = self._with_known_ends(live_links, "link", may_add=True)
+        links = list(live_links)
         name_links(links, self._start, report)
         routers = {node.name for node in self._start.nodes if node.router_id or node.system_id}
         circuit_list = CircuitList(self._nodes, self._node_values("site"), report)

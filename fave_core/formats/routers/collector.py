@@ -115,7 +115,7 @@ class Collector:
                 case "decimal_sequence":
                     record.sequence = int(text)
                 case "lifetime":  # FRR shows a purged LSP's remaining time in brackets.
-                    record.is_purged = not text.isdigit() or int(text) == 0
+                    record.is_purged = text.startswith("(") or text == "0"
                 case "age":
                     record.is_purged = not text.isdigit() or int(text) == OSPF_MAX_AGE_SECONDS
                 case "overload_bit":
