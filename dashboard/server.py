@@ -12,6 +12,8 @@ from pathlib import Path
 
 from dashboard.settings import Settings, configure, data_folder
 from fave_core import InputError, load_scenario
+from fave_core.formats.scenario_file import EXAMPLES_FOLDER
+from fave_core.planning.warm_up import compile_every_kernel
 
 DEFAULT_HOST = "127.0.0.1"
 DEFAULT_PORT = 8501
@@ -50,10 +52,17 @@ def serve(chosen: Settings, *, host: str, port: int, open_browser: bool) -> None
     configure(chosen)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
 
+    threading.Thread(target=compile_kernels, name="fave-warm-up", daemon=True).start()
+
     from streamlit.web.cli import main as streamlit
 
     prevent_address_lookups()
     streamlit(["run", str(APP_SCRIPT), *streamlit_flags(host, port)], standalone_mode=False)
+
+
+def compile_kernels() -> None:
+    """So that no page but the first waits for the compiler."""
+    compile_every_kernel(*(load_scenario(EXAMPLES_FOLDER / f"{name}.json") for name in ("five-node", "germany")))
 
 
 def prevent_address_lookups() -> None:

@@ -76,13 +76,28 @@ class Oracle:
             self.flow_count += len(subject.flows)
         self.state_cost = sum(subject.router.state_cost(self.probabilities.sum()) for subject in subjects)  # seconds
         first = subjects[0]
+        self._reuses_first = [
+            subject is not first
+            and subject.last_cause == first.last_cause == LATENCY
+            and subject.router.can_reuse(first.router)
+            for subject in subjects
+        ]
         self._as_routed = len(subjects) == 1 and np.array_equal(first.flows, np.arange(len(first.router.traffic.flows)))
 
     def failures(self, states: Bools) -> Bits:
         """The flows that fail in each state."""
         joined = np.zeros((len(states), 0 if self._as_routed else word_count(self.flow_count)), np.uint64)
-        for subject, columns, places in zip(self.subjects, self.elements, self._places, strict=True):
-            failed = subject.router.failures(_with_always_down(states, columns), columns, subject.last_cause)
+        for subject, columns, places, reuses in zip(
+            self.subjects, self.elements, self._places, self._reuses_first, strict=True
+        ):
+            flags = _with_always_down(states, columns)
+            if subject is self.subjects[0] and any(self._reuses_first):
+                first = subject.router.failures_and_loads(flags, columns)
+                failed = first[0]
+            elif reuses:
+                failed = subject.router.failures_given(flags, columns, *first)
+            else:
+                failed = subject.router.failures(flags, columns, subject.last_cause)
             if self._as_routed:
                 return failed
             copy_marks(failed, places, joined)

@@ -80,6 +80,18 @@ class LeastMetricRouter(Router):
             self._route(work, states, elements, DISCONNECTED, log)
         return log
 
+    def failures_and_loads(self, states: Bools, elements: Integers) -> tuple[Bits, LoadLog]:
+        log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
+        with self._workspaces.borrowed() as work:
+            return self._route(work, states, elements, LATENCY, log), log
+
+    def can_reuse(self, other: Router) -> bool:
+        is_slow = self._suits_detours and not (self._screen and self._screen.pays)
+        if not (is_slow and isinstance(other, LeastMetricRouter)) or self.traffic.targets["has_limits"].any():
+            return False
+        same_arcs = self.graph.ecmp == other.graph.ecmp and np.array_equal(self.graph.arcs, other.graph.arcs)
+        return same_arcs and np.array_equal(self.traffic.flows, other.traffic.flows)
+
     def offered(self, down: Integers) -> tuple[Outage, Floats]:
         with self._workspaces.borrowed() as work:
             self._route_by(self._repair_trees, work, np.ones((1, len(down)), np.bool_), down, DISCONNECTED)
@@ -98,14 +110,11 @@ class LeastMetricRouter(Router):
             trees, tree_rows = np.unique(self._tree_of[chosen], return_inverse=True)
             sent, load = np.zeros((len(trees), route_entries.shape[1])), np.zeros(len(self.graph.arcs))
             np.add.at(sent, (tree_rows, flows["source"][chosen]), amounts)
-            for row, tree in enumerate(trees):
-                carry(self.graph, work.outage, route_entries[tree], farthest_first[tree], sent[row], load)
+            carry(self.graph, work.outage, route_entries[trees], farthest_first[trees], sent, load)
             return load
 
         moved = np.zeros(route_entries.shape, np.bool_)
-        for tree, order in enumerate(farthest_first):
-            before = self._baseline.route_entries[tree]
-            find_moved(self.graph, work.outage, before, route_entries[tree], order[::-1].copy(), moved[tree])
+        find_moved(self.graph, work.outage, self._baseline.route_entries, route_entries, farthest_first, moved)
         position = np.argsort(flows["index"])
         return RoutedState(
             outage=work.outage,

@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from fave_core.model.rules import LATENCY
-from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic
+from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic, new_outage
+from fave_core.routing.kernels.outage import find_changed_states
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 
 
@@ -45,6 +47,13 @@ class Router(ABC):
         # The tables derived from these are far larger, and quicker to rebuild than to send.
         return type(self), (self.graph, self.traffic)
 
+    def with_link_groups(self, groups: list[list[int]]) -> "Router":
+        """The same network with more elements, each of which takes down these links."""
+        graph, ends = self.graph, np.cumsum([len(group) for group in groups])
+        links = np.array([*graph.element_links, *chain.from_iterable(groups)], np.uint32)
+        starts = np.append(graph.element_start, graph.element_start[-1] + ends).astype(np.uint32)
+        return type(self)(graph._replace(element_links=links, element_start=starts), self.traffic)
+
     @abstractmethod
     def state_cost(self, risks_down: float) -> float:
         """Rough seconds a state, with so many risks down on average. Never measured, so that runs are reproducible."""
@@ -60,6 +69,20 @@ class Router(ABC):
             outage, log.offered[row] = self.offered(elements[state & (elements != NONE)])
             log.capacity[row] = outage.capacity
         return log
+
+    def failures_and_loads(self, states: Bools, elements: Integers) -> tuple[Bits, LoadLog]:
+        return self.failures(states, elements), self.loads(states, elements)
+
+    def can_reuse(self, other: "Router") -> bool:
+        """Whether it pays to take this network's outcomes from the other's wherever they must be the same."""
+        return False
+
+    def failures_given(self, states: Bools, elements: Integers, other_failed: Bits, other_loads: LoadLog) -> Bits:
+        """As `failures`, given what a router that it `can_reuse` has found in the same states."""
+        changed, failed = np.empty(len(states), np.bool_), other_failed.copy()
+        find_changed_states(self.graph, new_outage(self.graph), states, elements, other_loads, changed)
+        failed[changed] = self.failures(states[changed], elements)
+        return failed
 
     @abstractmethod
     def offered(self, down: Integers) -> tuple[Outage, Floats]:

@@ -58,7 +58,7 @@ from streamlit.web.server.server_util import is_url_from_allowed_origins
 from dashboard import server
 
 lookups = net_util.get_external_ip = net_util.get_internal_ip = mock.Mock(return_value=None)
-server._announce = server.require_free_port = bootstrap.run = mock.Mock()
+server.compile_kernels = server._announce = server.require_free_port = bootstrap.run = mock.Mock()
 server.serve(server.Settings(), host="127.0.0.1", port=8501, open_browser=False)
 allowed = [is_url_from_allowed_origins(url) for url in ("http://localhost:8501", "http://foreign.example")]
 checks = [config.get_option(f"server.{name}") for name in ("enableCORS", "enableXsrfProtection")]
@@ -73,3 +73,30 @@ def test_a_foreign_origin_is_refused_with_no_lookup_whatever_the_users_own_confi
     environment = os.environ | {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path)}
     ran = subprocess.run([sys.executable, "-c", ORIGIN_CHECK], capture_output=True, env=environment, check=True)
     assert json.loads(ran.stdout) == [[True, False], 0, [True, True], 7]
+
+
+WARM_UP_CHECK = """
+import gc
+import fave_core as fave
+from numba.core.dispatcher import Dispatcher
+from dashboard import server
+from tests.support.networks import loaded_network
+
+def compiled():
+    kernels = [each for each in gc.get_objects() if isinstance(each, Dispatcher) and each.__module__.startswith("fave")]
+    return {each.__name__: len(each.signatures) for each in kernels if not each.targetoptions.get("forceinline")}
+
+server.compile_kernels()
+ready = compiled()
+assert len(ready) > 20 and all(ready.values()), ready
+for scenario in (loaded_network(1, cities=16), fave.load_scenario("abilene")):
+    flow = scenario.flows[0]
+    fave.simulate(scenario, [scenario.links[0].name]), fave.plan(scenario, 1), fave.seeds(scenario, flow.name)
+    fave.admit(scenario, flow.source, flow.target), fave.study(scenario, flows=[flow.name], samples=100)
+assert compiled() == ready, [name for name, count in compiled().items() if count != ready[name]]
+"""
+
+
+def test_the_warm_up_leaves_no_kernel_to_compile_later():
+    ran = subprocess.run([sys.executable, "-c", WARM_UP_CHECK], capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr

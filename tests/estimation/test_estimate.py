@@ -11,6 +11,7 @@ from tests.support import plain
 from tests.support.networks import (
     SMALL_CASES,
     holds,
+    loaded_network,
     network,
     random_network,
     reference_scenario,
@@ -215,3 +216,19 @@ def test_the_result_so_far_is_reported_and_marked_as_not_converged():
         early.low <= flow.high and flow.low <= early.high for early, flow in zip(first.flows, final.flows, strict=True)
     )
     assert final.flows == fave.estimate(ABILENE).flows
+
+
+def test_intervals_hold_over_100_generator_seeds_on_a_congested_network_with_ducts_and_priorities():
+    scenario = loaded_network(5, cities=16, duct_probability=0.005)
+    truth = fave.estimate(scenario, precision=3e-4, rng_seed=1000)
+    low, high = np.array([(flow.low, flow.high) for flow in truth.flows]).T
+    held = np.array(
+        [
+            [
+                flow.low <= (low[k] + high[k]) / 2 <= flow.high
+                for k, flow in enumerate(fave.estimate(scenario, rng_seed=seed).flows)
+            ]
+            for seed in range(100)
+        ]
+    )
+    assert truth.converged and held.mean() >= 0.95 and held.sum(axis=0).min() >= 88

@@ -92,7 +92,8 @@ def test_a_flow_on_its_target_blocks_a_sale_that_can_congest_it():
 
 def test_a_flow_on_its_target_is_at_risk_where_too_few_states_can_be_tried(monkeypatch):
     monkeypatch.setattr(admission, "MAX_STATES", 5000)
-    scenario = network(with_bystanders([("A", "B", 10, 0.01)] * 2, 30, 0.02), [("A", "B", 8, 0.9999)])
+    monkeypatch.setattr("fave_core.estimation.seed_vre_plus.method.WORK_LIMIT_SECONDS", 0)
+    scenario = network(with_bystanders([("A", "B", 10, 0.01)] * 2, 60, 0.05), [("A", "B", 8, 0.9999)])
     found = fave.admit(scenario, "A", "B", 1, availability_target=0.9, headroom=False)
     assert (found.admissible, found.to_dict()["at_risk"]) == (None, ["F1"])
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import fave_core as fave
+from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.model.risks import elements
 from fave_core.routing import detour_routing, least_metric
 from fave_core.routing.simulator import build_router
@@ -95,3 +96,16 @@ def test_a_memo_drops_what_was_used_longest_ago():
     memo = Memo(5, len)
     memo.put("old", "ab"), memo.put("newer", "cd"), memo.get("old"), memo.put("newest", "ef")
     assert [memo.get(key) for key in ("old", "newer", "newest")] == ["ab", None, "ef"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_variant_takes_over_outcomes_only_where_they_must_be_the_same(seed):
+    scenario = loaded_network(seed, cities=8)
+    links = list(scenario.links)
+    links[9], links[10] = replace(links[9], capacity=links[9].capacity / 2), replace(links[10], failure_probability=0.3)
+    variant = replace(scenario, links=[*links, replace(links[12], name="beside")])
+    oracle = Oracle(Subject.of(scenario), Subject.of(variant))
+    states = np.random.default_rng(seed).random((1000, len(oracle.probabilities))) < 0.03
+    assert oracle._reuses_first == [False, True]
+    reusing, oracle._reuses_first = oracle.failures(states), [False, False]
+    assert np.array_equal(reusing, oracle.failures(states))

@@ -40,7 +40,7 @@ class StoreWithCuts(SeedStore):
     def explained(self, states: Bools, *, singles_only: bool = False) -> Bits:
         return super().explained(states) | self._cuts.failures(states)
 
-    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool) -> Floats:
+    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool = False) -> Floats:
         counts = np.zeros(self._flows)
         for first in range(0, samples, BLOCK):
             states = draw_from(tail, rng, min(BLOCK, samples - first))

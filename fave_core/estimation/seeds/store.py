@@ -67,7 +67,7 @@ class SeedStore:
         seed_index.explain_states(self._index, self._new_search(), states, singles_only, explained)
         return explained
 
-    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool) -> Floats:
+    def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool = False) -> Floats:
         hits, counts = np.zeros(self._index.sizes[1]), np.zeros(self._flows)
         seed_index.count_explained(self._index, self._new_search(), tail, rng, samples, skip_singles, hits, counts)
         return counts

@@ -14,10 +14,10 @@ from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import Goal, run_until_converged
 from fave_core.model.risks import elements
 from fave_core.model.rows import Proposal
-from fave_core.model.rules import DISCONNECTED
+from fave_core.model.rules import DISCONNECTED, TOLERANCE
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import apply_proposal
-from fave_core.routing.link_loads import link_utilizations
+from fave_core.routing.kernels.arrays import NONE
 from fave_core.routing.network import NodeNumbers, build_graph, build_traffic
 from fave_core.routing.simulator import ROUTERS
 from fave_core.runtime.arrays import Bools, Floats, Integers
@@ -31,6 +31,9 @@ SEEDS_SCREENED = 80
 MIN_ALLOWED_UNAVAILABILITY = 1e-15
 # A plan that seems to meet every target gets this many times the states.
 CONFIRMATION_FACTOR = 6
+
+# For sets of elements that are down: the share of each flow's downtime that they cause.
+Blame = dict[tuple[int, ...], dict[int, float]]
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,13 @@ class Appraiser:
     """Every plan gets the same generator seed and the same number of states."""
 
     def __init__(self, scenario: Scenario, flows: Integers, rng_seed: int) -> None:
-        self._network, self._traffic = replace(scenario, flows=(), proposals=()), build_traffic(scenario)
+        self.network, self._traffic = replace(scenario, flows=(), proposals=()), build_traffic(scenario)
         self._flows, self._rng_seed = flows, rng_seed
         self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
         number = NodeNumbers(scenario).leaving
         ends = ((number[scenario.flows[k].source], number[scenario.flows[k].target]) for k in flows)
         self._ends = [(min(pair), max(pair)) for pair in ends]
-        self.state_cost = Oracle(self._subject(Proposal(name="CP0"))).state_cost
+        self.state_cost = Oracle(self.subject_with(Proposal(name="CP0"))).state_cost
 
     def score(self, plan: tuple[Proposal, int]) -> PlanScore:
         estimator, unavailability = self._estimate(*plan)
@@ -70,44 +73,58 @@ class Appraiser:
             unavailability = run_until_converged(
                 single_threaded_run(self._rng_seed), estimator, self._goal, CONFIRMATION_FACTOR * plan[1]
             ).bounds.high
+        return self._score_of(unavailability, estimator.exact)
+
+    def _score_of(self, unavailability: Floats, exact: bool) -> PlanScore:
         missed = unavailability > self._goal.allowed
         ratios = unavailability[missed] / np.maximum(self._goal.allowed[missed], MIN_ALLOWED_UNAVAILABILITY)
-        return PlanScore(int((~missed).sum()), float(np.log(np.maximum(ratios, 1.0)).sum()), estimator.exact)
+        return PlanScore(int((~missed).sum()), float(np.log(np.maximum(ratios, 1.0)).sum()), exact)
 
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         """A SEED points to the links that it takes down and, where it congests, to the links that it overloads."""
         estimator, unavailability = self._estimate(*plan)
         oracle, subject = estimator.oracle, estimator.oracle.subjects[0]
-        missed = np.flatnonzero(unavailability > self._goal.allowed)
-        screened: Bools = np.isin(np.arange(len(self._flows)), missed[:: 1 + len(missed) // FLOWS_SCREENED])
-        blame: dict[tuple[int, ...], dict[int, float]] = {}
+        screened: Bools = np.isin(np.arange(len(self._flows)), self._screened(unavailability))
+        blame: Blame = {}
         for flow, family in enumerate(estimator.head.seeds.families(screened)):
             for seed in family:
                 share = oracle.probabilities[list(seed)].prod() / unavailability[flow]
-                blame.setdefault(seed, {})[int(self._flows[flow])] = min(1.0, share)
+                down = (*oracle.elements[0][list(seed)].tolist(), *subject.always_down)
+                blame.setdefault(down, {})[int(self._flows[flow])] = min(1.0, share)
+        return self._hints_from(blame, subject, plan[0], unavailability)
 
-        names = [link.name for link in (*self._network.links, *plan[0].new_links)]
+    def _screened(self, unavailability: Floats) -> Integers:
+        missed = np.flatnonzero(unavailability > self._goal.allowed)
+        return missed[:: 1 + len(missed) // FLOWS_SCREENED]
+
+    def _hints_from(self, blame: Blame, subject: Subject, proposal: Proposal, unavailability: Floats) -> Hints:
+        names = [link.name for link in (*self.network.links, *proposal.new_links)]
+        weightiest = sorted(blame, key=lambda down: -sum(blame[down].values()))[:SEEDS_SCREENED]
+        states, columns = np.zeros((len(weightiest), len(subject.elements)), np.bool_), np.arange(len(subject.elements))
+        for state, down in zip(states, weightiest, strict=True):
+            state[list(down)] = True
+        offered, capacity = subject.router.loads(states, columns)
+        is_full = (offered > capacity * (1 - TOLERANCE)) & (capacity > 0)
+        arcs = subject.router.graph.link_arcs
+        disconnected = unpack(subject.router.failures(states, columns, DISCONNECTED), len(self._traffic.flows))
+
         weights: Floats = np.zeros(len(names))
-        for seed in sorted(blame, key=lambda seed: -sum(blame[seed].values()))[:SEEDS_SCREENED]:
-            down = np.array([*oracle.elements[0][list(seed)], *subject.always_down], np.int64)
-            outage, loads = subject.router.offered(down)
-            cut = subject.router.failures(np.ones((1, len(down)), np.bool_), down, DISCONNECTED)[0]
-            cut_off = unpack(cut, len(self._traffic.flows))
-            congested = sum(share for flow, share in blame[seed].items() if not cut_off[flow])
-            weights += sum(blame[seed].values()) * outage.link_down
-            weights += congested * (link_utilizations(subject.router.graph, outage, loads) > 1 - 1e-9)
+        for down, full, cut_off in zip(weightiest, is_full, disconnected, strict=True):
+            link_down = np.isin(np.arange(len(names)), [link for k in down for link in subject.elements[k].links])
+            congested = sum(share for flow, share in blame[down].items() if not cut_off[flow])
+            weights += sum(blame[down].values()) * link_down
+            weights += congested * ((full[arcs] & (arcs != NONE)).any(axis=1) & ~link_down)
 
-        pairs = Counter(self._ends[flow] for flow in missed)
+        pairs = Counter(self._ends[flow] for flow in np.flatnonzero(unavailability > self._goal.allowed))
         links = {name: weight for name, weight in zip(names, weights.tolist(), strict=True) if weight}
         return Hints(links, Counter(node for pair in pairs.elements() for node in pair), pairs)
 
     def _estimate(self, proposal: Proposal, states: int) -> tuple[SeedVrePlus, Floats]:
-        estimator = SeedVrePlus(Oracle(self._subject(proposal)), lists_cuts=True)
-        return estimator, run_until_converged(
-            single_threaded_run(self._rng_seed), estimator, self._goal, states
-        ).bounds.value
+        estimator = SeedVrePlus(Oracle(self.subject_with(proposal)), lists_cuts=True)
+        outcome = run_until_converged(single_threaded_run(self._rng_seed), estimator, self._goal, states)
+        return estimator, outcome.bounds.value
 
-    def _subject(self, proposal: Proposal) -> Subject:
-        network = apply_proposal(self._network, proposal)
+    def subject_with(self, proposal: Proposal) -> Subject:
+        network = apply_proposal(self.network, proposal)
         every = elements(network)
         return Subject(ROUTERS[network.routing](build_graph(network, every), self._traffic), every, self._flows)

@@ -8,14 +8,12 @@ from statistics import median
 from typing import NamedTuple
 
 from fave_core.errors import InputError, ScenarioError, require
+from fave_core.model.edits import FIBRE_MS_PER_KM, without_addresses
 from fave_core.model.geography import distance_km, length_km
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import LARGEST, Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
 from fave_core.model.upgrades import with_current_upgrades
-
-# Light in glass covers 200 km in a millisecond.
-FIBRE_MS_PER_KM = 0.005
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,9 @@ class LinkBuilder:
     def beside(self, neighbour: Link) -> NewLink:
         """On a route of its own, a new link fails as often as its neighbour does with all of its ducts."""
         chance = neighbour.failure_probability if self.terms.same_ducts else self._route_probabilities[neighbour.name]
-        return NewLink(self.on_these_terms(replace(neighbour, failure_probability=chance)), neighbour.name)
+        return NewLink(
+            self.on_these_terms(replace(without_addresses(neighbour), failure_probability=chance)), neighbour.name
+        )
 
     def between(self, source: Node, target: Node) -> NewLink:
         """A duplex link like the network's median one, with metric and latency by distance where that is known."""

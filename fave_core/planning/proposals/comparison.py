@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from fave_core.errors import InputError, whole_number
 from fave_core.estimation.comparison import estimate_together
 from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, allowed_unavailability
+from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED, allowed_unavailability
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.rows import Link, Proposal
 from fave_core.model.scenario import Scenario, flow_indices
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 DEFAULT_LINKS = 4
 # The search's best plans that are estimated again, to the default precision.
 FINALISTS = 2
+# CP0 to CP3 are shown at this precision while CP4 is searched, and are then estimated again beside it.
+FIRST_LOOK_PRECISION = 0.1
 BASIS = {"CP0": "as it is", "CP1": "utilization", "CP2": "max-flow", "CP3": "SEED", "CP4": "optimised"}
 
 
@@ -255,7 +257,8 @@ def plan(
             for name, numbers in plans.items()
         ]
         own, left_out = _stored_proposals(scenario)
-        results = _evaluate(run.part("Comparing the proposals", share, 2 * share), builder, fixed, own)
+        precision = FIRST_LOOK_PRECISION if optimise else DEFAULT_PRECISION
+        results = _evaluate(run.part("Comparing the proposals", share, 2 * share), builder, fixed, own, precision)
         comparison = Comparison(results, rankings, builder.priced, left_out)
         if not optimise:
             return comparison
@@ -337,10 +340,14 @@ def _stored_proposals(scenario: Scenario) -> tuple[list[Proposal], dict[str, str
 
 
 def _evaluate(
-    run: Run, builder: LinkBuilder, generated: Sequence[Proposal], own: Sequence[Proposal] = ()
+    run: Run,
+    builder: LinkBuilder,
+    generated: Sequence[Proposal],
+    own: Sequence[Proposal] = (),
+    precision: float = DEFAULT_PRECISION,
 ) -> tuple[ProposalResult, ...]:
     scenario, proposals = builder.scenario, [*generated, *own]
-    estimates = estimate_together(run, [apply_proposal(scenario, proposal) for proposal in proposals])
+    estimates = estimate_together(run, [apply_proposal(scenario, proposal) for proposal in proposals], precision)
     bases = [BASIS.get(proposal.name, BASIS["CP4"]) for proposal in generated] + ["your own"] * len(own)
     results = []
     for proposal, basis, found in zip(proposals, bases, estimates, strict=True):

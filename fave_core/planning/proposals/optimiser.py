@@ -15,11 +15,14 @@ from fave_core.model.rows import Proposal
 from fave_core.planning.proposals.appraisal import Appraiser, Hints, PlanScore
 from fave_core.planning.proposals.building import LinkBuilder
 from fave_core.planning.proposals.candidates import Candidates, Plan
+from fave_core.planning.proposals.incremental import IncrementalAppraiser
 from fave_core.runtime.workers import Run
 
 # States for the score of one plan: in a local search, and where every plan is tried.
 QUICK_STATES = 1600
 THOROUGH_STATES = 20_000
+# Where one plan would take longer than this, all are scored incrementally, on a head of this many states.
+MAX_PLAIN_APPRAISAL_SECONDS, INCREMENTAL_STATES = 0.04, 2048
 # Enough for every plan of four links among six, or of two among twenty.
 MAX_PLANS = 260
 # Where the terms set no limit.
@@ -40,6 +43,13 @@ class Search:
         self._appraiser = Appraiser(builder.scenario, np.array(flows, np.int64), run.rng_seed)
         self._states = int(np.clip(0.5 / self._appraiser.state_cost, 300, effort * QUICK_STATES))
         self._max_plans = effort * int(min(MAX_PLANS, max(80, 40 / (self._states * self._appraiser.state_cost))))
+        scenario, is_slow = builder.scenario, QUICK_STATES * self._appraiser.state_cost > MAX_PLAIN_APPRAISAL_SECONDS
+        keeps_routes = scenario.parallel_links == "bundle" and not builder.terms.new_adjacencies
+        if is_slow and keeps_routes and scenario.routing != "max-flow":
+            self._appraiser = IncrementalAppraiser(
+                run, scenario, np.array(flows, np.int64), effort * INCREMENTAL_STATES
+            )
+            self._max_plans = effort * MAX_PLANS
         self._hints: dict[Plan, Hints] = {}
         self.scores: dict[Plan, PlanScore] = {}
         self.exhaustive = False
@@ -136,7 +146,7 @@ class Search:
         if len(plan) == self._max_links:
             return []
         if plan not in self._hints:
-            [(_, self._hints[plan])] = self._run.map(Appraiser.hints, self._appraiser, [self._task(plan)])
+            [(_, self._hints[plan])] = self._run.map(type(self._appraiser).hints, self._appraiser, [self._task(plan)])
         return [tuple(sorted((*plan, number))) for number in self.candidates.promising(plan, self._hints[plan])]
 
     def _task(self, plan: Plan) -> tuple[Proposal, int]:
@@ -144,7 +154,7 @@ class Search:
 
     def _appraise(self, plans: Iterable[Plan]) -> None:
         fresh = [plan for plan in dict.fromkeys(plans) if plan not in self.scores]
-        results = self._run.map(Appraiser.score, self._appraiser, map(self._task, fresh))
+        results = self._run.map(type(self._appraiser).score, self._appraiser, map(self._task, fresh))
         for plan, (_, score) in zip(fresh, results, strict=True):
             self.scores[plan] = score
             self._run.monitor.report(f"Searching: {len(self.scores)} plans tried", len(self.scores) / self._max_plans)

@@ -1,17 +1,16 @@
 """The three ways to rank links, from the paper's section VII: by utilization, by max-flow and by SEEDs."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from fave_core.errors import require, suggestion
-from fave_core.estimation.comparison import estimate_together
-from fave_core.estimation.estimate import Estimate
+from fave_core.estimation.default import default_estimate
 from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.oracle import Subject
-from fave_core.estimation.stopping import UNDECIDED, UNREACHED
+from fave_core.estimation.stopping import Goal
 from fave_core.model.scenario import Scenario
 from fave_core.planning.rankings.seed_scores import expected_failures
 from fave_core.results import Result, as_dicts, as_frame
@@ -25,6 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RANKINGS = ("utilization", "max-flow", "seed")
+# Apart from the random streams of the estimate that finds the unreached targets.
+SCORING_STREAM = 1 << 43
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,13 +152,15 @@ def _rank_without_failure(run: Run, scenario: Scenario, by: str) -> Ranking:
 
 
 def rank_by_seeds(run: Run, scenario: Scenario) -> Ranking:
-    verdicts: Estimate = estimate_together(run.part("Finding the unreached targets", 0, 0.3), [scenario])[0]
-    unreached = [index for index, flow in enumerate(verdicts.flows) if flow.verdict == UNREACHED]
+    subject, goal = Subject.of(scenario), Goal.for_targets(flow.availability_target for flow in scenario.flows)
+    today = default_estimate(run.part("Finding the unreached targets", 0, 0.3), scenario, subject).outcome.bounds
+    unreached = np.flatnonzero(today.low > goal.allowed)
     links: tuple[LinkScore, ...] = ()
     if scenario.links:
+        counted = replace(subject, flows=unreached) if len(unreached) else subject
         scoring = run.part("Scoring links by SEEDs", 0.3, 1)
-        links = _best_first(scenario, expected_failures(scoring, Subject.of(scenario, unreached or None)))
-    return Ranking("seed", links, not unreached, verdicts.count(UNDECIDED))
+        links = _best_first(scenario, expected_failures(scoring.independent(SCORING_STREAM), counted))
+    return Ranking("seed", links, not len(unreached), int(goal.undecided(today).sum()))
 
 
 def _best_first(scenario: Scenario, scores: Bounds) -> tuple[LinkScore, ...]:

@@ -17,11 +17,11 @@ from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.kept_states import KeptStates
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
-from fave_core.estimation.stopping import ACHIEVED, UNREACHED, Goal, run_until_converged
+from fave_core.estimation.stopping import ACHIEVED, UNREACHED, Goal, convergence_steps, run_until_converged
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sales.effect import Effect, Sale
-from fave_core.planning.sales.harm import Harm
+from fave_core.planning.sales.harm import HARMFUL_SHARE, WORSENING_SHARE, Harm
 from fave_core.runtime.arrays import Bools, Integers
 from fave_core.runtime.workers import Run
 
@@ -81,6 +81,8 @@ class AdmissionControl:
             bounds = self._estimate_after(run, effect, sale.indices, sold, is_no=False, answer_only=answer_only)
             return _with_answer(Judgement(None, flow_estimates(sold, bounds)))
 
+        if answer_only and (refusal := self._refusal_at_a_glance(run, sale, effect, sold)):
+            return refusal
         harm, is_no = self._find_harm(run, sale, effect, sold_goal, answer_only)
         # What is in doubt for some other reason than the size of its difference needs an estimate of its own.
         open_flows = harm.in_doubt & ~harm.left_alone & ~harm.pushed_off_target
@@ -96,6 +98,16 @@ class AdmissionControl:
             sold_bounds, after = bounds[: len(sold)], after.with_rows(chosen, bounds[len(sold) :])
         return _with_answer(self._judgement(flow_estimates(sold, sold_bounds), harm, open_flows, after))
 
+    def _refusal_at_a_glance(self, run: Run, sale: Sale, effect: Effect, sold: list[Flow]) -> Judgement | None:
+        least = effect.least_unavailabilities(run)
+        before, allowed, existing = self._before, self._goal.allowed, least[: len(self._priorities)].copy()
+        existing[sale.indices[sale.indices < len(existing)]] = 0.0
+        harmed = (before.high <= allowed) & (existing > allowed)
+        if self._protect_missed:
+            harmed |= (before.low > allowed) & (existing > (1 + WORSENING_SHARE) * before.high)
+        rows = flow_estimates(sold, Bounds(least[sale.indices], least[sale.indices], np.ones(len(sold))))
+        return Judgement(False, rows) if harmed.any() or any(flow.verdict == UNREACHED for flow in rows) else None
+
     def _find_harm(self, run: Run, sale: Sale, effect: Effect, sold_goal: Goal, answer_only: bool) -> tuple[Harm, bool]:
         """The harm, once it is clear or the work allowed is spent; and whether the answer is a sure no."""
         replaced = sale.indices[sale.indices < len(self._priorities)]
@@ -110,8 +122,8 @@ class AdmissionControl:
             is_no = bool(sold_misses or self._surely_harmed(harm).any())
             missed_matter = self._protect_missed or not (answer_only or is_no)
             unclear = (harm.in_doubt | (harm.missed & missed_matter)) & ~harm.size_known
-            if is_no:
-                budget = 0 if answer_only else self._detail_states
+            if is_no:  # The estimate after the sale will settle the flows that had achieved their target.
+                budget, unclear = 0 if answer_only else self._detail_states, unclear & ~harm.achieved
             if not unclear.any() or effect.evaluations >= budget:
                 return harm, is_no
             effect.refine(run, harm.wanted[unclear].min())
@@ -124,11 +136,14 @@ class AdmissionControl:
         self, run: Run, effect: Effect, indices: Integers, flows: Sequence[Flow], *, is_no: bool, answer_only: bool
     ) -> Bounds:
         run, estimator = run.independent(AFTER_STREAM), SeedVrePlus(Oracle(replace(effect.after, flows=indices)))
+        detail_states = max(1, int(DETAIL_SECONDS / estimator.oracle.state_cost))
         goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=True)
-        outcome = run_until_converged(run, estimator, goal, max(1, self._detail_states) if is_no else None)
-        if not answer_only and estimator.evaluations < self._detail_states:
-            goal = replace(goal, verdict_only=np.arange(len(flows)) >= effect.sold_count)
-            outcome = run_until_converged(run, estimator, goal, self._detail_states)
+        for outcome in convergence_steps(run, estimator, goal, detail_states if is_no else None):
+            if is_no and outcome.converged and outcome.evaluations:
+                break  # Close verdicts are not worth more work.
+        goal = replace(goal, verdict_only=np.arange(len(flows)) >= effect.sold_count)
+        if not answer_only and not goal.is_precise(outcome.bounds) and estimator.evaluations < detail_states:
+            outcome = run_until_converged(run, estimator, goal, detail_states)
         run.monitor.check()
         return outcome.bounds
 
@@ -138,12 +153,14 @@ class AdmissionControl:
 
         misses = open_flows & ~harm.undecided_before & (after.low > self._goal.allowed)
         on_target = open_flows & self._goal.undecided(after) & (after.half_width <= self._goal.tolerance(after))
-        harmed = self._surely_harmed(harm) | misses | (on_target & harm.size_known)
-        unsettled = harm.in_doubt & ~harm.left_alone & (after.high > self._goal.allowed)
+        adds_much = harm.size_known | (after.value - self._before.value >= HARMFUL_SHARE * self._goal.allowed)
+        left_alone = harm.left_alone | (on_target & ~adds_much)
+        harmed = self._surely_harmed(harm) | misses | (on_target & adds_much)
+        unsettled = harm.in_doubt & ~left_alone & (after.high > self._goal.allowed)
         at_risk = (unsettled | (harm.missed & ~harm.size_known & self._protect_missed)) & ~harmed
         changes = map(FlowChange, rows(harm.worsened, self._before), rows(harm.worsened), [LOSES] * harm.worsened.sum())
         worsened = sorted(changes, key=lambda change: change.before.unavailability - change.after.unavailability)
-        return Judgement(None, sold, rows(harmed), rows(at_risk), rows(harm.left_alone), tuple(worsened))
+        return Judgement(None, sold, rows(harmed), rows(at_risk), rows(left_alone), tuple(worsened))
 
 
 def _with_answer(judgement: Judgement) -> Judgement:

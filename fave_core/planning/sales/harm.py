@@ -24,8 +24,8 @@ class Harm:
 
     def __init__(self, goal: Goal, before: Bounds, added: Bounds, at_stake: Bools) -> None:
         self.after = independent_sum([before, added]).clipped()
-        achieved, self.missed = at_stake & (before.high <= goal.allowed), at_stake & (before.low > goal.allowed)
-        self.undecided_before = at_stake & ~achieved & ~self.missed
+        self.achieved, self.missed = at_stake & (before.high <= goal.allowed), at_stake & (before.low > goal.allowed)
+        self.undecided_before = at_stake & ~self.achieved & ~self.missed
 
         threshold = np.where(self.missed, WORSENING_SHARE * before.value, HARMFUL_SHARE * goal.allowed)
         finest = DEFAULT_PRECISION * np.maximum(before.value, goal.allowed)
@@ -37,10 +37,10 @@ class Harm:
         self.is_large = (added.value >= threshold * (1 - 1e-9)) & (added.value > 0)
 
         self.safe = ~self.missed & at_stake & (self.after.high <= goal.allowed)
-        self.loses_target = achieved & (self.after.low - self.after.half_width > goal.allowed)
+        self.loses_target = self.achieved & (self.after.low - self.after.half_width > goal.allowed)
         self.in_doubt = at_stake & ~self.missed & ~self.safe & ~self.loses_target
         # The upper end that would settle each flow if nothing more were seen.
-        self.wanted: Floats = np.maximum(np.maximum(threshold, finest), (goal.allowed - before.high) * achieved)
+        self.wanted: Floats = np.maximum(np.maximum(threshold, finest), (goal.allowed - before.high) * self.achieved)
 
     @property
     def worsened(self) -> Bools:

@@ -12,7 +12,7 @@ from fave_core.planning.sales.admission import Judgement
 from fave_core.runtime.workers import Run
 
 # The likeliest SEEDs, which are routed to find the link in the way, and the states searched for them.
-SEEDS_BLAMED, STATES_SEARCHED = 8, 3000
+SEEDS_BLAMED, STATES_SEARCHED = 8, 1000
 
 
 @dataclass(frozen=True)

@@ -109,28 +109,30 @@ def route_states(
 
 
 @kernel
-def carry(graph: Graph, outage: Outage, tree: Records, farthest_first: Integers, sent: Floats, load: Floats) -> None:
-    """Add to `load` what the nodes send towards one target. `sent` gathers what passes through each."""
-    for k in range(len(farthest_first)):
-        node = farthest_first[k]
-        if tree[node].first_hop == NONE or sent[node] == 0:
-            continue
-        for arc in range(graph.out_start[node], graph.out_start[node + 1]):
-            head = graph.arcs[arc].head
-            if is_next_hop(tree, node, head, arc, outage.metric[arc]):
-                load[arc] += sent[node] / tree[node].next_hop_count
-                sent[head] += sent[node] / tree[node].next_hop_count
+def carry(graph: Graph, outage: Outage, trees: Records, farthest_first: Integers, sent: Floats, load: Floats) -> None:
+    """Add to `load` what each node sends towards each target. `sent` gathers what passes through them."""
+    for target in range(len(trees)):
+        tree, amounts = trees[target], sent[target]
+        for node in farthest_first[target]:
+            if tree[node].first_hop == NONE or amounts[node] == 0:
+                continue
+            for arc in range(graph.out_start[node], graph.out_start[node + 1]):
+                head = graph.arcs[arc].head
+                if is_next_hop(tree, node, head, arc, outage.metric[arc]):
+                    load[arc] += amounts[node] / tree[node].next_hop_count
+                    amounts[head] += amounts[node] / tree[node].next_hop_count
 
 
 @kernel
 def find_moved(
-    graph: Graph, outage: Outage, before: Records, after: Records, nearest_first: Integers, moved: Bools
+    graph: Graph, outage: Outage, before: Records, after: Records, farthest_first: Integers, moved: Bools
 ) -> None:
-    """Mark the nodes whose routes to one target differ between the baseline and the current state."""
-    for k in range(len(nearest_first)):
-        node = nearest_first[k]
-        for arc in range(graph.out_start[node], graph.out_start[node + 1]):
-            head = graph.arcs[arc].head
-            used = is_next_hop(after, node, head, arc, outage.metric[arc])
-            if used != is_next_hop(before, node, head, arc, graph.arcs[arc].metric) or (used and moved[head]):
-                moved[node] = True
+    """Mark, for each target, the nodes whose routes differ between the baseline and the current state."""
+    for target in range(len(after)):
+        for k in range(farthest_first.shape[1] - 1, -1, -1):
+            node = farthest_first[target, k]
+            for arc in range(graph.out_start[node], graph.out_start[node + 1]):
+                head = graph.arcs[arc].head
+                used = is_next_hop(after[target], node, head, arc, outage.metric[arc])
+                was_used = is_next_hop(before[target], node, head, arc, graph.arcs[arc].metric)
+                moved[target, node] |= used != was_used or (used and moved[target, head])

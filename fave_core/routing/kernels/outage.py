@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from fave_core.model.rules import TOLERANCE
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage
 from fave_core.runtime.arrays import Bools, Floats, Integers
-from fave_core.runtime.compilation import inlined
+from fave_core.runtime.compilation import inlined, kernel
 
 
 @inlined
@@ -59,3 +60,20 @@ def log_loads(outage: Outage, load: Floats, log: LoadLog, row: int) -> None:
     for arc in range(len(load) if len(log.offered) else 0):
         capacity = outage.capacity[arc]
         log.offered[row, arc], log.capacity[row, arc] = max(load[arc], 0.0) if capacity else 0.0, capacity
+
+
+@kernel
+def find_changed_states(
+    graph: Graph, outage: Outage, states: Bools, elements: Integers, other: LoadLog, changed: Bools
+) -> None:
+    """Mark the states whose outcome may differ from that in another network, with the same arcs and flows.
+
+    It cannot if the same arcs are down, and every arc whose capacity differs has room in both.
+    """
+    for k in range(len(states)):
+        enter_state(graph, outage, states[k], elements)
+        differs = False
+        for arc in range(len(outage.capacity)):
+            ours, theirs = outage.capacity[arc], other.capacity[k, arc]
+            differs |= (ours != theirs) & (other.offered[k, arc] >= min(ours, theirs) * (1 - 2 * TOLERANCE))
+        changed[k] = differs

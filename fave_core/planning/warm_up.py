@@ -1,0 +1,31 @@
+"""Compiles every kernel, or loads it from the cache, by running each kind of analysis on a bundled example."""
+
+from dataclasses import replace
+
+from fave_core.estimation.comparison import estimate_together
+from fave_core.estimation.estimate import estimate
+from fave_core.estimation.study import study
+from fave_core.model.scaling import scaled
+from fave_core.model.scenario import Scenario
+from fave_core.planning.causes import explain_flow
+from fave_core.planning.proposals import plan
+from fave_core.planning.sales import admit
+from fave_core.routing.simulation import simulate
+from fave_core.runtime.workers import RunOptions, single_threaded_run
+
+
+def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
+    """`loaded` must be large enough to be routed by detours. What the first page needs comes first."""
+    one_thread: RunOptions = {"workers": 1}
+    flow, few = small.flows[0].name, replace(loaded, flows=loaded.flows[::8])
+    for scenario in (small, loaded, scaled(few, demand_scale=1e-3)):
+        estimate(scenario, samples=400, **one_thread)
+    simulate(small)
+    explain_flow(small, flow, **one_thread)
+    narrower = replace(loaded, links=(replace(loaded.links[0], capacity=1), *loaded.links[1:]))
+    estimate_together(single_threaded_run(1), [loaded, narrower], precision=1.0)
+    plan(small, 1, optimise=False, **one_thread)
+    admit(small, flow=flow, demand=small.flows[0].demand, headroom=False, **one_thread)
+    study(small, flows=[flow], samples=100, **one_thread)
+    estimate(replace(small, routing="max-flow"), samples=100, **one_thread)
+    simulate(replace(small, routing="max-flow"))
