@@ -27,5 +27,6 @@ def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
     plan(small, 1, optimise=False, **one_thread)
     admit(small, flow=flow, demand=small.flows[0].demand, headroom=False, **one_thread)
     study(small, flows=[flow], samples=100, **one_thread)
+    estimate(loaded, "is", flows=[loaded.flows[0].name], samples=100, **one_thread)
     estimate(replace(small, routing="max-flow"), samples=100, **one_thread)
     simulate(replace(small, routing="max-flow"))

@@ -60,7 +60,7 @@ class DetourRouting:
         """Returns how many states were done. If that is not all, there is now more room for the rest."""
         down = elements[states.any(axis=0) & (elements != NONE)]
         self._add_elements(work, np.unique(down[self._loads.failure_of[down] == NONE]))
-        network = (self._graph, self._traffic, self._baseline, self._table.arrays, self._loads)
+        network = (work.graph, self._traffic, self._baseline, self._table.arrays, self._loads)
         rerouting = self._rerouting(work)
         scratch = (work.outage, work.routes, work.sharing, rerouting)
         done = route_states_by_detours(*network, *scratch, states, elements, last_cause, failed, log)
@@ -88,7 +88,7 @@ class DetourRouting:
         return tuple(sorted(arc for arc, count in members_down.items() if count == self._member_counts[arc]))
 
     def _add_to_table(self, work: Workspace, arcs: Arcs, elements: list[int]) -> None:
-        network = (self._graph, self._baseline, self._table.arrays, self._loads, work.outage, work.routes)
+        network = (work.graph, self._baseline, self._table.arrays, self._loads, work.outage, work.routes)
         state, rerouting = (np.ones(len(elements), np.bool_), np.array(elements, np.int64)), self._rerouting(work)
         while not trace_failure(*network, rerouting, *state):
             rerouting = self._rerouting(work, enlarge=True)

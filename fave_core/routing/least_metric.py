@@ -20,9 +20,10 @@ from fave_core.routing.detour_routing import (
 )
 from fave_core.routing.detour_table import MAX_TABLE_BYTES, kept_table, new_table
 from fave_core.routing.kernels import arrays
-from fave_core.routing.kernels.arrays import NO_LOG, NONE, Baseline, Graph, LoadLog, Outage, Traffic
+from fave_core.routing.kernels.arrays import CROSSINGS_ONLY, NO_LOG, NONE, Baseline, Graph, LoadLog, Outage, Traffic
 from fave_core.routing.kernels.least_metric import build_baseline, carry, find_moved, route_states
-from fave_core.routing.router import RoutedState, Router, severity
+from fave_core.routing.overloads import Overload, capacities_needed
+from fave_core.routing.router import RoutedState, Router, resized_graph, severity
 from fave_core.routing.screen import Screen, can_screen
 from fave_core.routing.workspace import Workspace, Workspaces
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
@@ -39,7 +40,7 @@ class LeastMetricRouter(Router):
         super().__init__(graph, traffic)
         self._tree_of = np.searchsorted(traffic.targets["node"], traffic.flows["target"])
         self._baseline = self._route_without_failure()
-        self._workspaces = Workspaces(graph, traffic, self._baseline)
+        self._workspaces = Workspaces(traffic, self._baseline)
         self._screen = Screen(graph, traffic, self._baseline.load) if can_screen(graph, traffic) else None
         self.finds_cuts_quickly = self._screen is not None
         entries, hops = self._baseline.route_entries.size, likely_table_hops(traffic, self._baseline)
@@ -66,7 +67,7 @@ class LeastMetricRouter(Router):
         screen = self._screen if self._screen and (cuts_only or self._screen.pays) else None
         if screen and not cuts_only:
             screen.learn(len(states), self.offered)
-        with self._workspaces.borrowed() as work:
+        with self._workspaces.borrowed(self.graph) as work:
             if not screen:
                 return self._route(work, states, elements, last_cause)
             failed = np.zeros((len(states), word_count(len(self.traffic.flows))), np.uint64)
@@ -76,14 +77,32 @@ class LeastMetricRouter(Router):
 
     def loads(self, states: Bools, elements: Integers) -> LoadLog:
         log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
-        with self._workspaces.borrowed() as work:
+        with self._workspaces.borrowed(self.graph) as work:
             self._route(work, states, elements, DISCONNECTED, log)
         return log
 
     def failures_and_loads(self, states: Bools, elements: Integers) -> tuple[Bits, LoadLog]:
         log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
-        with self._workspaces.borrowed() as work:
+        with self._workspaces.borrowed(self.graph) as work:
             return self._route(work, states, elements, LATENCY, log), log
+
+    def with_capacities(self, capacities: Floats) -> Router:
+        """Routes do not depend on capacities, so the copy shares everything else, and is quick to make."""
+        with self._workspaces.borrowed(self.graph) as work:
+            self._detour_routing(work, self._states_before_detours)
+        resized = object.__new__(LeastMetricRouter)
+        vars(resized).update(vars(self), graph=resized_graph(self.graph, capacities), _screen=None)
+        return resized
+
+    def overloads(self, state: Bools, elements: Integers) -> list[Overload]:
+        with self._workspaces.borrowed(self.graph) as work:
+            self._route(work, state[None], elements, CROSSINGS_ONLY)
+            sharing, members, found = work.sharing, self.graph.members["link"], []
+            for arc, start, end in sharing.overloaded[["arc", "start", "end"]][: sharing.overloaded_count[0]].tolist():
+                links = members[self.graph.member_start[arc] : self.graph.member_start[arc + 1]]
+                flows, needed = capacities_needed(self.traffic, sharing.crossings[start:end])
+                found.append(Overload(links[~work.outage.link_down[links]], work.outage.capacity[arc], flows, needed))
+            return found
 
     def can_reuse(self, other: Router) -> bool:
         is_slow = self._suits_detours and not (self._screen and self._screen.pays)
@@ -93,12 +112,12 @@ class LeastMetricRouter(Router):
         return same_arcs and np.array_equal(self.traffic.flows, other.traffic.flows)
 
     def offered(self, down: Integers) -> tuple[Outage, Floats]:
-        with self._workspaces.borrowed() as work:
+        with self._workspaces.borrowed(self.graph) as work:
             self._route_by(self._repair_trees, work, np.ones((1, len(down)), np.bool_), down, DISCONNECTED)
             return Outage._make(array.copy() for array in work.outage), np.maximum(work.routes.load, 0.0)
 
     def explain(self, down: Integers) -> RoutedState:
-        flows, work, state = self.traffic.flows, self._workspaces.new(), np.ones((1, len(down)), np.bool_)
+        flows, work, state = self.traffic.flows, self._workspaces.new(self.graph), np.ones((1, len(down)), np.bool_)
         self._route_by(self._repair_trees, work, state, down, LATENCY)
         route_entries = work.routes.route_entries
         farthest_first = np.argsort(-route_entries["distance"], axis=1)

@@ -14,7 +14,7 @@ def link_loads(graph: Graph, outage: Outage, arc_loads: Floats) -> Floats:
     weight = np.where(np.isinf(outage.capacity[arc_of]), np.isinf(capacity), capacity)
     total = np.bincount(arc_of, weight, len(graph.arcs))[arc_of]
     loads = np.zeros(graph.link_arcs.shape)
-    direction = (graph.link_arcs[links, 0] != arc_of).astype(np.intp)
+    direction = graph.members["direction"]
     loads[links, direction] = arc_loads[arc_of] * np.divide(weight, total, out=np.zeros(len(total)), where=total > 0)
     return loads
 

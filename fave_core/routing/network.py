@@ -51,8 +51,8 @@ def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
         for link, direction in arc.members:
             link_arcs[link, direction] = number
             capacity = link_directions(scenario.links[link])[direction].capacity
-            member_rows.append((capacity or math.inf, scenario.links[link].latency_ms, link))
-    members = records(len(member_rows), capacity=np.float64, latency=np.float64, link=np.uint32)
+            member_rows.append((capacity or math.inf, scenario.links[link].latency_ms, link, direction))
+    members = records(len(member_rows), capacity=np.float64, latency=np.float64, link=np.uint32, direction=np.uint8)
     members[:] = member_rows
     return Graph(
         arcs=arcs,

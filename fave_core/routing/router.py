@@ -26,6 +26,12 @@ class RoutedState:
     arc_shares: Callable[[int], Floats]  # of one flow
 
 
+def resized_graph(graph: Graph, capacities: Floats) -> Graph:
+    members = graph.members.copy()
+    members["capacity"] = capacities[members["link"], members["direction"]]
+    return graph._replace(members=members)
+
+
 def severity(risks_down: float) -> float:
     """How much longer a repair takes with so many risks down."""
     return 1 + min(10.0, risks_down / 2)
@@ -46,6 +52,10 @@ class Router(ABC):
     def __reduce__(self) -> tuple[Any, ...]:
         # The tables derived from these are far larger, and quicker to rebuild than to send.
         return type(self), (self.graph, self.traffic)
+
+    def with_capacities(self, capacities: Floats) -> "Router":
+        """The same network with other capacities, by link and direction."""
+        return type(self)(resized_graph(self.graph, capacities), self.traffic)
 
     def with_link_groups(self, groups: list[list[int]]) -> "Router":
         """The same network with more elements, each of which takes down these links."""

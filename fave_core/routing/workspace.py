@@ -13,29 +13,31 @@ GROWTH = 4
 
 class Workspace:
     def __init__(self, graph: Graph, traffic: Traffic, baseline: Baseline) -> None:
-        self._graph, self._traffic = graph, traffic
+        self.graph, self._traffic = graph, traffic
         self.outage, self.routes = arrays.new_outage(graph), arrays.new_routes(graph, baseline)
         self.sharing = arrays.new_sharing(graph, traffic, GROWTH * len(traffic.flows))
         self.rerouting: Rerouting | None = None
 
     def enlarge_sharing(self) -> None:
-        self.sharing = arrays.new_sharing(self._graph, self._traffic, GROWTH * len(self.sharing.crossings))
+        self.sharing = arrays.new_sharing(self.graph, self._traffic, GROWTH * len(self.sharing.crossings))
 
 
 class Workspaces:
-    """Lends each thread a workspace, and keeps it for the next."""
+    """Lends each thread a workspace, and keeps it for the next. The graphs may differ in their capacities."""
 
-    def __init__(self, graph: Graph, traffic: Traffic, baseline: Baseline) -> None:
-        self._network, self._idle = (graph, traffic, baseline), list[Workspace]()
+    def __init__(self, traffic: Traffic, baseline: Baseline) -> None:
+        self._network, self._idle = (traffic, baseline), list[Workspace]()
 
-    def new(self) -> Workspace:
-        return Workspace(*self._network)
+    def new(self, graph: Graph) -> Workspace:
+        return Workspace(graph, *self._network)
 
     @contextmanager
-    def borrowed(self) -> Iterator[Workspace]:
+    def borrowed(self, graph: Graph) -> Iterator[Workspace]:
         try:
             work = self._idle.pop()
         except IndexError:
-            work = self.new()
+            work = self.new(graph)
+        if work.graph is not graph:
+            work.graph, work.outage = graph, arrays.new_outage(graph)
         yield work
         self._idle.append(work)

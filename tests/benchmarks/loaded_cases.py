@@ -35,11 +35,12 @@ def estimate(scenario):
     return outcome + ("" if result.converged else ", not converged")
 
 
-def sale(scenario, demand=10_000, headroom=True):
+def sale(scenario, demand=10, headroom=True):
+    """The carrier networks are in Gbit/s."""
     flow = next((flow for flow in scenario.flows if flow.name == "F101"), scenario.flows[-1])
     result = fave.admit(scenario, flow.source, flow.target, demand, headroom=headroom)
     answer = {True: "yes", False: "no", None: "undecided"}[result.admissible]
-    return answer + (f", headroom {result.max_demand:,.0f}" if headroom else "")
+    return answer + (f", headroom {result.max_demand:,g}" if headroom else "")
 
 
 def plan(scenario):
@@ -56,7 +57,7 @@ CASES = {
     "CP0 to CP4, rf1755": ("carrier/rf1755", plan, False),
     "Estimate, ten times the links": (None, estimate, False),
     "Headroom, Cogent": ("large/cogent", lambda scenario: sale(scenario, None), False),
-    "Then a sale of 1G, rf1239": ("carrier/rf1239", lambda scenario: sale(scenario, 1000, headroom=False), True),
+    "Then a sale of 1G, rf1239": ("carrier/rf1239", lambda scenario: sale(scenario, 1, headroom=False), True),
     "Then a sale of 10G, rf1239": ("carrier/rf1239", lambda scenario: sale(scenario, headroom=False), True),
     "Then a headroom, rf1239": ("carrier/rf1239", lambda scenario: sale(scenario, None), True),
 }

@@ -14,6 +14,8 @@ from fave_core.runtime.bitsets import word_count
 NONE = -1
 # The sharing groups flows into this many bands, by their order of filling.
 BANDS = 64
+# In place of a last cause: list the flows that cross the overloaded arcs, and go no further.
+CROSSINGS_ONLY = 3
 
 
 class Graph(NamedTuple):
@@ -21,7 +23,7 @@ class Graph(NamedTuple):
     out_start: Integers
     incoming: Records  # arc, tail; by head
     in_start: Integers
-    members: Records  # link, capacity, latency; by arc
+    members: Records  # link, direction, capacity, latency; by arc
     member_start: Integers
     link_arcs: Integers  # [link, direction], NONE for the way back of a one-way link
     element_links: Integers
@@ -83,6 +85,7 @@ class Sharing(NamedTuple):
     overloaded: Records  # arc, start and end (in crossings), remaining (capacity), active_flows, weight (their shares)
     crossings: Records  # one flow's share of one overloaded arc: flow, overloaded, share, load, next (of that flow)
     crossing_flows: Bits
+    overloaded_count: Integers  # one number
     bands: Floats  # [band] -> shares, load; see `sharing.py`
     queue: Integers  # the crossing flows, by priority and then demand
     upstream: Integers  # nodes still to visit
@@ -160,6 +163,7 @@ def new_sharing(graph: Graph, traffic: Traffic, crossings: int) -> Sharing:
             crossings, share=np.float64, load=np.float64, flow=np.uint32, overloaded=np.uint32, next=np.int32
         ),
         crossing_flows=np.zeros(word_count(flows), np.uint64),
+        overloaded_count=np.zeros(1, np.int64),
         bands=np.zeros((BANDS + 1, 2)),
         queue=np.zeros(flows, np.uint32),
         upstream=np.zeros(len(graph.out_start), np.uint32),

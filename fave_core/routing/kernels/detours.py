@@ -11,7 +11,17 @@ Taking links away makes no path shorter, and so brings in no new next hop.
 import numpy as np
 
 from fave_core.model.rules import CONGESTED, LATENCY, TOLERANCE
-from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Outage, Routes, Sharing, Traffic
+from fave_core.routing.kernels.arrays import (
+    CROSSINGS_ONLY,
+    NONE,
+    Baseline,
+    Graph,
+    LoadLog,
+    Outage,
+    Routes,
+    Sharing,
+    Traffic,
+)
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
 from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.sharing import add_crossings, allocate_fair_rates, find_overloaded_arcs
@@ -252,7 +262,8 @@ def route_states_by_detours(
         if overloaded_count:
             if not _list_crossings(traffic, detours, loads, rerouting, sharing, overloaded_count):
                 return k
-            allocate_fair_rates(traffic, sharing, overloaded_count, row)
+            if last_cause != CROSSINGS_ONLY:
+                allocate_fair_rates(traffic, sharing, overloaded_count, row)
         if last_cause >= LATENCY:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]

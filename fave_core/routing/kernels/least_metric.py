@@ -5,7 +5,17 @@ Each state starts from the routes with no failure, repairs them (`trees.py`), an
 """
 
 from fave_core.model.rules import CONGESTED, LATENCY
-from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Outage, Routes, Sharing, Traffic
+from fave_core.routing.kernels.arrays import (
+    CROSSINGS_ONLY,
+    NONE,
+    Baseline,
+    Graph,
+    LoadLog,
+    Outage,
+    Routes,
+    Sharing,
+    Traffic,
+)
 from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.sharing import allocate_fair_rates, find_overloaded_arcs, list_crossings
 from fave_core.routing.kernels.trees import (
@@ -101,7 +111,8 @@ def route_states(
         if overloaded_count:
             if not list_crossings(graph, traffic, outage, routes, sharing, overloaded_count):
                 return k
-            allocate_fair_rates(traffic, sharing, overloaded_count, row)
+            if last_cause != CROSSINGS_ONLY:
+                allocate_fair_rates(traffic, sharing, overloaded_count, row)
         if last_cause >= LATENCY:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]

@@ -28,6 +28,7 @@ def find_overloaded_arcs(outage: Outage, routes: Routes, sharing: Sharing) -> in
         if routes.load[arc] > outage.capacity[arc] * (1 - TOLERANCE) and outage.capacity[arc] > 0:
             sharing.overloaded[count].arc, sharing.overloaded[count].remaining = arc, outage.capacity[arc]
             count += 1
+    sharing.overloaded_count[0] = count
     return count
 
 
