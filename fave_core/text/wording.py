@@ -88,6 +88,13 @@ def bandwidth(value: float | None, unit: str, digits: int = 3) -> str:
     return f"{number(value, digits)} {unit}".strip()
 
 
+def unit_factor(given: str, wanted: str) -> float:
+    """What turns a rate in one unit into the other; 1 unless both are bit rates."""
+    if given in BIT_RATES and wanted in BIT_RATES:
+        return 1000.0 ** (BIT_RATES.index(given) - BIT_RATES.index(wanted))
+    return 1.0
+
+
 def number(value: float, digits: int = 3) -> str:
     """Significant digits with thousands separators. Whole digits are all kept."""
     if math.isnan(value):
