@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.ui.address import keep_address
+from dashboard.ui.navigation import follow_link
 from dashboard.ui.page import guard, set_up_frame
 from dashboard.ui.session import show_messages
 from dashboard.ui.sidebar import sidebar
@@ -15,6 +16,7 @@ PAGES = [
     ("links", "Links", "cable"),
     ("proposals", "Proposals", "construction"),
     ("sales", "Sales", "handshake"),
+    ("compare", "Compare", "compare_arrows"),
     ("methods", "Methods", "science"),
 ]
 
@@ -26,9 +28,9 @@ page = st.navigation(
     ]
 )
 st.set_page_config(page_title=f"{page.title} · FAVE")
-with guard():
-    with st.sidebar:
-        sidebar()
-        keep_address()
-    show_messages()
+follow_link(page.url_path)
+with guard(), st.sidebar:
+    sidebar()
+    keep_address()
+with guard(show_messages()):
     page.run()

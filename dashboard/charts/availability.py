@@ -1,6 +1,7 @@
 """Charts of an estimate."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,8 +9,10 @@ import plotly.graph_objects as go
 from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
+from dashboard.standings import FlowRow
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.text import sentences, wording
+from fave_core.text.sentences.overview import flow_title
 
 # Flows better than this many nines past the strictest target are drawn at the edge.
 NINES_PAST_TARGET = 3
@@ -23,9 +26,10 @@ def _max_nines_shown(flows: Sequence[FlowEstimate]) -> float:
     return float(nines(min(1 - flow.availability_target for flow in flows))) + NINES_PAST_TARGET
 
 
-def intervals_chart(flows: Sequence[FlowEstimate], height: int = 420) -> go.Figure:
+def intervals_chart(shown: Sequence[FlowRow]) -> go.Figure:
     """A row for each flow: its availability and interval, and its target."""
-    figure, edge = style.new_figure(height=height, x_title="Availability"), _max_nines_shown(flows)
+    flows = [row.estimate for row in shown]
+    figure, edge = style.new_figure(x_title="Availability"), _max_nines_shown(flows)
     value, worst, best = (
         np.minimum(nines([getattr(f, key) for f in flows]), edge) for key in ("unavailability", "high", "low")
     )
@@ -48,7 +52,7 @@ def intervals_chart(flows: Sequence[FlowEstimate], height: int = 420) -> go.Figu
                     "color": look.color,
                     "width": 3,
                 },
-                hovertext=[flow_hover(flows[row]) for row in own],
+                hovertext=[flow_hover(replace(flows[row], name=flow_title(shown[row].flow))) for row in own],
                 hoverinfo="text",
             )
     tick = {"symbol": "line-ns", "size": 13, "line": {"color": style.SLATE, "width": 2.5}}
@@ -73,9 +77,9 @@ def flow_hover(flow: FlowEstimate) -> str:
     )
 
 
-def availability_ccdf(estimates: Mapping[str, Estimate], height: int = 420) -> go.Figure:
+def availability_ccdf(estimates: Mapping[str, Estimate], height: int | None = None) -> go.Figure:
     """For each availability, the share of flows that have at least that."""
-    figure = style.new_figure(height=height, x_title="Availability", y_title="Flows with at least this availability")
+    figure = style.new_figure(height=height, x_title="Availability", y_title="Flows with at least this")
     flows = next(iter(estimates.values())).flows
     edge, span = _max_nines_shown(flows), []
     for number, (name, estimate) in enumerate(estimates.items()):
@@ -102,7 +106,7 @@ def causes_chart(by_cause: Mapping[str, float]) -> go.Figure:
         for share, part in zip(shares, by_cause.values(), strict=True)
     ]
     figure = style.new_figure(
-        height=96, xaxis={"visible": False, "range": [0, 1.6]}, yaxis={"autorange": "reversed", "showgrid": False}
+        height=96, xaxis={"visible": False, "range": [0, 2.1]}, yaxis={"autorange": "reversed", "showgrid": False}
     )
     names = [wording.CAUSES[cause] for cause in by_cause]
     return figure.add_bar(

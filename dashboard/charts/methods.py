@@ -1,6 +1,8 @@
 """Charts of a method study."""
 
 import math
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -20,37 +22,56 @@ METHOD_NAMES = {
     "exact": "Exact",
 }
 METHOD_LOOKS = dict(zip(METHOD_NAMES, (*style.SERIES[:5], style.SERIES[6], style.SERIES[5]), strict=True))
+# Each figure of a study, with its chart's title and axis.
 FIGURES = {
-    "cv": "CV of one sample (lower is better)",
-    "variance_reduction": "Variance reduction (higher is better)",
-    "cost": "Samples for 1% at 95% (fewer is better)",
+    "cv": ("CV of one sample", "Lower is better"),
+    "variance_reduction": ("Variance reduction", "Higher is better"),
+    "cost": ("Samples for 1% at 95%", "Fewer is better"),
 }
+# The paper quotes what this share of the flows reach.
+SHARE_QUOTED = 0.8
 
 
 def _look(method: str) -> dict[str, object]:
     return {"name": METHOD_NAMES[method], **line_look(METHOD_LOOKS[method])}
 
 
-def figure_cdf(study: Study, figure_name: str, height: int = 400) -> go.Figure:
+def study_cdfs(study: Study) -> go.Figure:
+    """The three CDFs side by side. They share their axis of flows and one legend, which hides a method in all."""
+    titles = [f"<b>{title}</b>" for title, _ in FIGURES.values()]
+    figure = style.new_figure(margin_t=70, font_size=15)
+    figure.set_subplots(1, len(FIGURES), shared_yaxes=True, horizontal_spacing=0.035, subplot_titles=titles)
+    for column, (name, (_, hint)) in enumerate(FIGURES.items(), 1):
+        for method, curve in _cdf_curves(study, name).items():
+            look = {**_look(method), "legendgroup": method, "showlegend": column == 1, "line_width": 3}
+            figure.add_scatter(**curve, **look, row=1, col=column)
+        # The share quoted lies under the line where less is better, and over it where more is.
+        level = 1 - SHARE_QUOTED if name == "variance_reduction" else SHARE_QUOTED
+        guide = {"name": f"{SHARE_QUOTED:.0%} of flows", "showlegend": column == 1}
+        figure.add_hline(level, **GUIDE, **guide, row=1, col=column)
+        figure.update_xaxes(title=hint, row=1, col=column)
+    figure.update_traces(hovertemplate="%{y:.0%} of flows at %{x:.3g} or below")
+    figure.update_xaxes(**log_axis(), **style.AXIS, showgrid=True).update_yaxes(**share_axis(), **style.AXIS)
+    legend = {"x": 0.5, "xanchor": "center", "y": 1, "yref": "container", "yanchor": "top", "font_size": 15}
+    return figure.update_layout(yaxis_title="Flows at or below this", legend=legend, showlegend=True)
+
+
+def _cdf_curves(study: Study, name: str) -> dict[str, dict[str, Any]]:
     """A flow with no figure counts as the worst, so its method's curve stops short."""
-    figure = style.new_figure(height=height, x_title=FIGURES[figure_name], y_title="Flows at or below this")
     rows = {summary.method: study.comparable(summary.method) for summary in study.summaries}
-    values = {
-        method: [v for row in own if (v := getattr(row, figure_name)) is not None] for method, own in rows.items()
-    }
+    values = {method: [v for row in own if (v := getattr(row, name)) is not None] for method, own in rows.items()}
     # A log axis has no place for a CV of 0 or an infinite reduction: they go just outside all the others.
     drawable = [value for own in values.values() for value in own if 0 < value < math.inf] or [1.0]
-    rising = figure_name == "variance_reduction"
+    curves = {}
     for method, own in values.items():
         curve = share_curve(np.clip(own, min(drawable) / 3, max(drawable) * 3), len(rows[method]), at_least=False)
-        curve["y"] = curve["y"] + rising * (1 - len(own) / max(1, len(rows[method])))
-        figure.add_scatter(**curve, **_look(method), hovertemplate="%{y:.0%} of flows at %{x:.3g} or below")
-    # 80% of flows are under the line where less is better, and over it where more is.
-    figure.add_hline(0.2 if rising else 0.8, **GUIDE, name="80% of flows", showlegend=True)
-    return figure.update_layout(xaxis=log_axis(), yaxis=share_axis(), showlegend=True)
+        if name == "variance_reduction":
+            curve["y"] = curve["y"] + 1 - len(own) / max(1, len(rows[method]))
+        curves[method] = curve
+    return curves
 
 
-def cv_by_failure_scale_chart(flow_study: FlowStudy, height: int = 360) -> go.Figure:
+def cv_by_failure_scale_chart(flow_study: FlowStudy, height: int | None = None) -> go.Figure:
     """A CV that stays level as failures get rarer is bounded relative error, and one that falls is vanishing."""
     figure = style.new_figure(height=height, x_title="Failure probabilities, times today's", y_title="CV of one sample")
     for method in METHOD_NAMES:
@@ -68,18 +89,25 @@ def cv_by_failure_scale_chart(flow_study: FlowStudy, height: int = 360) -> go.Fi
     return figure.update_layout(xaxis={"type": "log", **ticks}, yaxis=log_axis(), showlegend=True)
 
 
-def convergence_chart(study: Study, flow: str, methods: list[str], height: int = 360) -> go.Figure:
+def convergence_chart(study: Study, flow: str, first_shown: Collection[str], height: int | None = None) -> go.Figure:
     """Each estimate with its 95% band, as the states routed add up."""
     figure = style.new_figure(
         height=height, x_title="States routed, SEED collection included", y_title="Unavailability"
     )
-    for method in methods:
+    for method in (summary.method for summary in study.summaries):
+        group = {"legendgroup": method, "visible": True if method in first_shown else "legendonly"}
         states, value, low, high = map(list, zip(*study.convergence(method, flow), strict=True))
         band = {"fill": "toself", "fillcolor": METHOD_LOOKS[method].color, "opacity": 0.18, "line_width": 0}
         figure.add_scatter(
-            x=states + states[::-1], y=high + low[::-1], mode="lines", **band, hoverinfo="skip", showlegend=False
+            x=states + states[::-1],
+            y=high + low[::-1],
+            mode="lines",
+            **band,
+            **group,
+            hoverinfo="skip",
+            showlegend=False,
         )
-        figure.add_scatter(x=states, y=value, mode="lines+markers", **_look(method))
+        figure.add_scatter(x=states, y=value, mode="lines+markers", **_look(method), **group)
     reference = next((row.reference for row in study.rows if row.flow == flow), None)
     if reference:
         figure.add_hline(reference, **GUIDE)

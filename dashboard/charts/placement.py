@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import networkx as nx
 import numpy as np
-from scipy.spatial import KDTree
 
+from dashboard.charts.insets import Inset, with_insets
 from dashboard.charts.outlines import Points, project
 from fave_core import Link, Node
 
@@ -25,31 +25,50 @@ Edges = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True)
 class Placement:
-    """`points` has a row for each node, with y upwards. `given` is false where the place is a guess."""
+    """`points` has a row for each node, with y upwards. `given` is false where the place is a guess.
+
+    `longitudes` are the true ones, which differ from x in an inset.
+    """
 
     points: Points
     given: tuple[bool, ...]
     geographic: bool
+    longitudes: Points
+    insets: tuple[Inset, ...] = ()
 
 
 def place(nodes: Sequence[Node], links: Sequence[Link]) -> Placement:
-    index = {node.name: position for position, node in enumerate(nodes)}
-    edges = tuple(sorted({(index[link.source], index[link.target]) for link in links}))
-    return _place(tuple((node.longitude, node.latitude, node.x, node.y) for node in nodes), edges)
+    """The nodes of a site share one place: that of the first of them that has one."""
+    places: dict[tuple[bool, str], list[Node]] = {}
+    for node in nodes:
+        places.setdefault((bool(node.site), node.site or node.name), []).append(node)
+    index = {node.name: position for position, members in enumerate(places.values()) for node in members}
+    edges = {(index[link.source], index[link.target]) for link in links if index[link.source] != index[link.target]}
+    found = _place(tuple(map(_coordinates, places.values())), tuple(sorted(edges)))
+    rows = [index[node.name] for node in nodes]
+    given = tuple(found.given[row] for row in rows)
+    return replace(found, points=found.points[rows], given=given, longitudes=found.longitudes[rows])
+
+
+def _coordinates(members: Sequence[Node]) -> tuple[float | None, ...]:
+    located = ((node.longitude, node.latitude) for node in members if None not in (node.longitude, node.latitude))
+    drawn = ((node.x, node.y) for node in members if None not in (node.x, node.y))
+    return *next(located, (None, None)), *next(drawn, (None, None))
 
 
 @lru_cache(maxsize=16)
 def _place(coordinates: tuple[tuple[float | None, ...], ...], edges: Edges) -> Placement:
     table = np.array(coordinates, dtype=float).reshape(-1, 4)
     located, drawn = np.isfinite(table[:, :2]).all(axis=1), np.isfinite(table[:, 2:]).all(axis=1)
-    geographic = _are_enough_places(table[located, :2], len(table)) and bool(located.all() or not drawn.all())
-    if geographic:
-        points, given = project(_unwrapped(table[:, 0], located), table[:, 1]), located
-    elif _are_enough_places(table[drawn, 2:], len(table)):
-        points, given = table[:, 2:] * [1, -1], drawn
-    else:
-        return Placement(automatic_layout(len(table), edges), (False,) * len(table), False)
-    return Placement(_with_missing_places(points, given, edges), tuple(given.tolist()), geographic)
+    if _are_enough_places(table[located, :2], len(table)) and (located.all() or not drawn.all()):
+        points, longitudes = project(_unwrapped(table[:, 0], located), table[:, 1]), np.zeros(len(table))
+        points[located], longitudes[located], insets = with_insets(points[located])
+        points = _with_missing_places(points, located, edges)
+        return Placement(points, tuple(located.tolist()), True, np.where(located, longitudes, points[:, 0]), insets)
+    if _are_enough_places(table[drawn, 2:], len(table)):
+        points = _with_missing_places(table[:, 2:] * [1, -1], drawn, edges)
+        return Placement(points, tuple(drawn.tolist()), False, np.zeros(len(table)))
+    return Placement(automatic_layout(len(table), edges), (False,) * len(table), False, np.zeros(len(table)))
 
 
 def _are_enough_places(known: Points, total: int) -> bool:
@@ -115,22 +134,6 @@ def _pivot_mds(graph: nx.Graph, pivots: int = 50) -> Points:
     centred = squared - squared.mean(axis=0) - squared.mean(axis=1, keepdims=True) + squared.mean()
     axes, weights, _ = np.linalg.svd(centred, full_matrices=False)
     return axes[:, :2] * np.sqrt(weights[:2])
-
-
-def spread(points: Points, gap: float) -> Points:
-    """Move nodes that are closer than `gap` apart, so that each can be seen and clicked."""
-    points = points.copy()
-    for _ in range(30 if len(points) > 1 else 0):
-        first, second = KDTree(points).query_pairs(gap * 0.95, output_type="ndarray").T
-        if not len(first):
-            break
-        apart = points[second] - points[first]
-        distance = np.hypot(*apart.T)[:, None]
-        direction = np.where(distance > gap * 1e-6, apart / np.maximum(distance, gap * 1e-6), _directions(second))
-        crowd = np.bincount(np.concatenate([first, second]), minlength=len(points))[:, None] ** 0.5
-        np.add.at(points, second, direction * (gap - distance) / 2 / crowd[second])
-        np.add.at(points, first, -direction * (gap - distance) / 2 / crowd[first])
-    return points
 
 
 def _directions(indices: np.ndarray) -> Points:

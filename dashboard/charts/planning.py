@@ -9,18 +9,26 @@ from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.availability import flow_hover
 from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
+from fave_core.estimation.stopping import UNREACHED
 from fave_core.planning.proposals.comparison import Frontier
 from fave_core.planning.sales.admission import Judgement
 from fave_core.planning.sales.growth import Growth
-from fave_core.planning.sales.headroom import Headroom
 from fave_core.runtime.arrays import Floats
 from fave_core.text import sentences, wording
 
-ANSWERS = {
-    True: ("Can be sold", "achieved"),
-    False: ("Cannot be sold", "unreached"),
-    None: ("Too close to call", "undecided"),
+SELLABLE, MISSES, HARMS, CLOSE = "Can be sold", "Misses its target", "Harms other flows", "Too close to call"
+SALE_MARKERS = {
+    SELLABLE: (style.BLUE, "circle"),
+    HARMS: (style.RED, "triangle-down"),
+    MISSES: (style.RED, "x"),
+    CLOSE: (style.AMBER, "diamond-open"),
 }
+
+
+def _sale_outcome(judgement: Judgement) -> str:
+    if judgement.admissible is False:
+        return MISSES if judgement.sold[0].verdict == UNREACHED else HARMS
+    return SELLABLE if judgement.admissible else CLOSE
 
 
 def _readable_unit(largest: float, unit: str) -> tuple[float, str]:
@@ -28,14 +36,14 @@ def _readable_unit(largest: float, unit: str) -> tuple[float, str]:
     suited = wording.bandwidth(largest, unit).rpartition(" ")[2]
     if unit not in wording.BIT_RATES or suited not in wording.BIT_RATES:
         return 1.0, escape.plotly(unit)
-    return 1000.0 ** (wording.BIT_RATES.index(suited) - wording.BIT_RATES.index(unit)), suited
+    return wording.unit_factor(suited, unit), suited
 
 
 def _count_axis(values: Sequence[int]) -> dict[str, object]:
     return {"tickformat": ",d", **({"dtick": 1} if max(values) - min(values) < 6 else {})}
 
 
-def max_flow_ccdf(maximum_flows: Mapping[str, Floats], unit: str, height: int = 420) -> go.Figure:
+def max_flow_ccdf(maximum_flows: Mapping[str, Floats], unit: str, height: int | None = None) -> go.Figure:
     """For each rate, the share of flows whose maximum flow with no failure is at least that."""
     largest = max(values[np.isfinite(values)].max(initial=0.0) for values in maximum_flows.values()) or 1.0
     divisor, shown_unit = _readable_unit(largest, unit)
@@ -49,7 +57,7 @@ def max_flow_ccdf(maximum_flows: Mapping[str, Floats], unit: str, height: int = 
     return figure.update_layout(xaxis_range=[0, 1.05 * largest / divisor], yaxis=share_axis(), showlegend=True)
 
 
-def frontier_chart(frontier: Frontier, height: int = 360) -> go.Figure:
+def frontier_chart(frontier: Frontier, height: int | None = None) -> go.Figure:
     steps = frontier.steps
     figure = style.new_figure(height=height, x_title="Spend" if frontier.priced else "New links", y_title="Targets met")
     hovers = [
@@ -65,34 +73,42 @@ def frontier_chart(frontier: Frontier, height: int = 360) -> go.Figure:
     return figure.update_layout(xaxis=links_axis, yaxis=_count_axis([*met, flows]))
 
 
-def demand_chart(found: Headroom, curve: Mapping[float, Judgement], unit: str, height: int = 400) -> go.Figure:
-    """A new flow's availability against its demand, with each point marked by whether it can be sold."""
+def demand_chart(
+    curve: Mapping[float, Judgement], headroom: float | None, unit: str, asked: float | None = None
+) -> go.Figure:
+    """A flow's availability against its demand, with each point marked by whether it can be sold."""
     divisor, shown_unit = _readable_unit(max(curve), unit)
-    figure = style.new_figure(height=height, x_title=f"Demand ({shown_unit})", y_title="Availability of the new flow")
+    figure = style.new_figure(x_title=f"Demand ({shown_unit})", y_title="Availability")
+    curve = dict(sorted(curve.items()))
     judgements, demands = list(curve.values()), np.array(list(curve)) / divisor
     promised = float(nines(1 - judgements[0].sold[0].availability_target))
     values = np.minimum(nines([each.sold[0].unavailability for each in judgements]), promised + 4)
     figure.add_scatter(x=demands, y=values, mode="lines", line_color=style.GREY, hoverinfo="skip", showlegend=False)
-    for admissible, (word, verdict) in ANSWERS.items():
-        own, look = [k for k, each in enumerate(judgements) if each.admissible is admissible], style.VERDICTS[verdict]
+    for word, (color, symbol) in SALE_MARKERS.items():
+        own = [k for k, each in enumerate(judgements) if _sale_outcome(each) == word]
         hovers = [
             f"{flow_hover(judgements[k].sold[0])}<br>{wording.count(len(judgements[k].harmed), 'flow')} harmed"
             for k in own
         ]
-        marker = {"color": look.color, "symbol": look.symbol, "size": 11}
+        marker = {"color": color, "symbol": symbol, "size": 11}
         figure.add_scatter(
             x=demands[own], y=values[own], mode="markers", marker=marker, name=word, hovertext=hovers, hoverinfo="text"
         )
     figure.add_hline(promised, **GUIDE, annotation_text="Target")
-    if found.probable:
-        label = "Headroom" if found.probable == found.demand else "Probable headroom"
-        figure.add_vline(found.probable / divisor, **GUIDE, annotation_text=label)
+    if headroom:
+        figure.add_vline(headroom / divisor, **GUIDE, annotation_text="Headroom", annotation_position="bottom right")
+    if asked in curve:
+        at = list(curve).index(asked)
+        ring = {"symbol": "circle-open", "size": 22, "color": style.SLATE, "line_width": 2.5}
+        figure.add_scatter(
+            x=[demands[at]], y=[values[at]], mode="markers", marker=ring, name="This sale", hoverinfo="skip"
+        )
     return figure.update_layout(
         yaxis=nines_axis(min(values.min(), promised), max(values.max(), promised)), showlegend=True
     )
 
 
-def growth_chart(growth: Growth, height: int = 380) -> go.Figure:
+def growth_chart(growth: Growth, height: int | None = None) -> go.Figure:
     figure, points = style.new_figure(height=height, x_title="Years from now", y_title="Targets met"), growth.points
     years, met = [point.month / 12 for point in points], [point.targets_met for point in points]
     hovers = [

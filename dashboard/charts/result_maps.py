@@ -1,110 +1,173 @@
-"""Results drawn on the network map."""
+"""Routes, rankings, proposals, headroom and differences, drawn on the network map."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-import plotly.graph_objects as go
-
 from dashboard.charts import style
-from dashboard.charts.network_map import DOWN, MUTED, PROPOSED, LinkStyle, NodeMark, network_map
+from dashboard.charts.map_looks import (
+    DOWN,
+    FROM,
+    FULL,
+    HEAT,
+    LINK_DOWN,
+    MUTED,
+    NEW_LINK,
+    NODE_DOWN,
+    ROUTE,
+    TO,
+    USUAL_ROUTE,
+    Half,
+    LinkStyle,
+    Look,
+    NodeMark,
+    styled,
+)
+from dashboard.charts.network_map import NetworkMap, network_map
+from dashboard.charts.weather_maps import look_for
 from fave_core import Flow, Proposal, Scenario
-from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.stopping import UNREACHED
-from fave_core.planning.causes import SeedImpact
+from fave_core.model.differences import Difference
 from fave_core.planning.rankings.ranking import Ranking
 from fave_core.planning.sales.headroom import Headroom
 from fave_core.routing.simulation import Hop
 from fave_core.text import sentences, wording
 
-LOAD_LOOKS = (
-    (1 + 1e-9, LinkStyle(style.RED, 6, legend="Over capacity", rank=1)),
-    (0.8, LinkStyle(style.AMBER, 4.5, legend="80% full or more", rank=2)),
-    (0.0, LinkStyle(style.GREY, 1.5)),
-)
-ROUTE = LinkStyle(style.BLUE, 4.5, legend="Route", rank=1)
-USUAL_ROUTE = LinkStyle(style.PURPLE, 2.5, "dash", legend="Usual route", rank=2)
-FULL = LinkStyle(style.AMBER, 7, legend="Full", rank=3, symbol="square")
-UPGRADED = replace(PROPOSED, dash="solid", legend="Upgraded link", symbol="triangle-up")
+# As many as a proposal builds by default.
 MAX_RANKS_MARKED = 4
-HEAT = ("#9CC3EC", "#5C9FE0", "#2F7FD1", "#1D5AA0")
+RANK_SCALE = (
+    (0.0, Look(HEAT[0], "under 10%", 0)),
+    (0.1, Look(HEAT[1], "10–40%", 1)),
+    (0.4, Look(HEAT[2], "40–70%", 2)),
+    (0.7, Look(HEAT[3], "70% or more", 3, notable=True)),
+)
+TOP_RANK = Look(HEAT[4], f"the top {MAX_RANKS_MARKED}", 4, notable=True)
+CHANGED = Look(style.PURPLE, "Changed link", priority=4, notable=True)
+REMOVED = replace(DOWN, color=style.RED, legend="Removed link", apart=True)
+# Each is for half as much headroom as the next.
+HEADROOM_COLORS = ("#9CC3EC", "#5C9FE0", "#2F7FD1", "#1D5AA0")
 
 
-def verdict_map(scenario: Scenario, estimate: Estimate, utilization: Ranking, *, width: int, height: int) -> go.Figure:
-    """Nodes by how many of their flows miss their target, and links by load with no failure."""
-    missed = {flow.name for flow in estimate.flows if flow.verdict == UNREACHED}
-    ends = Counter(end for flow in scenario.flows if flow.name in missed for end in (flow.source, flow.target))
-    totals = Counter(end for flow in scenario.flows for end in (flow.source, flow.target))
-    # A missed flow marks only its worse end, or one bad site would mark every node that it talks to.
-    pairs = ((flow.source, flow.target) for flow in scenario.flows if flow.name in missed)
-    blamed = Counter(max(pair, key=lambda end: ends[end] / totals[end]) for pair in pairs)
-    marks, size = {}, 11 if len(scenario.nodes) > 40 else 18
-    for node, _ in blamed.most_common():
-        hover = (f"{ends[node]:,} of its {wording.count(totals[node], 'flow')} miss their target",)
-        if ends[node] > totals[node] / 2:
-            marks[node] = NodeMark(style.RED, "x", size, hover, "Most of its flows miss")
-        else:
-            marks[node] = NodeMark(style.RED, "diamond", 0.8 * size, hover, "Has flows that miss their target")
-    looks = {
-        link.name: replace(look, hover=(f"{wording.percent(link.score)} full with no failure",))
-        for link in utilization.links
-        for look in [next(look for least, look in LOAD_LOOKS if link.score >= least)]
+def route_map(
+    scenario: Scenario,
+    flow: Flow,
+    route: Sequence[Hop],
+    *,
+    usual: Sequence[Hop] = (),
+    trouble: Collection[str] = (),
+    trouble_look: Look = FULL,
+    links_down: Collection[str] = (),
+    nodes_down: Collection[str] = (),
+) -> NetworkMap:
+    """A flow's route, beside its `usual` one. The links in `trouble` stand out, whether or not they are on it."""
+    links = {hop.link: styled(USUAL_ROUTE) for hop in usual}
+    for hop in route:
+        note = f"Carries {wording.percent(hop.share)} of the flow, towards {hop.target}"
+        links[hop.link] = styled(ROUTE, "", note)
+    links |= dict.fromkeys(trouble, styled(trouble_look, "!")) | dict.fromkeys(links_down, LINK_DOWN)
+    marks = {flow.source: FROM, flow.target: TO} | dict.fromkeys(nodes_down, NODE_DOWN)
+    return network_map(scenario, links, marks, default=MUTED)
+
+
+def missed_flow_marks(scenario: Scenario, missed: Collection[str]) -> dict[str, NodeMark]:
+    """The nodes most of whose flows miss their target."""
+    names = set(missed)
+    totals, misses = _ends(scenario.flows), _ends(flow for flow in scenario.flows if flow.name in names)
+    mark = NodeMark(style.RED, "!", "Most of its flows miss", flag=True)
+    return {
+        node: replace(mark, notes=(f"{count:,} of its {wording.count(totals[node], 'flow')} miss their target",))
+        for node, count in misses.items()
+        if count > totals[node] / 2
     }
-    return network_map(scenario, looks, marks, width=width, height=height)
 
 
-def flow_map(
-    scenario: Scenario, flow: Flow, usual: Sequence[Hop], impact: SeedImpact | None, *, width: int, height: int
-) -> go.Figure:
-    """A flow's route with no failure, or what one of its SEEDs does to it."""
-    looks = {hop.link: USUAL_ROUTE if impact else ROUTE for hop in usual}
-    if impact:
-        looks |= {hop.link: ROUTE for hop in impact.route}
-        looks |= dict.fromkeys(impact.bottlenecks, FULL) | dict.fromkeys(impact.links_down, DOWN)
-    marks = {
-        flow.source: NodeMark(style.BLUE, "square", legend="From"),
-        flow.target: NodeMark(style.BLUE, "diamond", 16, legend="To"),
-    }
-    return network_map(scenario, looks, marks, default=MUTED, width=width, height=height)
+def _ends(flows: Iterable[Flow]) -> Counter[str]:
+    return Counter(end for flow in flows for end in (flow.source, flow.target))
 
 
 def score_text(by: str, score: float) -> str:
     return wording.percent(score) if by == "utilization" else wording.number(score)
 
 
-def ranking_map(scenario: Scenario, ranking: Ranking, *, width: int, height: int) -> go.Figure:
-    """Width by score, with the first few numbered."""
-    top, looks = ranking.links[0].score, {}
+def ranking_map(scenario: Scenario, ranking: Ranking, height: int | None = None) -> NetworkMap:
+    """Links by their score against the highest, with the first few numbered."""
+    top, links = ranking.links[0].score or 1, {}
     for place, link in enumerate(ranking.links, 1):
-        hover = (f"Rank {place}: {score_text(ranking.by, link.score)}",)
-        if place <= MAX_RANKS_MARKED and link.score > 0:
-            looks[link.name] = LinkStyle(style.RED, 2 + 4 * link.score / top, hover=hover, label=str(place))
-        else:
-            looks[link.name] = LinkStyle(style.GREY, 1 + round(4 * link.score / (top or 1)), hover=hover)
-    return network_map(scenario, looks, width=width, height=height)
+        is_marked = place <= MAX_RANKS_MARKED and link.score > 0
+        look = TOP_RANK if is_marked else look_for(link.score / top, RANK_SCALE)
+        half = Half(look, -place, detail=f"Rank {place}, with a score of {score_text(ranking.by, link.score)}")
+        links[link.name] = LinkStyle(half, badge=str(place) * is_marked)
+    scale, title = [look for _, look in RANK_SCALE], f"{sentences.RANKING_NAMES[ranking.by]}, against the highest"
+    return network_map(scenario, links, title=title, scale=scale, height=height)
 
 
-def proposal_map(scenario: Scenario, proposal: Proposal, *, width: int, height: int) -> go.Figure:
-    upgraded = {link.name: UPGRADED for link in proposal.upgrades}
-    links, nodes = proposal.new_links, proposal.new_nodes
+def proposal_map(scenario: Scenario, proposal: Proposal, height: int | None = None) -> NetworkMap:
+    upgraded = {link.name: styled(replace(CHANGED, legend="Upgraded link"), "▲") for link in proposal.upgrades}
     return network_map(
-        scenario, upgraded, default=MUTED, extra_links=links, extra_nodes=nodes, width=width, height=height
+        scenario,
+        upgraded,
+        default=MUTED,
+        extra_links=proposal.new_links,
+        extra_nodes=proposal.new_nodes,
+        height=height,
     )
 
 
-def headroom_map(scenario: Scenario, found: Sequence[Headroom], *, width: int, height: int) -> go.Figure:
-    """Each node by how much can be sold to it: larger and darker is more."""
-    most = max((each.probable or 0.0 for each in found), default=0.0)
-    marks = {each.source: NodeMark(style.SLATE, "square", 16, legend="From") for each in found[:1]}
-    for each in sorted(found, key=lambda each: -1 if each.probable is None else each.probable):
-        hover = (f"Headroom: {sentences.headroom_figure(each, scenario.unit)}",)
-        if each.probable is None:
-            marks[each.target] = NodeMark(style.GREEN, "star", 20, hover, "No limit")
-        elif each.probable == 0:
-            marks[each.target] = NodeMark(style.RED, "x", 13, hover, "Nothing")
+def headroom_map(scenario: Scenario, source: str, found: Sequence[Headroom]) -> NetworkMap:
+    """Each node by how much can be sold to it: larger and darker is more. A closed site shows its best."""
+    most = max((each.demand or 0.0 for each in found), default=0.0)
+    steps = [most / 2**power for power in reversed(range(len(HEADROOM_COLORS)))]
+    marks = {source: replace(FROM, color=style.SLATE)}
+    for each in found:
+        notes = (f"Headroom: {sentences.headroom_figure(each, scenario.unit)}",)
+        if each.demand is None:
+            marks[each.target] = NodeMark(style.GREEN, "∞", "No limit", 14, len(steps), notes=notes)
+        elif each.demand == 0:
+            marks[each.target] = NodeMark(style.RED, "✕", "Nothing", 8, -1, notes=notes)
         else:
-            steps = [most / 2**power for power in reversed(range(len(HEAT)))]
-            band = next(band for band, step in enumerate(steps) if each.probable <= step)
+            band = next(band for band, step in enumerate(steps) if each.demand <= step)
             legend = f"Up to {wording.bandwidth(steps[band], scenario.unit)}"
-            marks[each.target] = NodeMark(HEAT[band], "circle", 12 + 5 * band, hover, legend)
-    return network_map(scenario, nodes=marks, default=MUTED, width=width, height=height)
+            marks[each.target] = NodeMark(HEADROOM_COLORS[band], "", legend, 7 + 2.5 * band, band, notes=notes)
+    return network_map(scenario, nodes=marks, default=MUTED)
+
+
+def differences_map(
+    after: Scenario,
+    found: Sequence[Difference],
+    gaining: Iterable[Flow] = (),
+    losing: Iterable[Flow] = (),
+    height: int | None = None,
+) -> NetworkMap:
+    """What was added, removed and changed, and where flows gain or lose their target."""
+    looks = {"added": styled(NEW_LINK, "+"), "removed": styled(REMOVED, "−"), "changed": styled(CHANGED, "Δ")}
+    changes = {table: [each for each in found if each.table == table] for table in ("links", "nodes")}
+    gone = {table: [each.before for each in rows if each.after is None] for table, rows in changes.items()}
+    if sum(each.before is None for each in changes["nodes"]) == len(after.nodes):  # Two unrelated networks.
+        return network_map(after, height=height)
+    marks = _verdict_change_marks(_ends(gaining), _ends(losing))
+    marks |= {each.name: NodeMark(style.GREEN, "+", "New node") for each in changes["nodes"] if each.before is None}
+    marks |= {node.name: NodeMark(style.RED, "−", "Removed node", flag=True) for node in gone["nodes"]}
+    return network_map(
+        after,
+        {each.name: looks[each.kind] for each in changes["links"]},
+        marks,
+        default=MUTED,
+        extra_links=gone["links"],
+        extra_nodes=gone["nodes"],
+        height=height,
+    )
+
+
+def _verdict_change_marks(gains: Counter[str], losses: Counter[str]) -> dict[str, NodeMark]:
+    """Only the nodes with at least a quarter of the largest change, or one node would mark all that it talks to."""
+    net = {node: gains[node] - losses[node] for node in gains | losses}
+    largest, marks = max(map(abs, net.values()), default=0), {}
+    for node, change in net.items():
+        if change and 4 * abs(change) >= largest:
+            color, sign, legend = (
+                (style.BLUE, "▲", "Gains targets") if change > 0 else (style.RED, "▼", "Loses targets")
+            )
+            note = f"Of its flows, {gains[node]:,} gain their target and {losses[node]:,} lose it"
+            marks[node] = NodeMark(
+                color, sign, legend, 8 + 5 * abs(change) / largest, abs(change) / largest, notes=(note,)
+            )
+    return marks

@@ -16,9 +16,7 @@ PURPLE = "#B467B0"
 SKY = "#56B4E9"
 GREY = "#8792A2"
 SLATE = "#64748B"
-FAINT = "rgba(135, 146, 162, 0.45)"
 GRID = "rgba(135, 146, 162, 0.22)"
-LAND = "rgba(135, 146, 162, 0.12)"
 CLEAR = "rgba(0, 0, 0, 0)"
 
 Tone = Literal["good", "bad", "unsure", "neutral"]
@@ -30,6 +28,7 @@ TONES: dict[Tone, tuple[str, str]] = {
 }
 ANSWER_TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
 
+AXIS = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True, "tickfont": {"size": 13}}
 PLOTLY_CONFIG = {
     "displaylogo": False,
     "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
@@ -81,9 +80,11 @@ def series(index: int) -> Series:
     return SERIES[index % len(SERIES)]
 
 
-def new_figure(*, height: int = 360, x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
-    """An empty figure in the house style. Text takes its colour from the page; `layout` overrides anything."""
-    axis = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True}
+def new_figure(*, height: int | None = None, x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    """An empty figure in the house style. With no height, it fills its container.
+
+    Text takes its colour from the page, and `layout` overrides anything.
+    """
     figure = go.Figure(
         layout={
             "template": {},
@@ -92,13 +93,13 @@ def new_figure(*, height: int = 360, x_title: str = "", y_title: str = "", **lay
             "paper_bgcolor": CLEAR,
             "plot_bgcolor": CLEAR,
             "colorway": [entry.color for entry in SERIES],
-            "font": {"family": '"Source Sans", Helvetica, Arial, sans-serif', "size": 13},
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR},
+            "font": {"family": '"Source Sans", Helvetica, Arial, sans-serif', "size": 14},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": CLEAR, "font": {"size": 13}},
             "hoverlabel": {"align": "left"},
             "hovermode": "closest",
             "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
-            "xaxis": {**axis, "title": {"text": x_title}},
-            "yaxis": {**axis, "title": {"text": y_title}},
+            "xaxis": {**AXIS, "title": {"text": x_title}},
+            "yaxis": {**AXIS, "title": {"text": y_title}},
         }
     )
     return figure.update_layout(**layout) if layout else figure

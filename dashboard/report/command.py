@@ -16,6 +16,9 @@ from fave_core.runtime.workers import DEFAULT_RNG_SEED
 def report_command(
     name: shared.ScenarioName,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The file to write.")],
+    against: Annotated[
+        str | None, typer.Option(metavar="EARLIER", help="An earlier scenario, to show what has been gained or lost.")
+    ] = None,
     links: shared.NewLinks = None,
     capacity: shared.Capacity = None,
     failure_probability: shared.FailureProbability = None,
@@ -34,13 +37,15 @@ def report_command(
 
     Example: fave report abilene --capacity 2500 -o abilene.html
     """
-    from dashboard.report.page import report_html  # Plotly is slow to import, and no other command needs it.
+    from dashboard.report.page import Baseline, report_html  # Plotly is slow to import, and no other command needs it.
 
     require(output.parent.is_dir(), f"There is no folder {output.parent}. Create it, or write the report elsewhere.")
     scenario = shared.open_scenario(name, demand_scale, failure_scale)
+    earlier = shared.open_scenario(against, demand_scale, failure_scale) if against else None
+    baseline = Baseline(earlier.name or str(against), earlier) if earlier else None
     each = shared.new_link(capacity, failure_probability, scenario.unit, failure_scale)
     terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     with running(rng_seed, workers, scheduler) as options:
-        page = report_html(scenario, terms, (demand_scale, failure_scale), **options)
+        page = report_html(scenario, terms, (demand_scale, failure_scale), baseline, **options)
     write_atomically(output, page.encode())
     notify(f"Wrote {output}.")

@@ -1,34 +1,38 @@
 """What the report says."""
 
 import shlex
-from collections.abc import Iterable
-from datetime import date
 from importlib.metadata import version
-from pathlib import Path
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
-import pandas as pd
-import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
-
-from dashboard import escape, tables
+from dashboard import escape
 from dashboard.charts.availability import availability_ccdf
-from dashboard.charts.result_maps import proposal_map, ranking_map, verdict_map
-from dashboard.charts.style import TONES, Tone
-from fave_core import Scenario, estimate, plan
-from fave_core.estimation.estimate import Estimate, FlowEstimate
+from dashboard.charts.result_maps import differences_map, missed_flow_marks, proposal_map, ranking_map
+from dashboard.charts.style import ANSWER_TONES
+from dashboard.charts.weather_maps import load_layer, weather_map
+from dashboard.comparison import BeforeAndAfter, what_differs
+from dashboard.report import markup
+from dashboard.standings import Standings
+from dashboard.tables.failures import cause_columns
+from dashboard.tables.flows import change_columns, flow_with_ends, full_columns
+from dashboard.tables.plans import difference_columns, proposal_columns, ranked_links, ranking_columns
+from fave_core import Scenario, estimate, plan, simulate
+from fave_core.estimation.estimate import Estimate
+from fave_core.estimation.stopping import ACHIEVED, UNREACHED
 from fave_core.model.risks import elements
-from fave_core.planning.causes import FlowExplanation, explain_flow
+from fave_core.planning.causes import explain_flow
+from fave_core.planning.disconnection import lost_to_disconnection
+from fave_core.planning.downtime_causes import downtime_causes
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import Comparison
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
+from fave_core.text.sentences.differences import differences_summary
+from fave_core.text.sentences.overview import disconnection_note, flow_title, leading_causes
 
-# As in report.css: it prints on A4 and on US Letter.
-FIGURE_WIDTH = 700
+MAP_HEIGHT, CHART_HEIGHT = 440, 320
 # What fits on a page or two.
-MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_LINKS_LISTED = 15, 5, 3, 10
+MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_ROWS_LISTED = 15, 5, 3, 10
 ROUTING = {
     "shortest-path": "Traffic takes one least-metric path, and shares capacity max-min fairly.",
     "ecmp": "Traffic splits equally over least-metric next hops (ECMP), and shares capacity max-min fairly.",
@@ -37,8 +41,23 @@ ROUTING = {
 PARALLEL = {"bundle": "Parallel links form one bundle.", "separate": "Parallel links are separate next hops."}
 
 
+class Baseline(NamedTuple):
+    """An earlier scenario, such as the network before a plan was adopted."""
+
+    label: str
+    scenario: Scenario
+
+    @property
+    def identity(self) -> tuple[str, str]:
+        return self.label, self.scenario.fingerprint
+
+
 def report_html(
-    scenario: Scenario, terms: Terms, scales: tuple[float, float] = (1, 1), **options: Unpack[RunOptions]
+    scenario: Scenario,
+    terms: Terms,
+    scales: tuple[float, float] = (1, 1),
+    baseline: Baseline | None = None,
+    **options: Unpack[RunOptions],
 ) -> str:
     """`scales` are the demand and failure scales that the scenario has already had, for the record."""
     monitor = Monitor(options.get("progress"), options.get("cancel"))
@@ -49,83 +68,92 @@ def report_html(
 
     result = estimate(scenario, **step("Estimating availability", 0, 0.1))
     options["rng_seed"] = result.rng_seed
-    worst = sentences.worst_first(result.flows)[:MAX_WORST_FLOWS]
-    why = [
-        explain_flow(scenario, flow.name, **step("Finding causes", 0.1, 0.1)) for flow in worst[:MAX_FLOWS_EXPLAINED]
-    ]
+    standings, has_routes = Standings(scenario, result), bool(scenario.links and scenario.flows)
     parts = [
-        _answer(
-            sentences.verdict(result),
-            " ".join(sentences.caveats(result)),
-            "good" if result.feasible else "bad" if result.feasible is False else "unsure",
-        )
+        markup.answer(sentences.verdict(result), " ".join(sentences.caveats(result)), ANSWER_TONES[result.feasible])
     ]
-    if scenario.links and scenario.flows:
-        comparison = plan(scenario, **vars(terms), **step("Comparing proposals", 0.2, 1))
+    if has_routes:
+        marks, layer = missed_flow_marks(scenario, standings.missed), load_layer(scenario, simulate(scenario))
+        parts.append(markup.map_figure(weather_map(scenario, layer, marks, height=MAP_HEIGHT)))
+    if baseline and not (baseline.scenario.flows and baseline.scenario.fingerprint != scenario.fingerprint):
+        baseline = None
+    if baseline:
+        before = estimate(baseline.scenario, **step("Estimating the earlier scenario", 0.1, 0.2))
+        parts += _gain(baseline, scenario, BeforeAndAfter(scenario.flows, before, result))
+    if has_routes:
+        parts += _causes(standings, step("Finding what causes the downtime", 0.2, 0.25))
+    if scenario.flows:
+        parts += _worst_flows(standings, step("Explaining the worst flows", 0.25, 0.3))
+    if has_routes:
+        comparison = plan(scenario, **vars(terms), **step("Comparing proposals", 0.3, 1))
+        parts += _rankings(scenario, comparison) + _proposals(scenario, terms, comparison)
+    parts += [_assumptions(scenario, scales), _reproduction(scenario, terms, scales, result, compared=bool(baseline))]
+    return markup.document(scenario.name or "Untitled network", parts)
+
+
+def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[str]:
+    found = what_differs(baseline.scenario, scenario)
+    gaining, losing = both.flows_going(UNREACHED, ACHIEVED), both.flows_going(ACHIEVED, UNREACHED)
+    return [
+        markup.heading(f"Against {baseline.label}"),
+        markup.answer(*both.answer()),
+        markup.paragraph(differences_summary(found)),
+        markup.table(found, difference_columns(baseline.scenario, scenario), MAX_ROWS_LISTED),
+        markup.map_figure(differences_map(scenario, found, gaining, losing, height=MAP_HEIGHT)),
+        markup.table(both.rows, change_columns(), MAX_ROWS_LISTED),
+        markup.chart(availability_ccdf({"Before": both.before, "After": both.after}, CHART_HEIGHT)),
+    ]
+
+
+def _causes(standings: Standings, options: RunOptions) -> list[str]:
+    scenario, missed = standings.scenario, standings.missed
+    causes = downtime_causes(scenario, missed or None, **options)
+    lost = disconnection_note(lost_to_disconnection(scenario, missed, **options)) if missed else ""
+    return [
+        markup.heading("What causes the downtime"),
+        markup.paragraph(leading_causes(causes, of_missed=bool(missed)), lost),
+        markup.table(causes.leading, cause_columns(scenario, causes)),
+    ]
+
+
+def _worst_flows(standings: Standings, options: RunOptions) -> list[str]:
+    figures = [each for each in full_columns(standings.scenario.unit) if not each.wraps and each.title != "Demand"]
+    parts = [
+        markup.heading("The worst flows, and their causes"),
+        markup.table(standings.rows, [flow_with_ends(), *figures], MAX_WORST_FLOWS),
+    ]
+    for flow, _ in standings.rows[:MAX_FLOWS_EXPLAINED]:
+        found = explain_flow(standings.scenario, flow.name, **options)
+        by_cause = found.unavailability_by_cause.items()
+        times = [f"{wording.CAUSES[cause].lower()} for {wording.downtime(part)}" for cause, part in by_cause if part]
+        summary = f"In a year it is {wording.listing(times)}." if times else "No failure was found that brings it down."
+        seeds = markup.bullets(f"{sentences.seed_impact(impact)}." for impact in found.impacts[:MAX_SEEDS_LISTED])
         parts.append(
-            _figure(verdict_map(scenario, result, comparison.rankings["utilization"], width=FIGURE_WIDTH, height=400))
+            f'<div class="together"><h3>{escape.html(flow_title(flow))}</h3>{escape.html(summary)}{seeds}</div>'
         )
-        parts += [_worst_flows(worst, why), _rankings(scenario, comparison), _proposals(scenario, terms, comparison)]
-    elif worst:
-        parts.append(_worst_flows(worst, why))
-    parts += [_assumptions(scenario, scales), _reproduction(scenario, terms, scales, result)]
-    title = escape.html(scenario.name or "Untitled network")
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        f'<title>{title}: availability report</title><link rel="icon" href="data:,">'
-        f"<style>{Path(__file__).with_name('report.css').read_text(encoding='utf-8')}</style>"
-        f"<script>{get_plotlyjs()}</script></head>\n"
-        f'<body><h1>{title}</h1><p class="quiet">Availability report, {date.today().isoformat()}</p>\n'
-        + "\n".join(parts)
-        + "\n</body></html>\n"
-    )
+    return parts
 
 
-def _worst_flows(worst: list[FlowEstimate], why: list[FlowExplanation]) -> str:
-    table = tables.brief_flows(worst)
-    table.insert(
-        3, "95% interval", [wording.availability_interval(f.low, f.high, f.availability_target) for f in worst]
-    )
-    parts = ["<h2>The worst flows, and their causes</h2>", _table(table)]
-    for flow, found in zip(worst, why, strict=False):
-        by_cause = found.unavailability_by_cause
-        shares = [
-            f"{wording.CAUSES[c].lower()} for {wording.downtime(share)}" for c, share in by_cause.items() if share
-        ]
-        summary = (
-            f"In a year it is {wording.listing(shares)}." if shares else "No failure was found that brings it down."
-        )
-        seeds = _list(f"{sentences.seed_impact(impact)}." for impact in found.impacts[:MAX_SEEDS_LISTED])
-        parts.append(f'<div class="together"><h3>{escape.html(flow.name)}</h3>{escape.html(summary)}{seeds}</div>')
-    return "\n".join(parts)
-
-
-def _rankings(scenario: Scenario, comparison: Comparison) -> str:
+def _rankings(scenario: Scenario, comparison: Comparison) -> list[str]:
     found = comparison.rankings
-    return "\n".join(
-        [
-            "<h2>Link rankings</h2>",
-            _answer(*sentences.ranking_answer(found)),
-            _figure(ranking_map(scenario, found["seed"], width=FIGURE_WIDTH, height=340)),
-            _table(tables.rankings(scenario, found, as_text=True).head(MAX_LINKS_LISTED)),
-        ]
-    )
+    return [
+        markup.heading("Link rankings"),
+        markup.answer(*sentences.ranking_answer(found)),
+        markup.map_figure(ranking_map(scenario, found["seed"], height=MAP_HEIGHT)),
+        markup.table(ranked_links(scenario, found["seed"]), ranking_columns(scenario, found), MAX_ROWS_LISTED),
+    ]
 
 
-def _proposals(scenario: Scenario, terms: Terms, comparison: Comparison) -> str:
-    return "\n".join(
-        [
-            "<h2>Proposals</h2>",
-            _answer(*sentences.proposal_answer(comparison)),
-            f"<p>{escape.html(sentences.new_links(terms, scenario.unit))}</p>",
-            _list(sentences.proposal_warnings(scenario, comparison)),
-            _table(tables.proposals(comparison.proposals, comparison.priced, scenario.unit)),
-            _figure(
-                proposal_map(scenario, sentences.best_proposal(comparison).proposal, width=FIGURE_WIDTH, height=340)
-            ),
-            _figure(availability_ccdf({each.name: each.estimate for each in comparison.proposals}, 320)),
-        ]
-    )
+def _proposals(scenario: Scenario, terms: Terms, comparison: Comparison) -> list[str]:
+    return [
+        markup.heading("Proposals"),
+        markup.answer(*sentences.proposal_answer(comparison)),
+        markup.paragraph(sentences.new_links(terms, scenario.unit)),
+        markup.bullets(sentences.proposal_warnings(scenario, comparison)),
+        markup.table(comparison.proposals, proposal_columns(scenario, comparison)),
+        markup.map_figure(proposal_map(scenario, sentences.best_proposal(comparison).proposal, height=MAP_HEIGHT)),
+        markup.chart(availability_ccdf({each.name: each.estimate for each in comparison.proposals}, CHART_HEIGHT)),
+    ]
 
 
 def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
@@ -148,13 +176,15 @@ def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
         "Routes settle at once after a failure. Tunnels, convergence time and packet loss are not modelled.",
         "A target is met when the whole 95% interval is at or above it, and missed when all of it is below.",
     ]
-    return f"<h2>Assumptions</h2>{_list(filter(None, lines))}"
+    return f"<h2>Assumptions</h2>{markup.bullets(filter(None, lines))}"
 
 
-def _reproduction(scenario: Scenario, terms: Terms, scales: tuple[float, float], result: Estimate) -> str:
+def _reproduction(
+    scenario: Scenario, terms: Terms, scales: tuple[float, float], result: Estimate, *, compared: bool
+) -> str:
     settings = {**vars(terms), "demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed}
     unchanged = {**vars(Terms()), "demand_scale": 1, "failure_scale": 1}
-    command = ["fave", "report", "SCENARIO", "-o", "report.html"]
+    command = ["fave", "report", "SCENARIO", "-o", "report.html", *["--against", "EARLIER"] * compared]
     for name, value in settings.items():
         if value != unchanged.get(name):
             command += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value)])
@@ -163,28 +193,4 @@ def _reproduction(scenario: Scenario, terms: Terms, scales: tuple[float, float],
     return (
         f'<div class="together"><h2>To reproduce this</h2><p>{escape.html(facts)}</p>'
         f"<p><code>{escape.html(shlex.join(command))}</code></p></div>"
-    )
-
-
-def _answer(headline: str, detail: str = "", tone: Tone = "neutral") -> str:
-    words = f"<b>{escape.html(headline)}</b>{escape.html(detail)}"
-    return f'<div class="answer" style="--tone: {TONES[tone][0]}">{words}</div>'
-
-
-def _list(lines: Iterable[str]) -> str:
-    return "<ul>" + "".join(f"<li>{escape.html(line)}</li>" for line in lines) + "</ul>"
-
-
-def _table(table: pd.DataFrame) -> str:
-    def cells(tag: str, values: Iterable[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape.html(value)}</{tag}>" for value in values) + "</tr>"
-
-    body = "".join(cells("td", row) for row in table.itertuples(index=False))
-    return f"<table><thead>{cells('th', table.columns)}</thead><tbody>{body}</tbody></table>"
-
-
-def _figure(figure: go.Figure) -> str:
-    figure.update_layout(width=FIGURE_WIDTH)
-    return (
-        f"<figure>{figure.to_html(full_html=False, include_plotlyjs=False, config={'displayModeBar': False})}</figure>"
     )

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Hashable
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar, cast
 
 from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
@@ -35,6 +35,7 @@ class Job(Generic[T]):
         self.partial: object | None = None
         self.value: T | None = None
         self.has_value = False
+        self.is_unfinished = False  # `value` is the last partial result of a cancelled job.
         self.error: str | None = None
         self.cancel = threading.Event()
         self.cancelled = False
@@ -62,6 +63,8 @@ class Job(Generic[T]):
             self.has_value = True
         except Cancelled:
             self.cancel.set()
+            self.value, self.has_value = cast(T, self.partial), self.partial is not None
+            self.is_unfinished = True
         except InputError as error:
             self.error = str(error)
         except MemoryError:

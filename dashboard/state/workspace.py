@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 from dashboard.state.library import Conflict, Library, Stored, is_saved
 from fave_core import InputError, Scenario
 from fave_core.errors import require
+from fave_core.text import wording
 
 # Each step holds a scenario, though steps share the rows that did not change.
 MAX_UNDO_STEPS = 50
+ADOPT = "Adopt "
 UNTITLED = "Untitled network"
 
 
@@ -77,6 +79,15 @@ class Workspace:
         if entry and not entry.damaged:
             return Original(entry.label, self.library.load(entry.key), entry.key)
         return Original(f"{self._opened.name or UNTITLED} (as opened)", self._opened, None)
+
+    def before_adoption(self) -> Original | None:
+        """The scenario as it was before the first plan that undo can still take back."""
+        with self._lock:
+            steps = [step for step in self._undo if step.label.startswith(ADOPT)]
+        if not steps:
+            return None
+        plans = wording.listing([step.label.removeprefix(ADOPT) for step in steps])
+        return Original(f"the network before {plans}", steps[0].scenario, None)
 
     def apply(self, scenario: Scenario, label: str, remark: str = "") -> None:
         """Make `scenario` the working one, as one step of undo.

@@ -26,4 +26,4 @@ def keep_address() -> None:
             f"history.replaceState(history.state, '', {json.dumps('?' + urlencode(address))})</script>",
             unsafe_allow_javascript=True,
         )
-        st.html(f"<script>{(ASSETS / 'keep_zoom.js').read_text()}</script>", unsafe_allow_javascript=True)
+        st.html(f"<script>{(ASSETS / 'fill_window.js').read_text()}</script>", unsafe_allow_javascript=True)

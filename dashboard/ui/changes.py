@@ -1,31 +1,34 @@
 """Which flows gain and which lose between two estimates."""
 
+from collections.abc import Callable, Hashable
+
 import streamlit as st
 
-from dashboard import tables
-from dashboard.ui.page import caption
-from fave_core.estimation.comparison import GAINS, LOSES, flow_changes
-from fave_core.estimation.estimate import Estimate
-from fave_core.text import wording
+from dashboard.comparison import BeforeAndAfter
+from dashboard.tables.flows import DIRECTIONS, change_columns, matching
+from dashboard.ui.choices import search_box, segments
+from dashboard.ui.navigation import open_flow
+from dashboard.ui.remembered import Remembered
+from dashboard.ui.tables import row_table
 
-MAX_ROWS = 500
+SHOWN = {label: direction for direction, label in DIRECTIONS.items() if direction}
 
 
-def changes_table(before: Estimate, after: Estimate, height: int) -> None:
-    changed = [
-        each for each in flow_changes(before, after) if each.direction or each.before.verdict != each.after.verdict
-    ]
-    gains, losses = (sum(each.direction == direction for each in changed) for direction in (GAINS, LOSES))
-    if not changed:
-        caption("No flow's availability changes by more than its interval.")
-        return
-    changed.sort(
-        key=lambda c: (c.before.verdict == c.after.verdict, -abs(c.before.unavailability - c.after.unavailability))
+def changes_table(
+    page: str, both: BeforeAndAfter | None, *, view: Hashable, on_click: Callable[[str], None] | None = open_flow
+) -> None:
+    """Changed verdicts come first. Put it in a `window_filling` container."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        search = search_box(page)
+        shown = segments("Show only", SHOWN, Remembered(page, "direction", None), required=False)
+    rows = [row for row in both.rows if not shown or row[1].direction == SHOWN[shown]] if both else []
+    row_table(
+        f"{page}-changes",
+        matching(rows, search),
+        change_columns(),
+        lambda row: row[0].name,
+        on_click=on_click,
+        on_map=lambda row: {"nodes": [row[0].source, row[0].target]},
+        empty="Not known yet." if both is None else "No flow matches." if both.rows else "No flow gains or loses.",
+        view=(view, search, shown),
     )
-    caption(
-        f"Availability rises for {wording.count(gains, 'flow')} and falls for {losses:,}.",
-        f"Changed verdicts come first; the first {MAX_ROWS} are shown."
-        if len(changed) > MAX_ROWS
-        else "Changed verdicts come first.",
-    )
-    st.dataframe(tables.changes(changed[:MAX_ROWS]), hide_index=True, height=min(height, 38 + 35 * len(changed)))

@@ -1,31 +1,30 @@
-"""Showing a Plotly figure, and handling clicks on it."""
+"""Showing a chart or a map, and handling clicks on a map."""
 
 from collections.abc import Callable
-from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
+from dashboard.charts.network_map import NetworkMap, map_script, map_styles
 from dashboard.charts.style import PLOTLY_CONFIG
+from dashboard.ui.components import Component, asset, mount
+from dashboard.ui.layout import stretching_key
+
+MAP = Component("map", '<div class="map"></div>', map_styles(), map_script() + asset("map_component.js"))
 
 
-def show_figure(figure: go.Figure, key: str, *, on_click: Callable[[Any], None] | None = None) -> None:
-    """Show any chart or map at the width of its container.
+def show_figure(
+    figure: go.Figure | NetworkMap, key: str, *, on_click: Callable[[list[str]], None] | None = None, hint: str = ""
+) -> None:
+    """Show it at the width of its container. One with no height of its own belongs in a `window_filling` container.
 
-    `on_click` runs as a callback, before the page, with the `customdata` of the clicked point. On a network map that
-    is 'link:NAME' or 'node:NAME'.
+    For a map, `on_click` runs before the page, with a name such as 'link:NAME' or 'node:NAME' for each thing that the
+    point or line stands for. `hint` tells the user, on hovering, what a click does.
     """
-    if on_click is None:
+    if isinstance(figure, NetworkMap):
+        data = {**figure.scene, "clickable": on_click is not None, "hint": hint}
+        mount(MAP, key, data, lambda event: on_click(event["names"]) if on_click else None, figure.height or "stretch")
+    elif figure.layout.height:
         st.plotly_chart(figure, key=key, config=PLOTLY_CONFIG)
-        return
-    # Plotly reports selections, not clicks. A new key clears the selection, so that a point can be clicked twice.
-    clicks_key = f"_clicks-{key}"
-    widget_key = f"{key}-{st.session_state.get(clicks_key, 0)}"
-
-    def selected() -> None:
-        points = [point for point in st.session_state[widget_key].selection.points if "customdata" in point]
-        if points:
-            st.session_state[clicks_key] = st.session_state.get(clicks_key, 0) + 1
-            on_click(points[0]["customdata"])
-
-    st.plotly_chart(figure, key=widget_key, config=PLOTLY_CONFIG, on_select=selected, selection_mode="points")
+    else:
+        st.plotly_chart(figure, key=stretching_key(key), height="stretch", config=PLOTLY_CONFIG)

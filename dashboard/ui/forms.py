@@ -11,6 +11,7 @@ from dashboard.ui.session import current_workspace, page_memory
 from fave_core.errors import errors_about
 
 T = TypeVar("T")
+POPOVER_WIDTH = 340
 
 
 class Form:
@@ -21,6 +22,7 @@ class Form:
         self._key = f"{name}-{current_workspace().epoch}"
         self.values = defaults | self._memory
         self.submitted = False
+        self._popover_key = f"{self._key}-popover"
 
     @property
     def was_ever_submitted(self) -> bool:
@@ -43,8 +45,18 @@ class Form:
     def choice(self, field: str, label: str, choices: Sequence[Any], **options: Any) -> None:
         self._typed[field] = choose(label, choices, self.values[field], f"{self._key}-{field}", **options)
 
+    @contextmanager
+    def popover(self, label: str) -> Iterator[None]:
+        """For settings that few people change. It closes when they are submitted."""
+        with (
+            st.popover(label, icon=":material/tune:", key=self._popover_key, on_change="rerun"),
+            st.container(width=POPOVER_WIDTH),
+        ):
+            yield
+
     def submit(self, label: str) -> None:
-        if st.form_submit_button(label, type="primary", icon=":material/play_arrow:"):
+        close: dict[str, Any] = {"on_click": st.session_state.update, "args": ({self._popover_key: False},)}
+        if st.form_submit_button(label, type="primary", icon=":material/play_arrow:", **close):
             self._memory.update(self._typed)
             self.values |= self._typed
             self.submitted = True

@@ -1,12 +1,15 @@
-"""A background job on a page: launch, progress, Cancel, and its result.
+"""A background job on a page: its progress and Cancel in the header, and its result, or the result so far.
 
-outcome = job_panel("ranking", partial(rank, scenario, by=by), scenario, options=(by,), auto=True)
+outcome = job_panel("ranking", background(rank_all, scenario), scenario, auto=True, live=True)
 if outcome:
-    draw(outcome.value, outcome.scenario)
+    answer(*words(outcome.value), status=outcome.status)
+
+Draw a provisional result with the same elements as the final one. The page then refines in place.
 """
 
+import time
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, TypeVar, cast
 
@@ -15,17 +18,18 @@ import streamlit as st
 from dashboard import escape
 from dashboard.settings import settings
 from dashboard.state.jobs import Job, Work
-from dashboard.ui.page import COMPILING, guard, notice
+from dashboard.ui.page import answer, frame, notice
 from dashboard.ui.session import REGISTRY, current_tab
 from fave_core import Scenario
 from fave_core.text import wording
 
 # A job that ends within this appears with the page, with no progress bar.
-INLINE_WAIT_SECONDS = 0.35
+INLINE_WAIT_SECONDS = 0.25
 # Often enough for the bar to look alive, and seldom enough to leave the processor to the job.
 POLL_SECONDS = 0.4
-# A job that has reported no progress by now is probably waiting for the compiler.
-COMPILING_HINT_SECONDS = 3
+# A newer result so far redraws the page no more often than this, so that its figures can be read.
+REFRESH_SECONDS = 1.0
+NARROWING, STOPPED, OUTDATED = "Still narrowing", "Stopped early", "Outdated"
 
 T = TypeVar("T")
 
@@ -34,15 +38,38 @@ T = TypeVar("T")
 class Outcome(Generic[T]):
     """Draw `value` against this `scenario` and these `options`: when `outdated` they are not the page's own.
 
-    `cancelled` means that `value` is what the work had when it was stopped.
+    `provisional` means that `value` is only a result so far, and `cancelled` that no better one is coming.
     """
 
     value: T
     scenario: Scenario
     options: Any
-    outdated: bool
-    cancelled: bool
-    seconds: float
+    outdated: bool = False
+    cancelled: bool = False
+    provisional: bool = False
+
+    @property
+    def narrowing(self) -> bool:
+        return self.provisional and not self.cancelled
+
+    @property
+    def status(self) -> str:
+        """The mark for the page's answer; empty once the result is final."""
+        return OUTDATED if self.outdated else STOPPED if self.cancelled else NARROWING if self.provisional else ""
+
+
+@dataclass
+class _Drawn:
+    """What the page showed of a running job, and when."""
+
+    so_far: object
+    at: float = field(default_factory=time.monotonic)
+    polls: int = 0
+
+
+def background(function: Callable[..., T], *arguments: Any, **keywords: Any) -> Callable[..., T]:
+    """Work for `job_panel`: the call, with the workers and generator seed that the server was started with."""
+    return partial(function, *arguments, **keywords, **settings().sampling)
 
 
 def job_panel(
@@ -54,7 +81,8 @@ def job_panel(
     auto: bool = False,
     button: str | None = None,
     start: bool = False,
-    draw_partial: Callable[[Any], None] | None = None,
+    live: bool = False,
+    stand_in: bool = False,
     keep_outdated: bool = True,
 ) -> Outcome[T] | None:
     """Show the state of this tab's job in `slot`, and return the result to draw, if there is one.
@@ -68,15 +96,54 @@ def job_panel(
         auto: Start by itself whenever there is no result for this scenario and these options.
         button: The label of a launch button to show.
         start: Launch now; for a page with its own button or form.
-        draw_partial: Draws the latest `Progress.partial` under the bar. No older result is returned meanwhile.
+        live: Return the latest `Progress.partial` as a provisional result, and redraw the page as newer ones come.
+        stand_in: While it runs, return a result for this scenario with other options, as provisional.
         keep_outdated: Return an outdated result, with a warning, where there is no current one.
     """
-    tab = current_tab()
-    panel = st.container(key=f"job-{slot}")
     if button:
-        start |= panel.button(button, key=f"launch-{slot}", type="primary", icon=":material/play_arrow:")
+        start |= st.button(button, key=f"launch-{slot}", type="primary", icon=":material/play_arrow:")
     start |= st.session_state.pop(f"again-{slot}", False)
+    job = _job_for(slot, work, scenario, options, start=start, auto=auto)
 
+    # In this order, so that a job which ends in between is never left out of both.
+    running = _running(slot)
+    so_far = running.partial if running and live else None
+    outcome = _latest_outcome(slot, scenario, options, live=live)
+    if running and so_far is not None and running is job:
+        outcome = Outcome(cast(T, so_far), scenario, options, provisional=True)
+    elif outcome and outcome.outdated:
+        if running and stand_in and outcome.scenario.fingerprint == scenario.fingerprint:
+            outcome = replace(outcome, scenario=scenario, outdated=False, provisional=True)
+        elif not keep_outdated:
+            outcome = None
+
+    if running:
+        with frame().activity:
+            _progress_bar(slot, running, _Drawn(so_far), live=live)
+    else:
+        with frame().notices:
+            _explain(slot, job, outcome, scenario, offer_again=button is None)
+    return outcome
+
+
+def is_running(slot: str) -> bool:
+    return _running(slot) is not None
+
+
+def waiting_answer(slot: str, doing: str) -> None:
+    """Holds the answer's place until a job has its first result."""
+    if is_running(slot):
+        answer(f"{doing}…", "The first figures appear as soon as there are any.")
+    else:
+        answer("There is no result yet.")
+
+
+def _running(slot: str) -> Job | None:
+    return next((job for job in REGISTRY.jobs.jobs(current_tab().token, slot) if job.running), None)
+
+
+def _job_for(slot: str, work: Work[T], scenario: Scenario, options: Hashable, *, start: bool, auto: bool) -> Job | None:
+    tab = current_tab()
     job = next((job for job in REGISTRY.jobs.jobs(tab.token, slot) if job.is_for(scenario, options)), None)
     if start or (auto and job is None):
         job = REGISTRY.jobs.start(tab.token, slot, Job(scenario, options, tab.workspace.epoch), work)
@@ -85,63 +152,50 @@ def job_panel(
         REGISTRY.jobs.mark_used(job)
         if auto and not job.running:
             REGISTRY.jobs.abandon(tab.token, slot)
-
-    running = next((other for other in REGISTRY.jobs.jobs(tab.token, slot) if other.running), None)
-    outcome = None if running and draw_partial else latest_outcome(slot, scenario, options)
-    if outcome and outcome.outdated and not keep_outdated:
-        outcome = None
-    with panel:
-        if running:
-            _progress_bar(slot, running, draw_partial)
-        elif job and (job.error or job.cancelled):
-            _explain_stop(slot, job, offer_again=button is None)
-        if outcome and outcome.outdated:
-            edited = outcome.scenario.fingerprint != scenario.fingerprint
-            reason = "the scenario has been edited" if edited else "the settings have changed"
-            remedy = "A new one is on its way." if running else "Run it again to bring it up to date."
-            notice(f"This result is outdated: {reason} since. {remedy}", "warning")
-    return outcome
+    return job
 
 
-def latest_outcome(slot: str, scenario: Scenario, options: Hashable = ()) -> Outcome[Any] | None:
-    """The slot's result for these inputs, or else its newest, marked outdated. It draws and starts nothing."""
+def _latest_outcome(slot: str, scenario: Scenario, options: Hashable, *, live: bool) -> Outcome[Any] | None:
+    """The slot's result for these inputs, or else its newest, marked outdated."""
     tab = current_tab()
-    results = [job for job in REGISTRY.jobs.jobs(tab.token, slot) if not job.running and job.has_value]
+    ended = (job for job in REGISTRY.jobs.jobs(tab.token, slot) if not job.running)
+    results = [job for job in ended if job.has_value and (live or not job.is_unfinished)]
     for job in results:
         if job.is_for(scenario, options):
-            return Outcome(cast(Any, job.value), scenario, options, False, job.cancelled, job.seconds)
+            return Outcome(job.value, scenario, options, False, job.cancelled, job.is_unfinished)
     for job in results:
         if job.epoch == tab.workspace.epoch:
-            return Outcome(cast(Any, job.value), job.scenario, job.options, True, job.cancelled, job.seconds)
+            return Outcome(job.value, job.scenario, job.options, True, job.cancelled, job.is_unfinished)
     return None
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _progress_bar(slot: str, job: Job, draw_partial: Callable[[Any], None] | None) -> None:
-    if not job.running:
+def _progress_bar(slot: str, job: Job, drawn: _Drawn, *, live: bool) -> None:
+    is_due = drawn.so_far is None or time.monotonic() - drawn.at > REFRESH_SECONDS
+    # Never from the page's own run, whose clicks the rest of the page has yet to see.
+    if drawn.polls and (not job.running or (live and is_due and job.partial is not drawn.so_far)):
         st.rerun()
-    progress, so_far = job.progress, job.partial
-    stage = "Stopping" if job.cancel.is_set() else progress.stage
+    drawn.polls += 1
+    stage = "Stopping" if job.cancel.is_set() else job.progress.stage
     text = f"{stage} · {wording.duration(max(1, round(job.seconds)))}"
-    if not progress.fraction and job.seconds > COMPILING_HINT_SECONDS and "compil" not in stage.casefold():
-        text += f". {COMPILING}"
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        st.progress(min(1.0, max(0.0, progress.fraction or 0.0)), escape.markdown(text))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(min(1.0, max(0.0, job.progress.fraction or 0.0)), escape.markdown(text))
         st.button("Cancel", key=f"cancel-{slot}", on_click=job.cancel.set, disabled=job.cancel.is_set())
-    if draw_partial and so_far is not None:
-        with guard():
-            draw_partial(so_far)
 
 
-def _explain_stop(slot: str, job: Job, *, offer_again: bool) -> None:
-    if job.error:
-        notice(job.error, "error")
-    else:
-        notice("Cancelled. This is what had been found by then." if job.has_value else "Cancelled.")
-    if offer_again:
-        st.button("Run again", key=f"retry-{slot}", on_click=st.session_state.update, args=({f"again-{slot}": True},))
-
-
-def background(function: Callable[..., T], *arguments: Any, **keywords: Any) -> Callable[..., T]:
-    """Work for `job_panel`: the call, with the workers and generator seed that the server was started with."""
-    return partial(function, *arguments, **keywords, **settings().sampling)
+def _explain(slot: str, job: Job | None, outcome: Outcome | None, scenario: Scenario, *, offer_again: bool) -> None:
+    """Say why the result is missing, cut short or outdated."""
+    if job and (job.error or job.cancelled):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            if job.error:
+                notice(job.error, "error")
+            else:
+                is_shown = outcome and not outcome.outdated
+                notice("Cancelled. This is what had been found by then." if is_shown else "Cancelled.")
+            if offer_again:
+                again = ({f"again-{slot}": True},)
+                st.button("Run again", key=f"retry-{slot}", on_click=st.session_state.update, args=again)
+    if outcome and outcome.outdated:
+        edited = outcome.scenario.fingerprint != scenario.fingerprint
+        reason = "the scenario has been edited" if edited else "the settings have changed"
+        notice(f"This result is outdated: {reason} since. Run it again to bring it up to date.", "warning")

@@ -4,40 +4,71 @@ These functions take plain text and escape it themselves, so users' names can be
 """
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard import escape
 from dashboard.charts.style import TONES, Tone
 from fave_core import InputError, Scenario
 
 ASSETS = Path(__file__).parent.parent / "assets"
-COMPILING = "The first analysis after installing also compiles the engine, which takes up to 40 s."
+COMPILING = "The first analysis after installing also compiles the engine, which can take a minute."
 # A longer message would push the page out of sight.
 MAX_NOTICE_LINES = 12
+_FRAME = "_frame"
+
+
+class Frame(NamedTuple):
+    """The places in the header for jobs' progress and for the page's own buttons, and under it for notices."""
+
+    activity: DeltaGenerator
+    tools: DeltaGenerator
+    notices: DeltaGenerator
 
 
 def set_up_frame() -> None:
+    st.session_state.pop(_FRAME, None)
     st.set_page_config(page_icon=str(ASSETS / "mark.svg"), layout="wide", initial_sidebar_state=250)
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "mark.svg"), size="large")
     st.html(ASSETS / "app.css")
 
 
-def header(title: str, question: str) -> None:
-    st.html(f'<div class="fave-header"><h1>{escape.html(title)}</h1><p>{escape.html(question)}</p></div>')
+def header(title: str, question: str) -> Frame:
+    with st.container(key="header", horizontal=True, vertical_alignment="center", wrap=False):
+        words = f"<h1>{escape.html(title)}</h1><p>{escape.html(question)}</p>"
+        st.html(f'<div class="fave-header">{words}</div>', width="content")
+        activity = st.container(key="activity", horizontal=True, horizontal_alignment="right", wrap=False)
+        tools = st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall", wrap=False)
+    st.session_state[_FRAME] = Frame(activity, tools, st.container(key="notices"))
+    return frame()
 
 
-def answer(headline: str, detail: str = "", tone: Tone = "neutral") -> None:
-    """The page's answer, above its charts. The tone is 'good', 'bad', 'unsure' or 'neutral'."""
+def frame() -> Frame:
+    return st.session_state.get(_FRAME) or Frame(st.container(), st.container(), st.container())
+
+
+def answer(headline: str, detail: str = "", tone: Tone = "neutral", status: str = "") -> None:
+    """The page's answer, above its charts. `status` marks one that is not final, such as an `Outcome.status`."""
     color, sign = TONES[tone]
+    mark = f'<span class="status">{escape.html(status)}</span>' if status else ""
     st.html(
         f'<div class="fave-answer" role="status" data-tone="{tone}" style="--tone: {color}">'
         f'<span class="sign" aria-hidden="true">{sign}</span>'
-        f'<div><p class="headline">{escape.html(headline)}</p><p class="detail">{escape.html(detail)}</p></div></div>'
+        f'<div><p class="headline">{escape.html(headline)}</p><p class="detail">{escape.html(detail)}</p></div>'
+        f"{mark}</div>"
     )
+
+
+def subheading(text: str, note: str = "") -> None:
+    st.html(f'<p class="fave-subheading"><strong>{escape.html(text)}</strong><span>{escape.html(note)}</span></p>')
+
+
+def caption(*sentences: str) -> None:
+    st.caption(escape.markdown(" ".join(filter(None, sentences))))
 
 
 def notice(text: str, kind: Literal["info", "warning", "error"] = "info") -> None:
@@ -60,27 +91,22 @@ def stop_if_empty(scenario: Scenario, *, needs_flows: bool = True) -> None:
     st.stop()
 
 
-def working(doing: str = "Working") -> AbstractContextManager[object]:
-    """A spinner for direct calls to the core. It appears only when the call is slow."""
-    return st.spinner(escape.markdown(f"{doing}… {COMPILING}"), show_time=True)
+@contextmanager
+def working(doing: str = "Working") -> Iterator[None]:
+    """A spinner for direct calls to the core. It appears only when the call is slow, in the header if there is one."""
+    known: Frame | None = st.session_state.get(_FRAME)
+    with (
+        known.activity if known else nullcontext(),
+        st.spinner(escape.markdown(f"{doing}… {COMPILING}"), show_time=True),
+    ):
+        yield
 
 
 @contextmanager
-def guard() -> Iterator[None]:
+def guard(place: DeltaGenerator | None = None) -> Iterator[None]:
     """Show an `InputError` as a message. Every page runs inside one; a fragment or dialog needs its own."""
     try:
         yield
     except InputError as error:
-        notice(str(error), "error")
-
-
-def row() -> Any:
-    return st.container(horizontal=True, vertical_alignment="bottom")
-
-
-def caption(*sentences: str) -> None:
-    st.caption(escape.markdown(" ".join(filter(None, sentences))))
-
-
-def subheading(text: str) -> None:
-    st.markdown(f"**{escape.markdown(text)}**")
+        with place or nullcontext():
+            notice(str(error), "error")

@@ -5,11 +5,12 @@ from functools import partial
 import streamlit as st
 
 from dashboard import escape
-from dashboard.charts.planning import frontier_chart
+from dashboard.charts.network_map import network_map
 from dashboard.charts.result_maps import proposal_map
 from dashboard.charts.style import ANSWER_TONES
+from dashboard.state.workspace import ADOPT
 from dashboard.ui.figures import show_figure
-from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.job_panel import Outcome, background, job_panel, waiting_answer
 from dashboard.ui.page import answer, caption
 from dashboard.ui.session import apply_edit
 from fave_core import Scenario
@@ -28,32 +29,32 @@ def adopt_button(label: str, result: ProposalResult, *, disabled: bool) -> None:
         disabled=disabled or not (proposal.new_links or proposal.upgrades or proposal.new_nodes),
         help="Make it part of the working scenario. Undo takes it back.",
         on_click=apply_edit,
-        args=(f"Adopt {result.name}", partial(adopt, proposal=proposal)),
+        args=(ADOPT + result.name, partial(adopt, proposal=proposal)),
     )
 
 
-def cheapest_panel(
-    slot: str, scenario: Scenario, terms: Terms, button: str, flows: tuple[str, ...] | None = None
-) -> None:
-    """The cheapest plan found that meets the targets of all flows, or of the named ones."""
+def cheapest_frontier(
+    slot: str, scenario: Scenario, terms: Terms, flows: tuple[str, ...] | None = None
+) -> Outcome[Frontier] | None:
+    """Search for the cheapest plan that meets the targets of all flows, or of the named ones, and give the answer."""
+    work, options = background(cheapest_plan, scenario, terms, flows), (terms, scenario.nodes, flows)
+    outcome = job_panel(slot, work, scenario, options=options, auto=True, live=True, keep_outdated=False)
+    if outcome is None:
+        waiting_answer(slot, "Searching for the cheapest plan")
+    elif outcome.provisional:
+        last = outcome.value.steps[-1]
+        answer(f"With {last.name}, {sentences.targets_met(last)} are met.", status=outcome.status)
+    else:
+        answer(*sentences.frontier_answer(outcome.value), ANSWER_TONES[outcome.value.cheapest is not None])
+    return outcome
 
-    def draw_partial(so_far: Frontier) -> None:
-        show_figure(frontier_chart(so_far), f"{slot}-so-far")
 
-    work = background(cheapest_plan, scenario, terms, flows)
-    options = (terms, scenario.nodes, flows)
-    outcome = job_panel(
-        slot, work, scenario, options=options, button=button, draw_partial=draw_partial, keep_outdated=False
-    )
-    caption(sentences.new_links(terms, scenario.unit), "Set the terms on the Proposals page; any number may be built.")
-    if not outcome:
-        return
-    frontier = outcome.value
-    answer(*sentences.frontier_answer(frontier), ANSWER_TONES[frontier.cheapest is not None])
-    shown = frontier.cheapest or frontier.steps[-1]
-    left, right = st.columns(2, gap="medium")
-    with left:
-        show_figure(proposal_map(scenario, shown.proposal, width=500, height=360), f"{slot}-map")
-    with right:
-        show_figure(frontier_chart(frontier), f"{slot}-frontier")
-    adopt_button("Adopt this plan" if frontier.cheapest else "Adopt it anyway", shown, disabled=False)
+def frontier_plan(slot: str, scenario: Scenario, terms: Terms, outcome: Outcome[Frontier] | None) -> None:
+    """The plan found, on the map, with a button to adopt it. Put it in a `window_filling` container."""
+    shown = (outcome.value.cheapest or outcome.value.steps[-1]) if outcome else None
+    show_figure(proposal_map(scenario, shown.proposal) if shown else network_map(scenario), f"{slot}-map")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        if outcome and shown:
+            label = "Adopt this plan" if outcome.value.cheapest else "Adopt it anyway"
+            adopt_button(label, shown, disabled=outcome.provisional)
+        caption(sentences.new_links(terms, scenario.unit), "The terms are set on Proposals; any number may be built.")

@@ -3,19 +3,24 @@
 import streamlit as st
 
 from dashboard import escape
-from dashboard.report.page import report_html
+from dashboard.report.page import Baseline, report_html
 from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.session import current_workspace
 from dashboard.ui.terms import current_terms
 from fave_core import Scenario
 
 
-def report_panel(scenario: Scenario) -> None:
+def report_panel(scenario: Scenario, baseline: Baseline | None = None) -> None:
+    """By default the report is set against the network before a plan was adopted, or else against the original."""
+    if baseline is None:
+        earlier = current_workspace().before_adoption() or current_workspace().original()
+        baseline = Baseline(earlier.label, earlier.scenario)
     terms = current_terms(scenario)
-    shown = (terms, scenario.name, scenario.description, scenario.nodes, scenario.proposals)
+    drawn = (scenario.name, scenario.description, scenario.nodes, scenario.proposals)
     action = st.empty()
     start = action.button("Prepare the report", icon=":material/description:", help="One HTML file that opens offline.")
-    work = background(report_html, scenario, terms)
-    if outcome := job_panel("report", work, scenario, options=shown, start=start, keep_outdated=False):
+    work, options = background(report_html, scenario, terms, baseline=baseline), (terms, drawn, baseline.identity)
+    if outcome := job_panel("report", work, scenario, options=options, start=start, keep_outdated=False):
         name = f"{escape.file_stem(scenario.name)}-report.html"
         action.download_button(
             "Download the report",

@@ -6,6 +6,7 @@ from urllib.parse import unquote
 
 import streamlit as st
 from streamlit import runtime
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from dashboard import escape
@@ -71,14 +72,16 @@ def attempt(action: Callable[..., object], *arguments: object) -> None:
         _errors().append(str(error))
 
 
-def show_messages() -> None:
+def show_messages() -> DeltaGenerator:
+    """Returns the place for errors, which is at the top of the page."""
     workspace, errors = current_workspace(), _errors()
     # One container whether or not there is a message, so that the page below is not rebuilt when one appears.
-    with st.container(key="messages"):
+    with (place := st.container(key="messages")):
         while errors:
             notice(errors.pop(0), "error")
     while workspace.notices:
         st.toast(escape.markdown(workspace.notices.pop(0)), icon=":material/info:", duration="long")
+    return place
 
 
 def _first_workspace(wanted: str | None) -> Workspace:

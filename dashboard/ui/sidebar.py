@@ -41,7 +41,7 @@ def sidebar() -> None:
 
 
 def _switcher(workspace: Workspace, entries: list[Entry]) -> None:
-    labels = _distinct_labels(entries)
+    labels = distinct_labels(entries)
     labels.setdefault(workspace.key, f"{workspace.scenario.name} (deleted)")
     # The browser knows an option by its label, so the widget is renewed when the open scenario's label changes.
     key = f"switch-{workspace.key}-{labels[workspace.key]}"
@@ -49,11 +49,16 @@ def _switcher(workspace: Workspace, entries: list[Entry]) -> None:
     def switch() -> None:
         workspace.open(st.session_state[key])
 
-    st.session_state[key] = workspace.key
-    st.selectbox("Scenario", list(labels), format_func=labels.__getitem__, key=key, on_change=attempt, args=(switch,))
+    # The other scenario could not be opened. Setting it on every run would wipe a search that is being typed.
+    if st.session_state.get(key, workspace.key) != workspace.key:
+        st.session_state[key] = workspace.key
+    index = list(labels).index(workspace.key)
+    st.selectbox(
+        "Scenario", list(labels), index, format_func=labels.__getitem__, key=key, on_change=attempt, args=(switch,)
+    )
 
 
-def _distinct_labels(entries: list[Entry]) -> dict[str, str]:
+def distinct_labels(entries: list[Entry]) -> dict[str, str]:
     uses = Counter(entry.label for entry in entries)
     return {e.key: e.label if uses[e.label] == 1 else f"{e.label} [{e.path.stem}]" for e in entries}
 
@@ -71,7 +76,7 @@ def _manager(workspace: Workspace, entries: list[Entry]) -> None:
         st.button("Copy", icon=":material/content_copy:", on_click=attempt, args=(workspace.copy,))
         _download(workspace.scenario, "download")
         st.button("New", icon=":material/add:", on_click=attempt, args=(workspace.create, Scenario(name=UNTITLED)))
-    if saved := _distinct_labels([entry for entry in entries if entry.kind == "saved"]):
+    if saved := distinct_labels([entry for entry in entries if entry.kind == "saved"]):
         to_delete = st.selectbox(
             "Delete a saved scenario", list(saved), index=None, format_func=saved.__getitem__, placeholder="Choose one"
         )

@@ -5,7 +5,7 @@ from functools import cache
 import streamlit as st
 
 from dashboard.ui.forms import Form
-from dashboard.ui.page import row
+from dashboard.ui.layout import row
 from fave_core import Scenario, load_scenario
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER

@@ -36,6 +36,7 @@ def new_visitor(browser, server):
     yield create
     for each in visitors:
         each.context.close()
+    assert [error for each in visitors for error in each.script_errors] == []
     assert [url for each in visitors for url in each.outside_requests] == []
 
 

@@ -13,6 +13,9 @@ from playwright.sync_api import Browser, Locator, Page, Playwright, expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
+from dashboard.state.library import Library
+from fave_core import Scenario
+
 HOST = "127.0.0.1"
 CHECKOUT = Path(__file__).parents[2]
 FIRST_PAGE = "overview"
@@ -76,11 +79,18 @@ _IDLE = """([quiet, jobs]) => {
   return idle && performance.now() - window.idleSince >= quiet;
 }"""
 
-_POINT_ON_SCREEN = """(plot, wanted) => {
-  const trace = plot._fullData.findLast(trace => trace.customdata?.includes(wanted));
-  const at = trace.customdata.indexOf(wanted), box = plot.getBoundingClientRect();
-  const {xaxis, yaxis} = plot._fullLayout;
-  return [box.left + xaxis._offset + xaxis.d2p(trace.x[at]), box.top + yaxis._offset + yaxis.d2p(trace.y[at])];
+
+_PLACE_ON_SCREEN = """({viewer: {canvas}}, wanted) => {
+  const [, kind, name] = wanted.match(/^(\\w+):(.*)$/s), box = canvas.svg.getBoundingClientRect();
+  let spot = canvas.points.find(point => point.name === name && point.closed === (kind === "site"))?.at;
+  if (kind === "link") {  // Somewhere on it that no other line covers.
+    const halves = canvas.halves.filter(half => half.members.some(member => member.link.name === name));
+    const spots = halves.flatMap(({from, middle, tip}) => [0.1, 0.5, 0.8].flatMap(share => [tip, from.at].map(end => (
+      {x: middle.x + (end.x - middle.x) * share, y: middle.y + (end.y - middle.y) * share}))));
+    spot = spots.find(each => halves.includes(canvas.itemAt(each)?.half));
+  }
+  if (!spot) throw new Error(`${wanted} cannot be pointed at`);
+  return [box.left + spot.x, box.top + spot.y];
 }"""
 
 
@@ -134,6 +144,10 @@ class Server:
                 raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
             time.sleep(0.1)
 
+    def save(self, scenario: Scenario) -> str:
+        """Put a scenario in the library, and return its key."""
+        return Library(self.folder).create(scenario).key
+
     def kill(self) -> None:
         self.process.kill()
         self.process.wait()
@@ -153,16 +167,18 @@ class Visitor:
         self.context.route(lambda url: urlsplit(url).netloc != f"{HOST}:{server.port}", self._block)
         self.context.add_init_script(_FOLLOW_RUNS)
         self.page: Page = self.context.new_page()
+        self.script_errors: list[str] = []
+        self.page.on("pageerror", lambda error: self.script_errors.append(error.stack or error.message))
 
     def _block(self, route) -> None:
         self.outside_requests.append(route.request.url)
         route.abort()
 
-    def open(self, path: str = "", scenario: str | None = None) -> "Visitor":
+    def open(self, path: str = "", scenario: str | None = None, *, jobs: bool = True) -> "Visitor":
         """Load a page, such as 'what_if', on a library key, such as 'example.five-node'."""
         path = "" if path == FIRST_PAGE else path  # Streamlit serves the first page only at the root.
         self.page.goto(f"{self.server.url}/{path}" + (f"?scenario={scenario}" if scenario else ""))
-        return self.settle()
+        return self.settle(jobs=jobs)
 
     def go_to(self, title: str, patience_ms: int = PATIENCE_MS) -> "Visitor":
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
@@ -192,19 +208,19 @@ class Visitor:
     def button(self, label: str) -> Locator:
         return self.page.locator("button:visible").filter(has=self.page.get_by_text(label, exact=True)).first
 
-    def press(self, label: str) -> "Visitor":
+    def press(self, label: str, *, jobs: bool = True) -> "Visitor":
         self.button(label).click()
-        return self.settle()
+        return self.settle(jobs=jobs)
 
     def tab(self, title: str) -> "Visitor":
         self.page.get_by_role("tab", name=title, exact=True).click()
         return self.settle()
 
-    def fill(self, label: str, text: str) -> "Visitor":
+    def fill(self, label: str, text: str, *, jobs: bool = True) -> "Visitor":
         field = self.page.get_by_label(label, exact=True).locator("visible=true").first
         field.fill(text)
         field.press("Tab")
-        return self.settle()
+        return self.settle(jobs=jobs)
 
     def choose(self, label: str, option: str) -> "Visitor":
         """Pick from a select box."""
@@ -221,15 +237,22 @@ class Visitor:
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
 
-    def point_at(self, customdata: str, figure: int = 0) -> tuple[float, float]:
-        """Move the mouse to a point of a figure, such as 'link:NAME' on a map."""
-        plot = self.page.locator(".js-plotly-plot").nth(figure)
-        plot.scroll_into_view_if_needed()
-        x, y = plot.evaluate(_POINT_ON_SCREEN, customdata)
-        self.page.mouse.move(x, y)
-        plot.locator(".hovertext").wait_for()
-        return x, y
+    def table(self, key: str) -> Locator:
+        """A `row_table`, by its key."""
+        return self.page.locator(f".st-key-{key}, .st-key-stretch-{key}").locator(".row-table")
 
-    def click_point(self, customdata: str, figure: int = 0) -> "Visitor":
-        self.page.mouse.click(*self.point_at(customdata, figure))
+    def click_row(self, key: str, text: str = "") -> "Visitor":
+        self.table(key).locator("tbody tr").filter(has_text=text).first.click()
+        return self.settle()
+
+    @property
+    def map(self) -> Locator:
+        return self.page.locator(".map").first
+
+    def on_map(self, name: str) -> tuple[float, float]:
+        """Where 'link:NAME', 'node:NAME' or 'site:NAME' is on the screen."""
+        return tuple(self.map.evaluate(_PLACE_ON_SCREEN, name))
+
+    def click_map(self, name: str) -> "Visitor":
+        self.page.mouse.click(*self.on_map(name))
         return self.settle()

@@ -36,11 +36,7 @@ class NetworkPage:
 
     def centre(self, name: str) -> tuple[float, float]:
         self.node(name).wait_for()
-        box = self.drawing.evaluate(  # Looked up and measured in one step, since a redraw replaces every node.
-            "(svg, name) => svg.querySelector(`.node[data-name='${name}'] circle`).getBoundingClientRect().toJSON()",
-            name,
-        )
-        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        return self.visitor.on_map(f"node:{name}")
 
     def use(self, tool: str) -> None:
         self.page.locator(".editor").get_by_role("button", name=tool, exact=True).click()

@@ -17,6 +17,7 @@ def on_disk(visitor):
     return Library(visitor.server.folder).load(key)
 
 
+@pytest.mark.story
 def test_a_drawn_network_is_estimated_and_is_all_there_after_a_reload(visitor):
     network = NetworkPage(visitor.open("network").press("New"))
     for place in [(100, 100), (300, 120), (200, 300)]:

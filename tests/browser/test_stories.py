@@ -48,8 +48,8 @@ def test_a_demonstration(story, tmp_path):
     visitor, shows = story
     visitor.open()
     shows("31 of 132 flows miss their availability target")
-    visitor.go_to("Availability").tab("Why a flow fails")
-    shows("Congested on IPLSng>CHINng when ATLAng>WASHng is down", visitor.page.get_by_test_id("stRadio"))
+    visitor.click_row("worst-flows")
+    shows("Congested on IPLSng>CHINng when ATLAng>WASHng is down")
     visitor.go_to("Links")
     shows("ATLA-M5")
     visitor.go_to("Proposals")
@@ -71,7 +71,10 @@ def test_a_demonstration(story, tmp_path):
     visitor.page.goto("about:blank")
     visitor.page.set_content(report)
     expect(visitor.page.locator(".answer").first).to_contain_text("1 of 132 flows misses")
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(4)
+    expect(visitor.page.get_by_role("heading", name="Against the network before CP4")).to_be_visible()
+    expect(visitor.page.locator(".answer").nth(1)).to_contain_text("Targets met go from 101 to 131")
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(2)
+    expect(visitor.page.locator(".map .node")).to_have_count(4 * 12)
 
 
 def test_a_sales_meeting(story):
@@ -95,7 +98,7 @@ def test_a_sales_meeting(story):
     shows("Yes, this can be sold")
     visitor.tab("Headroom")
     shows("Up to 6 Gbit/s can be sold from München to Zürich")
-    visitor.tab("Headroom map").press("Map the headroom")
+    visitor.tab("Headroom map")
     shows("Each figure stands alone")
     visitor.tab("Growth")
     shows("At 20% a year")
@@ -108,17 +111,19 @@ def test_a_design_review(story):
     network.add_row(0)
     network.paste(0, "name", [["Seattle duct", "0.2%", "STTLng>DNVRng,STTLng>SNVAng"]])
     shows("1 risk group")
-    comparison = visitor.page.locator(".fave-answer").last
     visitor.settle().go_to("Overview")
-    shows("Targets met go from 101 to 91", comparison)
+    shows("101 in the original", visitor.page.locator(".fave-figure").first)
+    visitor.press("What changed?")
+    shows("Targets met go from 101 to 91")
 
     visitor.go_to("Network").press("Undo")
     network.use("Add node")
-    network.click_drawing(330, 400)
+    network.click_drawing(260, 380)
     shows("13 nodes")
     network.use("Draw link")
     for neighbour in ("ATLA-M5", "HSTNng"):
         network.connect("N1", neighbour)
     shows("32 links")
-    visitor.settle().go_to("Overview")
-    shows("Targets met go from 101 to 1", comparison)
+    visitor.settle().go_to("Compare")
+    shows("Targets met go from 101 to 1")
+    shows("1 node added and 2 links added")

@@ -24,6 +24,7 @@ TABS = {
     "links": [None],
     "proposals": ["Comparison", "What each builds", "Your own", "Cheapest way to meet every target"],
     "sales": ["A sale", "Headroom", "Headroom map", "Growth"],
+    "compare": ["Who gains, who loses", "What differs", "Availability"],
     "methods": ["All flows", "One flow", "What the words mean"],
 }
 
@@ -57,6 +58,8 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
             continue  # They take minutes on 225 nodes.
         app.switch_page(f"views/{page}/page.py")
         for tab in tabs:
+            if name == "germany" and tab == TABS["proposals"][-1] and not os.environ.get("FAVE_SLOW_TESTS"):
+                continue  # Its search takes a minute.
             app.session_state[f"{page}-tab"] = tab
             settled(app)
 

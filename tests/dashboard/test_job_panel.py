@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -11,25 +13,29 @@ def page():
 
     from dashboard.ui.job_panel import job_panel
     from dashboard.ui.session import apply_edit, current_scenario, current_workspace
-    from fave_core import InputError, scaled
+    from fave_core import Cancelled, InputError, scaled
     from fave_core.runtime.progress import Progress
 
     scenario, state = current_scenario(), st.session_state
     behaviour, runs = state["behaviour"], state.setdefault("runs", [])
+    reported = state["reported"]
 
     def total_demand(*, progress, cancel):
         runs.append(scenario.fingerprint)
         if behaviour == "fail":
             raise InputError("Too many risks.")
-        if behaviour == "slow":
+        if behaviour in ("slow", "give up"):
             progress(Progress("Sampling", 0.5, "so far"))
+            reported.set()
             cancel.wait(30)
+        if behaviour == "give up":
+            raise Cancelled
         return round(sum(flow.demand for flow in scenario.flows))
 
     st.button("Edit", key="edit", on_click=apply_edit, args=("Double", lambda old: scaled(old, demand_scale=2)))
     st.button("Undo", key="undo", on_click=current_workspace().undo)
     launch = {"auto": True} if state["auto"] else {"button": "Run"}
-    outcome = job_panel("total", total_demand, scenario, draw_partial=st.text, **launch)
+    outcome = job_panel("total", total_demand, scenario, live=True, **launch)
     state["outcome"] = outcome
 
 
@@ -40,6 +46,7 @@ def app(tmp_path, monkeypatch):
     def start(behaviour="quick", auto=True):
         test = AppTest.from_function(page, default_timeout=PATIENCE)
         test.session_state["behaviour"], test.session_state["auto"] = behaviour, auto
+        test.session_state["reported"] = threading.Event()
         return test.run()
 
     return start
@@ -50,6 +57,11 @@ def finished(test):
         assert job.wait(PATIENCE)
     assert not test.run().exception
     return test.session_state["outcome"]
+
+
+def so_far(test):
+    assert test.session_state["reported"].wait(PATIENCE)
+    return test.run().session_state["outcome"]
 
 
 def test_an_automatic_job_follows_edits_and_undo_brings_its_result_back(app):
@@ -71,10 +83,18 @@ def test_a_launched_result_says_when_an_edit_has_outdated_it(app):
 
 def test_cancel_keeps_what_there_was_and_does_not_restart(app):
     test = app("slow")
-    assert [text.value for text in test.run().text] == ["so far"]
+    assert (so_far(test).value, so_far(test).status) == ("so far", "Still narrowing")
     outcome = finished(test.button("cancel-total").click().run())
     assert outcome.cancelled and "Cancelled" in test.info[0].value
     assert len(test.session_state["runs"]) == 1
+
+
+def test_a_job_that_is_cancelled_with_no_result_keeps_its_result_so_far_and_marks_it(app):
+    test = app("give up")
+    assert so_far(test).narrowing
+    outcome = finished(test.button("cancel-total").click().run())
+    assert (outcome.value, outcome.provisional, outcome.narrowing) == ("so far", True, False)
+    assert outcome.status == "Stopped early"
 
 
 def test_a_failure_is_shown_and_can_be_retried(app):

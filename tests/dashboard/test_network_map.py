@@ -1,39 +1,24 @@
+"""What Python puts in a map's scene. How the script draws it is in tests/browser/test_map.py."""
+
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from dashboard.charts.map_geometry import lay_out
-from dashboard.charts.network_map import LinkStyle, network_map
+from dashboard.charts.network_map import network_map
 from dashboard.charts.outlines import project, unproject
 from dashboard.charts.placement import place
-from fave_core import Link, Node, Scenario, load_scenario
+from dashboard.charts.weather_maps import LOAD_SCALE, load_layer, look_for, weather_map, worst_load_layer
+from dashboard.views.network.drawing import edit_for
+from fave_core import Link, Node, Scenario, load_scenario, simulate
+from fave_core.planning.failure_survey import survey_failures
+from tests.support.networks import network
 
 
 def link(source, target, name=None):
     return Link(name=name or source + target, source=source, target=target, capacity=1, failure_probability=0)
-
-
-def clickable(figure):
-    return {identity for trace in figure.data for identity in trace.customdata or ()}
-
-
-@pytest.mark.parametrize(("width", "height", "least_pixels"), [(640, 420, 10), (330, 300, 6)])
-def test_coincident_nodes_and_opposite_links_lie_apart(width, height, least_pixels):
-    abilene = load_scenario("abilene")
-    geometry = lay_out(abilene.nodes, abilene.links, width, height)
-    assert geometry.geographic
-    assert pdist(np.vstack([geometry.points, geometry.along(0.5)])).min() / geometry.pixel > least_pixels
-
-
-def test_parallel_and_proposed_links_each_have_a_place_and_an_identity():
-    scenario = Scenario(nodes=(Node(name="A"), Node(name="B")), links=(link("A", "B"), link("B", "A")))
-    extra = [link("A", "B", "new"), link("B", "C")]
-    figure = network_map(scenario, extra_links=extra, extra_nodes=[Node(name="C")])
-    assert clickable(figure) == {"link:AB", "link:BA", "link:new", "link:BC", "node:A", "node:B", "node:C"}
-    geometry = lay_out(scenario.nodes, [*scenario.links, extra[0]], 640, 420)
-    assert pdist(geometry.along(0.5)).min() / geometry.pixel > 10
 
 
 def test_a_node_without_coordinates_sits_between_its_neighbours():
@@ -58,18 +43,63 @@ def test_a_pacific_network_is_drawn_in_one_piece():
     assert unproject(*project(np.array([10.0]), np.array([-90.0]))[0]) == pytest.approx((-90, 10))
 
 
+def test_proposed_links_and_nodes_are_in_the_scene():
+    scenario = Scenario(nodes=(Node(name="A"), Node(name="B")), links=(link("A", "B"), link("B", "A")))
+    scene = network_map(
+        scenario, extra_links=[link("A", "B", "new"), link("B", "C")], extra_nodes=[Node(name="C")]
+    ).scene
+    assert [(each["name"], each["badge"]) for each in scene["links"]] == [
+        ("AB", ""),
+        ("BA", ""),
+        ("new", "+"),
+        ("BC", "+"),
+    ]
+    assert [node["name"] for node in scene["nodes"]] == ["A", "B", "C"]
+
+
 @pytest.mark.parametrize("count", [0, 1, 2, 300])
 def test_networks_without_links_are_drawn(count):
-    figure = network_map(Scenario(nodes=tuple(Node(name=str(number)) for number in range(count))))
-    assert len(clickable(figure)) == count
-    assert np.isfinite(figure.layout.xaxis.range).all()
+    scene = network_map(Scenario(nodes=tuple(Node(name=str(number)) for number in range(count)))).scene
+    assert len(json.loads(json.dumps(scene, allow_nan=False))["nodes"]) == count
 
 
-def test_names_stay_text():
-    name = "<a href='x'>"
-    scenario = Scenario(nodes=(Node(name=name), Node(name="B")), links=(replace(link(name, "B"), duplex=False),))
-    figure = network_map(scenario, default=LinkStyle(hover=(name,), legend=name, label=name))
-    shown = [
-        text for trace in figure.data for text in (*(trace.hovertext or ()), *(trace.text or ()), trace.name or "")
+def test_each_half_has_its_own_directions_capacity_and_load():
+    scenario = network([("A", "B", 10, 0.01), ("A", "B", 10, 0.01)], [("A", "B", 2, 0.9), ("B", "A", 3, 0.9)])
+    scenario = replace(scenario, links=[replace(each, reverse_capacity=2) for each in scenario.links])
+
+    def halves(layer):
+        return [(half["capacity"], half["figure"]) for half in weather_map(scenario, layer).scene["links"][0]["halves"]]
+
+    assert halves(load_layer(scenario, simulate(scenario))) == [(10, "10%"), (2, "75%")]
+    assert halves(worst_load_layer(scenario, survey_failures(scenario))) == [(10, "20%"), (2, "150%")]
+
+
+def test_a_link_that_is_exactly_full_is_not_over_capacity():
+    assert [look_for(load, LOAD_SCALE).legend for load in (0.1 + 0.2 + 0.7, 1.0001)] == ["80–100%", "over 100%"]
+
+
+def test_the_nodes_of_a_site_share_a_place_and_move_together():
+    nodes = [
+        Node(name="a1", site="A"),
+        Node(name="a2", site="A", latitude=50, longitude=8),
+        Node(name="A", latitude=40, longitude=0),
     ]
-    assert any("&lt;a href" in text for text in shown) and not any("<a" in text for text in shown)
+    scenario = Scenario(nodes=nodes, links=[link("a1", "A")])
+    points = place(scenario.nodes, scenario.links).points
+    assert points[0].tolist() == points[1].tolist() != points[2].tolist()
+    moved = edit_for(scenario, {"do": "move", "name": "a1", "x": 12, "y": 0}).scenario
+    assert [(node.latitude, node.longitude) for node in moved.nodes] == [(0, 12), (0, 12), (40, 0)]
+
+
+def test_a_few_far_off_places_get_an_inset_in_which_a_drop_gives_true_coordinates():
+    germany = load_scenario("germany")
+    assert place(germany.nodes, germany.links).insets == ()
+    far = [Node(name="New York", latitude=40.7, longitude=-74), Node(name="Chicago", latitude=41.9, longitude=-87.6)]
+    scenario = replace(germany, nodes=(*germany.nodes, *far))
+    placement = place(scenario.nodes, scenario.links)
+    [inset] = placement.insets
+    assert [inset.covers(*point) for point in placement.points] == [False] * len(germany.nodes) + [True, True]
+    assert np.ptp(placement.points[:, 0]) < 2 * np.ptp(placement.points[:-2, 0])
+    x, y = placement.points[-2]
+    dropped = edit_for(scenario, {"do": "move", "name": "Chicago", "x": x, "y": -y}).scenario.nodes[-1]
+    assert (dropped.latitude, dropped.longitude) == pytest.approx((40.7, -74))

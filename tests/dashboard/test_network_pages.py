@@ -28,8 +28,11 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
 
     for table in ("nodes", "links", "flows", "risk_groups"):
         shows("network-table", table)
+    shows(f"network-task-{app.session_state['_tab'].workspace.epoch}", "Sites")
+    for step in ("Place by city", "Merge nodes"):
+        shows("sites-tab", step)
     app.switch_page("views/what_if/page.py").run()
     if scenario.flows:
-        app.multiselect("down").set_value([f"link:{scenario.links[0].name}"])
-    for table in ("Affected flows", "Link loads", "Worst load on each link"):
-        shows("what-if-table", table)
+        app.multiselect[0].set_value([f"link:{scenario.links[0].name}"])
+    for table in ("Worst failures", "Flows", "Link loads", "Worst loads"):
+        shows("what_if-tab", table)

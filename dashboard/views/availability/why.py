@@ -1,63 +1,121 @@
 """Why one flow fails: its route, its SEEDs on the map, and its downtime by cause."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from dashboard import escape
 from dashboard.charts.availability import causes_chart
-from dashboard.charts.result_maps import flow_map
+from dashboard.charts.network_map import NetworkMap
+from dashboard.charts.result_maps import route_map
+from dashboard.charts.style import VERDICTS
+from dashboard.standings import Standings
+from dashboard.tables.columns import Column
 from dashboard.ui.choices import remembered_choice
 from dashboard.ui.figures import show_figure
-from dashboard.ui.job_panel import background, job_panel
-from dashboard.ui.page import caption, subheading
-from fave_core import Scenario
-from fave_core.estimation.estimate import FlowEstimate
-from fave_core.planning.causes import FlowExplanation, explain_flow
+from dashboard.ui.job_panel import Outcome, background, job_panel
+from dashboard.ui.layout import map_and_panel, window_filling
+from dashboard.ui.navigation import FLOW_EXPLAINED, open_failure
+from dashboard.ui.page import answer, subheading
+from dashboard.ui.remembered import Remembered
+from dashboard.ui.tables import row_table
+from fave_core import Flow, Scenario
+from fave_core.model.risks import elements, find_elements
+from fave_core.planning.causes import FlowExplanation, SeedImpact, explain_flow
 from fave_core.text import sentences, wording
-
-# As many as fit beside the map.
-MAX_SEEDS_SHOWN = 12
+from fave_core.text.sentences.overview import flow_title, titled_standing
 
 
-def why_a_flow_fails(scenario: Scenario, worst_first: list[FlowEstimate]) -> None:
-    words, picture = st.columns([5, 5], gap="medium")
-    with words:
-        names = [flow.name for flow in worst_first]
-        name = remembered_choice("why", "Flow", names, help="The worst come first. Type to search.")
-        caption(sentences.flow_standing(worst_first[names.index(name)]))
-        outcome = job_panel("why", background(explain_flow, scenario, name), scenario, options=name, auto=True)
-        if not outcome or outcome.outdated:
-            return
-        found = outcome.value
-        chosen = _choose_seed(found, f"seed-{scenario.fingerprint}-{name}")
-    with picture:
-        flow = next(flow for flow in scenario.flows if flow.name == name)
-        impact = None if chosen is None else found.impacts[chosen]
-        show_figure(flow_map(scenario, flow, found.route, impact, width=500, height=330), "why-map")
-        if sum(found.unavailability_by_cause.values()):
-            subheading("Downtime by cause" + ("" if found.causes_converged else " (rough)"))
-            show_figure(causes_chart(found.unavailability_by_cause), "why-causes")
+def _effect(impact: SeedImpact) -> str:
+    where = f" on {wording.listing(impact.bottlenecks)}" if impact.bottlenecks else ""
+    return wording.CAUSES[impact.seed.cause] + where
 
 
-def _choose_seed(found: FlowExplanation, key: str) -> int | None:
-    seeds, impacts = found.seeds, found.impacts[:MAX_SEEDS_SHOWN]
-    if not impacts:
-        caption(
-            "No failure can bring this flow down." if seeds.complete else "No failure was found that brings it down."
+SEED_COLUMNS: list[Column[SeedImpact]] = [
+    Column("When this is down", lambda row: " + ".join(row.seed.risks) or "Nothing", note=_effect, wraps=True),
+    Column(
+        "Down a year",
+        lambda row: wording.downtime(row.seed.probability),
+        lambda row: row.seed.probability,
+        help="How long that set is down in a year. Sets overlap, so the times do not add up exactly.",
+    ),
+]
+
+
+def why_a_flow_fails(standings: Outcome[Standings], top: DeltaGenerator, premise: str) -> None:
+    analysed, rows = standings.value.scenario, {row.flow.name: row for row in standings.value.rows}
+    picture, panel = map_and_panel()
+    with panel, window_filling("why-causes"):
+        name = remembered_choice(
+            FLOW_EXPLAINED,
+            "Flow",
+            list(rows),
+            format_func=lambda name: flow_title(rows[name].flow) if name in rows else name,
+            label_visibility="collapsed",
         )
-        return None
+        work = background(explain_flow, analysed, name)
+        outcome = job_panel("why", work, analysed, options=name, auto=True, keep_outdated=False)
+        found = outcome.value if outcome else None
+        impact = _seed_list(found, Remembered("availability", f"seed of {name}", ""))
+        if found and sum(found.unavailability_by_cause.values()):
+            subheading("Downtime by cause" + ("" if found.causes_converged else " (rough)"))
+            show_figure(causes_chart(found.unavailability_by_cause), "why-by-cause")
+    with top:
+        row = rows[name]
+        answer(
+            titled_standing(*row), premise + _main_cause(found), VERDICTS[row.estimate.verdict].tone, standings.status
+        )
+    with picture, window_filling("why-map"):
+        down = _prefixed(analysed, impact) if impact else []
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            usual = st.toggle("Show it with nothing down", disabled=impact is None)
+            # What if has the scenario's own demands, so it would show something else.
+            can_try = bool(down) and not premise and not standings.outdated
+            st.button(
+                "Open in What if", icon=":material/bolt:", on_click=open_failure, args=(down,), disabled=not can_try
+            )
+        show_figure(_map(standings.scenario, row.flow, found, None if usual else impact, down), "why-map")
 
-    def label(number: int | None) -> str:
-        if number is None:
-            return "Its usual route, with nothing down"
-        impact = impacts[number]
-        downtime = wording.downtime(impact.seed.probability)
-        return f"{escape.markdown(sentences.seed_impact(impact))} :gray[· {downtime} a year]"
 
-    chosen = st.radio(
-        "Minimal cut sets (SEEDs), most likely first", [*range(len(impacts)), None], format_func=label, key=key
+def _main_cause(found: FlowExplanation | None) -> str:
+    if found is None:
+        return "Its causes are not known yet."
+    if found.impacts:
+        return f"The likeliest cause: {sentences.seed_impact(found.impacts[0])}."
+    return (
+        "No failure can bring this flow down." if found.seeds.complete else "No failure was found that brings it down."
     )
-    caption(
-        f"It has {'' if seeds.complete else 'at least '}{wording.count(len(seeds.seeds), 'SEED')}.",
-        "Each time is how long that set is down in a year; they overlap, so they do not add up exactly.",
+
+
+def _seed_list(found: FlowExplanation | None, chosen: Remembered[str]) -> SeedImpact | None:
+    impacts = {repr(impact.seed.risks): impact for impact in found.impacts} if found else {}
+    selected = chosen.value if chosen.value in impacts else next(iter(impacts), "")
+    note = ""
+    if found:
+        amount = wording.count(len(found.seeds.seeds), "minimal cut set")
+        note = f"{'It has' if found.seeds.complete else 'It has at least'} {amount} (SEEDs). Click one for the map."
+    subheading("What brings it down, likeliest first", note)
+    rows = list(impacts.values())
+    row_table("seeds", rows, SEED_COLUMNS, lambda row: repr(row.seed.risks), on_click=chosen.set, selected=selected)
+    return impacts.get(selected)
+
+
+def _prefixed(scenario: Scenario, impact: SeedImpact) -> list[str]:
+    every = elements(scenario)
+    return [every[index].qualified_name for index in find_elements(every, impact.seed.risks)]
+
+
+def _map(
+    scenario: Scenario, flow: Flow, found: FlowExplanation | None, impact: SeedImpact | None, down: list[str]
+) -> NetworkMap:
+    usual = found.route if found else ()
+    if impact is None:
+        return route_map(scenario, flow, usual)
+    nodes = [name.removeprefix("node:") for name in down if name.startswith("node:")]
+    return route_map(
+        scenario,
+        flow,
+        impact.route,
+        usual=usual,
+        trouble=impact.bottlenecks,
+        links_down=impact.links_down,
+        nodes_down=nodes,
     )
-    return chosen

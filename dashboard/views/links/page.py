@@ -2,45 +2,54 @@
 
 import streamlit as st
 
-from dashboard import tables
+from dashboard.charts.network_map import network_map
 from dashboard.charts.result_maps import ranking_map
+from dashboard.tables.plans import ranked_links, ranking_columns, ranking_meaning
+from dashboard.ui.choices import segments
 from dashboard.ui.figures import show_figure
-from dashboard.ui.job_panel import background, job_panel
-from dashboard.ui.page import answer, caption, header, stop_if_empty, subheading
+from dashboard.ui.job_panel import background, job_panel, waiting_answer
+from dashboard.ui.layout import map_and_panel, window_filling
+from dashboard.ui.navigation import open_failure
+from dashboard.ui.page import answer, caption, header, stop_if_empty
+from dashboard.ui.remembered import Remembered
 from dashboard.ui.session import current_scenario
-from dashboard.ui.tables import percent_column
-from fave_core import Scenario
-from fave_core.planning.rankings.ranking import Ranking, rank_all
-from fave_core.text import sentences
-
-MEANINGS = {
-    "utilization": "How full the link is with nothing down.",
-    "max-flow": "Flows whose maximum flow it limits.",
-    "seed": "Flows that fail while it is down.",
-}
-
-
-def maps(analysed: Scenario, rankings: dict[str, Ranking]) -> None:
-    for column, (by, ranking) in zip(st.columns(3), rankings.items(), strict=False):
-        with column:
-            subheading(sentences.RANKING_NAMES[by])
-            caption(MEANINGS[by])
-            show_figure(ranking_map(analysed, ranking, width=330, height=260), f"ranking-{by}")
-
+from dashboard.ui.tables import row_table
+from fave_core.planning.rankings.ranking import RANKINGS, rank_all
+from fave_core.text import sentences, wording
 
 header("Links", "Where is the network weak?")
 scenario = current_scenario()
 stop_if_empty(scenario)
 
-work = background(rank_all, scenario)
-outcome = job_panel("rankings", work, scenario, auto=True, draw_partial=lambda so_far: maps(scenario, so_far))
-if outcome:
-    answer(*sentences.ranking_answer(outcome.value))
-    maps(outcome.scenario, outcome.value)
-    counted = "all flows" if outcome.value["seed"].over_all_flows else "the flows that miss their target"
-    columns = {
-        "Utilization": percent_column("Utilization"),
-        "Max-flow": st.column_config.NumberColumn("Max-flow (flows)"),
-        "SEED": st.column_config.NumberColumn("SEED (flows)", format="%.3g", help=f"Counted over {counted}."),
-    }
-    st.dataframe(tables.rankings(outcome.scenario, outcome.value), hide_index=True, column_config=columns)
+outcome = job_panel("rankings", background(rank_all, scenario), scenario, auto=True, live=True)
+rankings, analysed = (outcome.value, outcome.scenario) if outcome else ({}, scenario)
+if outcome is None:
+    waiting_answer("rankings", "Ranking the links")
+elif "seed" in rankings:
+    answer(*sentences.ranking_answer(rankings), status=outcome.status)
+else:
+    busiest = rankings["utilization"].links[0]
+    headline = f"{busiest.name} is the busiest link, at {wording.percent(busiest.score)}."
+    answer(headline, "The SEED ranking, which finds the weakest link, is not in yet.", status=outcome.status)
+
+picture, panel = map_and_panel()
+with picture, window_filling("ranking-map"):
+    chosen = Remembered("links", "ranking", "seed")
+    ranking = rankings.get(chosen.value) or rankings.get("utilization")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        names = sentences.RANKING_NAMES.__getitem__
+        segments("Rank by", RANKINGS, chosen, format_func=names)
+        caption(ranking_meaning(chosen.value, rankings))
+    figure = ranking_map(analysed, ranking) if ranking else network_map(analysed)
+    show_figure(figure, "ranking-map", on_click=open_failure, hint="Click to see what happens when it fails")
+with panel, window_filling("ranking-table"):
+    row_table(
+        "rankings",
+        ranked_links(analysed, ranking) if ranking else analysed.links,
+        ranking_columns(analysed, rankings),
+        lambda link: link.name,
+        on_click=lambda name: open_failure([f"link:{name}"]),
+        on_map=lambda link: {"links": [link.name]},
+        view=chosen.value,
+        refining=bool(outcome and outcome.narrowing),
+    )

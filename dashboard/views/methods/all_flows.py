@@ -1,11 +1,12 @@
 """The methods compared over many flows."""
 
-import streamlit as st
-
-from dashboard import tables
-from dashboard.charts.methods import FIGURES, METHOD_NAMES, figure_cdf
+from dashboard.charts.methods import METHOD_NAMES, study_cdfs
+from dashboard.tables.study import SUMMARY_COLUMNS, study_number
 from dashboard.ui.figures import show_figure
-from dashboard.ui.page import subheading
+from dashboard.ui.job_panel import Outcome
+from dashboard.ui.layout import window_filling
+from dashboard.ui.page import caption, subheading
+from dashboard.ui.tables import csv_button, row_table
 from fave_core.estimation.study.all_flows import Study
 from fave_core.text import wording
 
@@ -15,7 +16,7 @@ def study_answer(study: Study) -> tuple[str, str]:
     if not costed:
         return "These flows fail too rarely, or never, for the methods to be compared.", ""
     best, plain = min(costed.values(), key=lambda row: row.cost or 0), costed.get("mc")
-    states = tables.study_number(best.cost)
+    states = study_number(best.cost)
     headline = f"For 80% of flows, {METHOD_NAMES[best.method]} is within 1% after {states} routed states"
     if not (plain and plain.cost and plain.seconds and best.cost and best.seconds) or plain is best:
         return f"{headline}.", ""
@@ -27,12 +28,21 @@ def study_answer(study: Study) -> tuple[str, str]:
 
 
 def _roughly(value: float) -> str:
-    return tables.study_number(float(f"{value:.3g}"))
+    return study_number(float(f"{value:.3g}"))
 
 
-def cdfs(study: Study) -> None:
-    titles = ("CDF of CV", "CDF of variance reduction", "CDF of samples needed")
-    for column, title, name in zip(st.columns(3), titles, FIGURES, strict=True):
-        with column:
-            subheading(title)
-            show_figure(figure_cdf(study, name, 380), f"cdf-{name}")
+def all_flows(outcome: Outcome[Study]) -> None:
+    """The charts fill the window, for presenting. The figures are under them."""
+    result = outcome.value
+    with window_filling("cdfs"):
+        show_figure(study_cdfs(result), "cdfs")
+    subheading("What 80% of the flows reach")
+    row_table("study", result.summaries, SUMMARY_COLUMNS, lambda row: row.method, height="content")
+    studied, compared = len({each.flow for each in result.rows}), len(result.comparable("mc"))
+    caption(
+        f"{studied:,} of {wording.count(len(outcome.scenario.flows), 'flow')} studied.",
+        f"{studied - compared:,} of them fail too rarely, or never, to be compared."
+        * (compared < studied and not outcome.provisional),
+        "A flow that a method never saw fail has no CV, and counts as that method's worst.",
+    )
+    csv_button(result.to_frame, outcome.scenario.name, "methods", disabled=outcome.narrowing)

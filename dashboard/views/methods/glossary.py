@@ -1,6 +1,6 @@
 """The words of the Methods page, explained."""
 
-GLOSSARY = """
+_TERMS = """
 **Why not just simulate?** A flow at 99.99% fails in one state out of 10,000. Plain simulation spends nearly all
 its time on states in which nothing happens.
 
@@ -19,7 +19,9 @@ sampling. Here it is the probability that one of the flow's known SEEDs is down.
 samples needed to a quarter.
 
 **Variance reduction.** How many Monte Carlo samples one sample of a method is worth.
+"""
 
+_METHODS = """
 | Method | What it does |
 | --- | --- |
 | Monte Carlo | Fails each link as often as it really fails. Its figures here come from theory. |
@@ -33,3 +35,6 @@ The four in the middle are from Liu and Lui's FAVE paper. For many flows they us
 samplers, which is why their gain is smaller than for one flow. SEED-VRE+ has no single sample to measure, so it is
 given the CV that would cost as many routed states.
 """
+
+
+GLOSSARY = (_TERMS, _METHODS)

@@ -42,8 +42,7 @@ def deletion_remark(scenario: Scenario, table: str, names: Collection[str]) -> s
 def edit_for(scenario: Scenario, gesture: Mapping[str, Any]) -> Edit:
     match gesture:
         case {"do": "move", "name": str(name), "x": x, "y": y}:
-            moved = edits.set_fields(_with_layout_saved(scenario), "nodes", {name: _place_fields(scenario, x, y)})
-            return Edit(moved, f"Move node {name}")
+            return _moved(scenario, name, _place_fields(scenario, x, y))
         case {"do": "add", "x": x, "y": y}:
             taken = {node.name for node in scenario.nodes}
             name = next(name for number in range(1, len(taken) + 2) if (name := f"N{number}") not in taken)
@@ -69,9 +68,19 @@ def edit_for(scenario: Scenario, gesture: Mapping[str, Any]) -> Edit:
     raise InputError("The editor sent something that this release does not know. Reload the page.")
 
 
+def _moved(scenario: Scenario, name: str, fields: dict[str, Any]) -> Edit:
+    """A node takes the rest of its site with it."""
+    site = next((node.site for node in scenario.nodes if node.name == name), None)
+    names = [node.name for node in scenario.nodes if node.site == site] if site else [name]
+    moved = edits.set_fields(_with_layout_saved(scenario), "nodes", dict.fromkeys(names, fields))
+    return Edit(moved, f"Move site {site}" if site else f"Move node {name}")
+
+
 def _place_fields(scenario: Scenario, x: float, y: float) -> dict[str, Any]:
-    if place(scenario.nodes, scenario.links).geographic:
-        latitude, longitude = unproject(x, -y)
+    placement = place(scenario.nodes, scenario.links)
+    if placement.geographic:
+        in_inset = (inset.true_place(x, -y) for inset in placement.insets if inset.covers(x, -y))
+        latitude, longitude = unproject(*next(in_inset, (x, -y)))
         return {"latitude": round(latitude, 4), "longitude": round(longitude, 4)}
     return {"x": float(f"{x:.6g}"), "y": float(f"{y:.6g}")}
 

@@ -1,47 +1,45 @@
-"""The graph editor. Python owns the scenario; the script draws it and sends numbered gestures."""
+"""The graph editor: the weather map, with gestures. Python owns the scenario, and the script sends small edits."""
 
-import threading
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import streamlit as st
+from dashboard.charts.network_map import map_script, map_styles
+from dashboard.charts.weather_maps import load_layer, weather_map
+from dashboard.ui.analyses import usual_loads
+from dashboard.ui.components import Component, mount
+from dashboard.ui.session import current_workspace
+from dashboard.views.network.drawing import also_deleted, edit_for
+from fave_core import Scenario
+from fave_core.text import sentences
 
-from dashboard.state.workspace import Workspace
-from dashboard.ui.session import attempt, current_workspace, page_memory
-from dashboard.views.network.drawing import edit_for
-from dashboard.views.network.editor_scene import drawing
-
-KEY = "graph-editor"
-_FILES = Path(__file__).with_name("editor")
-_HTML, _CSS, _CANVAS, _EDITOR = (
-    (_FILES / name).read_text(encoding="utf-8") for name in ("editor.html", "editor.css", "canvas.js", "editor.js")
+_HTML, _CSS, _SCRIPT = (
+    (Path(__file__).with_name("editor") / f"editor.{kind}").read_text(encoding="utf-8")
+    for kind in ("html", "css", "js")
 )
-# Streamlit starts the next run without waiting for the last, and both may hear the same gesture.
-_GESTURE_LOCK = threading.Lock()
+EDITOR = Component("graph_editor", _HTML, map_styles() + _CSS, map_script() + _SCRIPT)
 
 
-def graph_editor(height: int) -> None:
+def graph_editor() -> None:
+    """Put it in a `window_filling` container."""
+    mount(EDITOR, "graph-editor", _scene(current_workspace().scenario), _apply, "stretch")
+
+
+def _apply(gesture: dict[str, Any]) -> None:
     workspace = current_workspace()
-    # The script repeats each gesture until `heard`, its own id and the gesture's number, says that it arrived.
-    heard = page_memory(KEY).get("heard")
-    data = drawing(workspace.scenario) | {"epoch": workspace.epoch, "heard": heard, "height": height}
-    # A registration lasts only as long as the runtime that it was made in, so it is not made on import.
-    editor = st.components.v2.component("fave_graph_editor", html=_HTML, css=_CSS, js=_CANVAS + _EDITOR)
-    editor(key=KEY, data=data, height=height, on_gestures_change=_apply_gestures)
-
-
-def _apply_gestures() -> None:
-    workspace, memory = current_workspace(), page_memory(KEY)
-    message = st.session_state[KEY].get("gestures")
-    if not message or message["epoch"] != workspace.epoch:
-        return
-    with _GESTURE_LOCK:
-        for gesture in message["queue"]:
-            sender, last = memory.get("heard", (None, 0))
-            if sender != message["sender"] or gesture["number"] > last:
-                memory["heard"] = (message["sender"], gesture["number"])
-                attempt(_apply, workspace, gesture)
-
-
-def _apply(workspace: Workspace, gesture: dict[str, Any]) -> None:
     workspace.apply(*edit_for(workspace.scenario, gesture))
+
+
+def _scene(scenario: Scenario) -> dict[str, Any]:
+    """The map's scene, with what the editor says of a selected node or link."""
+    scene = weather_map(scenario, load_layer(scenario, usual_loads(scenario))).scene
+    links = Counter(end for link in scenario.links for end in (link.source, link.target))
+    flows = Counter(flow.source for flow in scenario.flows) + Counter(flow.target for flow in scenario.flows)
+    groups = Counter(link for group in scenario.risk_groups for link in set(group.links))
+    for node in scene["nodes"]:
+        node["alsoDeleted"] = also_deleted(links[node["name"]], flows[node["name"]], 0)
+    for drawn, link in zip(scene["links"], scenario.links, strict=True):
+        drawn.update(
+            about=sentences.link_capacity(link, scenario.unit), alsoDeleted=also_deleted(0, 0, groups[link.name])
+        )
+    return scene

@@ -2,17 +2,22 @@
 
 import streamlit as st
 
+from dashboard.ui.choices import segments
+from dashboard.ui.layout import window_filling
+from dashboard.ui.navigation import NETWORK_TASK, SITES_TASK
 from dashboard.ui.page import answer, guard, header
 from dashboard.ui.session import attempt, current_workspace
 from dashboard.views.network.bulk_edits import bulk_edits
 from dashboard.views.network.graph_editor import graph_editor
 from dashboard.views.network.importing import IMPORTS_DONE, catalogue, import_files
+from dashboard.views.network.sites.panel import sites_panel
 from dashboard.views.network.summary import summary
 from dashboard.views.network.table_editor import table_editor
 from dashboard.views.network.tools import export, routing, traffic
 from fave_core import Scenario
 
-HEIGHT = 510
+# The style sheet stretches the grid to the window; this is its height until then.
+GRID_HEIGHT = 400
 TABLES = {"nodes": "Nodes", "links": "Links", "flows": "Flows", "risk_groups": "Risk groups"}
 TOOLS = [
     ("Bulk edit", "edit_note", bulk_edits),
@@ -25,16 +30,12 @@ header("Network", "What do we have?")
 workspace = current_workspace()
 scenario = workspace.scenario
 answer(*summary(scenario))
+if st.session_state.pop(IMPORTS_DONE, None):
+    NETWORK_TASK.set("Edit")
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-    mode = st.segmented_control(
-        "Task",
-        ["Edit", "Import", "Catalogue"],
-        default="Edit",
-        required=True,
-        key=f"network-mode-{workspace.epoch}-{st.session_state.get(IMPORTS_DONE, 0)}",
-        label_visibility="collapsed",
-    )
+    tasks = ["Edit", SITES_TASK, "Import", "Catalogue"]
+    mode = segments("Task", tasks, NETWORK_TASK)
     st.button(
         "New",
         icon=":material/add:",
@@ -52,13 +53,15 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
 
 if mode == "Import":
     import_files()
+elif mode == SITES_TASK:
+    sites_panel(scenario)
 elif mode == "Catalogue":
     catalogue()
 else:
-    columns = st.columns([2, 3] if with_drawing else 1)
+    columns = st.columns([9, 11] if with_drawing else 1)
     if with_drawing:
-        with columns[0]:
-            graph_editor(HEIGHT)
+        with columns[0], window_filling("editor"):
+            graph_editor()
     with columns[-1]:
         with st.container(horizontal=True, wrap=False):
             table = st.segmented_control(
@@ -78,4 +81,5 @@ else:
                 icon=":material/search:",
                 label_visibility="collapsed",
             )
-        table_editor(table, search, HEIGHT - 113)
+        with window_filling("network-table"):
+            table_editor(table, search, GRID_HEIGHT)

@@ -1,69 +1,72 @@
 """Does the network keep its promises?"""
 
-from functools import partial
-
 import streamlit as st
 
-from dashboard import tables
-from dashboard.charts.result_maps import verdict_map
+from dashboard.charts.result_maps import missed_flow_marks
 from dashboard.charts.style import ANSWER_TONES
-from dashboard.ui.changes import changes_table
-from dashboard.ui.computed import computed
+from dashboard.charts.weather_maps import downtime_layer, load_layer, weather_map, worst_load_layer
+from dashboard.ui import analyses
 from dashboard.ui.figures import show_figure
-from dashboard.ui.job_panel import background, job_panel
-from dashboard.ui.page import answer, caption, header, notice, row, stop_if_empty, subheading
+from dashboard.ui.job_panel import is_running, waiting_answer
+from dashboard.ui.key_figures import key_figures
+from dashboard.ui.layout import map_and_panel, window_filling
+from dashboard.ui.navigation import LOAD_NOW, open_failure
+from dashboard.ui.page import answer, caption, header, notice, stop_if_empty
+from dashboard.ui.remembered import Remembered
 from dashboard.ui.report_panel import report_panel
-from dashboard.ui.session import current_workspace
-from fave_core import estimate, rank
-from fave_core.estimation.comparison import compare
-from fave_core.estimation.stopping import ACHIEVED, UNDECIDED
+from dashboard.ui.session import current_scenario
+from dashboard.ui.weather import DOWNTIME, WORST_LOAD, map_controls
+from dashboard.views.overview.figures import disconnection_figure, load_figures, target_figures
+from dashboard.views.overview.lists import leading_risks, worst_flows
+from dashboard.views.overview.original import targets_met_originally
 from fave_core.text import sentences
+from fave_core.text.sentences.overview import titled_standing, verdict_so_far
 
-# Nobody asked for this estimate, so it must not hold the processor for long.
-TIME_LIMIT_SECONDS = 60
-MAX_WORST_FLOWS = 10
-
-header("Overview", "Does the network keep its promises?")
-workspace = current_workspace()
-scenario = workspace.scenario
+frame = header("Overview", "Does the network keep its promises?")
+scenario = current_scenario()
 stop_if_empty(scenario)
 
-outcome = job_panel("overview", background(estimate, scenario, time_limit=TIME_LIMIT_SECONDS), scenario, auto=True)
-if not outcome:
-    st.stop()
-result, analysed = outcome.value, outcome.scenario
-worst = sentences.worst_first(result.flows)[:MAX_WORST_FLOWS]
-lead = "The closest to its limit: " if result.feasible else "The worst: "
-answer(sentences.verdict(result), lead + sentences.flow_standing(worst[0]), ANSWER_TONES[result.feasible])
-for caveat in sentences.caveats(result):
-    notice(caveat, "warning")
+standings = analyses.current_standings(scenario)
+if standings:
+    result = standings.value.estimate
+    headline = verdict_so_far(result) if standings.narrowing else sentences.verdict(result)
+    lead = "The closest to its limit: " if result.feasible else "The worst: "
+    answer(headline, lead + titled_standing(*standings.value.rows[0]), ANSWER_TONES[result.feasible], standings.status)
+    with frame.notices:
+        for caveat in sentences.caveats(result) if not standings.narrowing else ():
+            notice(caveat, "warning")
+else:
+    waiting_answer(analyses.ESTIMATE, "Estimating each flow's availability")
 
-picture, listing = st.columns(2, gap="medium")
-with picture:
-    utilization = computed("Routing", partial(rank, analysed, "utilization"), analysed)
-    show_figure(verdict_map(analysed, result, utilization, width=500, height=420), "overview-map")
-with listing:
-    subheading("The flows closest to their limit" if result.feasible else "The worst flows")
-    st.dataframe(tables.brief_flows(worst), hide_index=True)
+figures = st.container()
+picture, panel = map_and_panel()
+with panel, window_filling("overview-lists"):
+    reasons = analyses.downtime_reasons(standings)
+    leading_risks(scenario, reasons)
+    worst_flows(standings)
 
-with row():
-    st.page_link("views/availability/page.py", label="Why do they fail?", icon=":material/arrow_forward:")
-    st.page_link("views/proposals/page.py", label="What should we build?", icon=":material/arrow_forward:")
-caption(sentences.provenance(result), "The traffic is synthetic." * scenario.synthetic_traffic, scenario.description)
+with picture, window_filling("overview-map"):
+    chosen, group = map_controls(scenario, "overview", Remembered("overview", "layer", LOAD_NOW))
+    is_free = analyses.has_most_verdicts(standings) or not is_running(analyses.ESTIMATE)
+    survey = analyses.failure_survey(scenario) if is_free and scenario.routing != "max-flow" else None
+    usual = analyses.usual_loads(scenario)
+    if chosen == WORST_LOAD:
+        layer = worst_load_layer(scenario, survey)
+    elif chosen == DOWNTIME:
+        layer = downtime_layer(scenario, reasons.value.causes if reasons else None)
+    else:
+        layer = load_layer(scenario, usual)
+    marks = missed_flow_marks(scenario, standings.value.missed) if standings and chosen == DOWNTIME else {}
+    hint = "Click to see what happens when it fails"
+    show_figure(weather_map(scenario, layer, marks, group), "overview-map", on_click=open_failure, hint=hint)
 
-original = workspace.original()
-if original.scenario.flows and original.scenario.fingerprint != scenario.fingerprint:
-    subheading(f"Against the original, {original.label}")
-    work = background(compare, [original.scenario, scenario])
-    both = job_panel("original", work, scenario, options=original.scenario.fingerprint, auto=True, keep_outdated=False)
-    if both:
-        before, after = (each.count(ACHIEVED) for each in both.value)
-        close = [each.count(UNDECIDED) for each in both.value]
-        answer(
-            f"Targets met go from {before:,} to {after:,}." if before != after else f"Targets met stay at {after:,}.",
-            f"Too close to call, and not counted: {close[0]:,} before and {close[1]:,} now." * any(close),
-            tone="good" if after > before else "bad" if after < before else "neutral",
-        )
-        changes_table(both.value[0], both.value[1], 320)
-
-report_panel(scenario)
+with frame.tools:
+    originally = targets_met_originally(standings)
+    with st.popover("Details", icon=":material/info:"), st.container(width=420):
+        caption(sentences.provenance(standings.value.estimate) if standings else "")
+        caption("The traffic is synthetic." * scenario.synthetic_traffic, scenario.description)
+    report_panel(scenario)
+with figures:
+    key_figures(
+        [*target_figures(standings, originally), *load_figures(scenario, usual, survey), disconnection_figure(reasons)]
+    )

@@ -1,17 +1,23 @@
 """The form for proposals of the user's own."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from dashboard import escape
+from dashboard.charts.network_map import network_map
+from dashboard.charts.result_maps import proposal_map
+from dashboard.ui.figures import show_figure
 from dashboard.ui.forms import Form
-from dashboard.ui.page import caption, guard, row
+from dashboard.ui.layout import map_and_panel, row, window_filling
+from dashboard.ui.page import caption, guard
 from dashboard.ui.session import apply_edit, current_workspace
 from dashboard.ui.terms import SAME_DUCTS_HELP
-from fave_core import Link, Proposal, Scenario
+from fave_core import InputError, Link, Proposal, Scenario
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.model.upgrades import changed_fields
+from fave_core.planning.proposals.building import apply_proposal
 from fave_core.planning.proposals.editing import ProposalEditor, without_proposal
 from fave_core.text import sentences
 
@@ -19,7 +25,6 @@ PARALLEL, ADJACENCY, NODE, UPGRADE = KINDS = ("Parallel link", "New adjacency", 
 
 
 def own_proposals(scenario: Scenario) -> None:
-    caption("A proposal can hold several changes: add them under the same name. It is kept with the scenario.")
     kind = st.segmented_control("Change", KINDS, default=PARALLEL, required=True, label_visibility="collapsed")
     nodes, links = [node.name for node in scenario.nodes], [link.name for link in scenario.links]
     ends = {"source": nodes[0], "target": nodes[-1]}
@@ -45,6 +50,27 @@ def own_proposals(scenario: Scenario) -> None:
         with guard():
             current_workspace().apply(_with_change(scenario, form, kind), f"Change proposal {form.values['name']}")
             st.rerun()
+    picture, panel = map_and_panel()
+    with picture, window_filling("own-map"):
+        edited = (each for each in scenario.proposals if each.name == form.values["name"].strip())
+        proposal = next(edited, scenario.proposals[-1] if scenario.proposals else None)
+        figure = proposal_map(scenario, proposal) if proposal and _fits(scenario, proposal) else network_map(scenario)
+        show_figure(figure, "own-map")
+    with panel:
+        caption("A proposal can hold several changes: add them under the same name. It is kept with the scenario.")
+        _listing(scenario)
+
+
+def _fits(scenario: Scenario, proposal: Proposal) -> bool:
+    """An edit may have removed a node that it builds on."""
+    try:
+        apply_proposal(replace(scenario, flows=()), proposal)
+    except InputError:
+        return False
+    return True
+
+
+def _listing(scenario: Scenario) -> None:
     for number, proposal in enumerate(scenario.proposals):
         with st.container(horizontal=True, vertical_alignment="center", border=True):
             st.markdown(

@@ -1,92 +1,125 @@
 """How much can be sold between two nodes, or from one node to every other."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
 
-import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.planning import demand_chart
 from dashboard.charts.result_maps import headroom_map
 from dashboard.charts.style import ANSWER_TONES
+from dashboard.tables.columns import Column
 from dashboard.ui.figures import show_figure
-from dashboard.ui.forms import Form
-from dashboard.ui.job_panel import background
-from dashboard.ui.page import answer, caption, row
-from dashboard.views.sales.live_result import live_result
-from dashboard.views.sales.sale import default_ends_and_target, parsed_target, target_field
+from dashboard.ui.job_panel import background, is_running, waiting_answer
+from dashboard.ui.layout import map_and_panel, row, window_filling
+from dashboard.ui.page import answer, subheading
+from dashboard.ui.tables import row_table
+from dashboard.views.sales.fields import PROTECT_MISSED, live_answer, pair_form, parsed_target, target_field
+from dashboard.views.sales.route import sale_map
 from fave_core import Scenario
-from fave_core.planning.sales.admission import Judgement
 from fave_core.planning.sales.headroom import Headroom
-from fave_core.planning.sales.sale import DEFAULT_TARGET, demand_curve, headroom_from, prospect
+from fave_core.planning.sales.sale import demand_curve, headroom_from, prospect
 from fave_core.text import sentences, wording
 
-UNPROTECTED = "Flows that already miss their target may suffer: ask under “A sale” to see."
+# Up to this many, a headroom map takes a few seconds, so it starts without being asked for.
+MAX_NODES_MAPPED_UNASKED = 30
 
 
-def pair_headroom(scenario: Scenario, top: Any) -> None:
-    nodes, form = [node.name for node in scenario.nodes], Form("pair", **default_ends_and_target(scenario))
+def _protection() -> str:
+    if PROTECT_MISSED.value:
+        return "No flow loses its target, and none that misses it is down a tenth longer."
+    return "No flow loses its target, but those that already miss it may suffer."
+
+
+def pair_headroom(scenario: Scenario, top: DeltaGenerator) -> None:
+    nodes, form, protect = [node.name for node in scenario.nodes], pair_form("pair", scenario), PROTECT_MISSED.value
     with form.fields(), row():
         form.choice("source", "From", nodes)
         form.choice("target", "To", nodes)
         target_field(form)
         form.submit("Find the headroom")
-
-    def draw(found: tuple[Headroom, dict[float, Judgement]]) -> None:
-        if found[1]:
-            show_figure(demand_chart(*found, scenario.unit), "demand-curve")
-
     flow = prospect(scenario, form.values["source"], form.values["target"], None, parsed_target(form))
-    if found := live_result("pair", form, scenario, background(demand_curve, scenario, flow), draw):
-        caption("A demand above the target line can still be a no: it would cost an existing flow its target.")
-        detail = f"That is at {wording.target(flow.availability_target)}, without costing an existing flow its target."
-        detail += f" {UNPROTECTED}"
-        with top:
-            sure = found[0].probable == found[0].demand and not (found[0].demand == 0 and found[0].undecided_above)
+    outcome = live_answer(
+        "curve", background(demand_curve, scenario, flow, protect_missed=protect), scenario, (flow, protect)
+    )
+    with top:
+        if outcome:
+            found = outcome.value[0]
+            is_sure = not (found.demand == 0 and found.undecided_above)
+            detail = f"That is at {wording.target(flow.availability_target)}. {_protection()}"
+            status = "Drawing the curve" if outcome.narrowing else outcome.status
             answer(
-                sentences.headroom(found[0], scenario.unit),
+                sentences.headroom(found, scenario.unit),
                 detail,
-                ANSWER_TONES[found[0].demand != 0 if sure else None],
+                ANSWER_TONES[found.demand != 0 if is_sure else None],
+                status,
             )
+        else:
+            waiting_answer("curve", "Finding the headroom")
+    left, right = st.columns(2)
+    with left, window_filling("headroom-curve"):
+        subheading(
+            "Bandwidth against availability", "Above the target line it can still be a no, for another flow's sake."
+        )
+        if outcome and outcome.value[1]:
+            show_figure(demand_chart(outcome.value[1], outcome.value[0].demand, scenario.unit), "demand-curve")
+    with right, window_filling("headroom-route"):
+        show_figure(sale_map(scenario, flow), "headroom-route")
 
 
-def headroom_heat_map(scenario: Scenario, top: Any) -> None:
-    form = Form("heat", **default_ends_and_target(scenario))
+def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
+    form, protect = pair_form("heat", scenario), PROTECT_MISSED.value
     with form.fields(), row():
         form.choice("source", "From", [node.name for node in scenario.nodes])
         target_field(form)
         form.submit("Map the headroom")
-    if not form.was_ever_submitted:
-        with top:
-            answer("Choose a node to see how much can be sold from it to every other.")
-        return
-
-    def draw(found: Sequence[Headroom]) -> None:
-        picture, figures = st.columns([3, 2], gap="medium")
-        with picture:
-            show_figure(headroom_map(scenario, found, width=600, height=400), "headroom-map")
-        rows = [
-            (
-                each.target,
-                sentences.headroom_figure(each, scenario.unit, 4),
-                "too close to call" * (each.undecided_above and each.probable == each.demand),
+    source, target = form.values["source"], parsed_target(form)
+    work = background(headroom_from, scenario, source, target, protect_missed=protect)
+    is_wanted = form.was_ever_submitted or len(scenario.nodes) <= MAX_NODES_MAPPED_UNASKED
+    outcome = live_answer("heat", work, scenario, (source, target, protect), auto=is_wanted)
+    found: Sequence[Headroom] = sorted(outcome.value, key=_amount, reverse=True) if outcome else ()
+    with top:
+        if outcome:
+            open_nodes = wording.count(sum(each.demand != 0 for each in found), "node")
+            tried = f"of the {len(found):,} tried so far" if outcome.provisional else f"of {len(found):,}"
+            detail = f"Something can be sold to {open_nodes} {tried}. Each figure stands alone: they do not add up."
+            status = "Still searching" if outcome.narrowing else outcome.status
+            answer(sentences.headroom(found[0], scenario.unit), f"{detail} {_protection()}", status=status)
+        elif is_running("heat"):
+            waiting_answer("heat", "Finding the headroom to each node")
+        else:
+            answer(
+                "Choose a node to see how much can be sold from it to every other.", "The map fills in node by node."
             )
-            for each in _most_first(found)
-        ]
-        table = pd.DataFrame(rows, columns=["To", "Headroom", "Beyond it"])
-        figures.dataframe(table if table["Beyond it"].any() else table.iloc[:, :2], hide_index=True)
-
-    promise = parsed_target(form)
-    work = background(headroom_from, scenario, form.values["source"], DEFAULT_TARGET if promise is None else promise)
-    if found := live_result("heat", form, scenario, work, draw):
-        open_nodes = wording.count(sum(each.probable != 0 for each in found), "node")
-        detail = (
-            f"Something can be sold to {open_nodes} of {len(found):,}. Each figure stands alone: they do not add up."
-            f" {UNPROTECTED}"
+    picture, panel = map_and_panel()
+    with picture, window_filling("headroom-map"):
+        show_figure(headroom_map(scenario, source, found), "headroom-map")
+    with panel, window_filling("headroom-table"):
+        row_table(
+            "headroom",
+            found,
+            _columns(found, scenario.unit),
+            lambda each: each.target,
+            on_map=lambda each: {"nodes": [each.target]},
+            view=(source, target, protect),
+            refining=bool(outcome and outcome.narrowing),
         )
-        with top:
-            answer(sentences.headroom(_most_first(found)[0], scenario.unit), detail)
 
 
-def _most_first(found: Sequence[Headroom]) -> list[Headroom]:
-    return sorted(found, key=lambda each: (each.probable is not None, -(each.probable or 0)))
+def _amount(found: Headroom) -> float:
+    return math.inf if found.demand is None else found.demand
+
+
+def _columns(found: Sequence[Headroom], unit: str) -> list[Column[Headroom]]:
+    most = max((each.demand or 0 for each in found), default=0) or 1
+    return [
+        Column("To", lambda each: each.target, wraps=True),
+        Column(
+            "Headroom",
+            lambda each: sentences.headroom_figure(each, unit, 4),
+            _amount,
+            note=lambda each: "beyond that, too close to call" * each.undecided_above,
+            bar=lambda each: min(1, _amount(each) / most),
+        ),
+    ]

@@ -2,168 +2,171 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from dashboard import tables
-from dashboard.charts.style import ANSWER_TONES, Tone
-from dashboard.ui.forms import Form
-from dashboard.ui.job_panel import background, job_panel
-from dashboard.ui.page import answer, caption, notice, row, subheading
-from dashboard.ui.plans import cheapest_panel
-from dashboard.ui.session import apply_edit, page_memory
+from dashboard.charts.network_map import network_map
+from dashboard.charts.planning import demand_chart
+from dashboard.charts.style import ANSWER_TONES
+from dashboard.tables.columns import Column
+from dashboard.tables.flows import brief_columns, change_columns, demand_column, with_flows
+from dashboard.ui.choices import segments
+from dashboard.ui.figures import show_figure
+from dashboard.ui.job_panel import Outcome, background, waiting_answer
+from dashboard.ui.layout import window_filling
+from dashboard.ui.navigation import open_flow
+from dashboard.ui.page import answer, caption, subheading
+from dashboard.ui.plans import cheapest_frontier, frontier_plan
+from dashboard.ui.remembered import Remembered
+from dashboard.ui.session import current_workspace
+from dashboard.ui.tables import row_table
 from dashboard.ui.terms import current_terms
-from fave_core import Scenario
-from fave_core.errors import require
-from fave_core.formats.importer import read_flows
-from fave_core.formats.quantities import parse_availability, parse_bandwidth
-from fave_core.planning.proposals.building import Terms
-from fave_core.planning.sales.sale import Admission, admit, prospect
-from fave_core.text import sentences, wording
+from dashboard.views.sales import questions
+from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
+from dashboard.views.sales.route import sale_map
+from fave_core import Flow, Scenario
+from fave_core.planning.sales.sale import Admission, admit, demand_curve, prospect
+from fave_core.text import sentences
 
-NEW, MORE, TABLE = KINDS = ("A new flow", "More on an existing flow", "A table of prospects")
-MAX_ROWS = 200
-
-
-def default_ends_and_target(scenario: Scenario) -> dict[str, str]:
-    """Those of the last sale asked about, or else the ends of some flow."""
-    flow = scenario.flows[-1] if scenario.flows else scenario.links[0]
-    asked = Form("new-flow", source=flow.source, target=flow.target, promise="99.9%").values
-    nodes = {node.name for node in scenario.nodes}
-    ends = asked if {asked["source"], asked["target"]} <= nodes else {"source": flow.source, "target": flow.target}
-    return {"source": ends["source"], "target": ends["target"], "promise": asked["promise"]}
+NEW, MORE, TABLE = "A new flow", "More on a flow", "A table of prospects"
+FORMS = {NEW: questions.new_flow, MORE: questions.more_demand, TABLE: questions.prospects}
+ROUTE_VIEW, FLOWS_VIEW, BUILD_VIEW = "Route", "Flows at stake", "What should we build?"
+KIND, VIEW = Remembered("sales", "kind", NEW), Remembered("sales", "view", ROUTE_VIEW)
+FORM_AND_MAP = (23, 27)
+# Far enough above for the answer to be a clear no.
+ABOVE_HEADROOM = 1.05
 
 
-def target_field(form: Form) -> None:
-    form.text("promise", "Availability target", help="Such as 99.99% or 0.9999.", width=160)
-
-
-def parsed_target(form: Form) -> float | None:
-    return form.parsed("promise", "Availability target", parse_availability)
-
-
-def sale_question(scenario: Scenario, top: Any) -> None:
-    memory = page_memory("sale")
-    kinds = [kind for kind in KINDS if scenario.flows or kind != MORE]
-    kind = st.segmented_control("Sale", kinds, default=kinds[0], required=True, label_visibility="collapsed")
-    asked = {NEW: _new_flow, MORE: _more_demand, TABLE: _prospects}[str(kind)](scenario)
-    if asked:
-        memory["asked"] = asked
-    if "asked" not in memory:
-        with top:
-            answer(
-                "Describe the sale, and ask.",
-                "It can be sold if it meets its own target and no existing flow loses its own.",
-            )
-        return
-
-    def draw_partial(so_far: Admission) -> None:
-        answer(*sentences.admission_answer(so_far), _tone(so_far))
-
-    question = memory["asked"]
+def sale_question(scenario: Scenario, top: DeltaGenerator) -> None:
+    left, right = st.columns(FORM_AND_MAP)
+    with left, window_filling("sale-form"):
+        kinds = [kind for kind in FORMS if scenario.flows or kind != MORE]
+        kind = KIND.among(kinds, NEW)
+        segments("Sale", kinds, KIND)
+        question, outcome = FORMS[kind](scenario), None
+        if question:
+            asked = question | {"protect_missed": PROTECT_MISSED.value}
+            outcome = live_answer("sale", background(admit, scenario, **asked), scenario, tuple(asked.items()))
+        sold = _flows_sold(scenario, question) if question else ()
+        if question and "flows" not in question:
+            _trade_off(scenario, sold[0], outcome)
+        elif outcome:
+            subheading("The flows sold")
+            rows = with_flows(sold, sentences.worst_first(outcome.value.sold))
+            row_table("flows-sold", rows, brief_columns(), lambda row: row.flow.name)
     with top:
-        work = background(admit, scenario, **question)
-        outcome = job_panel(
-            "sale",
-            work,
-            scenario,
-            options=tuple(question.items()),
-            auto=True,
-            start=bool(asked),
-            draw_partial=draw_partial,
-            keep_outdated=False,
-        )
-        if not outcome:
-            return
+        _answer(scenario, outcome, is_asked=bool(question))
+    with right, window_filling("sale-map"):
+        _consequences(scenario, sold, outcome.value if outcome else None)
+
+
+def _flows_sold(scenario: Scenario, question: questions.Question) -> tuple[Flow, ...]:
+    fields = ("source", "target", "demand", "availability_target", "flow")
+    return question["flows"] if "flows" in question else (prospect(scenario, *map(question.get, fields)),)
+
+
+def _answer(scenario: Scenario, outcome: Outcome[Admission] | None, *, is_asked: bool) -> None:
+    if outcome:
         admission, (headline, detail) = outcome.value, sentences.admission_answer(outcome.value)
         limit = sentences.headroom(admission.headroom, scenario.unit) if admission.headroom else ""
-        answer(headline, f"{detail} {limit}", _tone(admission))
-    _details(scenario, admission)
-
-
-def _tone(admission: Admission) -> Tone:
-    return "unsure" if admission.worsened else ANSWER_TONES[admission.admissible]
-
-
-def _terms_for(scenario: Scenario, largest_demand: float) -> Terms:
-    """A new link that is smaller than the flow sold could not stand in for a failed one."""
-    terms = current_terms(scenario)
-    return replace(terms, capacity=None) if (terms.capacity or math.inf) < largest_demand else terms
-
-
-def _details(scenario: Scenario, admission: Admission) -> None:
-    judgement, demands = admission.judgement, {flow.name: flow.demand for flow in admission.scenario.flows}
-    flows = [*judgement.sold, *sentences.worst_first(judgement.harmed + judgement.at_risk), *judgement.left_alone][
-        :MAX_ROWS
-    ]
-    table = tables.brief_flows(flows)
-    table.insert(1, "Role", ["Sold" if place < len(judgement.sold) else "Existing" for place in range(len(flows))])
-    table.insert(2, "Demand", [wording.bandwidth(demands[flow.name], scenario.unit) for flow in flows])
-    subheading("With the sale made")
-    st.dataframe(table, hide_index=True, height=min(213, 38 + 35 * len(flows)))
-    if worse := admission.worsened[:MAX_ROWS]:
-        subheading("Flows that already miss their target, and would be down longer")
-        st.dataframe(tables.changes(worse), hide_index=True, height=min(213, 38 + 35 * len(worse)))
-    if judgement.probable:
-        if st.button("Add it to the scenario", icon=":material/add:"):
-            apply_edit("Add the sale", lambda now: replace(now, flows=admission.scenario.flows))
-            del page_memory("sale")["asked"]
-            st.rerun()
+        tone = "unsure" if admission.admissible and admission.worsened else ANSWER_TONES[admission.admissible]
+        answer(f"{headline} {limit}", detail, tone, "Finding the headroom" if outcome.narrowing else outcome.status)
+    elif is_asked:
+        waiting_answer("sale", "Judging the sale")
     else:
-        terms = _terms_for(scenario, max(demands[flow.name] for flow in judgement.sold))
-        cheapest_panel("sale-build", admission.scenario, terms, "What should we build?", admission.protected)
+        answer(
+            "Drop in a table of prospects.", "They can be sold if they meet their targets and harm no existing flow."
+        )
 
 
-def _demand(form: Form, label: str, scenario: Scenario) -> float:
-    demand = form.parsed("demand", label, lambda text: parse_bandwidth(text, scenario.unit))
-    require(demand is not None, f"{label}: type one, such as 10G or 500 Mbit/s.")
-    return demand or 0.0
+def _trade_off(scenario: Scenario, flow: Flow, outcome: Outcome[Admission] | None) -> None:
+    subheading("Bandwidth against availability")
+    if outcome is None:
+        return
+    admission, protect = outcome.value, PROTECT_MISSED.value
+    curve = {flow.demand: admission.judgement}
+    if not outcome.provisional:  # The headroom comes first, with the processor to itself.
+        sizeless = replace(flow, demand=0.0)
+        work = background(demand_curve, scenario, sizeless, protect_missed=protect)
+        if found := live_answer("curve", work, scenario, (sizeless, protect)):
+            curve = found.value[1] | curve
+    show_figure(demand_chart(curve, admission.max_demand, scenario.unit, flow.demand), "sale-curve")
 
 
-def _new_flow(scenario: Scenario) -> dict[str, Any] | None:
-    nodes, form = (
-        [node.name for node in scenario.nodes],
-        Form("new-flow", demand="", both_ways=False, **default_ends_and_target(scenario)),
-    )
-    with form.fields(), row():
-        form.choice("source", "From", nodes)
-        form.choice("target", "To", nodes)
-        form.text("demand", "Demand", placeholder="such as 10G", width=160)
-        target_field(form)
-        form.check("both_ways", "Both ways")
-        form.submit("Ask")
-    if not form.submitted:
+def _consequences(scenario: Scenario, sold: tuple[Flow, ...], admission: Admission | None) -> None:
+    is_refused = admission is not None and not admission.admissible
+    views = [ROUTE_VIEW, FLOWS_VIEW] + [BUILD_VIEW] * is_refused
+    view = VIEW.among(views, ROUTE_VIEW)
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        segments("View", views, VIEW)
+        if admission and admission.admissible:
+            st.button("Add it to the scenario", icon=":material/add:", on_click=_add_sale, args=(scenario, admission))
+    if admission and view == FLOWS_VIEW:
+        _flows_at_stake(scenario, admission)
+    elif admission and view == BUILD_VIEW:
+        _what_to_build(scenario, sold, admission)
+    elif sold:
+        weakest = sentences.worst_first(admission.sold)[0].name if admission else sold[0].name
+        flow = next(flow for flow in sold if flow.name == weakest)
+        blocked = _just_above_headroom(scenario, flow, admission) if admission and admission.admissible else admission
+        show_figure(sale_map(scenario, flow, blocked.obstacle if blocked else None), "sale-map")
+        if blocked and blocked.obstacle and blocked is not admission:
+            reason = sentences.obstacle(blocked)
+            caption(f"Above the headroom, {reason[0].lower()}{reason[1:]}")
+    else:
+        show_figure(network_map(scenario), "sale-map")
+
+
+def _just_above_headroom(scenario: Scenario, flow: Flow, admission: Admission) -> Admission | None:
+    """A yes has nothing in its way, so find what would stop a larger sale."""
+    if not admission.max_demand:
         return None
-    source, target = form.values["source"], form.values["target"]
-    size: dict[str, Any] = {"demand": _demand(form, "Demand", scenario), "availability_target": parsed_target(form)}
-    if form.values["both_ways"]:
-        return {"flows": (prospect(scenario, source, target, **size), prospect(scenario, target, source, **size))}
-    return {"source": source, "target": target, **size}
+    larger, protect = replace(flow, demand=admission.max_demand * ABOVE_HEADROOM), PROTECT_MISSED.value
+    work = background(admit, scenario, flows=[larger], protect_missed=protect)
+    found = live_answer("larger-sale", work, scenario, (larger, protect))
+    return found.value if found and found.value.admissible is False else None
 
 
-def _more_demand(scenario: Scenario) -> dict[str, Any] | None:
-    demands, form = {flow.name: flow.demand for flow in scenario.flows}, Form("more", flow=None, demand="")
-    with form.fields(), row():
-
-        def with_demand(name: str) -> str:
-            return f"{name} (now {wording.bandwidth(demands[name], scenario.unit)})" if name in demands else name
-
-        form.choice("flow", "Flow", list(demands), format_func=with_demand)
-        form.text("demand", "Increase", placeholder="such as 1G", width=160)
-        form.submit("Ask")
-    if not form.submitted:
-        return None
-    name = form.values["flow"]
-    return {"flow": name, "demand": demands.get(name, 0.0) + _demand(form, "Increase", scenario)}
+def _add_sale(judged: Scenario, admission: Admission) -> None:
+    workspace = current_workspace()
+    if workspace.scenario.fingerprint == judged.fingerprint:  # A second click must not add it again.
+        remark = "The sale is added. The answer on this page is now for selling it once more."
+        workspace.apply(replace(workspace.scenario, flows=admission.scenario.flows), "Add the sale", remark)
 
 
-def _prospects(scenario: Scenario) -> dict[str, Any] | None:
-    file = st.file_uploader("A table of flows: source, target, demand and, if you like, name and availability target")
-    caption("All are sold together. A row with the name and ends of an existing flow replaces that flow.")
-    if file is None:
-        return None
-    flows, notices = read_flows(file.name, file.getvalue(), scenario)
-    if notices:
-        notice("\n".join(map(str, notices)))
-    return {"flows": tuple(flows)} if st.button("Ask", type="primary", icon=":material/play_arrow:") else None
+def _flows_at_stake(scenario: Scenario, admission: Admission) -> None:
+    judgement, flows = admission.judgement, {flow.name: flow for flow in admission.scenario.flows}
+    groups = {
+        "Sold": judgement.sold,
+        "Harmed": judgement.harmed,
+        "In doubt": judgement.at_risk,
+        "Left alone": judgement.left_alone,
+    }
+    roles = {each.name: role for role, group in groups.items() for each in group}
+    rows = with_flows(flows.values(), (each for group in groups.values() for each in sentences.worst_first(group)))
+    existing = {flow.name for flow in scenario.flows}
+
+    def explain(name: str) -> None:
+        if name in existing:
+            open_flow(name)
+
+    name, *figures = brief_columns()
+    columns = [name, Column("Role", lambda row: roles[row.flow.name]), demand_column(scenario.unit), figures[0]]
+    subheading("With the sale made")
+    row_table("flows-at-stake", rows, columns, lambda row: row.flow.name, on_click=explain)
+    if admission.worsened:
+        subheading("Flows that already miss their target, and would be down longer")
+        worse = [(flows[change.after.name], change) for change in admission.worsened]
+        row_table("flows-worsened", worse, change_columns(), lambda row: row[0].name, on_click=explain)
+
+
+def _what_to_build(scenario: Scenario, sold: tuple[Flow, ...], admission: Admission) -> None:
+    terms = current_terms(scenario)
+    # A new link that is smaller than the flow sold could not stand in for a failed one.
+    if (terms.capacity or math.inf) < max(flow.demand for flow in sold):
+        terms = replace(terms, capacity=None)
+    # A harmed flow that missed its target already is sure to be no worse off only once it meets it.
+    wanted = tuple(dict.fromkeys([*admission.protected, *admission.harmed]))
+    frontier = cheapest_frontier("sale-build", admission.scenario, terms, wanted)
+    frontier_plan("sale-build", scenario, terms, frontier)

@@ -1,53 +1,42 @@
 """What a set of failures does, set against the network with nothing down. No Streamlit."""
 
-from collections import Counter, defaultdict
+import math
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
-import pandas as pd
-
+from dashboard.charts.map_looks import FULL
+from dashboard.charts.network_map import NetworkMap
+from dashboard.charts.result_maps import route_map
 from dashboard.charts.style import Tone
-from fave_core import Scenario
+from dashboard.tables.failures import Places
+from fave_core import Flow, Scenario
 from fave_core.model.rules import TOLERANCE
-from fave_core.routing.simulation import LinkLoad, Simulation
+from fave_core.routing.simulation import FlowOutcome, Simulation
 from fave_core.text import wording
+from fave_core.text.sentences.overview import KINDS
 
-KINDS = {"link": "Link", "node": "Node", "group": "Risk group"}
-REROUTED = "Rerouted"
-ROUNDING_FACTOR = 1 + TOLERANCE
+# More failures than this are counted in the headline, not named.
+MAX_FAILURES_NAMED = 2
+MAX_LINKS_NAMED = 8
 
 
 def element_label(qualified_name: str) -> str:
     """'link:A-B' is 'Link A-B'."""
     kind, _, name = qualified_name.partition(":")
-    return f"{KINDS[kind]} {name}"
+    return f"{KINDS[kind].capitalize()} {name}"
 
 
-@dataclass(frozen=True)
-class LinkChange:
-    """A link's directions now and with nothing down, in the same order."""
-
-    now: tuple[LinkLoad, ...]
-    usual: tuple[LinkLoad, ...]
+class AffectedFlow(NamedTuple):
+    flow: Flow
+    now: FlowOutcome
+    usual: FlowOutcome
 
     @property
-    def up(self) -> bool:
-        return self.now[0].up
-
-    @property
-    def utilization(self) -> float:
-        return max(load.utilization for load in self.now)
-
-    @property
-    def overloaded(self) -> bool:
-        return self.utilization > ROUNDING_FACTOR
-
-    @property
-    def busier(self) -> bool:
-        return any(
-            now.offered > usual.offered * ROUNDING_FACTOR for now, usual in zip(self.now, self.usual, strict=True)
-        )
+    def effect(self) -> str:
+        return f"✕ {wording.CAUSES[self.now.cause]}" if self.now.cause else "✓ Rerouted"
 
 
 @dataclass(frozen=True)
@@ -63,51 +52,69 @@ class Impact:
         return self.scenario.routing != "max-flow"
 
     @cached_property
-    def links(self) -> dict[str, LinkChange]:
-        directions = defaultdict(list)
-        for now, usual in zip(self.now.links, self.usual.links, strict=True):
-            directions[now.name].append((now, usual))
-        return {name: LinkChange(*zip(*pairs, strict=True)) for name, pairs in directions.items()}
+    def unserved(self) -> list[AffectedFlow]:
+        """By the traffic that they lose."""
+        rows = [AffectedFlow(*row) for row in self._outcomes() if not row[1].served]
+        return sorted(rows, key=lambda row: (row.now.rate - row.flow.demand, -row.flow.demand))
 
     @cached_property
-    def flows(self) -> pd.DataFrame:
-        """Each flow that suffers or moves: the unserved first, by the traffic that they lose."""
-        rerouted = set(self.now.rerouted)
-        rows = [
-            (flow.name, wording.CAUSES[now.cause] if now.cause else REROUTED, now.rate, flow.demand, usual.served)
-            for flow, now, usual in zip(self.scenario.flows, self.now.flows, self.usual.flows, strict=True)
-            if not now.served or flow.name in rerouted
-        ]
-        rows.sort(key=lambda row: (row[1] == REROUTED, 0 if row[1] == REROUTED else row[2] - row[3], -row[3]))
-        return pd.DataFrame(rows, columns=["flow", "effect", "rate", "demand", "usually_served"])
+    def flows(self) -> list[AffectedFlow]:
+        """Each flow that suffers, then each that only moves."""
+        moved = set(self.now.rerouted)
+        rows = [AffectedFlow(*row) for row in self._outcomes() if row[1].served and row[0].name in moved]
+        return self.unserved + sorted(rows, key=lambda row: -row.flow.demand)
+
+    def _outcomes(self) -> "zip[tuple[Flow, FlowOutcome, FlowOutcome]]":
+        return zip(self.scenario.flows, self.now.flows, self.usual.flows, strict=True)
+
+    def route_map(self, name: str) -> NetworkMap:
+        flow, route = next(flow for flow in self.scenario.flows if flow.name == name), self.now.route(name)
+        overloaded = {(load.name, load.source) for load in self.now.links if load.utilization > 1 + TOLERANCE}
+        return route_map(
+            self.scenario,
+            flow,
+            route,
+            usual=self.usual.route(name),
+            trouble=[hop.link for hop in route if (hop.link, hop.source) in overloaded],
+            trouble_look=replace(FULL, legend="Route, over capacity"),
+            links_down=[load.name for load in self.now.links if not load.up],
+            nodes_down=[each.removeprefix("node:") for each in self.down if each.startswith("node:")],
+        )
+
+    def route_in_words(self, name: str) -> str:
+        hops = self.now.route(name)
+        if not hops:
+            return "No route is left." if self.has_loads else "Max-flow routing has no fixed routes."
+        if all(hop.share > 1 - TOLERANCE for hop in hops):
+            return " → ".join([hops[0].source, *(hop.target for hop in hops)])
+        return f"Split over {wording.listing([hop.link for hop in hops], MAX_LINKS_NAMED)}."
 
     def summary(self) -> tuple[str, str, Tone]:
         """The headline, its detail and its tone."""
-        total = len(self.scenario.flows)
-        failing = self.flows[self.flows.effect != REROUTED]
-        if len(failing):
-            verb = "is" if len(failing) == 1 else "are"
-            verdict = f"{len(failing):,} of {wording.count(total, 'flow')} {verb} not served"
+        total, failing = len(self.scenario.flows), len(self.unserved)
+        if failing:
+            verdict = f"{failing:,} of {wording.count(total, 'flow')} {'is' if failing == 1 else 'are'} not served"
         else:
             verdict = "the one flow is served" if total == 1 else f"all {total:,} flows are served"
-        detail = " ".join(filter(None, [self._losses(failing), self._moves(), self._loads()]))
-        return f"With {self._failures_in_words()} down, {verdict}.", detail, "bad" if len(failing) else "good"
+        invitation = "" if self.down else "Click one of the worst failures, or anything on the map."
+        detail = " ".join(filter(None, [self._losses(), self._moves(), self._loads(), invitation]))
+        return f"With {self._failures_in_words()} down, {verdict}.", detail, "bad" if failing else "good"
 
     def _failures_in_words(self) -> str:
-        if len(self.down) > 2:
-            kinds = Counter(KINDS[name.partition(":")[0]].lower() for name in self.down)
+        if len(self.down) > MAX_FAILURES_NAMED:
+            kinds = Counter(KINDS[name.partition(":")[0]] for name in self.down)
             return wording.listing([wording.count(amount, kind) for kind, amount in kinds.items()])
         labels = map(element_label, self.down)
         return wording.listing([label[0].lower() + label[1:] for label in labels]) or "nothing"
 
-    def _losses(self, failing: pd.DataFrame) -> str:
-        if failing.empty:
+    def _losses(self) -> str:
+        if not self.unserved:
             return ""
-        causes = [f"{amount:,} {cause.lower()}" for cause, amount in Counter(failing.effect).items()]
-        text = wording.listing(causes)
-        if (lost := float((failing.demand - failing.rate).clip(lower=0).sum())) > 0:
+        causes = Counter(wording.CAUSES[str(row.now.cause)].lower() for row in self.unserved)
+        text = wording.listing([f"{amount:,} {cause}" for cause, amount in causes.items()])
+        if (lost := math.fsum(max(0.0, row.flow.demand - row.now.rate) for row in self.unserved)) > 0:
             text += f", short of {wording.bandwidth(lost, self.scenario.unit)} in all"
-        if self.down and (already := int((~failing.usually_served).sum())):
+        if self.down and (already := sum(not row.usual.served for row in self.unserved)):
             text += f"; {already:,} of them also with nothing down"
         return f"{text}."
 
@@ -121,4 +128,6 @@ class Impact:
         busiest = max(self.now.links, key=lambda load: load.utilization, default=None)
         if not self.has_loads or busiest is None or busiest.utilization == 0:
             return ""
-        return f"The busiest link is {busiest.name}, offered {wording.percent(busiest.utilization)} of its capacity."
+        ends = Places(self.scenario).unless_named(busiest.name, busiest.source, busiest.target)
+        name = f"{busiest.name} ({ends})" if ends else busiest.name
+        return f"The busiest link is {name}, offered {wording.percent(busiest.utilization)} of its capacity."

@@ -1,119 +1,105 @@
-"""The What if page's tables: affected flows, link loads, and the worst single failure for each link."""
+"""The What if page's tables: the worst failures, the flows affected, and the loads."""
 
-from collections.abc import Callable
-from functools import partial
-
-import pandas as pd
 import streamlit as st
 
-from dashboard import escape
-from dashboard.ui.job_panel import job_panel
-from dashboard.ui.tables import percent_column, rate_column
-from dashboard.views.what_if.impact import REROUTED, Impact, element_label
+from dashboard.charts import style
+from dashboard.charts.weather_maps import LOAD_SCALE, NO_LOADS
+from dashboard.tables.columns import Column
+from dashboard.tables.failures import Places, harm_columns, load_columns, worst_load_columns
+from dashboard.tables.flows import flow_with_ends, matching
+from dashboard.ui.choices import search_box
+from dashboard.ui.navigation import open_flow
+from dashboard.ui.page import caption
+from dashboard.ui.remembered import Remembered
+from dashboard.ui.tables import row_table
+from dashboard.views.what_if.impact import AffectedFlow, Impact
+from dashboard.views.what_if.selection import FLOW_SHOWN, take_down
 from fave_core import Scenario
-from fave_core.routing.single_failures import worst_utilizations
+from fave_core.planning.failure_survey import FailureSurvey, WorstLoad
 from fave_core.text import wording
 
-HEIGHT = 350
-NO_LOADS = "Max-flow routing judges each flow alone, so links have no load. Choose another on the Network page."
+NOT_YET = "Trying each single failure…"
+UNSERVED_ONLY = Remembered("what_if", "unserved only", False)
 
 
-def flows_table(impact: Impact) -> str | None:
-    """Returns the flow that the user picked, if any."""
-    flows, unit = impact.flows, impact.scenario.unit
-    if flows.empty:
-        st.caption("No flow suffers or moves." if impact.down else "Flows that suffer or move will be listed here.")
-        return None
-    effect = ("✕ " + flows.effect).where(flows.effect != REROUTED, f"✓ {REROUTED}")
-    picked = st.dataframe(
-        flows.assign(effect=effect).drop(columns="usually_served"),
-        key=f"affected-{impact.scenario.fingerprint}-{impact.down}",
-        column_config={
-            "flow": "Flow",
-            "effect": "Effect",
-            "rate": rate_column("Gets", unit),
-            "demand": rate_column("Needs", unit),
-        },
-        hide_index=True,
-        height=HEIGHT if len(flows) > 8 else "auto",
-        on_select="rerun" if impact.has_loads else "ignore",
-        selection_mode="single-cell",
+def worst_failures(scenario: Scenario, survey: FailureSurvey | None, down: list[str]) -> None:
+    """What is assumed never to fail comes last."""
+    places = Places(scenario)
+    row_table(
+        "worst-failures",
+        sorted(survey.harms, key=lambda harm: not harm.element.probability) if survey else [],
+        harm_columns(scenario),
+        lambda harm: harm.element.qualified_name,
+        on_click=lambda name: take_down([name]),
+        selected=down[0] if len(down) == 1 else None,
+        on_map=lambda harm: places.on_map(harm.element),
+        empty=NOT_YET,
     )
-    cells = picked.selection.cells if impact.has_loads else []  # type: ignore[union-attr]
-    if not cells:
-        st.caption("Click a flow to see its route on the map." if impact.has_loads else "")
-        return None
-    flow = str(flows.flow.iloc[cells[0][0]])
-    hops = impact.now.route(flow)
-    if all(hop.share > 1 - 1e-9 for hop in hops):
-        route = " → ".join([hops[0].source, *(hop.target for hop in hops)]) if hops else "no route is left"
-    else:
-        route = f"split over {wording.listing([hop.link for hop in hops], 8)}"
-    st.caption(escape.markdown(f"{flow}: {route}"))
-    return flow
 
 
-def loads_table(impact: Impact) -> None:
-    if not impact.has_loads:
-        st.caption(NO_LOADS)
-        return
-    rows = [
-        (now.name, now.target, now.utilization if now.capacity else None, usual.utilization, now.offered, now.carried)
-        for now, usual in zip(impact.now.links, impact.usual.links, strict=True)
-        if now.up
-    ]
-    loads = pd.DataFrame(rows, columns=["link", "towards", "now", "usual", "offered", "carried"])
-    loads = loads.astype({"now": float}).assign(usual=loads.usual.where(loads.now.notna()))
-    st.dataframe(
-        loads.sort_values(["now", "offered"], ascending=False),
-        column_config={
-            "link": "Link",
-            "towards": "Towards",
-            "now": percent_column("Now", "Offered load over capacity"),
-            "usual": percent_column("Usual", "The same with nothing down"),
-            "offered": rate_column("Offered", impact.scenario.unit),
-            "carried": rate_column("Carried", impact.scenario.unit),
-        },
-        hide_index=True,
-        height=HEIGHT if len(loads) > 8 else "auto",
-        placeholder="–",
-    )
-    st.caption("Utilization of each link that is up, in each direction.")
-
-
-def single_failures_table(scenario: Scenario, apply_failure: Callable[[list[str]], None], changes: int) -> None:
-    """`changes` counts the other changes to what is down. Each clears the selection, so a row can be clicked again."""
-    if scenario.routing == "max-flow":
-        st.caption(NO_LOADS)
-        return
-    outcome = job_panel("single-failures", partial(worst_utilizations, scenario), scenario, auto=True)
-    if outcome is None:
-        return
-    rows = outcome.value
-    key = f"worst-{outcome.scenario.fingerprint}-{changes}"
-
-    def apply_clicked() -> None:
-        for position, _ in st.session_state[key].selection.cells:
-            apply_failure([failure] if (failure := rows[position].failure) else [])
-
-    st.dataframe(
-        pd.DataFrame(
-            [(row.link, row.worst, row.normal, element_label(row.failure) if row.failure else None) for row in rows],
-            columns=["link", "worst", "usual", "failure"],
+def affected_flows(impact: Impact) -> str | None:
+    """Returns the flow whose route the user wants to see, if any."""
+    unit, shown = impact.scenario.unit, FLOW_SHOWN.value
+    shown = shown if shown and any(row.flow.name == shown for row in impact.flows) else ""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        search = search_box("what_if")
+        unserved_only = st.toggle("Not served", UNSERVED_ONLY.initial, key=UNSERVED_ONLY.key)
+    columns: list[Column[AffectedFlow]] = [
+        flow_with_ends(),
+        Column("Effect", lambda row: row.effect, color=lambda row: style.BLUE if row.now.served else style.RED),
+        Column(
+            "Gets",
+            lambda row: wording.bandwidth(row.now.rate, unit),
+            lambda row: row.now.rate,
+            note=lambda row: "" if row.now.served else f"of {wording.bandwidth(row.flow.demand, unit)}",
         ),
-        key=key,
-        column_config={
-            "link": "Link",
-            "worst": percent_column("Worst", "The highest utilization with any one link, node or risk group down"),
-            "usual": percent_column("Usual", "Utilization with nothing down"),
-            "failure": "When this is down",
-        },
-        hide_index=True,
-        height=HEIGHT if len(rows) > 8 else "auto",
-        placeholder="Nothing",
-        on_select=apply_clicked,
-        selection_mode="single-cell",
+    ]
+    row_table(
+        "affected-flows",
+        matching(impact.unserved if unserved_only else impact.flows, search),
+        columns,
+        lambda row: row.flow.name,
+        on_click=lambda name: FLOW_SHOWN.set("" if name == FLOW_SHOWN.value else name),
+        selected=shown,
+        empty="No flow matches." if impact.flows else "No flow suffers or moves.",
+        view=(search, unserved_only, tuple(impact.down)),
     )
-    over = sum(row.worst > 1 + 1e-9 for row in rows)
-    finding = f"{over:,} of {wording.count(len(rows), 'link')}" if over else "No link"
-    st.caption(f"{finding} can be over capacity with at most one failure. Click a row to apply its failure.")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        caption(impact.route_in_words(shown) if shown else "Click a flow for its route, and again for the loads.")
+        if shown:
+            st.button("All its causes", on_click=open_flow, args=(shown,))
+    return shown or None
+
+
+def link_loads(impact: Impact) -> None:
+    rows = [pair for pair in zip(impact.now.links, impact.usual.links, strict=True) if pair[0].up and impact.has_loads]
+    row_table(
+        "link-loads",
+        sorted(rows, key=lambda row: (-row[0].utilization, -row[0].offered)),
+        load_columns(impact.scenario),
+        lambda row: repr((row[0].name, row[0].source)),
+        on_map=lambda row: {"links": [row[0].name]},
+        empty="Every link is down." if impact.has_loads else NO_LOADS,
+        view=tuple(impact.down),
+    )
+
+
+def worst_loads(scenario: Scenario, survey: FailureSurvey | None) -> None:
+    def identity(load: WorstLoad) -> str:
+        return repr((load.link, load.source))
+
+    loads = survey.loads if survey else ()
+    failures = {identity(load): [load.failure.qualified_name] if load.failure else [] for load in loads}
+    row_table(
+        "worst-loads",
+        loads,
+        worst_load_columns(scenario),
+        identity,
+        on_click=lambda clicked: take_down(failures.get(clicked, [])),
+        on_map=lambda load: {"links": [load.link]},
+        empty=NO_LOADS if survey else NOT_YET,
+    )
+    if loads:
+        over = len({load.link for load in loads if load.worst >= LOAD_SCALE[-1][0]})
+        finding = f"{over:,} of {wording.count(len(scenario.links), 'link')}" if over else "No link"
+        caption(f"{finding} can be over capacity with at most one failure. Click a row to apply its failure.")

@@ -1,0 +1,75 @@
+"""The report's HTML. Every function takes plain text."""
+
+import json
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from dashboard import escape
+from dashboard.charts.network_map import NetworkMap, map_script, map_styles
+from dashboard.charts.style import TONES, Tone
+from dashboard.tables.columns import Column, Row
+
+# As in report.css: it prints on A4 and on US Letter.
+FIGURE_WIDTH = 700
+_DRAW_MAPS = """
+for (const map of document.querySelectorAll(".map")) {
+  new MapViewer(map, { wheelZooms: false }).show(JSON.parse(map.nextElementSibling.textContent));
+}"""
+
+
+def document(name: str, parts: Iterable[str]) -> str:
+    title, styles = escape.html(name), Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<title>{title}: availability report</title><link rel="icon" href="data:,">'
+        f"<style>{styles}{map_styles()}</style><script>{get_plotlyjs()}</script>"
+        f'<script type="module">{map_script()}{_DRAW_MAPS}</script></head>\n'
+        f'<body><h1>{title}</h1><p class="quiet">Availability report, {date.today().isoformat()}</p>\n'
+        + "\n".join(parts)
+        + "\n</body></html>\n"
+    )
+
+
+def heading(text: str) -> str:
+    return f"<h2>{escape.html(text)}</h2>"
+
+
+def paragraph(*sentences: str) -> str:
+    return f"<p>{escape.html(' '.join(filter(None, sentences)))}</p>"
+
+
+def answer(headline: str, detail: str = "", tone: Tone = "neutral") -> str:
+    words = f"<b>{escape.html(headline)}</b>{escape.html(detail)}"
+    return f'<div class="answer" style="--tone: {TONES[tone][0]}">{words}</div>'
+
+
+def bullets(lines: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape.html(line)}</li>" for line in lines) + "</ul>"
+
+
+def table(rows: Sequence[Row], columns: Sequence[Column[Row]], max_rows: int | None = None) -> str:
+    def cell(column: Column[Row], row: Row) -> str:
+        note = f'<div class="quiet">{escape.html(column.note(row))}</div>' if column.note else ""
+        return f"<td>{escape.html(column.text(row))}{note}</td>"
+
+    shown = rows[:max_rows]
+    head = "".join(f"<th>{escape.html(column.title)}</th>" for column in columns)
+    body = "".join(f"<tr>{''.join(cell(column, row) for column in columns)}</tr>" for row in shown)
+    rest = f'<p class="quiet">The first {len(shown):,} of {len(rows):,}.</p>' * (len(shown) < len(rows))
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}" if rows else ""
+
+
+def chart(figure: go.Figure) -> str:
+    figure.update_layout(width=FIGURE_WIDTH)
+    drawn = figure.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
+    return f"<figure>{drawn}</figure>"
+
+
+def map_figure(drawn: NetworkMap) -> str:
+    scene = json.dumps(drawn.scene).replace("<", "\\u003c")  # So that no name can end the script element.
+    size = f"width: {drawn.width or FIGURE_WIDTH}px; height: {drawn.height}px"
+    return f'<figure style="{size}"><div class="map"></div><script type="application/json">{scene}</script></figure>'

@@ -1,0 +1,98 @@
+"""Tables of link rankings, of proposals, and of what differs between two scenarios."""
+
+from dashboard.charts.result_maps import score_text
+from dashboard.charts.style import ANSWER_TONES, TONES
+from dashboard.tables.columns import Column
+from dashboard.tables.failures import Places
+from fave_core import Link, Scenario
+from fave_core.model.differences import Difference
+from fave_core.planning.proposals.comparison import Comparison, ProposalResult
+from fave_core.planning.rankings.ranking import RANKINGS, Ranking
+from fave_core.text import sentences, wording
+from fave_core.text.sentences.differences import NOUNS, difference_detail
+
+FEASIBILITY = {True: "✓ All met", False: "✕ Some missed", None: "? Too close to call"}
+RANKING_MEANINGS = {
+    "utilization": "How full the link is with nothing down.",
+    "max-flow": "The flows whose maximum flow it limits.",
+    "seed": "The missed flows that fail while it is down.",
+}
+# As many as fit on a line. The rest are on the map, a click away.
+MAX_LINKS_NAMED = 2
+
+
+def ranked_links(scenario: Scenario, ranking: Ranking) -> list[Link]:
+    by_name = {link.name: link for link in scenario.links}
+    return [by_name[each.name] for each in ranking.links]
+
+
+def ranking_meaning(by: str, found: dict[str, Ranking]) -> str:
+    counts_all = by in found and found[by].over_all_flows
+    return RANKING_MEANINGS[by].replace("missed ", "") if counts_all else RANKING_MEANINGS[by]
+
+
+def ranking_columns(scenario: Scenario, found: dict[str, Ranking]) -> list[Column[Link]]:
+    """A ranking that is not yet found has an empty column."""
+    places = Places(scenario)
+
+    def column(by: str) -> Column[Link]:
+        if by not in found:
+            return Column(sentences.RANKING_NAMES[by], lambda _: "…", lambda _: 0)
+        ranks = {each.name: (rank, each.score) for rank, each in enumerate(found[by].links, 1)}
+        return Column(
+            sentences.RANKING_NAMES[by],
+            lambda link: score_text(by, ranks[link.name][1]),
+            lambda link: -ranks[link.name][0],
+            note=lambda link: f"rank {ranks[link.name][0]}",
+            help=ranking_meaning(by, found),
+        )
+
+    def ends(link: Link) -> str:
+        return places.unless_named(link.name, link.source, link.target)
+
+    return [Column("Link", lambda link: link.name, note=ends, wraps=True), *map(column, RANKINGS)]
+
+
+def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[ProposalResult]]:
+    flows, priced = len(scenario.flows), comparison.priced
+
+    def builds(row: ProposalResult) -> str:
+        return wording.listing([link.name for link in row.new_links + row.proposal.upgrades], MAX_LINKS_NAMED)
+
+    columns: list[Column[ProposalResult]] = [
+        Column("Proposal", lambda row: row.name, wraps=True),
+        Column("Chosen by", lambda row: row.basis),
+        Column(
+            "Verdict", lambda row: FEASIBILITY[row.feasible], color=lambda row: TONES[ANSWER_TONES[row.feasible]][0]
+        ),
+        Column(
+            "Targets met",
+            lambda row: f"{row.targets_met:,}",
+            lambda row: row.targets_met,
+            bar=lambda row: row.targets_met / flows,
+        ),
+    ]
+    if any(row.targets_undecided for row in comparison.proposals):
+        columns.append(
+            Column("Too close to call", lambda row: f"{row.targets_undecided:,}", lambda row: row.targets_undecided)
+        )
+    columns.append(
+        Column(
+            "Unserved on average",
+            lambda row: wording.bandwidth(row.unserved, scenario.unit),
+            lambda row: row.unserved,
+            help="Each flow's demand times its unavailability, summed.",
+        )
+    )
+    if priced:
+        columns.append(Column("Cost", lambda row: sentences.spend(row.spend, priced), lambda row: row.spend or 0))
+    return [*columns, Column("Builds", builds, wraps=True)]
+
+
+def difference_columns(before: Scenario, after: Scenario) -> list[Column[Difference]]:
+    return [
+        Column(
+            "What", lambda row: row.name, note=lambda row: f"{NOUNS[row.table].capitalize()} {row.kind}", wraps=True
+        ),
+        Column("How", lambda row: difference_detail(row, before.unit, after.unit), wraps=True),
+    ]

@@ -1,0 +1,28 @@
+"""Containers that pages are laid out with."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+# Only until the browser has measured the window.
+FIRST_HEIGHT = 450
+# The map gets the larger part of a page.
+MAP_AND_PANEL = (29, 21)
+
+
+def row() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def window_filling(key: str) -> DeltaGenerator:
+    """A container that reaches the bottom of the window. Its maps, charts and tables share what the rest leaves."""
+    return st.container(key=f"fill-{key}", height=FIRST_HEIGHT, border=False, gap="xsmall")
+
+
+def stretching_key(key: str) -> str:
+    """An element with such a key takes its share of a `window_filling` container."""
+    return f"stretch-{key}"
+
+
+def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
+    left, right = st.columns(MAP_AND_PANEL)
+    return left, right

@@ -1,0 +1,66 @@
+"""The Overview's row of figures."""
+
+from functools import partial
+
+from dashboard.charts.style import Tone
+from dashboard.charts.weather_maps import LOAD_SCALE
+from dashboard.standings import Standings
+from dashboard.tables.failures import Places
+from dashboard.ui import navigation
+from dashboard.ui.analyses import DowntimeReasons
+from dashboard.ui.job_panel import Outcome
+from dashboard.ui.key_figures import KeyFigure
+from fave_core import Scenario
+from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
+from fave_core.planning.failure_survey import FailureSurvey
+from fave_core.routing.simulation import Simulation
+from fave_core.text import wording
+
+TARGETS, DEMAND = "Targets met", "Demand that meets its target"
+BUSIEST, BUSIEST_AFTER_FAILURE = "Busiest link now", "Busiest under one failure"
+DISCONNECTED = "Targets no capacity can save"
+
+
+def target_figures(standings: Outcome[Standings] | None, originally: int | None) -> list[KeyFigure]:
+    if standings is None:
+        return [KeyFigure(TARGETS), KeyFigure(DEMAND)]
+    found, unit = standings.value, standings.scenario.unit
+    met, missed, undecided = (found.estimate.count(verdict) for verdict in (ACHIEVED, UNREACHED, UNDECIDED))
+    note = f"of {len(found.estimate.flows):,}"
+    if originally is not None:
+        note += f"; {originally:,} in the original"
+    elif undecided:
+        note += f"; {undecided:,} {'to go' if standings.narrowing else 'too close to call'}"
+    show = partial(navigation.open_flows, navigation.MISSED_FLOWS if missed else navigation.ALL_FLOWS)
+    share = wording.percent(found.demand_met / found.demand) if found.demand else "none"
+    return [
+        KeyFigure(TARGETS, f"{met:,}", note, on_click=show),
+        KeyFigure(DEMAND, share, f"of {wording.bandwidth(found.demand, unit)}", on_click=show),
+    ]
+
+
+def load_figures(scenario: Scenario, usual: Simulation | None, survey: FailureSurvey | None) -> list[KeyFigure]:
+    if usual is None:
+        return [KeyFigure(label, "none", "max-flow routing has no loads") for label in (BUSIEST, BUSIEST_AFTER_FAILURE)]
+    places, now = Places(scenario), max(usual.links, key=lambda load: load.utilization)
+    where, show = places.between(now.source, now.target), partial(navigation.open_failure, tab=navigation.LOADS_TAB)
+    figures = [KeyFigure(BUSIEST, wording.percent(now.utilization), where, _tone(now.utilization), partial(show, []))]
+    if survey is None:
+        return [*figures, KeyFigure(BUSIEST_AFTER_FAILURE)]
+    worst = survey.loads[0]
+    where, down = places.between(worst.source, worst.target), [worst.failure.qualified_name] if worst.failure else []
+    value = wording.percent(worst.worst)
+    return [*figures, KeyFigure(BUSIEST_AFTER_FAILURE, value, where, _tone(worst.worst), partial(show, down))]
+
+
+def _tone(utilization: float) -> Tone | None:
+    return "bad" if utilization >= LOAD_SCALE[-1][0] else None
+
+
+def disconnection_figure(reasons: Outcome[DowntimeReasons] | None) -> KeyFigure:
+    if reasons is None:
+        return KeyFigure(DISCONNECTED)
+    lost, close = len(reasons.value.disconnection.lost), len(reasons.value.disconnection.undecided)
+    note = f"disconnected; {close:,} more may be" if close else "lost to disconnection"
+    show = partial(navigation.open_flows, navigation.DISCONNECTED_FLOWS) if lost else None
+    return KeyFigure(DISCONNECTED, f"{lost:,}", note, on_click=show)

@@ -1,0 +1,38 @@
+"""From any figure to its reason in one click."""
+
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from fave_core import load_scenario
+
+
+@pytest.mark.story
+def test_each_figure_and_row_leads_to_its_reason(visitor):
+    figures = visitor.open().page.locator(".fave-figure b")
+    expect(figures).to_have_text(["101", "42%", "91%", "339%", "22"])
+    expect(visitor.click_row("leading-risks").answer).to_contain_text("ATLA-M5")
+    expect(visitor.answer).to_contain_text("11 disconnected")
+    expect(visitor.go_to("Overview").press("Busiest under one failure").answer).to_contain_text("offered 339%")
+    expect(visitor.go_to("Overview").click_row("worst-flows").answer).to_contain_text("down 31 days a year")
+    expect(visitor.map.locator(".legend")).to_contain_text("Route")
+
+    rows = visitor.go_to("Overview").press("Targets no capacity can save").table("flows").locator("tbody tr")
+    expect(rows).to_have_count(22)
+    expect(rows.filter(has_text="ATLA-M5")).to_have_count(22)
+    visitor.press("All").press("Down a year")
+    expect(rows.first).to_contain_text("31 days")  # As text, "9.4 h" would come first.
+    expect(visitor.press("Show more").table("flows").locator("tbody tr")).to_have_count(132)
+    expect(visitor.click_row("flows", "NYCMng to WASHng").answer).to_contain_text("NYCMng to WASHng is available")
+
+
+def test_any_two_saved_scenarios_are_compared(visitor, server):
+    five_node = load_scenario("five-node")
+    server.save(replace(five_node, name="Cut down", links=five_node.links[1:]))
+    visitor.open("compare", "example.five-node").choose("After", "Cut down")
+    expect(visitor.answer).to_contain_text("1 link removed")
+    expect(visitor.answer).to_have_attribute("data-tone", "bad")
+    expect(visitor.table("compare-changes")).to_contain_text("▼ Loses")
+    expect(visitor.press("Swap").tab("What differs").table("differences")).to_contain_text("Link added")
+    expect(visitor.answer).to_have_attribute("data-tone", "good")
