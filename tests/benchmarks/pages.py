@@ -1,22 +1,27 @@
 """How quickly the dashboard answers, in a real browser.
 
-    python -m tests.benchmarks.pages [SCENARIO]... [--page TITLE]... [--repeats 5]
+    python -m tests.benchmarks.pages [SCENARIO]... [--page TITLE]... [--repeats 5] [--no-sites]
 
 A SCENARIO is a bundled example or a scenario file. Each figure is the time from a click, key or drop
 until the page has stopped running and changing, leaving background jobs aside: the median, then the slowest.
+"99% of verdicts" is from choosing the scenario in the sidebar, with its Overview new to the server, until the page says
+that so many are decided. A network whose names show its sites is grouped and placed first.
 """
 
 import argparse
 import statistics
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 from rich.console import Console
 from rich.table import Table
 
-from fave_core import Scenario, load_scenario
+from fave_core import Scenario, load_scenario, scaled
+from fave_core.formats.cities import match_city
+from fave_core.model.sites import sites_by_rule, suggested_rule, unplaced, with_places, with_sites
 from tests.browser.harness import PATIENCE_MS, Server, Visitor, launch_browser
 from tests.browser.network_page import NetworkPage
 
@@ -46,6 +51,53 @@ STOPWATCH = """() => {
 }"""
 
 
+# The time from the last input until the Overview's first figure has at most this share of its flows left to go.
+VERDICT_STOPWATCH = """([flows, share]) => {
+  let started;
+  window.took = null;
+  window.addEventListener("pointerup", (event) => (started = event.timeStamp), true);
+  const look = () => {
+    const note = document.querySelector(".fave-figure p:last-child")?.textContent.replaceAll(",", "") ?? "";
+    const [, total, undecided = 0] = note.match(/^of (\\d+)(?:; (\\d+))?/) ?? [];
+    if (Number(total) === flows && undecided <= share * flows) window.took = performance.now() - started;
+    else requestAnimationFrame(look);
+  };
+  look();
+}"""
+LONGEST_LINES = """({viewer: {canvas}}, count) => {
+  const length = ({a, b}) => Math.hypot(a.at.x - b.at.x, a.at.y - b.at.y);
+  return [...canvas.lines].sort((x, y) => length(y) - length(x)).slice(0, count).map(line => line.links[0].name);
+}"""
+
+
+def with_its_sites(scenario: Scenario) -> Scenario:
+    """What accepting the Sites task's suggestions gives."""
+    if (rule := suggested_rule(scenario)) is None:
+        return scenario
+    grouped = with_sites(scenario, sites_by_rule(scenario.nodes, rule))
+    found = {site: match_city(site, [node.name for node in nodes]) for site, nodes in unplaced(grouped.nodes).items()}
+    cities = {site: match.candidates[0] for site, match in found.items() if match.candidates}
+    return with_places(grouped, {site: (city.latitude, city.longitude) for site, city in cities.items()})
+
+
+def first_verdicts(visitor: Visitor, scenario: Scenario, repeats: int) -> Iterator[tuple[str, list[float]]]:
+    """Each round opens a copy with slightly other probabilities, so that nothing but the kernels is cached."""
+    times = []
+    for number in range(repeats + 1 if scenario.flows else 0):
+        name = f"Round {number}"
+        visitor.server.save(replace(scaled(scenario, failure_scale=1 - 1e-6 * (number + 1)), name=name))
+        visitor.open("", visitor.server.save(Scenario(name=f"Empty {number}")))
+        box = visitor.page.get_by_role("combobox", name="Scenario")
+        box.click()
+        box.fill(name)
+        visitor.page.evaluate(VERDICT_STOPWATCH, [len(scenario.flows), 0.01])
+        visitor.page.get_by_role("option", name=name).click()
+        times.append(visitor.page.wait_for_function("window.took", timeout=5 * PATIENCE_MS).json_value() / 1000)
+        visitor.settle(patience_ms=5 * PATIENCE_MS)
+    if times:
+        yield "Overview: 99% of verdicts", times[1:]  # The first round compiles.
+
+
 def timed(visitor: Visitor, action: Callable[[], object]) -> float:
     visitor.page.evaluate(STOPWATCH)
     action()
@@ -72,17 +124,18 @@ def page_switches(visitor: Visitor, titles: list[str], repeats: int) -> Iterator
 def what_if_clicks(visitor: Visitor, scenario: Scenario, repeats: int) -> Iterator[tuple[str, list[float]]]:
     if scenario.flows:
         visitor.go_to("What if")
-        links = scenario.links[:: max(1, len(scenario.links) // repeats)][:repeats]
-        mouse = visitor.page.mouse
-        times = [timed(visitor, lambda at=f"link:{link.name}": mouse.click(*visitor.point_at(at))) for link in links]
-        yield "What if: click a link", times
+        clicks = []
+        for name in visitor.map.evaluate(LONGEST_LINES, repeats):
+            clicks.append(timed(visitor, lambda name=name: visitor.page.mouse.click(*visitor.on_map(f"link:{name}"))))
+            visitor.press("Restore all")
+        yield "What if: click a link", clicks
 
 
 def edits(visitor: Visitor, scenario: Scenario, repeats: int) -> Iterator[tuple[str, list[float]]]:
     network = NetworkPage(visitor.go_to("Network"))
     rounds = range(repeats)
     yield "Edit a link's cell", [timed(visitor, lambda n=n: network.type(0, "capacity", f"{n + 7}G")) for n in rounds]
-    node = scenario.nodes[0].name
+    node = network.drawing.locator(".node").first.get_attribute("data-name")
     yield "Drag a node", [timed(visitor, lambda: network.drag(node, 8, 8)) for _ in rounds]
     yield "Undo", [timed(visitor, visitor.button("Undo").click) for _ in rounds]
     yield "Zoom the editor, a frame", network.zoom_frame_seconds(10)
@@ -93,20 +146,20 @@ def main() -> None:
     parser.add_argument("scenarios", nargs="*", default=["abilene"], metavar="SCENARIO")
     parser.add_argument("--page", action="append", default=[], help="open only these pages; by default all")
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--no-sites", action="store_true", help="draw every node on its own")
     arguments = parser.parse_args()
     table = Table("scenario", "action", "median (s)", "slowest (s)")
     with sync_playwright() as playwright, launch_browser(playwright) as browser:
         for source in arguments.scenarios:
-            source = str(Path(source).absolute()) if Path(source).is_file() else source
             scenario, repeats = load_scenario(source), arguments.repeats
-            with tempfile.TemporaryDirectory() as folder, Server(Path(folder), source) as server:
-                visitor = Visitor(browser, server).open("network")
-                parts = (
-                    page_switches(visitor, arguments.page, repeats),
-                    what_if_clicks(visitor, scenario, repeats),
-                    edits(visitor, scenario, repeats),
-                )
-                for action, times in (row for part in parts for row in part):
+            scenario = scenario if arguments.no_sites else with_its_sites(scenario)
+            with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
+                visitor = Visitor(browser, server)
+                rows = list(first_verdicts(visitor, scenario, repeats))
+                visitor.open("network", server.save(scenario))
+                rows += page_switches(visitor, arguments.page, repeats)
+                rows += what_if_clicks(visitor, scenario, repeats)
+                for action, times in [*rows, *edits(visitor, scenario, repeats)]:
                     table.add_row(Path(source).stem, action, f"{statistics.median(times):.2f}", f"{max(times):.2f}")
                 visitor.context.close()
             table.add_section()
