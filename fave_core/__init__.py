@@ -16,6 +16,8 @@ from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.comparison import Comparison, ProposalResult, plan
 from fave_core.planning.rankings.ranking import Ranking, rank
 from fave_core.planning.sales.sale import Admission, admit
+from fave_core.planning.sizing.capacity_plan import size
+from fave_core.planning.sizing.results import Sizing
 from fave_core.routing.simulation import Simulation, simulate
 from fave_core.routing.simulator import Simulator
 from fave_core.runtime.progress import Progress
@@ -41,6 +43,7 @@ __all__ = [
     "Seeds",
     "Simulation",
     "Simulator",
+    "Sizing",
     "Study",
     "admit",
     "estimate",
@@ -52,5 +55,6 @@ __all__ = [
     "scaled",
     "seeds",
     "simulate",
+    "size",
     "study",
 ]

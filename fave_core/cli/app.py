@@ -11,6 +11,7 @@ import typer
 from fave_core.cli.analysis import estimate_command, seeds_command, simulate_command, study_command
 from fave_core.cli.importing import export_command, import_command
 from fave_core.cli.planning import admit_command, plan_command, rank_command
+from fave_core.cli.sizing import size_command
 from fave_core.errors import Cancelled, InputError
 
 BAD_INPUT = 2
@@ -24,6 +25,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "study": study_command,
     "rank": rank_command,
     "plan": plan_command,
+    "size": size_command,
     "admit": admit_command,
     "import": import_command,
     "export": export_command,

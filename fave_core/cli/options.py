@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from fave_core.cli.output import notify
-from fave_core.errors import errors_about
-from fave_core.formats.quantities import parse_bandwidth, parse_probability
-from fave_core.formats.scenario_file import load_scenario
+from fave_core.errors import errors_about, require
+from fave_core.formats.importer import read_flows
+from fave_core.formats.quantities import parse_bandwidth, parse_number, parse_percentage, parse_probability
+from fave_core.formats.scenario_file import load_scenario, read_file
 from fave_core.model.risks import elements
+from fave_core.model.rows import Flow
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
 
@@ -44,6 +46,7 @@ SameDucts = Annotated[bool, typer.Option("--same-ducts", help="Each new link joi
 Budget = Annotated[float | None, typer.Option(metavar="MONEY", help="The most that a proposal may cost.")]
 FixedCost = Annotated[float, typer.Option(metavar="MONEY", help="Of a new link that has no cost of its own.")]
 CostPerKm = Annotated[float, typer.Option(metavar="MONEY", help="Added to the fixed cost.")]
+Weigh = Annotated[str, typer.Option(metavar="flows|demand|revenue", help="What CP4 makes the most of.")]
 NewAdjacencies = Annotated[bool, typer.Option("--new-adjacencies", help="Let CP4 join any two nodes.")]
 
 
@@ -68,3 +71,17 @@ def new_link(
         notify("The failure scale is not applied to --failure-probability: new links have it as it is given.")
     parsed_capacity = typed("--capacity", capacity, parse_bandwidth, unit)
     return parsed_capacity, typed("--failure-probability", probability, parse_probability)
+
+
+def parse_share(text: str) -> float:
+    """30% or 0.3. A bare number above 1 is refused, since it may be meant either way."""
+    share = parse_percentage(text) if "%" in text else parse_number(text)
+    require("%" in text or abs(share) <= 1, f"{text} may be meant in percent. Write it as {text}%.")
+    return share
+
+
+def read_prospects(table: Path, scenario: Scenario) -> tuple[Flow, ...]:
+    prospects, notices = read_flows(str(table), read_file(table), scenario)
+    for notice in notices:
+        notify(notice)
+    return prospects

@@ -9,9 +9,7 @@ import typer
 from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
-from fave_core.formats.importer import read_flows
 from fave_core.formats.quantities import parse_availability, parse_bandwidth
-from fave_core.formats.scenario_file import read_file
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import ProposalResult, cheapest_plan, plan
 from fave_core.planning.rankings.ranking import RANKINGS, rank
@@ -58,6 +56,7 @@ def plan_command(
     cost_per_km: shared.CostPerKm = 0,
     new_adjacencies: shared.NewAdjacencies = False,
     same_ducts: shared.SameDucts = False,
+    weigh: shared.Weigh = "flows",
     optimise: Annotated[bool, typer.Option(help="Search for CP4.")] = True,
     cheapest: Annotated[bool, typer.Option("--cheapest", help="Find the cheapest way to meet every target.")] = False,
     demand_scale: shared.DemandScale = 1.0,
@@ -75,7 +74,7 @@ def plan_command(
     each = shared.new_link(capacity, failure_probability, scenario.unit, failure_scale)
     terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     with running(rng_seed, workers, scheduler) as options:
-        result = plan(scenario, **vars(terms), optimise=optimise, **options)
+        result = plan(scenario, **vars(terms), weigh=weigh, optimise=optimise, **options)
         frontier = cheapest_plan(scenario, terms, **options) if cheapest else None
     for warning in sentences.proposal_warnings(scenario, result):
         notify(warning)
@@ -98,6 +97,7 @@ def _print_proposals(proposals: Iterable[ProposalResult], priced: bool, unit: st
             each.basis,
             each.targets_met,
             each.targets_undecided,
+            wording.percent(each.demand_met),
             FEASIBILITY[each.feasible],
             wording.bandwidth(each.unserved, unit),
             sentences.spend(each.spend, priced),
@@ -105,7 +105,9 @@ def _print_proposals(proposals: Iterable[ProposalResult], priced: bool, unit: st
         )
         for each in proposals
     )
-    print_table(("Proposal", "Basis", "Met", "Undecided", "Verdict", "Unserved", "Spend", "New links"), rows)
+    print_table(
+        ("Proposal", "Basis", "Met", "Undecided", "Demand met", "Verdict", "Unserved", "Spend", "New links"), rows
+    )
 
 
 def admit_command(
@@ -137,11 +139,8 @@ def admit_command(
 
     Example: fave admit abilene --source NYCMng --target WASHng --demand 800
     """
-    scenario, prospects = open_scenario(name, demand_scale, failure_scale), None
-    if table:
-        prospects, notices = read_flows(str(table), read_file(table), scenario)
-        for notice in notices:
-            notify(str(notice))
+    scenario = open_scenario(name, demand_scale, failure_scale)
+    prospects = shared.read_prospects(table, scenario) if table else None
     with running(rng_seed, workers, scheduler) as options:
         result = admit(
             scenario,

@@ -90,7 +90,7 @@ class Oracle:
         for subject, columns, places, reuses in zip(
             self.subjects, self.elements, self._places, self._reuses_first, strict=True
         ):
-            flags = _with_always_down(states, columns)
+            flags = with_always_down(states, columns)
             if subject is self.subjects[0] and any(self._reuses_first):
                 first = subject.router.failures_and_loads(flags, columns)
                 failed = first[0]
@@ -105,7 +105,7 @@ class Oracle:
 
     def loads(self, states: Bools) -> LoadLog:
         """The load offered to each arc of the first subject in each state, and the arc's capacity there."""
-        return self.subjects[0].router.loads(_with_always_down(states, self.elements[0]), self.elements[0])
+        return self.subjects[0].router.loads(with_always_down(states, self.elements[0]), self.elements[0])
 
     @property
     def finds_cuts_quickly(self) -> bool:
@@ -137,7 +137,7 @@ class Oracle:
         return np.vstack(chunks) if chunks else self.failures(states)
 
 
-def _with_always_down(states: Bools, columns: Integers) -> Bools:
+def with_always_down(states: Bools, columns: Integers) -> Bools:
     if states.shape[1] == len(columns):
         return np.ascontiguousarray(states)
     return np.hstack([states, np.ones((len(states), len(columns) - states.shape[1]), np.bool_)])

@@ -14,7 +14,16 @@ FORMAT = "fave-scenario"
 # The newest version that this release reads.
 VERSION = 2
 VERSION_2_FIELDS = frozenset(
-    {"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from", "transit", "site", *IDENTIFIER_FIELDS}
+    {
+        "reverse_capacity",
+        "reverse_metric",
+        "same_ducts",
+        "upgraded_from",
+        "transit",
+        "site",
+        "revenue",
+        *IDENTIFIER_FIELDS,
+    }
 )
 REQUIRED_TABLES = ("nodes", "links", "flows")
 
@@ -32,7 +41,7 @@ _REMEDY_BY_FIELD = {
     **dict.fromkeys(IDENTIFIER_FIELDS, 'Give it as text, such as "192.0.2.1".'),
     "links": "Give a list of link names.",
     **dict.fromkeys(("name", "source", "target", "site"), "Give a name, as text."),
-    **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost"), "Give a number, 0 or more."),
+    **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost", "revenue"), "Give a number, 0 or more."),
 }
 
 

@@ -124,6 +124,7 @@ class Flow(metaclass=RowType):
     availability_target: Annotated[Probability, Field(description="Share of the time promised, from 0 to 1.")] = 0.999
     priority: Annotated[Priority, Field(description="Lowest is served first.")] = 0
     max_latency_ms: Annotated[NonNegative | None, Field(description="Slowest path allowed, in milliseconds.")] = None
+    revenue: Annotated[NonNegative | None, Field(description="What it earns, in money a month.")] = None
 
 
 @with_field_help

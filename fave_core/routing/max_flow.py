@@ -1,6 +1,7 @@
 """The `max-flow` policy, in which each flow is judged alone."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from fave_core.model.rules import LATENCY
 from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Traffic, new_max_flow_scratch, new_outage
 from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, push_max_flow, score_arcs
+from fave_core.routing.least_metric import LeastMetricRouter
 from fave_core.routing.network import build_graph, build_traffic
+from fave_core.routing.overloads import Overload
 from fave_core.routing.router import RoutedState, Router, severity
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
@@ -41,6 +44,16 @@ class MaxFlowRouter(Router):
     def offered(self, down: Integers) -> tuple[Outage, Floats]:
         state = self.explain(down)
         return state.outage, state.offered
+
+    def overloads(self, state: Bools, elements: Integers) -> list[Overload]:
+        """A flow is surely served if one path has room for it alone."""
+        demands = np.empty(len(self.traffic.flows))
+        demands[self.traffic.flows["index"]] = self.traffic.flows["demand"]
+        return [each._replace(needed=demands[each.flows]) for each in self._by_one_path.overloads(state, elements)]
+
+    @cached_property
+    def _by_one_path(self) -> Router:
+        return LeastMetricRouter(self.graph, self.traffic)
 
     def explain(self, down: Integers) -> RoutedState:
         whole, outage, work = new_outage(self.graph), new_outage(self.graph), new_max_flow_scratch(self.graph)

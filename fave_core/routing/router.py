@@ -11,6 +11,7 @@ import numpy as np
 from fave_core.model.rules import LATENCY
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic, new_outage
 from fave_core.routing.kernels.outage import find_changed_states
+from fave_core.routing.overloads import Overload
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 
 
@@ -97,6 +98,10 @@ class Router(ABC):
     @abstractmethod
     def offered(self, down: Integers) -> tuple[Outage, Floats]:
         """The arcs, and the load offered to each, with these elements down."""
+
+    @abstractmethod
+    def overloads(self, state: Bools, elements: Integers) -> list[Overload]:
+        """The arcs that lack capacity in one state, and how much would surely serve each flow on them."""
 
     @abstractmethod
     def explain(self, down: Integers) -> RoutedState: ...

@@ -81,6 +81,9 @@ class Run:
     def independent(self, key: int) -> "Run":
         return replace(self, stream=(*self.stream, key))
 
+    def on_this_machine(self) -> "Run":
+        return replace(self, pool=self.threads)
+
     def part(self, stage: str, start: float, end: float) -> "Run":
         return replace(self, monitor=self.monitor.part(stage, start, end))
 

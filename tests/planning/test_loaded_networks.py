@@ -24,8 +24,9 @@ def test_incremental_scores_are_close_to_full_estimates_whatever_was_scored_befo
     plans = [
         builder.proposal("P", (builder.beside(links[busiest[k]]) for k in ks)) for ks in ([0], [1, 2], [0, 0, 1, 5])
     ]
+    flows = np.arange(len(LOADED.flows))
     with start_run() as run:
-        warm, cold = (IncrementalAppraiser(run, LOADED, np.arange(len(LOADED.flows)), 2048) for _ in range(2))
+        warm, cold = (IncrementalAppraiser(run, LOADED, flows, np.ones(len(flows)), 2048) for _ in range(2))
     for proposal in plans:
         found = PlanTrial(warm, proposal).unavailability
         full = np.array([flow.unavailability for flow in fave.estimate(apply_proposal(LOADED, proposal)).flows])

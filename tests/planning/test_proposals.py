@@ -10,6 +10,7 @@ from fave_core.planning.proposals import optimiser
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
 from fave_core.planning.proposals.comparison import cheapest_plan
 from fave_core.planning.proposals.editing import ProposalEditor, adopt
+from fave_core.text import sentences
 from tests.support import plain
 from tests.support.networks import network, random_network, reference, reference_scenario
 
@@ -158,3 +159,30 @@ def test_the_cheapest_plan_goes_on_where_every_link_needs_two_twins():
     chain = network([(a, b, 10, 0.01) for a, b in zip("ABCD", "BCDE", strict=True)], [("A", "E", 15, 0.998)])
     found = cheapest_plan(chain, Terms()).cheapest
     assert (found.spend, found.feasible) == (8, True)
+
+
+def test_weighing_changes_which_target_the_optimiser_saves_and_the_answer_says_so():
+    links = [("A", "B", 100, 0.01), ("C", "D", 100, 0.01), ("E", "F", 100, 0.01)]
+    flows = [("A", "B", 1, 0.999), ("B", "A", 1, 0.999), ("C", "D", 90, 0.999), ("E", "F", 5, 0.999)]
+    scenario = network(links, flows)
+    scenario = replace(
+        scenario, flows=[replace(flow, revenue={"F4": 900, "F1": 100}.get(flow.name)) for flow in scenario.flows]
+    )
+    by = {weigh: fave.plan(scenario, 1, weigh=weigh) for weigh in ("flows", "demand", "revenue")}
+    assert [each.proposals[4].new_links[0].name for each in by.values()] == ["1 +1", "2 +1", "3 +1"]
+    assert len({tuple(each.new_links for each in result.proposals[:4]) for result in by.values()}) == 1
+    assert (by["demand"].proposals[4].demand_met, by["revenue"].proposals[4].revenue_met) == (90 / 97, 0.9)
+    assert (
+        "By demand, CP1 is better: 93% of it meets its target, against 2%." in sentences.proposal_answer(by["flows"])[1]
+    )
+    assert "By the number of targets" in sentences.proposal_answer(by["demand"])[1]
+    assert sentences.proposal_warnings(scenario, by["revenue"]) == [
+        "Flows with no revenue weigh nothing (2): F2 and F3."
+    ]
+    with pytest.raises(fave.InputError, match="No flow has any revenue"):
+        fave.plan(CHAIN, weigh="revenue")
+
+
+def test_a_flow_larger_than_a_new_link_gets_several_on_every_hop():
+    chain = network([("A", "B", 10, 0.01), ("B", "C", 10, 0.01)], [("A", "C", 9, 0.998)])
+    assert len(cheapest_plan(chain, Terms(capacity=2)).cheapest.new_links) == 10

@@ -26,6 +26,7 @@ SIGNATURES = {
     "rank": "scenario by *",
     "plan": "scenario links * capacity failure_probability budget fixed_cost cost_per_km new_adjacencies optimise",
     "admit": "scenario source target demand * availability_target flow flows headroom",
+    "size": "scenario step * growth years fixed_cost cost_per_km budget prospects",
     "Simulator": "scenario *",
     "Scenario": "* name description unit routing parallel_links synthetic_traffic "
     "nodes links flows risk_groups proposals",
@@ -36,7 +37,7 @@ SIGNATURES = {
     "Proposal": "* name new_nodes new_links upgrades",
 }
 RESULT_TYPES = "Admission Comparison Estimate FlowEstimate Imported Progress ProposalResult"
-RESULT_TYPES += " Ranking Seeds Simulation Study"
+RESULT_TYPES += " Ranking Seeds Simulation Sizing Study"
 SCALES = "--demand-scale --failure-scale"
 SAMPLING = f"{SCALES} --rng-seed --workers --scheduler"
 TERMS = "--links --capacity --failure-probability --budget --fixed-cost --cost-per-km --new-adjacencies"
@@ -50,6 +51,7 @@ FLAGS = {
     "rank": f"--by --json {SAMPLING}",
     "plan": f"{TERMS} --optimise --cheapest --json {SAMPLING}",
     "admit": f"--source --target --demand --availability-target --flow --flows --headroom --json {SAMPLING}",
+    "size": f"--step --growth --years --fixed-cost --cost-per-km --budget --flows -o --json {SAMPLING}",
     "import": "-o --capacity --failure-probability --traffic --flow-count",
     "export": "-o",
     "report": f"-o {TERMS} {SAMPLING}",
@@ -74,6 +76,11 @@ JSON_KEYS = {
     "plan --links 1 --cheapest": {
         "": "priced left_out plans_tried proved_best cheapest steps",
         "proposals": "name new_links targets_met targets_undecided feasible basis unserved spend",
+    },
+    "size --demand-scale 3": {
+        "": "added spend targets_met attainable",
+        "upgrades": "link added year",
+        "rules": "name added targets_met",
     },
     "admit --flow F2": {
         "": "admissible harmed max_demand headroom_searched headroom_undecided probable_max_demand "

@@ -4,6 +4,7 @@ The hints come from the SEEDs of the flows that miss their target: the links tha
 they overload.
 """
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -24,7 +25,7 @@ from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import single_threaded_run
 
-# Hints come from an even sample of the flows that miss, and from their weightiest SEEDs.
+# Hints come from the weightiest SEEDs of the heaviest flows that miss, and of an even sample of the others.
 FLOWS_SCREENED = 300
 SEEDS_SCREENED = 80
 # Stands in for the 0 that a target of 100% allows, so that the shortfall is finite.
@@ -38,11 +39,13 @@ Blame = dict[tuple[int, ...], dict[int, float]]
 
 @dataclass(frozen=True)
 class PlanScore:
-    """Targets met by the point estimates, and the sum over the others of log(downtime / downtime allowed)."""
+    """The weight of the targets met, by the point estimates, and the weighted sum over the others of
+    log(downtime / downtime allowed)."""
 
-    met: int
+    met: float
     shortfall: float
     exact: bool
+    meets_all: bool
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,9 @@ class Hints:
 class Appraiser:
     """Every plan gets the same generator seed and the same number of states."""
 
-    def __init__(self, scenario: Scenario, flows: Integers, rng_seed: int) -> None:
+    def __init__(self, scenario: Scenario, flows: Integers, weights: Floats, rng_seed: int) -> None:
         self.network, self._traffic = replace(scenario, flows=(), proposals=()), build_traffic(scenario)
-        self._flows, self._rng_seed = flows, rng_seed
+        self._flows, self._weights, self._rng_seed = flows, weights, rng_seed
         self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
         number = NodeNumbers(scenario).leaving
         ends = ((number[scenario.flows[k].source], number[scenario.flows[k].target]) for k in flows)
@@ -78,7 +81,8 @@ class Appraiser:
     def _score_of(self, unavailability: Floats, exact: bool) -> PlanScore:
         missed = unavailability > self._goal.allowed
         ratios = unavailability[missed] / np.maximum(self._goal.allowed[missed], MIN_ALLOWED_UNAVAILABILITY)
-        return PlanScore(int((~missed).sum()), float(np.log(np.maximum(ratios, 1.0)).sum()), exact)
+        shortfall = float((self._weights[missed] * np.log(np.maximum(ratios, 1.0))).sum())
+        return PlanScore(math.fsum(self._weights[~missed]), shortfall, exact, not missed.any())
 
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         """A SEED points to the links that it takes down and, where it congests, to the links that it overloads."""
@@ -90,12 +94,14 @@ class Appraiser:
             for seed in family:
                 share = oracle.probabilities[list(seed)].prod() / unavailability[flow]
                 down = (*oracle.elements[0][list(seed)].tolist(), *subject.always_down)
-                blame.setdefault(down, {})[int(self._flows[flow])] = min(1.0, share)
+                blame.setdefault(down, {})[int(self._flows[flow])] = min(1.0, share) * self._weights[flow]
         return self._hints_from(blame, subject, plan[0], unavailability)
 
     def _screened(self, unavailability: Floats) -> Integers:
         missed = np.flatnonzero(unavailability > self._goal.allowed)
-        return missed[:: 1 + len(missed) // FLOWS_SCREENED]
+        even = missed[:: 1 + len(missed) // FLOWS_SCREENED]
+        heavy = missed[self._weights[missed] > self._weights[missed].sum() / FLOWS_SCREENED]
+        return np.union1d(even, heavy)
 
     def _hints_from(self, blame: Blame, subject: Subject, proposal: Proposal, unavailability: Floats) -> Hints:
         names = [link.name for link in (*self.network.links, *proposal.new_links)]

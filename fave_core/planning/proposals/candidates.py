@@ -12,6 +12,8 @@ Plan = tuple[int, ...]
 # How many additions of each kind are tried at each step of the search.
 PARALLEL_CANDIDATES = 14
 ADJACENCY_CANDIDATES = 10
+# Of the strongest hint.
+STRONG_HINT_SHARE = 0.3
 # Six nodes have 15 pairs.
 MAX_NODES_FOR_EVERY_ADJACENCY = 6
 
@@ -47,14 +49,7 @@ class Candidates:
 
     def promising(self, plan: Plan, hints: Hints) -> list[int]:
         """The affordable additions to a plan that its SEEDs point to most."""
-        existing = {link.name: number for number, link in enumerate(self._builder.scenario.links)}
-        built = zip(self.proposal(plan).new_links, plan, strict=True)
-        number_of = existing | {link.name: number for link, number in built}
-        weights: dict[int, float] = (
-            dict.fromkeys(existing.values(), 0.0) if len(existing) <= PARALLEL_CANDIDATES else {}
-        )
-        for name, weight in hints.links.items():
-            weights[number_of[name]] = weights.get(number_of[name], 0.0) + weight
+        weights = self._hinted(plan, hints)
         by_weight = sorted(weights, key=lambda number: (-weights[number], self.links[number].link.name))
         found = [number for number in by_weight if self.affords((*plan, number))][:PARALLEL_CANDIDATES]
         if self._builder.terms.new_adjacencies:
@@ -62,6 +57,20 @@ class Candidates:
             fresh = [number for number in dict.fromkeys(ideas) if number is not None and self.affords((*plan, number))]
             found += fresh[:ADJACENCY_CANDIDATES]
         return list(dict.fromkeys(found))
+
+    def strongly_hinted(self, plan: Plan, hints: Hints) -> list[int]:
+        weights = self._hinted(plan, hints)
+        return [number for number, weight in weights.items() if weight > STRONG_HINT_SHARE * max(weights.values())]
+
+    def _hinted(self, plan: Plan, hints: Hints) -> dict[int, float]:
+        """Each candidate's weight. A hint at a link of the plan counts for one more like it."""
+        existing = {link.name: number for number, link in enumerate(self._builder.scenario.links)}
+        built = zip(self.proposal(plan).new_links, plan, strict=True)
+        number_of = existing | {link.name: number for link, number in built}
+        weights = dict.fromkeys(existing.values() if len(existing) <= PARALLEL_CANDIDATES else (), 0.0)
+        for name, weight in hints.links.items():
+            weights[number_of[name]] = weights.get(number_of[name], 0.0) + weight
+        return weights
 
     def _pairs_to_join(self, hints: Hints) -> list[tuple[int, int]]:
         """The nodes that miss most targets to those nearby and to each other, then the ends of such flows."""

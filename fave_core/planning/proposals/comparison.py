@@ -4,21 +4,22 @@ import math
 import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
 
 from fave_core.errors import InputError, whole_number
 from fave_core.estimation.comparison import estimate_together
 from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED, allowed_unavailability
+from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.rows import Link, Proposal
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.planning.proposals.appraisal import MIN_ALLOWED_UNAVAILABILITY
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
 from fave_core.planning.proposals.candidates import Plan
 from fave_core.planning.proposals.optimiser import Search
+from fave_core.planning.proposals.weights import Weighed, flow_weights, weigh_targets
 from fave_core.planning.rankings.ranking import RANKINGS, Ranking, every_ranking
 from fave_core.results import Result, strict
 from fave_core.runtime.progress import OnProgress
@@ -52,6 +53,8 @@ class ProposalResult:
         Each flow's demand times its unavailability, summed.
     spend : float or None
         Money or, without prices, the number of new links. None where something in it has no price.
+    demand_met, revenue_met : float
+        The share of all demand, and of all revenue, whose flows meet their target. The second is None with no revenue.
 
     Examples
     --------
@@ -65,6 +68,9 @@ class ProposalResult:
     estimate: Estimate = field(repr=False)
     unserved: float
     spend: float | None
+    demand_met: float = 0.0
+    revenue_met: float | None = None
+    _weighed: dict[str, Weighed] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         return f"<ProposalResult {self.name!r}: {len(self.new_links)} new links, {self.targets_met:,} targets met>"
@@ -94,19 +100,24 @@ class ProposalResult:
         """True if every target is achieved, False if any is unreached, and otherwise None."""
         return self.estimate.feasible
 
-    @cached_property
+    @property
     def shortfall(self) -> float:
         """The sum, over the flows that miss their target, of log(downtime / downtime allowed)."""
-        flows = self.estimate.flows
-        ratios = (
-            flow.unavailability / max(allowed_unavailability(flow.availability_target), MIN_ALLOWED_UNAVAILABILITY)
-            for flow in flows
-        )
-        return sum(math.log(ratio) for ratio in ratios if ratio > 1)
+        return self._weighed["flows"].shortfall
 
     def to_dict(self) -> dict[str, Any]:
         """Return this proposal's part of the command's JSON."""
-        keys = ("name", "basis", "targets_met", "targets_undecided", "feasible", "unserved", "spend")
+        keys = (
+            "name",
+            "basis",
+            "targets_met",
+            "targets_undecided",
+            "feasible",
+            "unserved",
+            "spend",
+            "demand_met",
+            "revenue_met",
+        )
         links = rows_to_dicts("links", self.new_links, defaults=True)
         built = {"new_links": links, "same_ducts": strict(self.proposal.same_ducts)}
         return {key: strict(getattr(self, key)) for key in keys} | built
@@ -129,7 +140,9 @@ class Comparison(Result):
     plans_tried : int
         By the search for CP4.
     proved_best : bool
-        Whether it is proved that no plan on these terms meets more targets than CP4.
+        Whether it is proved that no plan on these terms does better than CP4.
+    weigh : str
+        What was made the most of: "flows", "demand" or "revenue".
 
     Examples
     --------
@@ -144,6 +157,7 @@ class Comparison(Result):
     left_out: dict[str, str]
     plans_tried: int = 0
     proved_best: bool = False
+    weigh: str = "flows"
 
     def _summary(self) -> str:
         return "targets met by " + ", ".join(f"{each.name} {each.targets_met:,}" for each in self.proposals)
@@ -156,7 +170,7 @@ class Comparison(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what the command prints with `--json`."""
-        summary = {key: getattr(self, key) for key in ("priced", "left_out", "plans_tried", "proved_best")}
+        summary = {key: getattr(self, key) for key in ("priced", "left_out", "plans_tried", "proved_best", "weigh")}
         return summary | {"proposals": [proposal.to_dict() for proposal in self.proposals]}
 
 
@@ -183,6 +197,7 @@ def plan(
     cost_per_km: float = 0.0,
     new_adjacencies: bool = False,
     same_ducts: bool = False,
+    weigh: str = "flows",
     optimise: bool = True,
     rng_seed: int | None = DEFAULT_RNG_SEED,
     workers: int | None = None,
@@ -213,6 +228,9 @@ def plan(
         Let CP4 join any two nodes.
     same_ducts : bool, default False
         Each new link joins its neighbour's risk groups, and by default has the neighbour's own failure probability.
+    weigh : {"flows", "demand", "revenue"}, default "flows"
+        What CP4 makes the most of: the number of targets met, or the demand or the revenue of the flows that meet
+        them. A flow with no revenue weighs nothing.
     optimise : bool, default True
         Search for CP4.
     rng_seed : int or None, default 1
@@ -247,7 +265,7 @@ def plan(
     links = None if links is None else whole_number(links, "The number of new links")
     links = DEFAULT_LINKS if links is None and budget is None else links
     terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
-    builder = LinkBuilder(scenario, terms)
+    builder, weights = LinkBuilder(scenario, terms), flow_weights(scenario, weigh)
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         share = 0.2 if optimise else 0.5
         rankings = every_ranking(run.part("Ranking the links", 0, share), scenario)
@@ -259,11 +277,11 @@ def plan(
         own, left_out = _stored_proposals(scenario)
         precision = FIRST_LOOK_PRECISION if optimise else DEFAULT_PRECISION
         results = _evaluate(run.part("Comparing the proposals", share, 2 * share), builder, fixed, own, precision)
-        comparison = Comparison(results, rankings, builder.priced, left_out)
+        comparison = Comparison(results, rankings, builder.priced, left_out, weigh=weigh)
         if not optimise:
             return comparison
         run.monitor.report("Searching for a better plan", 0.4, comparison)
-        search = Search(run.part("Searching for a better plan", 0.4, 0.85), builder, range(len(scenario.flows)))
+        search = Search(run.part("Searching for a better plan", 0.4, 0.85), builder, weights)
         ranked = [()] if results[0].feasible else search.best_plans(tuple(sorted(plan)) for plan in plans.values())
         finalists = [search.candidates.proposal(plan) for plan in ranked[:FINALISTS]]
         # Fresh random numbers: the search has favoured the plans that were lucky in its own.
@@ -271,12 +289,18 @@ def plan(
         return _with_winner(comparison, _evaluate(confirming, builder, fixed + finalists, own), len(finalists), search)
 
 
+def merit(result: ProposalResult, weigh: str) -> tuple[float, float]:
+    """Return what sorts the better proposal first: the weight of its targets met, and then its shortfall."""
+    weighed = result._weighed[weigh]
+    return -weighed.met, round(weighed.shortfall, 2)
+
+
 def _with_winner(first: Comparison, results: tuple[ProposalResult, ...], finalists: int, search: Search) -> Comparison:
     fixed, searched, own = results[:4], results[4 : 4 + finalists], results[4 + finalists :]
-    best = min(searched + fixed, key=lambda each: (-each.targets_met, round(each.shortfall, 2), each.spend))
+    best = min(searched + fixed, key=lambda each: (*merit(each, first.weigh), each.spend))
     best = replace(best, proposal=replace(best.proposal, name="CP4"), basis=BASIS["CP4"])
     tried_all = search.exhaustive and all(
-        score.exact and score.met <= best.targets_met for score in search.scores.values()
+        score.exact and score.met <= -merit(best, first.weigh)[0] for score in search.scores.values()
     )
     return replace(
         first,
@@ -291,8 +315,9 @@ def cheapest_plan(
 ) -> Frontier:
     """Spend until the targets of all flows, or of the named ones, are met. The terms' limits are ignored."""
     builder, chosen = LinkBuilder(scenario, replace(terms, links=None, budget=None)), flow_indices(scenario, flows)
+    weights = np.isin(np.arange(len(scenario.flows)), chosen).astype(np.float64)
     with start_run(**options) as run:
-        search = Search(run.part("Searching for the cheapest plan", 0, 0.7), builder, chosen, effort=2)
+        search = Search(run.part("Searching for the cheapest plan", 0, 0.7), builder, weights, effort=2)
         path, steps = search.path_to_feasible(), list[ProposalResult]()
         for number, numbers in enumerate(path):
             part = run.independent(1).part(
@@ -354,5 +379,7 @@ def _evaluate(
         unserved = math.fsum(f.demand * e.unavailability for f, e in zip(scenario.flows, found.flows, strict=True))
         priceable = not proposal.upgrades and all(builder.price(link) is not None for link in proposal.new_links)
         spend = builder.spend(proposal.new_links) if priceable else None
-        results.append(ProposalResult(proposal, basis, found, unserved, spend))
+        weighed = weigh_targets(scenario, found)
+        demand_met, revenue_met = (weighed[by].share for by in ("demand", "revenue"))
+        results.append(ProposalResult(proposal, basis, found, unserved, spend, demand_met or 0.0, revenue_met, weighed))
     return tuple(results)

@@ -45,8 +45,8 @@ class Outcomes(NamedTuple):
 class IncrementalAppraiser(Appraiser):
     """For networks whose parallel links are bundled, and plans with no new adjacency."""
 
-    def __init__(self, run: Run, scenario: Scenario, flows: Integers, states: int) -> None:
-        super().__init__(scenario, flows, run.rng_seed)
+    def __init__(self, run: Run, scenario: Scenario, flows: Integers, weights: Floats, states: int) -> None:
+        super().__init__(scenario, flows, weights, run.rng_seed)
         self.today = Subject.of(scenario)
         kept = KeptStates(self.today, scenario.fingerprint, run.rng_seed)
         spans = kept.head_spans(states)
@@ -70,17 +70,21 @@ class IncrementalAppraiser(Appraiser):
     def score(self, plan: tuple[Proposal, int]) -> PlanScore:
         score = self._score_of(PlanTrial(self, plan[0]).unavailability[self._flows], exact=False)
         # "Every target met" ends the search, so it gets a proper estimate.
-        return super().score(plan) if score.met == len(self._flows) else score
+        return super().score(plan) if score.meets_all else score
 
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         trial = PlanTrial(self, plan[0])
         unavailability = trial.unavailability[self._flows]
-        screened = self._flows[self._screened(unavailability)]
+        chosen = self._screened(unavailability)
+        screened = self._flows[chosen]
         likeliest = np.argsort(-self.weights, kind="stable")[: 8 * SEEDS_SCREENED]
         failed = unpack(trial.all_up[0].failed[likeliest], len(self.unavailability))[:, screened]
         blame: Blame = {}
         for row, flags in zip(likeliest[failed.any(axis=1)], failed[failed.any(axis=1)], strict=True):
-            shares = np.minimum(1.0, self.weights[row] / trial.unavailability[screened[flags]])
+            shares = (
+                np.minimum(1.0, self.weights[row] / trial.unavailability[screened[flags]])
+                * self._weights[chosen[flags]]
+            )
             down = trial.columns[trial.flags(np.array([row]), trial.keys)[0] & (trial.columns != NONE)]
             blame[tuple(down.tolist())] = dict(zip(screened[flags].tolist(), shares.tolist(), strict=True))
         return self._hints_from(blame, trial.subject, plan[0], unavailability)

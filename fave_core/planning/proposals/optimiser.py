@@ -16,11 +16,15 @@ from fave_core.planning.proposals.appraisal import Appraiser, Hints, PlanScore
 from fave_core.planning.proposals.building import LinkBuilder
 from fave_core.planning.proposals.candidates import Candidates, Plan
 from fave_core.planning.proposals.incremental import IncrementalAppraiser
+from fave_core.runtime.arrays import Floats
 from fave_core.runtime.workers import Run
 
 # States for the score of one plan: in a local search, and where every plan is tried.
 QUICK_STATES = 1600
 THOROUGH_STATES = 20_000
+# On a slow network, a plan gets fewer states and the search fewer plans, so as to keep near these times.
+MAX_SECONDS_PER_PLAN, MIN_STATES = 0.5, 300
+SEARCH_SECONDS, MIN_PLANS = 40, 80
 # Where one plan would take longer than this, all are scored incrementally, on a head of this many states.
 MAX_PLAIN_APPRAISAL_SECONDS, INCREMENTAL_STATES = 0.04, 2048
 # Enough for every plan of four links among six, or of two among twenty.
@@ -29,6 +33,7 @@ MAX_PLANS = 260
 MAX_LINKS = 60
 # Beside every link at once, to get past a stall.
 MAX_PARALLEL_COPIES = 3
+MAX_HINTED_ROUNDS = 12
 # A quick estimate cannot tell shortfalls this close apart.
 NOISE = 0.01
 
@@ -36,19 +41,19 @@ NOISE = 0.01
 class Search:
     """`scores` holds every plan tried. `exhaustive` says that they were all the plans that the terms allow."""
 
-    def __init__(self, run: Run, builder: LinkBuilder, flows: Sequence[int], effort: int = 1) -> None:
-        self._run, self._flow_count, self._link_count = run, len(flows), len(builder.scenario.links)
+    def __init__(self, run: Run, builder: LinkBuilder, weights: Floats, effort: int = 1) -> None:
+        """Each flow's target counts with its weight. Those of weight 0 are not looked at."""
+        scenario, flows = builder.scenario, np.flatnonzero(weights)
+        self._run, self._link_count = run, len(scenario.links)
         self._max_links = MAX_LINKS if builder.terms.links is None else builder.terms.links
         self.candidates = Candidates(builder)
-        self._appraiser = Appraiser(builder.scenario, np.array(flows, np.int64), run.rng_seed)
-        self._states = int(np.clip(0.5 / self._appraiser.state_cost, 300, effort * QUICK_STATES))
-        self._max_plans = effort * int(min(MAX_PLANS, max(80, 40 / (self._states * self._appraiser.state_cost))))
-        scenario, is_slow = builder.scenario, QUICK_STATES * self._appraiser.state_cost > MAX_PLAIN_APPRAISAL_SECONDS
+        self._appraiser = Appraiser(scenario, flows, weights[flows], run.rng_seed)
+        cost = self._appraiser.state_cost
+        self._states = int(np.clip(MAX_SECONDS_PER_PLAN / cost, MIN_STATES, effort * QUICK_STATES))
+        self._max_plans = effort * int(min(MAX_PLANS, max(MIN_PLANS, SEARCH_SECONDS / (self._states * cost))))
         keeps_routes = scenario.parallel_links == "bundle" and not builder.terms.new_adjacencies
-        if is_slow and keeps_routes and scenario.routing != "max-flow":
-            self._appraiser = IncrementalAppraiser(
-                run, scenario, np.array(flows, np.int64), effort * INCREMENTAL_STATES
-            )
+        if QUICK_STATES * cost > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes and scenario.routing != "max-flow":
+            self._appraiser = IncrementalAppraiser(run, scenario, flows, weights[flows], effort * INCREMENTAL_STATES)
             self._max_plans = effort * MAX_PLANS
         self._hints: dict[Plan, Hints] = {}
         self.scores: dict[Plan, PlanScore] = {}
@@ -66,10 +71,14 @@ class Search:
         ranked = sorted(self.scores, key=self._order)
         return list(dict.fromkeys([self._pruned(best), *ranked]))
 
+    def greedy_plan(self) -> Plan:
+        """A quick plan: the best link, then the best to go with it, and so on."""
+        return self._pruned(self._fill(()))
+
     def path_to_feasible(self) -> list[Plan]:
         """Plans of rising spend, up to the cheapest found that meets every target or to where nothing more helps."""
         path: list[Plan] = [self._best([()])]
-        while larger := self._add(path[-1], self._makes_progress) or self._add_parallel_everywhere(self._best(path)):
+        while larger := self._add(path[-1], self._makes_progress) or self._add_many(self._best(path)):
             path.append(larger)
         best = self._pruned(self._best(path))
         while best and self._complete(best) and self._has_effort_left():
@@ -83,6 +92,24 @@ class Search:
             best = self._pruned(found)
         spend = self.candidates.spend
         return [*sorted((plan for plan in path if spend(plan) < spend(best)), key=spend), best]
+
+    def _add_many(self, plan: Plan) -> Plan | None:
+        return self._add_parallel_where_hinted(plan) or self._add_parallel_everywhere(plan)
+
+    def _add_parallel_where_hinted(self, plan: Plan) -> Plan | None:
+        """A flow that is larger than a new link gains nothing until there are several, on every hop of some route.
+
+        So follow the hints with one more link each, round after round, and then drop those that do nothing.
+        """
+        larger = plan
+        for _ in range(0 if self._complete(plan) else MAX_HINTED_ROUNDS):
+            larger = tuple(sorted((*larger, *self.candidates.strongly_hinted(larger, self._hints_for(larger)))))
+            if len(larger) > 2 * MAX_LINKS:
+                break
+            self._appraise([larger])
+            if self.scores[larger].met > self.scores[plan].met:
+                return pruned if len(pruned := self._pruned(larger)) <= MAX_LINKS else None
+        return None
 
     def _add_parallel_everywhere(self, plan: Plan) -> Plan | None:
         """Some gains need many links at once. So add some beside every link, and drop those that do nothing."""
@@ -145,9 +172,12 @@ class Search:
     def _additions(self, plan: Plan) -> list[Plan]:
         if len(plan) == self._max_links:
             return []
+        return [tuple(sorted((*plan, number))) for number in self.candidates.promising(plan, self._hints_for(plan))]
+
+    def _hints_for(self, plan: Plan) -> Hints:
         if plan not in self._hints:
             [(_, self._hints[plan])] = self._run.map(type(self._appraiser).hints, self._appraiser, [self._task(plan)])
-        return [tuple(sorted((*plan, number))) for number in self.candidates.promising(plan, self._hints[plan])]
+        return self._hints[plan]
 
     def _task(self, plan: Plan) -> tuple[Proposal, int]:
         return self.candidates.proposal(plan), self._states
@@ -163,7 +193,7 @@ class Search:
         self._appraise(plans)
         return min(plans, key=self._order)
 
-    def _order(self, plan: Plan) -> tuple[int, float, float]:
+    def _order(self, plan: Plan) -> tuple[float, float, float]:
         return -self.scores[plan].met, self.scores[plan].shortfall, self.candidates.spend(plan)
 
     def _beats(self, plan: Plan, other: Plan) -> bool:
@@ -176,7 +206,7 @@ class Search:
         return self._beats(plan, other) or self.scores[plan].shortfall < self.scores[other].shortfall * (1 - NOISE)
 
     def _complete(self, plan: Plan) -> bool:
-        return self.scores[plan].met == self._flow_count
+        return self.scores[plan].meets_all
 
     def _has_effort_left(self) -> bool:
         return len(self.scores) < self._max_plans

@@ -24,6 +24,7 @@ from fave_core.text.sentences.proposals import (
 )
 from fave_core.text.sentences.rankings import RANKING_NAMES, ranking_answer, ranking_note
 from fave_core.text.sentences.sales import admission_answer, headroom, headroom_figure, obstacle, worsening
+from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer, upgrade_failure
 
 __all__ = [
     "RANKING_NAMES",
@@ -49,8 +50,11 @@ __all__ = [
     "ranking_answer",
     "ranking_note",
     "seed_impact",
+    "sizing_answer",
     "spend",
     "targets_met",
+    "unattainable_answer",
+    "upgrade_failure",
     "verdict",
     "worsening",
     "worst_first",

@@ -6,7 +6,7 @@ from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Link
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import Terms
-from fave_core.planning.proposals.comparison import Comparison, Frontier, ProposalResult
+from fave_core.planning.proposals.comparison import Comparison, Frontier, ProposalResult, merit
 from fave_core.text import wording
 from fave_core.text.sentences.links import link_title
 
@@ -16,9 +16,26 @@ def targets_met(result: ProposalResult) -> str:
     return f"{result.targets_met:,} of {wording.count(len(result.estimate.flows), 'target')}{undecided}"
 
 
-def best_proposal(comparison: Comparison) -> ProposalResult:
-    return min(
-        comparison.proposals, key=lambda each: (-each.targets_met, round(each.shortfall, 2), len(each.new_links))
+def best_proposal(comparison: Comparison, weigh: str | None = None) -> ProposalResult:
+    return min(comparison.proposals, key=lambda each: (*merit(each, weigh or comparison.weigh), len(each.new_links)))
+
+
+def _share_met(result: ProposalResult, weigh: str) -> str:
+    return wording.percent((result.revenue_met if weigh == "revenue" else result.demand_met) or 0.0)
+
+
+def other_winner(comparison: Comparison) -> str:
+    """Says so where counting targets and weighing them disagree about the best proposal."""
+    best = best_proposal(comparison)
+    weigh = "demand" if comparison.weigh == "flows" else "flows"
+    other = best_proposal(comparison, weigh)
+    if merit(other, weigh)[0] == merit(best, weigh)[0]:
+        return ""
+    if weigh == "flows":
+        return f"By the number of targets, {other.name} is better: {other.targets_met:,} against {best.targets_met:,}."
+    return (
+        f"By demand, {other.name} is better: {_share_met(other, weigh)} of it meets its target, "
+        f"against {_share_met(best, weigh)}."
     )
 
 
@@ -43,7 +60,7 @@ def new_links(terms: Terms, unit: str) -> str:
 
 
 def proposal_warnings(scenario: Scenario, comparison: Comparison) -> list[str]:
-    """The stored proposals that were left out, and those that count on links that never fail."""
+    """The stored proposals that were left out or count on links that never fail, and flows that weigh nothing."""
     warnings = [f"{name} is left out. {reason}" for name, reason in comparison.left_out.items()]
     if any(route_failure_probabilities(scenario).values()):
         for proposal in (each for each in scenario.proposals if each.name not in comparison.left_out):
@@ -54,6 +71,8 @@ def proposal_warnings(scenario: Scenario, comparison: Comparison) -> list[str]:
                     f"{proposal.name} assumes that {wording.listing(perfect, 3)} can never fail, which flatters it. "
                     "Give each new link a failure probability."
                 )
+    if comparison.weigh == "revenue" and (unpaid := [flow.name for flow in scenario.flows if flow.revenue is None]):
+        warnings.append(f"Flows with no revenue weigh nothing ({len(unpaid):,}): {wording.listing(unpaid, 3)}.")
     return warnings
 
 
@@ -61,19 +80,28 @@ def proposal_answer(comparison: Comparison) -> tuple[str, str]:
     today, best = comparison.proposals[0], best_proposal(comparison)
     if today.feasible:
         return "Nothing needs building: the network already meets every target.", ""
+    weigh = comparison.weigh
     if best is today:
         return f"No proposal on these terms does better than today's {targets_met(today)}.", "Try more or larger links."
     headline = (
         f"{best.name} ({best.basis}) is the best: it meets {targets_met(best)}, against {today.targets_met:,} today."
     )
-    if best.targets_met == today.targets_met:
+    share = f"{_share_met(best, weigh)} of the {'revenue' if weigh == 'revenue' else 'demand'} meets its target"
+    if weigh != "flows":
+        headline = (
+            f"{best.name} ({best.basis}) is the best by {weigh}: {share}, against {_share_met(today, weigh)} today."
+        )
+    if merit(best, weigh)[0] == merit(today, weigh)[0]:
         headline = f"No proposal meets more than today's {targets_met(today)}. {best.name} only narrows the shortfall."
-    detail = additions(best.new_links, 4)
+    details = [f"With it, {share}." if weigh == "flows" else f"It meets {targets_met(best)}.", other_winner(comparison)]
+    details.append(additions(best.new_links, 4))
     if comparison.proved_best:
-        detail += " No plan on these terms meets more targets."
+        details.append(f"No plan on these terms meets more {'targets' if weigh == 'flows' else weigh}.")
     elif comparison.plans_tried:
-        detail += f" CP4 is the best of {wording.count(comparison.plans_tried, 'plan')} tried; a better one may exist."
-    return headline, detail.strip()
+        details.append(
+            f"CP4 is the best of {wording.count(comparison.plans_tried, 'plan')} tried; a better one may exist."
+        )
+    return headline, " ".join(filter(None, details))
 
 
 def spend(amount: float | None, priced: bool) -> str:

@@ -1,0 +1,226 @@
+"""The capacity plan: what to add to which link in which year, beside the usual rules."""
+
+import math
+import threading
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from fave_core.errors import Cancelled, require, whole_number
+from fave_core.estimation.default import default_estimate
+from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, flow_estimates
+from fave_core.estimation.oracle import Subject
+from fave_core.estimation.stopping import ACHIEVED, Goal
+from fave_core.model.rows import Flow, Proposal
+from fave_core.model.scaling import scaled
+from fave_core.model.scenario import Scenario
+from fave_core.planning.sizing.reasons import Reasons, reasons_for
+from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
+from fave_core.planning.sizing.search import Search, estimate_verdicts
+from fave_core.planning.sizing.steps import Steps
+from fave_core.planning.sizing.trial import Trial
+from fave_core.planning.sizing.unattainable import explain_unattainable, with_unlimited_capacity
+from fave_core.planning.sizing.usual_rules import HALF_FULL, SINGLE_FAILURE, half_full_rule, single_failure_rule
+from fave_core.runtime.arrays import Integers
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
+
+PLAN_NAME = "Capacity plan"
+MAX_YEARS, MAX_GROWTH = 30, 10
+# The points of the curve, as shares of the full plan's spend.
+CURVE_SHARES = (0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
+
+
+def size(
+    scenario: Scenario,
+    step: float | None = None,
+    *,
+    growth: float = 0.0,
+    years: int = 0,
+    fixed_cost: float = 0.0,
+    cost_per_km: float = 0.0,
+    budget: float | None = None,
+    prospects: Iterable[Flow] = (),
+    rng_seed: int | None = DEFAULT_RNG_SEED,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+) -> Sizing:
+    """Find the least capacity to add to the existing links, so that every attainable target is met.
+
+    A target is attainable if it is achieved with unlimited capacity. The plan is the least found; a smaller one may
+    exist.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network and its flows.
+    step : float, optional
+        Capacity is added in whole steps, the same in both directions. In the scenario's unit; by default 10 Gbit/s.
+    growth : float, default 0
+        The yearly growth of every demand, such as 0.3 for 30%.
+    years : int, default 0
+        How many years ahead to plan. Each upgrade is ordered as late as it can be.
+    fixed_cost, cost_per_km : float, default 0
+        The price of one step on a link that has no `cost`. A link's `cost` is for its present capacity again. With
+        prices, it is the spend that is made least.
+    budget : float, optional
+        The most money to spend. It then meets as many targets as it can.
+    prospects : iterable of Flow, optional
+        Further flows to plan for. One with the name of an existing flow replaces it.
+    rng_seed : int or None, default 1
+        Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
+    workers : int, optional
+        Threads to use; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler to route states on.
+    progress : callable, optional
+        Called with a `Progress` from time to time.
+    cancel : threading.Event, optional
+        Set it from another thread to stop the work.
+
+    Returns
+    -------
+    Sizing
+        If cancelled, the best plan so far, with `complete=False`.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    Cancelled
+        If it is cancelled before there is any plan.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> result = fave.size(fave.load_scenario("abilene"))
+    >>> result.targets_met, result.attainable, [rule.targets_met for rule in result.rules]
+    (110, 110, [107, 101])
+    """
+    years, steps = whole_number(years, "The number of years"), Steps(scenario, step, fixed_cost, cost_per_km)
+    require(0 <= years <= MAX_YEARS, f"There are {years} years. Give 0 to {MAX_YEARS}.")
+    require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")
+    require(years > 0 or growth == 0, "Growth needs a number of years to plan for. Give one.")
+    require(budget is None or 0 <= budget < math.inf, f"The budget is {budget}. Give a number, 0 or more.")
+    require(
+        budget is None or steps.priced,
+        "A budget needs prices. Give a fixed cost, a cost a km, or a cost for every link.",
+    )
+    flows = {flow.name: flow for flow in (*scenario.flows, *prospects)}
+    scenario = replace(scenario, flows=tuple(flows.values()), proposals=())
+    with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
+        planner = _Planner(scenario, steps, [(1 + growth) ** year for year in range(years + 1)])
+        with suppress(Cancelled):
+            planner.plan(run, budget)
+        return planner.best_so_far(budget)
+
+
+class _Planner:
+    def __init__(self, scenario: Scenario, steps: Steps, demand_scales: list[float]) -> None:
+        self._years, self._steps = [scaled(scenario, demand_scale=scale) for scale in demand_scales], steps
+        self._peak_year = int(np.argmax(demand_scales))
+        self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
+        self._search: Search | None = None
+        self._result: Sizing | None = None
+
+    def best_so_far(self, budget: float | None) -> Sizing:
+        if self._result:
+            return self._result
+        if self._search is None or self._search.best is None:
+            raise Cancelled
+        if budget is not None and self._steps.spend(self._search.best.plan) > budget:
+            raise Cancelled
+        return self._draft(self._search, self._search.best, [self._search.best.plan], {})
+
+    def plan(self, run: Run, budget: float | None) -> None:
+        steps, peak, last = self._steps, self._years[self._peak_year], self._years[-1]
+        part = run.part("Finding the attainable targets", 0, 0.05)
+        unlimited, exact = estimate_verdicts(part, with_unlimited_capacity(peak), verdict_only=False)
+        search = self._search = Search(run.part("Sizing the links", 0.05, 0.45), peak, steps, unlimited, exact)
+        full = trial = search.least_plan()
+        smaller = search.smaller_plans(full.plan)
+        if budget is not None and steps.spend(full.plan) > budget:
+            search.best = trial = search.best_for_budget(smaller, budget)
+
+        # The year of most demand is sized first, so that no early order turns out to be a waste.
+        plans = [trial.plan] * (len(self._years) - self._peak_year)
+        reasons = {self._peak_year: reasons_for(search, trial)}
+        for year in reversed(range(self._peak_year)):
+            done = 0.45 + 0.2 * (self._peak_year - year - 1) / self._peak_year
+            earlier = Search(
+                run.part(f"Sizing for year {year}", done, done), self._years[year], steps, unlimited, exact
+            )
+            needed = earlier.least_plan_within(plans[0])
+            plans, reasons[year] = [needed.plan, *plans], reasons_for(earlier, needed)
+        self._result = self._draft(search, trial, plans, reasons)
+        run.monitor.report("Judging the plan", 0.65, self._result)
+
+        final = self._estimate(run.part("Judging the plan", 0.65, 0.75), last, trial.plan)
+        self._result = replace(self._result, estimate=final, targets_met=final.count(ACHIEVED))
+        part, subject = run.part("Applying the usual rules", 0.75, 0.85), Subject.of(last)
+        by_rule = {SINGLE_FAILURE: single_failure_rule(part, subject, steps), HALF_FULL: half_full_rule(subject, steps)}
+        rules = tuple(self._rule(part, name, plan) for name, plan in by_rule.items())
+        met = [self._targets_met(part, *each) for each in zip(self._years[:-1], plans, strict=False)]
+        by_year = tuple(map(self._point, plans, [*met, final.count(ACHIEVED)]))
+        self._result = replace(
+            self._result, rules=rules, years=by_year, curve=self._curve(search, smaller, [full, trial])
+        )
+        run.monitor.report("Looking beyond capacity", 0.9, self._result)
+        lost = explain_unattainable(run.part("Looking beyond capacity", 0.9, 1), peak, unlimited)
+        self._result = replace(self._result, unattainable=lost, complete=True)
+
+    def _draft(self, search: Search, trial: Trial, plans: list[Integers], reasons: dict[int, Reasons]) -> Sizing:
+        steps, links, upgrades = self._steps, self._years[0].links, []
+        for year, ordered in enumerate(np.diff([steps.none(), *plans], axis=0)):
+            for link in sorted(np.flatnonzero(ordered).tolist(), key=lambda link: (-ordered[link], links[link].name)):
+                spend = float(steps.prices[link] * ordered[link]) if steps.priced else None
+                why = reasons.get(year, {}).get(link, (None, ()))
+                upgrades.append(Upgrade(links[link].name, steps.size * int(ordered[link]), year, spend, *why))
+        sized = tuple(link for link, count in zip(steps.links(trial.plan), trial.plan, strict=True) if count)
+        originals = tuple(links[link] for link in np.flatnonzero(trial.plan))
+        totals = self._point(trial.plan, search.met_by(trial))
+        proposal = Proposal(name=PLAN_NAME, upgrades=sized, upgraded_from=originals)
+        attainable = int(search.attainable.sum())
+        return Sizing(totals.added, totals.spend, totals.targets_met, attainable, tuple(upgrades), proposal, steps.size)
+
+    def _point(self, plan: Integers, targets_met: int) -> Point:
+        return Point(self._steps.added(plan), self._steps.spend(plan) if self._steps.priced else None, targets_met)
+
+    def _estimate(self, run: Run, scenario: Scenario, plan: Integers) -> Estimate:
+        """Estimate the sized network as `estimate` would. The search has seen none of its samples."""
+        sized, started = replace(scenario, links=self._steps.links(plan)), time.perf_counter()
+        outcome, exact = default_estimate(run, sized, Subject.of(sized))
+        flows, seconds = flow_estimates(sized.flows, outcome.bounds), time.perf_counter() - started
+        return Estimate(
+            DEFAULT_METHOD, flows, outcome.evaluations, seconds, outcome.converged, exact, False, run.rng_seed
+        )
+
+    def _targets_met(self, run: Run, scenario: Scenario, plan: Integers) -> int:
+        bounds, _ = estimate_verdicts(run, replace(scenario, links=self._steps.links(plan)))
+        return int(np.count_nonzero(bounds.high <= self._allowed))
+
+    def _rule(self, run: Run, name: str, plan: Integers) -> Rule:
+        totals, links = self._point(plan, self._targets_met(run, self._years[-1], plan)), self._years[-1].links
+        by_link = {links[link].name: self._steps.size * int(plan[link]) for link in np.flatnonzero(plan)}
+        return Rule(name, totals.added, totals.spend, totals.targets_met, by_link)
+
+    def _curve(self, search: Search, smaller: list[Integers], known: list[Trial]) -> tuple[Point, ...]:
+        """Only the plans that meet more targets than every cheaper one."""
+        spend = self._steps.spend
+        wanted = [0.0, *(share * spend(smaller[0]) for share in CURVE_SHARES)]
+        # The first few show what the dearest targets cost.
+        chosen = {1, 2, *(next(k for k, plan in enumerate(smaller) if spend(plan) <= limit) for limit in wanted)}
+        trials = [
+            *known,
+            *(search.trial(plan) for k, plan in enumerate(smaller) if k in chosen or k == len(smaller) - 1),
+        ]
+        points: list[Point] = []
+        for trial in sorted(trials, key=lambda trial: (spend(trial.plan), trial.plan.sum(), -search.met_by(trial))):
+            if not points or search.met_by(trial) > points[-1].targets_met:
+                points.append(self._point(trial.plan, search.met_by(trial)))
+        return tuple(points)

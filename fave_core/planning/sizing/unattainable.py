@@ -1,0 +1,91 @@
+"""Where capacity cannot help: the risks behind the unattainable targets, and diverse links that would save them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.stopping import Goal
+from fave_core.model.rows import Link, Proposal
+from fave_core.model.scenario import Scenario
+from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
+from fave_core.planning.proposals.optimiser import Search
+from fave_core.planning.sizing.search import estimate_verdicts
+from fave_core.runtime.arrays import Floats
+from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.workers import Run
+
+DIVERSE_LINKS, MAX_WEAK_POINTS = 3, 10
+# A risk is behind a miss if it alone takes this share of the downtime that the target allows.
+BLAMED_SHARE = 0.1
+KINDS = {"link": "spur", "node": "router", "group": "duct"}
+
+
+@dataclass(frozen=True, slots=True)
+class WeakPoint:
+    """A `duct`, `router` or `spur` whose failure alone fails so many `flows` whose targets are unattainable."""
+
+    name: str
+    kind: str
+    flows: int
+
+
+@dataclass(frozen=True)
+class Unattainable:
+    """`diverse_links` take routes of their own. With enough capacity they make `saved` of the `flows` attainable."""
+
+    flows: tuple[str, ...] = ()
+    weak_points: tuple[WeakPoint, ...] = ()
+    diverse_links: Proposal | None = None
+    saved: int = 0
+
+
+def with_unlimited_capacity(scenario: Scenario) -> Scenario:
+    links = tuple(replace(link, capacity=None, reverse_capacity=None) for link in scenario.links)
+    return replace(scenario, links=links, proposals=())
+
+
+def explain_unattainable(run: Run, scenario: Scenario, unlimited_bounds: Bounds) -> Unattainable:
+    allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
+    lost = np.flatnonzero(unlimited_bounds.high > allowed)
+    if not len(lost):
+        return Unattainable()
+    # With unlimited capacity flows do not compete, so the others can be left out.
+    unlimited = replace(with_unlimited_capacity(scenario), flows=tuple(scenario.flows[k] for k in lost))
+    weak_points = _weak_points(run, unlimited, allowed[lost])
+    names = tuple(flow.name for flow in unlimited.flows)
+
+    # A link beside another does nothing for a router that fails, or for a node with no link at all.
+    needs_new_routes = scenario.parallel_links != "bundle" or any(each.kind == "router" for each in weak_points[:3])
+    terms = Terms(DIVERSE_LINKS, new_adjacencies=needs_new_routes)
+    search = Search(run, LinkBuilder(unlimited, terms), np.ones(len(lost)))
+    proposal = search.candidates.proposal(search.greedy_plan(), "Diverse links")
+    after, _ = estimate_verdicts(run, apply_proposal(unlimited, proposal))
+    if not (saved := int(np.count_nonzero(after.high <= allowed[lost]))):
+        return Unattainable(names, weak_points)
+    return Unattainable(names, weak_points, _with_real_capacities(scenario, proposal), saved)
+
+
+def _weak_points(run: Run, unlimited: Scenario, allowed: Floats) -> tuple[WeakPoint, ...]:
+    oracle = Oracle(Subject.of(unlimited))
+    risks, always = len(oracle.probabilities), oracle.failures(np.zeros((1, len(oracle.probabilities)), np.bool_))
+    found = []
+    for states, failed in oracle.route(run, risks, lambda first, end: np.eye(end - first, risks, first, np.bool_)):
+        for risk, flows in zip(states.argmax(axis=1), unpack(failed & ~always, len(allowed)), strict=True):
+            element = oracle.subjects[0].elements[oracle.elements[0][risk]]
+            if count := np.count_nonzero(flows & (element.probability >= BLAMED_SHARE * allowed)):
+                found.append((count * element.probability, WeakPoint(element.name, KINDS[element.kind], int(count))))
+    return tuple(point for _, point in sorted(found, key=lambda each: -each[0])[:MAX_WEAK_POINTS])
+
+
+def _with_real_capacities(scenario: Scenario, proposal: Proposal) -> Proposal:
+    """Each new link gets its neighbour's capacity or, with no neighbour, the network's median."""
+    builder, nodes = LinkBuilder(scenario, Terms()), {node.name: node for node in scenario.nodes}
+    by_ends = {(link.source, link.target): link for link in scenario.links}
+
+    def sized(link: Link) -> Link:
+        model = by_ends.get((link.source, link.target)) or builder.between(nodes[link.source], nodes[link.target]).link
+        return replace(link, capacity=model.capacity, reverse_capacity=model.reverse_capacity if link.duplex else None)
+
+    return replace(proposal, new_links=tuple(map(sized, proposal.new_links)))

@@ -1,0 +1,65 @@
+"""The capacity plan in words."""
+
+from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
+from fave_core.text import wording
+
+# The last few targets are worth a remark when they take this share of the plan.
+DEAR_SHARE, FEW_TARGETS_SHARE = 0.1, 0.005
+
+
+def _size(plan: Sizing | Rule | Point, unit: str) -> str:
+    return wording.bandwidth(plan.added, unit) + ("" if plan.spend is None else f" for {wording.number(plan.spend)}")
+
+
+def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
+    attainable = wording.count(sizing.attainable, "attainable target")
+    met = (
+        f"all {attainable}"
+        if sizing.targets_met >= sizing.attainable > 1
+        else f"{sizing.targets_met:,} of {attainable}"
+    )
+    headline = f"Adding {_size(sizing, unit)} on {wording.count(len(sizing.proposal.upgrades), 'link')} meets {met}."
+    if not sizing.upgrades:
+        headline = f"No capacity is added: the network meets {met}."
+    details = [] if sizing.complete else ["This is the best plan so far; the work was not finished."]
+    if sizing.estimate is None:
+        details.append("It has not been checked with fresh samples.")
+    elif undecided := sizing.estimate.count("undecided"):
+        details.append(f"Too close to call: {wording.count(undecided, 'flow')}.")
+    details += [
+        f"The {rule.name} rule adds {_size(rule, unit)} and meets {rule.targets_met:,}." for rule in sizing.rules
+    ]
+    details += [_dearest_targets(sizing, unit), "A smaller plan may exist." * bool(sizing.upgrades)]
+    return headline, " ".join(filter(None, details))
+
+
+def _dearest_targets(sizing: Sizing, unit: str) -> str:
+    most = (1 - FEW_TARGETS_SHARE) * sizing.targets_met
+    near = [
+        each
+        for each in sizing.curve
+        if most <= each.targets_met < sizing.targets_met and each.added <= (1 - DEAR_SHARE) * sizing.added
+    ]
+    if not near:
+        return ""
+    lost = sizing.targets_met - near[-1].targets_met
+    return f"The last {wording.count(lost, 'target is', 'targets are')} dear: {_size(near[-1], unit)} meets the rest."
+
+
+def upgrade_failure(upgrade: Upgrade) -> str:
+    if upgrade.failure is None:
+        return wording.UNKNOWN
+    return wording.listing(upgrade.failure) if upgrade.failure else "no failure: it is too small as it is"
+
+
+def unattainable_answer(sizing: Sizing) -> tuple[str, str]:
+    lost = sizing.unattainable
+    if not lost.flows:
+        return "", ""
+    headline = f"No capacity can save {wording.count(len(lost.flows), 'target')}."
+    points = [f"the {point.kind} {point.name} ({wording.count(point.flows, 'flow')})" for point in lost.weak_points]
+    details = [f"Behind them: {'; '.join(points[:3])}." if points else "No single failure stands out."]
+    if lost.diverse_links:
+        names = wording.listing([link.name for link in lost.diverse_links.new_links])
+        details.append(f"New links on routes of their own would make {lost.saved:,} of them attainable: {names}.")
+    return headline, " ".join(details)
