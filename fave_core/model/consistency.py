@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from fave_core.errors import Problem, suggestion
+from fave_core.model.paths import BrokenPathError, legs
+from fave_core.model.rows import Flow, Link
 
 ROW_LIMITS = {"nodes": 2_000, "links": 20_000, "flows": 500_000}
 MAX_FILE_BYTES = 200 * 1000 * 1000
@@ -31,7 +33,9 @@ def consistency_problems(tables: Tables) -> list[Problem]:
     nodes = _KnownNames(tables["nodes"], "node", "Add it to the nodes, or correct the name.")
     for table in ("links", "flows"):
         problems += _bad_ends(table, tables[table], nodes)
-    problems += _unknown_members(tables["risk_groups"], _KnownNames(tables["links"], "link", "Correct or remove it."))
+    links = _KnownNames(tables["links"], "link", "Correct or remove it.")
+    problems += _unknown_members(tables["risk_groups"], links)
+    problems += _broken_paths(tables, nodes, links)
     problems += _reverse_fields_on_one_way_links(tables["links"])
     problems += _extreme_metric_ratio(tables["links"])
     return problems
@@ -79,6 +83,27 @@ def _unknown_members(groups: Sequence[Any], links: _KnownNames) -> Iterator[Prob
         for member in members or ():
             if isinstance(member, str) and member not in links.known:
                 yield Problem(links.unknown_name_message(member), "risk_groups", row, name, "links")
+
+
+def _broken_paths(tables: Tables, nodes: _KnownNames, links: _KnownNames) -> Iterator[Problem]:
+    """Paths are followed only once the flows and links are valid rows."""
+    flows = [(row, flow) for row, flow in enumerate(tables["flows"], 1) if isinstance(flow, Flow) and flow.paths]
+    if not flows or not all(isinstance(link, Link) for link in tables["links"]):
+        return
+    by_name = {link.name: link for link in tables["links"]}
+    for row, flow in flows:
+        for number, path in enumerate(flow.paths, 1):
+            faults = [
+                f"step {step_number}: {names.unknown_name_message(name)}"
+                for step_number, step in enumerate(path, 1)
+                for name, names in ((step.node, nodes), (step.link, links))
+                if name is not None and name not in names.known
+            ]
+            try:
+                legs(flow, () if faults else path, by_name)
+            except BrokenPathError as error:
+                faults.append(str(error))
+            yield from (Problem(f"path {number}, {fault}", "flows", row, flow.name, "paths") for fault in faults)
 
 
 def _reverse_fields_on_one_way_links(links: Sequence[Any]) -> Iterator[Problem]:

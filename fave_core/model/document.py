@@ -7,23 +7,15 @@ from pydantic_core import ErrorDetails
 
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
-from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, field_help
+from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, Scenario, setting_problems
 
 FORMAT = "fave-scenario"
 # The newest version that this release reads.
 VERSION = 2
 VERSION_2_FIELDS = frozenset(
-    {
-        "reverse_capacity",
-        "reverse_metric",
-        "same_ducts",
-        "upgraded_from",
-        "transit",
-        "site",
-        "revenue",
-        *IDENTIFIER_FIELDS,
-    }
+    {"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from", "transit", "site", *IDENTIFIER_FIELDS}
+    | {"revenue", "max_loss", "paths", "fallback", "remaining_share", "mttr_hours"}
 )
 REQUIRED_TABLES = ("nodes", "links", "flows")
 
@@ -37,10 +29,13 @@ _REMEDY_BY_FIELD = {
     "latitude": "Give degrees from -90 to 90.",
     "longitude": "Give degrees from -180 to 180.",
     "priority": "Give a whole number.",
-    **dict.fromkeys(("duplex", "transit"), "Give true or false."),
+    "mttr_hours": "Give a number of hours above 0.",
+    **dict.fromkeys(("max_loss", "remaining_share"), "Give a share from 0 to below 1, such as 0.05 for 5%."),
+    "paths": 'Give a list of paths, each a list of steps, such as [[{"link": "L1"}, {"node": "Oslo"}]].',
+    **dict.fromkeys(("duplex", "transit", "fallback"), "Give true or false."),
     **dict.fromkeys(IDENTIFIER_FIELDS, 'Give it as text, such as "192.0.2.1".'),
     "links": "Give a list of link names.",
-    **dict.fromkeys(("name", "source", "target", "site"), "Give a name, as text."),
+    **dict.fromkeys(("name", "source", "target", "site", "node", "link"), "Give a name, as text."),
     **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost", "revenue"), "Give a number, 0 or more."),
 }
 
@@ -72,7 +67,11 @@ def rows_to_dicts(table: str, rows: tuple[Any, ...], *, defaults: bool = False) 
     if not defaults:
         return without_defaults
     return [
-        {field: value for field, value in full.items() if field in used or field not in VERSION_2_FIELDS}
+        {
+            field: used[field] if field == "paths" else value  # A step has one of its two fields, never both.
+            for field, value in full.items()
+            if field in used or field not in VERSION_2_FIELDS
+        }
         for full, used in zip(adapter.dump_python(rows, mode="json"), without_defaults, strict=True)
     ]
 
@@ -133,12 +132,14 @@ def _row_problem(table: str, rows: Any, detail: ErrorDetails) -> Problem:
     if not fields:
         message = "a row is an object of fields, in curly brackets."
     elif detail["type"] == "unexpected_keyword_argument":
-        row_type = ROW_TYPES[table] if len(fields) == 1 else Node if fields[0] == "new_nodes" else Link
+        row_type = ROW_TYPES[table] if len(fields) == 1 else {"new_nodes": Node, "paths": Step}.get(fields[0], Link)
         message = _unknown_field(fields[-1], list(field_help(row_type)))
     elif detail["type"] == "missing":
         message = f"is missing. {_REMEDY_BY_FIELD.get(fields[-1], 'Add it.')}"
     else:
         message = f"{_shown(detail['input'])} is not allowed. {remedy}"
+    if fields[:1] == ["paths"] and (numbers := [part + 1 for part in path if isinstance(part, int)]):
+        message = ", ".join(f"{what} {n}" for what, n in zip(("path", "step"), numbers, strict=False)) + f": {message}"
     return Problem(message, table, int(index) + 1, name if isinstance(name, str) else None, ".".join(fields) or None)
 
 

@@ -4,7 +4,7 @@ from dataclasses import field
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.dataclasses import dataclass
 
 from fave_core.model.row_help import RowType, with_field_help
@@ -22,6 +22,7 @@ Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
+ShareBelowOne = Annotated[float, Field(strict=True, ge=0, lt=1)]
 
 
 def _as_python_scalar(value: Any) -> Any:
@@ -32,6 +33,7 @@ def _as_python_scalar(value: Any) -> Any:
 Flag = Annotated[bool, Field(strict=True), BeforeValidator(_as_python_scalar)]
 Priority = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), BeforeValidator(_as_python_scalar)]
 FailureProbability = Annotated[Probability, Field(description="Share of the time that it is down, from 0 to 1.")]
+RepairTime = Annotated[Positive | None, Field(description="Mean time to repair, in hours. Only SLA risk needs it.")]
 
 
 @with_field_help
@@ -58,6 +60,7 @@ class Node(metaclass=RowType):
         None
     )
     system_id: Annotated[Name | None, Field(description="Its IS-IS system ID, or the host name shown for it.")] = None
+    mttr_hours: RepairTime = None
 
 
 @with_field_help
@@ -86,6 +89,7 @@ class Link(metaclass=RowType):
     reverse_metric: Annotated[Positive | None, Field(description="From target to source, where it differs.")] = None
     source_address: Annotated[Name | None, Field(description="The IP address of the source's interface.")] = None
     target_address: Annotated[Name | None, Field(description="The IP address of the target's interface.")] = None
+    mttr_hours: RepairTime = None
 
 
 @with_field_help
@@ -103,6 +107,37 @@ class RiskGroup(metaclass=RowType):
     name: Annotated[Name, Field(description="Unique among risk groups.")]
     failure_probability: FailureProbability
     links: Annotated[tuple[Name, ...], Field(description="The links that it takes down.")]
+    remaining_share: Annotated[
+        ShareBelowOne, Field(description="Above 0, its links stay up, with this share of their capacity.")
+    ] = 0.0
+    mttr_hours: RepairTime = None
+
+
+@with_field_help
+@dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
+class Step(metaclass=RowType):
+    """One step of a flow's path: to a node, or over a link. A dictionary such as `{"link": "W-1"}` does as well.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> flow = fave.Flow(name="Bank", source="Oslo", target="Bergen", demand=500, paths=[[fave.Step(link="W-1")]])
+    >>> flow.paths[0][0].link
+    'W-1'
+    """
+
+    node: Annotated[Name | None, Field(description="A waypoint. Traffic reroutes on its way there.")] = None
+    link: Annotated[Name | None, Field(description="A link to cross, from where the step before it ended.")] = None
+
+    @model_validator(mode="after")
+    def _names_one_thing(self) -> "Step":
+        if (self.node is None) == (self.link is None):
+            raise ValueError("a step names either a node or a link")
+        return self
+
+
+Path = tuple[Step, ...]
+Paths = Annotated[tuple[Path, ...], BeforeValidator(lambda paths: () if paths is None else paths)]
 
 
 @with_field_help
@@ -125,6 +160,9 @@ class Flow(metaclass=RowType):
     priority: Annotated[Priority, Field(description="Lowest is served first.")] = 0
     max_latency_ms: Annotated[NonNegative | None, Field(description="Slowest path allowed, in milliseconds.")] = None
     revenue: Annotated[NonNegative | None, Field(description="What it earns, in money a month.")] = None
+    max_loss: Annotated[ShareBelowOne, Field(description="Share of its demand that it may lose and be served.")] = 0.0
+    paths: Annotated[Paths, Field(description="In order of preference. The first usable one carries all of it.")] = ()
+    fallback: Annotated[Flag, Field(description="Whether it takes the ordinary route when no path is usable.")] = True
 
 
 @with_field_help

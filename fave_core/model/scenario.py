@@ -94,7 +94,8 @@ class Scenario:
     def fingerprint(self) -> str:
         """A hash that is equal for scenarios with equal answers. Titles, drawings and proposals play no part."""
         digest = hashlib.sha256(repr((self.unit, self.routing, self.parallel_links)).encode())
-        digest.update(repr([(node.name, node.failure_probability, node.transit) for node in self.nodes]).encode())
+        nodes = [(node.name, node.failure_probability, node.transit, node.mttr_hours) for node in self.nodes]
+        digest.update(repr(nodes).encode())
         for table in ("links", "flows", "risk_groups"):
             digest.update(TABLE_ADAPTERS[table].dump_json(getattr(self, table)))
         return digest.hexdigest()

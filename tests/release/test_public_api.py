@@ -32,8 +32,9 @@ SIGNATURES = {
     "nodes links flows risk_groups proposals",
     "Node": "* name latitude longitude failure_probability x y",
     "Link": "* name source target capacity failure_probability metric duplex latency_ms length_km cost",
-    "Flow": "* name source target demand availability_target priority max_latency_ms",
-    "RiskGroup": "* name failure_probability links",
+    "Flow": "* name source target demand availability_target priority max_latency_ms revenue max_loss paths fallback",
+    "Step": "* node link",
+    "RiskGroup": "* name failure_probability links remaining_share mttr_hours",
     "Proposal": "* name new_nodes new_links upgrades",
 }
 RESULT_TYPES = "Admission Comparison Estimate FlowEstimate Imported Progress ProposalResult"
