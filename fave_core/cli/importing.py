@@ -52,6 +52,17 @@ def import_command(
     mirror_flows: Annotated[
         bool, typer.Option("--mirror-flows", help="Add the return flows that are missing.")
     ] = False,
+    path_nodes: Annotated[
+        str | None, _option("links|waypoints", "Whether nodes listed hop by hop pin a path to the links between them.")
+    ] = None,
+    fallback: Annotated[
+        bool | None,
+        typer.Option(
+            "--fallback/--no-fallback",
+            help="Whether flows reroute when none of their paths is usable, where the file does not say.",
+            show_default=False,
+        ),
+    ] = None,
     live_only: Annotated[bool, typer.Option("--live-only", help="Leave out rows that are not in service.")] = False,
     replace_flows: Annotated[bool, typer.Option("--replace-flows", help="Drop a scenario file's own flows.")] = False,
     routing: Annotated[str | None, _option("shortest-path|ecmp|max-flow", "The routing policy.")] = None,
@@ -67,7 +78,9 @@ def import_command(
     cut_rate: Annotated[
         str | None, _option("N", "Cuts a year for each 1,000 km, for links with no probability.")
     ] = None,
-    repair_time: Annotated[str | None, _option("HOURS", "The time to repair a cut. Goes with --cut-rate.")] = None,
+    repair_time: Annotated[
+        str | None, _option("HOURS", "The time to repair a cut, kept as MTTR. Goes with --cut-rate.")
+    ] = None,
     reference_bandwidth: Annotated[
         str | None, _option("C", "Links with no capacity get this rate over their metric.")
     ] = None,
@@ -94,6 +107,7 @@ def import_command(
     choices: dict[str, Any] = {
         "traffic": traffic,
         "directions": directions,
+        "path_nodes": path_nodes,
         "routing": routing,
         "parallel_links": parallel_links,
         "decimal": DECIMAL_MARKS.get(decimal or "", decimal),
@@ -111,6 +125,7 @@ def import_command(
         unit=unit,
         tables=_table_choices(kind or [], column or []),
         mirror_flows=mirror_flows,
+        fallback=fallback,
         live_only=live_only,
         replace_flows=replace_flows,
         encoding=encoding,

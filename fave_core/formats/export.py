@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import InputError, suggestion
+from fave_core.formats.paths import PathWriter, path_heading
 from fave_core.formats.quantities import rate_unit
 from fave_core.formats.readers.graphml import write_graphml
 from fave_core.formats.scenario_file import scenario_to_json
 from fave_core.formats.text import guard_formula
 from fave_core.formats.xlsx_writer import write_workbook
 from fave_core.model.document import FORMAT, rows_to_dicts, scenario_to_document
-from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, RiskGroup, field_help
+from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, field_help
 from fave_core.model.scenario import SETTINGS, Scenario
 
 if TYPE_CHECKING:
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 
 # Below the 32,767 characters that a cell holds, even when each has to be escaped.
 MAX_CELL_CHARACTERS = 4000
+GROUP_EXTRAS = ("remaining_share", "mttr_hours")
+PATH_HELP = (
+    "Links in order, parted by ' > ' or semicolons. A node marked (loose) is a waypoint: traffic reroutes to it."
+)
 
 
 @dataclass(frozen=True)
@@ -67,14 +72,36 @@ def template_workbook() -> bytes:
     return _workbook(example)
 
 
+def _path_headings(scenario: Scenario) -> list[str]:
+    return [path_heading(at) for at in range(max([2, *(len(flow.paths) for flow in scenario.flows)]))]
+
+
+def _column_help(scenario: Scenario, table: str) -> dict[str, str]:
+    helps = field_help(ROW_TYPES[table])
+    if table == "flows":
+        del helps["paths"]
+        primary, *backups = _path_headings(scenario)
+        helps |= {primary: PATH_HELP} | dict.fromkeys(backups, "Taken when the paths before it are not usable.")
+        helps["Fallback"] = helps.pop("fallback")
+    elif table == "risk_groups":
+        helps["links"] = "A link that it takes down; a row each."
+    return helps
+
+
 def _table(scenario: Scenario, table: str) -> list[Sequence[Any]]:
     if table == "risk_groups":  # A row for each member, since a link's name may hold any separator.
         members = [(group, link) for group in scenario.risk_groups for link in group.links or [None]]
-        return [["name", "failure_probability", "link"], *((g.name, g.failure_probability, k) for g, k in members)]
-    fields = list(field_help(ROW_TYPES[table]))
+        rows = ((g.name, g.failure_probability, k, *(getattr(g, it) for it in GROUP_EXTRAS)) for g, k in members)
+        return [["name", "failure_probability", "link", *GROUP_EXTRAS], *rows]
+    fields, writer = list(_column_help(scenario, table)), PathWriter(scenario)
+    path_positions = {heading: at for at, heading in enumerate(_path_headings(scenario))}
     unit = f" ({scenario.unit})" if rate_unit(scenario.unit) else ""
 
     def cell(row: Any, field: str) -> Any:
+        if (at := path_positions.get(field)) is not None:
+            return writer.text(row.paths[at]) if at < len(row.paths) else None
+        if field == "Fallback":  # Left empty where it says nothing, so that a path typed in later is asked about.
+            return row.fallback if row.paths or not row.fallback else None
         return "unlimited" if field == "capacity" and row.capacity is None else getattr(row, field)
 
     headings = [field + unit if field in ("capacity", "reverse_capacity", "demand") else field for field in fields]
@@ -110,8 +137,8 @@ def _sheets(scenario: Scenario) -> dict[str, list[Sequence[Any]]]:
 
 
 def _workbook(scenario: Scenario) -> bytes:
-    help_by_sheet = {table: list(field_help(ROW_TYPES[table]).values()) for table in ("links", "flows", "nodes")}
-    help_by_sheet["risk_groups"] = [*list(field_help(RiskGroup).values())[:2], "A link that it takes down; a row each."]
+    tables = ("links", "flows", "nodes", "risk_groups")
+    help_by_sheet = {table: list(_column_help(scenario, table).values()) for table in tables}
     return write_workbook(_sheets(scenario), help_by_sheet)
 
 

@@ -19,6 +19,7 @@ from fave_core.formats.preview import (
     ImportOptions,
     IncompleteImport,
     Kind,
+    PathNodes,
     Preview,
     TableChoice,
 )
@@ -74,6 +75,8 @@ def import_scenario(
     cut_rate: float | str | None = None,
     repair_hours: float | str | None = None,
     reference_bandwidth: float | str | None = None,
+    path_nodes: PathNodes | None = None,
+    fallback: bool | None = None,
 ) -> Imported:
     """Build a scenario from spreadsheets, routers' link-state databases, topology files or a NetworkX graph.
 
@@ -134,9 +137,13 @@ def import_scenario(
     cut_rate : float or str, optional
         Fibre cuts a year for each 1,000 km. It gives links that have no failure probability one, by length or delay.
     repair_hours : float or str, optional
-        The time to repair a cut. Needed with `cut_rate`.
+        The time to repair a cut. Needed with `cut_rate`, and kept as those links' `mttr_hours`.
     reference_bandwidth : float or str, optional
         Links that have no capacity get this rate over their metric.
+    path_nodes : {"links", "waypoints"}, optional
+        What nodes listed hop by hop in a path mean: the links between them, or waypoints on a route that heals.
+    fallback : bool, optional
+        Whether flows take the ordinary route when none of their paths is usable, where no Fallback column says.
 
     Returns
     -------
@@ -182,6 +189,8 @@ def import_scenario(
         cut_rate=cut_rate,
         repair_hours=repair_hours,
         reference_bandwidth=reference_bandwidth,
+        path_nodes=path_nodes,
+        fallback=fallback,
     )
     named = [_named_content(source) if isinstance(source, str | os.PathLike) else source for source in sources]
     return _finished(_preview(named, chosen))

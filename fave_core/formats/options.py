@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from fave_core.errors import InputError, errors_about, require, suggestion
-from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions
+from fave_core.formats.preview import DIRECTIONS, KINDS, PATH_NODES, ImportOptions
 from fave_core.formats.quantities import (
     RATE_UNITS,
     parse_availability,
@@ -16,13 +16,20 @@ from fave_core.formats.quantities import (
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.scenario import CHOICES
 
-_CHOICES = {"traffic": ("gravity",), "directions": tuple(DIRECTIONS), "decimal": (".", ","), **CHOICES}
+_CHOICES = {
+    "traffic": ("gravity",),
+    "directions": tuple(DIRECTIONS),
+    "path_nodes": tuple(PATH_NODES),
+    "decimal": (".", ","),
+    **CHOICES,
+}
 
 
 def check_options(options: ImportOptions) -> ImportOptions:
     """The options with units in their standard spelling and probabilities as floats."""
     for option, choices in _CHOICES.items():
         _require_choice(option.replace("_", " "), getattr(options, option), choices)
+    require(options.fallback in (None, True, False), f"The fallback is {options.fallback!r}. Give True or False.")
     for choice in options.tables.values():
         _require_choice("kind of table", choice.kind, tuple(KINDS))
     require(0 <= options.percentile <= 100, f"The percentile is {options.percentile:g}. Give one from 0 to 100.")

@@ -9,6 +9,7 @@ from fave_core.model.scenario import ParallelLinks, Routing, Scenario
 
 Kind = Literal["links", "nodes", "flows", "risk_groups", "matrix", "series", "settings", "ignore"]
 Directions = Literal["duplex", "paired", "one-way"]
+PathNodes = Literal["links", "waypoints"]
 
 KINDS: dict[Kind, str] = {
     "links": "Links",
@@ -24,6 +25,10 @@ DIRECTIONS: dict[Directions, str] = {
     "duplex": "Each row is a duplex link",
     "paired": "Two rows that mirror each other are one duplex link",
     "one-way": "Each row is a one-way link",
+}
+PATH_NODES: dict[PathNodes, str] = {
+    "links": "The links between them: the path is pinned",
+    "waypoints": "Waypoints: traffic reroutes on the way to each",
 }
 EVERY_TABLE = "*"  # in place of a table's name, for a choice that holds for all
 ALL_AREAS = "all"  # in place of an OSPF area, to read them all as one
@@ -62,6 +67,8 @@ class ImportOptions:
     rng_seed: int = 1
     directions: Directions | None = None  # for links that do not say whether they are duplex
     mirror_flows: bool = False  # give each flow that has no reverse an equal one
+    path_nodes: PathNodes | None = None  # what nodes listed hop by hop in a path mean
+    fallback: bool | None = None  # for flows that have paths, and do not say whether they fall back
     live_only: bool = False  # leave out the rows whose status is ceased, planned or the like
     routing: Routing | None = None
     parallel_links: ParallelLinks | None = None
@@ -118,7 +125,17 @@ class Question:
     others are fields of `ImportOptions`.
     """
 
-    option: Literal["capacity", "failure_probability", "directions", "decimal", "kind", "columns", "database"]
+    option: Literal[
+        "capacity",
+        "failure_probability",
+        "directions",
+        "decimal",
+        "kind",
+        "columns",
+        "database",
+        "path_nodes",
+        "fallback",
+    ]
     text: str
     table: str | None = None
 
@@ -191,6 +208,8 @@ _HOW_TO_ANSWER = {
         "or --column failure_probability=HEADING. For links with a length or delay, --cut-rate with --repair-time."
     ),
     "directions": "The option is --directions paired, one-way or duplex.",
+    "path_nodes": "The option is --path-nodes links or --path-nodes waypoints.",
+    "fallback": "The option is --fallback or --no-fallback. Or add a column headed Fallback.",
     "decimal": "The option is --decimal point or --decimal comma.",
     "database": "The options are --instance, --level and --area.",
     "kind": "The option is --kind, as in --kind links.",

@@ -88,6 +88,17 @@ def parse_probability(text: str, *, bare_unit: str = "", decimal: str | None = N
     return float(share)
 
 
+def parse_share_below_one(text: str, *, bare_unit: str = "") -> float:
+    """A flow's loss, or the capacity that a partial failure leaves.
+
+    >>> parse_share_below_one("5%"), parse_share_below_one("0,05")
+    (0.05, 0.05)
+    """
+    share = float(_scaled(text, _only_mark(text), SHARES, bare_unit, "a share, such as 5% or 0.05"))
+    require(0 <= share < 1, f"{quoted(text)} is not from 0 to below 100%. Give a share, such as 5% or 0.05.")
+    return share
+
+
 def parse_percentage(text: str, *, decimal: str | None = None) -> float:
     """A share, from a figure that is in percent whether or not it has the sign.
 

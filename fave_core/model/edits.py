@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from fave_core.errors import InputError, require, suggestion
+from fave_core.errors import InputError, ScenarioError, require, suggestion
+from fave_core.model import path_edits
 from fave_core.model.directions import link_directions
 from fave_core.model.geography import length_km
 from fave_core.model.rows import Flow, Link, Proposal, is_lan
@@ -34,11 +35,15 @@ def edit_rows(
     changed: Mapping[str, Any] | None = None,
     added: Iterable[Any] = (),
     deleted: Collection[str] = (),
+    pathless: path_edits.Pathless | None = None,
 ) -> Scenario:
     """Replace, add and delete rows of one table at once. `changed` holds new rows by their old names.
 
     A new name carries over to whatever refers to the row, stored proposals included. A deleted node takes its links
     and flows with it, and a deleted link leaves its risk groups. Stored proposals are never deleted.
+
+    Deleting what a flow's path names raises `PathsInUseError`, unless `pathless` is given. Those paths are then
+    dropped, and a flow with none left takes the ordinary route ("reroute") or goes too ("delete").
 
     >>> import fave_core as fave
     >>> len(edit_rows(fave.load_scenario("abilene"), "nodes", deleted=["ATLA-M5"]).flows)
@@ -46,7 +51,8 @@ def edit_rows(
     """
     changed, deleted = changed or {}, set(deleted)
     _require_known(scenario, table, [*changed, *deleted])
-    tables: dict[str, Any] = _without_dependents(scenario, table, deleted)
+    tables: dict[str, Any] = _without_dependents(scenario, table, deleted, pathless)
+    _require_paths_kept(scenario, table, changed, tables.get("flows", scenario.flows))
     tables[table] = [
         *(changed.get(row.name, row) for row in getattr(scenario, table) if row.name not in deleted),
         *added,
@@ -55,12 +61,14 @@ def edit_rows(
         current = {name: tables.get(name, getattr(scenario, name)) for name in ("links", "flows", "risk_groups")}
         if table == "nodes":
             tables["links"], tables["flows"] = _with_ends(current["links"], names), _with_ends(current["flows"], names)
+            tables["flows"] = path_edits.with_renamed_steps(tables["flows"], names, {})
             tables["proposals"] = [_proposal_with_ends(proposal, names) for proposal in scenario.proposals]
         elif table == "links":
             tables["risk_groups"] = [
                 replace(group, links=tuple(names.get(link, link) for link in group.links))
                 for group in current["risk_groups"]
             ]
+            tables["flows"] = path_edits.with_renamed_steps(current["flows"], {}, names)
             tables["proposals"] = [_proposal_with_link_names(proposal, names) for proposal in scenario.proposals]
     return replace(scenario, **tables)
 
@@ -115,6 +123,14 @@ def probability_from_repair(mtbf_hours: float, mttr_hours: float) -> float:
     return mttr_hours / (mtbf_hours + mttr_hours)
 
 
+def set_probabilities_from_repair(
+    scenario: Scenario, table: str, mtbf_hours: float, mttr_hours: float, names: Iterable[str]
+) -> Scenario:
+    """The repair time is kept too."""
+    values = _failure_fields(probability_from_repair(mtbf_hours, mttr_hours), mttr_hours)
+    return set_fields(scenario, table, dict.fromkeys(names, values))
+
+
 def probability_from_cuts(length_km: float, cuts_per_1000_km_year: float, repair_hours: float) -> float:
     """The share of the time that a fibre is down, if it is cut in proportion to its length."""
     cuts_per_year = cuts_per_1000_km_year * length_km / 1000
@@ -147,7 +163,11 @@ def _set_probabilities_from_cuts(
     require(0 <= cut_rate < math.inf, "The number of cuts must be 0 or more.")
     _require_none([name for name, length in lengths.items() if length is None], fault)
     probabilities = {name: probability_from_cuts(km or 0, cut_rate, repair_hours) for name, km in lengths.items()}
-    return set_fields(scenario, "links", {name: {"failure_probability": p} for name, p in probabilities.items()})
+    return set_fields(scenario, "links", {name: _failure_fields(p, repair_hours) for name, p in probabilities.items()})
+
+
+def _failure_fields(probability: float, repair_hours: float) -> dict[str, float | None]:
+    return {"failure_probability": probability, "mttr_hours": repair_hours or None}
 
 
 def _require_none(links: Sequence[str], fault: str) -> None:
@@ -209,14 +229,28 @@ def unused_name(wanted: str, taken: Container[str]) -> str:
     return next(name for name in itertools.chain([wanted], numbered) if name not in taken)
 
 
-def _without_dependents(scenario: Scenario, table: str, deleted: set[str]) -> dict[str, Any]:
+def _require_paths_kept(scenario: Scenario, table: str, changed: Mapping[str, Any], flows: Sequence[Flow]) -> None:
+    if changed and table in ("links", "flows"):
+        pairs = [(row, changed[row.name]) for row in getattr(scenario, table) if row.name in changed]
+        if table == "links":
+            problems = path_edits.moved_link_problems(pairs, [flow for flow in flows if flow.paths])
+        else:
+            problems = path_edits.moved_flow_problems(pairs)
+        if problems:
+            raise ScenarioError(problems, "The edit")
+
+
+def _without_dependents(
+    scenario: Scenario, table: str, deleted: set[str], pathless: path_edits.Pathless | None
+) -> dict[str, Any]:
     if not deleted or table not in ("nodes", "links"):
         return {}
     affected = dependents(scenario, table, deleted)
     links, flows = deleted if table == "links" else set(affected.links), set(affected.flows)
+    staying = [flow for flow in scenario.flows if flow.name not in flows]
     return {
         "links": [link for link in scenario.links if link.name not in links],
-        "flows": [flow for flow in scenario.flows if flow.name not in flows],
+        "flows": path_edits.without_paths_through(staying, deleted if table == "nodes" else set(), links, pathless),
         "risk_groups": [
             replace(group, links=tuple(link for link in group.links if link not in links))
             for group in scenario.risk_groups

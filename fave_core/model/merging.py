@@ -6,6 +6,7 @@ from typing import Any
 
 from fave_core.errors import require, suggestion
 from fave_core.model.edits import edit_rows
+from fave_core.model.path_edits import with_renamed_steps
 from fave_core.model.rows import Flow, Link, Node, Proposal
 from fave_core.model.scenario import Scenario
 
@@ -23,6 +24,7 @@ def merge_nodes(scenario: Scenario, groups: Mapping[str, Sequence[str]]) -> Merg
     """Replace each group of nodes by one node with the group's name, which takes over their links and flows.
 
     It fails as often as the least reliable of them, carries transit if any did, and lies where the first did.
+    Paths go through it, and skip the links that are dropped.
     """
     nodes = {node.name: node for node in scenario.nodes}
     new_names = _new_names(nodes, groups)
@@ -44,12 +46,14 @@ def merge_nodes(scenario: Scenario, groups: Mapping[str, Sequence[str]]) -> Merg
         return replace(proposal, **links, same_ducts=tuple(pair for pair in proposal.same_ducts if pair[0] in kept))
 
     dropped_links = tuple(filter(is_inside, scenario.links))
-    trimmed = edit_rows(scenario, "links", deleted=[link.name for link in dropped_links])
+    dropped_names = {link.name for link in dropped_links}
+    # The paths hold together again only once the ends have moved, so the flows are put back last.
+    trimmed = edit_rows(replace(scenario, flows=()), "links", deleted=dropped_names)
     after = replace(
         trimmed,
         nodes=tuple(dict.fromkeys(merged[new_names[name]] if name in new_names else nodes[name] for name in nodes)),
         links=reattached(trimmed.links),
-        flows=reattached(trimmed.flows),
+        flows=with_renamed_steps(reattached(scenario.flows), new_names, {}, dropped_names),
         proposals=tuple(map(updated, trimmed.proposals)),
     )
     return Merge(after, dropped_links, tuple(filter(is_inside, scenario.flows)))
@@ -74,9 +78,11 @@ def _new_ends(row: Link | Flow, new_names: Mapping[str, str]) -> dict[str, str]:
 
 def _merged(name: str, members: Sequence[Node]) -> Node:
     placed = next((node for node in members if node.latitude is not None), members[0])
+    weakest = max(members, key=lambda node: (node.failure_probability, node.mttr_hours or 0))
     return replace(
         placed,
         name=name,
-        failure_probability=max(node.failure_probability for node in members),
+        failure_probability=weakest.failure_probability,
+        mttr_hours=weakest.mttr_hours,
         transit=any(node.transit for node in members),
     )

@@ -10,11 +10,12 @@ import pandas as pd
 import pytest
 
 import fave_core as fave
-from fave_core import Flow, Link, Node, Proposal, RiskGroup, Scenario
+from fave_core import Flow, Link, Node, Proposal, RiskGroup, Scenario, Step
 from fave_core.formats.export import export_scenario, spreadsheet_csv, template_workbook
 from tests.formats.files import imported
 
 NAMES = ["=1+1", "+a", "-", "@b", "'=c", "007", "7", "NA", "na", "a;b,c", '<i>"&', "#N/A", "Ω😀", "name", "Total"]
+PATH_WORDS = ["a > b", ">", "link:x", "x (loose)", "(dynamic)", '"q"', "a\\", "TBD", "1,200", "x →"]
 ODD_SPACES = [" lead", "lead ", "two\nlines", "tab\tcr\r", "bell\x07", "_x0041_", "e\u0301", "é"]
 
 
@@ -32,6 +33,7 @@ def awkward(names, **settings):
             duplex=at % 3 > 0,
             latency_ms=draw(),
             length_km=draw() if at % 2 else None,
+            mttr_hours=draw() * 1e3 if at % 2 else None,
             cost=1e22 * draw() if at % 2 else None,
         )
         for at, (a, b) in enumerate(pairs)
@@ -39,17 +41,41 @@ def awkward(names, **settings):
     return Scenario(
         **{"name": "=Plan", "routing": "ecmp", "parallel_links": "separate", "synthetic_traffic": True} | settings,
         nodes=[
-            Node(name=name, latitude=-draw(), longitude=draw(), x=-1e3 * draw(), y=0.0, failure_probability=draw() / 9)
+            Node(
+                name=name,
+                latitude=-draw(),
+                longitude=draw(),
+                x=-1e3 * draw(),
+                y=0.0,
+                mttr_hours=2.125,
+                failure_probability=draw() / 9,
+            )
             for name in names
         ],
         links=links,
         flows=[
-            Flow(name=b, source=a, target=b, demand=draw() * at, availability_target=draw(), priority=3 - at)
+            Flow(
+                name=b,
+                source=a,
+                target=b,
+                demand=draw() * at,
+                availability_target=draw(),
+                priority=3 - at,
+                revenue=[None, 1.125, 1e22 * draw()][at % 3],
+                max_loss=draw() ** 9,
+                fallback=at % 2 > 0,
+                paths=[[Step(link=a)], [Step(node=a), Step(node=b), Step(node=a), Step(link=a)], [], [Step(node=b)]][
+                    : at % 5
+                ],
+            )
             for at, (a, b) in enumerate(pairs)
         ],
         risk_groups=[
             RiskGroup(name="empty", failure_probability=1.0, links=()),
-            *(RiskGroup(name=a, failure_probability=draw(), links=(b, a)) for a, b in pairs),
+            *(
+                RiskGroup(name=a, failure_probability=draw(), links=(b, a), remaining_share=draw(), mttr_hours=draw())
+                for a, b in pairs
+            ),
         ],
         proposals=[Proposal(name="More", new_nodes=(Node(name="New"),), upgrades=tuple(links))],
     )
@@ -62,6 +88,8 @@ def awkward(names, **settings):
         awkward(NAMES + ODD_SPACES, description=" Two\r\nlines " + "long " * 9000, unit="Gbit/s"),
         awkward(NAMES, unit="wavelengths", name=""),
         awkward(NAMES, unit="Gbps"),
+        awkward(PATH_WORDS),
+        awkward(["first", *PATH_WORDS]),
         awkward(NAMES[:3], unit=""),
         fave.load_scenario("abilene"),
         Scenario(),

@@ -8,6 +8,7 @@ from fave_core.formats.preview import Change
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.model.edits import edit_rows
+from fave_core.model.path_edits import names_in_paths
 from fave_core.model.rows import IDENTIFIER_FIELDS, Link
 from fave_core.model.scenario import Scenario
 from fave_core.text import wording
@@ -27,10 +28,16 @@ def apply_removals(
     vanished = [it for it in scenario.links if it.name not in links and it.source in known and it.target in known]
     chosen = {remove} if isinstance(remove, str) else remove
     removed = {link.name for link in vanished if (chosen if isinstance(chosen, bool) else link.name in chosen)}
+    waypoints, pinned = names_in_paths(scenario.flows)
+    report.warn_any(
+        "Vanished links that flows' paths name were not removed. Change those paths first",
+        [quoted(name) for name in sorted(removed & pinned)],
+    )
+    removed -= pinned
     scenario = edit_rows(scenario, "links", deleted=removed)
     in_use = {end for row in (*scenario.links, *scenario.flows) for end in (row.source, row.target)}  # type: ignore[attr-defined]
     gone = [node.name for node in scenario.nodes if node.name in known and node.name not in routers]
-    unused = {name for name in gone if remove and name not in in_use}
+    unused = {name for name in gone if remove and name not in in_use and name not in waypoints}
     report.warn_any(
         "Links that the routers no longer list were kept, and count as working. They may only be down: remove those "
         "that are gone for good",

@@ -10,6 +10,7 @@ from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import Namer
+from fave_core.model.path_edits import reversed_flow
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 from fave_core.text import wording
@@ -31,6 +32,14 @@ def finish(scenario: Scenario, tables: Sequence[Table], options: ImportOptions, 
         _check_network(scenario, report)
         _check_flows(scenario, tables, report)
     return scenario
+
+
+def check_flow_fields(scenario: Scenario, report: Report) -> None:
+    if scenario.routing == "max-flow":
+        ignored = [quoted(flow.name) for flow in scenario.flows if flow.paths or flow.max_loss]
+        report.warn_any("Maximum-flow routing ignores paths and max loss. Choose another routing for these", ignored)
+    unpinned = [quoted(flow.name) for flow in scenario.flows if not flow.fallback and not flow.paths]
+    report.warn_any("Flows with no path reroute freely, although their Fallback is no. Give each its path", unpinned)
 
 
 def _has_traffic(tables: Sequence[Table]) -> bool:
@@ -68,10 +77,10 @@ def _flows_without_return(flows: Sequence[Flow]) -> list[Flow]:
 
 def _mirrored(scenario: Scenario, report: Report) -> Scenario:
     namer = Namer(flow.name for flow in scenario.flows)
-    added = [
-        replace(flow, name=namer.unique(f"{flow.name} (return)"), source=flow.target, target=flow.source)
-        for flow in _flows_without_return(scenario.flows)
-    ]
+    links, one_way = {link.name: link for link in scenario.links}, _flows_without_return(scenario.flows)
+    added = [reversed_flow(flow, namer.unique(f"{flow.name} (return)"), links) for flow in one_way]
+    if any(flow.revenue for flow in one_way):
+        report.notice("Return flows have no revenue of their own, so that each service's counts once.")
     report.notice_any("Return flows were added", [quoted(flow.name) for flow in added])
     return replace(scenario, flows=(*scenario.flows, *added))
 

@@ -37,7 +37,7 @@ def join_directions(forward: Draft, back: Draft, report: Report) -> None:
             message = f"{table}: links with a {_SHARED.get(field, field)} in one direction only were given it in both"
             report.warn(message, link_title(values))
             values.setdefault(field, values.get(reverse))
-    for field in ("length_km", "cost"):
+    for field in ("length_km", "cost", "mttr_hours"):
         if field in other:
             values[field] = max(other[field], values.get(field, 0))
     if other.get("risk_groups", values.get("risk_groups")) != values.get("risk_groups"):

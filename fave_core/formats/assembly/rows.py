@@ -7,11 +7,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fave_core.errors import InputError, require
+from fave_core.errors import InputError, ScenarioError, require
 from fave_core.formats.assembly.changes import apply_removals, report_changes
 from fave_core.formats.assembly.circuit_list import CircuitList
 from fave_core.formats.assembly.directions import resolve_directions, warn_of_repeats_across_tables
-from fave_core.formats.assembly.finishing import finish
+from fave_core.formats.assembly.finishing import check_flow_fields, finish
+from fave_core.formats.assembly.flow_paths import FlowPaths
 from fave_core.formats.assembly.gaps import GapFiller
 from fave_core.formats.assembly.memberships import group_names, member_names
 from fave_core.formats.assembly.misspellings import likely_misspellings
@@ -26,19 +27,23 @@ from fave_core.formats.assembly.reverse_values import (
 )
 from fave_core.formats.assembly.settings import starting_scenario
 from fave_core.formats.grid import require_within_limit
+from fave_core.formats.path_reading import PathReader
 from fave_core.formats.preview import ImportOptions, Kind
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
+from fave_core.formats.tables.columns import path_fields
 from fave_core.formats.tables.drafting import Draft, draft_rows
 from fave_core.formats.tables.placeholders import is_placeholder, is_unknown, may_be_placeholder
 from fave_core.formats.tables.table import Table
 from fave_core.formats.tables.traffic import matrix_flows, series_flows
 from fave_core.formats.text import clean_name
+from fave_core.model.path_edits import moved_flow_problems, moved_link_problems
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
 from fave_core.text import wording
 
 TRAFFIC_KINDS = ("flows", "matrix", "series")
+_GROUP_FIELDS = {"failure_probability": "probability", "remaining_share": "remaining share", "mttr_hours": "MTTR"}
 
 
 def assemble(
@@ -54,6 +59,8 @@ def assemble(
         require(any(table.rows for table in tables), "There are no flows in it. Give source, target and demand.")
     start = starting_scenario(bases[0] if bases else None, tables, options, report)
     scenario = _Assembly(start, tables, options, report, flows_only).build() if tables else start
+    if scenario is not None and tables:
+        check_flow_fields(scenario, report)
     return scenario if scenario is None or flows_only else finish(scenario, tables, options, report)
 
 
@@ -81,8 +88,8 @@ class _Assembly:
         self._add_nodes(node_tables, routers, live_links)
         live_links = self._with_known_ends(live_links, "link", may_add=True)
         links = self._add_links(link_tables, live_links)
-        self._add_flows()
-        self._add_risk_groups(links, live_links)
+        flows, link_names = self._add_flows(), self._link_names(links)
+        self._add_risk_groups(links, live_links, link_names)
         if self._report.stopped:
             return None  # A bad cell would be reported again as a missing value.
         self._merge_with_existing(links)
@@ -94,9 +101,27 @@ class _Assembly:
             # An export's own headings are the model's fields, and its values come back as they were.
             is_verbatim = any(heading.startswith("reverse_") for heading in draft.table.headings)
             normalize_reverse_values(self._rows["links"][draft.values["name"]], keep_equal=is_verbatim)
-        tables: dict[str, Any] = {table: self._final_rows(table) for table in self._rows}
+        tables: dict[str, Any] = {table: self._final_rows(table) for table in self._rows if table != "flows"}
+        if with_paths := [draft for draft in flows if path_fields(draft.values)]:
+            reader = PathReader(nodes, tables["links"], self._nodes.find, link_names.find)
+            paths = FlowPaths(reader, self._options, self._report, can_ask=not self._flows_only)
+            paths.fill(with_paths, self._rows["flows"], self._existing["flows"])
+            if self._report.stopped:
+                return None
+        tables["flows"] = self._final_rows("flows")
+        self._require_paths_kept(tables)
         scenario = replace(self._start, **tables, synthetic_traffic=self._start.synthetic_traffic and self._keeps_flows)
         return self._with_dump_reported(scenario, routers, live_links) if live_links else scenario
+
+    def _require_paths_kept(self, tables: dict[str, Any]) -> None:
+        """The scenario's own paths must not start to reroute because a row has moved an end."""
+        links, flows = (
+            [(self._existing[table][row.name], row) for row in tables[table] if row.name in self._existing[table]]
+            for table in ("links", "flows")
+        )
+        with_old_paths = [new for old, new in flows if new.paths and new.paths == old.paths]
+        if problems := moved_link_problems(links, with_old_paths) + moved_flow_problems(flows):
+            raise ScenarioError(problems, "The import")
 
     def _with_dump_reported(self, scenario: Scenario, routers: Sequence[Draft], links: Sequence[Draft]) -> Scenario:
         if not self._start.nodes:
@@ -233,7 +258,7 @@ class _Assembly:
         )
         self._report.warn_any(message, [f"{quoted(name)} beside {quoted(other)}" for name, other in pairs])
 
-    def _add_flows(self) -> None:
+    def _add_flows(self) -> list[Draft]:
         may_add = not (self._rows["links"] or self._start.nodes)
         tables = [table for table in self._tables if table.kind in TRAFFIC_KINDS]
         flows = [flow for table in tables for flow in self._with_known_ends(self._draft(table), "flow", may_add)]
@@ -245,28 +270,33 @@ class _Assembly:
             if origins.setdefault((draft.values["source"], draft.values["target"]), draft.table) is not draft.table:
                 message = f"{draft.table.name}: flows that come on top of others between the same nodes"
                 self._report.notice(message, quoted(draft.values["name"]))
+        return flows
 
     def _add_named(self, table: str, drafts: Sequence[Draft], noun: str, separator: str) -> None:
         require_within_limit("The import", table, len(drafts))
         name_rows(drafts, noun, separator, self._existing[table], self._report)
         self._rows[table] = {draft.values["name"]: draft.values for draft in drafts}
 
-    def _add_risk_groups(self, links: Sequence[Draft], live_links: Sequence[Draft]) -> None:
-        groups, report = self._rows["risk_groups"], self._report
-        known = NameIndex("link", self._existing["links"] | self._rows["links"], report)
-
+    def _link_names(self, links: Sequence[Draft]) -> NameIndex:
+        """A link that was made of several rows answers to the name of each."""
+        known = NameIndex("link", self._existing["links"] | self._rows["links"], self._report)
         for draft in links:
             for alias in filter(None, map(draft.values.get, ("reverse_name", "alias"))):
                 known.add_alias(alias, draft.values["name"])
+        return known
+
+    def _add_risk_groups(self, links: Sequence[Draft], live_links: Sequence[Draft], known: NameIndex) -> None:
+        groups, report = self._rows["risk_groups"], self._report
 
         def group(name: str) -> Values:
             old = self._existing["risk_groups"].get(name)
             return groups.setdefault(name, {"name": name, "links": list(old.links) if old else []})
 
         for draft in (draft for drafts in self._drafts("risk_groups") for draft in drafts):
-            values, probability = group(draft.values["name"]), draft.values.get("failure_probability")
-            if probability is not None and values.setdefault("failure_probability", probability) != probability:
-                report.problem(f"{draft.place}: {quoted(values['name'])} had another probability above. Give it one.")
+            values = group(draft.values["name"])
+            for field, noun in _GROUP_FIELDS.items():
+                if field in draft.values and values.setdefault(field, draft.values[field]) != draft.values[field]:
+                    report.problem(f"{draft.place}: {quoted(values['name'])} had another {noun} above. Give it one.")
             for member in (member for text in draft.values.get("links", ()) for member in member_names(text, known)):
                 if link := known.find(member):
                     values["links"].append(link)

@@ -61,7 +61,7 @@ class PlanTables:
             if title in self._tables_read:
                 self._report_unread_columns(title, rows, report)
             elif rows and _AFFECTS_ROUTING.search(title):
-                message = "tables that are not modelled were left out, so all traffic follows the IGP over circuits"
+                message = "tables that FAVE does not read were left out, so all traffic follows the IGP over circuits"
                 report.warn(f"{self._file}: {message}", f"<{title}>")
             elif rows and title != "Network":
                 report.notice(f"{self._file}: tables that were not used", f"<{title}>")

@@ -42,7 +42,11 @@ def read_pyntm(file: TextFile, report: Report) -> list[Grid]:
     grids = []
     for title, lines in _tables(name, text, report).items():
         if title not in _TABLES:
-            what = "RSVP LSPs are not modelled, so all traffic follows the IGP" if "RSVP" in title else "not modelled"
+            what = (
+                "RSVP's placement of LSPs by bandwidth is not modelled, so all traffic follows the IGP"
+                if "RSVP" in title
+                else "not modelled"
+            )
             report.warn_any(f"{name}: {title} was left out: {what}", [f"line {number}" for number, _ in lines[1:]])
         elif lines:
             kind, usual = _TABLES[title]

@@ -7,19 +7,27 @@ from itertools import islice
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats import quantities
+from fave_core.formats import money, quantities
 from fave_core.formats.grid import Line, StoredNumber
 from fave_core.formats.preview import ImportOptions, Question
 from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_heading, unread_scale
+from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_heading, path_fields, unread_scale
 from fave_core.formats.tables.placeholders import is_blank, is_unknown
 from fave_core.formats.tables.table import Table
 from fave_core.model.rows import IDENTIFIER_FIELDS, LARGEST
 
 Parse = Callable[..., Any]
 ABSENT: Any = object()  # since None is the capacity of an unlimited link
-SHARE_FIELDS = ("failure_probability", "availability", "availability_target", "latitude", "longitude")
+SHARE_FIELDS = (
+    "failure_probability",
+    "availability",
+    "availability_target",
+    "max_loss",
+    "remaining_share",
+    "latitude",
+    "longitude",
+)
 RATE_FIELDS = ("capacity", "demand")
 TEXT_FIELDS = (
     "name",
@@ -34,7 +42,7 @@ TEXT_FIELDS = (
     "site",
     *IDENTIFIER_FIELDS,
 )
-FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit")
+FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit", "fallback")
 # The unit of a bare number where the heading states none.
 DEFAULT_UNITS = {
     "mtbf": "h",
@@ -80,6 +88,8 @@ class CellReader:
         if field in RATE_FIELDS:
             parse_rate = quantities.parse_capacity if field == "capacity" else quantities.parse_bandwidth
             return self.rates(column, parse_rate, unit_column)
+        if field == "revenue":
+            return self._revenues(column)
         self._check_scale(column, is_time=field in ("mtbf", "mttr"))
         texts, unit = self.texts(column), parse_heading(table.headings[unit_column]).unit
         if field in DEFAULT_UNITS and not unit and _any_without_unit(texts):
@@ -122,6 +132,20 @@ class CellReader:
         if not bare:
             self._check_bare_rates(texts, rates)
         return rates
+
+    def _revenues(self, column: int) -> list[Any]:
+        table, texts = self._table, self.texts(column)
+        if len(currencies := set(map(money.currency_of, set(texts))) - {None}) > 1:
+            message = "revenues in several currencies are added up as they stand. Convert them to one"
+            self._report.warn(f"{table.name}: {message}", *sorted(map(str, currencies)))
+        heading = table.headings[column]
+        if (factor := money.parse_revenue("1", heading=heading)) != 1:
+            self._report.notice(f"{table.name}: {quoted(heading)} was multiplied by {factor:.6g}, for money a month.")
+        # A sign in front would hide that 1.200 can be read in two ways.
+        figures = [type(text)(money.without_currency(text)) for text in texts]
+        return self._parsed(
+            column, figures, lambda text, mark: money.parse_revenue(text, heading=heading, decimal=mark)
+        )
 
     def _check_scale(self, column: int, *, is_time: bool) -> None:
         heading = self._table.headings[column]
@@ -204,7 +228,7 @@ class CellReader:
                 marks |= {
                     mark for text in _typed(self.texts(column)) for mark in ".," if mark in text and text[-1] != "."
                 }
-            elif field not in TEXT_FIELDS:
+            elif field not in (*TEXT_FIELDS, *path_fields(columns)):
                 marks |= _marks_shown(self.texts(column))
         return marks
 
@@ -238,6 +262,10 @@ def _with_unit(text: str, unit: str) -> str:
 
 def _share_unit(unit: str) -> str:
     return unit if unit.lower() in quantities.SHARES else ""
+
+
+def _share_below_one(text: str, unit: str) -> float:
+    return quantities.parse_share_below_one(text, bare_unit=_share_unit(unit))
 
 
 def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str]) -> bool:
@@ -279,6 +307,8 @@ _PARSERS: dict[str, Parse] = {
     "one_way": lambda text, _: _flag(text, _ONE_WAY, _BOTH_WAYS),
     "transit": lambda text, _: _flag(text, ("transit",), ("no transit", "overload", "overloaded")),
     "no_transit": lambda text, _: _flag(text, ("overload", "overloaded", "set"), ("clear",)),
+    "fallback": lambda text, _: _flag(text, ("igp", "dynamic", "reroute"), ("pinned", "strict")),
+    **dict.fromkeys(("max_loss", "remaining_share"), _share_below_one),
     "metric": _metric,
     "cost": _price,
     "priority": _priority,

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
@@ -147,6 +147,19 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "maxlatency maximumlatency latencylimit latencybound latencybudget latencytarget latencysla maxdelay",
             "latency delay",
         ),
+        "max_loss": _field(
+            "Max loss", "maxloss maximumloss losslimit allowedloss losstolerance toleratedloss maxpacketloss"
+        ),
+        "revenue": _field(
+            "Revenue",
+            "revenue monthlyrevenue revenuepermonth revenuemonth monthlyrecurringrevenue mrr mrc monthlycharge",
+            "monthlyrecurringcharge monthlyfee monthlyprice annualrevenue yearlyrevenue revenueperyear arr umsatz",
+        ),
+        "path": _field("Path", "path primarypath workingpath explicitpath path1 paths ero segmentlist"),
+        "backup_path": _field(
+            "Backup path", "backuppath backuppath1 secondarypath protectionpath protectpath standbypath path2"
+        ),
+        "fallback": _field("Fallback", "fallback fallsback igpfallback fallbacktoigp"),
         "status": _STATUS,
     },
     "risk_groups": {
@@ -154,6 +167,9 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "Name", "name riskgroup riskgroupname groupname group srlg srlgname srlgid risk duct conduit id"
         ),
         **_FAILURE,
+        "remaining_share": _field(
+            "Remaining share", "remainingshare shareremaining remainingcapacity capacityremaining remaining"
+        ),
         "links": _field("Links", "links members memberlinks linknames linkids circuits member", LINK_NAMES),
     },
     # With no source and target, each further column is a pair of nodes.
@@ -212,6 +228,7 @@ _END_MARKS = {
         ("", r"a[ _-]?(?:end|side)|side[ _]a|a"),
     )
 }
+_FURTHER_PATH = re.compile(r"(backup|secondary|protection|standby)?path(\d{1,3})")
 _PARTIAL_CAPACITY = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SCALE = re.compile(r"[x×*] ?\d|\d ?[x×]|\de-?\d|10 ?\^|000|\d ?[kmgt](b|e|\b)|thousand|million|\bper (?!s|dir)", re.I)
@@ -309,4 +326,15 @@ def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int
             alike = [column for column in alike if keys[column].startswith("reverse") == (name in REVERSE_FIELDS)]
             if len(alike) == 1 and (name == "failure_probability" or "unavail" not in keys[alike[0]]):
                 columns[name] = alike[0]
+    for column, key in keys.items() if kind == "flows" else ():
+        if (found := _FURTHER_PATH.fullmatch(key)) and column not in columns.values():
+            number = int(found[2]) - (not found[1])  # Path 3 is the second backup.
+            if number > 1:
+                columns.setdefault(f"backup_path_{number}", column)
     return columns
+
+
+def path_fields(fields: Iterable[str]) -> list[str]:
+    """Those of the fields that hold a path, in order of preference."""
+    paths = (field for field in fields if field == "path" or field.startswith("backup_path"))
+    return sorted(paths, key=lambda field: (len(field), field))

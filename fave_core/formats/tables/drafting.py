@@ -12,8 +12,8 @@ from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader
-from fave_core.formats.tables.columns import FIELDS
-from fave_core.formats.tables.placeholders import is_blank, is_placeholder
+from fave_core.formats.tables.columns import FIELDS, path_fields
+from fave_core.formats.tables.placeholders import is_blank, is_placeholder, is_unknown
 from fave_core.formats.tables.status import filter_by_status
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
@@ -59,6 +59,8 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
                 texts = ["" if is_placeholder(text) else text for text in texts]
             cleaned = {text: str(text) if verbatim and text.strip() else clean_name(text) for text in set(texts)}
             values = [cleaned[text] or ABSENT for text in texts]
+        elif field in path_fields(table.columns):
+            values = _path_texts(table, drafts, reader.texts(column), report)
         else:
             values = reader.values(field)
         for draft, value in zip(drafts, values, strict=True):
@@ -77,6 +79,13 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
     if table.key("capacity") == "commitrate" and not (table.stated_unit(table.columns["capacity"]) or options.unit):
         report.warn(f"{table.name}: the commit rate's heading has no unit. If it is from NetBox, add '(kbit/s)' to it.")
     return drafts
+
+
+def _path_texts(table: Table, drafts: Sequence[Draft], texts: Sequence[str], report: Report) -> list[Any]:
+    """They are read once the links are known."""
+    unknown = [f"{table.grid.line_word} {it.line}" for it, text in zip(drafts, texts, strict=True) if is_unknown(text)]
+    report.warn_any(f"{table.name}: paths that are not known yet were read as empty cells", unknown)
+    return [ABSENT if is_blank(text) else str(text) for text in texts]
 
 
 def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
@@ -182,11 +191,14 @@ def _derive_fields(draft: Draft, report: Report) -> None:
     given = [values.pop(field) for field in ("failure_probability", "availability") if field in values]
     mtbf, mttr = values.pop("mtbf", None), values.pop("mttr", None)
     if mttr:
-        values["mttr_hours"] = mttr  # Rows take only the values that the model has a field for.
+        values["mttr_hours"] = mttr
     if mtbf is not None and mttr is not None:
         given.append(probability_from_repair(mtbf, mttr))
-    elif not given and (mtbf is not None or mttr is not None):
+    elif not given and mtbf is not None:
         raise InputError("a failure probability needs both MTBF and MTTR. Add the other, or remove this one.")
+    elif not given and mttr is not None:
+        message = "an MTTR with no MTBF gives a repair time, but no failure probability"
+        report.warn(f"{name}: {message}", f"{draft.table.grid.line_word} {draft.line}")
     if given:
         values["failure_probability"] = given[0]
         if not all(math.isclose(other, given[0], rel_tol=PROBABILITY_TOLERANCE) for other in given):

@@ -16,6 +16,7 @@ _AFFECTS_VERDICTS = re.compile(
     r"metric|weight|igp|ospf|isis|capac|bandw|speed|(?<!ope)(?<!gene)(?<!corpo)rate|demand|traffic|prob|fail|avail|mtbf"
     r"|mttr|outage|downtime|uptime|reliab|^sla|sla$|latency|delay|srlg|risk|^duct|conduit|status|priorit|duplex"
     r"|direct|protect|overload|notransit|^path|members|quantity|^qty"
+    r"|path\d*$|^(explicit)?route$|^hops$|^via$|waypoint|backup|fallback|loss|remaining"
 )
 # Numbers that only identify, date, price or draw a row.
 _HARMLESS = re.compile(
