@@ -5,18 +5,30 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from fave_core.errors import InputError, suggestion
+from fave_core.model.rows import Link, Node, RiskGroup
 from fave_core.model.scenario import Scenario
 
 Kind = Literal["link", "node", "group"]
 
 
 class Element(NamedTuple):
-    """A link, node or risk group. It is a risk if its probability is above 0."""
+    """A link, node or risk group. It is a risk if its probability is above 0.
+
+    It takes its `links` down. A partial failure takes none down, and leaves the `degraded` ones their
+    `remaining_share` of capacity.
+    """
 
     kind: Kind
     name: str
     probability: float
     links: tuple[int, ...]
+    degraded: tuple[int, ...] = ()
+    remaining_share: float = 0.0
+    mttr_hours: float | None = None
+
+    @property
+    def affected_links(self) -> tuple[int, ...]:
+        return self.links + self.degraded
 
     @property
     def qualified_name(self) -> str:
@@ -30,11 +42,16 @@ def elements(scenario: Scenario) -> list[Element]:
     for index, link in enumerate(scenario.links):
         touching[link.source].append(index)
         touching[link.target].append(index)
+
+    def element(kind: Kind, row: Link | Node | RiskGroup, links: Iterable[int], share: float = 0.0) -> Element:
+        down, degraded = ((), tuple(links)) if share else (tuple(links), ())
+        return Element(kind, row.name, row.failure_probability, down, degraded, share, row.mttr_hours)
+
     return [
-        *(Element("link", link.name, link.failure_probability, (link_index[link.name],)) for link in scenario.links),
-        *(Element("node", node.name, node.failure_probability, tuple(touching[node.name])) for node in scenario.nodes),
+        *(element("link", link, [index]) for index, link in enumerate(scenario.links)),
+        *(element("node", node, touching[node.name]) for node in scenario.nodes),
         *(
-            Element("group", group.name, group.failure_probability, tuple(link_index[name] for name in group.links))
+            element("group", group, (link_index[name] for name in group.links), group.remaining_share)
             for group in scenario.risk_groups
         ),
     ]
@@ -69,9 +86,9 @@ def find_elements(every: list[Element], names: Iterable[str]) -> list[int]:
 
 
 def route_failure_probabilities(scenario: Scenario) -> dict[str, float]:
-    """For each link, the chance that it is taken down by itself or by any of its risk groups."""
+    """The chance that each link is taken down by itself or by any of its risk groups, partial failures aside."""
     chances = {link.name: link.failure_probability for link in scenario.links}
     for group in scenario.risk_groups:
-        for name in set(group.links):
+        for name in () if group.remaining_share else set(group.links):
             chances[name] = min(1.0, chances[name] + (1 - chances[name]) * group.failure_probability)
     return chances

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -16,9 +16,6 @@ from fave_core.routing.link_loads import link_loads
 from fave_core.routing.simulation import Hop, flow_route
 from fave_core.runtime.workers import RunOptions, start_run
 
-if TYPE_CHECKING:
-    pass
-
 # The likeliest ones; each is routed in full.
 SEEDS_EXPLAINED = 20
 CAUSE_PRECISION = 0.01
@@ -26,12 +23,13 @@ CAUSE_PRECISION = 0.01
 
 @dataclass(frozen=True)
 class SeedImpact:
-    """What a SEED does: the links that it takes down, the route left, and the full links on that route."""
+    """What a SEED does: the links that it takes down or degrades, the route left, and the full links on that route."""
 
     seed: SeedRow
     links_down: tuple[str, ...]
     route: tuple[Hop, ...]
     bottlenecks: tuple[str, ...]
+    links_degraded: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -54,9 +52,8 @@ def explain_seed(scenario: Scenario, subject: Subject, seed: SeedRow, down: Sequ
     def named(marked: Any) -> tuple[str, ...]:
         return tuple(scenario.links[index].name for index in np.flatnonzero(marked))
 
-    return SeedImpact(
-        seed, named(state.outage.link_down), flow_route(scenario, router, state, flow), named(bottlenecks)
-    )
+    share, route = state.outage.link_share, flow_route(scenario, router, state, flow)
+    return SeedImpact(seed, named(share == 0), route, named(bottlenecks), named((share > 0) & (share < 1)))
 
 
 def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -> FlowExplanation:

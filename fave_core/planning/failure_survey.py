@@ -62,7 +62,11 @@ def survey_failures(
         return unpack(router.failures(np.ones((1, len(down)), np.bool_), down)[0], len(demands))
 
     def utilizations(down: Integers) -> Floats:
-        return link_loads(router.graph, *router.offered(down)) / capacities if router.flows_compete else 0 / capacities
+        if not router.flows_compete:
+            return np.zeros(capacities.shape)
+        outage, offered = router.offered(down)
+        left = capacities * np.where(outage.link_down, 1.0, outage.link_share)[:, None]
+        return link_loads(router.graph, outage, offered) / left
 
     nothing = np.zeros(0, np.int64)
     served, usual = ~failing(nothing), utilizations(nothing)

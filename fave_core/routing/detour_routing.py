@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from fave_core.routing.detour_table import MAX_TABLE_BYTES, Arcs, DetourTable
-from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic, ordinary_flows
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, PairLoads, Rerouting, new_rerouting
 from fave_core.routing.kernels.detour_building import sum_load_changes, trace_failure
 from fave_core.routing.kernels.detours import route_states_by_detours
@@ -21,8 +21,9 @@ SECONDS_PER_HOP = 1e-7
 
 
 def pair_keys(graph: Graph, traffic: Traffic) -> Integers:
-    """Each flow's pair, as a number that sorts by target and then source."""
-    return traffic.flows["target"].astype(np.int64) * (len(graph.out_start) - 1) + traffic.flows["source"]
+    """Each ordinary flow's pair, as a number that sorts by target and then source."""
+    keys = traffic.flows["target"].astype(np.int64) * (len(graph.out_start) - 1) + traffic.flows["source"]
+    return keys[ordinary_flows(traffic)]
 
 
 def likely_table_hops(traffic: Traffic, baseline: Baseline) -> float:
@@ -62,12 +63,12 @@ class DetourRouting:
         self._add_elements(work, np.unique(down[self._loads.failure_of[down] == NONE]))
         network = (work.graph, self._traffic, self._baseline, self._table.arrays, self._loads)
         rerouting = self._rerouting(work)
-        scratch = (work.outage, work.routes, work.sharing, rerouting)
+        scratch = (work.outage, work.routes, work.sharing, work.paths, rerouting)
         done = route_states_by_detours(*network, *scratch, states, elements, last_cause, failed, log)
-        if done < len(states) and rerouting.sizes["hops"][0] + len(self._graph.arcs) > len(rerouting.hop_arc):
+        if done < len(states) and work.lacks_hops(rerouting):
             self._rerouting(work, enlarge=True)
         elif done < len(states):
-            work.enlarge_sharing()
+            work.enlarge()
         return done
 
     def _add_elements(self, work: Workspace, elements: Integers) -> None:
@@ -83,7 +84,7 @@ class DetourRouting:
 
     def _arcs_taken_down(self, element: int) -> Arcs:
         start, end = self._graph.element_start[element : element + 2]
-        links = set(self._graph.element_links[start:end].tolist())
+        links = set(self._graph.element_links[start:end].tolist() if self._graph.element_share[element] == 0 else ())
         members_down = Counter(arc for link in links for arc in self._link_arcs[link] if arc != NONE)
         return tuple(sorted(arc for arc, count in members_down.items() if count == self._member_counts[arc]))
 
@@ -103,7 +104,8 @@ class DetourRouting:
         return work.rerouting
 
     def _pair_loads(self) -> PairLoads:
-        flows, tabled, nodes = self._traffic.flows, self._table.pairs, len(self._graph.out_start) - 1
+        flows = self._traffic.flows[ordinary_flows(self._traffic)]
+        tabled, nodes = self._table.pairs, len(self._graph.out_start) - 1
         of_flow = pair_keys(self._graph, self._traffic)
         number = np.searchsorted(tabled, of_flow)
         is_untabled = np.append(tabled, NONE)[number] != of_flow

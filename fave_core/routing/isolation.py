@@ -11,6 +11,7 @@ import numpy as np
 
 from fave_core.model.risks import Element
 from fave_core.model.rules import DISCONNECTED, LATENCY
+from fave_core.routing.kernels.arrays import NONE, ordinary_flows
 from fave_core.routing.router import RoutedState, Router
 from fave_core.runtime.arrays import Bools, Integers
 from fave_core.runtime.bitsets import unpack
@@ -32,7 +33,8 @@ def _prove(router: Router, elements: list[Element], always_down: list[int], norm
     arcs = np.flatnonzero(normal.arc_shares(flow))
     on_route = np.isin(router.graph.link_arcs, arcs).any(axis=1)
     route = set(np.flatnonzero(on_route & ~normal.outage.link_down).tolist())
-    risks = [k for k, risk in enumerate(elements) if 0 < risk.probability < 1 and route.intersection(risk.links)]
+    uncertain = (k for k, risk in enumerate(elements) if 0 < risk.probability < 1)
+    risks = [k for k in uncertain if route.intersection(elements[k].affected_links)]
     if fails([], LATENCY) or not all(fails([risk], DISCONNECTED) for risk in risks):
         return math.nan
     for arc in arcs.tolist() if router.flows_compete else []:
@@ -42,12 +44,23 @@ def _prove(router: Router, elements: list[Element], always_down: list[int], norm
 
 
 def _max_offered_load(router: Router, arc: int) -> float:
-    """The demand of all flows that could cross the arc on a path with no loop."""
-    arcs, flows = router.graph.arcs, router.traffic.flows
+    """The demand of all flows that could cross the arc. An ordinary route has no loop."""
+    arcs, flows = router.graph.arcs, router.traffic.flows[ordinary_flows(router.traffic)]
     nodes, tail, head = len(router.graph.out_start) - 1, arcs["tail"][arc], arcs["head"][arc]
     before = _reachable(nodes, arcs["head"], arcs["tail"], tail, avoiding=head)
     after = _reachable(nodes, arcs["tail"], arcs["head"], head, avoiding=tail)
-    return math.fsum(flows["demand"][before[flows["source"]] & after[flows["target"]]])
+    return math.fsum(flows["demand"][before[flows["source"]] & after[flows["target"]]]) + _max_path_load(router, arc)
+
+
+def _max_path_load(router: Router, arc: int) -> float:
+    """A path may loop: each of its legs could cross the arc, and so does each step over one of the arc's links."""
+    paths, link_arcs = router.traffic.paths, router.graph.link_arcs
+    if not len(paths.flows):
+        return 0.0
+    could_cross = (paths.steps["link"] == NONE) | (link_arcs[paths.steps["link"], paths.steps["direction"]] == arc)
+    by_path = np.add.reduceat(could_cross.astype(np.int64), paths.step_start[:-1])
+    by_flow = np.maximum.reduceat(by_path, paths.flows["first_path"])
+    return math.fsum(by_flow * router.traffic.flows["demand"][paths.flows["position"]])
 
 
 def _reachable(nodes: int, tails: Integers, heads: Integers, start: int, avoiding: int) -> Bools:

@@ -10,7 +10,8 @@ def link_loads(graph: Graph, outage: Outage, arc_loads: Floats) -> Floats:
     """[link, direction]. A bundle's load is split by capacity, or equally among its unlimited members."""
     arc_of = np.repeat(np.arange(len(graph.arcs)), np.diff(graph.member_start))
     links = graph.members["link"]
-    capacity = np.where(outage.link_down[links], 0.0, graph.members["capacity"])
+    share = outage.link_share[links]
+    capacity = np.where(share > 0, graph.members["capacity"], 0.0) * share
     weight = np.where(np.isinf(outage.capacity[arc_of]), np.isinf(capacity), capacity)
     total = np.bincount(arc_of, weight, len(graph.arcs))[arc_of]
     loads = np.zeros(graph.link_arcs.shape)

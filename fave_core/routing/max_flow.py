@@ -11,9 +11,10 @@ from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Traffic, new_max_flow_scratch, new_outage
 from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, push_max_flow, score_arcs
 from fave_core.routing.least_metric import LeastMetricRouter
-from fave_core.routing.network import build_graph, build_traffic
+from fave_core.routing.network import build_graph
 from fave_core.routing.overloads import Overload
 from fave_core.routing.router import RoutedState, Router, severity
+from fave_core.routing.traffic import build_traffic
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
 from fave_core.runtime.progress import Monitor

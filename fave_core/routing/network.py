@@ -1,4 +1,4 @@
-"""A scenario as arrays."""
+"""A scenario's nodes, links and risks as arrays."""
 
 import math
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ from fave_core.model.directions import link_directions
 from fave_core.model.risks import Element
 from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
-from fave_core.routing.kernels.arrays import BANDS, NONE, Graph, Traffic
-from fave_core.runtime.arrays import Floats, Integers, Records, records, starts
+from fave_core.routing.kernels.arrays import NONE, Graph
+from fave_core.runtime.arrays import Integers, records, starts
 
 
 @dataclass
@@ -62,8 +62,9 @@ def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
         members=members,
         member_start=_offsets([len(arc.members) for arc in found]),
         link_arcs=link_arcs,
-        element_links=np.array([link for element in elements for link in element.links], np.uint32),
-        element_start=_offsets([len(element.links) for element in elements]),
+        element_links=np.array([link for element in elements for link in element.affected_links], np.uint32),
+        element_start=_offsets([len(element.affected_links) for element in elements]),
+        element_share=np.array([element.remaining_share for element in elements], np.float64),
         ecmp=scenario.routing == "ecmp",
     )
 
@@ -87,51 +88,3 @@ def _find_arcs(scenario: Scenario) -> list[_Arc]:
         else:
             arcs.append(_Arc(tail, head, metric, [(index, direction)]))
     return sorted(arcs, key=lambda arc: (arc.tail, arc.head, scenario.links[arc.members[0][0]].name))
-
-
-def build_traffic(scenario: Scenario) -> Traffic:
-    numbers, given = NodeNumbers(scenario), scenario.flows
-    real, whole, node = np.float64, np.int32, np.uint16
-    flows = records(
-        len(given), demand=real, latency_limit=real, index=whole, next=whole, priority=whole, source=node, target=node
-    )
-    flows["demand"] = [flow.demand for flow in given]
-    flows["latency_limit"] = [math.inf if flow.max_latency_ms is None else flow.max_latency_ms for flow in given]
-    flows["priority"] = [flow.priority for flow in given]
-    flows["source"] = [numbers.leaving[flow.source] for flow in given]
-    flows["target"] = [numbers.arriving[flow.target] for flow in given]
-    flows["index"] = np.arange(len(given))
-    return _in_order_of_filling(flows)
-
-
-def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffic:
-    """The same traffic, with other demands for the flows at these places in the scenario."""
-    flows = np.empty_like(traffic.flows)
-    flows[traffic.flows["index"]] = traffic.flows
-    flows["demand"][indices] = demands
-    return _in_order_of_filling(flows)
-
-
-def _in_order_of_filling(flows: Records) -> Traffic:
-    flows = flows[np.lexsort((flows["demand"], flows["priority"]))]
-
-    pairs = flows["target"].astype(np.int64) << 16 | flows["source"]
-    by_pair = np.argsort(pairs, kind="stable")
-    flows["next"] = NONE
-    flows["next"][by_pair[:-1]] = np.where(np.diff(pairs[by_pair]) == 0, by_pair[1:], NONE)
-
-    target_nodes = np.unique(flows["target"])
-    targets = records(len(target_nodes), node=np.uint32, has_limits=np.bool_)
-    targets["node"] = target_nodes
-    targets["has_limits"] = np.isin(target_nodes, flows["target"][np.isfinite(flows["latency_limit"])])
-    return Traffic(flows, targets, *_bands(flows))
-
-
-def _bands(flows: Records) -> tuple[Records, int]:
-    shift = (len(flows) // BANDS).bit_length()
-    bands = records(BANDS + 1, demand=np.float64, class_end=np.int64)
-    last_before = flows[np.minimum(np.arange(1, BANDS + 1) << shift, len(flows)) - 1] if len(flows) else None
-    if last_before is not None:
-        class_ends = np.searchsorted(flows["priority"], last_before["priority"], side="right")
-        bands["demand"][1:], bands["class_end"][1:] = last_before["demand"], ((class_ends - 1) >> shift) + 1
-    return bands, shift

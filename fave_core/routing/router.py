@@ -63,7 +63,8 @@ class Router(ABC):
         graph, ends = self.graph, np.cumsum([len(group) for group in groups])
         links = np.array([*graph.element_links, *chain.from_iterable(groups)], np.uint32)
         starts = np.append(graph.element_start, graph.element_start[-1] + ends).astype(np.uint32)
-        return type(self)(graph._replace(element_links=links, element_start=starts), self.traffic)
+        shares = np.append(graph.element_share, np.zeros(len(groups)))
+        return type(self)(graph._replace(element_links=links, element_start=starts, element_share=shares), self.traffic)
 
     @abstractmethod
     def state_cost(self, risks_down: float) -> float:

@@ -23,7 +23,8 @@ def can_screen(graph: Graph, traffic: Traffic) -> bool:
     # Its test of connectivity needs every link to lead both ways between the same two nodes.
     symmetric = bool(np.all(ways != NONE) and np.all(heads[ways] == tails[ways[:, ::-1]]))
     fits = 0 < len(graph.link_arcs) * len(graph.arcs) <= MAX_TABLE_CELLS
-    return symmetric and fits and not traffic.targets["has_limits"].any()
+    # A flow with a latency limit or a path of its own can fail although its ends are connected.
+    return symmetric and fits and not traffic.targets["has_limits"].any() and not len(traffic.paths.flows)
 
 
 class Screen:

@@ -32,7 +32,10 @@ class FlowOutcome:
 
 @dataclass(frozen=True, slots=True)
 class LinkLoad:
-    """One direction of a link. `utilization` is offered load over capacity; 0 where it is down or unlimited."""
+    """One direction of a link. `utilization` is 0 where it is down or unlimited.
+
+    A degraded link is up, with a `remaining_share` below 1. Its `capacity` is what is left.
+    """
 
     name: str
     source: str
@@ -42,6 +45,7 @@ class LinkLoad:
     capacity: float | None
     up: bool
     utilization: float
+    remaining_share: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +85,7 @@ class Simulation(Result):
         "latency".
     links : tuple
         One for each direction of each link, with its `name`, `source`, `target` and `capacity`, whether it is `up`,
-        the load `offered` and `carried`, and its `utilization`.
+        the load `offered` and `carried`, its `utilization`, and the `remaining_share` of its capacity.
     rerouted : tuple of str
         The flows that have a route, but not the one that they have with nothing down.
 
@@ -191,9 +195,9 @@ def _link_rows(scenario: Scenario, router: Router, state: RoutedState) -> tuple[
     carried = link_loads(router.graph, state.outage, state.carried).tolist()
     rows = []
     for index, link in enumerate(scenario.links):
-        up = not state.outage.link_down[index]
+        share = float(state.outage.link_share[index])
         for direction, (source, target, capacity, _) in enumerate(link_directions(link)):
-            load = offered[index][direction]
-            utilization = load / capacity if capacity else 0.0
-            rows.append(LinkLoad(link.name, source, target, load, carried[index][direction], capacity, up, utilization))
+            load, left = offered[index][direction], capacity and capacity * (share or 1.0)
+            figures = (load, carried[index][direction], left, share > 0, load / left if left else 0.0, share)
+            rows.append(LinkLoad(link.name, source, target, *figures))
     return tuple(rows)

@@ -8,8 +8,9 @@ from fave_core.model.risks import elements, risk_names
 from fave_core.model.scenario import Scenario
 from fave_core.routing.least_metric import LeastMetricRouter
 from fave_core.routing.max_flow import MaxFlowRouter
-from fave_core.routing.network import build_graph, build_traffic
+from fave_core.routing.network import build_graph
 from fave_core.routing.router import Router
+from fave_core.routing.traffic import build_traffic
 from fave_core.runtime.arrays import Bools
 from fave_core.runtime.bitsets import unpack
 

@@ -13,7 +13,7 @@ from fave_core.routing.simulator import build_router
 from fave_core.runtime.memo import Memo, forget_everything
 from tests.routing.test_kernel import random_states
 from tests.support import plain
-from tests.support.networks import loaded_network, random_network
+from tests.support.networks import loaded_network, random_network, with_services
 
 
 @pytest.fixture(autouse=True)
@@ -59,6 +59,13 @@ def test_detours_and_trees_agree_on_loaded_networks(routing, seed):
     scenario = replace(loaded_network(seed, cities=12), routing=routing)
     limited = [replace(flow, max_latency_ms=9.0) if k % 7 == 0 else flow for k, flow in enumerate(scenario.flows)]
     assert routed_both_ways(replace(scenario, flows=limited), seed, 600)._detours
+
+
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp"])
+def test_detours_and_trees_agree_with_paths_loss_and_partial_failures(routing):
+    for seed in range(100):
+        assert routed_both_ways(with_services(random_network(seed, routing=routing), seed), seed)._detours
+    assert routed_both_ways(with_services(replace(loaded_network(1, cities=12), routing=routing), 1))._detours
 
 
 @pytest.mark.parametrize("seed", range(4))

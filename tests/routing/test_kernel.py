@@ -13,7 +13,7 @@ from fave_core.routing.kernels.arrays import new_outage
 from fave_core.routing.simulator import build_router
 from fave_core.routing.single_failures import worst_utilizations
 from tests.support import plain
-from tests.support.networks import REFERENCE, network, random_network
+from tests.support.networks import REFERENCE, network, random_network, with_services
 
 
 def random_states(seed, risks, count):
@@ -21,9 +21,9 @@ def random_states(seed, risks, count):
     return rng.random((count, risks)) < rng.choice([0, 0.1, 0.3], (count, 1))
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(300))
 def test_the_kernel_fails_the_flows_that_the_plain_model_fails(seed):
-    scenario = random_network(seed)
+    scenario = random_network(seed) if seed < 150 else with_services(random_network(seed), seed)
     simulator = fave.Simulator(scenario)
     states = random_states(seed, len(simulator.risks), 8)
     for state, failed in zip(states, simulator.failed(states), strict=True):
@@ -31,11 +31,15 @@ def test_the_kernel_fails_the_flows_that_the_plain_model_fails(seed):
         assert failed.tolist() == [cause is not None for _, cause, _ in expected]
 
 
-@pytest.mark.parametrize("seed", range(200, 300))
+@pytest.mark.parametrize("seed", range(200, 400))
 def test_rates_causes_loads_and_reroutes_are_the_plain_models(seed):
     scenario = random_network(seed)
     down = {link.name for link in random.Random(seed).sample(scenario.links, min(2, len(scenario.links)))}
-    result, expected = fave.simulate(scenario, down), plain.outcomes(scenario, down)
+    left = dict.fromkeys(down, 0)
+    if seed >= 300:
+        scenario, down = with_services(scenario, seed), {*down, "card"}
+        left = dict.fromkeys(scenario.risk_groups[-1].links, 0.25) | left
+    result, expected = fave.simulate(scenario, down), plain.outcomes(scenario, left)
     assert [flow.cause for flow in result.flows] == [cause for _, cause, _ in expected]
     assert [flow.rate for flow in result.flows] == pytest.approx([float(rate) for rate, _, _ in expected], abs=1e-12)
     if scenario.routing == "max-flow":
@@ -55,7 +59,7 @@ def test_rates_causes_loads_and_reroutes_are_the_plain_models(seed):
 def test_the_screen_settles_many_states_and_changes_no_answer(routing):
     settled = congested = 0
     for seed in range(150):
-        given = random_network(seed, routing=routing)
+        given = with_services(random_network(seed, routing=routing), 4 * seed)  # with no paths
         scenario = replace(
             given,
             nodes=[replace(node, transit=True) for node in given.nodes],
@@ -63,7 +67,7 @@ def test_the_screen_settles_many_states_and_changes_no_answer(routing):
             flows=[replace(flow, max_latency_ms=None, demand=flow.demand / (1 + seed % 9)) for flow in given.flows],
         )
         screened, plainly = build_router(scenario), build_router(scenario)
-        plainly._screen, elements = None, np.arange(len(scenario.links) + 1)
+        plainly._screen, elements = None, np.arange(len(screened.graph.element_share))
         states = random_states(seed, len(elements), 300)
         expected = plainly.failures(states, elements)
         assert np.array_equal(screened.failures(states, elements), expected)

@@ -9,7 +9,7 @@ import fave_core as fave
 
 REFERENCE = Path(__file__).parent.parent / "data" / "reference"
 SMALL_CASES = sorted(path.stem for path in REFERENCE.glob("small-*.json") if "expected" not in path.name)
-SMALL_CASES += ["directions", "no-transit"]
+SMALL_CASES += ["directions", "no-transit", "partial", "paths", "paths-ecmp"]
 
 
 def reference(file):
@@ -89,6 +89,36 @@ def random_network(seed, *, nodes=None, links=None, probabilities=(0.001, 0.01, 
         flows=flows,
         risk_groups=[fave.RiskGroup(name="duct", failure_probability=probabilities[0], links=members)],
     )
+
+
+def with_services(scenario, seed):
+    """With random paths on about half of the flows, some tolerance of loss, and two partial failures."""
+    rng = random.Random(f"services {seed}")
+
+    def path(at):
+        steps = []
+        for _ in range(rng.choice([0, 1, 1, 2, 4])):
+            ways = [(link.name, link.target) for link in scenario.links if link.source == at]
+            ways += [(link.name, link.source) for link in scenario.links if link.target == at and link.duplex]
+            link, at = rng.choice(ways) if ways and rng.random() < 0.6 else (None, rng.choice(scenario.nodes).name)
+            steps.append({"link": link} if link else {"node": at})
+        return steps
+
+    flows = [
+        replace(
+            flow,
+            paths=[path(flow.source) for _ in range(rng.choice([0, 0, 1, 2, 3]) * (seed % 4 > 0))],
+            fallback=rng.random() < 0.5,
+            max_loss=rng.choice([0, 0, 0.05, 0.5]),
+        )
+        for flow in scenario.flows
+    ]
+    names, chance = [link.name for link in scenario.links], scenario.risk_groups[0].failure_probability
+    partial = [
+        fave.RiskGroup(name=name, failure_probability=chance, links=rng.choices(names, k=4), remaining_share=share)
+        for name, share in (("rain", 0.5), ("card", 0.25))
+    ]
+    return replace(scenario, flows=flows, risk_groups=(*scenario.risk_groups, *partial))
 
 
 def _with_unlike_directions(link, metrics, seed):

@@ -17,17 +17,23 @@ def exactly(number):
 
 
 def risks(scenario):
-    """(probability, names of the links it takes down) for each risk, in the model's order."""
-    found = [(link.failure_probability, {link.name}) for link in scenario.links]
+    """(probability, {name of a link: the share of its capacity that is left}) for each risk, in the model's order."""
+    found = [(link.failure_probability, {link.name: 0}) for link in scenario.links]
     for node in scenario.nodes:
-        touching = {link.name for link in scenario.links if node.name in (link.source, link.target)}
+        touching = {link.name: 0 for link in scenario.links if node.name in (link.source, link.target)}
         found.append((node.failure_probability, touching))
-    found += [(group.failure_probability, set(group.links)) for group in scenario.risk_groups]
+    found += [
+        (group.failure_probability, dict.fromkeys(group.links, group.remaining_share)) for group in scenario.risk_groups
+    ]
     return [risk for risk in found if risk[0] > 0]
 
 
 def links_down(scenario, state):
-    return set().union(*(links for (_, links), down in zip(risks(scenario), state, strict=True) if down))
+    """{name: the share of its capacity that is left} for each link that is down or degraded."""
+    left = {}
+    for (_, links), down in zip(risks(scenario), state, strict=True):
+        left |= {name: min(share, left.get(name, 1)) for name, share in links.items() if down}
+    return left
 
 
 @cache
@@ -41,9 +47,12 @@ def one_way_links(link):
 
 def next_hops(scenario, down):
     """{(tail, head, metric, link name or ""): member links}"""
-    hops = defaultdict(list)
+    hops, left = defaultdict(list), down if isinstance(down, dict) else dict.fromkeys(down, 0)
     for link in scenario.links:
-        for way in one_way_links(link) if link.name not in down else []:
+        share = exactly(left.get(link.name, 1))
+        for way in one_way_links(link) if share else []:
+            if way.capacity and share < 1:
+                way = replace(way, capacity=float(exactly(way.capacity) * share))
             name = link.name * (scenario.parallel_links == "separate")
             hops[way.source, way.target, exactly(way.metric), name].append(way)
     return dict(hops)
@@ -54,24 +63,45 @@ def capacity(members):
     return math.inf if unlimited else sum(exactly(link.capacity) for link in members)
 
 
-def paths(scenario, hops, flow):
-    """Every path that the flow takes, as (share, hops)."""
-    closed = {node.name for node in scenario.nodes if not node.transit} - {flow.target}
+def least_metric_paths(scenario, hops, source, target):
+    """Every path that traffic takes from the source to the target, as (share, hops)."""
+    closed = {node.name for node in scenario.nodes if not node.transit} - {target}
     hops = [hop for hop in hops if hop[1] not in closed or scenario.routing == "max-flow"]
-    distance = {flow.target: 0}
+    distance = {target: 0}
     for _ in scenario.nodes:
         for tail, head, metric, _ in hops:
             if head in distance:
                 distance[tail] = min(distance.get(tail, math.inf), distance[head] + metric)
 
     def onward(node):
-        if node == flow.target:
+        if node == target:
             return [(Fraction(1), [])]
         least = sorted(h for h in hops if h[0] == node and distance.get(h[1], math.inf) + h[2] == distance[node])
         least = least if scenario.routing == "ecmp" else least[:1]
         return [(share / len(least), [hop, *rest]) for hop in least for share, rest in onward(hop[1])]
 
-    return onward(flow.source) if flow.source in distance else []
+    return onward(source) if source in distance else []
+
+
+def follow(scenario, hops, flow, steps):
+    """For each step, the paths that it takes, as (share, hops). None where a step is not usable."""
+    at, legs = flow.source, []
+    for node, link in [*((step.node, step.link) for step in steps), (flow.target, None)]:
+        if link is None:
+            legs.append(least_metric_paths(scenario, hops, at, node))
+        else:
+            legs.append([(1, [hop]) for hop, ways in hops.items() if hop[0] == at and link in [w.name for w in ways]])
+        if not legs[-1]:
+            return None
+        at = node or legs[-1][0][1][0][1]
+    return legs
+
+
+def route(scenario, hops, flow):
+    """The legs of the flow's first usable path, or None."""
+    candidates = list(flow.paths) if scenario.routing != "max-flow" else []
+    candidates += [()] if flow.fallback or not candidates else []
+    return next(filter(None, (follow(scenario, hops, flow, steps) for steps in candidates)), None)
 
 
 def fair_rates(flows, shares, hops):
@@ -104,10 +134,10 @@ def maximum_flow(scenario, hops, flow):
 def outcomes(scenario, down):
     """(rate, cause, {hop: share}) for each flow, with the named links down."""
     hops = next_hops(scenario, down)
-    routes = {flow: paths(scenario, hops, flow) for flow in scenario.flows}
+    routes = {flow: route(scenario, hops, flow) or [] for flow in scenario.flows}
     shares = {flow: defaultdict(Fraction) for flow in scenario.flows}
-    for flow, route in routes.items():
-        for share, path in route:
+    for flow, legs in routes.items():
+        for share, path in itertools.chain(*legs):
             for hop in path:
                 shares[flow][hop] += share
     if scenario.routing == "max-flow":
@@ -118,12 +148,16 @@ def outcomes(scenario, down):
     def cause(flow):
         if not routes[flow]:
             return "disconnected"
-        if rates[flow] < exactly(flow.demand) * (1 - SLACK):
+        loss = exactly(flow.max_loss) if scenario.routing != "max-flow" else 0
+        if rates[flow] < exactly(flow.demand) * (1 - loss) * (1 - SLACK):
             return "congested"
         if flow.max_latency_ms is None or scenario.routing == "max-flow":
             return None
-        delays = [sum(max(link.latency_ms for link in hops[hop]) for hop in path) for _, path in routes[flow]]
-        return "latency" if max(delays) > flow.max_latency_ms * (1 + SLACK) else None
+        delay = sum(
+            max(sum(max(link.latency_ms for link in hops[hop]) for hop in path) for _, path in leg)
+            for leg in routes[flow]
+        )
+        return "latency" if delay > flow.max_latency_ms * (1 + SLACK) else None
 
     return [(rates[flow], cause(flow), shares[flow]) for flow in scenario.flows]
 

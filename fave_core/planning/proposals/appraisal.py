@@ -19,8 +19,9 @@ from fave_core.model.rules import DISCONNECTED, TOLERANCE
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import apply_proposal
 from fave_core.routing.kernels.arrays import NONE
-from fave_core.routing.network import NodeNumbers, build_graph, build_traffic
+from fave_core.routing.network import NodeNumbers, build_graph
 from fave_core.routing.simulator import ROUTERS
+from fave_core.routing.traffic import build_traffic
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import single_threaded_run

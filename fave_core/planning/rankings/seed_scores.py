@@ -46,7 +46,9 @@ class _FailureCounter:
     """
 
     def __init__(self, subject: Subject, risks: Integers, states: Bools, links: Integers) -> None:
-        merged = np.flatnonzero(states.sum(axis=1) > 1)[: MAX_MERGED_STATES * (len(links) >= MIN_LINKS_FOR_MERGING)]
+        has_partial_failure = states[:, subject.router.graph.element_share[risks] > 0].any(axis=1)
+        merged = np.flatnonzero((states.sum(axis=1) > 1) & ~has_partial_failure)
+        merged = merged[: MAX_MERGED_STATES * (len(links) >= MIN_LINKS_FOR_MERGING)]
         groups = [[link for k in risks[states[row]] for link in subject.elements[k].links] for row in merged]
         self._router = subject.router.with_link_groups(groups) if groups else subject.router
         self._counted = pack(np.isin(np.arange(len(subject.router.traffic.flows)), subject.flows))

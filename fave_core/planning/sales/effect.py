@@ -18,7 +18,7 @@ from fave_core.estimation.kernels.tally import add_weights
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
-from fave_core.routing.network import build_traffic, with_demands
+from fave_core.routing.traffic import build_traffic, with_demands
 from fave_core.runtime.arrays import Bits, Floats, Integers
 from fave_core.runtime.bitsets import ONE, word_count
 from fave_core.runtime.workers import Run

@@ -49,9 +49,13 @@ def _finite_capacities(scenario: Scenario) -> list[float]:
 
 
 def max_flow_of(scenario: Scenario, flow: Flow) -> float:
-    """The flow's maximum flow with no failure; where that is 0 or unlimited, the sum of all finite capacities."""
+    """The flow's maximum flow with no failure; where that is 0 or unlimited, the sum of all finite capacities.
+
+    A flow that may lose some of its demand can ask for that much more.
+    """
     most = float(maximum_flows(replace(scenario, flows=(flow,)), Monitor())[0][0])
-    return most if 0 < most < math.inf else sum(_finite_capacities(scenario)) or 1.0
+    most = most if 0 < most < math.inf else sum(_finite_capacities(scenario)) or 1.0
+    return most / (1 - flow.max_loss)
 
 
 def probe_demands(scenario: Scenario, most: float) -> list[float]:

@@ -124,12 +124,13 @@ def _requirements_in(states: BusyStates, row: int, wanted: Bools, ignored: Integ
     """One state's requirements, by flow, as rows of: the state, the flow, the link and its steps."""
     state, found = with_always_down(states.states[row, None], states.elements)[0], [np.zeros((4, 0), np.int32)]
     at_stake = wanted & ~unpack(states.unlimited[row], len(wanted))
-    for links, capacity, flows, needed in states.subject.router.overloads(state, states.elements):
+    for links, shares, capacity, flows, needed in states.subject.router.overloads(state, states.elements):
         # Of a bundle's links that are up, the cheapest takes the steps; at one price, the most reliable.
-        link = min(
-            links.tolist(), key=lambda link: (states.steps.costs[link], states.subject.elements[link].probability)
+        link, share = min(
+            zip(links.tolist(), shares.tolist(), strict=True),
+            key=lambda each: (states.steps.costs[each[0]] / each[1], states.subject.elements[each[0]].probability),
         )
-        steps = states.steps.to_cover(needed * (1 - TOLERANCE / 2) - capacity)
+        steps = states.steps.to_cover((needed * (1 - TOLERANCE / 2) - capacity) / share)
         kept = (steps > ignored[link]) & at_stake[flows]
         found.append(np.empty((4, np.count_nonzero(kept)), np.int32))
         found[-1][0], found[-1][1], found[-1][2], found[-1][3] = row, flows[kept], link, steps[kept]

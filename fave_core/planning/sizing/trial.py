@@ -8,10 +8,11 @@ but would not with unlimited capacity.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fave_core.estimation.kept_states import KeptStates
+from fave_core.estimation.kept_states import Block, KeptStates
 from fave_core.estimation.kernels.tally import add_weights
-from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.oracle import Oracle, Subject, with_always_down
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sizing.steps import Steps
 from fave_core.routing.kernels.arrays import NONE
@@ -31,7 +32,7 @@ class BusyStates:
 
     def __init__(self, run: Run, scenario: Scenario, steps: Steps, *, every_state: bool) -> None:
         self.subject, self.steps, self.routed = Subject.of(scenario), steps, 0
-        kept, router = KeptStates(self.subject, scenario.fingerprint, run.rng_seed), self.subject.router
+        kept = KeptStates(self.subject, scenario.fingerprint, run.rng_seed)
         self.elements, self.state_cost = kept.oracle.elements[0], kept.oracle.state_cost
         head = (
             kept.list.longest
@@ -40,22 +41,26 @@ class BusyStates:
         )
         spans = kept.head_spans(head)
         spans += kept.tail_spans(spans[-1].end, head // 2)
-        blocks, arcs = kept.blocks(run, spans), router.graph.link_arcs
-        parts = []
-        for block in blocks:
-            by_direction = np.where(arcs == NONE, 0.0, -(block.spare * self.subject.arc_scales)[:, arcs])
-            # Under max-flow routing, any link may matter in any state.
-            parts.append(
-                (by_direction.max(axis=2, initial=0) / steps.size + (0 if router.flows_compete else np.inf)).astype(
-                    np.float32
-                )
-            )
-        lacking = np.vstack(parts)
+        blocks = kept.blocks(run, spans)
+        lacking = np.vstack([self._steps_lacking(block) for block in blocks])
         busy = np.flatnonzero((lacking > 0).any(axis=1))
         # [state, link] -> the steps that it lacks there, at most.
         self.lacking, self.weights = lacking[busy], kept.weights(spans)[busy]
         self.states = np.vstack([block.states for block in blocks])[busy]
-        self.unlimited = self.failures(run, np.full(len(arcs), np.inf), np.arange(len(busy)))
+        self.unlimited = self.failures(run, np.full(len(scenario.links), np.inf), np.arange(len(busy)))
+
+    def _steps_lacking(self, block: Block) -> NDArray[np.float32]:
+        arcs = self.subject.router.graph.link_arcs
+        if not self.subject.router.flows_compete:  # Under max-flow routing, any link may matter in any state.
+            return np.full((len(block.states), len(arcs)), np.inf, np.float32)
+        shortage = np.where(arcs == NONE, 0.0, -(block.spare * self.subject.arc_scales)[:, arcs]).max(axis=2, initial=0)
+        # A degraded link has only its share of each step too.
+        shares, flags = np.ones(shortage.shape), with_always_down(block.states, self.elements)
+        for column, element in enumerate(self.subject.elements[k] for k in self.elements.tolist()):
+            if element.degraded:
+                at = np.ix_(np.flatnonzero(flags[:, column]), np.array(element.degraded))
+                shares[at] = np.minimum(shares[at], element.remaining_share)
+        return (shortage / shares / self.steps.size).astype(np.float32)
 
     def failures(self, run: Run, plan: Integers | Floats, rows: Integers) -> Bits:
         self.routed += len(rows)

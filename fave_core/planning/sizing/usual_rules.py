@@ -3,6 +3,7 @@
 import numpy as np
 
 from fave_core.estimation.oracle import Subject
+from fave_core.model.risks import Element
 from fave_core.model.rules import TOLERANCE
 from fave_core.planning.sizing.steps import Steps
 from fave_core.routing.kernels.arrays import Graph
@@ -12,44 +13,53 @@ from fave_core.runtime.workers import Run
 SINGLE_FAILURE, HALF_FULL = "single-failure", "50%"
 STATES_AT_ONCE = 256
 
+# The links of an arc that are up, each with the share of its capacity that is left.
+Members = tuple[tuple[int, float], ...]
+
 
 def single_failure_rule(run: Run, subject: Subject, steps: Steps) -> Integers:
     """Any one link, node or risk group, whatever its probability; and no failure."""
     graph, count = subject.router.graph, len(subject.elements)
-    needs: dict[tuple[int, ...], int] = {}
+    needs: dict[Members, float] = {}
     for first in range(0, count + 1, STATES_AT_ONCE):
         run.monitor.check()
         states = np.eye(min(STATES_AT_ONCE, count + 1 - first), count, first, np.bool_)
         offered, capacity = subject.router.loads(states, np.arange(count))
-        lacking = steps.to_cover(offered * (1 - TOLERANCE) - capacity)
-        for row, arc in np.argwhere(lacking).tolist():
-            down = subject.elements[first + row].links if first + row < count else ()
-            up = tuple(link for link in _members(graph, arc) if link not in down)
-            needs[up] = max(needs.get(up, 0), int(lacking[row, arc]))
+        shortage = offered * (1 - TOLERANCE) - capacity
+        for row, arc in np.argwhere(shortage > 0).tolist():
+            up = _members(graph, arc, subject.elements[first + row] if first + row < count else None)
+            needs[up] = max(needs.get(up, 0.0), shortage[row, arc])
     return _least_plan(needs, steps)
 
 
 def half_full_rule(subject: Subject, steps: Steps) -> Integers:
     outage, offered = subject.router.offered(np.zeros(0, np.int64))
-    needs: dict[tuple[int, ...], int] = {}
-    for arc, lacking in enumerate(steps.to_cover(2 * offered * (1 - TOLERANCE) - outage.capacity).tolist()):
-        links = _members(subject.router.graph, arc)
-        needs[links] = max(needs.get(links, 0), lacking)
+    needs: dict[Members, float] = {}
+    for arc, shortage in enumerate((2 * offered * (1 - TOLERANCE) - outage.capacity).tolist()):
+        links = _members(subject.router.graph, arc, None)
+        needs[links] = max(needs.get(links, 0.0), shortage)
     return _least_plan(needs, steps)
 
 
-def _members(graph: Graph, arc: int) -> tuple[int, ...]:
-    return tuple(graph.members["link"][graph.member_start[arc] : graph.member_start[arc + 1]].tolist())
+def _members(graph: Graph, arc: int, down: Element | None) -> Members:
+    links = graph.members["link"][graph.member_start[arc] : graph.member_start[arc + 1]].tolist()
+    shares = (down.remaining_share if down and link in down.affected_links else 1.0 for link in links)
+    return tuple((link, share) for link, share in zip(links, shares, strict=True) if share)
 
 
-def _least_plan(needs: dict[tuple[int, ...], int], steps: Steps) -> Integers:
-    """Each set of links needs so many steps between them. A bundle is sized as one, on the members that are up."""
+def _least_plan(needs: dict[Members, float], steps: Steps) -> Integers:
+    """Each set of links must make up a shortage between them. So a bundle is sized as one link."""
     from scipy.optimize import LinearConstraint, milp  # Slow to import.
 
-    plan, needs = steps.none(), {links: lacking for links, lacking in needs.items() if lacking}
-    if all(len(links) == 1 for links in needs):
-        plan[[link for (link,) in needs]] = list(needs.values())
+    plan, needs = steps.none(), {members: shortage for members, shortage in needs.items() if shortage > 0}
+    # In steps of the member with the largest share, so that the solver's tolerance cannot round a step away.
+    best_shares = np.array([max(share for _, share in members) for members in needs])
+    lacking = steps.to_cover(np.array(list(needs.values())) / best_shares)
+    if all(len(members) == 1 for members in needs):
+        np.maximum.at(plan, np.array([link for ((link, _),) in needs], np.int64), lacking)
         return plan
-    sets = np.array([np.isin(np.arange(len(plan)), links) for links in needs], np.float64)
-    solution = milp(steps.costs, integrality=1, constraints=LinearConstraint(sets, list(needs.values())))
+    sets = np.zeros((len(needs), len(plan)))
+    for row, members in enumerate(needs):
+        sets[row, [link for link, _ in members]] = [share / best_shares[row] for _, share in members]
+    solution = milp(steps.costs, integrality=1, constraints=LinearConstraint(sets, lacking))
     return np.round(solution.x).astype(np.int64)

@@ -28,29 +28,44 @@ class Graph(NamedTuple):
     link_arcs: Integers  # [link, direction], NONE for the way back of a one-way link
     element_links: Integers
     element_start: Integers
+    element_share: Floats  # of its links' capacity that is left while it is down: 0 but for a partial failure
     ecmp: bool
 
 
+class Paths(NamedTuple):
+    """The flows that have paths of their own. Falling back on the ordinary route is a last path of one leg."""
+
+    flows: Records  # index (in the scenario), position (in `Traffic.flows`), first_path, end_path
+    step_start: Integers  # [path] -> its first step
+    steps: Records  # link and direction or, where link is NONE, a leg: source, and the tree of its target
+    targets: Records  # of the legs: node, has_limits
+
+
 class Traffic(NamedTuple):
-    # source, target, demand, latency_limit, priority, index (in the scenario), next (with the same ends).
-    # They are sorted by priority and then demand, the order in which they are filled.
+    # source, target, demand, least_share (of it, to be served), latency_limit, priority, index (in the scenario) and
+    # next (with the same ends, and no paths). They are sorted by priority and then demand, the order of filling.
     flows: Records
-    targets: Records  # node, has_limits
+    targets: Records  # of the flows with no paths: node, has_limits
     bands: Records  # demand and class_end (a band), of the last flow before each band
     band_shift: int  # a flow's band is its position, shifted right by this
+    paths: Paths
 
 
 class Outage(NamedTuple):
     """The links and arcs in the current state."""
 
     down_elements: Integers
-    link_down: Bools
-    down_links: Integers
+    link_share: Floats  # of its capacity that is left: 1 if it is whole, and 0 if it is down
+    changed_links: Integers  # those that are down or degraded
     metric: Floats  # infinite for an arc that is down
     capacity: Floats
     latency: Floats
     down_arcs: Integers
-    sizes: Records  # one row: down_elements, down_links, down_arcs, latency_changed
+    sizes: Records  # one row: down_elements, changed_links, down_arcs, latency_changed
+
+    @property
+    def link_down(self) -> Bools:
+        return self.link_share == 0
 
 
 class Baseline(NamedTuple):
@@ -110,6 +125,11 @@ class LoadLog(NamedTuple):
 NO_LOG = LoadLog(np.zeros((0, 0)), np.zeros((0, 0)))
 
 
+def ordinary_flows(traffic: Traffic) -> Integers:
+    """The positions of the flows that have no paths."""
+    return np.delete(np.arange(len(traffic.flows)), traffic.paths.flows["position"])
+
+
 def new_route_entries(targets: int, nodes: int) -> Records:
     """What a routing table says of one target at one node.
 
@@ -126,13 +146,13 @@ def new_outage(graph: Graph) -> Outage:
     first_members = graph.member_start[:-1].astype(np.intp)
     return Outage(
         down_elements=np.zeros(len(graph.element_start), np.uint32),
-        link_down=np.zeros(links, np.bool_),
-        down_links=np.zeros(links, np.uint32),
+        link_share=np.ones(links),
+        changed_links=np.zeros(links, np.uint32),
         metric=graph.arcs["metric"].copy(),
         capacity=np.add.reduceat(graph.members["capacity"], first_members),
         latency=np.maximum.reduceat(graph.members["latency"], first_members),
         down_arcs=np.zeros(arcs, np.uint32),
-        sizes=records(1, down_elements=np.int64, down_links=np.int64, down_arcs=np.int64, latency_changed=np.bool_),
+        sizes=records(1, down_elements=np.int64, changed_links=np.int64, down_arcs=np.int64, latency_changed=np.bool_),
     )
 
 

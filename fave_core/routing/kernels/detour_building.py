@@ -2,9 +2,9 @@
 
 from fave_core.routing.kernels.arrays import Baseline, Graph, Outage, Routes
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
-from fave_core.routing.kernels.detours import mark_broken_routes, next_marked, start_state
+from fave_core.routing.kernels.detours import mark_broken_routes, next_marked
 from fave_core.routing.kernels.outage import enter_state
-from fave_core.routing.kernels.tracing import NOT_CHOSEN, trace_route
+from fave_core.routing.kernels.tracing import NOT_CHOSEN, start_state, trace_route
 from fave_core.routing.kernels.trees import choose_next_hops
 from fave_core.runtime.arrays import Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import set_bit

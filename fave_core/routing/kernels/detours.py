@@ -24,24 +24,19 @@ from fave_core.routing.kernels.arrays import (
 )
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
 from fave_core.routing.kernels.outage import enter_state, log_loads
-from fave_core.routing.kernels.sharing import add_crossings, allocate_fair_rates, find_overloaded_arcs
-from fave_core.routing.kernels.tracing import add_hop, slowest_path, trace_route
-from fave_core.routing.kernels.trees import undo_repairs
+from fave_core.routing.kernels.path_arrays import PathState
+from fave_core.routing.kernels.paths import add_path_flows
+from fave_core.routing.kernels.sharing import (
+    add_crossings,
+    add_path_crossings,
+    add_rerouted_crossings,
+    allocate_fair_rates,
+    find_overloaded_arcs,
+)
+from fave_core.routing.kernels.tracing import add_hop, slowest_path, start_state, trace_route
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import ONE, clear_bit, count_in_word_before, has_bit, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel
-
-
-@inlined
-def start_state(baseline: Baseline, routes: Routes, rerouting: Rerouting) -> None:
-    undo_repairs(baseline, routes)
-    sizes = rerouting.sizes[0]
-    for hop in range(sizes.hops):
-        rerouting.last_hop[rerouting.hop_arc[hop]] = NONE
-    sizes.failures = sizes.routes = sizes.hops = 0
-    rerouting.moved[:] = 0
-    rerouting.conflicts[:] = 0
-    rerouting.repaired[:] = False
 
 
 @inlined
@@ -185,7 +180,13 @@ def _add_pair(traffic: Traffic, sharing: Sharing, pair: Records, share: float, c
 
 @inlined
 def _list_crossings(
-    traffic: Traffic, detours: Detours, loads: PairLoads, rerouting: Rerouting, sharing: Sharing, overloaded_count: int
+    traffic: Traffic,
+    detours: Detours,
+    loads: PairLoads,
+    rerouting: Rerouting,
+    paths: PathState,
+    sharing: Sharing,
+    overloaded_count: int,
 ) -> bool:
     """List each flow's share of each overloaded arc. False where the list needs more room."""
     for word in range(len(rerouting.moved)):
@@ -204,11 +205,8 @@ def _list_crossings(
                     count = _add_pair(
                         traffic, sharing, loads.pairs[detours.crossing_pair[at]], detours.crossing_share[at], count
                     )
-        hop = rerouting.last_hop[arc]
-        while hop != NONE:
-            links = rerouting.hop_links[hop]
-            count = add_crossings(traffic, sharing, ZERO + links.first_flow, rerouting.hop_share[hop], count)
-            hop = links.previous
+        count = add_rerouted_crossings(traffic, rerouting, sharing, arc, count)
+        count = add_path_crossings(traffic, paths, sharing, arc, count)
         sharing.overloaded[overloaded].end = count
     return True
 
@@ -223,6 +221,7 @@ def route_states_by_detours(
     outage: Outage,
     routes: Routes,
     sharing: Sharing,
+    paths: PathState,
     rerouting: Rerouting,
     states: Bools,
     elements: Integers,
@@ -232,7 +231,7 @@ def route_states_by_detours(
 ) -> int:
     """Mark the flows that fail in each state.
 
-    Returns how many states were done: fewer than all where `rerouting` or `sharing` needs more room.
+    Returns how many states were done: fewer than all where `rerouting`, `paths` or `sharing` needs more room.
     """
     for k in range(len(states)):
         row = failed[k]
@@ -257,10 +256,12 @@ def route_states_by_detours(
             _reroute_pair(graph, traffic, detours, loads, outage, routes, rerouting, pair, row)
             pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
 
+        if not add_path_flows(graph, traffic, outage, paths, routes.load, row, routes.slow):
+            return k
         log_loads(outage, routes.load, log, k)
         overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
         if overloaded_count:
-            if not _list_crossings(traffic, detours, loads, rerouting, sharing, overloaded_count):
+            if not _list_crossings(traffic, detours, loads, rerouting, paths, sharing, overloaded_count):
                 return k
             if last_cause != CROSSINGS_ONLY:
                 allocate_fair_rates(traffic, sharing, overloaded_count, row)

@@ -17,6 +17,8 @@ from fave_core.routing.kernels.arrays import (
     Traffic,
 )
 from fave_core.routing.kernels.outage import enter_state, log_loads
+from fave_core.routing.kernels.path_arrays import PathState
+from fave_core.routing.kernels.paths import add_path_flows
 from fave_core.routing.kernels.sharing import allocate_fair_rates, find_overloaded_arcs, list_crossings
 from fave_core.routing.kernels.trees import (
     clear_marks,
@@ -91,6 +93,7 @@ def route_states(
     outage: Outage,
     routes: Routes,
     sharing: Sharing,
+    paths: PathState,
     states: Bools,
     elements: Integers,
     last_cause: int,
@@ -99,17 +102,19 @@ def route_states(
 ) -> int:
     """Mark the flows that fail in each state, and leave the last state's routes in place.
 
-    Returns how many states were done: fewer than all where `sharing.crossings` needs more room.
+    Returns how many states were done: fewer than all where `sharing` or `paths` needs more room.
     """
     for k in range(len(states)):
         row = failed[k]
         _start_from_baseline(baseline, routes, row)
         enter_state(graph, outage, states[k], elements)
         _repair(graph, traffic, baseline, outage, routes, row)
+        if not add_path_flows(graph, traffic, outage, paths, routes.load, row, routes.slow):
+            return k
         log_loads(outage, routes.load, log, k)
         overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
         if overloaded_count:
-            if not list_crossings(graph, traffic, outage, routes, sharing, overloaded_count):
+            if not list_crossings(graph, traffic, outage, routes, paths, sharing, overloaded_count):
                 return k
             if last_cause != CROSSINGS_ONLY:
                 allocate_fair_rates(traffic, sharing, overloaded_count, row)

@@ -112,8 +112,8 @@ def judge_states(
         enter_state(graph, outage, states[k], elements)
         for word in range(len(never_served)):
             to_check = never_served[word]
-            for down in range(2 * outage.sizes[0].down_links):
-                arc = graph.link_arcs[outage.down_links[down >> 1], down & 1]
+            for down in range(2 * outage.sizes[0].changed_links):
+                arc = graph.link_arcs[outage.changed_links[down >> 1], down & 1]
                 if arc >= 0:
                     to_check |= flows_on_arc[arc, word]
             while to_check:

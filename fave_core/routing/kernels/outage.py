@@ -12,10 +12,10 @@ from fave_core.runtime.compilation import inlined, kernel
 def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) -> None:
     """Undo the previous state, then take down `elements[k]` wherever `state[k]` is set."""
     sizes = outage.sizes[0]
-    for k in range(sizes.down_links):
-        outage.link_down[outage.down_links[k]] = False
+    for k in range(sizes.changed_links):
+        outage.link_share[outage.changed_links[k]] = 1.0
     _refresh_arcs(graph, outage)
-    sizes.down_elements = sizes.down_links = 0
+    sizes.down_elements = sizes.changed_links = 0
     for column in range(len(state)):
         if state[column] and elements[column] != NONE:
             element = elements[column]
@@ -24,10 +24,10 @@ def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) 
                 sizes.down_elements += 1
             for k in range(graph.element_start[element], graph.element_start[element + 1]):
                 link = graph.element_links[k]
-                if not outage.link_down[link]:
-                    outage.link_down[link] = True
-                    outage.down_links[sizes.down_links] = link
-                    sizes.down_links += 1
+                if outage.link_share[link] == 1:
+                    outage.changed_links[sizes.changed_links] = link
+                    sizes.changed_links += 1
+                outage.link_share[link] = min(outage.link_share[link], graph.element_share[element])
     _refresh_arcs(graph, outage)
 
 
@@ -35,15 +35,15 @@ def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) 
 def _refresh_arcs(graph: Graph, outage: Outage) -> None:
     sizes = outage.sizes[0]
     sizes.down_arcs, sizes.latency_changed = 0, False
-    for k in range(2 * sizes.down_links):
-        arc = graph.link_arcs[outage.down_links[k >> 1], k & 1]
+    for k in range(2 * sizes.changed_links):
+        arc = graph.link_arcs[outage.changed_links[k >> 1], k & 1]
         if arc == NONE:
             continue
         capacity = latency = 0.0
         for m in range(graph.member_start[arc], graph.member_start[arc + 1]):
             member = graph.members[m]
-            if not outage.link_down[member.link]:
-                capacity += member.capacity
+            if outage.link_share[member.link] > 0:
+                capacity += member.capacity * outage.link_share[member.link]
                 latency = max(latency, member.latency)
         if capacity > 0:
             outage.metric[arc] = graph.arcs[arc].metric

@@ -32,9 +32,9 @@ def _has_spare_capacity(graph: Graph, outage: Outage, margins: Margins, row: int
     for k in range(outage.sizes[0].down_arcs):
         moved += margins.load[row, outage.down_arcs[k]]
     spare = margins.spare[row]
-    for k in range(2 * outage.sizes[0].down_links):
-        arc = graph.link_arcs[outage.down_links[k >> 1], k & 1]
-        if outage.capacity[arc] > 0:  # A bundle that has lost a member.
+    for k in range(2 * outage.sizes[0].changed_links):
+        arc = graph.link_arcs[outage.changed_links[k >> 1], k & 1]
+        if outage.capacity[arc] > 0:  # Degraded, or a bundle that has lost a member.
             spare = min(spare, outage.capacity[arc] * (1 - TOLERANCE) - margins.load[row, arc])
     return moved <= spare
 
@@ -79,8 +79,9 @@ def screen_states(
     for k in range(len(states)):
         enter_state(graph, outage, states[k], elements)
         proved = cuts_only or _has_spare_capacity(graph, outage, margins, len(margins.spare) - 1)
-        for down in range(outage.sizes[0].down_links):
-            proved = proved or _has_spare_capacity(graph, outage, margins, ZERO + outage.down_links[down])
+        for link in outage.changed_links[: outage.sizes[0].changed_links]:
+            if outage.link_share[link] == 0:
+                proved = proved or _has_spare_capacity(graph, outage, margins, ZERO + link)
         unproved[k] = not proved
         if not proved:
             continue

@@ -14,6 +14,8 @@ import numpy as np
 
 from fave_core.model.rules import TOLERANCE
 from fave_core.routing.kernels.arrays import BANDS, NONE, Graph, Outage, Routes, Sharing, Traffic
+from fave_core.routing.kernels.detour_arrays import Rerouting
+from fave_core.routing.kernels.path_arrays import PathState
 from fave_core.routing.kernels.trees import is_next_hop
 from fave_core.runtime.arrays import Bits, Records
 from fave_core.runtime.bitsets import ONE, has_bit, lowest_item, set_bit
@@ -62,6 +64,30 @@ def add_crossings(traffic: Traffic, sharing: Sharing, flow: int, share: float, c
 
 
 @inlined
+def add_rerouted_crossings(traffic: Traffic, rerouting: Rerouting, sharing: Sharing, arc: int, count: int) -> int:
+    """List the flows whose hops over this arc were traced for this very state."""
+    hop = rerouting.last_hop[arc]
+    while hop != NONE:
+        links = rerouting.hop_links[hop]
+        count = add_crossings(traffic, sharing, ZERO + links.first_flow, rerouting.hop_share[hop], count)
+        hop = links.previous
+    return count
+
+
+@inlined
+def add_path_crossings(traffic: Traffic, paths: PathState, sharing: Sharing, arc: int, count: int) -> int:
+    """List the flows with paths of their own that cross this arc."""
+    if len(traffic.paths.flows) == 0:
+        return count
+    normal = paths.normal
+    for at in range(normal.crossing_start[arc], normal.crossing_start[arc + 1]):
+        if not has_bit(paths.rerouting.moved, normal.crossing_flow[at]):
+            flow = ZERO + traffic.paths.flows[normal.crossing_flow[at]].position
+            count = add_crossings(traffic, sharing, flow, normal.crossing_share[at], count)
+    return add_rerouted_crossings(traffic, paths.rerouting, sharing, arc, count)
+
+
+@inlined
 def _walk_upstream(
     graph: Graph,
     traffic: Traffic,
@@ -99,7 +125,13 @@ def _walk_upstream(
 
 @inlined
 def list_crossings(
-    graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, sharing: Sharing, overloaded_count: int
+    graph: Graph,
+    traffic: Traffic,
+    outage: Outage,
+    routes: Routes,
+    paths: PathState,
+    sharing: Sharing,
+    overloaded_count: int,
 ) -> bool:
     """List each flow's share of each overloaded arc. False where the list needs more room."""
     count = ZERO
@@ -112,6 +144,7 @@ def list_crossings(
             tree = routes.route_entries[target]
             if is_next_hop(tree, graph.arcs[arc].tail, graph.arcs[arc].head, arc, outage.metric[arc]):
                 count = _walk_upstream(graph, traffic, outage, routes, sharing, tree, overloaded, count)
+        count = add_path_crossings(traffic, paths, sharing, arc, count)
         sharing.overloaded[overloaded].end = count
     return True
 
@@ -224,13 +257,13 @@ def _fill_priority_class(
             flow = sharing.crossings[k].flow
             if flow <= last_flow and not sharing.flows[flow].frozen:
                 _freeze(sharing, flow, level)
-                if level < traffic.flows[flow].demand * (1 - TOLERANCE):
+                if level < traffic.flows[flow].demand * traffic.flows[flow].least_share:
                     set_bit(failed, traffic.flows[flow].index)
 
 
 @inlined
 def allocate_fair_rates(traffic: Traffic, sharing: Sharing, overloaded_count: int, failed: Bits) -> None:
-    """Give each crossing flow its rate, and mark those that get less than their demand."""
+    """Give each crossing flow its rate, and mark those that lose more than they may."""
     _serve_small_flows(traffic, sharing, overloaded_count)
     size = 0
     for word in range(len(sharing.crossing_flows)):

@@ -7,7 +7,7 @@ visited farthest first, so a node's share is complete before it is passed on.
 
 import numpy as np
 
-from fave_core.routing.kernels.arrays import Graph, Outage, Routes
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Routes
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, Rerouting
 from fave_core.routing.kernels.trees import (
     choose_next_hops,
@@ -16,6 +16,7 @@ from fave_core.routing.kernels.trees import (
     is_next_hop,
     note_for_undo,
     run_dijkstra,
+    undo_repairs,
 )
 from fave_core.runtime.arrays import Integers, Records
 from fave_core.runtime.bitsets import has_bit
@@ -23,6 +24,18 @@ from fave_core.runtime.compilation import ZERO, inlined
 from fave_core.runtime.heap import drop_first, push
 
 NOT_CHOSEN = -2
+
+
+@inlined
+def start_state(baseline: Baseline, routes: Routes, rerouting: Rerouting) -> None:
+    undo_repairs(baseline, routes)
+    sizes = rerouting.sizes[0]
+    for hop in range(sizes.hops):
+        rerouting.last_hop[rerouting.hop_arc[hop]] = NONE
+    sizes.failures = sizes.routes = sizes.hops = 0
+    rerouting.moved[:] = 0
+    rerouting.conflicts[:] = 0
+    rerouting.repaired[:] = False
 
 
 @inlined
@@ -40,18 +53,24 @@ def _start_from_stored_tree(detours: Detours, routes: Routes, rerouting: Rerouti
 
 
 @inlined
-def _repair_distances(
+def _repair_from_stored_tree(
     graph: Graph, detours: Detours, outage: Outage, routes: Routes, rerouting: Rerouting, pair: Records
 ) -> None:
-    tree, count = routes.route_entries[pair.tree], 0
+    count = 0
     already_down = detours.arcs_down[_start_from_stored_tree(detours, routes, rerouting, pair)]
     for arc in outage.down_arcs[: outage.sizes[0].down_arcs]:
         rerouting.other_arcs[count] = arc
         count += not has_bit(already_down, arc)
-    affected, orphaned = find_affected_nodes(graph, outage, routes, tree, rerouting.other_arcs[:count])
+    repair_distances(graph, outage, routes, ZERO + pair.tree, rerouting.other_arcs[:count])
+
+
+@inlined
+def repair_distances(graph: Graph, outage: Outage, routes: Routes, target: int, newly_down: Integers) -> None:
+    tree = routes.route_entries[target]
+    affected, orphaned = find_affected_nodes(graph, outage, routes, tree, newly_down)
     run_dijkstra(graph, outage, routes, tree, orphaned)
     for k in range(affected):
-        note_for_undo(routes, pair.tree, routes.affected[k])
+        note_for_undo(routes, target, routes.affected[k])
         if tree[routes.affected[k]].distance < np.inf:
             tree[routes.affected[k]].first_hop = NOT_CHOSEN
     clear_marks(routes, routes.affected, affected)
@@ -71,8 +90,14 @@ def trace_route(
     """Add the pair's hops to `rerouting`, which must have room for one on every arc. None if it is disconnected."""
     if not rerouting.repaired[pair.tree]:
         rerouting.repaired[pair.tree] = True
-        _repair_distances(graph, detours, outage, routes, rerouting, pair)
-    tree, node, share, waiting = routes.route_entries[pair.tree], ZERO + pair.source, 1.0, ZERO
+        _repair_from_stored_tree(graph, detours, outage, routes, rerouting, pair)
+    follow_tree(graph, outage, routes, rerouting, routes.route_entries[pair.tree], ZERO + pair.source)
+
+
+@inlined
+def follow_tree(graph: Graph, outage: Outage, routes: Routes, rerouting: Rerouting, tree: Records, node: int) -> None:
+    """Add the hops from a node to the target of a tree whose distances are up to date."""
+    share, waiting = 1.0, ZERO
     while True:
         entry = tree[node]
         if entry.first_hop == NOT_CHOSEN:

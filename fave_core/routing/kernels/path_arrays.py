@@ -1,0 +1,31 @@
+"""The arrays for flows that have paths of their own; see `paths.py`. Here a flow's number is its row in `Paths`."""
+
+from typing import NamedTuple
+
+from fave_core.routing.kernels.arrays import Baseline, Routes
+from fave_core.routing.kernels.detour_arrays import Rerouting
+from fave_core.runtime.arrays import Bits, Floats, Integers
+
+
+class NormalPaths(NamedTuple):
+    """The hops of these flows with nothing down: by flow, and again by arc."""
+
+    hop_start: Integers
+    hop_arc: Integers
+    hop_share: Floats
+    crossing_start: Integers
+    crossing_flow: Integers
+    crossing_share: Floats
+    load: Floats
+    disconnected: Bits  # by their place in the scenario
+    slow: Bits
+    is_known: bool  # False while they are being found
+
+
+class PathState(NamedTuple):
+    """One thread's view of these flows. `rerouting` has the flows that the current state moves, and their hops."""
+
+    normal: NormalPaths
+    baseline: Baseline  # the trees to the legs' targets
+    routes: Routes
+    rerouting: Rerouting

@@ -1,0 +1,91 @@
+"""A scenario's flows as arrays."""
+
+import math
+
+import numpy as np
+
+from fave_core.model.paths import candidate_paths, legs
+from fave_core.model.rules import TOLERANCE
+from fave_core.model.scenario import Scenario
+from fave_core.routing.kernels.arrays import BANDS, NONE, Paths, Traffic
+from fave_core.routing.network import NodeNumbers
+from fave_core.runtime.arrays import Floats, Integers, Records, records
+
+
+def build_traffic(scenario: Scenario) -> Traffic:
+    numbers, given = NodeNumbers(scenario), scenario.flows
+    reals = dict.fromkeys(("demand", "least_share", "latency_limit"), np.float64)
+    wholes = dict.fromkeys(("index", "next", "priority"), np.int32)
+    flows = records(len(given), **reals, **wholes, source=np.uint16, target=np.uint16)
+    flows["demand"] = [flow.demand for flow in given]
+    flows["least_share"] = [(1 - flow.max_loss) * (1 - TOLERANCE) for flow in given]
+    flows["latency_limit"] = [math.inf if flow.max_latency_ms is None else flow.max_latency_ms for flow in given]
+    flows["priority"] = [flow.priority for flow in given]
+    flows["source"] = [numbers.leaving[flow.source] for flow in given]
+    flows["target"] = [numbers.arriving[flow.target] for flow in given]
+    flows["index"] = np.arange(len(given))
+    return _in_order_of_filling(flows, _build_paths(scenario, numbers))
+
+
+def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffic:
+    """The same traffic, with other demands for the flows at these places in the scenario."""
+    flows = np.empty_like(traffic.flows)
+    flows[traffic.flows["index"]] = traffic.flows
+    flows["demand"][indices] = demands
+    return _in_order_of_filling(flows, traffic.paths)
+
+
+def _build_paths(scenario: Scenario, numbers: NodeNumbers) -> Paths:
+    links = {link.name: link for link in scenario.links}
+    link_number = {name: number for number, name in enumerate(links)}
+    flow_rows, step_rows, step_start, trees = [], [], [0], dict[int, int]()
+    for index, flow in enumerate(scenario.flows if scenario.routing != "max-flow" else ()):
+        if not flow.paths:
+            continue
+        first_path = len(step_start) - 1
+        for path in candidate_paths(flow):
+            for source, target, link in legs(flow, path, links):
+                if link is None:
+                    tree = trees.setdefault(numbers.arriving[target], len(trees))
+                    step_rows.append((NONE, 0, numbers.leaving[source], tree))
+                else:
+                    step_rows.append((link_number[link], int(source != links[link].source), 0, 0))
+            step_start.append(len(step_rows))
+        flow_rows.append((index, NONE, first_path, len(step_start) - 1))
+    flows = records(len(flow_rows), index=np.int32, position=np.int32, first_path=np.int32, end_path=np.int32)
+    steps = records(len(step_rows), link=np.int32, direction=np.int32, source=np.int32, tree=np.int32)
+    flows[:], steps[:] = flow_rows, step_rows
+    return Paths(flows, np.array(step_start, np.int64), steps, _targets(np.array(list(trees), np.int64), []))
+
+
+def _targets(nodes: Integers, with_limits: Integers | list[int]) -> Records:
+    targets = records(len(nodes), node=np.uint32, has_limits=np.bool_)
+    targets["node"], targets["has_limits"] = nodes, np.isin(nodes, with_limits)
+    return targets
+
+
+def _in_order_of_filling(flows: Records, paths: Paths) -> Traffic:
+    order = np.lexsort((flows["demand"], flows["priority"]))
+    flows, paths, position = flows[order], paths._replace(flows=paths.flows.copy()), np.empty_like(order)
+    position[order] = np.arange(len(order))
+    paths.flows["position"] = position[paths.flows["index"]]
+    ordinary = np.delete(np.arange(len(flows)), paths.flows["position"])
+
+    pairs = flows["target"].astype(np.int64) << 16 | flows["source"]
+    by_pair = ordinary[np.argsort(pairs[ordinary], kind="stable")]
+    flows["next"] = NONE
+    flows["next"][by_pair[:-1]] = np.where(np.diff(pairs[by_pair]) == 0, by_pair[1:], NONE)
+
+    nodes = flows["target"][ordinary]
+    targets = _targets(np.unique(nodes), nodes[np.isfinite(flows["latency_limit"][ordinary])])
+    return Traffic(flows, targets, *_bands(flows), paths)
+
+
+def _bands(flows: Records) -> tuple[Records, int]:
+    shift = (len(flows) // BANDS).bit_length()
+    bands = records(BANDS + 1, demand=np.float64, class_end=np.int64)
+    last_before = flows[np.minimum(np.arange(1, BANDS + 1) << shift, len(flows)) - 1] if len(flows) else None
+    if last_before is not None:
+        class_ends = np.searchsorted(flows["priority"], last_before["priority"], side="right")
+        bands["demand"][1:], bands["class_end"][1:] = last_before["demand"], ((class_ends - 1) >> shift) + 1
+    return bands, shift
