@@ -9,15 +9,15 @@ from pathlib import Path
 
 import fave_core as fave
 from fave_core.formats.scenario_file import example_names
-from tests.benchmarks import analyses, loaded, routers, scale, speed
+from tests.benchmarks import analyses, loaded, routers, scale, sizing, speed
 
-PARTS = ("loaded", "speed", "analyses", "hard", "growth", "routers")
+PARTS = ("loaded", "speed", "sizing", "analyses", "hard", "growth", "routers")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", help="files or examples; by default the bundled and catalogue examples")
-    parser.add_argument("--part", action="append", choices=PARTS, help="by default, loaded and speed")
+    parser.add_argument("--part", action="append", choices=PARTS, help="by default, loaded, speed and sizing")
     parser.add_argument("--probability", type=float, help="give every link this failure probability")
     arguments = parser.parse_args()
     scenarios = {Path(name).stem: fave.load_scenario(name) for name in arguments.scenarios or example_names()}
@@ -28,8 +28,8 @@ def main():
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(", ".join(f"{package} {version(package)}" for package in ("fave-planner", "numba", "ngraph")))
     runners = {"speed": speed.run, "analyses": analyses.run, "hard": scale.hard, "growth": lambda _: scale.growth()}
-    runners |= {"loaded": lambda _: loaded.run(), "routers": lambda _: routers.run()}
-    for part in arguments.part or ["loaded", "speed"]:
+    runners |= {"loaded": lambda _: loaded.run(), "routers": lambda _: routers.run(), "sizing": lambda _: sizing.run()}
+    for part in arguments.part or ["loaded", "speed", "sizing"]:
         runners[part](scenarios)
 
 

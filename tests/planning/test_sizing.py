@@ -1,5 +1,4 @@
 import itertools
-import random
 import threading
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ import fave_core as fave
 from fave_core.planning.proposals.building import apply_proposal
 from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer
 from tests.support.commands import fave_command
+from tests.support.every_plan import every_plan, met, small_network
 from tests.support.networks import ODD_SCENARIOS, loaded_network, network
 
 # With link 1 down, 35 goes round by C, where there is room for 10 and 20.
@@ -18,26 +18,6 @@ LOADED = loaded_network(4, cities=16)
 
 def orders(result):
     return [(each.year, each.link, each.added) for each in result.upgrades]
-
-
-def met(scenario, added):
-    links = [replace(link, capacity=link.capacity + more) for link, more in zip(scenario.links, added, strict=True)]
-    return fave.estimate(replace(scenario, links=links), "exact").count("achieved")
-
-
-def small_network(seed):
-    """A ring of four with a chord, loaded so that failures congest it."""
-    rng = random.Random(seed)
-    links = [(a, b, rng.choice([10, 20]), rng.choice([2e-4, 6e-4, 2e-3])) for a, b in ("AB", "BC", "CD", "DA", "AC")]
-    flows = [(*rng.sample("ABCD", 2), rng.randint(2, 12), rng.choice([0.999, 0.999, 0.9999])) for _ in range(8)]
-    scenario = network(links, flows, routing=rng.choice(["shortest-path", "ecmp"]))
-    return replace(scenario, flows=[replace(flow, priority=rng.choice([0, 0, 1])) for flow in scenario.flows])
-
-
-def every_plan(scenario, most=3):
-    """(steps in all, targets met) for every plan of up to so many steps on each link."""
-    plans = itertools.product(range(most + 1), repeat=len(scenario.links))
-    return ((sum(plan), met(scenario, [10 * steps for steps in plan])) for plan in sorted(plans, key=sum))
 
 
 def test_each_upgrade_says_which_failure_needs_it_and_whom_it_saves():
@@ -63,7 +43,8 @@ def test_the_plan_is_as_small_as_the_best_of_every_plan(seed):
     scenario = small_network(seed)
     result = fave.size(scenario, 10)
     assert result.targets_met == result.attainable == met(scenario, [1e9] * 5)
-    assert result.added == 10 * next(steps for steps, count in every_plan(scenario) if count == result.attainable)
+    plans = every_plan(scenario, round(result.added / 10))
+    assert result.added == 10 * next(steps for steps, count in plans if count == result.attainable)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -71,7 +52,7 @@ def test_a_budget_comes_within_one_target_of_the_best_plan_within_it(seed):
     scenario = small_network(seed)
     result = fave.size(scenario, 10, fixed_cost=7, budget=15)
     assert result.spend <= 15
-    best = max(count for _, count in itertools.takewhile(lambda each: each[0] <= 2, every_plan(scenario)))
+    best = max(count for _, count in every_plan(scenario, 2))
     assert best - 1 <= result.targets_met <= best
 
 
