@@ -18,12 +18,14 @@ from fave_core.planning.rankings.ranking import Ranking, rank
 from fave_core.planning.sales.sale import Admission, admit
 from fave_core.planning.sizing.capacity_plan import size
 from fave_core.planning.sizing.results import Sizing
+from fave_core.planning.sla.breach_risk import BreachRisk, sla
 from fave_core.routing.simulation import Simulation, simulate
 from fave_core.routing.simulator import Simulator
 from fave_core.runtime.progress import Progress
 
 __all__ = [
     "Admission",
+    "BreachRisk",
     "Cancelled",
     "Comparison",
     "Estimate",
@@ -57,5 +59,6 @@ __all__ = [
     "seeds",
     "simulate",
     "size",
+    "sla",
     "study",
 ]

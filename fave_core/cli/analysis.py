@@ -13,6 +13,7 @@ from fave_core.estimation.seeds.listing import seeds
 from fave_core.estimation.stopping import DEFAULT_PRECISION
 from fave_core.estimation.study.all_flows import STUDY_METHODS, STUDY_SAMPLES, study
 from fave_core.formats.outages import load_outages
+from fave_core.planning.sales.diversity import shared_risks
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, start_run
 from fave_core.text import sentences, wording
@@ -79,6 +80,8 @@ def estimate_command(
         say(sentences.verdict(result), sentences.provenance(result))
     for caveat in sentences.caveats(result):
         notify(caveat)
+    if warning := sentences.shared_risk_warning(shared_risks(scenario)):
+        notify(warning)
     if check and not result.feasible:
         raise typer.Exit(NOT_FEASIBLE)
 

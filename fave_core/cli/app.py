@@ -12,6 +12,7 @@ from fave_core.cli.analysis import estimate_command, seeds_command, simulate_com
 from fave_core.cli.importing import export_command, import_command
 from fave_core.cli.planning import admit_command, plan_command, rank_command
 from fave_core.cli.sizing import size_command
+from fave_core.cli.sla import sla_command
 from fave_core.errors import Cancelled, InputError
 
 BAD_INPUT = 2
@@ -27,6 +28,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "plan": plan_command,
     "size": size_command,
     "admit": admit_command,
+    "sla": sla_command,
     "import": import_command,
     "export": export_command,
 }

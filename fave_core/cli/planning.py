@@ -1,6 +1,7 @@
 """`fave rank`, `plan` and `admit`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,10 +10,13 @@ import typer
 from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
+from fave_core.errors import require
 from fave_core.formats.quantities import parse_availability, parse_bandwidth
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import ProposalResult, cheapest_plan, plan
 from fave_core.planning.rankings.ranking import RANKINGS, rank
+from fave_core.planning.sales.diversity import shared_risks
+from fave_core.planning.sales.offers import Offer, protection_offers
 from fave_core.planning.sales.sale import admit
 from fave_core.runtime.workers import DEFAULT_RNG_SEED
 from fave_core.text import sentences, wording
@@ -125,6 +129,9 @@ def admit_command(
         Path | None, typer.Option("--flows", metavar="TABLE", help="Prospects, sold all together.")
     ] = None,
     headroom: Annotated[bool, typer.Option(help="Also find the largest demand that can be sold.")] = True,
+    offers: Annotated[
+        bool, typer.Option("--offers", help="Also offer it unprotected, protected and freely rerouted.")
+    ] = False,
     protect_missed: Annotated[
         bool, typer.Option("--protect-missed", help="Refuse to make a flow that misses its target a tenth worse.")
     ] = False,
@@ -141,6 +148,7 @@ def admit_command(
     """
     scenario = open_scenario(name, demand_scale, failure_scale)
     prospects = shared.read_prospects(table, scenario) if table else None
+    require(not offers or (demand is not None and not table), "Offers are for one flow and one size. Give --demand.")
     with running(rng_seed, workers, scheduler) as options:
         result = admit(
             scenario,
@@ -154,8 +162,29 @@ def admit_command(
             protect_missed=protect_missed,
             **options,
         )
+        sold = next(each for each in result.scenario.flows if each.name == result.sold[0].name)
+        offered = protection_offers(scenario, sold, protect_missed=protect_missed, **options) if offers else ()
+    if warning := sentences.shared_risk_warning(shared_risks(replace(scenario, flows=prospects or ()))):
+        notify(warning)
     if as_json:
-        return print_json(result.to_dict())
+        return print_json(result.to_dict() | ({"offers": [each.to_dict() for each in offered]} if offers else {}))
+    if offered:
+        _print_offers(offered)
     if demand is not None or table or not result.admissible or result.worsened:
         say(*sentences.admission_answer(result))
     return say(sentences.headroom(result.headroom, scenario.unit)) if result.headroom else None
+
+
+def _print_offers(offers: Sequence[Offer]) -> None:
+    rows = (
+        (
+            sentences.OFFER_NAMES[offer.kind],
+            sentences.promise(offer),
+            sentences.offer_verdict(offer),
+            ", or else ".join(map(sentences.route_text, offer.routes)),
+        )
+        for offer in offers
+    )
+    print_table(("Offer", "Can promise", "Verdict", "Route"), rows)
+    if warning := sentences.offer_warning(offers):
+        say(warning)

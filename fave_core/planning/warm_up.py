@@ -10,6 +10,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.planning.causes import explain_flow
 from fave_core.planning.proposals import plan
 from fave_core.planning.sales import admit
+from fave_core.planning.sla.breach_risk import sla
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import RunOptions, single_threaded_run
 
@@ -26,6 +27,8 @@ def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
     estimate_together(single_threaded_run(1), [loaded, narrower], precision=1.0)
     plan(small, 1, optimise=False, **one_thread)
     admit(small, flow=flow, demand=small.flows[0].demand, headroom=False, **one_thread)
+    sla(small, mttr=4, flows=[flow], **one_thread)
+    simulate(replace(small, flows=(replace(small.flows[0], paths=((),)),)))
     study(small, flows=[flow], samples=100, **one_thread)
     estimate(loaded, "is", flows=[loaded.flows[0].name], samples=100, **one_thread)
     estimate(replace(small, routing="max-flow"), samples=100, **one_thread)

@@ -27,6 +27,7 @@ SIGNATURES = {
     "plan": "scenario links * capacity failure_probability budget fixed_cost cost_per_km new_adjacencies optimise",
     "admit": "scenario source target demand * availability_target flow flows headroom",
     "size": "scenario step * growth years fixed_cost cost_per_km budget prospects",
+    "sla": "scenario period * mttr count credit flows",
     "Simulator": "scenario *",
     "Scenario": "* name description unit routing parallel_links synthetic_traffic "
     "nodes links flows risk_groups proposals",
@@ -37,7 +38,7 @@ SIGNATURES = {
     "RiskGroup": "* name failure_probability links remaining_share mttr_hours",
     "Proposal": "* name new_nodes new_links upgrades",
 }
-RESULT_TYPES = "Admission Comparison Estimate FlowEstimate Imported Progress ProposalResult"
+RESULT_TYPES = "Admission BreachRisk Comparison Estimate FlowEstimate Imported Progress ProposalResult"
 RESULT_TYPES += " Ranking Seeds Simulation Sizing Study"
 SCALES = "--demand-scale --failure-scale"
 SAMPLING = f"{SCALES} --rng-seed --workers --scheduler"
@@ -53,6 +54,7 @@ FLAGS = {
     "plan": f"{TERMS} --optimise --cheapest --json {SAMPLING}",
     "admit": f"--source --target --demand --availability-target --flow --flows --headroom --json {SAMPLING}",
     "size": f"--step --growth --years --fixed-cost --cost-per-km --budget --flows -o --json {SAMPLING}",
+    "sla": f"--period --mttr --count --credit --flow --json {SAMPLING}",
     "import": "-o --capacity --failure-probability --traffic --flow-count",
     "export": "-o",
     "report": f"-o {TERMS} {SAMPLING}",
@@ -83,6 +85,7 @@ JSON_KEYS = {
         "upgrades": "link added year",
         "rules": "name added targets_met",
     },
+    "sla --mttr 4": {"": "periods", "flows": "name breach_probability low high outages_a_year expected_credit"},
     "admit --flow F2": {
         "": "admissible harmed max_demand headroom_searched headroom_undecided probable_max_demand "
         "at_risk left_alone worsened obstacle",

@@ -22,11 +22,20 @@ from fave_core.text.sentences.proposals import (
     spend,
     targets_met,
 )
+from fave_core.text.sentences.protection import (
+    OFFER_NAMES,
+    offer_verdict,
+    offer_warning,
+    promise,
+    route_text,
+    shared_risk_warning,
+)
 from fave_core.text.sentences.rankings import RANKING_NAMES, ranking_answer, ranking_note
 from fave_core.text.sentences.sales import admission_answer, headroom, headroom_figure, obstacle, worsening
 from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer, upgrade_failure
 
 __all__ = [
+    "OFFER_NAMES",
     "RANKING_NAMES",
     "additions",
     "admission_answer",
@@ -43,13 +52,18 @@ __all__ = [
     "link_title",
     "new_links",
     "obstacle",
+    "offer_verdict",
+    "offer_warning",
     "overrun",
+    "promise",
     "proposal_answer",
     "proposal_warnings",
     "provenance",
     "ranking_answer",
     "ranking_note",
+    "route_text",
     "seed_impact",
+    "shared_risk_warning",
     "sizing_answer",
     "spend",
     "targets_met",

@@ -72,6 +72,8 @@ def caveats(estimate: Estimate) -> list[str]:
 def seed_impact(impact: SeedImpact) -> str:
     risks = impact.seed.risks
     when = f"when {wording.listing(risks, 8)} {_is(len(risks))} down" if risks else "even with nothing down"
+    if degraded := impact.links_degraded:
+        when = f"under {wording.listing(risks, 8)}, with {wording.listing(degraded)} degraded but up"
     if impact.seed.cause == "congested":
         return (
             f"Congested on {wording.listing(impact.bottlenecks)} {when}"

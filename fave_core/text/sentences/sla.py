@@ -1,0 +1,48 @@
+"""The risk of breaching an SLA, in words."""
+
+from fave_core.planning.sla.breach_risk import BreachRisk, FlowRisk
+from fave_core.text import wording
+
+ASSUMPTION = "Times between failures and times to repair are taken to be exponential."
+COUNTED = {"unserved": "Any time unserved counts.", "disconnected": "Only a total outage counts."}
+
+
+def chance(probability: float) -> str:
+    return f"{wording.number(100 * probability, 2 if probability < 0.99 else 4)}%"
+
+
+def breach_chance(flow: FlowRisk) -> str:
+    """A breach that was never seen is not known to be impossible, nor one always seen to be certain."""
+    if flow.breach_probability in (0, 1):
+        return f"over {chance(flow.low)}" if flow.breach_probability else f"under {chance(flow.high)}"
+    return chance(flow.breach_probability)
+
+
+def breach_interval(flow: FlowRisk) -> str:
+    return f"{wording.number(100 * flow.low, 3)}% to {wording.number(100 * flow.high, 3)}%"
+
+
+def riskiest_first(risk: BreachRisk) -> list[FlowRisk]:
+    return sorted(risk.flows, key=lambda flow: (-(flow.expected_credit or 0), -flow.breach_probability))
+
+
+def sla_answer(risk: BreachRisk) -> tuple[str, str]:
+    if not risk.flows:
+        return "There are no flows to simulate.", ""
+    worst = max(risk.flows, key=lambda flow: flow.breach_probability)
+    breaches = wording.number(sum(flow.breach_probability for flow in risk.flows), 2)
+    headline = (
+        f"On average, {breaches} of {wording.count(len(risk.flows), 'flow')} breach their SLA in a {risk.period}."
+    )
+    details = [f"The likeliest is {worst.name}, in {breach_chance(worst)} of {risk.period}s."]
+    if len(risk.flows) == 1:
+        headline, details = f"{worst.name} breaches its SLA in {breach_chance(worst)} of {risk.period}s.", []
+    if risk.expected_credit is not None:
+        headline += f" Expect credits of {wording.number(risk.expected_credit)} a {risk.period}."
+        details.append(f"A breach costs {wording.target(risk.credit)} of the {risk.period}'s revenue.")
+        if unpaid := sum(flow.expected_credit is None for flow in risk.flows):
+            details.append(f"Left out of the credits, for want of a revenue: {wording.count(unpaid, 'flow')}.")
+    details += [COUNTED[risk.count], f"From {risk.periods:,} simulated {risk.period}s.", ASSUMPTION]
+    if not risk.converged:
+        details.append("Not converged: the intervals are valid, but wider than 5%.")
+    return headline, " ".join(details)
