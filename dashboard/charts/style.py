@@ -65,8 +65,8 @@ SERIES = (
     Series(RED, "dash", "square"),
     Series(GREEN, "dot", "diamond"),
     Series(AMBER, "dashdot", "triangle-up"),
-    Series(PURPLE, "longdash", "triangle-down"),
-    Series(SKY, "longdashdot", "star"),
+    Series(PURPLE, "14px,4px", "triangle-down"),
+    Series(SKY, "14px,3px,3px,3px", "star"),
     Series(GREY, "solid", "x"),
 )
 VERDICTS = {

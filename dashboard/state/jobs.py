@@ -114,6 +114,10 @@ class JobRegistry:
         with self._lock:
             return self._jobs_of(owner, slot)[::-1]
 
+    def running_count(self, owner: str) -> int:
+        with self._lock:
+            return sum(job.running for job in self._jobs_of(owner, None))
+
     def mark_used(self, job: Job) -> None:
         """Make `job` the newest of its slot, and keep it the longest."""
         with self._lock:

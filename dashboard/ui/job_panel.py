@@ -26,9 +26,10 @@ from fave_core.text import wording
 # A job that ends within this appears with the page, with no progress bar.
 INLINE_WAIT_SECONDS = 0.25
 # Often enough for the bar to look alive, and seldom enough to leave the processor to the job.
-POLL_SECONDS = 0.4
-# A newer result so far redraws the page no more often than this, so that its figures can be read.
-REFRESH_SECONDS = 1.0
+POLL_SECONDS = 0.3
+# A newer result so far is shown at once in a job's first seconds, when each brings many verdicts. After that it
+# redraws the page no more often than this, so that its figures can be read.
+EAGER_SECONDS, REFRESH_SECONDS = 5.0, 1.5
 NARROWING, STOPPED, OUTDATED = "Still narrowing", "Stopped early", "Outdated"
 
 T = TypeVar("T")
@@ -147,7 +148,10 @@ def _job_for(slot: str, work: Work[T], scenario: Scenario, options: Hashable, *,
     job = next((job for job in REGISTRY.jobs.jobs(tab.token, slot) if job.is_for(scenario, options)), None)
     if start or (auto and job is None):
         job = REGISTRY.jobs.start(tab.token, slot, Job(scenario, options, tab.workspace.epoch), work)
-        job.wait(INLINE_WAIT_SECONDS)
+        if (
+            REGISTRY.jobs.running_count(tab.token) == 1
+        ):  # Beside another job it is not quick, and the page polls anyway.
+            job.wait(INLINE_WAIT_SECONDS)
     elif job:
         REGISTRY.jobs.mark_used(job)
         if auto and not job.running:
@@ -171,7 +175,7 @@ def _latest_outcome(slot: str, scenario: Scenario, options: Hashable, *, live: b
 
 @st.fragment(run_every=POLL_SECONDS)
 def _progress_bar(slot: str, job: Job, drawn: _Drawn, *, live: bool) -> None:
-    is_due = drawn.so_far is None or time.monotonic() - drawn.at > REFRESH_SECONDS
+    is_due = drawn.so_far is None or job.seconds < EAGER_SECONDS or time.monotonic() - drawn.at > REFRESH_SECONDS
     # Never from the page's own run, whose clicks the rest of the page has yet to see.
     if drawn.polls and (not job.running or (live and is_due and job.partial is not drawn.so_far)):
         st.rerun()

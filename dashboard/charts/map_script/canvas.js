@@ -10,7 +10,7 @@ const MAX_PAIRS_CHECKED = 30_000;
 // The widest line against the narrowest.
 const MAX_WIDTH_RATIO = 5;
 // Room around the network for its outermost names.
-const FIT_MARGIN = { x: 52, y: 32 };
+const FIT_MARGIN = { x: 60, y: 32 };
 // How near the pointer must come to a point or a line.
 const POINTER_REACH = 6;
 // The corners that the zoom buttons and the note on widths cover.

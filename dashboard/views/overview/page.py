@@ -8,7 +8,7 @@ from dashboard.charts.weather_maps import downtime_layer, load_layer, weather_ma
 from dashboard.ui import analyses
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import is_running, waiting_answer
-from dashboard.ui.key_figures import key_figures
+from dashboard.ui.key_figures import FigureRow
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.navigation import LOAD_NOW, open_failure
 from dashboard.ui.page import answer, caption, header, notice, stop_if_empty
@@ -38,7 +38,9 @@ if standings:
 else:
     waiting_answer(analyses.ESTIMATE, "Estimating each flow's availability")
 
-figures = st.container()
+figures = FigureRow(5)
+with frame.tools:
+    figures.add(*target_figures(standings, targets_met_originally(standings)))
 picture, panel = map_and_panel()
 with panel, window_filling("overview-lists"):
     reasons = analyses.downtime_reasons(standings)
@@ -50,6 +52,7 @@ with picture, window_filling("overview-map"):
     is_free = analyses.has_most_verdicts(standings) or not is_running(analyses.ESTIMATE)
     survey = analyses.failure_survey(scenario) if is_free and scenario.routing != "max-flow" else None
     usual = analyses.usual_loads(scenario)
+    figures.add(*load_figures(scenario, usual, survey), disconnection_figure(reasons))
     if chosen == WORST_LOAD:
         layer = worst_load_layer(scenario, survey)
     elif chosen == DOWNTIME:
@@ -61,12 +64,7 @@ with picture, window_filling("overview-map"):
     show_figure(weather_map(scenario, layer, marks, group), "overview-map", on_click=open_failure, hint=hint)
 
 with frame.tools:
-    originally = targets_met_originally(standings)
     with st.popover("Details", icon=":material/info:"), st.container(width=420):
         caption(sentences.provenance(standings.value.estimate) if standings else "")
         caption("The traffic is synthetic." * scenario.synthetic_traffic, scenario.description)
     report_panel(scenario)
-with figures:
-    key_figures(
-        [*target_figures(standings, originally), *load_figures(scenario, usual, survey), disconnection_figure(reasons)]
-    )
