@@ -6,14 +6,20 @@ from functools import cached_property
 from typing import Unpack
 
 from dashboard.charts.style import Tone
-from fave_core import Flow, Scenario
+from fave_core import Flow, Scenario, estimate
 from fave_core.estimation.comparison import FlowChange, compare, flow_changes
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
 from fave_core.model.differences import Difference, differences
+from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import wording
 from fave_core.text.sentences.differences import comparison_answer
+
+# With fewer flows in all, the full comparison takes only a second or two.
+MIN_FLOWS_FOR_FIRST_LOOK = 10_000
+# Enough to decide about 99% of the verdicts on a carrier's network.
+FIRST_LOOK_STATES = 12_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,13 @@ def _changes_verdict(change: FlowChange) -> bool:
 
 
 def estimate_both(before: Scenario, after: Scenario, **options: Unpack[RunOptions]) -> BeforeAndAfter:
+    """On a large network, a rough comparison is reported first as the result so far."""
+    if len(before.flows) + len(after.flows) >= MIN_FLOWS_FOR_FIRST_LOOK:
+        monitor = Monitor(options.get("progress"), options.get("cancel"))
+        quiet: RunOptions = {**options, "progress": monitor.part("Taking a first look", 0, 0).on_progress}
+        rough = [estimate(each, samples=FIRST_LOOK_STATES, **quiet) for each in (before, after)]
+        monitor.check()
+        monitor.report("Estimating both", 0, BeforeAndAfter(after.flows, *rough))
     return BeforeAndAfter(after.flows, *compare([before, after], **options))
 
 

@@ -47,6 +47,14 @@ def test_only_the_flow_that_gains_is_listed():
     )
 
 
+def test_a_large_comparison_reports_a_first_look(monkeypatch):
+    monkeypatch.setattr("dashboard.comparison.MIN_FLOWS_FOR_FIRST_LOOK", 4)
+    steps = []
+    final = estimate_both(SPUR, PROTECTED, progress=steps.append)
+    [first_look] = [step.partial for step in steps if step.partial]
+    assert first_look.answer() == final.answer()
+
+
 def test_the_report_shows_the_gain_of_the_plan_adopted_and_not_of_earlier_edits(tmp_path):
     workspace = Workspace(Library(tmp_path), "example.five-node")
     workspace.apply(SPUR, "Import")

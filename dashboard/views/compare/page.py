@@ -34,15 +34,15 @@ before = baseline.scenario
 found = computed(
     "Comparing", partial(what_differs, before, after), after, (before.fingerprint, before.nodes, after.nodes)
 )
-both = None
+outcome = None
 if before.flows and after.flows:
     work = background(estimate_both, before, after)
-    outcome = job_panel("compare", work, after, options=before.fingerprint, auto=True, keep_outdated=False)
-    both = outcome.value if outcome else None
+    outcome = job_panel("compare", work, after, options=before.fingerprint, auto=True, live=True, keep_outdated=False)
+both = outcome.value if outcome else None
 with top:
-    if both:
-        headline, detail, tone = both.answer()
-        answer(headline, f"{differences_summary(found)} {detail}", tone)
+    if outcome:
+        headline, detail, tone = outcome.value.answer()
+        answer(headline, f"{differences_summary(found)} {detail}", tone, outcome.status)
     else:
         waiting = "Estimating both, in the same failure states…" if is_running("compare") else ""
         answer(differences_summary(found), waiting if before.flows and after.flows else "One of them has no flows.")

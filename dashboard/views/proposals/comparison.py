@@ -91,11 +91,11 @@ def _open_proposal(name: str) -> None:
 
 
 def one_proposal(scenario: Scenario, outcome: Outcome[Comparison] | None) -> None:
-    picture, panel = map_and_panel()
     if outcome is None:
-        with picture, window_filling("proposal-map"):
+        with window_filling("proposal-map"):
             show_figure(network_map(scenario), "proposal-map")
         return
+    picture, panel = map_and_panel()
     scenario, today = outcome.scenario, outcome.value.proposals[0]
     by_name, best = {each.name: each for each in outcome.value.proposals[1:]}, sentences.best_proposal(outcome.value)
     chosen = by_name[CHOSEN.among(by_name, best.name if best.name in by_name else next(iter(by_name)))]
