@@ -51,7 +51,9 @@ def study_cdfs(study: Study) -> go.Figure:
         figure.add_hline(level, **GUIDE, **guide, row=1, col=column)
         figure.update_xaxes(title=hint, row=1, col=column)
     figure.update_traces(hovertemplate="%{y:.0%} of flows at %{x:.3g} or below")
-    figure.update_xaxes(**log_axis(), **style.AXIS, showgrid=True).update_yaxes(**share_axis(), **style.AXIS)
+    figure.update_xaxes(**log_axis(), **style.AXIS, showgrid=True, nticks=5, tickangle=0).update_yaxes(
+        **share_axis(), **style.AXIS
+    )
     legend = {"x": 0.5, "xanchor": "center", "y": 1, "yref": "container", "yanchor": "top", "font_size": 15}
     return figure.update_layout(yaxis_title="Flows at or below this", legend=legend, showlegend=True)
 

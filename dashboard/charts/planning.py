@@ -92,11 +92,18 @@ def demand_chart(
         ]
         marker = {"color": color, "symbol": symbol, "size": 11}
         figure.add_scatter(
-            x=demands[own], y=values[own], mode="markers", marker=marker, name=word, hovertext=hovers, hoverinfo="text"
+            x=demands[own],
+            y=values[own],
+            mode="markers",
+            marker=marker,
+            cliponaxis=False,
+            name=word,
+            hovertext=hovers,
+            hoverinfo="text",
         )
     figure.add_hline(promised, **GUIDE, annotation_text="Target")
     if headroom:
-        figure.add_vline(headroom / divisor, **GUIDE, annotation_text="Headroom", annotation_position="bottom right")
+        figure.add_vline(headroom / divisor, **GUIDE, annotation_text="Headroom", annotation_position="top right")
     if asked in curve:
         at = list(curve).index(asked)
         ring = {"symbol": "circle-open", "size": 22, "color": style.SLATE, "line_width": 2.5}
@@ -104,7 +111,7 @@ def demand_chart(
             x=[demands[at]], y=[values[at]], mode="markers", marker=ring, name="This sale", hoverinfo="skip"
         )
     return figure.update_layout(
-        yaxis=nines_axis(min(values.min(), promised), max(values.max(), promised)), showlegend=True
+        yaxis=nines_axis(min(values.min(), promised), max(values.max(), promised) + 0.2), showlegend=True
     )
 
 

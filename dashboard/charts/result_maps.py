@@ -158,11 +158,11 @@ def differences_map(
 
 
 def _verdict_change_marks(gains: Counter[str], losses: Counter[str]) -> dict[str, NodeMark]:
-    """Only the nodes with at least a quarter of the largest change, or one node would mark all that it talks to."""
+    """Only the nodes with at least half of the largest change, or one node would mark all that it talks to."""
     net = {node: gains[node] - losses[node] for node in gains | losses}
     largest, marks = max(map(abs, net.values()), default=0), {}
     for node, change in net.items():
-        if change and 4 * abs(change) >= largest:
+        if change and 2 * abs(change) >= largest:
             color, sign, legend = (
                 (style.BLUE, "▲", "Gains targets") if change > 0 else (style.RED, "▼", "Loses targets")
             )

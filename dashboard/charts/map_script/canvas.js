@@ -151,7 +151,9 @@ class Canvas {
 
   draw() {
     if (!this.scene) return;
-    const zoom = this.view.scale / this.fitted().scale;
+    const whole = this.fitted();
+    const zoom = this.view.scale / whole.scale;
+    const showsWhole = zoom === 1 && !distance(this.view, whole);
     if (!this.width) return;
     const origin = this.toScreen({ x: 0, y: 0 });
     this.layers.world.setAttribute("transform", `translate(${origin.x} ${origin.y}) scale(${this.view.scale})`);
@@ -161,7 +163,7 @@ class Canvas {
     this.fontSize = Math.round(clamp(9.5 + room / 45, 11, 15));
     for (const point of this.points) point.radius = pointRadius(point, room);
     for (const place of this.places) place.at = this.toScreen(place);
-    spacePlaces(this.places, clamp(room * room * 0.0042, 7, 62), this.held);
+    spacePlaces(this.places, clamp(room * room * 0.0042, 7, 62), this.held, showsWhole && this);
     const avoids = this.lines.length * this.points.length <= MAX_PAIRS_CHECKED;
     const edges = [Math.min, Math.max].map((pick) => pick(...this.places.map((place) => place.at.x)));
     for (const line of this.lines) {
@@ -266,9 +268,10 @@ class Canvas {
       // On a short half it would hide the colour and the arrow, so it goes beside it.
       const { x, y } = direction(half.from.at, half.tip);
       const clearance = Math.abs(y) * across + Math.abs(x) * up + half.width / 2 - 1;
-      const beside = [1, -1]
-        .map((side) => plus(half.middle, { x: -y, y: x }, side * clearance))
-        .filter((spot) => this.halves.every((other) => other.line === half.line || distanceToHalf(spot, other) > up + 2));
+      const sides = [1, -1].map((side) => plus(half.middle, { x: -y, y: x }, side * clearance));
+      const isClear = (spot) => this.halves.every((other) => other.line === half.line || distanceToHalf(spot, other) > up + 2);
+      // Over another line it could be read as that line's, unless its colour tells them apart.
+      const beside = [...sides.filter(isClear), ...(half.look.notable ? sides : [])];
       const isShort = distance(half.from.at, half.tip) < 2 * (Math.abs(x) * across + Math.abs(y) * up) + 26;
       return space.takeFirst(isShort ? [...beside, half.middle] : spotsAlong(half), across, up);
     });

@@ -7,6 +7,7 @@ const SWELLING_ROUNDS = 16;
 const RING_SPACING = 21;
 const MIN_RING_RADIUS = 30;
 const RING_MARGIN = 26;
+const EDGE_MARGIN = 24;
 // A link over the date line reaches this far past the outermost place, where its far end is named.
 const OVERSHOOT = 34;
 // How far a line may bend, as shares of its length. The straightest comes first.
@@ -33,7 +34,8 @@ function distanceToHalf(point, { from, middle, tip }) {
 }
 
 // Each place comes with its true spot in `at`. This moves it, and gives each point a spot. `held` does not move.
-function spacePlaces(places, gap, held) {
+// If there is a `frame`, no place is pushed out of it.
+function spacePlaces(places, gap, held, frame) {
   for (const place of places) {
     place.ring = place.open ? Math.max(MIN_RING_RADIUS, (place.nodes.length * RING_SPACING) / (2 * Math.PI)) : 0;
     place.reach = place.open ? place.ring + RING_MARGIN : Math.max(gap / 2, place.points[0].radius + 2);
@@ -51,6 +53,10 @@ function spacePlaces(places, gap, held) {
   for (let round = 1; round <= SPREADING_ROUNDS; round++) {
     const swollen = Math.min(1, round / SWELLING_ROUNDS);
     if (!pushApart(places, swollen) && swollen === 1) break;
+    for (const place of frame ? places : []) {
+      const inside = (axis, size) => clamp(place.at[axis], EDGE_MARGIN, size - EDGE_MARGIN);
+      place.at = { x: inside("x", frame.width), y: inside("y", frame.height) };
+    }
   }
   for (const place of places) for (const point of place.points) point.at = place.at;
   for (const place of places.filter((each) => each.open)) arrangeRing(place);

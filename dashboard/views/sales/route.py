@@ -20,7 +20,9 @@ def sale_map(scenario: Scenario, flow: Flow, obstacle: Obstacle | None = None) -
     if obstacle is None or obstacle.name is None:
         return route_map(scenario, flow, route)
     if obstacle.full:
-        return route_map(scenario, flow, route, trouble=[obstacle.name], trouble_look=IN_THE_WAY)
+        is_on_route = any(hop.link == obstacle.name for hop in route)
+        look = replace(IN_THE_WAY, legend=f"{IN_THE_WAY.legend}, on the route") if is_on_route else IN_THE_WAY
+        return route_map(scenario, flow, route, trouble=[obstacle.name], trouble_look=look)
     every = elements(scenario)
     [index] = find_elements(every, [obstacle.name])
     links = [scenario.links[link].name for link in every[index].links]
