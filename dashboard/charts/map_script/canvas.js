@@ -7,6 +7,7 @@ const MAX_FIGURES = 6;
 const FIGURES_BEFORE_NAMES = 3;
 // Lines bend around other points only while checking every line against every point takes a few milliseconds.
 const MAX_PAIRS_CHECKED = 30_000;
+const MAX_BADGES_ALWAYS_SHOWN = 4;
 // The widest line against the narrowest.
 const MAX_WIDTH_RATIO = 5;
 // Room around the network for its outermost names.
@@ -220,7 +221,8 @@ class Canvas {
       this.pill("badge flag", point.flag.sign, point.flag.color, 9, (across, up) => space.take({ ...corner, across, up }));
     }
     for (const { open, site, at, reach } of this.places) if (open) this.drawTitle(site, at, reach, space);
-    for (const line of this.lines) this.drawBadge(line, space);
+    const badged = this.lines.filter((line) => line.links.some((link) => link.badge));
+    for (const line of badged) this.drawBadge(line, space, badged.length <= MAX_BADGES_ALWAYS_SHOWN);
     const anyOpen = this.places.some(({ open }) => open);
     const inFocus = (line) => !anyOpen || touchesOpenSite(line);
     const figures = this.halves.filter((half) => half.figure && this.shows(half.middle) && inFocus(half.line));
@@ -248,7 +250,7 @@ class Canvas {
     this.pill("badge", shortened(site), "var(--node)", 13, (across, up) => space.takeFirst(spots, across, up));
   }
 
-  drawBadge(line, space) {
+  drawBadge(line, space, areFew) {
     const members = line.halves.flatMap((half) => half.members.map((member) => ({ ...member, half })));
     const badged = members.filter(({ link }) => link.badge).sort((a, b) => b.look.priority - a.look.priority || b.value - a.value);
     // Where the halves are two one-way links, each has its own badge.
@@ -257,8 +259,11 @@ class Canvas {
       const alike = line.links.filter((other) => other.badge === link.badge).length;
       const some = look.absent && !isPair && alike < line.links.length;
       const spots = [...(isPair ? [] : [line.middle]), ...spotsAlong(half)];
-      const find = (across, up) => space.takeFirst(spots, across, up) ?? space.take({ ...spots[0], across, up });
-      this.pill("badge", some ? `${link.badge} ${alike} of ${line.links.length}` : link.badge, look.color, 12, find);
+      const find = (across, up) => space.takeFirst(spots, across, up);
+      // Among many, a badge with no room is left out. Among a few, each matters more than what it covers.
+      const insist = (across, up) => find(across, up) ?? (areFew && space.take({ ...spots[0], across, up }));
+      const text = some ? `${link.badge} ${alike}/${line.links.length}` : link.badge;
+      this.pill("badge", text, look.color, 12, insist);
     }
   }
 

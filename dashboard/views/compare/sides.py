@@ -1,5 +1,6 @@
 """Choosing the two scenarios to compare."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -10,7 +11,7 @@ from dashboard.ui.choices import select
 from dashboard.ui.computed import computed
 from dashboard.ui.navigation import COMPARED_AFTER, COMPARED_BEFORE
 from dashboard.ui.sidebar import distinct_labels
-from fave_core import scaled
+from fave_core import Scenario, scaled
 
 # Beside the library's keys: the working scenario, the same as it was when opened, and the same with more demand.
 WORKING, AS_OPENED, GROWN = "working", "as opened", "grown"
@@ -38,12 +39,18 @@ def choose_sides(workspace: Workspace) -> tuple[Baseline, Baseline, bool]:
 
     def side(key: str) -> Baseline:
         if key == GROWN:
-            grow = partial(scaled, workspace.scenario, demand_scale=1 + GROWTH)
-            return Baseline(labels[key], computed("Scaling", grow, workspace.scenario, workspace.scenario.nodes))
+            grow = partial(_grown, workspace.scenario, labels[key])
+            return Baseline(
+                labels[key], computed("Scaling", grow, workspace.scenario, (name, workspace.scenario.nodes))
+            )
         known = {WORKING: workspace.scenario, AS_OPENED: original.scenario}
         return Baseline(name if key == WORKING else labels[key], known.get(key) or workspace.library.load(key))
 
     return side(before), side(after), after == WORKING
+
+
+def _grown(scenario: Scenario, name: str) -> Scenario:
+    return replace(scaled(scenario, demand_scale=1 + GROWTH), name=name)
 
 
 def _swap() -> None:
