@@ -111,3 +111,8 @@ def test_the_merged_node_is_as_unreliable_as_the_worst_of_its_nodes():
 def test_a_bad_merge_is_refused_with_its_reason(groups, message):
     with pytest.raises(fave.InputError, match=message):
         merge_nodes(LADDER, groups)
+
+
+def test_a_waypoint_follows_its_node_into_a_merge():
+    steered = replace(LADDER, flows=[replace(LADDER.flows[0], source="C", target="B", paths=[[{"node": "A2"}]])])
+    assert merge_nodes(steered, {"A": ["A1", "A2"]}).scenario.flows[0].paths[0][0].node == "A"

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from fave_core import RiskGroup
 from fave_core.model.risks import elements
 from fave_core.planning.disconnection import lost_to_disconnection
 from fave_core.planning.downtime_causes import downtime_causes
@@ -70,7 +71,7 @@ def test_a_target_is_lost_when_disconnection_alone_exceeds_it(seed):
     for state, probability in plain.every_state(scenario):
         hops = plain.next_hops(scenario, plain.links_down(scenario, state))
         for flow in scenario.flows:
-            cut_off[flow] += probability * (not plain.paths(scenario, hops, flow))
+            cut_off[flow] += probability * (not plain.route(scenario, hops, flow))
     found = lost_to_disconnection(scenario, [flow.name for flow in scenario.flows])
     assert found.lost == tuple(flow.name for flow, share in cut_off.items() if share > 0.001 * (1 + 1e-9))
     assert found.undecided == ()
@@ -95,3 +96,9 @@ def test_the_survey_finds_each_failures_harm_and_each_directions_worst_load(seed
     expected = {} if scenario.routing == "max-flow" else worst
     assert {(load.link, load.source): load.worst for load in survey.loads} == pytest.approx(expected, abs=1e-8)
     assert [harm.demand for harm in survey.harms] == sorted((harm.demand for harm in survey.harms), reverse=True)
+
+
+def test_a_partial_failure_raises_the_load_of_what_is_left():
+    rain = RiskGroup(name="rain", failure_probability=0.01, links=["1"], remaining_share=0.25)
+    survey = survey_failures(network([("A", "B", 10, 0)], [("A", "B", 5, 0.9)], risk_groups=[rain]))
+    assert (survey.loads[0].usual, survey.loads[0].worst, survey.loads[0].failure.name) == (0.5, 2, "rain")

@@ -35,6 +35,8 @@ def difference_detail(found: Difference, unit_before: str, unit_after: str) -> s
 
 def _change(found: Difference, field: str, unit_before: str, unit_after: str) -> str:
     old, new = getattr(found.before, field), getattr(found.after, field)
+    if field == "paths":
+        return f"other paths ({len(old):,} → {len(new):,})"
     if field == "links":
         moves = (("gains", set(new) - set(old)), ("loses", set(old) - set(new)))
         return ", ".join(f"{verb} {wording.listing(sorted(names))}" for verb, names in moves if names)
