@@ -10,20 +10,21 @@ from fave_core.model.rows import Flow, Link, Path, Step
 
 # What becomes of a flow that has lost all its paths.
 Pathless = Literal["reroute", "delete"]
-MAX_FLOWS_NAMED = 3
+MAX_NAMES_LISTED = 3
 
 
 class PathsInUseError(InputError):
-    """A deletion of something that paths name. The `pathless` flows, among the `flows`, would have none left."""
+    """Deleting the `names` from `table` would break paths of `flows`, of which the `pathless` would have none left."""
 
-    def __init__(self, flows: Sequence[str], pathless: Sequence[str]) -> None:
-        self.flows, self.pathless = tuple(flows), tuple(pathless)
-        super().__init__(f"This would break a path of {_named(flows)}. Change or remove those paths first.")
+    def __init__(self, table: str, names: Sequence[str], flows: Sequence[str], pathless: Sequence[str]) -> None:
+        self.table, self.names, self.flows, self.pathless = table, tuple(names), tuple(flows), tuple(pathless)
+        fault = f"Deleting {_named(names)} would break a path of {_named(flows)}"
+        super().__init__(f"{fault}. Change or remove those paths first.")
 
 
-def _named(flows: Sequence[str]) -> str:
-    more = f" and {len(flows) - MAX_FLOWS_NAMED:,} more" if len(flows) > MAX_FLOWS_NAMED else ""
-    return ", ".join(map(repr, flows[:MAX_FLOWS_NAMED])) + more
+def _named(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MAX_NAMES_LISTED:,} more" if len(names) > MAX_NAMES_LISTED else ""
+    return ", ".join(map(repr, names[:MAX_NAMES_LISTED])) + more
 
 
 def names_in_paths(flows: Iterable[Flow]) -> tuple[set[str], set[str]]:
@@ -58,7 +59,10 @@ def without_paths_through(
         if kept != flow.paths:
             remaining[flow.name] = kept
     if remaining and pathless is None:
-        raise PathsInUseError(list(remaining), [name for name, kept in remaining.items() if not kept])
+        table, names = ("nodes", nodes) if nodes else ("links", links)
+        raise PathsInUseError(
+            table, sorted(names), list(remaining), [name for name, kept in remaining.items() if not kept]
+        )
     return [
         replace(flow, paths=remaining[flow.name], fallback=flow.fallback or not remaining[flow.name])
         if flow.name in remaining

@@ -2,7 +2,8 @@
 
 from playwright.sync_api import Locator
 
-from dashboard.views.network.columns import COLUMNS
+from dashboard.views.network.columns import columns_of
+from fave_core import Scenario
 from tests.browser.harness import Visitor
 
 HEADER_PIXELS, ROW_PIXELS = 35, 30
@@ -75,7 +76,7 @@ class NetworkPage:
         self.click_grid(row, 55)
         # The grid takes the keyboard a frame after a click, and drops a key that comes before it has drawn the last.
         self.page.wait_for_function(_GRID_HAS_FOCUS)
-        for _ in range(COLUMNS[self.table].index(column) + 1):
+        for _ in range(columns_of(Scenario(), self.table).index(column) + 1):
             self.page.evaluate(_TWO_FRAMES)
             self.page.keyboard.press("ArrowRight")
         self.page.evaluate(_TWO_FRAMES)

@@ -6,6 +6,7 @@ from dashboard.views.network.drawing import edit_for
 from dashboard.views.network.sheet import Sheet
 from fave_core import Scenario, load_scenario
 from fave_core.model import edits
+from tests.model.test_path_edits import NORTH, SOUTH, SQUARE
 
 FIVE_NODE = load_scenario("five-node")
 
@@ -90,3 +91,29 @@ def test_dragging_moves_one_node_and_changes_no_answer():
     assert edit_for(moved, {"do": "arrange"}).scenario == FIVE_NODE
     on_map = edit_for(load_scenario("abilene"), {"do": "move", "name": "DNVRng", "x": -100, "y": 0}).scenario
     assert (on_map.nodes[3].latitude, on_map.nodes[3].longitude) == pytest.approx((0, -100))
+
+
+def test_paths_are_typed_and_a_list_of_neighbours_is_held_until_it_says_what_it_means():
+    grid = Grid("flows", replace(SQUARE, flows=[replace(SQUARE.flows[0], paths=(), fallback=True)]))
+    grid.report({0: {"path": "A > B > C"}})
+    assert grid.problems == [(1, "path")]
+    typed = {"path": "AB; BC", "backup_path": "D (loose) > DC", "max_loss": "5%", "revenue": "$1.2k"}
+    assert "untick Fallback" in grid.report({0: typed}).remark
+    [flow] = grid.scenario.flows
+    assert (flow.paths, flow.max_loss, flow.revenue) == ((NORTH, SOUTH), 0.05, 1200)
+    later = Grid("flows", grid.scenario)
+    assert [later.sheet.base[0][1][name] for name in ("path", "backup_path_2", "max_loss")] == ["AB > BC", None, "5%"]
+    assert later.report({0: {"backup_path": None}}).scenario.flows[0].paths == (NORTH,)
+
+
+def test_a_link_that_a_path_names_is_not_moved():
+    grid = Grid("links", SQUARE)
+    grid.report({1: {"target": "D"}, 2: {"mttr_hours": "90 min"}})
+    assert grid.problems == [(2, "target")]
+    assert grid.scenario.links[1:3] == (SQUARE.links[1], replace(SQUARE.links[2], mttr_hours=1.5))
+
+
+def test_a_link_drawn_beside_another_does_not_take_its_addresses():
+    addressed = edits.set_field(SQUARE, "links", "source_address", "10.0.0.1", ["AB"])
+    drawn = edit_for(addressed, {"do": "connect", "source": "A", "target": "B"}).scenario.links[-1]
+    assert (drawn.capacity, drawn.source_address) == (10, None)

@@ -45,9 +45,7 @@ def _one_value(column: str, label: str, start: str) -> Callable[[Scenario, str],
 def _from_repair(scenario: Scenario, table: str) -> Change:
     mtbf = field("Mean time between failures (hours)", "hours", scenario, "8760")
     mttr = field("Mean time to repair (hours)", "hours", scenario, "8")
-    return lambda names: edits.set_field(
-        scenario, table, "failure_probability", edits.probability_from_repair(mtbf(), mttr()), names
-    )
+    return lambda names: edits.set_probabilities_from_repair(scenario, table, mtbf(), mttr(), names)
 
 
 def _from_cuts(edit: Callable[..., Scenario], explanation: str) -> Callable[[Scenario, str], Change]:
@@ -83,6 +81,8 @@ CAN_FAIL = ("links", "nodes", "risk_groups")
 FORMS = {
     "Scale demands": (("flows",), _scale_demands),
     "Set availability targets": (("flows",), _one_value("availability_target", "Availability target", "99.99%")),
+    "Set max loss": (("flows",), _one_value("max_loss", "Share of its demand that a flow may lose", "5%")),
+    "Set revenues": (("flows",), _one_value("revenue", "Revenue a month", "")),
     "Set capacities": (("links",), _one_value("capacity", "Capacity", "")),
     "Set capacities from metrics": (("links",), _from_metrics),
     "Set metrics": (("links",), _one_value("metric", "Metric", "1")),
@@ -91,6 +91,7 @@ FORMS = {
     "Set failure probabilities from MTBF and MTTR": (CAN_FAIL, _from_repair),
     "Set failure probabilities from length": (("links",), _from_length),
     "Set failure probabilities from delay": (("links",), _from_delay),
+    "Set repair times": (CAN_FAIL, _one_value("mttr_hours", "Mean time to repair (hours)", "4")),
 }
 
 

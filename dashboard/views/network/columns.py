@@ -1,14 +1,16 @@
 """The columns of the editable tables: a row as text, and text as a row."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import fields
 from typing import Any
 
 from pydantic import ValidationError
 
+from dashboard.views.network.path_cells import PathCells, is_path_column, path_columns
 from dashboard.views.network.typed import read
-from fave_core import InputError, ScenarioError
+from fave_core import InputError, Scenario, ScenarioError
 from fave_core.errors import Problem
+from fave_core.formats.paths import DYNAMIC
 from fave_core.model.edits import unused_name
 from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, field_help
 from fave_core.text import wording
@@ -20,7 +22,7 @@ COLUMNS = {
     for table in ("nodes", "links", "flows", "risk_groups")
 }
 NAMES = ("name", "source", "target", "site", *IDENTIFIER_FIELDS)
-FLAGS = ("duplex", "transit")
+FLAGS = ("duplex", "transit", "fallback")
 HEADINGS = {
     "source": "From",
     "target": "To",
@@ -31,6 +33,8 @@ HEADINGS = {
     "length_km": "Length (km)",
     "reverse_capacity": "Reverse capacity",
     "reverse_metric": "Reverse metric",
+    "mttr_hours": "MTTR (h)",
+    "revenue": "Revenue a month",
     "router_id": "Router ID",
     "system_id": "System ID",
     "source_address": "From address",
@@ -42,16 +46,31 @@ EXAMPLES = {
     "demand": "Such as 250 or 10G.",
     "failure_probability": "Such as 0.001, 3e-7 or 0.1%.",
     "availability_target": "Such as 99.99% or 0.9999.",
+    "max_loss": "Such as 5% or 0.05.",
+    "remaining_share": "Such as 50% or 0.5.",
+    "revenue": "Such as 1200, $1,200.00 or 12k.",
+    "mttr_hours": "Such as 4, 90 min or 2 days.",
 }
+PATH_HELP = (
+    "Links in order, parted by > or semicolons. A node with (loose) after it is a waypoint, and "
+    f"{DYNAMIC} is the ordinary route. The first usable path carries the flow. Pick one on the map under Paths."
+)
 NAME_SEPARATORS = {"links": "–", "flows": " to "}
 
 
+def columns_of(scenario: Scenario, table: str) -> tuple[str, ...]:
+    """`COLUMNS`, with a column for each of a flow's paths."""
+    return tuple(part for name in COLUMNS[table] for part in (path_columns(scenario) if name == "paths" else [name]))
+
+
 def heading(column: str, unit: str = "") -> str:
-    label = HEADINGS.get(column, column.capitalize())
+    label = HEADINGS.get(column, column.replace("_", " ").capitalize())
     return f"{label} ({unit})" if unit and column in ("capacity", "reverse_capacity", "demand") else label
 
 
 def help_for(table: str, column: str) -> str:
+    if is_path_column(column):
+        return PATH_HELP
     return f"{field_help(ROW_TYPES[table])[column]} {EXAMPLES.get(column, '')}".strip()
 
 
@@ -65,11 +84,14 @@ def is_blank(cell: object) -> bool:
     return cell is None or cell == [] or (isinstance(cell, str) and not cell.strip())
 
 
-def cells_of(table: str, row: Any) -> Cells:
-    return {column: _text(column, getattr(row, column)) for column in COLUMNS[table]}
+def cells_of(row: Any, columns: Sequence[str], paths: PathCells) -> Cells:
+    texts = paths.cells(row) if "path" in columns else {}
+    return {name: texts.get(name) if is_path_column(name) else _text(name, getattr(row, name)) for name in columns}
 
 
-def row_from(table: str, cells: Cells, old: Any, saved_cells: Cells, unit: str, taken: Container[str]) -> Any:
+def row_from(
+    table: str, cells: Cells, old: Any, saved_cells: Cells, unit: str, taken: Container[str], paths: PathCells
+) -> Any:
     """Read a line. A cell that still shows its `saved_cells` text keeps its exact value from the `old` row.
 
     Raises `ScenarioError`, in which a problem without a message is a cell that has yet to be filled in.
@@ -79,6 +101,8 @@ def row_from(table: str, cells: Cells, old: Any, saved_cells: Cells, unit: str, 
     for column in COLUMNS[table]:
         cell = cells.get(column)
         if old and cell == saved_cells.get(column) and not is_blank(cell):
+            continue
+        if column == "paths":
             continue
         if column == "links":
             values[column] = tuple(dict.fromkeys(cell or ()))
@@ -93,6 +117,9 @@ def row_from(table: str, cells: Cells, old: Any, saved_cells: Cells, unit: str, 
             problems.append(Problem("", field=column))
     if problems:
         raise ScenarioError(problems)
+    path_texts = {column: cells.get(column) for column in saved_cells if is_path_column(column)}
+    if any(text != saved_cells[column] for column, text in path_texts.items()):
+        values["paths"] = paths.paths(path_texts, values["source"], values["target"])
     if "name" not in values:
         values["name"] = unused_name(values["source"] + NAME_SEPARATORS[table] + values["target"], taken)
     try:
@@ -119,6 +146,8 @@ def _text(column: str, value: Any) -> Any:
         return "unlimited" if column == "capacity" else None
     if column == "availability_target":
         return wording.target(value)
+    if column in ("max_loss", "remaining_share"):
+        return f"{100 * value:.12g}%"
     # A small probability is often computed, and has more digits than a cell can show. One near 1 needs them all.
     digits = 6 if column == "failure_probability" and value < 0.5 else 12
     return f"{value:.{digits}g}".replace("e-0", "e-")

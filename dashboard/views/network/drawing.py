@@ -1,7 +1,7 @@
 """Drawing a network: each gesture in the graph editor as an edit of the scenario."""
 
 import statistics
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from dashboard.charts.outlines import unproject
 from dashboard.charts.placement import place
 from fave_core import InputError, Link, Node, Scenario
 from fave_core.model import edits
+from fave_core.model.path_edits import Pathless
 from fave_core.text import wording
 
 # The first link drawn has no others to take after, so it is a typical long-haul circuit.
@@ -39,6 +40,12 @@ def deletion_remark(scenario: Scenario, table: str, names: Collection[str]) -> s
     return f"Deleted {wording.listing(list(names))}, {goes}. Undo brings it all back." if goes else ""
 
 
+def deletion(scenario: Scenario, table: str, names: Sequence[str], pathless: Pathless | None = None) -> Edit:
+    remaining = edits.edit_rows(_with_layout_saved(scenario), table, deleted=names, pathless=pathless)
+    what = f"{NOUNS[table]} {names[0]}" if len(names) == 1 else wording.count(len(names), NOUNS[table])
+    return Edit(remaining, f"Delete {what}", deletion_remark(scenario, table, names))
+
+
 def edit_for(scenario: Scenario, gesture: Mapping[str, Any]) -> Edit:
     match gesture:
         case {"do": "move", "name": str(name), "x": x, "y": y}:
@@ -60,8 +67,7 @@ def edit_for(scenario: Scenario, gesture: Mapping[str, Any]) -> Edit:
         case {"do": "rename", "table": "nodes" | "links" as table, "name": str(name), "to": str(to)}:
             return Edit(edits.rename(scenario, table, name, to.strip()), f"Rename {NOUNS[table]} {name}")
         case {"do": "delete", "table": "nodes" | "links" as table, "name": str(name)}:
-            remaining = edits.edit_rows(_with_layout_saved(scenario), table, deleted=[name])
-            return Edit(remaining, f"Delete {NOUNS[table]} {name}", deletion_remark(scenario, table, [name]))
+            return deletion(scenario, table, [name])
         case {"do": "arrange"}:
             unplaced = {node.name: {"x": None, "y": None} for node in scenario.nodes}
             return Edit(edits.set_fields(scenario, "nodes", unplaced), "Arrange the drawing")
@@ -99,7 +105,7 @@ def _new_link(scenario: Scenario, source: str, target: str) -> Link:
     name = edits.unused_name(f"{source}–{target}", {link.name for link in scenario.links})
     for link in scenario.links:
         if {link.source, link.target} == {source, target}:
-            return replace(link, name=name, source=source, target=target)
+            return replace(edits.without_addresses(link), name=name, source=source, target=target)
     if not scenario.links:
         known = scenario.unit in wording.BIT_RATES
         capacity = FIRST_LINK_BITS / 1000 ** wording.BIT_RATES.index(scenario.unit) if known else 1.0

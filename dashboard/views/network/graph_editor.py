@@ -9,6 +9,7 @@ from dashboard.charts.weather_maps import load_layer, weather_map
 from dashboard.ui.analyses import usual_loads
 from dashboard.ui.components import Component, mount
 from dashboard.ui.session import current_workspace
+from dashboard.views.network.deleting import asking_about_paths
 from dashboard.views.network.drawing import also_deleted, edit_for
 from fave_core import Scenario
 from fave_core.text import sentences
@@ -27,7 +28,8 @@ def graph_editor() -> None:
 
 def _apply(gesture: dict[str, Any]) -> None:
     workspace = current_workspace()
-    workspace.apply(*edit_for(workspace.scenario, gesture))
+    with asking_about_paths():
+        workspace.apply(*edit_for(workspace.scenario, gesture))
 
 
 def _scene(scenario: Scenario) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What an import asks: values that the files lack, and corrections to how their tables were read."""
 
+from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from fave_core.formats.preview import (
     DEFAULT_PERCENTILE,
     DIRECTIONS,
     KINDS,
+    PATH_NODES,
     ImportOptions,
     TableChoice,
     TablePreview,
@@ -35,6 +37,7 @@ ENCODINGS = {
 }
 # Questions that are answered among the further options, which must then be in view.
 FURTHER_OPTIONS = ("directions", "decimal")
+FALLBACKS = {True: "They take the ordinary route", False: "They are down"}
 TABLES_WITH_RATES = ("links", "flows", "matrix", "series")
 COLUMNS_ACROSS = 4
 
@@ -98,6 +101,21 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOpti
                 "Percentile of a time series", 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", **kept("percentile")
             )
     return ImportOptions(**chosen)
+
+
+def ask_about_paths(key: str, asked: Container[str]) -> dict[str, Any]:
+    """The options for those of these questions that the files have raised. Neither has a default."""
+    questions: dict[str, tuple[str, dict[Any, str]]] = {
+        "path_nodes": ("Nodes listed hop by hop in a path mean", PATH_NODES),
+        "fallback": ("When none of their paths is usable, do flows fall back?", FALLBACKS),
+    }
+    return {
+        option: st.radio(
+            label, list(answers), None, answers.__getitem__, key=f"{key}-{option}", persist_state="session"
+        )
+        for option, (label, answers) in questions.items()
+        if option in asked
+    }
 
 
 def correct_table(key: str, table: TablePreview, choices: dict[str, TableChoice], *, expanded: bool) -> None:

@@ -11,7 +11,7 @@ from dashboard.charts.network_map import network_map
 from dashboard.ui.figures import show_figure
 from dashboard.ui.page import answer, notice
 from dashboard.ui.session import current_workspace
-from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_options, correct_table
+from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_about_paths, ask_options, correct_table
 from dashboard.views.network.router_import import (
     ask_for_database,
     show_changes,
@@ -36,7 +36,7 @@ FORMATS = (
 )
 NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
 MAX_NOTICES_IN_VIEW = 14  # More than fit beside the options; a longer list scrolls.
-# Part of the task switch's key, so that a finished import returns the page to the editor.
+# Set for one run, so that a finished import returns the page to the editor.
 IMPORTS_DONE = "imports-done"
 
 
@@ -96,9 +96,13 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
     if state is None or state["key"] != key:
         state = st.session_state["import-state"] = {"key": key, "tables": {}, "asked": set(), "inputs": None}
     with questions:
+        with st.container():
+            about_paths = ask_about_paths(key, state["asked"])
         options = ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER_OPTIONS), from_files=from_files)
     base = None if into == NEW else current_workspace().scenario
-    options = replace(options, tables=dict(state["tables"]), base=base, replace_flows=into == REPLACE_FLOWS)
+    options = replace(
+        options, tables=dict(state["tables"]), base=base, replace_flows=into == REPLACE_FLOWS, **about_paths
+    )
     typed_options, options = options, with_router_answers(options, key, state.get("preview"))
     if state["inputs"] != (identity, options):
         with result, st.spinner("Reading…", show_time=True):
@@ -166,7 +170,7 @@ def _accept(scenario: Scenario, options: ImportOptions) -> None:
         workspace.create(scenario)
     else:
         workspace.apply(scenario, "Import")
-    st.session_state[IMPORTS_DONE] = st.session_state.get(IMPORTS_DONE, 0) + 1
+    st.session_state[IMPORTS_DONE] = True
     if st.session_state.pop("import-state")["key"] != "catalogue":
         forget_uploads()
     st.rerun()

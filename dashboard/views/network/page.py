@@ -8,8 +8,10 @@ from dashboard.ui.navigation import NETWORK_TASK, SITES_TASK
 from dashboard.ui.page import answer, guard, header
 from dashboard.ui.session import attempt, current_workspace
 from dashboard.views.network.bulk_edits import bulk_edits
+from dashboard.views.network.deleting import deletion_question
 from dashboard.views.network.graph_editor import graph_editor
 from dashboard.views.network.importing import IMPORTS_DONE, catalogue, import_files
+from dashboard.views.network.paths.panel import paths_panel
 from dashboard.views.network.sites.panel import sites_panel
 from dashboard.views.network.summary import summary
 from dashboard.views.network.table_editor import table_editor
@@ -34,7 +36,7 @@ if st.session_state.pop(IMPORTS_DONE, None):
     NETWORK_TASK.set("Edit")
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-    tasks = ["Edit", SITES_TASK, "Import", "Catalogue"]
+    tasks = ["Edit", "Paths", SITES_TASK, "Import", "Catalogue"]
     mode = segments("Task", tasks, NETWORK_TASK)
     st.button(
         "New",
@@ -53,6 +55,8 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
 
 if mode == "Import":
     import_files()
+elif mode == "Paths":
+    paths_panel(scenario)
 elif mode == SITES_TASK:
     sites_panel(scenario)
 elif mode == "Catalogue":
@@ -83,3 +87,4 @@ else:
             )
         with window_filling("network-table"):
             table_editor(table, search, GRID_HEIGHT)
+    deletion_question()

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import Any
 
-from dashboard.views.network.columns import COLUMNS, Cells, cells_of, default_text, is_blank, row_from
+from dashboard.views.network.columns import Cells, cells_of, columns_of, default_text, is_blank, row_from
 from dashboard.views.network.drawing import NOUNS, Edit, deletion_remark
+from dashboard.views.network.path_cells import PathCells
 from fave_core import Scenario, ScenarioError
 from fave_core.errors import Problem
 from fave_core.model import edits
@@ -40,21 +41,27 @@ class Sheet:
         """`shown` are the positions of the rows to show. `pending` lines of an earlier sheet keep what was typed."""
         self.table, self.key = table, f"sheet-{table}-{uuid.uuid4().hex[:8]}"
         self.source = getattr(scenario, table)
+        self.columns, paths = columns_of(scenario, table), PathCells(scenario)
         self.applied_changes: Mapping[str, Any] | None = None
         position_of = {row.name: position for position, row in enumerate(self.source)} if pending else {}
         carried = {position_of[line.row.name]: line for line in pending if line.row and line.row.name in position_of}
-        self._lines = [self._line(position, carried.get(position)) for position in sorted({*shown, *carried})]
-        self._lines += [Line(line.cells, None, line.saved_cells) for line in pending if line.row is None]
+        self._lines = [self._line(position, carried.get(position), paths) for position in sorted({*shown, *carried})]
+        self._lines += [Line(line.cells, None, self._new_cells()) for line in pending if line.row is None]
         self.base = [(line.number, line.cells) for line in self._lines]
         self._base_lines = list(self._lines)
         self._added: list[Line] = []
         if pending:
             self._apply_valid_lines(scenario, [])
 
-    def _line(self, position: int, earlier: Line | None) -> Line:
-        cells = cells_of(self.table, self.source[position])
+    def _new_cells(self) -> Cells:
+        return {column: default_text(self.table, column) for column in self.columns}
+
+    def _line(self, position: int, earlier: Line | None, paths: PathCells) -> Line:
+        cells = cells_of(self.source[position], self.columns, paths)
         typed = (
-            {name: text for name, text in earlier.cells.items() if text != earlier.saved_cells[name]} if earlier else {}
+            {name: text for name, text in earlier.cells.items() if text != earlier.saved_cells.get(name)}
+            if earlier
+            else {}
         )
         return Line(cells | typed, self.source[position], cells, position + 1)
 
@@ -72,27 +79,30 @@ class Sheet:
         before, removed = self._lines, set(changes["deleted_rows"])
         for position, typed in changes["edited_rows"].items():
             self._base_lines[int(position)].cells = self.base[int(position)][1] | typed
-        self._added = _aligned(self._added, changes["added_rows"], self.table)
+        self._added = _aligned(self._added, changes["added_rows"], self._new_cells())
         self._lines = [line for at, line in enumerate(self._base_lines) if at not in removed] + self._added
         staying = set(self._lines)
         deleted = [line.row.name for line in before if line not in staying and line.row]
 
         edited, accepted = self._apply_valid_lines(scenario, deleted)
         label = self._label(accepted, deleted)
+        remark = deletion_remark(scenario, self.table, deleted) or _fallback_remark(accepted)
         for line, row in accepted.items():
             line.row, line.saved_cells = row, line.cells
         self.source, self.applied_changes = getattr(edited, self.table), changes
-        return Edit(edited, label, deletion_remark(scenario, self.table, deleted))
+        return Edit(edited, label, remark)
 
     def _apply_valid_lines(self, scenario: Scenario, deleted: list[str]) -> tuple[Scenario, dict[Line, Any]]:
         """The scenario with every valid pending line applied. The other lines are given their problems."""
         taken = {row.name for row in getattr(scenario, self.table)}
-        rows = {}
+        rows, paths = {}, PathCells(scenario)
         for line in self._lines:
             line.problems = []
             if line.pending:
                 try:
-                    rows[line] = row_from(self.table, line.cells, line.row, line.saved_cells, scenario.unit, taken)
+                    rows[line] = row_from(
+                        self.table, line.cells, line.row, line.saved_cells, scenario.unit, taken, paths
+                    )
                     taken.add(rows[line].name)
                 except ScenarioError as error:
                     line.problems = list(error.problems)
@@ -124,16 +134,21 @@ class Sheet:
         return f"{verb} {noun} {names[0]}" if len(names) == 1 else f"{verb} {wording.count(len(names), noun)}"
 
 
-def _aligned(lines: list[Line], typed: Sequence[Cells], table: str) -> list[Line]:
+def _fallback_remark(accepted: Mapping[Line, Any]) -> str:
+    """Fallback starts ticked, which is wrong for a pinned circuit."""
+    firsts = (row for line, row in accepted.items() if getattr(row, "paths", ()) and not (line.row and line.row.paths))
+    names = wording.listing([row.name for row in firsts if row.fallback] or [""])
+    return names and f"{names} will reroute when no path is usable. For a pinned circuit, untick Fallback."
+
+
+def _aligned(lines: list[Line], typed: Sequence[Cells], defaults: Cells) -> list[Line]:
     """The grid's added rows have no identity, and deleting one shifts the rest. That must not read as renaming."""
     old, new = [repr(sorted(line.cells.items())) for line in lines], [repr(sorted(cells.items())) for cells in typed]
     aligned = []
     for _, old_start, old_end, new_start, new_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         known = iter(lines[old_start:old_end])
         for cells in typed[new_start:new_end]:
-            line = next(known, None) or Line(
-                {}, None, {column: default_text(table, column) for column in COLUMNS[table]}
-            )
+            line = next(known, None) or Line({}, None, defaults)
             line.cells = dict(cells)
             aligned.append(line)
     return aligned

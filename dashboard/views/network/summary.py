@@ -51,6 +51,10 @@ def _warnings(scenario: Scenario) -> list[str]:
         warnings.append(f"The network is in {parts:,} unconnected parts.")
     if not scenario.flows:
         warnings.append("There are no flows yet: fill in the Flows table, import some, or generate traffic.")
+    if scenario.routing == "max-flow" and any(flow.paths or flow.max_loss for flow in scenario.flows):
+        warnings.append("This routing ignores the flows' paths and max loss.")
+    if unpinned := [flow.name for flow in scenario.flows if not flow.fallback and not flow.paths]:
+        warnings.append(f"With no path, these reroute although Fallback is off: {wording.listing(unpinned, 3)}.")
     if likely := [element.name for element in elements(scenario) if 0.5 < element.probability < 1]:
         warnings.append(f"Down most of the time: {wording.listing(likely, 3)}. Was an availability typed there?")
     if not any(element.probability for element in elements(scenario)):

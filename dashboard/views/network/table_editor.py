@@ -13,13 +13,17 @@ from dashboard.state.workspace import Workspace
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace, page_memory
 from dashboard.views.network.columns import COLUMNS, FLAGS, NAMES, default_text, heading, help_for
+from dashboard.views.network.deleting import asking_about_paths
 from dashboard.views.network.drawing import NOUNS
+from dashboard.views.network.path_cells import is_path_column
 from dashboard.views.network.sheet import Line, Sheet
 from fave_core import Scenario
+from fave_core.model.path_edits import PathsInUseError
 from fave_core.text import wording
 
 PAGE_ROWS = 500  # Every edit sends the whole page of rows to the browser again.
 MAX_PROBLEMS_SHOWN = 8
+REFERRED_TABLES = {"nodes": (), "links": ("nodes",), "flows": ("nodes", "links"), "risk_groups": ("links",)}
 NO_CHANGES: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 # Streamlit starts the next run without waiting for the last, and both may hold the same sheet.
 _SHEET_LOCK = threading.Lock()
@@ -52,7 +56,7 @@ def table_editor(table: str, search: str, height: int) -> None:
         st.data_editor(
             _frame(sheet),
             key=sheet.key,
-            column_config=_column_config(scenario, table),
+            column_config=_column_config(scenario, sheet),
             disabled=["#"],
             num_rows="dynamic",
             hide_index=True,
@@ -70,8 +74,7 @@ def _sheet(workspace: Workspace, table: str, shown: list[int], window: tuple[str
     """The same sheet while its grid lives and nothing else changes the table, so that typing is not cut off."""
     memory, scenario = page_memory("sheets"), workspace.scenario
     # Pending lines are checked against the nodes or links that they name, and the unit is in the headings.
-    referred = scenario.links if table == "risk_groups" else () if table == "nodes" else scenario.nodes
-    setting = (window, scenario.unit, [row.name for row in referred])
+    setting = (window, scenario.unit, [[row.name for row in getattr(scenario, it)] for it in REFERRED_TABLES[table]])
     sheet, made_for = memory.get(table, (None, None))
     if sheet and sheet.key in st.session_state and made_for == setting and sheet.source == getattr(scenario, table):
         if dict(st.session_state[sheet.key]) != (
@@ -87,14 +90,21 @@ def _sheet(workspace: Workspace, table: str, shown: list[int], window: tuple[str
 
 def _apply_changes(workspace: Workspace, sheet: Sheet) -> None:
     changes = copy.deepcopy(dict(st.session_state.get(sheet.key, NO_CHANGES)))
-    with _SHEET_LOCK:
+    with _SHEET_LOCK, asking_about_paths():
         if sheet.source == getattr(workspace.scenario, sheet.table):
-            edit = sheet.apply_changes(workspace.scenario, changes)
+            try:
+                edit = sheet.apply_changes(workspace.scenario, changes)
+            except PathsInUseError:
+                page_memory("sheets")[sheet.table] = (
+                    sheet,
+                    None,
+                )  # A new grid, with the rows back until it is settled.
+                raise
             workspace.apply(edit.scenario, edit.label, edit.remark)
 
 
 def _frame(sheet: Sheet) -> Any:
-    columns = COLUMNS[sheet.table]
+    columns = sheet.columns
     frame = pd.DataFrame([cells for _, cells in sheet.base], columns=list(columns), dtype=object)
     frame = frame.astype({name: "boolean" if name in FLAGS else "string" for name in columns if name != "links"})
     frame.insert(0, "#", pd.array([str(number or "new") for number, _ in sheet.base], dtype="string"))
@@ -106,13 +116,16 @@ def _frame(sheet: Sheet) -> Any:
     return frame.style.format("✕ {}", subset=marked).set_properties(subset=marked, **look)
 
 
-def _column_config(scenario: Scenario, table: str) -> dict[str, Any]:
+def _column_config(scenario: Scenario, sheet: Sheet) -> dict[str, Any]:
     """Numbers are typed as text, because a number cell drops 3e-7, '99.99%' and '100G'."""
     config: dict[str, Any] = {"#": st.column_config.TextColumn("Row", width=48, pinned=True, alignment="right")}
-    for name in COLUMNS[table]:
+    table = sheet.table
+    for name in sheet.columns:
         label, help = heading(name, scenario.unit), help_for(table, name)
         if name in FLAGS:
             config[name] = st.column_config.CheckboxColumn(label, help=help, default=True)
+        elif is_path_column(name):
+            config[name] = st.column_config.TextColumn(label, help=help, width="medium")
         elif name == "links":
             names = [link.name for link in scenario.links]
             config[name] = st.column_config.MultiselectColumn(

@@ -18,7 +18,7 @@ from fave_core.text import wording
 ROUTING_HELP = [
     "One least-metric path for each flow.",
     "Split equally at each hop among least-metric next hops.",
-    "Each flow is judged alone, over any paths. Priority and latency play no part.",
+    "Each flow is judged alone, over any paths. Priority, latency, paths and max loss play no part.",
 ]
 PARALLEL_LINKS = {"bundle": "Bundled", "separate": "Separate"}
 PARALLEL_HELP = ["One next hop, with their capacities summed.", "Each is a next hop of its own."]

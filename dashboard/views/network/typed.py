@@ -3,7 +3,7 @@
 from typing import Any
 
 from fave_core.errors import require
-from fave_core.formats import quantities
+from fave_core.formats import money, quantities
 
 
 def read(field: str, text: str, unit: str) -> Any:
@@ -19,8 +19,12 @@ def read(field: str, text: str, unit: str) -> Any:
             return quantities.parse_availability(text)
         case "latency_ms" | "max_latency_ms":
             return quantities.parse_duration(text, "ms")
-        case "hours":
+        case "hours" | "mttr_hours":
             return quantities.parse_duration(text, "h")
+        case "max_loss" | "remaining_share":
+            return quantities.parse_share_below_one(text)
+        case "revenue":
+            return money.parse_revenue(text)
         case "length_km":
             return quantities.parse_length(text)
         case "latitude" | "longitude":

@@ -12,7 +12,7 @@ from fave_core.text import wording
 CHOSEN, EVERY_SITE = "Some nodes", "Each site into one node"
 RULES = (
     "Unlike a site, a merge changes the results. The new node takes over the links and flows, fails as often as the "
-    "least reliable of its nodes, and then takes down all their links at once."
+    "least reliable of its nodes, and then takes down all their links at once. Paths go through the new node."
 )
 
 

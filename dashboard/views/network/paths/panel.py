@@ -1,0 +1,140 @@
+"""The map and the form with which a flow gets its primary and backup paths."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboard import escape
+from dashboard.ui.choices import remembered_choice, segments
+from dashboard.ui.figures import show_figure
+from dashboard.ui.layout import map_and_panel, window_filling
+from dashboard.ui.page import caption, notice, subheading
+from dashboard.ui.remembered import Remembered
+from dashboard.ui.session import apply_edit, attempt, current_workspace, page_memory
+from dashboard.views.network.paths.picking import Picker, with_paths
+from fave_core import Flow, InputError, Scenario, Step
+from fave_core.errors import require
+from fave_core.formats.paths import path_heading, path_text
+from fave_core.formats.preview import PathNodes
+from fave_core.model.rows import Path
+
+NODE_MEANINGS = {"links": "Nodes are pinned hops", "waypoints": "Nodes are waypoints"}
+FALLBACKS = {True: "It takes the ordinary route", False: "It is down"}
+FLOW = Remembered("network-paths", "flow", "")
+PATH_NODES = Remembered[PathNodes]("network-paths", "nodes", "links")
+
+
+def paths_panel(scenario: Scenario) -> None:
+    if not scenario.flows:
+        notice("There are no flows to give a path. Add some under Edit, or import them.")
+        return
+    left, right = map_and_panel()
+    with right, st.container(gap="xsmall"):
+        flows = {flow.name: flow for flow in scenario.flows}
+        editor = _PathEditor(scenario, flows[remembered_choice(FLOW, "Flow", list(flows))])
+        editor.show_saved()
+        picked = editor.show_new()
+    with left, window_filling("paths"):
+        show_figure(editor.picker.map(picked), "paths-map", on_click=editor.click, hint="Click to add it to the path")
+
+
+class _PathEditor:
+    """The text box holds the new path. A click on the map only adds to that text."""
+
+    def __init__(self, scenario: Scenario, flow: Flow) -> None:
+        self._scenario, self._flow, self.picker = scenario, flow, Picker(scenario, flow)
+        self._text = Remembered("network-paths", f"text of {flow.name}", "")
+        self._memory = page_memory("network-paths")
+
+    def show_saved(self) -> None:
+        flow = self._flow
+        if not flow.paths:
+            caption(f"From {flow.source} to {flow.target}. It has no path of its own, so it reroutes freely.")
+        for at, path in enumerate(flow.paths):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+                text = escape.markdown(path_text(path, self._scenario))
+                st.markdown(f"**{path_heading(at)}:** {text}", width="stretch", help=self._help(path))
+                others = (*flow.paths[:at], *flow.paths[at + 1 :])
+                arguments = (f"Remove a path of {flow.name}", others, flow.fallback)
+                st.button("Remove", key=f"remove-path-{at}", type="tertiary", on_click=self._save, args=arguments)
+        if flow.paths:
+            st.session_state["saved-fallback"] = flow.fallback
+            self._fallback_choice("saved-fallback", on_change=self._save_fallback)
+
+    def show_new(self) -> Path:
+        """Returns the path so far."""
+        flow, path = self._flow, Path()
+        subheading("New path", f"Click links or nodes in order, from {flow.source} to {flow.target}")
+        segments("A node in the path", NODE_MEANINGS, PATH_NODES, format_func=NODE_MEANINGS.__getitem__)
+        text = st.text_input(
+            "Steps",
+            self._text.initial,
+            key=self._text.key,
+            placeholder="Or type them, parted by > or semicolons",
+            label_visibility="collapsed",
+        )
+        is_ready = False
+        try:
+            if text.strip():
+                path, is_ready = self._path(), True
+                caption(self.picker.description(path))
+        except InputError as error:
+            notice(f"This path does not hold together, at {error}", "warning")
+        self._show_parallel_links(path)
+        fallback = flow.fallback if flow.paths else self._fallback_choice(f"new-fallback-{flow.name}", index=None)
+        with st.container(horizontal=True, gap="xsmall"):
+            for role in ("primary", "backup"):
+                st.button(
+                    f"Save as {role}",
+                    type="primary" if (role == "backup") == bool(flow.paths) else "secondary",
+                    disabled=not is_ready or fallback is None or (role == "backup" and not flow.paths),
+                    on_click=attempt,
+                    args=(self._save_new, role, fallback),
+                )
+            st.button("Step back", disabled=not path, on_click=self._write, args=(path[:-1],))
+        return path
+
+    def click(self, names: list[str]) -> None:
+        path = self._path() if self._text.value.strip() else ()
+        steps = self.picker.next_steps(path, names, PATH_NODES.value)
+        self._memory["choice"] = (self._flow.name, path, steps)
+        if len(steps) == 1:
+            self._write((*path, *steps))
+
+    def _show_parallel_links(self, path: Path) -> None:
+        steps: Sequence[Step]
+        flow, asked_at, steps = self._memory.get("choice", (None, None, ()))
+        if (flow, asked_at) == (self._flow.name, path) and len(steps) > 1:
+            caption("Several links lead there. Which one does the path take?")
+            with st.container(horizontal=True, gap="xsmall"):
+                for at, step in enumerate(steps):
+                    label = escape.markdown(step.link or "")
+                    st.button(label, key=f"parallel-{at}", on_click=self._write, args=((*path, step),))
+
+    def _fallback_choice(self, key: str, **options: Any) -> bool | None:
+        label = "When none of its paths is usable"
+        return st.radio(label, list(FALLBACKS), format_func=FALLBACKS.__getitem__, horizontal=True, key=key, **options)
+
+    def _help(self, path: Path) -> str:
+        return escape.markdown(self.picker.description(path))
+
+    def _path(self) -> Path:
+        return self.picker.read(self._text.value, PATH_NODES.value)
+
+    def _write(self, path: Path) -> None:
+        self._memory.pop("choice", None)
+        self._text.set(path_text(path, self._scenario) if path else "")
+
+    def _save_new(self, role: str, fallback: bool) -> None:
+        flow, path, workspace = self._flow, self._path(), current_workspace()
+        paths = (path, *flow.paths[1:]) if role == "primary" else (*flow.paths, path)
+        require(path not in flow.paths, f"{flow.name} has that path already. Pick another.")
+        workspace.apply(with_paths(workspace.scenario, flow.name, paths, fallback), f"Set a {role} path of {flow.name}")
+        self._write(())
+
+    def _save_fallback(self) -> None:
+        self._save(f"Set the fallback of {self._flow.name}", self._flow.paths, st.session_state["saved-fallback"])
+
+    def _save(self, label: str, paths: Sequence[Path], fallback: bool) -> None:
+        apply_edit(label, lambda now: with_paths(now, self._flow.name, paths, fallback))
