@@ -39,9 +39,9 @@ def with_renamed_steps(
     """`skipped_links` are left out, because their two ends have become one node."""
 
     def renamed(step: Step) -> Step:
-        if step.link in links:
-            return Step(link=links[step.link])
-        return Step(node=nodes[step.node]) if step.node in nodes else step
+        if step.link is not None:
+            return Step(link=links.get(step.link, step.link))
+        return Step(node=nodes.get(step.node or "", step.node))
 
     def updated(path: Path) -> Path:
         return tuple(renamed(step) for step in path if step.link not in skipped_links)

@@ -10,10 +10,6 @@ from tests.formats.test_paths import LINKS
 from tests.model.test_path_edits import NORTH, SOUTH, SQUARE
 
 
-def shot(visitor, name):
-    visitor.page.screenshot(path=f"/tmp/fields_{name}.png")
-
-
 def choose(visitor, answer):
     visitor.page.get_by_text(answer, exact=True).click()
     return visitor.settle()
@@ -25,13 +21,11 @@ def test_paths_are_picked_on_the_map(visitor):
     visitor.open("network", key).press("Paths").click_map("link:DC")
     expect(visitor.page.get_by_test_id("stAlert")).to_contain_text("The path is at A")
     visitor.click_map("link:AB").click_map("node:C")
-    shot(visitor, "parallel")
     visitor.press("BC")
     expect(visitor.page.get_by_text("Pinned all the way, over 2 links.")).to_be_visible()
     expect(visitor.button("Save as primary")).to_be_disabled()
     choose(visitor, "It is down").press("Save as primary")
     visitor.press("Nodes are waypoints").click_map("node:D").click_map("link:DC")
-    shot(visitor, "backup")
     [saved] = on_disk(visitor.press("Save as backup")).flows
     assert (saved.paths, saved.fallback) == ((NORTH, SOUTH), False)
     assert on_disk(choose(visitor, "It takes the ordinary route")).flows[0].fallback
@@ -43,7 +37,6 @@ def test_paths_are_picked_on_the_map(visitor):
 def test_the_task_stays_open_when_an_example_is_first_edited(visitor):
     visitor.open("network", "example.abilene").press("Paths").fill("Steps", "DNVRng (loose)")
     choose(visitor, "It is down").press("Save as primary")
-    shot(visitor, "abilene")
     assert on_disk(visitor).flows[0].paths == ((Step(node="DNVRng"),),)
     expect(visitor.button("Remove")).to_be_visible()
     expect(visitor.press("Undo").button("Save as primary")).to_be_visible()
@@ -54,7 +47,6 @@ def test_deleting_a_link_that_paths_name_is_asked_about(visitor):
     network.click_grid(1, 15)
     visitor.page.get_by_role("button", name="Delete row(s)").click()
     expect(visitor.settle().page.get_by_role("dialog")).to_contain_text("no path for Pinned")
-    shot(visitor, "delete")
     assert on_disk(visitor.press("Keep everything")).links == SQUARE.links
     visitor.click_map("link:BC").page.keyboard.press("Delete")
     [flow] = on_disk(visitor.settle().press("Delete that flow too")).flows
@@ -63,7 +55,6 @@ def test_deleting_a_link_that_paths_name_is_asked_about(visitor):
     network.show("flows")
     network.type(0, "backup_path", "AD; DC")
     assert on_disk(visitor.settle()).flows[0].paths[1] == (Step(link="AD"), Step(link="DC"))
-    shot(visitor, "table")
 
 
 def test_an_import_asks_what_listed_nodes_mean_and_whether_flows_fall_back(visitor):
@@ -72,7 +63,6 @@ def test_an_import_asks_what_listed_nodes_mean_and_whether_flows_fall_back(visit
         visitor, [{"name": name, "mimeType": "text/csv", "buffer": it.encode()} for name, it in texts.items()]
     )
     expect(result).to_contain_text("2 questions to answer")
-    shot(visitor, "import")
     choose(choose(visitor, "The links between them: the path is pinned"), "They are down")
     [flow] = on_disk(visitor.press("Open as a new scenario")).flows
     assert (flow.paths, flow.fallback) == ((NORTH,), False)

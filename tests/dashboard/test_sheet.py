@@ -106,6 +106,13 @@ def test_paths_are_typed_and_a_list_of_neighbours_is_held_until_it_says_what_it_
     assert later.report({0: {"backup_path": None}}).scenario.flows[0].paths == (NORTH,)
 
 
+def test_a_path_can_be_typed_into_a_row_that_was_just_added():
+    grid, cells = Grid("flows", SQUARE), {"source": "A", "target": "C", "demand": "1"}
+    grid.report(added=[cells])
+    grid.report(added=[cells | {"backup_path": "D (loose); DC", "path": "AB; BC"}])
+    assert grid.scenario.flows[-1].paths == (NORTH, SOUTH)
+
+
 def test_a_link_that_a_path_names_is_not_moved():
     grid = Grid("links", SQUARE)
     grid.report({1: {"target": "D"}, 2: {"mttr_hours": "90 min"}})

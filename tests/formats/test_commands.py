@@ -32,6 +32,17 @@ def test_import_writes_a_scenario_and_tells_notices_on_standard_error(command):
     assert fave.load_scenario("net.json").links[0].capacity == 100_000
 
 
+def test_paths_are_asked_about_and_the_options_answer(command, tmp_path):
+    (tmp_path / "c.csv").write_text("From,To,Demand,Path\nMalmö,Tromsø,5,Århus\n", encoding="utf-8")
+    status, _, errors = command("import a.csv c.csv -o net.json")
+    assert (status, "--path-nodes links" in errors, "--no-fallback" in errors) == (2, True, True)
+    command("import a.csv c.csv -o net.json --path-nodes links --no-fallback")
+    [flow] = fave.load_scenario("net.json").flows
+    assert ([step.link for step in flow.paths[0]], flow.fallback) == (["K1", "K2"], False)
+    command("import a.csv c.csv -o net.json --column path=")
+    assert fave.load_scenario("net.json").flows[0].paths == ()
+
+
 def test_what_is_lacking_is_asked_for_and_nothing_is_written(command, tmp_path):
     (tmp_path / "bare.csv").write_text("From,To\nA,B\n")
     status, _, errors = command("import bare.csv -o net.json")

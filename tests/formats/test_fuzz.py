@@ -30,6 +30,11 @@ CASES = {
     "utf-16": [UNTIDY_LINKS["utf-16"]],
     "gzip": [UNTIDY_LINKS["gzip"]],
     **{name: [getattr(files, name), files.LINKS] for name in ("FLOWS", "NODES", "GROUPS", "MATRIX", "SERIES")},
+    "paths": [
+        "From,To,Demand,Path,Backup path,Fallback,Max loss,Revenue\n"
+        'Malmö,Tromsø,5,"""K1"" > link:K2",Århus (loose); K2,no,5%,$1.2k\n',
+        files.LINKS,
+    ],
     "long series": ["time,from,to,rate\n1,A,B,2\n2,A,B,3\n1,B,A,4\n"],
     **{name: [getattr(files, name)] for name in ("GML", "GRAPHML", "NODE_LINK", "SNDLIB", "SNDLIB_XML", "PYNTM")},
     **{write.__name__: [write(Sheet("Links", [["From", "To", "Capacity"], ["A", "B", 5]]))] for write in (xls, ods)},

@@ -8,7 +8,7 @@ from fave_core import InputError, Step
 from fave_core.formats.export import export_scenario
 from fave_core.formats.importer import read_flows
 from fave_core.formats.paths import path_text
-from tests.formats.files import columns, imported, scenario_of
+from tests.formats.files import columns, imported, scenario_of, warned
 
 LINKS = """name,source,target,capacity,failure_probability
 AB,A,B,10,0.001
@@ -28,10 +28,6 @@ def over(*links):
 
 def with_path(path, target="C", **options):
     return imported(LINKS, f'{HEADINGS}Bank,A,{target},1,"{path}",,no\n', **options)
-
-
-def warned(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize(

@@ -85,6 +85,15 @@ def test_removing_what_vanished_never_removes_a_flow_or_a_link_that_routers_cann
     assert columns(unsold.nodes, "name") == ["Oslo", "bgo", "Customer"]
 
 
+def test_a_new_dump_keeps_paths_whole_and_the_vanished_links_that_they_name(planned):
+    link = next(link.name for link in planned.links if {link.source, link.target} == {"Oslo", "trd"})
+    base = edits.set_field(planned, "flows", "paths", [[{"link": link}]])
+    assert imported(xr(triangle(["trd", "new", "osl"])), base=base).scenario.flows == base.flows
+    result = imported(xr(Network(["osl", "bgo"], triangle().circuits[:2])), base=base, remove_vanished=True)
+    assert (len(result.scenario.links), result.scenario.flows) == (3, base.flows)
+    assert warned(result, "paths name were not removed", link)
+
+
 def test_a_drained_direction_and_its_return_are_one_link():
     both, drained = cisco(A="B 10", B="A 30"), cisco(A="B 16777215", B="A 30")
     one_way = imported(drained, base=scenario_of(both)).scenario

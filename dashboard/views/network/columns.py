@@ -11,6 +11,7 @@ from dashboard.views.network.typed import read
 from fave_core import InputError, Scenario, ScenarioError
 from fave_core.errors import Problem
 from fave_core.formats.paths import DYNAMIC
+from fave_core.formats.tables.columns import path_fields
 from fave_core.model.edits import unused_name
 from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, field_help
 from fave_core.text import wording
@@ -117,8 +118,8 @@ def row_from(
             problems.append(Problem("", field=column))
     if problems:
         raise ScenarioError(problems)
-    path_texts = {column: cells.get(column) for column in saved_cells if is_path_column(column)}
-    if any(text != saved_cells[column] for column, text in path_texts.items()):
+    path_texts = {column: cells.get(column) for column in path_fields(saved_cells | cells)}
+    if any(text != saved_cells.get(column) for column, text in path_texts.items()):
         values["paths"] = paths.paths(path_texts, values["source"], values["target"])
     if "name" not in values:
         values["name"] = unused_name(values["source"] + NAME_SEPARATORS[table] + values["target"], taken)

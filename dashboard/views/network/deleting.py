@@ -31,7 +31,7 @@ def deletion_question() -> None:
 
 def _ask(question: PathsInUseError) -> None:
     names, flows, pathless = (wording.listing(list(it)) for it in (question.names, question.flows, question.pathless))
-    st.markdown(escape.markdown(f"Deleting {names} also deletes the paths that it would break, of {flows}."))
+    st.markdown(escape.markdown(f"Deleting {names} breaks paths of {flows}. Those paths are deleted too."))
     answers: dict[str, Pathless | None] = {"Delete, with those paths": "reroute"}
     if question.pathless:
         st.markdown(escape.markdown(f"That leaves no path for {pathless}."))

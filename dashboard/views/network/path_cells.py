@@ -8,6 +8,7 @@ from fave_core import Flow, InputError, Scenario, ScenarioError
 from fave_core.errors import Problem
 from fave_core.formats.path_reading import PathReader
 from fave_core.formats.paths import DYNAMIC, PathWriter, path_heading
+from fave_core.formats.tables.columns import path_fields
 from fave_core.model.rows import Path
 
 
@@ -16,7 +17,7 @@ def path_column(position: int) -> str:
 
 
 def is_path_column(column: str) -> bool:
-    return column == "path" or column.startswith("backup_path")
+    return bool(path_fields([column]))
 
 
 def path_columns(scenario: Scenario) -> tuple[str, ...]:

@@ -137,8 +137,9 @@ class Sheet:
 def _fallback_remark(accepted: Mapping[Line, Any]) -> str:
     """Fallback starts ticked, which is wrong for a pinned circuit."""
     firsts = (row for line, row in accepted.items() if getattr(row, "paths", ()) and not (line.row and line.row.paths))
-    names = wording.listing([row.name for row in firsts if row.fallback] or [""])
-    return names and f"{names} will reroute when no path is usable. For a pinned circuit, untick Fallback."
+    if names := [row.name for row in firsts if row.fallback]:
+        return f"{wording.listing(names)} will reroute when no path is usable. For a pinned circuit, untick Fallback."
+    return ""
 
 
 def _aligned(lines: list[Line], typed: Sequence[Cells], defaults: Cells) -> list[Line]:
