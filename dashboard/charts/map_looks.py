@@ -85,8 +85,11 @@ DOWN = Look("light-dark(#3A4453, #D5DBE4)", "Down", priority=-1, dashed=True, no
 NEW_LINK = Look(style.GREEN, "New link", priority=5, notable=True, apart=True)
 ROUTE = Look(style.BLUE, "Route", priority=3, notable=True)
 USUAL_ROUTE = Look(style.PURPLE, "Usual route", priority=2, dashed=True, weight=0.55)
+BACKUP = Look(style.PURPLE, "Backup", priority=2, notable=True, apart=True)
+DEGRADED = Look(HEAT[2], "Degraded", priority=3, dashed=True, notable=True)
 FULL = Look(HEAT[4], "Full", priority=4, notable=True)
 
+DEGRADED_SIGN = "▼"
 LINK_DOWN = styled(DOWN, "✕")
 NODE_DOWN = NodeMark(DOWN.color, "✕", "Node down", priority=9, flag=True)
 NEW_NODE = NodeMark(style.GREEN, "+", "New node")

@@ -6,6 +6,9 @@ from dataclasses import replace
 
 from dashboard.charts import style
 from dashboard.charts.map_looks import (
+    BACKUP,
+    DEGRADED,
+    DEGRADED_SIGN,
     DOWN,
     FROM,
     FULL,
@@ -56,6 +59,7 @@ def route_map(
     trouble: Collection[str] = (),
     trouble_look: Look = FULL,
     links_down: Collection[str] = (),
+    links_degraded: Collection[str] = (),
     nodes_down: Collection[str] = (),
 ) -> NetworkMap:
     """A flow's route, beside its `usual` one. The links in `trouble` stand out, whether or not they are on it."""
@@ -64,8 +68,21 @@ def route_map(
         note = f"Carries {wording.percent(hop.share)} of the flow, towards {hop.target}"
         links[hop.link] = styled(ROUTE, "", note)
     links |= dict.fromkeys(trouble, styled(trouble_look, "!")) | dict.fromkeys(links_down, LINK_DOWN)
+    for name in links_degraded:
+        look = links[name].there.look if name in trouble or any(hop.link == name for hop in route) else DEGRADED
+        links[name] = styled(look, DEGRADED_SIGN, "Degraded: up, with less capacity")
     marks = {flow.source: FROM, flow.target: TO} | dict.fromkeys(nodes_down, NODE_DOWN)
     return network_map(scenario, links, marks, default=MUTED)
+
+
+def protection_map(
+    scenario: Scenario, flow: Flow, routes: Sequence[Sequence[Hop]], shared: Collection[str]
+) -> NetworkMap:
+    """A primary route and any backup. Their `shared` links can fail together."""
+    looks = zip(routes, (ROUTE, BACKUP), strict=False)
+    links = {hop.link: styled(look) for route, look in reversed(list(looks)) for hop in route}
+    links |= dict.fromkeys(links.keys() & shared, styled(replace(FULL, legend="Shared risk"), "!"))
+    return network_map(scenario, links, {flow.source: FROM, flow.target: TO}, default=MUTED)
 
 
 def missed_flow_marks(scenario: Scenario, missed: Collection[str]) -> dict[str, NodeMark]:

@@ -4,7 +4,20 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from dashboard.charts.map_looks import HEAT, LINK_DOWN, MUTED, NODE_DOWN, PLAIN, Half, LinkStyle, Look, NodeMark
+from dashboard.charts.map_looks import (
+    DEGRADED,
+    DEGRADED_SIGN,
+    HEAT,
+    LINK_DOWN,
+    MUTED,
+    NODE_DOWN,
+    PLAIN,
+    Half,
+    LinkStyle,
+    Look,
+    NodeMark,
+    styled,
+)
 from dashboard.charts.network_map import NetworkMap, network_map
 from fave_core import Scenario
 from fave_core.model.rules import TOLERANCE
@@ -78,6 +91,9 @@ def load_layer(
         halves[load.name].append(_load_half(load, before, scenario.unit))
     links = {name: LinkStyle(pair[0], pair[-1]) for name, pair in halves.items() if has_loads}
     links |= {load.name: LINK_DOWN._replace(notes=("Down",)) for load in now.links if not load.up}
+    for load in (load for load in now.links if 0 < load.remaining_share < 1):
+        note = f"Degraded: up, with {wording.percent(load.remaining_share)} of its capacity"
+        links[load.name] = links.get(load.name, styled(DEGRADED))._replace(badge=DEGRADED_SIGN, notes=(note,))
     nodes = {name.removeprefix("node:"): NODE_DOWN for name in down if name.startswith("node:")}
     return Layer("Load", links, nodes, LOAD_SCALE) if has_loads else Layer(NO_LOADS, links, nodes)
 
@@ -115,7 +131,7 @@ def downtime_layer(scenario: Scenario, causes: DowntimeCauses | None) -> Layer:
     by_link, nodes = defaultdict(list), {}
     for each in causes.risks:
         if each.risk.kind != "node":
-            for index in each.risk.links:
+            for index in each.risk.affected_links:
                 by_link[scenario.links[index].name].append(each)
         elif each.share >= DOWNTIME_SCALE[1][0]:
             note = f"Its failures cause {risk_share(each)} of the downtime"

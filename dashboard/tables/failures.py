@@ -36,10 +36,14 @@ class Places:
         if element.kind == "link":
             link = self._links[element.links[0]]
             return ", ".join(filter(None, [kind, self.unless_named(link.name, link.source, link.target)]))
+        if element.degraded:
+            return (
+                f"Leaves {wording.count(len(element.degraded), 'link')} at {wording.percent(element.remaining_share)}"
+            )
         return f"{kind} of {wording.count(len(element.links), 'link')}" if element.kind == "group" else kind
 
     def on_map(self, element: Element) -> dict[str, list[str]]:
-        links = [self._links[index].name for index in element.links]
+        links = [self._links[index].name for index in element.affected_links]
         return {"links": links, "nodes": [element.name] * (element.kind == "node")}
 
 

@@ -118,7 +118,7 @@ def simulate_command(
             row.target,
             wording.bandwidth(row.offered, unit),
             wording.bandwidth(row.carried, unit),
-            wording.percent(row.utilization) if row.up else "down",
+            wording.percent(row.utilization) + " (degraded)" * (row.remaining_share < 1) if row.up else "down",
         )
         for row in result.links
     )

@@ -51,7 +51,8 @@ class PathRouting:
         """In the state that was routed last."""
         moved = self._positions[unpack(state.rerouting.moved, len(self._positions))]
         stay = ~np.isin(self.normal_hops.positions, moved)
-        return Hops(*map(np.append, (column[stay] for column in self.normal_hops), self._traced_hops(state)))
+        columns = zip(self.normal_hops, self._traced_hops(state), strict=True)
+        return Hops._make(np.append(normal[stay], traced) for normal, traced in columns)
 
     def differing(self, hops: Hops) -> Bools:
         """By position: the flows that have a hop here which they do not have with nothing down, or the reverse."""

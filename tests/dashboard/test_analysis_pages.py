@@ -23,7 +23,7 @@ TABS = {
     "availability": ["Flows", "Against targets", "Why a flow fails"],
     "links": [None],
     "proposals": ["Comparison", "What each builds", "Your own", "Cheapest way to meet every target"],
-    "sales": ["A sale", "Headroom", "Headroom map", "Growth"],
+    "sales": ["A sale", "Quote", "Headroom", "Headroom map", "Growth", "SLA risk"],
     "compare": ["Who gains, who loses", "What differs", "Availability"],
     "methods": ["All flows", "One flow", "What the words mean"],
 }

@@ -1,4 +1,4 @@
-"""Builds the two larger bundled examples from the catalogue. Run it with `python -m tests.formats.rebuild_examples`."""
+"""Builds the bundled examples that are made up. Run it with `python -m tests.formats.rebuild_examples`."""
 
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -11,6 +11,7 @@ from fave_core.formats.catalogue import catalogue_entry
 from fave_core.formats.gravity import with_gravity_traffic
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER
 from fave_core.model.edits import set_probabilities_from_length
+from tests.formats.regional_example import build_regional
 
 CAPACITIES = (40_000.0, 100_000.0, 200_000.0, 400_000.0)
 TARGETS = (0.999, 0.9995, 0.9999)
@@ -92,5 +93,6 @@ def _rounded(value: float) -> float:
 
 
 if __name__ == "__main__":
+    fave.save_scenario(build_regional(), EXAMPLES_FOLDER / "regional.json")
     for name, example in EXAMPLES.items():
         fave.save_scenario(build(example), EXAMPLES_FOLDER / f"{name}.json")

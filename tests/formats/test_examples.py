@@ -3,6 +3,7 @@ import pytest
 import fave_core as fave
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names
 from tests.formats.rebuild_examples import EXAMPLES, build
+from tests.formats.regional_example import build_regional
 
 
 @pytest.mark.parametrize("name", example_names())
@@ -21,6 +22,10 @@ def test_the_script_rebuilds_the_larger_examples(name):
     assert scenario.synthetic_traffic
     assert all(node.latitude is not None for node in scenario.nodes)
     assert all(flow.served for flow in fave.simulate(scenario).flows)
+
+
+def test_the_script_rebuilds_the_regional_carrier():
+    assert build_regional() == fave.load_scenario("regional")
 
 
 def test_some_flows_of_the_middle_example_meet_their_targets_and_some_do_not():

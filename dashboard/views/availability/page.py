@@ -1,8 +1,11 @@
 """How available is each flow, and why?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.charts.style import ANSWER_TONES
+from dashboard.ui.computed import computed
 from dashboard.ui.job_panel import waiting_answer
 from dashboard.ui.navigation import FLOWS_TAB, WHY_TAB
 from dashboard.ui.page import answer, header, notice, stop_if_empty
@@ -11,6 +14,7 @@ from dashboard.ui.session import current_scenario
 from dashboard.views.availability.flows import against_targets, flows_table
 from dashboard.views.availability.settings import estimate_as_set
 from dashboard.views.availability.why import why_a_flow_fails
+from fave_core.planning.sales.diversity import shared_risks
 from fave_core.text import sentences
 from fave_core.text.sentences.overview import verdict_so_far
 
@@ -35,6 +39,8 @@ else:
     with frame.notices:
         for caveat in sentences.caveats(result) if not standings.narrowing else ():
             notice(caveat, "warning")
+        if title == FLOWS_TAB and (shared := computed("Routing", partial(shared_risks, scenario), scenario)):
+            notice(sentences.shared_risk_warning(shared), "warning")
     if title != WHY_TAB:
         with top:
             headline = verdict_so_far(result) if standings.narrowing else sentences.verdict(result)

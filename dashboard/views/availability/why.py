@@ -26,7 +26,8 @@ from fave_core.text.sentences.overview import flow_title, titled_standing
 
 def _effect(impact: SeedImpact) -> str:
     where = f" on {wording.listing(impact.bottlenecks)}" if impact.bottlenecks else ""
-    return wording.CAUSES[impact.seed.cause] + where
+    degraded = f"; {wording.listing(impact.links_degraded, 2)} only degraded" if impact.links_degraded else ""
+    return wording.CAUSES[impact.seed.cause] + where + degraded
 
 
 SEED_COLUMNS: list[Column[SeedImpact]] = [
@@ -117,5 +118,6 @@ def _map(
         usual=usual,
         trouble=impact.bottlenecks,
         links_down=impact.links_down,
+        links_degraded=impact.links_degraded,
         nodes_down=nodes,
     )

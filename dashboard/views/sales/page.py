@@ -8,9 +8,18 @@ from dashboard.ui.session import current_scenario
 from dashboard.views.sales.fields import protection_switch
 from dashboard.views.sales.growth import growth
 from dashboard.views.sales.headroom import headroom_everywhere, pair_headroom
+from dashboard.views.sales.quote import quote
 from dashboard.views.sales.sale import sale_question
+from dashboard.views.sales.sla_risk import sla_risk
 
-QUESTIONS = {"A sale": sale_question, "Headroom": pair_headroom, "Headroom map": headroom_everywhere, "Growth": growth}
+QUESTIONS = {
+    "A sale": sale_question,
+    "Quote": quote,
+    "Headroom": pair_headroom,
+    "Headroom map": headroom_everywhere,
+    "Growth": growth,
+    "SLA risk": sla_risk,
+}
 
 frame = header("Sales", "Can we sell this?")
 scenario = current_scenario()
@@ -19,6 +28,6 @@ stop_if_empty(scenario, needs_flows=False)
 top = st.container()
 title, tab = page_tabs("sales", list(QUESTIONS))
 with frame.tools:
-    protection_switch(disabled=QUESTIONS[title] is growth)
+    protection_switch(disabled=QUESTIONS[title] in (growth, sla_risk))
 with tab:
     QUESTIONS[title](scenario, top)

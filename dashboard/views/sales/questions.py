@@ -1,5 +1,6 @@
-"""The three ways to describe a sale. Each draws its form, and returns the arguments for `admit`."""
+"""The ways to describe a sale. Each draws its form, and returns the arguments for `admit` or the flow to quote."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -10,7 +11,7 @@ from dashboard.ui.layout import row
 from dashboard.ui.page import caption, notice
 from dashboard.ui.session import page_memory
 from dashboard.views.sales.fields import pair_form, parsed_target, suggestion, target_field
-from fave_core import Scenario
+from fave_core import Flow, Scenario
 from fave_core.errors import require
 from fave_core.formats.importer import read_flows
 from fave_core.formats.quantities import parse_bandwidth
@@ -39,6 +40,23 @@ def new_flow(scenario: Scenario) -> Question:
     if form.values["both_ways"]:
         return {"flows": (there, prospect(scenario, target, source, **size))}
     return {"source": source, "target": target, **size}
+
+
+def quoted_flow(scenario: Scenario) -> Flow:
+    """It starts as the last new flow that was asked about."""
+    nodes = [node.name for node in scenario.nodes]
+    asked = Form("new-flow", demand=_suggested_demand(scenario)).values["demand"]
+    form = pair_form("quote", scenario, demand=asked, price=None)
+    with form.fields(), row():
+        form.choice("source", "From", nodes)
+        form.choice("target", "To", nodes)
+        form.text("demand", "Demand", placeholder="such as 10G", width=110)
+        target_field(form)
+        form.number("price", "Price a month", min_value=0.0, max_value=1e15, format="%g", step=100.0, width=120)
+        form.submit("Quote")
+    ends = (form.values["source"], form.values["target"])
+    flow = prospect(scenario, *ends, _demand(form, "Demand", scenario), parsed_target(form))
+    return replace(flow, revenue=form.values["price"])
 
 
 def more_demand(scenario: Scenario) -> Question:

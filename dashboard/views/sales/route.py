@@ -25,7 +25,7 @@ def sale_map(scenario: Scenario, flow: Flow, obstacle: Obstacle | None = None) -
         return route_map(scenario, flow, route, trouble=[obstacle.name], trouble_look=look)
     every = elements(scenario)
     [index] = find_elements(every, [obstacle.name])
-    links = [scenario.links[link].name for link in every[index].links]
+    links = [scenario.links[link].name for link in every[index].affected_links]
     return route_map(scenario, flow, route, trouble=links, trouble_look=WEAK_POINT)
 
 

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
-from dashboard.charts.map_looks import FULL
+from dashboard.charts.map_looks import DEGRADED_SIGN, FULL
 from dashboard.charts.network_map import NetworkMap
 from dashboard.charts.result_maps import route_map
 from dashboard.charts.style import Tone
@@ -36,7 +37,13 @@ class AffectedFlow(NamedTuple):
 
     @property
     def effect(self) -> str:
-        return f"✕ {wording.CAUSES[self.now.cause]}" if self.now.cause else "✓ Rerouted"
+        if self.now.cause:
+            return f"✕ {wording.CAUSES[self.now.cause]}"
+        return "✓ Within its loss" if self.is_short else "✓ Rerouted"
+
+    @property
+    def is_short(self) -> bool:
+        return self.now.rate < self.flow.demand * (1 - TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -59,9 +66,10 @@ class Impact:
 
     @cached_property
     def flows(self) -> list[AffectedFlow]:
-        """Each flow that suffers, then each that only moves."""
+        """Each flow that suffers, then each that only moves, or loses no more than it may."""
         moved = set(self.now.rerouted)
-        rows = [AffectedFlow(*row) for row in self._outcomes() if row[1].served and row[0].name in moved]
+        served = (AffectedFlow(*row) for row in self._outcomes() if row[1].served)
+        rows = [row for row in served if row.flow.name in moved or row.is_short]
         return self.unserved + sorted(rows, key=lambda row: -row.flow.demand)
 
     def _outcomes(self) -> "zip[tuple[Flow, FlowOutcome, FlowOutcome]]":
@@ -78,6 +86,7 @@ class Impact:
             trouble=[hop.link for hop in route if (hop.link, hop.source) in overloaded],
             trouble_look=replace(FULL, legend="Route, over capacity"),
             links_down=[load.name for load in self.now.links if not load.up],
+            links_degraded=list(self._degraded),
             nodes_down=[each.removeprefix("node:") for each in self.down if each.startswith("node:")],
         )
 
@@ -85,9 +94,9 @@ class Impact:
         hops = self.now.route(name)
         if not hops:
             return "No route is left." if self.has_loads else "Max-flow routing has no fixed routes."
-        if all(hop.share > 1 - TOLERANCE for hop in hops):
+        if all(hop.share > 1 - TOLERANCE for hop in hops) and all(a.target == b.source for a, b in pairwise(hops)):
             return " → ".join([hops[0].source, *(hop.target for hop in hops)])
-        return f"Split over {wording.listing([hop.link for hop in hops], MAX_LINKS_NAMED)}."
+        return f"Over {wording.listing([hop.link for hop in hops], MAX_LINKS_NAMED)}."
 
     def summary(self) -> tuple[str, str, Tone]:
         """The headline, its detail and its tone."""
@@ -97,7 +106,7 @@ class Impact:
         else:
             verdict = "the one flow is served" if total == 1 else f"all {total:,} flows are served"
         invitation = "" if self.down else "Click one of the worst failures, or anything on the map."
-        detail = " ".join(filter(None, [self._losses(), self._moves(), self._loads(), invitation]))
+        detail = " ".join(filter(None, [self._degradation(), self._losses(), self._moves(), self._loads(), invitation]))
         return f"With {self._failures_in_words()} down, {verdict}.", detail, "bad" if failing else "good"
 
     def _failures_in_words(self) -> str:
@@ -106,6 +115,14 @@ class Impact:
             return wording.listing([wording.count(amount, kind) for kind, amount in kinds.items()])
         labels = map(element_label, self.down)
         return wording.listing([label[0].lower() + label[1:] for label in labels]) or "nothing"
+
+    @cached_property
+    def _degraded(self) -> dict[str, float]:
+        return {load.name: load.remaining_share for load in self.now.links if 0 < load.remaining_share < 1}
+
+    def _degradation(self) -> str:
+        links = [f"{name} at {wording.percent(share)}" for name, share in self._degraded.items()]
+        return f"Degraded ({DEGRADED_SIGN}) but up: {wording.listing(links, 2)} of capacity." if links else ""
 
     def _losses(self) -> str:
         if not self.unserved:

@@ -51,7 +51,9 @@ def affected_flows(impact: Impact) -> str | None:
             "Gets",
             lambda row: wording.bandwidth(row.now.rate, unit),
             lambda row: row.now.rate,
-            note=lambda row: "" if row.now.served else f"of {wording.bandwidth(row.flow.demand, unit)}",
+            note=lambda row: (
+                "" if row.now.served and not row.is_short else f"of {wording.bandwidth(row.flow.demand, unit)}"
+            ),
         ),
     ]
     row_table(

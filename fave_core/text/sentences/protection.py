@@ -36,6 +36,18 @@ def offer_verdict(offer: Offer) -> str:
     return "Not settled" if offer.estimate.verdict == ACHIEVED else "Too close to call"
 
 
+def offers_answer(offers: Sequence[Offer]) -> str:
+    target = wording.target(offers[0].flow.availability_target)
+    if sellable := [OFFER_NAMES[offer.kind].lower() for offer in offers if offer.judgement.admissible]:
+        return f"At {target} it can be sold {' or '.join(sellable)}."
+    best = min(offers, key=lambda offer: offer.estimate.high)
+    if best.estimate.verdict == UNREACHED:
+        return f"No offer reaches {target}. The best, {OFFER_NAMES[best.kind].lower()}, can promise {promise(best)}."
+    if all(offer.judgement.admissible is False for offer in offers):
+        return f"No offer can be sold: those that reach {target} would harm other flows."
+    return f"No offer is sure to be sellable at {target}: it is too close to call."
+
+
 def shared_text(risks: Sequence[Element]) -> str:
     return wording.listing([f"the {RISK_NOUNS[risk.kind]} {risk.name}" for risk in risks], 3)
 

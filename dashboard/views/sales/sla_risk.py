@@ -1,0 +1,60 @@
+"""The whole book's chance of breaching its SLAs, and the credits to expect."""
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dashboard.sla_outlook import Outlook, sla_outlook
+from dashboard.tables.columns import Column
+from dashboard.tables.sla import risk_columns
+from dashboard.ui.job_panel import background, waiting_answer
+from dashboard.ui.layout import window_filling
+from dashboard.ui.navigation import open_flow
+from dashboard.ui.page import answer
+from dashboard.ui.tables import csv_button, row_table
+from dashboard.views.sales.fields import live_answer
+from dashboard.views.sales.sla_terms import repair_time_request, sla_terms
+from fave_core import Flow, Scenario
+from fave_core.text import wording
+from fave_core.text.sentences.overview import flow_title
+from fave_core.text.sentences.sla import riskiest_first, sla_answer
+
+
+def sla_risk(scenario: Scenario, top: DeltaGenerator) -> None:
+    line = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
+    with line:
+        terms = sla_terms(scenario)
+    outcome = live_answer("sla", background(sla_outlook, scenario, terms), scenario, terms) if terms else None
+    with top:
+        if terms is None:
+            answer("How long does a repair take?", repair_time_request(scenario))
+        elif outcome is None:
+            waiting_answer("sla", "Simulating months")
+        else:
+            headline, detail = sla_answer(outcome.value.month)
+            is_year_rough = outcome.value.year and not (outcome.value.year.converged or outcome.provisional)
+            answer(
+                headline,
+                detail + " The yearly intervals are wider than 5%." * bool(is_year_rough),
+                status=outcome.status,
+            )
+    if outcome:
+        with line:
+            csv_button(lambda: _frame(outcome.value), scenario.name, "sla", disabled=outcome.provisional)
+        with window_filling("sla-table"):
+            _table(scenario, outcome.value, refining=outcome.narrowing)
+
+
+def _table(scenario: Scenario, outlook: Outlook, *, refining: bool) -> None:
+    flows, has_credits = {flow.name: flow for flow in scenario.flows}, outlook.month.expected_credit is not None
+    columns: list[Column[Flow]] = [
+        Column("Flow", flow_title, wraps=True),
+        Column("Target", lambda flow: wording.target(flow.availability_target), lambda flow: flow.availability_target),
+        *risk_columns(lambda flow: outlook.rows[flow.name], credits=has_credits, intervals=True),
+    ]
+    rows = [flows[risk.name] for risk in riskiest_first(outlook.month)]
+    row_table("sla-risk", rows, columns, lambda flow: flow.name, on_click=open_flow, refining=refining)
+
+
+def _frame(outlook: Outlook) -> pd.DataFrame:
+    return pd.concat([risk.to_frame().assign(period=risk.period) for risk in (outlook.month, outlook.year) if risk])
