@@ -82,6 +82,7 @@ def _with_capacities(scenario: fave.Scenario) -> fave.Scenario:
             link,
             capacity=next(size for size in CAPACITIES if size >= needed[link.name]),
             failure_probability=_rounded(link.failure_probability),
+            mttr_hours=None,  # so that these examples stay version 1 files
         )
         for link in scenario.links
     ]

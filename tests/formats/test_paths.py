@@ -94,6 +94,11 @@ def test_backups_are_in_the_order_of_their_numbers():
         scenario_of(LINKS, HEADINGS + "Bank,A,C,1,,AB;BC,no\n")
 
 
+def test_services_that_are_called_circuits_are_flows():
+    services = "Circuit,A End,Z End,Bandwidth,Path (backup),Path (primary),Revenue\nS-1,A,C,1,AD;DC,AB;BC,900\n"
+    assert scenario_of(LINKS, services, fallback=False).flows[0].paths == (over("AB", "BC"), over("AD", "DC"))
+
+
 def test_a_path_may_name_either_row_of_a_paired_link():
     links = "name,source,target,capacity,failure_probability\nout,A,B,10,0.001\nback,B,A,10,0.001\n"
     assert scenario_of(links, HEADINGS + "Bank,B,A,1,back,,no\n", directions="paired").flows[0].paths == (over("out"),)

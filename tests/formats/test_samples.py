@@ -1,6 +1,7 @@
 """Public files, where a folder of them lies beside the checkout."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -68,7 +69,8 @@ def test_tables_agree():
     clean = imported("tables/links.csv", "tables/flows.csv").scenario
     for links in ("links-from-excel.csv", "links-with-mtbf.tsv"):
         scenario = imported(f"tables/{links}", "tables/flows-as-matrix.csv").scenario
-        assert scenario.links == clean.links
+        assert all(link.mttr_hours for link in scenario.links) == ("mtbf" in links)
+        assert tuple(replace(link, mttr_hours=None) for link in scenario.links) == clean.links
         assert [(f.source, f.target, f.demand) for f in scenario.flows] == [
             (f.source, f.target, f.demand) for f in clean.flows
         ]

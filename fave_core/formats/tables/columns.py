@@ -155,9 +155,10 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "revenue monthlyrevenue revenuepermonth revenuemonth monthlyrecurringrevenue mrr mrc monthlycharge",
             "monthlyrecurringcharge monthlyfee monthlyprice annualrevenue yearlyrevenue revenueperyear arr umsatz",
         ),
-        "path": _field("Path", "path primarypath workingpath explicitpath path1 paths ero segmentlist"),
+        "path": _field("Path", "path primarypath workingpath explicitpath path1 pathprimary paths ero segmentlist"),
         "backup_path": _field(
-            "Backup path", "backuppath backuppath1 secondarypath protectionpath protectpath standbypath path2"
+            "Backup path",
+            "backuppath backuppath1 secondarypath protectionpath protectpath standbypath path2 pathbackup pathsecondary",
         ),
         "fallback": _field("Fallback", "fallback fallsback igpfallback fallbacktoigp"),
         "status": _STATUS,
@@ -228,6 +229,7 @@ _END_MARKS = {
         ("", r"a[ _-]?(?:end|side)|side[ _]a|a"),
     )
 }
+_PATH_ROLE = re.compile(r"path ?\((primary|backup|secondary)\)", re.IGNORECASE)
 _FURTHER_PATH = re.compile(r"(backup|secondary|protection|standby)?path(\d{1,3})")
 _PARTIAL_CAPACITY = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -250,6 +252,8 @@ def parse_heading(text: str) -> Heading:
     ('metric', 'reversemetric')
     """
     text = unicodedata.normalize("NFKC", text[:200]).strip()
+    if role := _PATH_ROLE.fullmatch(text):
+        return Heading(f"path{role[1].lower()}", "")
     for prefix, mark in (*_DIRECTION_MARKS.items(), *_END_MARKS.items()):
         rest, count = mark.subn(" ", text, count=1)
         name = _BRACKETED.sub("", rest).strip(" _-")

@@ -109,7 +109,7 @@ def _links_or_flows(links: dict[str, str], flows: dict[str, str], hint: Kind | N
     as_flows = "demand" in flows and flows["demand"] != links.get("capacity") and "capacity" not in links
     as_flows |= flows.get("availability_target") not in (None, links.get("availability"))
     as_flows |= flows.get("max_latency_ms") not in (None, links.get("latency_ms"))
-    as_flows |= bool({"fallback", "backup_path", "max_loss"} & set(flows))
+    as_flows |= bool({"fallback", "backup_path", "max_loss"} & set(flows)) or {"path", "revenue"} <= set(flows)
     as_links = bool(_LINK_ONLY_FIELDS & set(links)) and links.get("metric") != "cost"
     if as_links != as_flows:
         return "links" if as_links else "flows"
