@@ -181,7 +181,7 @@ def _print_offers(offers: Sequence[Offer]) -> None:
             sentences.OFFER_NAMES[offer.kind],
             sentences.promise(offer),
             sentences.offer_verdict(offer),
-            ", or else ".join(map(sentences.route_text, offer.routes)),
+            sentences.offer_routes(offer),
         )
         for offer in offers
     )

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import fave_core as fave
 from fave_core.formats.scenario_file import example_names
-from tests.benchmarks import analyses, loaded, routers, scale, sizing, speed
+from tests.benchmarks import analyses, loaded, routers, scale, services, sizing, speed
 
-PARTS = ("loaded", "speed", "sizing", "analyses", "hard", "growth", "routers")
+PARTS = ("loaded", "speed", "sizing", "services", "analyses", "hard", "growth", "routers")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", help="files or examples; by default the bundled and catalogue examples")
-    parser.add_argument("--part", action="append", choices=PARTS, help="by default, loaded, speed and sizing")
+    parser.add_argument("--part", action="append", choices=PARTS, help="by default, the first four")
     parser.add_argument("--probability", type=float, help="give every link this failure probability")
     arguments = parser.parse_args()
     scenarios = {Path(name).stem: fave.load_scenario(name) for name in arguments.scenarios or example_names()}
@@ -29,7 +29,8 @@ def main():
     print(", ".join(f"{package} {version(package)}" for package in ("fave-planner", "numba", "ngraph")))
     runners = {"speed": speed.run, "analyses": analyses.run, "hard": scale.hard, "growth": lambda _: scale.growth()}
     runners |= {"loaded": lambda _: loaded.run(), "routers": lambda _: routers.run(), "sizing": lambda _: sizing.run()}
-    for part in arguments.part or ["loaded", "speed", "sizing"]:
+    runners["services"] = lambda _: services.run()
+    for part in arguments.part or PARTS[:4]:
         runners[part](scenarios)
 
 

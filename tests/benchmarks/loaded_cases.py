@@ -30,7 +30,7 @@ def peak_megabytes():
 
 
 def estimate(scenario):
-    result = fave.estimate(scenario, time_limit=None if len(scenario.links) < 900 or hasattr(fave, "Estimate") else 120)
+    result = fave.estimate(scenario, time_limit=120)
     outcome = f"{result.count('achieved'):,} met, {result.count('undecided')} undecided, {result.evaluations:,} states"
     return outcome + ("" if result.converged else ", not converged")
 

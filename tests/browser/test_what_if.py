@@ -3,8 +3,8 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from fave_core import RiskGroup, load_scenario, save_scenario
+from fave_core.planning.failure_survey import survey_failures
 from fave_core.routing.simulation import simulate
-from fave_core.routing.single_failures import worst_utilizations
 
 ABILENE = load_scenario("abilene")
 
@@ -51,7 +51,7 @@ def test_each_atlanta_router_can_be_clicked_and_the_zoom_is_kept(visitor):
 def test_it_opens_with_the_most_harmful_failures_and_a_click_applies_the_worst_load(visitor):
     visitor.open("what_if").click_row("worst-failures")
     expect(visitor.answer).to_contain_text("With link KSCYng>IPLSng down, 1 of 132 flows is not served")
-    worst = worst_utilizations(ABILENE)[0]
+    worst = survey_failures(ABILENE).loads[0]
     visitor.press("Restore all").tab("Worst loads").click_row("worst-loads")
     expect(visitor.answer).to_contain_text(f"With {worst.failure.replace(':', ' ', 1)} down")
     expect(visitor.answer).to_contain_text(f"offered {worst.worst:.0%}")

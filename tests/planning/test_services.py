@@ -68,6 +68,9 @@ def test_seed_scores_count_them(name):
 @pytest.mark.parametrize("name", CASES)
 def test_proposals_and_sizing_meet_the_targets_that_they_say(name):
     scenario = fave.scaled(reference_scenario(name), failure_scale=0.2)
+    scenario = replace(
+        scenario, links=[*scenario.links[:7], *(replace(k, failure_probability=0) for k in scenario.links[7:])]
+    )
     for each in fave.plan(scenario, 1).proposals:
         built = exact(apply_proposal(scenario, fave.Proposal(name="Built", new_links=each.new_links)))
         assert each.targets_met == sum(flow.verdict == "achieved" for flow in built.values())

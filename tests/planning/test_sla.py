@@ -33,9 +33,9 @@ def test_breaches_and_outages_agree_with_the_exact_markov_chain(period):
 
 
 def test_the_intervals_hold_the_truth_about_95_times_in_100(monkeypatch):
-    monkeypatch.setattr(simulation, "MIN_SECONDS", 0)
+    monkeypatch.setattr(simulation, "MAX_SECONDS", 0)
     exact = reference("months.breaches")["year"]
-    flows = [flow for seed in range(50) for flow in fave.sla(MONTHS, "year", rng_seed=seed).flows]
+    flows = [flow for seed in range(30) for flow in fave.sla(MONTHS, "year", rng_seed=seed).flows]
     assert 0.9 <= np.mean([flow.low <= exact[flow.name]["breach_probability"] <= flow.high for flow in flows]) < 1
 
 

@@ -9,9 +9,9 @@ import pytest
 
 import fave_core as fave
 from fave_core.model.rules import DISCONNECTED
+from fave_core.planning.failure_survey import survey_failures
 from fave_core.routing.kernels.arrays import new_outage
 from fave_core.routing.simulator import build_router
-from fave_core.routing.single_failures import worst_utilizations
 from tests.support import plain
 from tests.support.networks import REFERENCE, network, random_network, with_services
 
@@ -135,7 +135,8 @@ def test_the_screen_knows_that_a_spur_with_two_ways_in_can_be_overloaded():
 
 def test_worst_utilization_names_the_failure_behind_it():
     scenario = network([("A", "B", 10, 0.1), ("A", "C", 4, 0.1), ("C", "B", None, 0)], [("A", "B", 5, 0.9)])
-    rows = [(row.link, row.normal, row.worst, row.failure) for row in worst_utilizations(scenario)]
+    forwards = [row for row in survey_failures(scenario).loads if row.source + row.target in ("AB", "AC", "CB")]
+    rows = [(row.link, row.usual, row.worst, row.failure and row.failure.qualified_name) for row in forwards]
     assert rows == [("2", 0, 1.25, "link:1"), ("1", 0.5, 0.5, None), ("3", 0, 0, None)]
 
 

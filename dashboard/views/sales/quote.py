@@ -70,6 +70,8 @@ def _offers(scenario: Scenario, outcome: Outcome[tuple[Offer, ...]]) -> None:
         caption(ASSUMPTION if terms else repair_time_request(scenario))
         with table:
             _table(outcome.value, risks.value if risks else {}, chosen, has_terms=terms is not None)
+            for offer in outcome.value:
+                caption(f"{sentences.OFFER_NAMES[offer.kind]}: {sentences.offer_routes(offer)}.")
     with right, window_filling("quote-map"):
         shared = {scenario.links[link].name for risk in chosen.shared for link in risk.links}
         show_figure(protection_map(scenario, chosen.flow, chosen.routes, shared), "quote-map")
@@ -84,19 +86,13 @@ def _offers(scenario: Scenario, outcome: Outcome[tuple[Offer, ...]]) -> None:
 
 def _table(offers: tuple[Offer, ...], risks: dict[str, RiskRow], chosen: Offer, *, has_terms: bool) -> None:
     columns: list[Column[Offer]] = [
-        Column(
-            "Offer",
-            lambda offer: sentences.OFFER_NAMES[offer.kind],
-            note=lambda offer: ", or else ".join(map(sentences.route_text, offer.routes)),
-            wraps=True,
-        ),
+        Column("Offer", lambda offer: sentences.OFFER_NAMES[offer.kind]),
         Column(
             "Can promise",
             sentences.promise,
             lambda offer: offer.promise,
             note=sentences.offer_verdict,
             color=lambda offer: VERDICT_COLORS[offer.judgement.admissible],
-            wraps=True,
             help="The low end of its 95% interval of availability.",
         ),
     ]

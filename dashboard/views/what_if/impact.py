@@ -107,7 +107,11 @@ class Impact:
             verdict = "the one flow is served" if total == 1 else f"all {total:,} flows are served"
         invitation = "" if self.down else "Click one of the worst failures, or anything on the map."
         detail = " ".join(filter(None, [self._degradation(), self._losses(), self._moves(), self._loads(), invitation]))
-        return f"With {self._failures_in_words()} down, {verdict}.", detail, "bad" if failing else "good"
+        partial = {f"group:{group.name}" for group in self.scenario.risk_groups if group.remaining_share}
+        condition = (
+            "down" if partial.isdisjoint(self.down) else "partly failed" if partial >= set(self.down) else "failed"
+        )
+        return f"With {self._failures_in_words()} {condition}, {verdict}.", detail, "bad" if failing else "good"
 
     def _failures_in_words(self) -> str:
         if len(self.down) > MAX_FAILURES_NAMED:

@@ -237,7 +237,9 @@ def study(
         for number, method in enumerate(chosen if names else []):
             span = (0.2 + 0.8 * number / len(chosen), 0.2 + 0.8 * (number + 1) / len(chosen))
             try:
-                found = measure(run.independent(STUDY_METHODS.index(method)).part(f"Measuring {method}", *span), method)
+                found = measure(
+                    run.independent(STUDY_METHODS.index(method)).part(f"Measuring the method {method!r}", *span), method
+                )
             except TooManySeeds as refusal:
                 refused[method] = str(refusal)
                 continue

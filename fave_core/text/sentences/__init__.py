@@ -24,6 +24,7 @@ from fave_core.text.sentences.proposals import (
 )
 from fave_core.text.sentences.protection import (
     OFFER_NAMES,
+    offer_routes,
     offer_verdict,
     offer_warning,
     offers_answer,
@@ -53,6 +54,7 @@ __all__ = [
     "link_title",
     "new_links",
     "obstacle",
+    "offer_routes",
     "offer_verdict",
     "offer_warning",
     "offers_answer",

@@ -21,6 +21,11 @@ def route_text(route: Route) -> str:
     return " > ".join(dict.fromkeys([route[0].source, *(hop.target for hop in route)]))
 
 
+def offer_routes(offer: Offer) -> str:
+    routes = ", or else ".join(map(route_text, offer.routes))
+    return routes + ", or else any route that is left" * (offer.kind == REROUTED and bool(offer.routes[0]))
+
+
 def promise(offer: Offer) -> str:
     return wording.availability(offer.estimate.high, offer.flow.availability_target)
 

@@ -7,8 +7,11 @@ ASSUMPTION = "Times between failures and times to repair are taken to be exponen
 COUNTED = {"unserved": "Any time unserved counts.", "disconnected": "Only a total outage counts."}
 
 
-def chance(probability: float) -> str:
-    return f"{wording.number(100 * probability, 2 if probability < 0.99 else 4)}%"
+def chance(probability: float, digits: int = 2) -> str:
+    """Never rounded up to a certainty."""
+    if probability > 0.99:
+        return wording.availability(1 - probability)
+    return f"{wording.number(100 * probability, digits)}%"
 
 
 def breach_chance(flow: FlowRisk) -> str:
@@ -19,7 +22,7 @@ def breach_chance(flow: FlowRisk) -> str:
 
 
 def breach_interval(flow: FlowRisk) -> str:
-    return f"{wording.number(100 * flow.low, 3)}% to {wording.number(100 * flow.high, 3)}%"
+    return f"{chance(flow.low, 3)} to {chance(flow.high, 3)}"
 
 
 def riskiest_first(risk: BreachRisk) -> list[FlowRisk]:
