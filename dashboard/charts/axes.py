@@ -1,13 +1,15 @@
 """Axes and curves that several charts share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from dashboard import escape
 from dashboard.charts import style
 from fave_core.runtime.arrays import Floats
+from fave_core.text import wording
 
 # About one for each pixel of a chart's height.
 MAX_CURVE_POINTS = 400
@@ -37,6 +39,18 @@ def nines_axis(low: float, high: float) -> dict[str, Any]:
         return f"{100 - 100 * 10.0**-tick:.6f}".rstrip("0").rstrip(".") + "%"
 
     return {"range": [low, high], "tickvals": ticks, "ticktext": [label(tick) for tick in ticks]}
+
+
+def readable_unit(largest: float, unit: str) -> tuple[float, str]:
+    """What to divide rates by, and the unit that they are then in."""
+    suited = wording.bandwidth(largest, unit).rpartition(" ")[2]
+    if unit not in wording.BIT_RATES or suited not in wording.BIT_RATES:
+        return 1.0, escape.plotly(unit)
+    return wording.unit_factor(suited, unit), suited
+
+
+def count_axis(values: Sequence[int]) -> dict[str, object]:
+    return {"tickformat": ",d", **({"dtick": 1} if max(values) - min(values) < 6 else {})}
 
 
 def log_axis() -> dict[str, Any]:

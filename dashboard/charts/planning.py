@@ -1,6 +1,6 @@
 """Charts of proposals and of sales."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,7 +8,16 @@ import plotly.graph_objects as go
 from dashboard import escape
 from dashboard.charts import style
 from dashboard.charts.availability import flow_hover
-from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axis, share_curve
+from dashboard.charts.axes import (
+    GUIDE,
+    count_axis,
+    line_look,
+    nines,
+    nines_axis,
+    readable_unit,
+    share_axis,
+    share_curve,
+)
 from fave_core.estimation.stopping import UNREACHED
 from fave_core.planning.proposals.comparison import Frontier
 from fave_core.planning.sales.admission import Judgement
@@ -31,22 +40,10 @@ def _sale_outcome(judgement: Judgement) -> str:
     return SELLABLE if judgement.admissible else CLOSE
 
 
-def _readable_unit(largest: float, unit: str) -> tuple[float, str]:
-    """What to divide rates by, and the unit that they are then in."""
-    suited = wording.bandwidth(largest, unit).rpartition(" ")[2]
-    if unit not in wording.BIT_RATES or suited not in wording.BIT_RATES:
-        return 1.0, escape.plotly(unit)
-    return wording.unit_factor(suited, unit), suited
-
-
-def _count_axis(values: Sequence[int]) -> dict[str, object]:
-    return {"tickformat": ",d", **({"dtick": 1} if max(values) - min(values) < 6 else {})}
-
-
 def max_flow_ccdf(maximum_flows: Mapping[str, Floats], unit: str, height: int | None = None) -> go.Figure:
     """For each rate, the share of flows whose maximum flow with no failure is at least that."""
     largest = max(values[np.isfinite(values)].max(initial=0.0) for values in maximum_flows.values()) or 1.0
-    divisor, shown_unit = _readable_unit(largest, unit)
+    divisor, shown_unit = readable_unit(largest, unit)
     figure = style.new_figure(height=height, x_title=f"Maximum flow ({shown_unit})", y_title="Flows with at least this")
     for number, (name, values) in enumerate(maximum_flows.items()):
         # Unlimited flows stand beyond the axis.
@@ -69,15 +66,15 @@ def frontier_chart(frontier: Frontier, height: int | None = None) -> go.Figure:
     figure.add_scatter(x=[step.spend for step in steps], y=met, mode="lines+markers", line_shape="hv", **look)
     figure.update_traces(hovertext=hovers, hoverinfo="text")
     figure.add_hline(flows, **GUIDE, annotation={"text": "Every target", "x": 0, "xanchor": "left"})
-    links_axis = {} if frontier.priced else _count_axis([len(step.new_links) for step in steps])
-    return figure.update_layout(xaxis=links_axis, yaxis=_count_axis([*met, flows]))
+    links_axis = {} if frontier.priced else count_axis([len(step.new_links) for step in steps])
+    return figure.update_layout(xaxis=links_axis, yaxis=count_axis([*met, flows]))
 
 
 def demand_chart(
     curve: Mapping[float, Judgement], headroom: float | None, unit: str, asked: float | None = None
 ) -> go.Figure:
     """A flow's availability against its demand, with each point marked by whether it can be sold."""
-    divisor, shown_unit = _readable_unit(max(curve), unit)
+    divisor, shown_unit = readable_unit(max(curve), unit)
     figure = style.new_figure(x_title=f"Demand ({shown_unit})", y_title="Availability")
     curve = dict(sorted(curve.items()))
     judgements, demands = list(curve.values()), np.array(list(curve)) / divisor
@@ -131,4 +128,4 @@ def growth_chart(growth: Growth, height: int | None = None) -> go.Figure:
         )
     if growth.first_break is not None:
         figure.add_vline(growth.first_break / 12, **GUIDE, annotation_text="First target lost")
-    return figure.update_layout(yaxis=_count_axis(met))
+    return figure.update_layout(yaxis=count_axis(met))

@@ -15,6 +15,7 @@ from dashboard.tables.columns import Column, Row
 
 # As in report.css: it prints on A4 and on US Letter.
 FIGURE_WIDTH = 700
+MAP_HEIGHT, CHART_HEIGHT = 440, 320
 _DRAW_MAPS = """
 for (const map of document.querySelectorAll(".map")) {
   new MapViewer(map, { wheelZooms: false }).show(JSON.parse(map.nextElementSibling.textContent));

@@ -11,6 +11,9 @@ from dashboard.charts.style import ANSWER_TONES
 from dashboard.charts.weather_maps import load_layer, weather_map
 from dashboard.comparison import BeforeAndAfter, what_differs
 from dashboard.report import markup
+from dashboard.report.capacity import capacity_section, size_command_line
+from dashboard.report.markup import CHART_HEIGHT, MAP_HEIGHT
+from dashboard.sizing import CapacityPlan
 from dashboard.standings import Standings
 from dashboard.tables.failures import cause_columns
 from dashboard.tables.flows import change_columns, flow_with_ends, full_columns
@@ -30,7 +33,6 @@ from fave_core.text import sentences, wording
 from fave_core.text.sentences.differences import differences_summary
 from fave_core.text.sentences.overview import disconnection_note, flow_title, leading_causes
 
-MAP_HEIGHT, CHART_HEIGHT = 440, 320
 # What fits on a page or two.
 MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_ROWS_LISTED = 15, 5, 3, 10
 ROUTING = {
@@ -57,6 +59,9 @@ def report_html(
     terms: Terms,
     scales: tuple[float, float] = (1, 1),
     baseline: Baseline | None = None,
+    *,
+    weigh: str = "flows",
+    sized: CapacityPlan | None = None,
     **options: Unpack[RunOptions],
 ) -> str:
     """`scales` are the demand and failure scales that the scenario has already had, for the record."""
@@ -84,10 +89,16 @@ def report_html(
         parts += _causes(standings, step("Finding what causes the downtime", 0.2, 0.25))
     if scenario.flows:
         parts += _worst_flows(standings, step("Explaining the worst flows", 0.25, 0.3))
+    if sized:
+        parts += capacity_section(sized, scenario)
     if has_routes:
-        comparison = plan(scenario, **vars(terms), **step("Comparing proposals", 0.3, 1))
+        comparison = plan(scenario, **vars(terms), weigh=weigh, **step("Comparing proposals", 0.3, 1))
         parts += _rankings(scenario, comparison) + _proposals(scenario, terms, comparison)
-    parts += [_assumptions(scenario, scales), _reproduction(scenario, terms, scales, result, compared=bool(baseline))]
+    shared = _flags({"demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed})
+    own = [*["--against", "EARLIER"] * bool(baseline), *_flags({**vars(terms), "weigh": weigh})]
+    commands = [shlex.join(["fave", "report", "SCENARIO", "-o", "report.html", *own, *shared])]
+    commands += [size_command_line(sized, shared)] if sized else []
+    parts += [_assumptions(scenario, scales), _reproduction(scenario, result, commands)]
     return markup.document(scenario.name or "Untitled network", parts)
 
 
@@ -179,18 +190,17 @@ def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
     return f"<h2>Assumptions</h2>{markup.bullets(filter(None, lines))}"
 
 
-def _reproduction(
-    scenario: Scenario, terms: Terms, scales: tuple[float, float], result: Estimate, *, compared: bool
-) -> str:
-    settings = {**vars(terms), "demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed}
-    unchanged = {**vars(Terms()), "demand_scale": 1, "failure_scale": 1}
-    command = ["fave", "report", "SCENARIO", "-o", "report.html", *["--against", "EARLIER"] * compared]
+def _flags(settings: dict[str, object]) -> list[str]:
+    """Only those that differ from the command's defaults."""
+    unchanged, flags = {**vars(Terms()), "weigh": "flows", "demand_scale": 1, "failure_scale": 1}, []
     for name, value in settings.items():
         if value != unchanged.get(name):
-            command += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value)])
+            flags += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value)])
+    return flags
+
+
+def _reproduction(scenario: Scenario, result: Estimate, commands: list[str]) -> str:
     facts = f"FAVE {version('fave-planner')}. {sentences.provenance(result)}"
     facts += f" Scenario fingerprint: {scenario.fingerprint[:16]}."
-    return (
-        f'<div class="together"><h2>To reproduce this</h2><p>{escape.html(facts)}</p>'
-        f"<p><code>{escape.html(shlex.join(command))}</code></p></div>"
-    )
+    lines = "".join(f"<p><code>{escape.html(command)}</code></p>" for command in commands)
+    return f'<div class="together"><h2>To reproduce this</h2><p>{escape.html(facts)}</p>{lines}</div>'

@@ -1,5 +1,7 @@
 """Tables of link rankings, of proposals, and of what differs between two scenarios."""
 
+from collections.abc import Callable
+
 from dashboard.charts.result_maps import score_text
 from dashboard.charts.style import ANSWER_TONES, TONES
 from dashboard.tables.columns import Column
@@ -76,6 +78,9 @@ def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[
         columns.append(
             Column("Too close to call", lambda row: f"{row.targets_undecided:,}", lambda row: row.targets_undecided)
         )
+    columns.append(_share_met_column("demand", lambda row: row.demand_met))
+    if comparison.proposals[0].revenue_met is not None:
+        columns.append(_share_met_column("revenue", lambda row: row.revenue_met or 0.0))
     columns.append(
         Column(
             "Unserved on average",
@@ -87,6 +92,11 @@ def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[
     if priced:
         columns.append(Column("Cost", lambda row: sentences.spend(row.spend, priced), lambda row: row.spend or 0))
     return [*columns, Column("Builds", builds, wraps=True)]
+
+
+def _share_met_column(what: str, share: Callable[[ProposalResult], float]) -> Column[ProposalResult]:
+    meaning = f"The share of all {what} that is in flows which meet their target."
+    return Column(f"{what.capitalize()} met", lambda row: wording.percent(share(row)), share, bar=share, help=meaning)
 
 
 def difference_columns(before: Scenario, after: Scenario) -> list[Column[Difference]]:

@@ -28,3 +28,16 @@ def show_figure(
         st.plotly_chart(figure, key=key, config=PLOTLY_CONFIG)
     else:
         st.plotly_chart(figure, key=stretching_key(key), height="stretch", config=PLOTLY_CONFIG)
+
+
+def show_clickable_chart(figure: go.Figure, key: str, on_click: Callable[[int], None]) -> None:
+    """For a `window_filling` container. `on_click` runs before the page, with a point's index in the first trace."""
+    key = stretching_key(key)
+
+    def handle() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            if point["curve_number"] == 0:
+                on_click(point["point_index"])
+
+    figure.update_traces(unselected_marker_opacity=1)
+    st.plotly_chart(figure, key=key, height="stretch", config=PLOTLY_CONFIG, on_select=handle, selection_mode="points")

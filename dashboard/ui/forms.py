@@ -19,7 +19,8 @@ class Form:
 
     def __init__(self, name: str, /, **defaults: Any) -> None:
         self._memory, self._typed = page_memory(f"form-{name}"), dict[str, Any]()
-        self._key = f"{name}-{current_workspace().epoch}"
+        self._fills = page_memory(f"form-{name}-fills")
+        self._key = f"{name}-{current_workspace().epoch}" + (f"-{self._fills['count']}" if self._fills else "")
         self.values = defaults | self._memory
         self.submitted = False
         self._popover_key = f"{self._key}-popover"
@@ -27,6 +28,11 @@ class Form:
     @property
     def was_ever_submitted(self) -> bool:
         return bool(self._memory)
+
+    def fill(self, **values: Any) -> None:
+        """As if these had been submitted; for a callback. The fields get new keys, or they would keep their text."""
+        self._memory.update(values)
+        self._fills["count"] = self._fills.get("count", 0) + 1
 
     @contextmanager
     def fields(self) -> Iterator[None]:

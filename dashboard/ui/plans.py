@@ -13,15 +13,14 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome, background, job_panel, waiting_answer
 from dashboard.ui.page import answer, caption
 from dashboard.ui.session import apply_edit
-from fave_core import Scenario
+from fave_core import Proposal, Scenario
 from fave_core.planning.proposals.building import Terms
-from fave_core.planning.proposals.comparison import Frontier, ProposalResult, cheapest_plan
+from fave_core.planning.proposals.comparison import Frontier, cheapest_plan
 from fave_core.planning.proposals.editing import adopt
 from fave_core.text import sentences
 
 
-def adopt_button(label: str, result: ProposalResult, *, disabled: bool) -> None:
-    proposal = result.proposal
+def adopt_button(label: str, proposal: Proposal, *, disabled: bool) -> None:
     st.button(
         escape.markdown(label),
         type="primary",
@@ -29,7 +28,7 @@ def adopt_button(label: str, result: ProposalResult, *, disabled: bool) -> None:
         disabled=disabled or not (proposal.new_links or proposal.upgrades or proposal.new_nodes),
         help="Make it part of the working scenario. Undo takes it back.",
         on_click=apply_edit,
-        args=(ADOPT + result.name, partial(adopt, proposal=proposal)),
+        args=(ADOPT + proposal.name, partial(adopt, proposal=proposal)),
     )
 
 
@@ -56,5 +55,5 @@ def frontier_plan(slot: str, scenario: Scenario, terms: Terms, outcome: Outcome[
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if outcome and shown:
             label = "Adopt this plan" if outcome.value.cheapest else "Adopt it anyway"
-            adopt_button(label, shown, disabled=outcome.provisional)
+            adopt_button(label, shown.proposal, disabled=outcome.provisional)
         caption(sentences.new_links(terms, scenario.unit), "The terms are set on Proposals; any number may be built.")

@@ -6,7 +6,8 @@ from dashboard import escape
 from dashboard.report.page import Baseline, report_html
 from dashboard.ui.job_panel import background, job_panel
 from dashboard.ui.session import current_workspace
-from dashboard.ui.terms import current_terms
+from dashboard.ui.sizing import reported_plan
+from dashboard.ui.terms import current_terms, current_weighing
 from fave_core import Scenario
 
 
@@ -15,11 +16,12 @@ def report_panel(scenario: Scenario, baseline: Baseline | None = None) -> None:
     if baseline is None:
         earlier = current_workspace().before_adoption() or current_workspace().original()
         baseline = Baseline(earlier.label, earlier.scenario)
-    terms = current_terms(scenario)
+    terms, weigh, sized = current_terms(scenario), current_weighing(scenario), reported_plan()
     drawn = (scenario.name, scenario.description, scenario.nodes, scenario.proposals)
     action = st.empty()
     start = action.button("Prepare the report", icon=":material/description:", help="One HTML file that opens offline.")
-    work, options = background(report_html, scenario, terms, baseline=baseline), (terms, drawn, baseline.identity)
+    work = background(report_html, scenario, terms, baseline=baseline, weigh=weigh, sized=sized)
+    options = (terms, weigh, sized, drawn, baseline.identity)
     if outcome := job_panel("report", work, scenario, options=options, start=start, keep_outdated=False):
         name = f"{escape.file_stem(scenario.name)}-report.html"
         action.download_button(

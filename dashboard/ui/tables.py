@@ -94,11 +94,18 @@ def _sort_by(memory: dict[str, Any], column: Column[Any]) -> None:
         memory["sort"] = (title, not descending, 2)
 
 
-def csv_button(frame: Callable[[], pd.DataFrame], scenario_name: str, subject: str, *, disabled: bool = False) -> None:
+def csv_button(
+    frame: Callable[[], pd.DataFrame],
+    scenario_name: str,
+    subject: str,
+    *,
+    label: str = "Download CSV",
+    disabled: bool = False,
+) -> None:
     name = f"{escape.file_stem(scenario_name)}-{subject}.csv"
     # A rerun on the click can discard the file before the browser has fetched it.
     st.download_button(
-        "Download CSV",
+        label,
         lambda: spreadsheet_csv(frame()),
         name,
         "text/csv",

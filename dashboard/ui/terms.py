@@ -11,9 +11,11 @@ from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import DEFAULT_LINKS
+from fave_core.planning.proposals.weights import WEIGHINGS
 
 AS_NEIGHBOUR = "as its neighbour"
 SAME_DUCTS_HELP = "A new link joins its neighbour's risk groups (SRLGs). Otherwise it takes a route of its own."
+WEIGH_HELP = "Count each target that is met once, or by its flow's demand, or by its flow's revenue."
 # The capacity and failure probability of a new link in the paper's Abilene experiment.
 ABILENE_TERMS = ("2.5 Gbit/s", "0.01")
 
@@ -21,7 +23,7 @@ ABILENE_TERMS = ("2.5 Gbit/s", "0.01")
 def _form(scenario: Scenario) -> Form:
     capacity, chance = ABILENE_TERMS if is_abilene_example(scenario) else ("", "")
     others = {"budget": None, "fixed_cost": 0.0, "cost_per_km": 0.0, "new_adjacencies": False, "same_ducts": False}
-    return Form("terms", links=DEFAULT_LINKS, capacity=capacity, probability=chance, **others)
+    return Form("terms", links=DEFAULT_LINKS, capacity=capacity, probability=chance, weigh="flows", **others)
 
 
 def is_abilene_example(scenario: Scenario) -> bool:
@@ -47,17 +49,22 @@ def current_terms(scenario: Scenario) -> Terms:
     )
 
 
+def current_weighing(scenario: Scenario) -> str:
+    return _form(scenario).values["weigh"]
+
+
 def terms_form(scenario: Scenario) -> bool:
     """Returns whether it was just submitted."""
     form = _form(scenario)
     with form.fields(), row():
-        form.number("links", "New links", min_value=0, max_value=100, width=130)
+        form.number("links", "New links", min_value=0, max_value=100, width=125)
         form.text(
-            "capacity", "Capacity of each", placeholder=AS_NEIGHBOUR, help="Such as 10G or 2.5 Gbit/s.", width=170
+            "capacity", "Capacity of each", placeholder=AS_NEIGHBOUR, help="Such as 10G or 2.5 Gbit/s.", width=150
         )
         form.text(
-            "probability", "Failure probability", placeholder=AS_NEIGHBOUR, help="Such as 0.001 or 0.1%.", width=170
+            "probability", "Failure probability", placeholder=AS_NEIGHBOUR, help="Such as 0.001 or 0.1%.", width=150
         )
+        form.choice("weigh", "Best by", WEIGHINGS, format_func=str.capitalize, help=WEIGH_HELP, width=120)
         if scenario.risk_groups:
             form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)
         with st.popover("Money and routes"):

@@ -43,9 +43,8 @@ def proposals_answer(outcome: Outcome[Comparison] | None) -> None:
     headline, detail = sentences.proposal_answer(comparison)
     if outcome.provisional and not comparison.proposals[0].feasible:
         today = comparison.proposals[0].targets_met
-        headline = (
-            f"So far {best.name} ({best.basis}) meets the most: {sentences.targets_met(best)}, against {today:,} today."
-        )
+        lead = "meets the most:" if comparison.weigh == "flows" else f"leads by {comparison.weigh}. It meets"
+        headline = f"So far {best.name} ({best.basis}) {lead} {sentences.targets_met(best)}, against {today:,} today."
         detail = (
             "The search for CP4 was stopped." if outcome.cancelled else "CP4 is being searched for, and may do better."
         )
@@ -107,7 +106,7 @@ def one_proposal(scenario: Scenario, outcome: Outcome[Comparison] | None) -> Non
                 CHOSEN,
                 format_func=escape.markdown,
             )
-            adopt_button(f"Adopt {chosen.name}", chosen, disabled=outcome.outdated)
+            adopt_button(f"Adopt {chosen.name}", chosen.proposal, disabled=outcome.outdated)
         show_figure(proposal_map(scenario, chosen.proposal), "proposal-map")
     with panel, window_filling("proposal-changes"):
         both = BeforeAndAfter(scenario.flows, today.estimate, chosen.estimate)

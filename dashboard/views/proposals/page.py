@@ -11,27 +11,38 @@ from dashboard.ui.plans import cheapest_frontier, frontier_plan
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_scenario
-from dashboard.ui.terms import current_terms, terms_form
+from dashboard.ui.sizing import CAPACITY_TAB, sizing_form
+from dashboard.ui.terms import current_terms, current_weighing, terms_form
+from dashboard.views.proposals.capacity import capacity_answer, capacity_details, current_capacity_plan
 from dashboard.views.proposals.comparison import BUILDS_TAB, SLOT, one_proposal, proposals_answer, side_by_side
 from dashboard.views.proposals.own import own_proposals
+from dashboard.views.proposals.unattainable import unattainable_answer, unattainable_details
 from fave_core import plan
 
 COMPARISON_TAB, OWN_TAB, CHEAPEST_TAB = "Comparison", "Your own", "Cheapest way to meet every target"
+# Each with its answer and its content.
+SIZING_TABS = {
+    CAPACITY_TAB: (capacity_answer, capacity_details),
+    "Where capacity cannot help": (unattainable_answer, unattainable_details),
+}
 
 frame = header("Proposals", "What should we build?")
 scenario = current_scenario()
 stop_if_empty(scenario)
 
-top = st.container()
-submitted = terms_form(scenario)
-terms = current_terms(scenario)
-work, options = background(plan, scenario, **vars(terms)), (terms, scenario.proposals, scenario.nodes)
-outcome = job_panel(SLOT, work, scenario, options=options, auto=True, start=submitted, live=True)
-with frame.tools:
-    report_panel(scenario)
+top, form = st.container(), st.container()
+title, tab = page_tabs("proposals", [COMPARISON_TAB, BUILDS_TAB, OWN_TAB, CHEAPEST_TAB, *SIZING_TABS])
+with form:
+    submitted = sizing_form(scenario) if title in SIZING_TABS else terms_form(scenario)
 
-title, tab = page_tabs("proposals", [COMPARISON_TAB, BUILDS_TAB, OWN_TAB, CHEAPEST_TAB])
-if title == CHEAPEST_TAB:
+if title in SIZING_TABS:
+    sized, (show_answer, show_details) = current_capacity_plan(scenario, start=submitted), SIZING_TABS[title]
+    with top:
+        show_answer(sized)
+    with tab:
+        show_details(scenario, sized)
+elif title == CHEAPEST_TAB:
+    terms = current_terms(scenario)
     with top:
         frontier = cheapest_frontier("cheapest", scenario, terms)
     with tab:
@@ -43,6 +54,10 @@ if title == CHEAPEST_TAB:
         if frontier:
             show_figure(frontier_chart(frontier.value), "cheapest-frontier")
 else:
+    terms, weigh = current_terms(scenario), current_weighing(scenario)
+    work = background(plan, scenario, **vars(terms), weigh=weigh)
+    options = (terms, weigh, scenario.proposals, scenario.nodes)
+    outcome = job_panel(SLOT, work, scenario, options=options, auto=True, start=submitted, live=True)
     with top:
         proposals_answer(outcome)
     with tab:
@@ -52,3 +67,6 @@ else:
             side_by_side(outcome)
         else:
             one_proposal(scenario, outcome)
+
+with frame.tools:
+    report_panel(scenario)

@@ -1,5 +1,6 @@
 """How long the targets hold as demand grows."""
 
+import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.planning import growth_chart
@@ -8,6 +9,7 @@ from dashboard.ui.forms import Form
 from dashboard.ui.job_panel import Outcome, background, waiting_answer
 from dashboard.ui.layout import row, window_filling
 from dashboard.ui.page import answer
+from dashboard.ui.sizing import open_capacity_plan
 from dashboard.views.sales.fields import live_answer
 from fave_core import Scenario
 from fave_core.planning.sales.growth import Growth, project_growth
@@ -16,11 +18,20 @@ from fave_core.text import wording
 
 def growth(scenario: Scenario, top: DeltaGenerator) -> None:
     form = Form("growth", percent=20.0, years=5)
-    with form.fields(), row():
-        form.number("percent", "Growth (% a year)", min_value=-99.0, max_value=1000.0, step=5.0, format="%g", width=190)
-        form.number("years", "Years", min_value=1, max_value=30, width=140)
-        form.submit("Project")
-    percent, years = form.values["percent"], form.values["years"]
+    with row():
+        with form.fields(), row():
+            limits = {"min_value": -99.0, "max_value": 1000.0}
+            form.number("percent", "Growth (% a year)", **limits, step=5.0, format="%g", width=190)
+            form.number("years", "Years", min_value=1, max_value=30, width=140)
+            form.submit("Project")
+        percent, years = form.values["percent"], form.values["years"]
+        st.button(
+            "Plan the capacity for this growth",
+            icon=":material/arrow_forward:",
+            help=f"What to order in which year, at {percent:g}% a year for {wording.count(years, 'year')}.",
+            on_click=open_capacity_plan,
+            args=(scenario, percent, years),
+        )
     outcome = live_answer("growth", background(project_growth, scenario, percent, years), scenario, (percent, years))
     with top:
         if outcome:

@@ -20,7 +20,8 @@ def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
     )
     headline = f"Adding {_size(sizing, unit)} on {wording.count(len(sizing.proposal.upgrades), 'link')} meets {met}."
     if not sizing.upgrades:
-        headline = f"No capacity is added: the network meets {met}."
+        reason = f"the network meets {met}" if sizing.attainable else "no target is attainable"
+        headline = f"No capacity is added: {reason}."
     details = [] if sizing.complete else ["This is the best plan so far; the work was not finished."]
     if sizing.estimate is None:
         details.append("It has not been checked with fresh samples.")
@@ -29,21 +30,23 @@ def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
     details += [
         f"The {rule.name} rule adds {_size(rule, unit)} and meets {rule.targets_met:,}." for rule in sizing.rules
     ]
-    details += [_dearest_targets(sizing, unit), "A smaller plan may exist." * bool(sizing.upgrades)]
+    doubt = "A better plan may exist." if sizing.targets_met < sizing.attainable else "A smaller plan may exist."
+    details += [_dearest_targets(sizing, unit), doubt * bool(sizing.upgrades)]
     return headline, " ".join(filter(None, details))
 
 
 def _dearest_targets(sizing: Sizing, unit: str) -> str:
-    most = (1 - FEW_TARGETS_SHARE) * sizing.targets_met
+    most = sizing.targets_met - max(1.0, FEW_TARGETS_SHARE * sizing.targets_met)
     near = [
         each
         for each in sizing.curve
-        if most <= each.targets_met < sizing.targets_met and each.added <= (1 - DEAR_SHARE) * sizing.added
+        if most <= each.targets_met < sizing.targets_met and 0 < each.added <= (1 - DEAR_SHARE) * sizing.added
     ]
     if not near:
         return ""
     lost = sizing.targets_met - near[-1].targets_met
-    return f"The last {wording.count(lost, 'target is', 'targets are')} dear: {_size(near[-1], unit)} meets the rest."
+    last = "target is" if lost == 1 else f"{lost:,} targets are"
+    return f"The last {last} dear: {_size(near[-1], unit)} meets the rest."
 
 
 def upgrade_failure(upgrade: Upgrade) -> str:

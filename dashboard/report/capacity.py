@@ -1,0 +1,66 @@
+"""The report's section on the capacity plan."""
+
+import shlex
+
+from dashboard.charts.sizing import spend_curve, upgrades_map, weak_points_map
+from dashboard.report import markup
+from dashboard.report.markup import CHART_HEIGHT, MAP_HEIGHT
+from dashboard.sizing import CapacityPlan
+from dashboard.tables.sizing import (
+    orders_by_year,
+    plan_and_rules,
+    purchase_columns,
+    upgrade_columns,
+    weak_point_columns,
+)
+from fave_core import Scenario
+from fave_core.planning.proposals.building import apply_proposal
+from fave_core.text import sentences
+
+# About five pages. The order list from the dashboard has them all.
+MAX_UPGRADES_LISTED = 100
+
+
+def capacity_section(plan: CapacityPlan, scenario: Scenario) -> list[str]:
+    """`scenario` is the report's, which may be a later one than the plan's."""
+    sizing, purchases = plan.sizing, plan_and_rules(plan)
+    parts = [
+        markup.heading("The capacity plan"),
+        markup.answer(*plan.answer(), "good" if plan.meets_all_attainable else "neutral"),
+        markup.paragraph(_standing(plan, scenario), "A target is attainable if it is met with unlimited capacity."),
+        markup.table(purchases, purchase_columns(plan, "Plan")),
+        markup.map_figure(upgrades_map(plan, purchases[0].added_by_link, purchases[0].title, height=MAP_HEIGHT)),
+        markup.chart(spend_curve(plan, CHART_HEIGHT)),
+        markup.table(orders_by_year(plan) if plan.terms.years else [], purchase_columns(plan, "Order")),
+        markup.table(sizing.upgrades, upgrade_columns(plan), MAX_UPGRADES_LISTED),
+    ]
+    if sizing.unattainable.flows:
+        parts += [
+            markup.heading("Where capacity cannot help"),
+            markup.answer(*sentences.unattainable_answer(sizing), "bad"),
+            markup.map_figure(weak_points_map(plan, MAP_HEIGHT)),
+            markup.table(sizing.unattainable.weak_points, weak_point_columns(plan)),
+        ]
+    return parts
+
+
+def _standing(plan: CapacityPlan, scenario: Scenario) -> str:
+    if plan.scenario.fingerprint == scenario.fingerprint:
+        return ""
+    if apply_proposal(plan.scenario, plan.sizing.proposal).fingerprint == scenario.fingerprint:
+        return "This plan has been adopted: the rest of the report is about the network with it."
+    return "The scenario has been edited since this plan was made."
+
+
+def size_command_line(plan: CapacityPlan, shared_options: list[str]) -> str:
+    """The command that makes this plan from the scenario that it was made for."""
+    terms = plan.terms.in_money(plan.scenario)
+    command = ["fave", "size", "SCENARIO", "--step", f"{plan.sizing.step:.14g}"]
+    command += ["--growth", f"{terms.growth * 100:.14g}%", "--years", str(terms.years)] * bool(terms.years)
+    money = {
+        "--fixed-cost": terms.fixed_cost or None,
+        "--cost-per-km": terms.cost_per_km or None,
+        "--budget": terms.budget,
+    }
+    command += [word for flag, amount in money.items() if amount is not None for word in (flag, f"{amount:.14g}")]
+    return shlex.join([*command, *["--flows", "PROSPECTS"] * bool(terms.prospects), *shared_options])

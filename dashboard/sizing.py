@@ -1,0 +1,89 @@
+"""A capacity plan with the terms that it was made on, for the Proposals page and the report."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar, Unpack
+
+from fave_core import Flow, Progress, Scenario, Sizing, size
+from fave_core.planning.sizing.results import Point, Rule, Upgrade
+from fave_core.planning.sizing.steps import Steps
+from fave_core.runtime.workers import RunOptions
+from fave_core.text import sentences, wording
+
+Priced = TypeVar("Priced", Upgrade, Rule, Point)
+
+
+@dataclass(frozen=True)
+class SizingTerms:
+    """The arguments of `size`, except that with no prices the `budget` is a capacity."""
+
+    step: float | None = None
+    growth: float = 0.0
+    years: int = 0
+    fixed_cost: float = 0.0
+    cost_per_km: float = 0.0
+    budget: float | None = None
+    prospects: tuple[Flow, ...] = ()
+
+    def steps(self, scenario: Scenario) -> Steps:
+        return Steps(scenario, self.step, self.fixed_cost, self.cost_per_km)
+
+    def in_money(self, scenario: Scenario) -> "SizingTerms":
+        """`size` takes a budget only with prices, so for one in capacity a step is priced at its size."""
+        steps = self.steps(scenario)
+        return self if steps.priced or self.budget is None else replace(self, fixed_cost=steps.size)
+
+
+class CapacityPlan(NamedTuple):
+    scenario: Scenario
+    terms: SizingTerms
+    sizing: Sizing
+
+    @property
+    def meets_all_attainable(self) -> bool:
+        return self.sizing.complete and self.sizing.targets_met >= self.sizing.attainable > 0
+
+    def answer(self) -> tuple[str, str]:
+        terms, (headline, detail) = self.terms, sentences.sizing_answer(self.sizing, self.scenario.unit)
+        assumed = []
+        if terms.years:
+            assumed.append(f"{terms.growth * 100:g}% growth a year for {wording.count(terms.years, 'year')}")
+        if terms.prospects:
+            assumed.append(wording.count(len(terms.prospects), "prospect"))
+        if terms.budget is not None:
+            assumed.append(f"a budget of {self.amount(terms.budget)}")
+        if assumed:
+            headline = f"With {wording.listing(assumed)}, {headline[0].lower()}{headline[1:]}"
+        return headline, detail
+
+    def amount(self, budget: float) -> str:
+        return wording.bandwidth(budget, self.scenario.unit, 4) if self.sizing.spend is None else wording.number(budget)
+
+
+def cost_of(plan: Sizing | Rule | Point) -> float:
+    """Money or, with no prices, capacity."""
+    return plan.added if plan.spend is None else plan.spend
+
+
+def capacity_plan(scenario: Scenario, terms: SizingTerms, **options: Unpack[RunOptions]) -> CapacityPlan:
+    """Its progress holds the plan so far."""
+    priced, report = terms.steps(scenario).priced, options.get("progress")
+
+    def as_plan(sizing: Sizing) -> CapacityPlan:
+        return CapacityPlan(scenario, terms, sizing if priced else _without_spend(sizing))
+
+    def progress(step: Progress) -> None:
+        if report:
+            report(replace(step, partial=as_plan(step.partial) if isinstance(step.partial, Sizing) else None))
+
+    options["progress"] = progress
+    # The costs of a few links must not count against a budget in capacity.
+    sized = scenario if priced else replace(scenario, links=tuple(replace(link, cost=None) for link in scenario.links))
+    return as_plan(size(sized, **vars(terms.in_money(scenario)), **options))
+
+
+def _without_spend(sizing: Sizing) -> Sizing:
+    def unpriced(rows: tuple[Priced, ...]) -> tuple[Priced, ...]:
+        return tuple(replace(row, spend=None) for row in rows)
+
+    sizing = replace(sizing, spend=None, upgrades=unpriced(sizing.upgrades), rules=unpriced(sizing.rules))
+    return replace(sizing, curve=unpriced(sizing.curve), years=unpriced(sizing.years))
