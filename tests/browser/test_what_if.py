@@ -53,7 +53,7 @@ def test_it_opens_with_the_most_harmful_failures_and_a_click_applies_the_worst_l
     expect(visitor.answer).to_contain_text("With link KSCYng>IPLSng down, 1 of 132 flows is not served")
     worst = survey_failures(ABILENE).loads[0]
     visitor.press("Restore all").tab("Worst loads").click_row("worst-loads")
-    expect(visitor.answer).to_contain_text(f"With {worst.failure.replace(':', ' ', 1)} down")
+    expect(visitor.answer).to_contain_text(f"With {worst.failure.qualified_name.replace(':', ' ', 1)} down")
     expect(visitor.answer).to_contain_text(f"offered {worst.worst:.0%}")
 
 
