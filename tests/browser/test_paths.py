@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from fave_core import Step
+from fave_core import RiskGroup, Step
 from tests.browser.network_page import NetworkPage
 from tests.browser.test_import import upload
 from tests.browser.test_network import on_disk
@@ -17,7 +17,8 @@ def choose(visitor, answer):
 
 def test_paths_are_picked_on_the_map(visitor):
     flow, twin = replace(SQUARE.flows[0], paths=(), fallback=True), replace(SQUARE.links[1], name="BC2")
-    key = visitor.server.save(replace(SQUARE, flows=[flow], links=[*SQUARE.links, twin]))
+    duct = RiskGroup(name="Bridge", failure_probability=0.001, links=["BC", "DC"])
+    key = visitor.server.save(replace(SQUARE, flows=[flow], risk_groups=[duct], links=[*SQUARE.links, twin]))
     visitor.open("network", key).press("Paths").click_map("link:DC")
     expect(visitor.page.get_by_test_id("stAlert")).to_contain_text("The path is at A")
     visitor.click_map("link:AB").click_map("node:C")
@@ -28,6 +29,7 @@ def test_paths_are_picked_on_the_map(visitor):
     visitor.press("Nodes are waypoints").click_map("node:D").click_map("link:DC")
     [saved] = on_disk(visitor.press("Save as backup")).flows
     assert (saved.paths, saved.fallback) == ((NORTH, SOUTH), False)
+    expect(visitor.page.get_by_test_id("stAlert")).to_contain_text("Bridge")
     assert on_disk(choose(visitor, "It takes the ordinary route")).flows[0].fallback
     assert on_disk(visitor.press("Remove")).flows[0].paths == (SOUTH,)
     assert on_disk(visitor.press("Undo").press("Undo")).flows == (saved,)

@@ -158,7 +158,8 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "path": _field("Path", "path primarypath workingpath explicitpath path1 pathprimary paths ero segmentlist"),
         "backup_path": _field(
             "Backup path",
-            "backuppath backuppath1 secondarypath protectionpath protectpath standbypath path2 pathbackup pathsecondary",
+            "backuppath backuppath1 secondarypath protectionpath protectpath standbypath",
+            "path2 pathbackup pathsecondary",
         ),
         "fallback": _field("Fallback", "fallback fallsback igpfallback fallbacktoigp"),
         "status": _STATUS,

@@ -1,6 +1,7 @@
 """The map and the form with which a flow gets its primary and backup paths."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -18,6 +19,8 @@ from fave_core.errors import require
 from fave_core.formats.paths import path_heading, path_text
 from fave_core.formats.preview import PathNodes
 from fave_core.model.rows import Path
+from fave_core.planning.sales.diversity import shared_risks
+from fave_core.text.sentences.protection import shared_risk_warning
 
 NODE_MEANINGS = {"links": "Nodes are pinned hops", "waypoints": "Nodes are waypoints"}
 FALLBACKS = {True: "It takes the ordinary route", False: "It is down"}
@@ -58,6 +61,8 @@ class _PathEditor:
                 others = (*flow.paths[:at], *flow.paths[at + 1 :])
                 arguments = (f"Remove a path of {flow.name}", others, flow.fallback)
                 st.button("Remove", key=f"remove-path-{at}", type="tertiary", on_click=self._save, args=arguments)
+        if len(flow.paths) > 1 and (shared := shared_risks(replace(self._scenario, flows=(flow,)))):
+            notice(shared_risk_warning(shared), "warning")
         if flow.paths:
             st.session_state["saved-fallback"] = flow.fallback
             self._fallback_choice("saved-fallback", on_change=self._save_fallback)
