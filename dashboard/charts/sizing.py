@@ -24,6 +24,8 @@ STEP_LOOKS = {
     4: Look(style.PURPLE, "4 or more", 3, notable=True, weight=1.4),
 }
 WEAK_LINK = replace(FULL, legend="Weak duct or spur")
+# More badges would hide the new links. The weak ones are still wider than the rest.
+MAX_WEAK_LINKS_BADGED = 8
 WEAK_ROUTER = NodeMark(style.RED, "!", "Weak router", flag=True)
 
 
@@ -42,7 +44,7 @@ def spend_curve(plan: CapacityPlan, height: int | None = None, hint: str = "") -
         x, y = [cost_of(each) / divisor for each in points], [each.targets_met for each in points]
         figure.add_scatter(x=x, y=y, name=name, hovertext=hovers, hoverinfo="text", **look)
 
-    add("Other budgets", sizing.curve, hint, mode="lines+markers", line_shape="hv", **line_look(style.series(0)))
+    add("Budgets", sizing.curve, hint, mode="lines+markers", line_shape="hv", **line_look(style.series(0)))
     ring = {"symbol": "circle-open", "size": 20, "color": style.BLUE, "line_width": 2.5}
     add(THIS_PLAN, [sizing], THIS_PLAN, mode="markers", marker=ring)
     for number, rule in enumerate(sizing.rules, 1):
@@ -81,7 +83,7 @@ def weak_points_map(plan: CapacityPlan, height: int | None = None) -> NetworkMap
     links, _ = _parts(scenario, (element for element in behind if element.kind != "node"))
     return network_map(
         scenario,
-        dict.fromkeys(links, styled(WEAK_LINK, "!")),
+        dict.fromkeys(links, styled(WEAK_LINK, "!" * (len(links) <= MAX_WEAK_LINKS_BADGED))),
         {element.name: WEAK_ROUTER for element in behind if element.kind == "node"},
         default=MUTED,
         extra_links=lost.diverse_links.new_links if lost.diverse_links else (),

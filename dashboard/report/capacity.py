@@ -30,7 +30,7 @@ def capacity_section(plan: CapacityPlan, scenario: Scenario) -> list[str]:
         markup.paragraph(_standing(plan, scenario), "A target is attainable if it is met with unlimited capacity."),
         markup.table(purchases, purchase_columns(plan, "Plan")),
         markup.map_figure(upgrades_map(plan, purchases[0].added_by_link, purchases[0].title, height=MAP_HEIGHT)),
-        markup.chart(spend_curve(plan, CHART_HEIGHT)),
+        markup.chart(spend_curve(plan, CHART_HEIGHT)) if sizing.curve else "",
         markup.table(orders_by_year(plan) if plan.terms.years else [], purchase_columns(plan, "Order")),
         markup.table(sizing.upgrades, upgrade_columns(plan), MAX_UPGRADES_LISTED),
     ]

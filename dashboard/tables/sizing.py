@@ -97,8 +97,9 @@ def upgrade_columns(plan: CapacityPlan) -> list[Column[Upgrade]]:
     def failure(row: Upgrade) -> str:
         return "Nothing: too small as it is" if row.failure == () else sentences.upgrade_failure(row)
 
+    longest = max((len(text) for row in plan.sizing.upgrades for text in (row.link, ends(row))), default=0)
     return [
-        Column("Link", lambda row: row.link, note=ends, wraps=max(map(len, links), default=0) > MAX_UNBROKEN_NAME),
+        Column("Link", lambda row: row.link, note=ends, wraps=longest > MAX_UNBROKEN_NAME),
         Column(
             "Add", lambda row: wording.bandwidth(row.added, plan.scenario.unit), lambda row: row.added, when_and_price
         ),
@@ -109,7 +110,7 @@ def upgrade_columns(plan: CapacityPlan) -> list[Column[Upgrade]]:
             lambda row: len(row.saves),
             note=lambda row: f"such as {row.saves[0]}" if len(row.saves) > 1 else "",
             wraps=True,
-            help="The flows that would miss their target without this upgrade.",
+            help="The flows that would miss their target if this link stayed as it is today.",
         ),
     ]
 

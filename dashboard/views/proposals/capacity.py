@@ -36,7 +36,7 @@ RULES_VIEW, UPGRADES_VIEW, YEARS_VIEW = "Against the usual rules", "Upgrades", "
 VIEW = Remembered("sizing", "view", RULES_VIEW)
 ON_MAP = {view: Remembered("sizing", f"on map {view}", "") for view in (RULES_VIEW, UPGRADES_VIEW, YEARS_VIEW)}
 # As many as fit under the curve. The others are a click on it away.
-MAX_CHEAPER_PLANS = 2
+MAX_CHEAPER_PLANS, MIN_SAVING = 2, 0.05
 MAX_FLOWS_NAMED, MAX_ROWS_UNSCROLLED = 6, 6
 
 
@@ -116,9 +116,13 @@ def _purchase_table(plan: CapacityPlan, view: str, title: str, rows: list[Purcha
 
 def _against_rules(plan: CapacityPlan) -> NetworkMap:
     shown, curve = _purchase_table(plan, RULES_VIEW, "Plan", plan_and_rules(plan)), plan.sizing.curve
-    figure = spend_curve(plan, hint="Click to size for this budget")
-    show_clickable_chart(figure, "capacity-curve", lambda point: set_budget(plan, cost_of(curve[point])))
-    cheaper = [each for each in curve if 0 < cost_of(each) < cost_of(plan.sizing)][::-1][:MAX_CHEAPER_PLANS]
+    if curve:
+        figure = spend_curve(plan, hint="Click to size for this budget")
+        show_clickable_chart(figure, "capacity-curve", lambda point: set_budget(plan, cost_of(curve[point])))
+    else:
+        caption("The usual rules and the curve of targets against spend come once the plan has been checked.")
+    most = (1 - MIN_SAVING) * cost_of(plan.sizing)
+    cheaper = [each for each in curve if 0 < cost_of(each) < most][::-1][:MAX_CHEAPER_PLANS]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         for number, point in enumerate(cheaper):
             label = f"Size for {plan.amount(cost_of(point))} ({point.targets_met:,} met)"
