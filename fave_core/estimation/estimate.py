@@ -10,10 +10,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import Cancelled, InputError, require, suggestion, whole_number
-from fave_core.estimation.default import DefaultEstimate, keep_default_estimate
 from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.exact import Exact
 from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.kept_estimate import DefaultEstimate, keep_default_estimate
 from fave_core.estimation.monte_carlo import MonteCarlo
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.samplers.distributions import SAMPLERS
@@ -196,16 +196,17 @@ def estimate(
         the target allows if that is more.
     samples : int, optional
         For the default method, the most states to route. For "mc" and the paper's samplers, the number to draw.
+        "exact" ignores it.
     time_limit : float, optional
         Seconds after which it returns the estimate so far.
     flows : iterable of str, optional
         The names of the flows to estimate; by default all. The others still compete for capacity.
     defensive : float, default 0.1
-        For the paper's samplers: the share of samples that can reach any state.
+        For the paper's samplers: the share of samples that can reach any state. Other methods ignore it.
     weights : {"equal", "learned"}, default "equal"
-        For the paper's samplers: the weights of the flows in their mixture.
+        For the paper's samplers: the weights of the flows in their mixture. Other methods ignore it.
     outages : sequence of sequences of str, optional
-        For the paper's samplers: sets of risks, such as past outages, to look for SEEDs in.
+        For the paper's samplers: sets of risks, such as past outages, to look for SEEDs in. Other methods refuse it.
     rng_seed : int or None, default 1
         Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
     workers : int, optional

@@ -9,7 +9,7 @@ import numpy as np
 
 from fave_core.estimation.kernels.tally import copy_marks
 from fave_core.model.risks import Element, elements
-from fave_core.model.rules import LATENCY
+from fave_core.model.rules import ANY_CAUSE
 from fave_core.model.scenario import Scenario
 from fave_core.routing.isolation import isolated_unavailabilities
 from fave_core.routing.kernels.arrays import NONE, LoadLog, new_outage
@@ -32,7 +32,7 @@ class Subject:
     router: Router
     elements: list[Element]
     flows: Integers
-    last_cause: int = LATENCY
+    last_cause: int = ANY_CAUSE
 
     @staticmethod
     def of(scenario: Scenario, flows: Sequence[int] | None = None) -> "Subject":
@@ -78,7 +78,7 @@ class Oracle:
         first = subjects[0]
         self._reuses_first = [
             subject is not first
-            and subject.last_cause == first.last_cause == LATENCY
+            and subject.last_cause == first.last_cause == ANY_CAUSE
             and subject.router.can_reuse(first.router)
             for subject in subjects
         ]
@@ -117,7 +117,7 @@ class Oracle:
         values, first = np.full(len(flows), np.nan), 0
         for subject in self.subjects:
             own = (first <= flows) & (flows < first + len(subject.flows))
-            if own.any() and subject.last_cause == LATENCY:
+            if own.any() and subject.last_cause == ANY_CAUSE:
                 chosen = subject.flows[flows[own] - first].tolist()
                 values[own] = isolated_unavailabilities(subject.router, subject.elements, chosen)
             first += len(subject.flows)

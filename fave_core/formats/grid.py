@@ -30,12 +30,12 @@ class StoredNumber(str):
 class Grid:
     """One table of a file, as text.
 
-    A reader that knows what the table holds sets `kind`. The first line is then the headings, names are matched
-    exactly and the decimal mark is a point. Without a `kind`, people typed the table, and its layout is worked out.
+    A reader that knows what the table holds sets `kind`. The first line is then the headings, and the decimal mark
+    is a point. Without a `kind`, people typed the table, and its layout is worked out.
     """
 
     file: str
-    part: str = ""  # a sheet or a section
+    part: str = ""  # a sheet or a section; it tells the tables of one file apart
     format: str
     lines: Iterable[Line]
     kind: Kind | None = None

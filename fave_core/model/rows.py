@@ -145,6 +145,8 @@ Paths = Annotated[tuple[Path, ...], BeforeValidator(lambda paths: () if paths is
 class Flow(metaclass=RowType):
     """Traffic in one direction, with the bandwidth and the availability promised for it.
 
+    A value that is not allowed raises pydantic's `ValidationError`, which is a `ValueError`, here as in the other rows.
+
     Examples
     --------
     >>> import fave_core as fave
@@ -155,9 +157,9 @@ class Flow(metaclass=RowType):
     name: Annotated[Name, Field(description="Unique among flows.")]
     source: Annotated[Name, Field(description="The node where the traffic enters.")]
     target: Annotated[Name, Field(description="The node where the traffic leaves.")]
-    demand: Annotated[NonNegative, Field(description="Bandwidth promised, in the scenario's unit.")]
+    demand: Annotated[NonNegative, Field(description="Bandwidth promised, in the scenario's unit, such as Mbit/s.")]
     availability_target: Annotated[Probability, Field(description="Share of the time promised, from 0 to 1.")] = 0.999
-    priority: Annotated[Priority, Field(description="Lowest is served first.")] = 0
+    priority: Annotated[Priority, Field(description="The lowest number is served first.")] = 0
     max_latency_ms: Annotated[NonNegative | None, Field(description="Slowest path allowed, in milliseconds.")] = None
     revenue: Annotated[NonNegative | None, Field(description="What it earns, in money a month.")] = None
     max_loss: Annotated[ShareBelowOne, Field(description="Share of its demand that it may lose and be served.")] = 0.0

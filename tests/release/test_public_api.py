@@ -80,7 +80,7 @@ JSON_KEYS = {
         "": "priced left_out plans_tried proved_best cheapest steps",
         "proposals": "name new_links targets_met targets_undecided feasible basis unserved spend",
     },
-    "size --demand-scale 3": {
+    "size --demand-scale 10": {
         "": "added spend targets_met attainable",
         "upgrades": "link added year",
         "rules": "name added targets_met",

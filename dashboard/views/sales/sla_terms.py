@@ -19,7 +19,7 @@ def sla_terms(scenario: Scenario) -> SlaTerms | None:
             help = f"For the {wording.count(len(lacking), 'risk')} with no repair time in the scenario."
             form.text("mttr", "Repair time", placeholder="such as 4 h", width=110, help=help)
         form.choice("count", "Downtime is", list(COUNTS), format_func=COUNTS.get, width=190)
-        form.number("percent", "Credit (%)", min_value=0.0, max_value=1000.0, step=5.0, format="%g", width=90)
+        form.number("percent", "Credit (%)", min_value=0.0, max_value=100.0, step=5.0, format="%g", width=90)
         form.submit("Simulate")
     hours = form.parsed("mttr", "Repair time", lambda text: parse_duration(text, "h")) if lacking else None
     if lacking and hours is None:

@@ -22,7 +22,7 @@ from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seed_vre_plus import unions
 from fave_core.estimation.seed_vre_plus.connectivity import StoreWithCuts, connectivity_test_pays
-from fave_core.estimation.seed_vre_plus.rounds import Round, pooled, rounds_to_pool
+from fave_core.estimation.seed_vre_plus.rounds import Round, pooled_bounds, rounds_to_pool
 from fave_core.estimation.seed_vre_plus.scheduling import MIN_SAMPLES, Forecast, Step, next_step
 from fave_core.estimation.seeds.head import Head
 from fave_core.estimation.seeds.shrinking import learn_by_shrinking
@@ -69,9 +69,9 @@ class SeedVrePlus(Estimator):
         small = small_means_exact and every <= MAX_EXACT_STATES and every * oracle.state_cost < MAX_EXACT_SECONDS
         self._first_head = every if small else int(np.clip(len(oracle.probabilities) + 1, *FIRST_HEAD))
         # How many unrouted draws each routed sample may be given before they would take most of the time.
-        draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)
+        draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)  # seconds, fitted to the benchmarks
         self._draws_per_sample = np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
-        if with_cuts:
+        if with_cuts:  # Each draw then also needs a test of connectivity, whose cost grows with the network.
             self._draws_per_sample = np.clip(oracle.state_cost / (2e-6 * len(oracle.probabilities)), 4, 32)
 
     def bounds(self) -> Bounds:
@@ -79,7 +79,7 @@ class SeedVrePlus(Estimator):
         if self.exact:
             return Bounds.exactly(floor)
         ceiling, rounds = floor + self.head.tail_mass, rounds_to_pool(self._rounds)
-        return pooled(rounds, floor, ceiling) if rounds else Bounds(floor, floor, ceiling).within(floor, ceiling)
+        return pooled_bounds(rounds, floor, ceiling) if rounds else Bounds(floor, floor, ceiling).within(floor, ceiling)
 
     def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
         self._rounds = rounds_to_pool(self._rounds)
@@ -132,6 +132,7 @@ class SeedVrePlus(Estimator):
     def _prepare_round(self, run: Run, forecast: Forecast, samples: int, open_flows: Bools) -> Round:
         """The round that takes the next samples, with unions fine enough for them."""
         head, mass, flows, current = self.head, self.head.tail_mass, len(open_flows), self._unfinished_round()
+        # A few flows each get a union of their own. Otherwise one unrouted sample serves them all.
         individual = open_flows | (flows <= self._max_individual_unions)
         individual &= individual.sum() <= self._max_individual_unions
         samples += current.samples if current else 0

@@ -50,15 +50,16 @@ def rounds_to_pool(rounds: list[Round]) -> list[Round]:
     return rounds[min(range(len(rounds)), key=noise, default=0) :]
 
 
-def pooled(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds:
+def pooled_bounds(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds:
     """The estimate from all these rounds, cut to the `floor` and `ceiling` that the head guarantees."""
     weights = np.array([each.samples / each.tail_mass for each in rounds])
     samples = sum(each.samples for each in rounds)
     mass, shares = samples / weights.sum(), weights / weights.sum()
     all_counts = np.sum([each.counts for each in rounds], axis=0)
     failures, unexplained, rescues = (proportion(counts, samples) for counts in all_counts)
-    head = np.sum([share * each.head_failing for share, each in zip(shares, rounds, strict=True)], axis=0)
 
+    # The three terms: failures in the head, the tail that the SEEDs explain, and the residual R - I.
+    head = np.sum([share * each.head_failing for share, each in zip(shares, rounds, strict=True)], axis=0)
     max_rescues = rescues.high * rounds[-1].rescuable
     residual = Bounds(unexplained.value - rescues.value, unexplained.low - max_rescues, unexplained.high - rescues.low)
     explained = [each.tail_explained.affine(0.0, share) for share, each in zip(shares, rounds, strict=True)]

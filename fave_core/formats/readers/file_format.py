@@ -65,7 +65,7 @@ class TextFile:
 
 @dataclass(frozen=True)
 class FileFormat:
-    """A format whose files are read one by one. `name` is for the list of formats that users see, if it is to be."""
+    """A format whose files are read one by one. A `name` of None keeps it out of the list that users see."""
 
     name: str | None
     recognises: Callable[[TextFile], bool]

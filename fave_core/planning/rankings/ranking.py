@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from fave_core.errors import require, suggestion
-from fave_core.estimation.default import default_estimate
 from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.kept_estimate import default_estimate
 from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import Goal
 from fave_core.model.scenario import Scenario

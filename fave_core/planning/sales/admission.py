@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fave_core.estimation.comparison import LOSES, FlowChange
-from fave_core.estimation.default import default_estimate
 from fave_core.estimation.estimate import FlowEstimate, flow_estimates
 from fave_core.estimation.intervals import Bounds
+from fave_core.estimation.kept_estimate import default_estimate
 from fave_core.estimation.kept_states import KeptStates
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus

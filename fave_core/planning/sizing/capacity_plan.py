@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from fave_core.errors import Cancelled, require, whole_number
-from fave_core.estimation.default import default_estimate
 from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, flow_estimates
+from fave_core.estimation.kept_estimate import default_estimate
 from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import ACHIEVED, Goal
 from fave_core.model.rows import Flow, Proposal

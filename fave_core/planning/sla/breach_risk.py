@@ -13,7 +13,7 @@ from fave_core.errors import Cancelled, InputError, require, suggestion
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.stopping import allowed_unavailability
 from fave_core.model.risks import Element, elements
-from fave_core.model.rules import DISCONNECTED, LATENCY
+from fave_core.model.rules import ANY_CAUSE, DISCONNECTED
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.planning.sla.simulation import PeriodSimulator, Tally
 from fave_core.planning.sla.timelines import Timelines
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PERIOD_HOURS = {"month": 730.0, "year": 8760.0}
-COUNTS = {"unserved": LATENCY, "disconnected": DISCONNECTED}
+COUNTS = {"unserved": ANY_CAUSE, "disconnected": DISCONNECTED}
 DEFAULT_CREDIT = 0.1
 # Far more than any real network has, and about what fits in memory at once.
 MAX_SPELLS_A_PERIOD = 1_000_000
@@ -60,6 +60,8 @@ class BreachRisk(Result):
         How many were simulated.
     converged : bool
         Whether every chance is within 5% of itself, or within 0.0005. If not, the intervals are valid, but wider.
+    rng_seed : int
+        The generator seed that gives this result again.
 
     Examples
     --------
@@ -74,6 +76,7 @@ class BreachRisk(Result):
     credit: float
     periods: int
     converged: bool
+    rng_seed: int
 
     @property
     def expected_credit(self) -> float | None:
@@ -90,7 +93,7 @@ class BreachRisk(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what the command prints with `--json`."""
-        totals = ("period", "count", "credit", "periods", "converged", "expected_credit")
+        totals = ("period", "count", "credit", "periods", "converged", "rng_seed", "expected_credit")
         return {key: getattr(self, key) for key in totals} | {"flows": as_dicts(self.flows, FlowRisk)}
 
 
@@ -111,7 +114,8 @@ def sla(
     """Find each flow's chance of breaching its SLA in a month or a year, by simulating periods event by event.
 
     A flow breaches its SLA when it is unserved for more of the period than its availability target allows. Each risk
-    is up and down by turns, for exponentially distributed times.
+    is up and down by turns, for exponentially distributed times. It stops when every chance is within 5% of itself or
+    within 0.0005, or else after some minutes' worth of work, with `converged=False`.
 
     Parameters
     ----------
@@ -163,7 +167,7 @@ def sla(
         hint = suggestion(str(given), choices)
         require(given in choices, f"The {what} {given!r} is unknown.{hint} Use one of: {', '.join(choices)}.")
     require(mttr is None or 0 < mttr < math.inf, f"The repair time is {mttr} hours. Give a time above 0.")
-    require(0 <= credit < math.inf, f"The credit is {credit}. Give a share of the revenue, such as 0.1 for 10%.")
+    require(0 <= credit <= 1, f"The credit is {credit:.0%} of the revenue. Give 0 to 100%, such as 0.1 for 10%.")
     indices, hours = flow_indices(scenario, flows), PERIOD_HOURS[period]
     timelines, chosen = _timelines(scenario, mttr, period), [scenario.flows[index] for index in indices]
     oracle = Oracle(replace(Subject.of(scenario, indices), last_cause=COUNTS[count]))
@@ -176,7 +180,7 @@ def sla(
             FlowRisk(flow.name, chance, low, high, outages, flow.revenue and flow.revenue * credit_months * chance)
             for flow, (chance, low, high, outages) in zip(chosen, figures.tolist(), strict=True)
         )
-        return BreachRisk(rows, period, count, credit, tally.periods, tally.excess <= 1)
+        return BreachRisk(rows, period, count, credit, tally.periods, tally.excess <= 1, run.rng_seed)
 
     latest, reported = None, 0
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:

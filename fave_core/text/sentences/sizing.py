@@ -61,7 +61,7 @@ def unattainable_answer(sizing: Sizing) -> tuple[str, str]:
         return "", ""
     headline = f"No capacity can save {wording.count(len(lost.flows), 'target')}."
     points = [f"the {point.kind} {point.name} ({wording.count(point.flows, 'flow')})" for point in lost.weak_points]
-    details = [f"Behind them: {'; '.join(points[:3])}." if points else "No single failure stands out."]
+    details = [f"The causes: {'; '.join(points[:3])}." if points else "No single failure stands out."]
     if lost.diverse_links:
         names = wording.listing([link.name for link in lost.diverse_links.new_links])
         details.append(f"New links on routes of their own would make {lost.saved:,} of them attainable: {names}.")
