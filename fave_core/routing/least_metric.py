@@ -152,9 +152,8 @@ class LeastMetricRouter(Router):
         self, work: Workspace, states: Bools, elements: Integers, last_cause: int, failed: Bits, log: LoadLog
     ) -> int:
         """Returns how many states were done. If that is not all, there is now more room for the rest."""
-        network = (self.graph, self.traffic, self._baseline)
-        scratch = (work.outage, work.routes, work.sharing, work.paths)
-        done = route_states(*network, *scratch, states, elements, last_cause, failed, log)
+        network = (self.graph, self.traffic, self._baseline, work.outage, work.routes, work.sharing, work.paths)
+        done = route_states(*network, states, elements, last_cause, failed, log)
         if done < len(states):
             work.enlarge()
         return done

@@ -100,6 +100,12 @@ def test_each_order_is_placed_in_the_year_that_needs_it():
     assert orders(fave.size(TRIANGLE, 10, growth=-0.5, years=2)) == [(0, "2", 30), (0, "3", 20)]
 
 
+def test_a_later_order_names_the_failure_that_needs_that_order():
+    scenario = network([("A", "B", 10, 0), ("A", "B", 10, 0.01)], [("A", "B", 25, 0.999)])
+    result = fave.size(scenario, 10, growth=0.4, years=1)
+    assert [(each.year, each.added, each.failure) for each in result.upgrades] == [(0, 20, ()), (1, 10, ("2",))]
+
+
 def test_prospects_are_planned_for():
     prospect = fave.Flow(name="New", source="A", target="B", demand=10)
     result = fave.size(TRIANGLE, 10, prospects=[prospect])

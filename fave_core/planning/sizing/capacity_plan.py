@@ -149,14 +149,16 @@ class _Planner:
 
         # The year of most demand is sized first, so that no early order turns out to be a waste.
         plans = [trial.plan] * (len(self._years) - self._peak_year)
-        reasons = {self._peak_year: reasons_for(search, trial)}
+        reasons, later = dict[int, Reasons](), (search, trial)
         for year in reversed(range(self._peak_year)):
             done = 0.45 + 0.2 * (self._peak_year - year - 1) / self._peak_year
             earlier = Search(
                 run.part(f"Sizing for year {year}", done, done), self._years[year], steps, unlimited, exact
             )
             needed = earlier.least_plan_within(plans[0])
-            plans, reasons[year] = [needed.plan, *plans], reasons_for(earlier, needed)
+            reasons[year + 1] = reasons_for(*later, needed.plan)
+            plans, later = [needed.plan, *plans], (earlier, needed)
+        reasons[0] = reasons_for(*later, steps.none())
         self._result = self._draft(search, trial, plans, reasons)
         run.monitor.report("Judging the plan", 0.65, self._result)
 

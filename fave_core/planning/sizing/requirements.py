@@ -88,12 +88,11 @@ class Requirements:
                 flow_rows[flow][given_up] = -share
         rows += [(row, -1) for row in flow_rows.values()]
 
-        at_row, at_column, values = zip(
-            *((r, *term) for r, (row, _) in enumerate(rows) for term in row.items()), strict=True
-        )
-        at_least = LinearConstraint(
-            coo_array((values, (at_row, at_column)), (len(rows), len(costs))), [low for _, low in rows]
-        )
+        places = [(number, variable) for number, (row, _) in enumerate(rows) for variable in row]
+        values = [value for row, _ in rows for value in row.values()]
+        # SciPy 1.13's solver takes only 32-bit indices.
+        matrix = coo_array((values, tuple(np.array(places, np.int32).T)), (len(rows), len(costs)))
+        at_least = LinearConstraint(matrix, [low for _, low in rows])
         is_whole = np.arange(len(costs)) < len(levels)
         solution = milp(
             costs, integrality=is_whole, bounds=Bounds(0, 1), constraints=at_least, options=dict(SOLVER_OPTIONS)
