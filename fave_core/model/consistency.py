@@ -4,6 +4,7 @@ They take rows or plain dictionaries alike, so that a file with a bad field stil
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from fave_core.errors import Problem, suggestion
@@ -43,6 +44,11 @@ def consistency_problems(tables: Tables) -> list[Problem]:
 
 def _column(rows: Sequence[Any], field: str, kind: Any = str) -> list[Any]:
     """The field of each row, or None where it is absent or of another kind."""
+    if kind is str and set(map(type, rows)) <= {
+        Link,
+        Flow,
+    }:  # Their fields are checked already, and this is far quicker.
+        return list(map(attrgetter(field), rows))
     values = (row.get(field) if isinstance(row, dict) else getattr(row, field, None) for row in rows)
     return [value if isinstance(value, kind) else None for value in values]
 

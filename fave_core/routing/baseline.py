@@ -11,7 +11,9 @@ from fave_core.runtime.bitsets import word_count
 
 def trees_of(traffic: Traffic, positions: Integers) -> Integers:
     """The tree that each of these ordinary flows follows."""
-    return np.searchsorted(traffic.targets["node"], traffic.flows["target"][positions])
+    nodes = traffic.targets["node"]
+    tree_by_node = np.searchsorted(nodes, np.arange(nodes.max(initial=0) + 1))
+    return tree_by_node[traffic.flows["target"][positions]]
 
 
 def route_without_failure(graph: Graph, traffic: Traffic, positions: Integers) -> Baseline:

@@ -104,7 +104,7 @@ class DetourRouting:
         return work.rerouting
 
     def _pair_loads(self) -> PairLoads:
-        flows = self._traffic.flows[ordinary_flows(self._traffic)]
+        flows = self._traffic.flows.take(ordinary_flows(self._traffic))
         tabled, nodes = self._table.pairs, len(self._graph.out_start) - 1
         of_flow = pair_keys(self._graph, self._traffic)
         number = np.searchsorted(tabled, of_flow)

@@ -162,7 +162,7 @@ class LeastMetricRouter(Router):
         with self._lock:
             before, self._states_asked = self._states_asked, self._states_asked + more_states
             if self._suits_detours and before < self._states_before_detours <= self._states_asked:
-                pairs = np.unique(pair_keys(self.graph, self.traffic))
+                pairs = np.flatnonzero(np.bincount(pair_keys(self.graph, self.traffic)))
                 table = kept_table(self.graph, pairs) or new_table(self.graph, pairs)
                 detours = DetourRouting(self.graph, self.traffic, self._baseline, table, work)
                 self._detours = detours if detours.reserve_table() else None

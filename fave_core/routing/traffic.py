@@ -29,8 +29,7 @@ def build_traffic(scenario: Scenario) -> Traffic:
 
 def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffic:
     """The same traffic, with other demands for the flows at these places in the scenario."""
-    flows = np.empty_like(traffic.flows)
-    flows[traffic.flows["index"]] = traffic.flows
+    flows = traffic.flows.take(_inverse(traffic.flows["index"]))
     flows["demand"][indices] = demands
     return _in_order_of_filling(flows, traffic.paths)
 
@@ -64,11 +63,17 @@ def _targets(nodes: Integers, with_limits: Integers | list[int]) -> Records:
     return targets
 
 
+def _inverse(permutation: Integers) -> Integers:
+    inverse = np.empty(len(permutation), np.int64)
+    inverse[permutation] = np.arange(len(permutation))
+    return inverse
+
+
 def _in_order_of_filling(flows: Records, paths: Paths) -> Traffic:
     order = np.lexsort((flows["demand"], flows["priority"]))
-    flows, paths, position = flows[order], paths._replace(flows=paths.flows.copy()), np.empty_like(order)
-    position[order] = np.arange(len(order))
-    paths.flows["position"] = position[paths.flows["index"]]
+    flows = flows.take(order)  # Far quicker than indexing, for records.
+    paths = paths._replace(flows=paths.flows.copy())
+    paths.flows["position"] = _inverse(order)[paths.flows["index"]]
     ordinary = np.delete(np.arange(len(flows)), paths.flows["position"])
 
     pairs = flows["target"].astype(np.int64) << 16 | flows["source"]
@@ -77,7 +82,7 @@ def _in_order_of_filling(flows: Records, paths: Paths) -> Traffic:
     flows["next"][by_pair[:-1]] = np.where(np.diff(pairs[by_pair]) == 0, by_pair[1:], NONE)
 
     nodes = flows["target"][ordinary]
-    targets = _targets(np.unique(nodes), nodes[np.isfinite(flows["latency_limit"][ordinary])])
+    targets = _targets(np.flatnonzero(np.bincount(nodes)), nodes[np.isfinite(flows["latency_limit"][ordinary])])
     return Traffic(flows, targets, *_bands(flows), paths)
 
 

@@ -29,6 +29,8 @@ MIN_MORE_SAMPLES = 0.25
 MAX_STATES_PER_LINK = 2**18
 # Merging a state's risks costs as much as routing it this many times, and up to a megabyte.
 MIN_LINKS_FOR_MERGING, MAX_MERGED_STATES = 30, 300
+# States differ widely in cost, so with fewer chunks one worker would be left to finish each look alone.
+CHUNKS_PER_WORKER = 12
 # It gives up after about this much routing, with the intervals reached.
 ROUTING_SECONDS = 60
 
@@ -153,10 +155,9 @@ def _count(run: Run, oracle: Oracle, links: Integers, states: Bools) -> Floats:
     needed[rows[second], columns[first]] = False
 
     # State by state, which keeps each one's routes in the processor's cache.
-    cases, step = (
-        np.flatnonzero(needed.T),
-        int(np.clip(run.pool.chunk_seconds / oracle.state_cost, 1, MAX_CHUNK_STATES)),
-    )
+    cases = np.flatnonzero(needed.T)
+    longest = min(run.pool.chunk_seconds / oracle.state_cost, MAX_CHUNK_STATES)
+    step = max(1, int(np.clip(len(cases) / (CHUNKS_PER_WORKER * run.pool.size), longest / 16, longest)))
     by_state = np.zeros(needed.shape[::-1])
     for chunk, failing in run.map(_FailureCounter.failing, counter, np.split(cases, range(step, len(cases), step))):
         by_state.flat[chunk] = failing
