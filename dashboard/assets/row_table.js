@@ -37,6 +37,7 @@ class RowTable {
     this.head.replaceChildren();
     columns.forEach(({ title, help, numeric }, at) => {
       const cell = Object.assign(element(this.head, "th", numeric ? "numeric" : ""), { title: help });
+      cell.classList.toggle("long", title.split(" ").length > 3);
       const isSorted = sorted?.[0] === at;
       if (isSorted) cell.ariaSort = sorted[1] ? "descending" : "ascending";
       const text = isSorted ? `${title}\u00a0${sorted[1] ? "↓" : "↑"}` : title;

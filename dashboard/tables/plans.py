@@ -1,5 +1,6 @@
 """Tables of link rankings, of proposals, and of what differs between two scenarios."""
 
+from collections import Counter
 from collections.abc import Callable
 
 from dashboard.charts.result_maps import score_text
@@ -57,9 +58,12 @@ def ranking_columns(scenario: Scenario, found: dict[str, Ranking]) -> list[Colum
 
 def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[ProposalResult]]:
     flows, priced = len(scenario.flows), comparison.priced
+    built_by = Counter(link.name for each in comparison.proposals for link in each.new_links)
 
     def builds(row: ProposalResult) -> str:
-        return wording.listing([link.name for link in row.new_links + row.proposal.upgrades], MAX_LINKS_NAMED)
+        """What sets it apart from the others comes first."""
+        names = sorted((link.name for link in row.new_links + row.proposal.upgrades), key=built_by.__getitem__)
+        return wording.listing(names, MAX_LINKS_NAMED)
 
     columns: list[Column[ProposalResult]] = [
         Column("Proposal", lambda row: row.name, wraps=True),

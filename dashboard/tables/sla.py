@@ -35,7 +35,7 @@ def risk_columns(risk_of: Callable[[Row], RiskRow | None], *, credits: bool, int
 
     columns = [
         column(
-            f"Breach in a {period}",
+            f"Breach of a {period}ly SLA",
             period,
             breach_chance,
             lambda risk: risk.breach_probability,

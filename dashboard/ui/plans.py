@@ -33,10 +33,14 @@ def adopt_button(label: str, proposal: Proposal, *, disabled: bool) -> None:
 
 
 def cheapest_frontier(
-    slot: str, scenario: Scenario, terms: Terms, flows: tuple[str, ...] | None = None
+    slot: str,
+    scenario: Scenario,
+    terms: Terms,
+    flows: tuple[str, ...] | None = None,
+    eased: tuple[tuple[str, float], ...] = (),
 ) -> Outcome[Frontier] | None:
     """Search for the cheapest plan that meets the targets of all flows, or of the named ones, and give the answer."""
-    work, options = background(cheapest_plan, scenario, terms, flows), (terms, scenario.nodes, flows)
+    work, options = background(cheapest_plan, scenario, terms, flows, eased), (terms, scenario.nodes, flows, eased)
     outcome = job_panel(slot, work, scenario, options=options, auto=True, live=True, keep_outdated=False)
     if outcome is None:
         waiting_answer(slot, "Searching for the cheapest plan")
@@ -56,4 +60,7 @@ def frontier_plan(slot: str, scenario: Scenario, terms: Terms, outcome: Outcome[
         if outcome and shown:
             label = "Adopt this plan" if outcome.value.cheapest else "Adopt it anyway"
             adopt_button(label, shown.proposal, disabled=outcome.provisional)
-        caption(sentences.new_links(terms, scenario.unit), "The terms are set on Proposals; any number may be built.")
+        caption(
+            sentences.new_links(terms, scenario.unit),
+            "The terms are those on Proposals, but any number may be built, and none too small for a flow being sold.",
+        )

@@ -9,7 +9,7 @@ def test_a_quote_shows_three_offers_and_the_protected_one_can_be_added(visitor):
     visitor.open("sales", REGIONAL).tab("Quote").choose("From", "Oslo-1").choose("To", "Bergen-2")
     visitor.fill("Demand", "10G").fill("Availability target", "99.99%").fill("Price a month", "40000").press("Quote")
     expect(visitor.answer).to_contain_text("At 99.99% it can be sold protected or freely rerouted.")
-    for words in ("No: misses the target", "Breach in a year", "Credits a month"):
+    for words in ("No: misses the target", "Breach of a yearly SLA", "Credits a month"):
         expect(visitor.table("offers")).to_contain_text(words)
     expect(visitor.page.get_by_text("Protected: Oslo-1 > Geilo").last).to_be_visible()
     expect(visitor.map.locator(".legend")).to_contain_text("Backup")

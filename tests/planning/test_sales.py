@@ -4,9 +4,11 @@ from dataclasses import replace
 import pytest
 
 import fave_core as fave
+from fave_core.planning.proposals.building import Terms, apply_proposal
+from fave_core.planning.proposals.comparison import cheapest_plan
 from fave_core.planning.sales import admission
 from fave_core.planning.sales.growth import project_growth
-from fave_core.planning.sales.sale import demand_curve, headroom_from, prospect
+from fave_core.planning.sales.sale import demand_curve, eased_targets, headroom_from, prospect
 from fave_core.runtime.memo import forget_everything
 from fave_core.text import sentences
 from tests.support.networks import loaded_network, network, random_network, reference, with_bystanders
@@ -218,3 +220,14 @@ def test_flows_that_miss_already_can_be_protected():
 
 def test_headroom_is_found_on_a_backup_that_is_tiny_beside_the_main_link():
     assert fave.admit(network([("A", "B", 1e9, 0.01), ("A", "B", 100, 0.01)]), "A", "B").max_demand == 100
+
+
+def test_building_for_a_sale_need_not_bring_a_missed_flow_all_the_way_to_its_target():
+    links = [("A", "B", 10, 1e-5), ("B", "C", 100, 0.01)]
+    scenario = network(links, [("A", "C", 6, 0.999)])
+    admission = fave.admit(scenario, "A", "B", 5, protect_missed=True, headroom=False)
+    assert admission.harmed == ["F1"]
+    wanted = (*admission.protected, "F1")
+    plan = cheapest_plan(admission.scenario, Terms(), wanted, eased_targets(admission)).cheapest
+    assert ([link.name for link in plan.new_links], plan.targets_met) == (["1 +1"], 1)
+    assert fave.admit(apply_proposal(scenario, plan.proposal), "A", "B", 5, protect_missed=True).admissible

@@ -26,7 +26,7 @@ from dashboard.views.sales import questions
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
 from dashboard.views.sales.route import sale_map
 from fave_core import Flow, Scenario
-from fave_core.planning.sales.sale import Admission, admit, demand_curve, prospect
+from fave_core.planning.sales.sale import Admission, admit, demand_curve, eased_targets, prospect
 from fave_core.text import sentences
 
 NEW, MORE, TABLE = "A new flow", "More on a flow", "A table of prospects"
@@ -166,7 +166,6 @@ def _what_to_build(scenario: Scenario, sold: tuple[Flow, ...], admission: Admiss
     # A new link that is smaller than the flow sold could not stand in for a failed one.
     if (terms.capacity or math.inf) < max(flow.demand for flow in sold):
         terms = replace(terms, capacity=None)
-    # A harmed flow that missed its target already is sure to be no worse off only once it meets it.
     wanted = tuple(dict.fromkeys([*admission.protected, *admission.harmed]))
-    frontier = cheapest_frontier("sale-build", admission.scenario, terms, wanted)
+    frontier = cheapest_frontier("sale-build", admission.scenario, terms, wanted, eased_targets(admission))
     frontier_plan("sale-build", scenario, terms, frontier)

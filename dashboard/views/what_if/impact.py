@@ -105,7 +105,11 @@ class Impact:
             verdict = f"{failing:,} of {wording.count(total, 'flow')} {'is' if failing == 1 else 'are'} not served"
         else:
             verdict = "the one flow is served" if total == 1 else f"all {total:,} flows are served"
-        invitation = "" if self.down else "Click one of the worst failures, or anything on the map."
+        invitation = (
+            ""
+            if self.down
+            else "Click one of the worst failures, which come most harmful first, or anything on the map."
+        )
         detail = " ".join(filter(None, [self._degradation(), self._losses(), self._moves(), self._loads(), invitation]))
         partial = {f"group:{group.name}" for group in self.scenario.risk_groups if group.remaining_share}
         condition = (

@@ -12,8 +12,9 @@ import numpy as np
 from fave_core.errors import InputError, whole_number
 from fave_core.estimation.comparison import estimate_together
 from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED
+from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED, allowed_unavailability
 from fave_core.model.document import rows_to_dicts
+from fave_core.model.edits import set_fields
 from fave_core.model.rows import Link, Proposal
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
@@ -311,13 +312,24 @@ def _with_winner(first: Comparison, results: tuple[ProposalResult, ...], finalis
 
 
 def cheapest_plan(
-    scenario: Scenario, terms: Terms, flows: Iterable[str] | None = None, **options: Unpack[RunOptions]
+    scenario: Scenario,
+    terms: Terms,
+    flows: Iterable[str] | None = None,
+    eased: Iterable[tuple[str, float]] = (),
+    **options: Unpack[RunOptions],
 ) -> Frontier:
-    """Spend until the targets of all flows, or of the named ones, are met. The terms' limits are ignored."""
+    """Spend until the targets of all flows, or of the named ones, are met. The terms' limits are ignored.
+
+    `eased` has flows that need reach only the availability given there.
+    """
+    lower = {name: {"availability_target": availability} for name, availability in eased}
+    aims = set_fields(scenario, "flows", lower) if lower else scenario
+    allowed = [allowed_unavailability(flow.availability_target) for flow in aims.flows]
     builder, chosen = LinkBuilder(scenario, replace(terms, links=None, budget=None)), flow_indices(scenario, flows)
     weights = np.isin(np.arange(len(scenario.flows)), chosen).astype(np.float64)
     with start_run(**options) as run:
-        search = Search(run.part("Searching for the cheapest plan", 0, 0.7), builder, weights, effort=2)
+        part = run.part("Searching for the cheapest plan", 0, 0.7)
+        search = Search(part, LinkBuilder(aims, builder.terms), weights, effort=2)
         path, steps = search.path_to_feasible(), list[ProposalResult]()
         for number, numbers in enumerate(path):
             part = run.independent(1).part(
@@ -328,7 +340,7 @@ def cheapest_plan(
             run.monitor.report(
                 "Confirming each step", 0.7 + 0.3 * len(steps) / len(path), Frontier(tuple(steps), None, builder.priced)
             )
-    enough = (step for step in steps if all(step.estimate.flows[k].verdict == ACHIEVED for k in chosen))
+    enough = (step for step in steps if all(step.estimate.flows[k].high <= allowed[k] for k in chosen))
     cheapest = next(enough, None)
     gaining = (
         step

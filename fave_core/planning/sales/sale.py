@@ -12,6 +12,7 @@ from fave_core.estimation.estimate import FlowEstimate
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
+from fave_core.planning.sales.harm import WORSENING_SHARE
 from fave_core.planning.sales.headroom import Headroom, find_headroom, max_flow_of, probe_demands
 from fave_core.planning.sales.obstacle import Obstacle, find_obstacle
 from fave_core.results import Result, as_dicts, as_frame
@@ -237,6 +238,13 @@ def prospect(
         flow = Flow(name=next(name for name in names if name not in taken), source=source, target=target, demand=0)
     promised = flow.availability_target if availability_target is None else availability_target
     return replace(flow, demand=demand or 0.0, availability_target=promised)
+
+
+def eased_targets(admission: Admission) -> tuple[tuple[str, float], ...]:
+    """List what each harmed flow that missed its target already must reach, so as to be harmed no longer."""
+    harmed, most = set(admission.harmed), 1 + WORSENING_SHARE
+    missed = (change.before for change in admission.worsened if change.before.name in harmed)
+    return tuple((flow.name, max(0.0, 1 - most * flow.low)) for flow in missed)
 
 
 def demand_curve(

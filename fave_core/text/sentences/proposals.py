@@ -1,6 +1,9 @@
 """Proposals in words."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Link
@@ -40,7 +43,10 @@ def other_winner(comparison: Comparison) -> str:
 
 
 def additions(links: Sequence[Link], most: int) -> str:
-    return f"It adds {wording.listing([link_title(link) for link in links], most)}." if links else ""
+    """The " +1" that ends a new link's name would read as a quantity, so links beside the same one are counted."""
+    beside = Counter(link_title(replace(link, name=re.sub(r"(?<=\S) \+\d+$", "", link.name))) for link in links)
+    titles = [title if count == 1 else f"{count} × {title}" for title, count in beside.items()]
+    return f"It adds {wording.listing(titles, most)}." if links else ""
 
 
 def new_links(terms: Terms, unit: str) -> str:

@@ -44,7 +44,8 @@ def offer_verdict(offer: Offer) -> str:
 def offers_answer(offers: Sequence[Offer]) -> str:
     target = wording.target(offers[0].flow.availability_target)
     if sellable := [OFFER_NAMES[offer.kind].lower() for offer in offers if offer.judgement.admissible]:
-        return f"At {target} it can be sold {' or '.join(sellable)}."
+        ways = " or ".join(filter(None, [", ".join(sellable[:-1]), sellable[-1]]))
+        return f"At {target} it can be sold {ways}."
     best = min(offers, key=lambda offer: offer.estimate.high)
     if best.estimate.verdict == UNREACHED:
         return f"No offer reaches {target}. The best, {OFFER_NAMES[best.kind].lower()}, can promise {promise(best)}."

@@ -57,8 +57,8 @@ def admission_answer(admission: Admission) -> tuple[str, str]:
         return headline, " ".join(filter(None, [*details, worsening(admission), obstacle(admission)]))
     details.append("No flow that meets its target loses it.")
     if alone := len(judgement.left_alone):
-        sit = "1 flow sits on its target" if alone == 1 else f"{alone:,} flows sit on their target"
-        details.append(f"{sit}, and the sale adds under 1% of the downtime that this allows.")
+        close = "1 flow is" if alone == 1 else f"{alone:,} flows are"
+        details.append(f"{close} too close to call, and hardly touched by the sale.")
     catch = ", but it hurts flows that already miss their target" * bool(admission.worsened)
     return f"Yes, this can be sold{catch}.", " ".join(filter(None, [*details, worsening(admission)]))
 

@@ -9,6 +9,8 @@ COUNTED = {"unserved": "Any time unserved counts.", "disconnected": "Only a tota
 
 def chance(probability: float, digits: int = 2) -> str:
     """Never rounded up to a certainty."""
+    if probability > 0.999:
+        return "over 99.9%"
     if probability > 0.99:
         return wording.availability(1 - probability)
     return f"{wording.number(100 * probability, digits)}%"
@@ -16,13 +18,13 @@ def chance(probability: float, digits: int = 2) -> str:
 
 def breach_chance(flow: FlowRisk) -> str:
     """A breach that was never seen is not known to be impossible, nor one always seen to be certain."""
-    if flow.breach_probability in (0, 1):
-        return f"over {chance(flow.low)}" if flow.breach_probability else f"under {chance(flow.high)}"
-    return chance(flow.breach_probability)
+    if flow.breach_probability > 0.999:
+        return "over " + chance(flow.low).removeprefix("over ")
+    return chance(flow.breach_probability) if flow.breach_probability else f"under {chance(flow.high)}"
 
 
 def breach_interval(flow: FlowRisk) -> str:
-    return f"{chance(flow.low, 3)} to {chance(flow.high, 3)}"
+    return f"{chance(flow.low, 3).removeprefix('over ')} to {'100%' if flow.high > 0.999 else chance(flow.high, 3)}"
 
 
 def riskiest_first(risk: BreachRisk) -> list[FlowRisk]:
