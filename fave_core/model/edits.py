@@ -205,6 +205,11 @@ def set_capacities_from_metrics(scenario: Scenario, reference: float, names: Con
     return set_fields(scenario, "links", values)
 
 
+def with_unlimited_capacity(scenario: Scenario) -> Scenario:
+    links = tuple(replace(link, capacity=None, reverse_capacity=None) for link in scenario.links)
+    return replace(scenario, links=links, proposals=())
+
+
 def without_addresses(link: Link) -> Link:
     """For a new link that is modelled on an existing one. Addresses identify the old circuit in the next dump."""
     return replace(link, source_address=None, target_address=None)

@@ -7,6 +7,7 @@ from typing import Unpack
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import UNDECIDED, UNREACHED, Goal, run_until_converged
+from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.runtime.workers import RunOptions, start_run
 
@@ -24,8 +25,7 @@ def lost_to_disconnection(scenario: Scenario, flows: Iterable[str], **options: U
     chosen = [replace(scenario.flows[index], max_latency_ms=None) for index in flow_indices(scenario, flows)]
     if not chosen:
         return Disconnection()
-    links = tuple(replace(link, capacity=None, reverse_capacity=None) for link in scenario.links)
-    unlimited = replace(scenario, links=links, flows=tuple(chosen), proposals=())
+    unlimited = with_unlimited_capacity(replace(scenario, flows=tuple(chosen)))
     goal = Goal.for_targets((flow.availability_target for flow in chosen), verdict_only=True)
     with start_run(**options) as run:
         part = run.part("Finding the targets lost to disconnection", 0, 1)

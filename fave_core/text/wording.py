@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
+from fave_core.model.rules import BIT_RATES
+
 UNKNOWN = "unknown"
 SECONDS_PER_YEAR = 365.25 * 24 * 3600
 MAX_DECIMALS = 15
 # The model's allowance: an unavailability this close to its target's meets it.
 TOLERANCE = Decimal("1e-9")
-BIT_RATES = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s", "Pbit/s")
 CAUSES = {"disconnected": "Disconnected", "congested": "Congested", "latency": "Too slow"}
 
 

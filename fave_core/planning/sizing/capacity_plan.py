@@ -14,6 +14,7 @@ from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, flow_estimat
 from fave_core.estimation.kept_estimate import default_estimate
 from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import ACHIEVED, Goal
+from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.rows import Flow, Proposal
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
@@ -22,7 +23,7 @@ from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
 from fave_core.planning.sizing.search import Search, estimate_verdicts
 from fave_core.planning.sizing.steps import Steps
 from fave_core.planning.sizing.trial import Trial
-from fave_core.planning.sizing.unattainable import explain_unattainable, with_unlimited_capacity
+from fave_core.planning.sizing.unattainable import explain_unattainable
 from fave_core.planning.sizing.usual_rules import HALF_FULL, SINGLE_FAILURE, half_full_rule, single_failure_rule
 from fave_core.runtime.arrays import Integers
 from fave_core.runtime.progress import OnProgress

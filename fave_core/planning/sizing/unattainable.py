@@ -7,6 +7,7 @@ import numpy as np
 from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.stopping import Goal
+from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.rows import Link, Proposal
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
@@ -39,11 +40,6 @@ class Unattainable:
     weak_points: tuple[WeakPoint, ...] = ()
     diverse_links: Proposal | None = None
     saved: int = 0
-
-
-def with_unlimited_capacity(scenario: Scenario) -> Scenario:
-    links = tuple(replace(link, capacity=None, reverse_capacity=None) for link in scenario.links)
-    return replace(scenario, links=links, proposals=())
 
 
 def explain_unattainable(run: Run, scenario: Scenario, unlimited_bounds: Bounds) -> Unattainable:
