@@ -1,7 +1,5 @@
 """Declares the pages, and the frame around them."""
 
-import gc
-
 import streamlit as st
 
 from dashboard.ui.address import keep_address
@@ -22,11 +20,6 @@ PAGES = [
     ("methods", "Methods", "science"),
 ]
 
-# A large network's result is tens of thousands of small objects. At Python's default of 700, making one sets off a
-# full garbage collection, which adds a tenth of a second to a click.
-OBJECTS_BETWEEN_COLLECTIONS = 50_000
-
-gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 set_up_frame()
 page = st.navigation(
     [

@@ -1,6 +1,7 @@
 """Starting Streamlit so that it stays on this computer and sends nothing anywhere."""
 
 import errno
+import gc
 import ipaddress
 import os
 import socket
@@ -18,6 +19,9 @@ from fave_core.planning.warm_up import compile_every_kernel
 DEFAULT_HOST = "127.0.0.1"
 DEFAULT_PORT = 8501
 APP_SCRIPT = Path(__file__).with_name("app.py")
+# A large network's result is tens of thousands of small objects. At Python's default of 700, making one sets off a
+# full garbage collection, which adds a tenth of a second to a click.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 # Given as flags, which outrank any Streamlit configuration of the user's.
 STREAMLIT_OPTIONS = {
@@ -50,6 +54,7 @@ def serve(chosen: Settings, *, host: str, port: int, open_browser: bool) -> None
     if warning := exposure_warning(host):
         print(warning, file=sys.stderr)
     configure(chosen)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
 
     threading.Thread(target=compile_kernels, name="fave-warm-up", daemon=True).start()

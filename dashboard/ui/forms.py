@@ -20,10 +20,10 @@ class Form:
     def __init__(self, name: str, /, **defaults: Any) -> None:
         self._memory, self._typed = page_memory(f"form-{name}"), dict[str, Any]()
         self._fills = page_memory(f"form-{name}-fills")
+        self._submissions = page_memory(f"form-{name}-submissions")
         self._key = f"{name}-{current_workspace().epoch}" + (f"-{self._fills['count']}" if self._fills else "")
         self.values = defaults | self._memory
         self.submitted = False
-        self._popover_key = f"{self._key}-popover"
 
     @property
     def was_ever_submitted(self) -> bool:
@@ -54,18 +54,20 @@ class Form:
     @contextmanager
     def popover(self, label: str) -> Iterator[None]:
         """For settings that few people change. It closes when they are submitted."""
-        with (
-            st.popover(label, icon=":material/tune:", key=self._popover_key, on_change="rerun"),
-            st.container(width=POPOVER_WIDTH),
-        ):
+        # Closed by a new key. If it reported opening and closing instead, a click on the sidebar would send two
+        # requests, and the later would lead back to this page.
+        key = f"{self._key}-popover-{self._submissions.get('count', 0)}"
+        with st.popover(label, icon=":material/tune:", key=key), st.container(width=POPOVER_WIDTH):
             yield
 
     def submit(self, label: str) -> None:
-        close: dict[str, Any] = {"on_click": st.session_state.update, "args": ({self._popover_key: False},)}
-        if st.form_submit_button(label, type="primary", icon=":material/play_arrow:", **close):
+        if st.form_submit_button(label, type="primary", icon=":material/play_arrow:", on_click=self._count_submission):
             self._memory.update(self._typed)
             self.values |= self._typed
             self.submitted = True
+
+    def _count_submission(self) -> None:
+        self._submissions["count"] = self._submissions.get("count", 0) + 1
 
     def parsed(self, field: str, label: str, parse: Callable[[str], T]) -> T | None:
         """A typed value, or None where it was left empty."""

@@ -9,6 +9,7 @@ from dashboard.state.library import Entry, is_saved
 from dashboard.state.workspace import UNTITLED, Workspace
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace
+from dashboard.ui.stored_value import editing
 from fave_core import Scenario
 from fave_core.formats.scenario_file import scenario_to_json
 from fave_core.text import wording
@@ -44,17 +45,9 @@ def _switcher(workspace: Workspace, entries: list[Entry]) -> None:
     labels = distinct_labels(entries)
     labels.setdefault(workspace.key, f"{workspace.scenario.name} (deleted)")
     # The browser knows an option by its label, so the widget is renewed when the open scenario's label changes.
-    key = f"switch-{workspace.key}-{labels[workspace.key]}"
-
-    def switch() -> None:
-        workspace.open(st.session_state[key])
-
-    # The other scenario could not be opened. Setting it on every run would wipe a search that is being typed.
-    if st.session_state.get(key, workspace.key) != workspace.key:
-        st.session_state[key] = workspace.key
-    index = list(labels).index(workspace.key)
+    switching = editing(f"switch-{labels[workspace.key]}", workspace.key, workspace.open)
     st.selectbox(
-        "Scenario", list(labels), index, format_func=labels.__getitem__, key=key, on_change=attempt, args=(switch,)
+        "Scenario", list(labels), list(labels).index(workspace.key), format_func=labels.__getitem__, **switching
     )
 
 
@@ -64,14 +57,8 @@ def distinct_labels(entries: list[Entry]) -> dict[str, str]:
 
 
 def _manager(workspace: Workspace, entries: list[Entry]) -> None:
-    name_key = f"name-{workspace.epoch}-{workspace.scenario.name}"
-    st.text_input(
-        "Name",
-        workspace.scenario.name,
-        key=name_key,
-        max_chars=200,
-        on_change=lambda: attempt(workspace.rename, st.session_state[name_key]),
-    )
+    name = workspace.scenario.name
+    st.text_input("Name", name, max_chars=200, **editing("name", name, workspace.rename))
     with st.container(horizontal=True):
         st.button("Copy", icon=":material/content_copy:", on_click=attempt, args=(workspace.copy,))
         _download(workspace.scenario, "download")

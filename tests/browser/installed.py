@@ -29,8 +29,6 @@ def main(environment):
             expect(visitor.go_to("Availability").press("Settings and details").button("Estimate")).to_have_css(
                 "background-color", THEME_BLUE
             )
-            visitor.page.keyboard.press("Escape")  # A click outside an open popover may only close it.
-            visitor.settle()
             expect(visitor.go_to("Network").page.locator(".editor .node")).to_have_count(12)
             visitor.open("network", "example.five-node").press("Sites").tab("Place by city")
             expect(visitor.table("city-matches")).to_contain_text("No match")  # So the list of cities was read.

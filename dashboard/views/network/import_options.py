@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard import escape
+from dashboard.ui.stored_value import editing
 from fave_core.formats.importer import table_fields
 from fave_core.formats.preview import (
     DEFAULT_PEAK_UTILIZATION,
@@ -123,16 +124,16 @@ def correct_table(key: str, table: TablePreview, choices: dict[str, TableChoice]
     choice = choices.get(table.name, TableChoice())
 
     def ask(column: Any, name: str, label: str, labels: dict[Any, str], current: object, correct: Any) -> None:
-        widget = f"{key}-{table.name}-{name}"
-        st.session_state[widget] = current if current in labels else None
+        current = current if current in labels else None
+        widget = editing(f"{key}-{table.name}-{name}", current, lambda new: choices.update({table.name: correct(new)}))
+        st.session_state[widget["key"]] = current  # Not as its index, with which it could not be cleared.
         column.selectbox(
             escape.markdown(label),
             list(labels),
             index=None,
             format_func=labels.__getitem__,
             placeholder="Not stated" if name == "unit" else "None",
-            key=widget,
-            on_change=lambda: choices.update({table.name: correct(st.session_state[widget])}),
+            **widget,
         )
 
     read_as = KINDS[table.kind] if table.kind else "Not recognised"

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from dashboard import escape
 from dashboard.ui.page import working
 from dashboard.ui.session import apply_edit, current_workspace
+from dashboard.ui.stored_value import editing
 from dashboard.views.network.bulk_edits import field
 from dashboard.views.network.summary import ROUTING
 from fave_core import Scenario
@@ -47,14 +49,12 @@ def routing(scenario: Scenario) -> None:
 
 
 def _setting(scenario: Scenario, name: str, label: str, choices: dict[str, str], captions: list[str]) -> None:
-    key = f"setting-{name}"
-
-    def change() -> None:
-        chosen = st.session_state[key]
+    def change(chosen: Any) -> None:
         apply_edit(f"{label}: {choices[chosen]}", lambda old: replace(old, **{name: chosen}))
 
-    st.session_state[key] = getattr(scenario, name)
-    st.radio(label, list(choices), format_func=choices.__getitem__, captions=captions, key=key, on_change=change)
+    current, values = getattr(scenario, name), list(choices)
+    setting = editing(f"setting-{name}", current, change)
+    st.radio(label, values, values.index(current), format_func=choices.__getitem__, captions=captions, **setting)
 
 
 def export(scenario: Scenario) -> None:

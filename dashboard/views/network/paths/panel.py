@@ -13,6 +13,7 @@ from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.page import caption, notice, subheading
 from dashboard.ui.remembered import Remembered
 from dashboard.ui.session import apply_edit, attempt, current_workspace, page_memory
+from dashboard.ui.stored_value import editing
 from dashboard.views.network.paths.picking import Picker, with_paths
 from fave_core import Flow, InputError, Scenario, Step
 from fave_core.errors import require
@@ -64,8 +65,8 @@ class _PathEditor:
         if len(flow.paths) > 1 and (shared := shared_risks(replace(self._scenario, flows=(flow,)))):
             notice(shared_risk_warning(shared), "warning")
         if flow.paths:
-            st.session_state["saved-fallback"] = flow.fallback
-            self._fallback_choice("saved-fallback", on_change=self._save_fallback)
+            saving = editing(f"saved-fallback-{flow.name}", flow.fallback, self._save_fallback)
+            self._fallback_choice(index=list(FALLBACKS).index(flow.fallback), **saving)
 
     def show_new(self) -> Path:
         """Returns the path so far."""
@@ -138,8 +139,8 @@ class _PathEditor:
         workspace.apply(with_paths(workspace.scenario, flow.name, paths, fallback), f"Set a {role} path of {flow.name}")
         self._write(())
 
-    def _save_fallback(self) -> None:
-        self._save(f"Set the fallback of {self._flow.name}", self._flow.paths, st.session_state["saved-fallback"])
+    def _save_fallback(self, fallback: bool) -> None:
+        self._save(f"Set the fallback of {self._flow.name}", self._flow.paths, fallback)
 
     def _save(self, label: str, paths: Sequence[Path], fallback: bool) -> None:
         apply_edit(label, lambda now: with_paths(now, self._flow.name, paths, fallback))

@@ -8,6 +8,7 @@ from dashboard.charts import style
 from dashboard.tables.columns import Column
 from dashboard.ui.page import caption
 from dashboard.ui.session import apply_edit, page_memory
+from dashboard.ui.stored_value import editing
 from dashboard.ui.tables import row_table
 from fave_core import Scenario
 from fave_core.formats.cities import City, match_city
@@ -85,10 +86,8 @@ def _matches(scenario: Scenario, chosen: dict[str, City | None]) -> dict[str, Ma
 def _correct(row: Match, memory: dict) -> None:
     cities = {city.title: city for city in reversed([*filter(None, [row.city]), *row.candidates])}
     titles = [*reversed(cities), LEAVE]
-    key = f"city-{row.site}-{row.city}"
 
-    def choose() -> None:
-        typed = st.session_state[key]
+    def choose(typed: str) -> None:
         found = None if typed == LEAVE else cities.get(typed) or next(iter(match_city(typed).candidates), None)
         memory["selected"] = row.site
         if found or typed == LEAVE:
@@ -96,8 +95,10 @@ def _correct(row: Match, memory: dict) -> None:
         else:
             memory["unknown"] = typed
 
-    index = titles.index(row.city.title if row.city else LEAVE)
+    title = row.city.title if row.city else LEAVE
     label = "City of the selected site: choose one, or type another"
-    st.selectbox(label, titles, index, key=key, on_change=choose, accept_new_options=True)
+    st.selectbox(
+        label, titles, titles.index(title), accept_new_options=True, **editing(f"city-{row.site}", title, choose)
+    )
     if unknown := memory.pop("unknown", None):
         caption(f"The list has no city {unknown!r}. It has those of over 15,000 people, so try a larger one nearby.")
