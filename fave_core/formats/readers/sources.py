@@ -1,6 +1,7 @@
 """Opens the sources of an import: unpacks and decodes each file, and hands it to the format that recognises it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from fave_core.errors import InputError, require
@@ -33,7 +34,16 @@ def open_sources(sources: Iterable[Any], options: ImportOptions, report: Report)
         with report.catching():
             opener.contents += file_format.read(files, options, report)
     grids = combine_snapshots([each for each in opener.contents if isinstance(each, Grid)], report)
-    return grids, [each for each in opener.contents if isinstance(each, Scenario)]
+    return _with_distinct_names(grids), [each for each in opener.contents if isinstance(each, Scenario)]
+
+
+def _with_distinct_names(grids: Sequence[Grid]) -> list[Grid]:
+    """Questions and the user's choices find a table by its name, so a repeated one is numbered."""
+    namer, distinct = Namer(reserved=(grid.name for grid in grids)), []
+    for grid in grids:
+        number = namer.unique(grid.name).removeprefix(grid.name)
+        distinct.append(replace(grid, part=f"{grid.part or 'table'}{number}") if number else grid)
+    return distinct
 
 
 class _Opener:
