@@ -22,6 +22,7 @@ PAGERS = [
     "\x1b[7m--More--\x1b[m\r\x1b[K",
     "---(more 45%)---\r" + " " * 20 + "\r",
     "Press any key to continue (Q to quit)\r\x00",
+    "Press Q to quit, Enter to print next line or any other key to print next page.",
     "*Mar  1 00:01:02.003: %SYS-5-CONFIG_I: Configured from console\r\nr0#\r\n",
 ]
 

@@ -157,7 +157,9 @@ class Collector:
     def start_adjacency(self, kind: IsisKind | OspfKind | DescriptionKind, **values: str) -> None:
         self.end_adjacency()
         if self.record:
-            self.adjacency = Adjacency(kind, self.line)
+            # Segment routing's extended link LSAs are printed in a router LSA's words, but only describe a link.
+            kind = "te" if self.record.kind == "te" else kind
+            self.adjacency = Adjacency(kind, self.line, announces_srlgs=kind == "srlg")
             self.record.adjacencies.append(self.adjacency)
             self.attributes(**values)
 
@@ -167,6 +169,8 @@ class Collector:
     def attributes(self, **values: str) -> None:
         """Sets the current adjacency's values. The first counts: later ones are for an application or a prefix."""
         if (adjacency := self.adjacency) is None:
+            if "srlgs" in values:
+                self.unread_srlgs()
             return
         self._last_value_line = self.line
         for name, text in values.items():
@@ -195,11 +199,26 @@ class Collector:
     def expect(self, name: Expected | None) -> None:
         """For a label whose value is on the next line."""
         self._expected = name
+        if self.adjacency and name == "srlgs":
+            self.adjacency.announces_srlgs = True
 
     def expected_value(self, text: str) -> None:
         name = self._expected or ("srlgs" if self.adjacency and self.adjacency.kind == "srlg" else None)
         if name:
             self.attributes(**{name: text})
+
+    # Lines that no rule understood
+
+    def unread_header(self) -> None:
+        """The lines below it would otherwise be taken for the previous router's."""
+        if self._listing:
+            self._listing.unread_header_lines.append(self.line)
+        self.end_record()
+
+    def unread_adjacency(self) -> None:
+        self.end_adjacency()
+        if self._listing and self.record:
+            self._listing.unread_adjacency_lines.append(self.line)
 
     def unread_srlgs(self) -> None:
         if self._listing and self.record:

@@ -15,6 +15,9 @@ MAX_MISSING_SHARE = 0.1
 def check_listing(listing: Listing, report: Report) -> None:
     """The checks that need no knowledge of the topology."""
     file, records, announced = listing.file, listing.records, listing.announced_count or 0
+    if listing.unread_header_lines:
+        fault = "the start of this LSP is cut off, damaged, or in a form that FAVE does not read"
+        raise InputError(f"{file}, line {listing.unread_header_lines[0]}: {fault}. {listing.remedy}")
     require(
         announced <= len(records),
         f"{file} announces {announced:,} LSPs but holds {len(records):,}, so part of it is missing. {listing.remedy}",
@@ -32,9 +35,24 @@ def check_listing(listing: Listing, report: Report) -> None:
     if listing.ends_inside_value:
         report.warn(f"{file} ends in the middle of a record, so its last value may be cut short. {listing.remedy}")
     report.warn_any(
-        f"{file}: lines about SRLGs were not understood. Add those groups in a table of risk groups",
-        [f"line {number}" for number in listing.unread_srlg_lines],
+        f"{file}: lines about neighbours were not understood, so their links may be missing",
+        [f"line {number}" for number in listing.unread_adjacency_lines],
     )
+    report.warn_any(
+        f"{file}: lines about SRLGs were not understood. Add those groups in a table of risk groups",
+        [f"line {number}" for number in sorted({*listing.unread_srlg_lines, *_srlgs_with_no_values(listing)})],
+    )
+
+
+def _srlgs_with_no_values(listing: Listing) -> list[int]:
+    """An entry for one application may rightly have none, and refer to another entry for the same neighbour."""
+    entries = [(record, each) for record in listing.records for each in record.adjacencies]
+    given = {(record.advertiser or record.id, each.neighbour) for record, each in entries if each.srlgs}
+    return [
+        each.line
+        for record, each in entries
+        if each.announces_srlgs and (record.advertiser or record.id, each.neighbour) not in given
+    ]
 
 
 def check_database(database: Database, listings: Sequence[Listing], report: Report) -> None:

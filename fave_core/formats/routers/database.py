@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from fave_core.formats.report import Report
 from fave_core.formats.routers.records import Adjacency
 
 
@@ -30,9 +31,24 @@ class Database:
     missing: list[str]
 
 
-def apply_description(description: Adjacency, candidates: Sequence[Adjacency]) -> None:
-    """Gives the values of a TE record or an SRLG TLV to the one of a router's parallel adjacencies that it is about."""
-    described = _described_by(description, candidates)
+def apply_descriptions(
+    descriptions: Sequence[Adjacency], candidates: Sequence[Adjacency], file: str, report: Report
+) -> None:
+    """Gives the values of each TE record or SRLG TLV to the one of a router's parallel adjacencies that it is about."""
+    matches = [(description, _described_by(description, candidates)) for description in descriptions]
+    for description, described in matches:
+        if len(described) > 1 and description.srlgs:
+            message = "SRLGs that fit several parallel links were given to all of them. Check those groups"
+            report.warn(f"{file}: {message}", f"line {description.line}")
+        _apply(description, described)
+    # One that fits no link is harmless if it only repeats another, as for IPv6.
+    for description in (description for description, described in matches if candidates and not described):
+        if not {srlg for each in candidates for srlg in each.srlgs}.issuperset(description.srlgs):
+            message = "SRLGs whose address fits no link were left out. Add them in a table of risk groups"
+            report.warn(f"{file}: {message}", f"line {description.line}")
+
+
+def _apply(description: Adjacency, described: Sequence[Adjacency]) -> None:
     for adjacency in described:
         adjacency.srlgs = [*adjacency.srlgs, *description.srlgs]
     # In doubt, an SRLG is safely given to all. One link's bandwidth is not.

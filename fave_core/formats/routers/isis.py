@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
-from fave_core.formats.routers.database import Database, Vertex, apply_description
+from fave_core.formats.routers.database import Database, Vertex, apply_descriptions
 from fave_core.formats.routers.dialect import SYSTEM
 from fave_core.formats.routers.isis_neighbours import NeighbourFinder
 from fave_core.formats.routers.isis_systems import FIRST_LSP, System, find_systems
@@ -42,7 +42,7 @@ def isis_database(listings: Sequence[Listing], hostnames: Mapping[str, str], rep
     for (system, pseudonode), vertex in vertices.items():
         # A pseudonode's one list of routers serves every topology.
         kinds = ("ipv6",) if is_ipv6_only and not pseudonode else IPV4_KINDS
-        for adjacencies in _by_neighbour(system.adjacencies(pseudonode), kinds):
+        for adjacencies in _by_neighbour(system.adjacencies(pseudonode), kinds, file, report):
             for adjacency, neighbour in zip(adjacencies, finder.find(system, pseudonode, adjacencies), strict=True):
                 if neighbour:
                     vertex.add(vertices[neighbour, adjacency.pseudonode], adjacency)
@@ -71,15 +71,16 @@ def _lan(system: System, pseudonode: int) -> Vertex:
     return Vertex(name, is_lan=True, router_id=name)
 
 
-def _by_neighbour(adjacencies: Iterable[Adjacency], kinds: Sequence[str]) -> Iterator[list[Adjacency]]:
+def _by_neighbour(
+    adjacencies: Iterable[Adjacency], kinds: Sequence[str], file: str, report: Report
+) -> Iterator[list[Adjacency]]:
     """The parallel adjacencies to each neighbour, each once, with the values that are given for them elsewhere."""
     groups: dict[tuple[str, int], dict[str, list[Adjacency]]] = defaultdict(lambda: defaultdict(list))
     for adjacency in adjacencies:
         groups[adjacency.neighbour, adjacency.pseudonode][adjacency.kind].append(adjacency)
     for by_kind in groups.values():
         if parallel := next((by_kind[kind] for kind in kinds if kind in by_kind), None):
-            for description in (*by_kind["te"], *by_kind["srlg"]):
-                apply_description(description, parallel)
+            apply_descriptions([*by_kind["te"], *by_kind["srlg"]], parallel, file, report)
             yield parallel
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fave_core.errors import require
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
-from fave_core.formats.routers.database import Database, Vertex, apply_description
+from fave_core.formats.routers.database import Database, Vertex, apply_descriptions
 from fave_core.formats.routers.records import Adjacency, Listing, Record
 from fave_core.formats.routers.values import address_number
 from fave_core.model.rows import LAN_PREFIX
@@ -42,7 +42,7 @@ def ospf_database(listings: Sequence[Listing], report: Report) -> Database:
                 message = "virtual links are not circuits, and were left out. Their traffic crosses another area"
                 report.warn(f"{file}: {message}", f"{lsa.id} to {adjacency.neighbour}")
     missing += _attach_routers(lans, by_any_name, lsas, file, report)
-    _add_te_attributes(by_any_name, lsas)
+    _add_te_attributes(by_any_name, lsas, file, report)
     short = [quoted(lsa.id) for lsa in router_lsas if lsa.lacks_links]
     report.warn_any(f"{file}: lines are missing. These routers list fewer links than their LSAs announce", short)
     return Database([*routers.values(), *lans.values()], missing)
@@ -99,8 +99,8 @@ def _attach_routers(
     return missing
 
 
-def _add_te_attributes(routers: dict[str, Vertex], lsas: Sequence[Record]) -> None:
+def _add_te_attributes(routers: dict[str, Vertex], lsas: Sequence[Record], file: str, report: Report) -> None:
     for lsa in (lsa for lsa in lsas if lsa.kind == "te" and lsa.advertiser in routers):
         adjacencies = [each for parallel in routers[lsa.advertiser].neighbours.values() for each in parallel]
         for link in lsa.adjacencies:
-            apply_description(link, [each for each in adjacencies if each.neighbour == link.neighbour])
+            apply_descriptions([link], [each for each in adjacencies if each.neighbour == link.neighbour], file, report)

@@ -44,11 +44,14 @@ def _values(adjacency: Adjacency) -> tuple[float, float]:
 
 
 def _identifiers(a: Adjacency, b: Adjacency) -> list[tuple[object, object]]:
-    """The pairs of values that are equal on the two ends of one link, where both ends give them."""
+    """The pairs of values that are equal on the two ends of one link, where both ends give them.
+
+    Addresses come first, since vendors differ in which of a neighbour's interface IDs they repeat.
+    """
     addresses = [(a.remote_address, b.local_address), (a.local_address, b.remote_address), (a.subnet, b.subnet)]
     comparable = [(one, other) for one, other in addresses if (":" in one) == (":" in other)]
     ids = [(a.remote_interface_id, b.local_interface_id), (a.local_interface_id, b.remote_interface_id)]
-    return [(one, other) for one, other in [*comparable, *ids] if one and other]
+    return [pair for pair in comparable if all(pair)] or [pair for pair in ids if all(pair)]
 
 
 def _contradict(a: Adjacency, b: Adjacency) -> bool:

@@ -34,6 +34,7 @@ class Adjacency:
     delay_us: float | None = None
     min_delay_us: float | None = None
     srlgs: list[str] = field(default_factory=list)
+    announces_srlgs: bool = False
 
 
 @dataclass(slots=True, eq=False)
@@ -90,6 +91,8 @@ class Listing:
     announced_count: int | None = None
     is_closed: bool = False  # whether a prompt or another heading follows
     ends_inside_value: bool = False
+    unread_header_lines: list[int] = field(default_factory=list)
+    unread_adjacency_lines: list[int] = field(default_factory=list)
     unread_srlg_lines: list[int] = field(default_factory=list)
 
     @property

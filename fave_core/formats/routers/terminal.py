@@ -5,7 +5,10 @@ import re
 # No line of a database is this long. Cutting longer ones keeps the patterns fast on text of another kind.
 MAX_LINE_LENGTH = 500
 _ESCAPE_CODE = re.compile(r"\x1b(\[[0-9;?]{0,20}[@-~]|\][^\x07\n]{0,200}\x07|[=>])")
-_PAGER = re.compile(r"-{2,4} ?\(?[Mm]ore\b[^-\n]{0,12}-{2,4}>?|Press any key to continue \(Q to quit\)")
+_PAGER = re.compile(
+    r"-{2,4} ?\(?[Mm]ore\b[^-\n]{0,12}-{2,4}>?|Press any key to continue \(Q to quit\)"
+    r"|Press Q to quit, [^\n]{0,60}next page\.?"
+)
 _CONTROL_CHARACTER = re.compile(r"[\x01-\x07\x0e-\x1f\x7f]")
 _TIMESTAMP = re.compile(r"\[?(\d{4}-\d\d-\d\d[ T_])?\d\d:\d\d:\d\d([.,:]\d{1,6})?Z?\]?:? ")
 

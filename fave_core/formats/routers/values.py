@@ -21,7 +21,7 @@ def bandwidth_mbps(text: str) -> float | None:
     if not (found := _BANDWIDTH.match(text)):
         return None
     number, prefix, unit = found.groups("")
-    in_bytes = unit.lower().startswith("byte") or not (unit or prefix)
+    in_bytes = unit.lower().startswith("byte") or unit in ("Bps", "B/s") or not (unit or prefix)
     mbps = float(number) * _BITS_BY_PREFIX[prefix.lower()] * (8 if in_bytes else 1) / 1e6
     rounded = float(f"{mbps:.6g}")
     return (rounded if math.isclose(rounded, mbps, rel_tol=FLOAT32_ERROR) else mbps) or None

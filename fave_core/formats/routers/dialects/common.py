@@ -1,11 +1,40 @@
 """Rules that several dialects share."""
 
 from fave_core.formats.routers.collector import Collector
-from fave_core.formats.routers.dialect import HEX, IPV4, METRIC, NEIGHBOUR, NUMBER, Rule, adjacency, expect, ignore
+from fave_core.formats.routers.dialect import (
+    ADDRESS,
+    HEX,
+    IPV4,
+    METRIC,
+    NEIGHBOUR,
+    NUMBER,
+    Rule,
+    adjacency,
+    expect,
+    ignore,
+)
 
 HOSTNAME_RULE: Rule = (r"(?:IS-)?Hostname: (?P<hostname>\S+)", Collector.header)
 
-_SRLG = r"(?:SRLG|Shared Risk Link Group)(?:s|\(s\))?"
+# For an IS-IS dialect to list after its own rules for headers and neighbours, so that a new form of either is noticed.
+UNREAD_LSP_RULES: list[Rule] = [
+    (r"(?:\S{1,2} )*\S+\.[0-9a-f]{2}-[0-9a-f]{2}(?:[ *]|$)", Collector.unread_header),
+    (r"(?=.*Metric)(?!.*(?:IPv6|multicast)).*\bIS\b.* \S+\.[0-9a-f]{2}(?:[ ,]|$)", Collector.unread_adjacency),
+]
+
+
+def link_end_rules(local_address: str, remote_address: str, local_id: str = "", remote_id: str = "") -> list[Rule]:
+    """For the lines that tell parallel links apart. Each argument is the pattern of a platform's label."""
+    values = (
+        (local_address, rf"(?P<local_address>{ADDRESS})"),
+        (remote_address, rf"(?P<remote_address>{ADDRESS})"),
+        (local_id, rf"(?P<local_interface_id>{NUMBER})(?:, {remote_id}: (?P<remote_interface_id>{NUMBER}))?"),
+        (remote_id, rf"(?P<remote_interface_id>{NUMBER})"),
+    )
+    return [(f"{label}: {value}", Collector.attributes) for label, value in values if label]
+
+
+_SRLG = r"(?:SRLG|Shared Risk(?:ed)? Link Group)(?:s|\(s\))?"
 _DELAY = r"(?:(?:Normal|Anomalous|Uni|Unidirectional|Link) )*"
 # Bandwidth, delay and SRLGs. Their labels vary with the software release more than with the platform.
 TE_RULES: list[Rule] = [
@@ -19,8 +48,8 @@ TE_RULES: list[Rule] = [
     (rf"{_DELAY}Min(?:/Max)? {_DELAY}Delay: ?(?P<min_delay>{NUMBER})", Collector.attributes),
     (rf"{_DELAY}(?:Average )?{_DELAY}Delay: ?(?P<delay>{NUMBER})(?: ?us| \(micro|$)", Collector.attributes),
     (rf"(?:MPLS |IPv6 |Application Specific )?{_SRLG}:?(?: neighbor:?)? {NEIGHBOUR}", adjacency("srlg")),
-    (rf"(?:Num|Number of) {_SRLG}|{_SRLG}(?: values?)?:$", expect("srlgs")),
-    (rf"{_SRLG}(?: values?)?: ?(?:none|length|\d+ octets)", expect("srlgs")),
+    (rf"(?:Num|Number of) {_SRLG}:? \(?0\b|{_SRLG}(?: values?)?: ?none", ignore),
+    (rf"(?:Num|Number of) {_SRLG}|(?:GMPLS )?{_SRLG}(?: values?)?:(?:$| ?length| ?\d+ octets)", expect("srlgs")),
     (rf"{_SRLG}(?: values?| ?#?\d+)?: ?(?P<srlgs>\w.*)", Collector.attributes),
     (r"(?P<text>(?:\[\d+\]: )?\d{1,10}(?:,? (?:\[\d+\]: )?\d{1,10})*),?$", Collector.expected_value),
     (r"TE SRLGs:$|.*(?:exclude|flex)[ -].*SRLG", ignore),

@@ -1,8 +1,7 @@
-"""IS-IS on Arista EOS. Bandwidths come from a second command, which lists the same LSPs again."""
+"""IS-IS on Arista EOS. Bandwidths may need a second command, which lists the same LSPs again."""
 
 from fave_core.formats.routers.collector import Collector
 from fave_core.formats.routers.dialect import (
-    ADDRESS,
     IPV4,
     LSP_ID,
     METRIC,
@@ -12,7 +11,7 @@ from fave_core.formats.routers.dialect import (
     Dialect,
     adjacency,
 )
-from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES, UNREAD_LSP_RULES, link_end_rules
 
 DIALECT = Dialect(
     protocol="IS-IS",
@@ -24,20 +23,29 @@ DIALECT = Dialect(
         (r"IS-?IS Level (?P<level>[12]) Link State", Collector.level),
         (
             # The level in this line is the router's type, so the heading's is used.
-            rf"{LSP_ID} (?P<decimal_sequence>{NUMBER}) \d+ (?P<lifetime>{NUMBER}) (?:\d+ )?L[12]\S*"
+            # H and U in front mark a conflict of host names and an unreachable router.
+            rf"(?:[HU]{{1,2}} )*{LSP_ID} (?P<decimal_sequence>{NUMBER}) \d+ (?P<lifetime>{NUMBER}) (?:\d+ )?L[12]\S*"
             rf"(?: (?P<system_id>{SYSTEM})\S*)?(?:.*<(?P<flags>[^>]*)>)?",
             Collector.lsp,
         ),
         HOSTNAME_RULE,
         (rf"(?:TE IPv4 router ID|Router Capabilities: Router Id): (?P<router_id>{IPV4})", Collector.header),
-        (rf"Interface address: (?P<address>{IPV4})", Collector.router_address),
+        # With a capital A, it is the address of an SRLG's link.
+        (rf"Interface (?-i:a)ddress: (?P<address>{IPV4})", Collector.router_address),
+        (r"Interface (?-i:a)ddress: ", Collector.end_adjacency),
         (rf"IS Neighbor ?\(MT-IPv6\): {NEIGHBOUR} Metric: {METRIC}", adjacency("ipv6")),
         (rf"IS Neighbor ?\(Narrow[^)]*\): {NEIGHBOUR} Metric: {METRIC}", adjacency("narrow")),
         (rf"IS Neighbor: {NEIGHBOUR} Metric: {METRIC}", adjacency("wide")),
         (rf"IS Neighbor: {NEIGHBOUR}$", adjacency("te")),
         (r"Reachability|Router Capabilities", Collector.end_adjacency),
-        (rf"(?:Global )?IPv[46] Interface Address: (?P<local_address>{ADDRESS})", Collector.attributes),
-        (rf"(?:Global )?IPv[46] Neighbor Address: (?P<remote_address>{ADDRESS})", Collector.attributes),
+        *UNREAD_LSP_RULES,
+        *link_end_rules(
+            "(?:Global )?(?:IPv[46] )?Interface Address",
+            "(?:Global )?(?:IPv[46] )?Neighbor Address",
+            "Local link (?:ID|identifier)",
+            "Remote link (?:ID|identifier)",
+        ),
+        (r"Group IDs?: (?P<srlgs>\w.*)", Collector.attributes),
         *TE_RULES,
     ],
 )

@@ -12,7 +12,7 @@ from fave_core.formats.routers.dialect import (
     Dialect,
     adjacency,
 )
-from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES, UNREAD_LSP_RULES, link_end_rules
 
 
 def _xr_heading(collector: Collector, name: str, level: str) -> None:
@@ -40,15 +40,11 @@ DIALECT = Dialect(
         (rf"Metric: {METRIC} IS-Extended {NEIGHBOUR}", adjacency("wide")),
         (rf"Metric: {METRIC} IS {NEIGHBOUR}", adjacency("narrow")),
         (rf"Metric: {METRIC} (?:MT \(IPv6 Unicast\) IS-Extended|IS \(MT-IPv6\)) {NEIGHBOUR}", adjacency("ipv6")),
+        *UNREAD_LSP_RULES,
         (r"Metric: ", Collector.end_adjacency),
-        (rf"Interface IP(?:v6)? Address: (?P<local_address>{ADDRESS})", Collector.attributes),
-        (rf"Neighbor IP(?:v6)? Address: (?P<remote_address>{ADDRESS})", Collector.attributes),
-        (
-            rf"Local Interface ID: (?P<local_interface_id>{NUMBER})"
-            rf"(?:, Remote Interface ID: (?P<remote_interface_id>{NUMBER}))?",
-            Collector.attributes,
+        *link_end_rules(
+            "Interface IP(?:v6)? Address", "Neighbor IP(?:v6)? Address", "Local Interface ID", "Remote Interface ID"
         ),
-        (rf"Remote Interface ID: (?P<remote_interface_id>{NUMBER})", Collector.attributes),
         *TE_RULES,
     ],
 )

@@ -4,7 +4,6 @@ from functools import partial
 
 from fave_core.formats.routers.collector import Collector
 from fave_core.formats.routers.dialect import (
-    ADDRESS,
     HEX,
     IPV4,
     LSP_ID,
@@ -14,7 +13,9 @@ from fave_core.formats.routers.dialect import (
     Dialect,
     adjacency,
 )
-from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES, UNREAD_LSP_RULES, link_end_rules
+
+_ADDRESSES = r"Interface IP(?:v6)? Address\(es\)"
 
 DIALECT = Dialect(
     protocol="IS-IS",
@@ -35,11 +36,9 @@ DIALECT = Dialect(
         (rf"Extended Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("wide")),
         (rf"IS Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("narrow")),
         (rf"MT Reachability: {NEIGHBOUR} \(Metric: {METRIC}\) ipv6-unicast", adjacency("ipv6")),
+        *UNREAD_LSP_RULES,
         (r".*Reachability: ", Collector.end_adjacency),
-        (rf"Local Interface IP(?:v6)? Address\(es\): (?P<local_address>{ADDRESS})", Collector.attributes),
-        (rf"Remote Interface IP(?:v6)? Address\(es\): (?P<remote_address>{ADDRESS})", Collector.attributes),
-        (rf"Link Local ID: (?P<local_interface_id>{NUMBER})", Collector.attributes),
-        (rf"Link Remote ID: (?P<remote_interface_id>{NUMBER})", Collector.attributes),
+        *link_end_rules(f"Local {_ADDRESSES}", f"Remote {_ADDRESSES}", "Link Local ID", "Link Remote ID"),
         *TE_RULES,
     ],
 )

@@ -12,7 +12,7 @@ from fave_core.formats.routers.dialect import (
     Dialect,
     adjacency,
 )
-from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES, UNREAD_LSP_RULES, link_end_rules
 
 
 def _address(collector: Collector, address: str) -> None:
@@ -43,12 +43,8 @@ DIALECT = Dialect(
         (rf"(?:IPV4 Unicast ?)?IS {_NEIGHBOUR_AND_METRIC}", adjacency("summary")),
         (r"Header:|TLVs:|Speaks:|Router Capability:|IP(?:v6)? (?:\w+ )?prefix:", Collector.end_adjacency),
         (rf"IP(?:v6)? address: (?P<address>{ADDRESS})", _address),
-        (rf"Neighbor's IP(?:v6)? address: (?P<remote_address>{ADDRESS})", Collector.attributes),
-        (
-            rf"Local interface index: (?P<local_interface_id>{NUMBER}), "
-            rf"Remote interface index: (?P<remote_interface_id>{NUMBER})",
-            Collector.attributes,
-        ),
+        *UNREAD_LSP_RULES,
+        *link_end_rules("", "Neighbor's IP(?:v6)? address", "Local interface index", "Remote interface index"),
         *TE_RULES,
     ],
 )

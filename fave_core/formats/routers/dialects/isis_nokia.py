@@ -4,7 +4,6 @@ from functools import partial
 
 from fave_core.formats.routers.collector import Collector
 from fave_core.formats.routers.dialect import (
-    ADDRESS,
     HEX,
     IPV4,
     LSP_ID,
@@ -14,7 +13,7 @@ from fave_core.formats.routers.dialect import (
     SYSTEM,
     Dialect,
 )
-from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES, UNREAD_LSP_RULES, link_end_rules
 from fave_core.formats.routers.records import IsisKind
 
 
@@ -71,10 +70,8 @@ DIALECT = Dialect(
         (rf"Neighbor: {NEIGHBOUR}", NokiaCollector.narrow_neighbour),
         (rf"Default Metric: {METRIC}", Collector.attributes),
         (r".*Reach[\w.]*:", Collector.end_adjacency),
-        (rf"(?:IF|IPv6) Addr: (?P<local_address>{ADDRESS})", Collector.attributes),
-        (rf"Nbr IP(?:v6)?: (?P<remote_address>{ADDRESS})", Collector.attributes),
-        (rf"LclId: (?P<local_interface_id>{NUMBER})", Collector.attributes),
-        (rf"RmtId: (?P<remote_interface_id>{NUMBER})", Collector.attributes),
+        *UNREAD_LSP_RULES,
+        *link_end_rules("(?:IF|IPv6) Addr", "Nbr IP(?:v6)?", "LclId", "RmtId"),
         *TE_RULES,
     ],
 )

@@ -10,7 +10,7 @@ from fave_core.formats.routers.dialect import (
     Dialect,
     adjacency,
 )
-from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES
+from fave_core.formats.routers.dialects.common import HOSTNAME_RULE, TE_RULES, UNREAD_LSP_RULES, link_end_rules
 
 
 def _further_neighbour(collector: Collector, **values: str) -> None:
@@ -39,8 +39,8 @@ DIALECT = Dialect(
         (rf"MtExtend IS: {NEIGHBOUR} Metric: {METRIC}", adjacency("ipv6")),
         (rf"{NEIGHBOUR} Metric: {METRIC}", _further_neighbour),
         (r"Extended IP:|MT-IPv6 Prefx:", Collector.end_adjacency),
-        (rf"Interface IP Address: (?P<local_address>{IPV4})", Collector.attributes),
-        (rf"(?:IP Neighbor|Neighbor IP) Address: (?P<remote_address>{IPV4})", Collector.attributes),
+        *UNREAD_LSP_RULES,
+        *link_end_rules("Interface IP Address", "(?:IP Neighbor|Neighbor IP) Address"),
         *TE_RULES,
     ],
 )

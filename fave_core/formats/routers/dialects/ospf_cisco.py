@@ -17,9 +17,9 @@ DIALECT = Dialect(
     rules=[
         (r"OSPF Router with ID .*\(Process ID (?P<name>[^\s,)]+)(?:,? VRF (?P<vrf>[^\s)]+))?", Collector.instance),
         *LSA_RULES,
-        (r"Link connected to \w", adjacency("te")),
+        (r"Link connected to \w|Extended Link TLV", adjacency("te")),
         (rf"Link ID: (?P<neighbour>{IPV4})", Collector.attributes),
-        (rf"Interface Address: (?P<local_address>{IPV4})", Collector.attributes),
+        (rf"(?:Interface Address|Link Data): (?P<local_address>{IPV4})", Collector.attributes),
         (rf"Neighbor Address: (?P<remote_address>{IPV4})", Collector.attributes),
         (r"Maximum bandwidth: (?P<bandwidth>\d{1,20})$", Collector.attributes),
         *TE_RULES,

@@ -1,5 +1,6 @@
 """OSPFv2 on Junos, with its TE records. A TE value is on the line below its label."""
 
+import re
 from functools import partial
 
 from fave_core.formats.routers.collector import Collector, Expected
@@ -20,12 +21,11 @@ _TE_LABELS: dict[str, Expected] = {
     "LocIfAdr": "local_address",
     "RemIfAdr": "remote_address",
     "MaxBW": "bandwidth",
-    "SRLG": "srlgs",
 }
 
 
 def _te_label(collector: Collector, label: str, text: str = "") -> None:
-    collector.expect(_TE_LABELS.get(label))
+    collector.expect("srlgs" if re.search("SRLG|Shared Risk", label, re.IGNORECASE) else _TE_LABELS.get(label))
     if text:
         collector.expected_value(text)
 
