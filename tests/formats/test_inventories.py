@@ -25,13 +25,21 @@ def test_a_plan_file_gives_its_network_and_names_what_it_leaves_out():
     assert columns(scenario.risk_groups, "name", "links") == [("Fjord", ("c1",))]
     for words in (
         ("inactive", "'c3'"),
-        ("<LSPs>",),
+        ("<LSPs>", "reroutes freely", "verdict"),
         ("highest rate", "'Noon'"),
         ("an AS",),
         ("given 0",),
         ("priority",),
     ):
         assert warned(result, *words)
+
+
+def test_a_plan_file_says_what_its_optical_layer_and_a_metric_of_0_mean():
+    text = CISCO_PLAN.replace("Q\te0\t30", "Q\te0\t0") + "<L1Links>\nName\tL1NodeA\tL1NodeB\nf1\tx\ty\n"
+    result = imported(text, failure_probability=0.01)
+    assert 0 < result.scenario.links[0].reverse_metric < 0.001
+    assert warned(result, "metrics of 0", "'c1'")
+    assert warned(result, "<L1Links>", "too good")
 
 
 def test_the_plan_file_that_was_once_refused_opens():

@@ -13,6 +13,7 @@ from fave_core.formats.quantities import parse_number, quoted
 from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.plan_tables import PlanTables, Row
 from fave_core.formats.report import Report
+from fave_core.formats.routers.circuits import NEAR_ZERO_METRIC
 
 Rows = Sequence[tuple[int, dict[str, str]]]
 _INTERFACE_END = re.compile(r"if\{([^|]+)\|.*\}")
@@ -95,6 +96,9 @@ class _PlanReader:
             elif bool(a["IGPMetric"]) != bool(b["IGPMetric"]):
                 self._warn("circuits with a metric at one end only were given it in both directions", quoted(name))
             capacities = [circuit["Capacity"] or end["Capacity"] for end in (a, b)]
+            metrics = [repr(NEAR_ZERO_METRIC) if end["IGPMetric"] == "0" else end["IGPMetric"] for end in (a, b)]
+            if "0" in (a["IGPMetric"], b["IGPMetric"]):  # as on the way out of a LAN's pseudonode
+                self._warn("metrics of 0 were raised to about 0.001, so paths that tie may not tie here", quoted(name))
             cells = {
                 "name": name,
                 "source": ends[0][0],
@@ -102,8 +106,8 @@ class _PlanReader:
                 "duplex": "yes",
                 "capacity": capacities[0] or capacities[1],
                 "reverse capacity": capacities[1],
-                "metric": a["IGPMetric"] or b["IGPMetric"],
-                "reverse metric": b["IGPMetric"],
+                "metric": metrics[0] or metrics[1],
+                "reverse metric": metrics[1],
                 "latency (ms)": circuit["Delay"],
                 "length (km)": circuit["Distance"],
                 "source address": a["IPAddress"].partition("/")[0],

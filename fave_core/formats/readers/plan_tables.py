@@ -10,9 +10,23 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.unused import may_change_verdicts
 
 _TITLE = re.compile(r"<([\w:]+)>")
-# Tables that steer, add or reshape traffic. The others hold layouts, measurements and reports.
-_AFFECTS_ROUTING = re.compile(r"LSP|NamedPath|Segment|Port|^L1|SRLG(?!s$)|External|Multicast|Queue|Polic|VPN|^Flow")
-_AFFECTING_COLUMNS = ("Failed", "Active", "Area", "ISISLevel", "OSPFArea")
+# What it means for a verdict to leave a table out. Other tables hold layouts, measurements and reports.
+_CONSEQUENCES = {
+    r"LSP|NamedPath|Segment|ActualPath": (
+        "LSPs and their paths were left out, so every demand follows the IGP and reroutes freely. A demand that is "
+        "pinned to a path may be down far more often than its verdict says, and loads may differ. Give each such "
+        "demand its path after the import"
+    ),
+    r"^L1|SRLG(?!s$)": (
+        "optical links and further SRLG members were left out, so circuits that share a fibre fail separately, and "
+        "verdicts may be too good. Add a risk group for each shared fibre"
+    ),
+    r"Port": "ports were left out, so a bundle fails as a whole and never loses only a member",
+    r"External|Multicast|Queue|Polic|VPN|^Flow": (
+        "tables that add or steer traffic were left out, so loads may be higher than those that FAVE finds"
+    ),
+}
+_AFFECTING_COLUMNS = re.compile(r"^(Failed|Active|Area|ISISLevel|OSPFArea)$|LSP")
 _EMPTY = ("", "na", "null")
 
 
@@ -60,8 +74,7 @@ class PlanTables:
         for title, rows in self._tables.items():
             if title in self._tables_read:
                 self._report_unread_columns(title, rows, report)
-            elif rows and _AFFECTS_ROUTING.search(title):
-                message = "tables that FAVE does not read were left out, so all traffic follows the IGP over circuits"
+            elif rows and (message := next((it for key, it in _CONSEQUENCES.items() if re.search(key, title)), "")):
                 report.warn(f"{self._file}: {message}", f"<{title}>")
             elif rows and title != "Network":
                 report.notice(f"{self._file}: tables that were not used", f"<{title}>")
@@ -73,7 +86,7 @@ class PlanTables:
         )
         for column in dict.fromkeys(unread):
             case = f"{quoted(column)} in <{title}>"
-            if may_change_verdicts(column) or column in _AFFECTING_COLUMNS:
+            if may_change_verdicts(column) or _AFFECTING_COLUMNS.search(column):
                 report.warn(f"{self._file}: columns that were not used may affect routes, rates or failures", case)
             else:
                 report.notice(f"{self._file}: columns that were not used", case)

@@ -43,7 +43,9 @@ def read_pyntm(file: TextFile, report: Report) -> list[Grid]:
     for title, lines in _tables(name, text, report).items():
         if title not in _TABLES:
             what = (
-                "RSVP's placement of LSPs by bandwidth is not modelled, so all traffic follows the IGP"
+                "RSVP's placement of LSPs by bandwidth is not modelled, so all traffic follows the IGP. Where an LSP "
+                "would take another route, loads differ and verdicts may be too good or too bad. To pin a demand, "
+                "give it a path after the import"
                 if "RSVP" in title
                 else "not modelled"
             )
