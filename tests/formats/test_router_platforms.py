@@ -137,5 +137,12 @@ def test_addresses_pair_parallel_links_whose_interface_ids_disagree():
     )
 
 
+def test_dumps_from_different_times_that_disagree_are_warned_of():
+    before = cisco(A="B 1,B 2", B="A 1,A 2")
+    assert not read(before, before.replace("0x0000000A", "0x0000000B")).warnings
+    after_restart = cisco(A="B 1", B="A 1").replace("0x0000000A", "0x00000002")
+    assert warned(read(before, after_restart), "different times", "'A' and 'B'")
+
+
 def test_a_capital_b_is_bytes():
     assert [bandwidth_mbps(text) for text in ("125000000 Bps", "125000000 bps")] == [1000, 125]

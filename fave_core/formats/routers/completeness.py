@@ -1,12 +1,13 @@
 """Detects a dump that is cut off. Such a dump would give a smaller network, and verdicts that look sound."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from fave_core.errors import InputError, require
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report, cases_text, names
 from fave_core.formats.routers.database import Database, Vertex
-from fave_core.formats.routers.records import Listing
+from fave_core.formats.routers.records import Listing, Record
 
 # Just after a router fails, a whole database can still name it. More than this share of missing routers is not that.
 MAX_MISSING_SHARE = 0.1
@@ -53,6 +54,27 @@ def _srlgs_with_no_values(listing: Listing) -> list[int]:
         for record, each in entries
         if each.announces_srlgs and (record.advertiser or record.id, each.neighbour) not in given
     ]
+
+
+def check_same_moment(listings: Sequence[Listing], report: Report) -> None:
+    """The higher sequence number counts. It is not the later one if the router has restarted in between."""
+    first: dict[tuple[object, ...], tuple[Listing, Record]] = {}
+    changed = []
+    for listing in listings if len(listings) > 1 else ():
+        for record in (record for record in listing.records if record.kind != "te" and record.has_contents):
+            key = listing.scope, record.kind, record.id, record.hostname, record.pseudonode, record.fragment
+            other_listing, other = first.setdefault(key, (listing, record))
+            if other_listing is not listing and other.sequence != record.sequence and _links(other) != _links(record):
+                changed.append(record.hostname or record.id)
+    report.warn_any(
+        "The dumps were taken at different times and disagree. The higher sequence number counts, which after a "
+        "restart is the older record. Import only the latest dump to be sure of",
+        names(list(dict.fromkeys(changed))),
+    )
+
+
+def _links(record: Record) -> Counter[tuple[str, float | None]]:
+    return Counter((each.neighbour, each.metric) for each in record.adjacencies if each.metric and each.kind != "stub")
 
 
 def check_database(database: Database, listings: Sequence[Listing], report: Report) -> None:

@@ -9,7 +9,7 @@ from fave_core.formats.preview import ImportOptions
 from fave_core.formats.readers.file_format import MultiFileFormat, TextFile
 from fave_core.formats.report import Report
 from fave_core.formats.routers.circuits import find_circuits
-from fave_core.formats.routers.completeness import check_database, check_listing
+from fave_core.formats.routers.completeness import check_database, check_listing, check_same_moment
 from fave_core.formats.routers.dialects import DIALECTS, commands
 from fave_core.formats.routers.grids import topology_grids
 from fave_core.formats.routers.isis import isis_database, read_hostnames
@@ -52,6 +52,7 @@ def read_dumps(files: Sequence[TextFile], options: ImportOptions, report: Report
         return []
     for listing in listings:
         check_listing(listing, report)
+    check_same_moment(listings, report)
     first = listings[0]
     is_isis = first.scope.protocol == "IS-IS"
     database = isis_database(listings, hostnames, report) if is_isis else ospf_database(listings, report)
