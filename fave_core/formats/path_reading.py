@@ -21,7 +21,7 @@ from fave_core.text import wording
 Find = Callable[[str], str | None]
 Kind = Literal["link", "node"]
 # Names may hold these, so they part steps only where the whole is no name.
-_WEAK_SEPARATORS = re.compile(r"-?>|[→,|]")
+_WEAK_SEPARATORS = tuple(map(re.compile, (r"-?>|[→,|]", r" [-–/] ", r"[-–]")))
 
 
 class UnclearHopError(InputError):
@@ -68,11 +68,13 @@ class PathReader:
         return tuple(path)
 
     def _parts(self, step: WrittenStep) -> Sequence[WrittenStep]:
-        if not _WEAK_SEPARATORS.search(step.name) or self._matches(step):
+        if step.kind or self._matches(step):
             return [step]
-        *first, last = (WrittenStep(name.strip()) for name in _WEAK_SEPARATORS.split(step.name))
-        parts = [*first, last._replace(mark=step.mark)]
-        return parts if not step.kind and all(map(self._matches, parts)) else [step]
+        for separator in _WEAK_SEPARATORS:
+            *first, last = (WrittenStep(name.strip()) for name in separator.split(step.name))
+            if all(map(self._matches, parts := [*first, last._replace(mark=step.mark)])):
+                return parts
+        return [step]
 
     def _kinds(self, step: WrittenStep) -> list[Kind]:
         return [kind for kind in self._names if step.kind in ("", kind) and (kind == "node" or step.mark != "loose")]

@@ -8,6 +8,7 @@ from fave_core.formats.gravity import with_gravity_traffic
 from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
+from fave_core.formats.routers.circuits import ISIS_UNUSABLE_METRIC
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import Namer
 from fave_core.model.path_edits import reversed_flow
@@ -103,6 +104,9 @@ def _check_network(scenario: Scenario, report: Report) -> None:
         report.notice_any("Nodes with no coordinates", unplaced)
     no_transit = [quoted(node.name) for node in scenario.nodes if not node.transit]
     report.notice_any("Nodes that carry no transit traffic, as with the IS-IS overload bit", no_transit)
+    drained = [quoted(it.name) for it in scenario.links if ISIS_UNUSABLE_METRIC in (it.metric, it.reverse_metric)]
+    message = f"IS-IS never uses a link with the metric {ISIS_UNUSABLE_METRIC}, but here it is a last resort. Check"
+    report.warn_any(message, drained)
     likely = [quoted(link.name) for link in scenario.links if link.failure_probability > 0.5]
     report.warn_any("Links that are down more than half of the time (is that their availability?)", likely)
 

@@ -63,9 +63,14 @@ class FlowPaths:
 
     def _report_rerouting(self, draft: Draft, text: str, path: Path) -> None:
         name, at = quoted(draft.values["name"]), draft.values["source"]
+        passed = [at]
         for step in path:
             link = self._reader.links.get(step.link or "")
             at = step.node if link is None else link.target if at == link.source else link.source
+            passed += [at] if at != passed[-1] else []
+        if draft.values["target"] in passed[:-1] or len(set(passed)) < len(passed):
+            message = "Paths go on past their target, or pass a node twice. Check that they run from source to target"
+            self._report.warn(message, name)
         if path[-1].link and at != draft.values["target"]:
             self._report.warn("Paths whose links stop short of the target reroute from there on", name)
         if sum(step.node is not None for step in path) > text.lower().count("(loose)"):

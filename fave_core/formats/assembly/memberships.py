@@ -5,6 +5,10 @@ from collections.abc import Container
 
 from fave_core.formats.assembly.naming import NameIndex
 
+# A column headed Duct or Shared risk may only say whether there is one.
+YES_OR_NO = ("yes", "no", "y", "n", "true", "false", "0")
+_WEAK_SEPARATOR = re.compile(r"\s+and\s+|\s*[/&+]\s*|\s+")
+
 
 def _split(text: str) -> list[str]:
     if re.fullmatch(r"\[.*\]", text):  # A list as Python or JSON prints it.
@@ -13,13 +17,14 @@ def _split(text: str) -> list[str]:
 
 
 def group_names(text: str, listed: Container[str]) -> list[str]:
-    """Spaces separate groups only where every word is a known group or an SRLG number."""
+    """Spaces, slashes and their like separate groups only where every word is a known group or an SRLG number."""
     if text in listed:
         return [text]
-    names = []
+    names: list[str] = []
     for part in _split(text):
-        is_list = part not in listed and all(word in listed or word.isdigit() for word in part.split())
-        names += part.split() if is_list else [part]
+        words = _WEAK_SEPARATOR.split(part)
+        is_list = part not in listed and all(word in listed or word.isdigit() for word in words)
+        names += words if is_list else [part]
     return names
 
 

@@ -14,7 +14,7 @@ from fave_core.formats.assembly.directions import resolve_directions, warn_of_re
 from fave_core.formats.assembly.finishing import check_flow_fields, finish
 from fave_core.formats.assembly.flow_paths import FlowPaths
 from fave_core.formats.assembly.gaps import GapFiller
-from fave_core.formats.assembly.memberships import group_names, member_names
+from fave_core.formats.assembly.memberships import YES_OR_NO, group_names, member_names
 from fave_core.formats.assembly.misspellings import likely_misspellings
 from fave_core.formats.assembly.naming import NameIndex, match_existing_flows, name_rows
 from fave_core.formats.assembly.reimport import name_links, name_risk_groups, name_routers
@@ -304,9 +304,15 @@ class _Assembly:
                     known.report_unknown(draft.place, member)
         listed = {*groups, *self._existing["risk_groups"]}
         renamed = name_risk_groups(live_links, self._start, report)
+        spellings = NameIndex("risk group", listed, report)
         for draft in links:
-            text = draft.values.get("risk_groups", "")
-            for name in group_names(text, listed):
+            text, is_typed = draft.values.get("risk_groups", ""), not draft.table.grid.kind
+            for written in group_names(text, listed):
+                if not (name := spellings.find(written, exact=not is_typed)):
+                    spellings.add(name := written)
+                if is_typed and name not in listed and name.lower() in YES_OR_NO:
+                    message = "Risk groups with names such as yes or 0 take all their links down together. Check them"
+                    report.warn(message, f"{link_title(draft.values)} in {quoted(name)}")
                 if name in listed or not (is_placeholder(name) or may_be_placeholder(name)):
                     group(renamed.get(name, name))["links"].append(draft.values["name"])
                 elif is_unknown(name):

@@ -50,6 +50,7 @@ DEFAULT_UNITS = {
     "latency_ms": "ms",
     "max_latency_ms": "ms",
     "round_trip": "ms",
+    "max_round_trip": "ms",
     "length_km": "km",
 }
 BUNDLE_NOTICE = "bundles were read as their sum. For members that fail separately, give each a row"
@@ -314,6 +315,6 @@ _PARSERS: dict[str, Parse] = {
     "priority": _priority,
     "length_km": lambda text, unit, decimal: quantities.parse_length(text, bare_unit=unit, decimal=decimal),
     **dict.fromkeys(("mtbf", "mttr"), _duration("h")),
-    **dict.fromkeys(("latency_ms", "max_latency_ms", "round_trip"), _duration("ms")),
+    **dict.fromkeys(("latency_ms", "max_latency_ms", "round_trip", "max_round_trip"), _duration("ms")),
     **dict.fromkeys(("x", "y"), lambda text, _, decimal: quantities.parse_number(text, decimal=decimal)),
 }

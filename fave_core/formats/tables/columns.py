@@ -147,6 +147,9 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "maxlatency maximumlatency latencylimit latencybound latencybudget latencytarget latencysla maxdelay",
             "latency delay",
         ),
+        "max_round_trip": _field(
+            "Latency limit, round trip", "maxrtt maxroundtrip rttlimit rtttarget rttsla roundtriplatency roundtripdelay"
+        ),
         "max_loss": _field(
             "Max loss", "maxloss maximumloss losslimit allowedloss losstolerance toleratedloss maxpacketloss"
         ),
@@ -155,7 +158,9 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "revenue monthlyrevenue revenuepermonth revenuemonth monthlyrecurringrevenue mrr mrc monthlycharge",
             "monthlyrecurringcharge monthlyfee monthlyprice annualrevenue yearlyrevenue revenueperyear arr umsatz",
         ),
-        "path": _field("Path", "path primarypath workingpath explicitpath path1 pathprimary paths ero segmentlist"),
+        "path": _field(
+            "Path", "path primarypath workingpath explicitpath path1 pathprimary pathworking paths ero segmentlist"
+        ),
         "backup_path": _field(
             "Backup path",
             "backuppath backuppath1 secondarypath protectionpath protectpath standbypath",
@@ -230,9 +235,13 @@ _END_MARKS = {
         ("", r"a[ _-]?(?:end|side)|side[ _]a|a"),
     )
 }
-_PATH_ROLE = re.compile(r"path ?\((primary|backup|secondary)\)", re.IGNORECASE)
+_PATH_ROLE = re.compile(r"path ?\((primary|working|backup|secondary|protect|protection|standby)\)", re.IGNORECASE)
+_ROUND_TRIP = re.compile(r"\b(rtt|rtd|round.?trip|two.?way)\b", re.IGNORECASE)
+# "SRLG 2" and its like. A link's risk groups are those of all such columns.
+NUMBERED_GROUPS = re.compile(r"(riskgroup|srlg|duct|conduit)\d{1,2}")
 _FURTHER_PATH = re.compile(r"(backup|secondary|protection|standby)?path(\d{1,3})")
 _PARTIAL_CAPACITY = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
+_MEAN_RATE = re.compile(r"\b(avg|average|mean|median|min|minimum)\b")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SCALE = re.compile(r"[x×*] ?\d|\d ?[x×]|\de-?\d|10 ?\^|000|\d ?[kmgt](b|e|\b)|thousand|million|\bper (?!s|dir)", re.I)
 CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf|jpy)\b", re.IGNORECASE)
@@ -254,7 +263,7 @@ def parse_heading(text: str) -> Heading:
     """
     text = unicodedata.normalize("NFKC", text[:200]).strip()
     if role := _PATH_ROLE.fullmatch(text):
-        return Heading(f"path{role[1].lower()}", "")
+        return Heading(f"{role[1].lower()}path", "")
     for prefix, mark in (*_DIRECTION_MARKS.items(), *_END_MARKS.items()):
         rest, count = mark.subn(" ", text, count=1)
         name = _BRACKETED.sub("", rest).strip(" _-")
@@ -279,6 +288,8 @@ def _plain_heading(text: str) -> Heading:
                 break
     if CURRENCY.search(unit) and _key(rest) in ("cost", "linkcost"):
         return Heading("price", unit)
+    if re.search("latency|delay", _key(rest)) and _ROUND_TRIP.search(" ".join(remarks)):
+        return Heading("roundtriplatency" if _key(rest) in FIELDS["links"]["latency_ms"].headings else "maxrtt", unit)
     return Heading(_key(rest) or ("bandwidth" if rate_unit(unit) else "length" if unit == "km" else ""), unit)
 
 
@@ -289,6 +300,12 @@ def unread_scale(heading: str, *, is_time: bool) -> str | None:
         (it for it in remarks if _SCALE.search(it) or (is_time and it.strip() and not parse_heading(heading).unit)),
         None,
     )
+
+
+def narrowing_remark(field: str, heading: str) -> str | None:
+    """A remark in brackets that makes a column less than its field, as in 'Capacity (used)' or 'Traffic (avg)'."""
+    words = {"capacity": _PARTIAL_CAPACITY, "reverse_capacity": _PARTIAL_CAPACITY, "demand": _MEAN_RATE}.get(field)
+    return next((it for it in _BRACKETED.findall(heading[:200]) if words and words.search(it.lower())), None)
 
 
 def _key(text: str) -> str:
@@ -318,8 +335,10 @@ def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int
             free = [column for column, key in keys.items() if key in field.headings and column not in columns.values()]
             if name in ("source", "target"):
                 free = [column for column in free if parse_heading(headings[column]).unit != "%"]
-            if free:
+            if free := [column for column in free if not narrowing_remark(name, headings[column])] or free:
                 columns[name] = min(free, key=lambda column: field.headings.index(keys[column]))
+            elif name == "risk_groups" and (numbered := [at for at in keys if NUMBERED_GROUPS.fullmatch(keys[at])]):
+                columns[name] = numbered[0]
     for name, endings in _ENDINGS.items():
         if name in FIELDS.get(kind, {}) and name not in columns and name not in fixed:
             alike = [column for column, key in keys.items() if key.endswith(endings) and key not in _KNOWN]

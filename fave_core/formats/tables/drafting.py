@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from fave_core.errors import InputError, require
@@ -12,9 +13,9 @@ from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader
-from fave_core.formats.tables.columns import FIELDS, path_fields
+from fave_core.formats.tables.columns import FIELDS, known_headings, path_fields
 from fave_core.formats.tables.placeholders import is_blank, is_placeholder, is_unknown
-from fave_core.formats.tables.status import filter_by_status
+from fave_core.formats.tables.status import filter_by_status, says_not_live
 from fave_core.formats.tables.table import Table
 from fave_core.formats.text import clean_name
 from fave_core.model.consistency import ROW_LIMITS
@@ -23,9 +24,11 @@ from fave_core.model.rows import IDENTIFIER_FIELDS
 
 TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)\W*", re.IGNORECASE)  # noqa: RUF001
 _COMMENTED_OUT = re.compile(r"\s*(#(?!\d)|//)")
+_DITTO = re.compile(r"""\s*(["”〃]|''|ditto|idem|(same )?as above)\s*""", re.IGNORECASE)
 # Two ways of giving one probability may differ by this much through rounding.
 PROBABILITY_TOLERANCE = 0.05
 _OPTIONAL_NAMES = ("site", *IDENTIFIER_FIELDS)
+MIN_HEADINGS = 3  # A row of data may hold two such words by chance, as in a link from Source to Sink.
 _NO_ENDS = "rows with neither end"
 
 
@@ -53,6 +56,10 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
     for field, column in table.columns.items():
         if field in TEXT_FIELDS:
             texts = reader.texts(column)
+            if field == "risk_groups" and (further := table.further_group_columns()):
+                texts = [";".join(filter(None, row)) for row in zip(texts, *map(reader.texts, further), strict=True)]
+            if field in ("source", "target", "risk_groups", "site") and not (verbatim or table.grid.kind):
+                _refuse_ditto_marks(table, drafts, texts, report)
             if field in ("links", "risk_groups") and not verbatim:  # A list may have a line for each item.
                 texts = [text.strip().replace("\n", ";") for text in texts]
             if field in _OPTIONAL_NAMES and not (verbatim or table.grid.kind):
@@ -68,6 +75,10 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
                 draft.values[field] = value
     if table.kind == "risk_groups" and "links" in table.columns:
         _add_further_members(table, rows, drafts)
+    if "max_round_trip" in table.columns:
+        _halve_round_trip_limits(table, drafts, report)
+    if table.kind in ("links", "flows") and not (verbatim or table.grid.kind):
+        _warn_of_identical_rows(table, rows, report)
     if table.kind != "flows":
         for draft in drafts:
             try:
@@ -79,6 +90,27 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
     if table.key("capacity") == "commitrate" and not (table.stated_unit(table.columns["capacity"]) or options.unit):
         report.warn(f"{table.name}: the commit rate's heading has no unit. If it is from NetBox, add '(kbit/s)' to it.")
     return drafts
+
+
+def _refuse_ditto_marks(table: Table, drafts: Sequence[Draft], texts: Sequence[str], report: Report) -> None:
+    marks = set(filter(_DITTO.fullmatch, set(texts)))
+    for draft, text in zip(drafts, texts, strict=True):
+        if text in marks:
+            report.problem(f"{table.place(draft.line)}: {quoted(text)} stands for the cell above. Write the name out.")
+
+
+def _halve_round_trip_limits(table: Table, drafts: Sequence[Draft], report: Report) -> None:
+    for values in (draft.values for draft in drafts if "max_round_trip" in draft.values):
+        values["max_latency_ms"] = min(values.pop("max_round_trip") / 2, values.get("max_latency_ms", math.inf))
+        report.notice(f"{table.name}: latency limits were taken as half of the round trip.")
+
+
+def _warn_of_identical_rows(table: Table, rows: Sequence[Line], report: Report) -> None:
+    """A row that was pasted twice would be a second circuit, which fails on its own."""
+    first: dict[tuple[str, ...], int] = {}
+    repeats = [f"{table.grid.line_word} {line}" for line, cells in rows if first.setdefault(tuple(cells), line) != line]
+    message = f"rows that repeat another in every cell count as further {table.kind}. Delete any that is a copy"
+    report.warn_any(f"{table.name}: {message}", repeats)
 
 
 def _path_texts(table: Table, drafts: Sequence[Draft], texts: Sequence[str], report: Report) -> list[Any]:
@@ -101,8 +133,15 @@ def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
         is_typed = not table.grid.kind and not (verbatim and len(filled) == len(needed))
         if is_typed and (reason := _reason_to_skip(table, cells, filled, needed)):
             text = " ".join(filter(None, map(str.strip, cells)))
-            add_notice = report.warn if reason == _NO_ENDS else report.notice
-            add_notice(f"{table.name}: {reason} were skipped", f"{table.grid.line_word} {line} {quoted(text)}")
+            case = f"{table.grid.line_word} {line} {quoted(text)}"
+            if reason == "remarks" and says_not_live(text):
+                report.warn(f"{table.name}: remarks on status were skipped, and the rows near them count as live", case)
+            else:
+                (report.warn if reason == _NO_ENDS else report.notice)(f"{table.name}: {reason} were skipped", case)
+        elif is_typed and "source" in filled and _starts_another_table(table, cells):
+            remedy = "Put each table in a sheet or file of its own."
+            report.problem(f"{table.place(line)} has the headings of another table. {remedy}")
+            break
         elif len(filled) < len(needed) or (table.kind == "flows" and is_blank(cells[columns["demand"]])):
             missing = next((field for field in needed if field not in filled), "demand")
             label = FIELDS[table.kind][missing].label.lower()
@@ -150,6 +189,15 @@ def _reason_to_skip(table: Table, cells: Sequence[str], filled: Sequence[str], n
         if not {"source", "target"} & set(filled):
             return _NO_ENDS
     return None
+
+
+def _starts_another_table(table: Table, cells: Sequence[str]) -> bool:
+    return _is_heading(cells[table.columns["source"]]) and known_headings(cells) >= MIN_HEADINGS
+
+
+@lru_cache(maxsize=4096)
+def _is_heading(cell: str) -> bool:
+    return bool(known_headings([cell]))
 
 
 def _repeats_headings(table: Table, cells: Sequence[str]) -> bool:

@@ -11,6 +11,7 @@ from fave_core.formats.tables.columns import (
     CLOCK_HEADINGS,
     FLOW_NAMES,
     LINK_NAMES,
+    MAX_MAPPED_COLUMNS,
     known_headings,
     map_columns,
     parse_heading,
@@ -27,6 +28,8 @@ _HINTS: dict[Kind, str] = {
     "nodes": r"node|site|router|\bpops?\b|location|cities",
 }
 _LINK_ONLY_FIELDS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
+_CUSTOMERS = ("customer", "customername", "client", "prospect")
+_SERVICE_TERMS = {"mttr", "duplex", "one_way", "length_km"}  # Of those, these are in lists of sold services too.
 _NODE_ONLY_FIELDS = {"site", "transit", "no_transit", "router_id", "system_id"}
 _MEMBERS = ("links", "members", "memberlinks", "linknames", "linkids", "circuits")
 _FAILURE = {"failure_probability", "availability", "mtbf"}
@@ -76,10 +79,11 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
         return {name: parse_heading(headings[column]).key for name, column in map_columns(kind, headings, {}).items()}
 
     links, flows, nodes, groups = keys("links"), keys("flows"), keys("nodes"), keys("risk_groups")
+    has_customers = any(parse_heading(heading).key in _CUSTOMERS for heading in headings[:MAX_MAPPED_COLUMNS])
     if len(keys("settings")) == 2:
         return Layout(row, "settings")
     if "source" in links and "target" in links:
-        kind = _links_or_flows(links, flows, hint if hint in ("links", "flows") else None)
+        kind = _links_or_flows(links, flows, hint, has_customers)
         time = keys("series").get("time")
         # A list of orders has dates too, but seldom in front.
         is_plain = time == parse_heading(headings[0]).key and set(flows) <= {"source", "target", "demand", "unit"}
@@ -87,7 +91,7 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
             return Layout(row, "series")
         return Layout(row, kind, has_ends=True)
     if "source" in links or "target" in links:
-        kind = _links_or_flows(links, flows, hint if hint in ("links", "flows") else None)
+        kind = _links_or_flows(links, flows, hint, has_customers)
         if kind and len(links if kind == "links" else flows) > 1 and not {"latitude", "x"} & set(nodes):
             return Layout(row, kind)  # The user is asked for the other end's column.
     if "name" in nodes and {"latitude", "longitude", "x", "y"} & set(nodes):
@@ -104,17 +108,23 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
     return Layout(row, None)
 
 
-def _links_or_flows(links: dict[str, str], flows: dict[str, str], hint: Kind | None) -> Kind | None:
+def _links_or_flows(
+    links: dict[str, str], flows: dict[str, str], hint: Kind | None, has_customers: bool
+) -> Kind | None:
     """By the headings that only one of them has. A sold service may be called a circuit, or have a capacity."""
+    hint = hint if hint in ("links", "flows") else None
     as_flows = "demand" in flows and flows["demand"] != links.get("capacity") and "capacity" not in links
     as_flows |= flows.get("availability_target") not in (None, links.get("availability"))
     as_flows |= flows.get("max_latency_ms") not in (None, links.get("latency_ms"))
     as_flows |= bool({"fallback", "backup_path", "max_loss"} & set(flows)) or {"path", "revenue"} <= set(flows)
     as_links = bool(_LINK_ONLY_FIELDS & set(links)) and links.get("metric") != "cost"
+    named_as_flows = flows.get("name") in (*FLOW_NAMES.split(), "service", *_CUSTOMERS)
+    may_be_sold = (named_as_flows or has_customers) and _LINK_ONLY_FIELDS & set(links) <= _SERVICE_TERMS
+    if as_links and not as_flows and may_be_sold:
+        return hint  # Read as links, each customer would get a circuit of their own.
     if as_links != as_flows:
         return "links" if as_links else "flows"
     # No heading is decisive, so weaker signs count: what the rows are called, then the file's name.
-    named_as_flows = flows.get("name") in (*FLOW_NAMES.split(), "service", "customer", "client", "prospect")
     as_flows = named_as_flows or "priority" in flows or flows.get("demand") == "demand"
     as_links = links.get("name") in LINK_NAMES.split() or "cap" in links.get("capacity", "") or "metric" in links
     if "demand" not in flows and not as_flows:

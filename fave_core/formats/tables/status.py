@@ -22,6 +22,16 @@ _NOT_CARRYING = re.compile(
     r"plan|propos|order|pending|future|in build|construction|provisioning|staged|reserved|down|shut|fail|fault"
     r"|suspend|out of service|^not "
 )
+# Narrower than those above, since these are looked for in free text.
+_REMARK_ON_STATUS = re.compile(
+    r"\b(ceased?|decom|decomm?issioned|cancell?ed|terminated|retired|disconnected|inactive|planned|proposed|future"
+    r"|on order|in build|(not in|out of) (service|use))\b",
+    re.IGNORECASE,
+)
+
+
+def says_not_live(text: str) -> bool:
+    return bool(_REMARK_ON_STATUS.search(text))
 
 
 def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Report) -> list[Line]:

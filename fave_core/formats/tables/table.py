@@ -14,10 +14,12 @@ from fave_core.formats.tables.columns import (
     CURRENCY,
     FIELDS,
     NODE_IDS,
+    NUMBERED_GROUPS,
     REQUIRED,
     SITE_HEADINGS,
     is_unit,
     map_columns,
+    narrowing_remark,
     parse_heading,
 )
 from fave_core.formats.tables.layout import Layout, find_layout, hinted_kind
@@ -63,6 +65,11 @@ class Table:
 
     def key(self, field: str) -> str:
         return parse_heading(self.headings[self.columns[field]]).key if field in self.columns else ""
+
+    def further_group_columns(self) -> list[int]:
+        """Such as 'SRLG 2', beside the column of a link's risk groups."""
+        keys = (parse_heading(heading).key for heading in self.headings) if "risk_groups" in self.columns else ()
+        return [at for at, key in enumerate(keys) if NUMBERED_GROUPS.fullmatch(key) and at not in self.columns.values()]
 
     def stated_unit(self, column: int | None) -> str | None:
         """The unit of a column's bare rates: the user's, the heading's or the format's."""
@@ -300,6 +307,10 @@ def _report_mapping(table: Table, labels: Sequence[str], report: Report) -> None
     mapping = f", with {listing(read_as, 20)}" if read_as else ""
     if table.kind and table.kind != "settings" and table.rows:
         report.notice(f"{table.name} was read as {KINDS[table.kind].lower()}{mapping}.")
+    for name, at in table.columns.items():
+        if name not in table.choice.columns and (remark := narrowing_remark(name, table.headings[at])):
+            taken = f"{quoted(labels[at])} was read as the whole {name.replace('_', ' ')}"
+            report.warn(f"{table.name}: {taken}, although it says {quoted(remark)}. Check that this is meant.")
     titles = [quoted(" ".join(filter(None, cells))) for _, cells in table.titles]
     report.notice_any(f"{table.name}: rows above the headings were skipped", titles)
 

@@ -7,8 +7,9 @@ from itertools import islice
 from fave_core.formats.labels import rate_in_label
 from fave_core.formats.quantities import SHARES, has_unit, possible_marks, quoted, rate_unit
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import parse_heading
+from fave_core.formats.tables.columns import FIELDS, parse_heading
 from fave_core.formats.tables.placeholders import is_blank
+from fave_core.formats.tables.status import says_not_live
 from fave_core.formats.tables.table import Table
 
 SAMPLE_CELLS = 200  # enough to see whether a column holds numbers
@@ -17,6 +18,11 @@ _AFFECTS_VERDICTS = re.compile(
     r"|mttr|outage|downtime|uptime|reliab|^sla|sla$|latency|delay|srlg|risk|^duct|conduit|status|priorit|duplex"
     r"|direct|protect|overload|notransit|^path|members|quantity|^qty"
     r"|path\d*$|^(explicit)?route$|^hops$|^via$|waypoint|backup|fallback|loss|remaining"
+    r"|(working|primary|secondary|standby)route|cable(?!len)|trench|^shares|divers|resilien|redundan|^cuts|cease|decom"
+    r"|^(cos|qos|dscp|serviceclass|classofservice)$"
+)
+_PROTECTION = re.compile(
+    r"\b(un)?protected\b|\b1\+1\b|\b(same|shared?s?) (duct|cable|fib(re|er)|trench)", re.IGNORECASE
 )
 # Numbers that only identify, date, price or draw a row.
 _HARMLESS = re.compile(
@@ -33,11 +39,13 @@ def may_change_verdicts(heading: str) -> bool:
 
 def unused_columns(table: Table) -> dict[int, str]:
     """The label of each column that has cells but no field."""
+    further_groups = table.further_group_columns()
     return {
         column: label
         for column, label in enumerate(table.labels())
         if column not in table.columns.values()
         and not _holds_further_members(table, column)
+        and column not in further_groups
         and any(column < len(cells) and cells[column].strip() for _, cells in table.rows)
     }
 
@@ -49,8 +57,33 @@ def report_unused_columns(table: Table, report: Report) -> None:
         if sample and (may_change_verdicts(table.headings[column]) or _holds_figures(table, column, sample)):
             message = "columns that were not used may hold a metric, rate, probability or risk. Map any that does"
             report.warn(f"{table.name}: {message}", quoted(label))
+        elif remark := _telling_remark(table, column):
+            message = "remarks on status or protection were not used. Give them as a status, a path or a risk group"
+            report.warn(f"{table.name}: {message}", f"{quoted(remark)} under {quoted(label)}")
+        elif end := _coarser_end(table, column):
+            message = f"links that end at several {quoted(label)} of one {quoted(end)} were joined at one node"
+            report.warn(f"{table.name}: {message}. If traffic cannot pass freely between them, map {quoted(label)}.")
         else:
             report.notice(f"{table.name}: columns that were not used", quoted(label))
+
+
+def _telling_remark(table: Table, column: int) -> str | None:
+    if table.grid.kind or table.kind not in ("links", "flows"):
+        return None
+    texts = dict.fromkeys(cells[column] for _, cells in table.rows if column < len(cells))
+    return next((text for text in texts if says_not_live(text) or _PROTECTION.search(text)), None)
+
+
+def _coarser_end(table: Table, column: int) -> str | None:
+    """The label of the column, such as a site's, that gives an end for which this one names several routers."""
+    key = parse_heading(table.headings[column]).key
+    for end in ("source", "target") if table.kind == "links" else ():
+        if key in FIELDS["links"][end].headings and (used := table.columns.get(end)) is not None:
+            pairs = {(cells[used], cells[column]) for _, cells in table.rows if max(used, column) < len(cells)}
+            coarse = [place for place, name in pairs if name.strip()]
+            if len(set(coarse)) < len(coarse):
+                return table.labels()[used]
+    return None
 
 
 def _holds_further_members(table: Table, column: int) -> bool:
