@@ -9,6 +9,7 @@ from dashboard.charts.network_map import NetworkMap, map_script, map_styles
 from dashboard.charts.style import PLOTLY_CONFIG
 from dashboard.ui.components import Component, asset, mount
 from dashboard.ui.layout import stretching_key
+from dashboard.ui.session import page_memory
 
 MAP = Component("map", '<div class="map"></div>', map_styles(), map_script() + asset("map_component.js"))
 
@@ -32,12 +33,19 @@ def show_figure(
 
 def show_clickable_chart(figure: go.Figure, key: str, on_click: Callable[[int], None]) -> None:
     """For a `window_filling` container. `on_click` runs before the page, with a point's index in the first trace."""
-    key = stretching_key(key)
+    clicks = page_memory("chart-clicks")
+    count = clicks.get(key, 0)
+    # Each click retires the chart's key, or a late request would bring the click again: see stored_value.py.
+    widget_key = stretching_key(f"{key}-{count}" if count else key)
 
     def handle() -> None:
-        for point in st.session_state[key]["selection"]["points"]:
-            if point["curve_number"] == 0:
-                on_click(point["point_index"])
+        points = st.session_state.get(widget_key, {}).get("selection", {}).get("points", ())
+        chosen = [point["point_index"] for point in points if point["curve_number"] == 0]
+        if chosen and clicks.get(key, 0) == count:
+            clicks[key] = count + 1
+            on_click(chosen[0])
 
     figure.update_traces(unselected_marker_opacity=1)
-    st.plotly_chart(figure, key=key, height="stretch", config=PLOTLY_CONFIG, on_select=handle, selection_mode="points")
+    st.plotly_chart(
+        figure, key=widget_key, height="stretch", config=PLOTLY_CONFIG, on_select=handle, selection_mode="points"
+    )
