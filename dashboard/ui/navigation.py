@@ -11,7 +11,7 @@ from dashboard.ui.remembered import Remembered, open_tab
 
 FLOWS_TAB, WHY_TAB = "Flows", "Why a flow fails"
 WORST_FAILURES_TAB, AFFECTED_TAB, LOADS_TAB, WORST_LOADS_TAB = "Worst failures", "Flows", "Link loads", "Worst loads"
-ALL_FLOWS, MISSED_FLOWS, DISCONNECTED_FLOWS = "All", "Missed", "Lost to disconnection"
+ALL_FLOWS, MISSED_FLOWS, UNATTAINABLE_FLOWS = "All", "Missed", "Capacity cannot help"
 LOAD_NOW = "Load now"
 SITES_TASK = "Sites"
 

@@ -14,14 +14,14 @@ from dashboard.ui.choices import search_box, segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome
 from dashboard.ui.layout import window_filling
-from dashboard.ui.navigation import ALL_FLOWS, DISCONNECTED_FLOWS, FLOW_FILTER, open_flow
+from dashboard.ui.navigation import ALL_FLOWS, FLOW_FILTER, UNATTAINABLE_FLOWS, open_flow
 from dashboard.ui.page import subheading
 from dashboard.ui.tables import csv_button, row_table
 from fave_core import Scenario
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
 
 VERDICT_FILTERS = {VERDICTS[verdict].word: verdict for verdict in (UNREACHED, UNDECIDED, ACHIEVED)}
-FILTERS = (ALL_FLOWS, *VERDICT_FILTERS, DISCONNECTED_FLOWS)
+FILTERS = (ALL_FLOWS, *VERDICT_FILTERS, UNATTAINABLE_FLOWS)
 # As many as have room for their names.
 FLOWS_PER_CHART = 20
 
@@ -50,10 +50,10 @@ def flows_table(scenario: Scenario, standings: Outcome[Standings] | None) -> Non
 
 def _filtered(standings: Outcome[Standings], shown: str) -> Sequence[FlowRow] | None:
     rows = standings.value.rows
-    if shown == DISCONNECTED_FLOWS:
+    if shown == UNATTAINABLE_FLOWS:
         if (reasons := downtime_reasons(standings)) is None:
             return None
-        lost = set(reasons.value.disconnection.lost)
+        lost = set(reasons.value.disconnection.unattainable)
         return [row for row in rows if row.flow.name in lost]
     return rows if shown == ALL_FLOWS else [row for row in rows if row.estimate.verdict == VERDICT_FILTERS[shown]]
 

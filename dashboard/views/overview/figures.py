@@ -15,10 +15,11 @@ from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
 from fave_core.planning.failure_survey import FailureSurvey
 from fave_core.routing.simulation import Simulation
 from fave_core.text import wording
+from fave_core.text.sentences.overview import unattainable_causes
 
 TARGETS, DEMAND = "Targets met", "Demand that meets its target"
 BUSIEST, BUSIEST_AFTER_FAILURE = "Busiest link now", "Busiest under one failure"
-DISCONNECTED = "Targets no capacity can save"
+UNATTAINABLE = "Targets no capacity can save"
 
 
 def target_figures(standings: Outcome[Standings] | None, originally: int | None) -> list[KeyFigure]:
@@ -59,8 +60,9 @@ def _tone(utilization: float) -> Tone | None:
 
 def disconnection_figure(reasons: Outcome[DowntimeReasons] | None) -> KeyFigure:
     if reasons is None:
-        return KeyFigure(DISCONNECTED)
-    lost, close = len(reasons.value.disconnection.lost), len(reasons.value.disconnection.undecided)
-    note = f"disconnected; {close:,} more may be" if close else "lost to disconnection"
-    show = partial(navigation.open_flows, navigation.DISCONNECTED_FLOWS) if lost else None
-    return KeyFigure(DISCONNECTED, f"{lost:,}", note, on_click=show)
+        return KeyFigure(UNATTAINABLE)
+    found = reasons.value.disconnection
+    lost, close = len(found.unattainable), len(found.undecided)
+    note = f"{close:,} more too close to call" if close else unattainable_causes(found)
+    show = partial(navigation.open_flows, navigation.UNATTAINABLE_FLOWS) if lost else None
+    return KeyFigure(UNATTAINABLE, f"{lost:,}", note, on_click=show)

@@ -64,9 +64,16 @@ def leading_causes(causes: DowntimeCauses, *, of_missed: bool) -> str:
 
 
 def disconnection_note(found: Disconnection) -> str:
-    lost, close = len(found.lost), len(found.undecided)
+    lost, close = len(found.unattainable), len(found.undecided)
     if not lost and not close:
-        return "No target is lost to disconnection alone."
+        return "Enough capacity would save every target."
+    if not lost:
+        return f"It is too close to call whether capacity can save {wording.count(close, 'target')}."
     doubt = f" For {close:,} more it is too close to call." * bool(close)
-    subject = wording.count(lost, "target is", "targets are")
-    return f"{subject} lost to disconnection, so no capacity can save {'it' if lost == 1 else 'them'}.{doubt}"
+    return f"No capacity can save {wording.count(lost, 'target')} ({unattainable_causes(found)}).{doubt}"
+
+
+def unattainable_causes(found: Disconnection) -> str:
+    if found.lost and found.too_slow:
+        return f"{len(found.lost):,} disconnected, {len(found.too_slow):,} too slow"
+    return "lost to latency" if found.too_slow else "lost to disconnection"
