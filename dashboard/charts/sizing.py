@@ -1,6 +1,6 @@
 """The capacity plan as a curve and on the map."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import plotly.graph_objects as go
@@ -19,10 +19,12 @@ from fave_core.text import wording
 
 # By the fewest steps that get each look.
 STEP_LOOKS = {
-    1: Look(style.SKY, "1 step", 1, notable=True),
-    2: Look(style.BLUE, "2 or 3", 2, notable=True, weight=1.2),
-    4: Look(style.PURPLE, "4 or more", 3, notable=True, weight=1.4),
+    1: Look(style.SKY, priority=1, notable=True),
+    2: Look(style.BLUE, priority=2, notable=True, weight=1.2),
+    4: Look(style.PURPLE, priority=3, notable=True, weight=1.4),
 }
+# As many figures as a map writes: see canvas.js.
+MAX_UPGRADES_LABELLED = 6
 WEAK_LINK = replace(FULL, legend="Weak duct or spur")
 # More badges would hide the new links. The weak ones are still wider than the rest.
 MAX_WEAK_LINKS_BADGED = 8
@@ -64,17 +66,29 @@ def upgrades_map(
     height: int | None = None,
 ) -> NetworkMap:
     """The capacity added to each link, and what is `down` in the failure that needs it."""
-    scenario, step, links = plan.scenario, plan.sizing.step, {}
+    scenario, links = plan.scenario, {}
+    bands: dict[int, dict[str, float]] = {}
     for name, added in added_by_link.items():
-        look = STEP_LOOKS[max(least for least in STEP_LOOKS if least <= round(added / step))]
-        amount = wording.bandwidth(added, scenario.unit)
-        links[name] = LinkStyle(Half(look, added, f"+{_short(amount)}", f"Add {amount}"))
+        bands.setdefault(max(least for least in STEP_LOOKS if least <= round(added / plan.sizing.step)), {})[name] = (
+            added
+        )
+    are_few = len(added_by_link) <= MAX_UPGRADES_LABELLED
+    for least, band in bands.items():
+        look = replace(STEP_LOOKS[least], legend=_band_legend(band.values(), scenario.unit))
+        for name, added in band.items():
+            half = Half(look, added, detail=f"Add {wording.bandwidth(added, scenario.unit)}")
+            # Labels on some would read as the whole plan, and one on each half as two upgrades.
+            links[name] = LinkStyle(half._replace(figure=_plus(added, scenario.unit) * are_few), half)
     failed_links, failed_nodes = _parts(scenario, down)
     links |= dict.fromkeys(failed_links, LINK_DOWN)
-    title = f"{title}, in steps of {wording.bandwidth(step, scenario.unit)}"
     return network_map(
         scenario, links, dict.fromkeys(failed_nodes, NODE_DOWN), default=MUTED, title=title, height=height
     )
+
+
+def _band_legend(amounts: Collection[float], unit: str) -> str:
+    span = " to ".join(dict.fromkeys(_plus(amount, unit) for amount in (min(amounts), max(amounts))))
+    return f"{span} on {wording.count(len(amounts), 'link')}"
 
 
 def weak_points_map(plan: CapacityPlan, height: int | None = None) -> NetworkMap:
@@ -98,6 +112,9 @@ def _parts(scenario: Scenario, down: Iterable[Element]) -> tuple[list[str], list
     return links, [element.name for element in down if element.kind == "node"]
 
 
-def _short(amount: str) -> str:
-    """'10 Gbit/s' as '10G', to fit on a link."""
-    return amount.removesuffix("bit/s").replace(" ", "") if amount.endswith("bit/s") else amount.partition(" ")[0]
+def _plus(added: float, unit: str) -> str:
+    """10 Gbit/s as '+10G', to fit on a link."""
+    amount = wording.bandwidth(added, unit)
+    return "+" + (
+        amount.removesuffix("bit/s").replace(" ", "") if amount.endswith("bit/s") else amount.partition(" ")[0]
+    )

@@ -28,7 +28,8 @@ def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
     elif undecided := sizing.estimate.count("undecided"):
         details.append(f"Too close to call: {wording.count(undecided, 'flow')}.")
     details += [
-        f"The {rule.name} rule adds {_size(rule, unit)} and meets {rule.targets_met:,}." for rule in sizing.rules
+        f"The {rule.name} rule adds {_size(rule, unit) if rule.added else 'nothing'} and meets {rule.targets_met:,}."
+        for rule in sizing.rules
     ]
     doubt = "A better plan may exist." if sizing.targets_met < sizing.attainable else "A smaller plan may exist."
     details += [_dearest_targets(sizing, unit), doubt * bool(sizing.upgrades)]
