@@ -30,6 +30,8 @@ FIGURES = {
 }
 # The paper quotes what this share of the flows reach.
 SHARE_QUOTED = 0.8
+# For a low chart, which a legend of two lines above it would halve.
+LEGEND_BESIDE = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top", "tracegroupgap": 0}
 
 
 def _look(method: str) -> dict[str, object]:
@@ -88,7 +90,7 @@ def cv_by_failure_scale_chart(flow_study: FlowStudy, height: int | None = None) 
             figure.add_scatter(x=scales, y=cvs, mode="lines+markers", **_look(method))
     scales = tuple(flow_study.by_failure_scale)
     ticks = {"tickvals": scales, "ticktext": [f"× {scale:g}" for scale in scales], "autorange": "reversed"}
-    return figure.update_layout(xaxis={"type": "log", **ticks}, yaxis=log_axis(), showlegend=True)
+    return figure.update_layout(xaxis={"type": "log", **ticks}, yaxis=log_axis(), legend=LEGEND_BESIDE, showlegend=True)
 
 
 def convergence_chart(study: Study, flow: str, first_shown: Collection[str], height: int | None = None) -> go.Figure:
@@ -114,4 +116,4 @@ def convergence_chart(study: Study, flow: str, first_shown: Collection[str], hei
     if reference:
         figure.add_hline(reference, **GUIDE)
         figure.update_yaxes(range=[0.5 * reference, 1.5 * reference], exponentformat="e")
-    return figure.update_layout(xaxis=log_axis() | {"dtick": 1}, showlegend=True)
+    return figure.update_layout(xaxis=log_axis() | {"dtick": 1}, legend=LEGEND_BESIDE, showlegend=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from dashboard.charts.methods import METHOD_NAMES
@@ -52,10 +53,16 @@ def _measured(title: str, field: str, text: Callable[[float], str]) -> Column[tu
     return Column(title, shown, lambda row: getattr(row[1], field) or 0)
 
 
+def _standing(row: tuple[str, Any]) -> str:
+    if row[1].status != "measured":
+        return row[1].status
+    return "reference value" if row[1].method == "mc" else ""
+
+
 SINGLE_FLOW_COLUMNS: list[Column[tuple[str, Any]]] = [
     Column("Method", lambda row: METHOD_NAMES[row[1].method]),
-    Column("SEEDs", lambda row: row[0], note=lambda row: "" if row[1].status == "measured" else row[1].status),
-    _measured("Unavailability", "unavailability", "{:.4e}".format),
-    _measured("Variance", "variance", "{:.3e}".format),
+    Column("SEEDs", lambda row: row[0]),
+    replace(_measured("Unavailability", "unavailability", "{:.4e}".format), note=_standing),
+    _measured("Variance", "variance", lambda value: f"{value:.3e}" if value else "0"),
     _measured("CV", "cv", study_number),
 ]

@@ -37,11 +37,11 @@ def one_flow(scenario: Scenario, samples: int, study: Study | None) -> None:
         if outcome is None:
             return
         found = outcome.value
+        measured = f"From {samples:,} samples each, but SEED-VRE+ runs to 1% and Monte Carlo's row is from theory."
         caption(
-            "Theoretical values, over every state." if found.full.exact else f"Measured on {samples:,} samples each.",
-            "There is no defensive share here, as in the paper, so a method that may lack SEEDs gives a lower bound.",
-            "A measured CV of 0 means that all samples weighed the same; it is left out of the chart."
-            * (not found.full.exact),
+            "Theoretical values, over every state." if found.full.exact else measured,
+            "As in the paper, there is no defensive share, so a method that may lack SEEDs gives a lower bound.",
+            "A CV of 0 is left out of the chart: all samples weighed the same." * (not found.full.exact),
             *found.full.refused.values(),
         )
     with right, window_filling("one-flow-charts"):
