@@ -1,6 +1,5 @@
 """Tables of link rankings, of proposals, and of what differs between two scenarios."""
 
-from collections import Counter
 from collections.abc import Callable
 
 from dashboard.charts.result_maps import score_text
@@ -13,6 +12,7 @@ from fave_core.planning.proposals.comparison import Comparison, ProposalResult
 from fave_core.planning.rankings.ranking import RANKINGS, Ranking
 from fave_core.text import sentences, wording
 from fave_core.text.sentences.differences import NOUNS, difference_detail
+from fave_core.text.sentences.proposals import built_listing
 
 FEASIBILITY = {True: "✓ All met", False: "✕ Some missed", None: "? Too close to call"}
 RANKING_MEANINGS = {
@@ -58,12 +58,10 @@ def ranking_columns(scenario: Scenario, found: dict[str, Ranking]) -> list[Colum
 
 def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[ProposalResult]]:
     flows, priced = len(scenario.flows), comparison.priced
-    built_by = Counter(link.name for each in comparison.proposals for link in each.new_links)
 
     def builds(row: ProposalResult) -> str:
-        """What sets it apart from the others comes first."""
-        names = sorted((link.name for link in row.new_links + row.proposal.upgrades), key=built_by.__getitem__)
-        return wording.listing(names, MAX_LINKS_NAMED)
+        """In the order of the answer above the table."""
+        return built_listing(row.new_links + row.proposal.upgrades, MAX_LINKS_NAMED) or "nothing"
 
     columns: list[Column[ProposalResult]] = [
         Column("Proposal", lambda row: row.name, wraps=True),

@@ -15,7 +15,7 @@ from dashboard.ui.page import answer, caption
 from dashboard.ui.session import apply_edit
 from fave_core import Proposal, Scenario
 from fave_core.planning.proposals.building import Terms
-from fave_core.planning.proposals.comparison import Frontier, cheapest_plan
+from fave_core.planning.proposals.comparison import Frontier, ProposalResult, cheapest_plan
 from fave_core.planning.proposals.editing import adopt
 from fave_core.text import sentences
 
@@ -52,15 +52,19 @@ def cheapest_frontier(
     return outcome
 
 
-def frontier_plan(slot: str, scenario: Scenario, terms: Terms, outcome: Outcome[Frontier] | None) -> None:
+def plan_found(frontier: Frontier) -> ProposalResult:
+    """The cheapest that is enough, or else the one that gets furthest."""
+    return frontier.cheapest or frontier.steps[-1]
+
+
+def frontier_plan(
+    slot: str, scenario: Scenario, terms: Terms, outcome: Outcome[Frontier] | None, note: str = ""
+) -> None:
     """The plan found, on the map, with a button to adopt it. Put it in a `window_filling` container."""
-    shown = (outcome.value.cheapest or outcome.value.steps[-1]) if outcome else None
+    shown = plan_found(outcome.value) if outcome else None
     show_figure(proposal_map(scenario, shown.proposal) if shown else network_map(scenario), f"{slot}-map")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if outcome and shown:
             label = "Adopt this plan" if outcome.value.cheapest else "Adopt it anyway"
             adopt_button(label, shown.proposal, disabled=outcome.provisional)
-        caption(
-            sentences.new_links(terms, scenario.unit),
-            "The terms are those on Proposals, but any number may be built, and none too small for a flow being sold.",
-        )
+        caption(sentences.new_links(terms, scenario.unit), note)

@@ -53,24 +53,27 @@ def current_weighing(scenario: Scenario) -> str:
     return _form(scenario).values["weigh"]
 
 
-def terms_form(scenario: Scenario) -> bool:
-    """Returns whether it was just submitted."""
+def terms_form(scenario: Scenario, *, limited: bool) -> bool:
+    """Returns whether it was just submitted. A search that is not `limited` builds as many links as it needs."""
     form = _form(scenario)
     with form.fields(), row():
-        form.number("links", "New links", min_value=0, max_value=100, width=125)
+        if limited:
+            form.number("links", "New links", min_value=0, max_value=100, width=125)
         form.text(
             "capacity", "Capacity of each", placeholder=AS_NEIGHBOUR, help="Such as 10G or 2.5 Gbit/s.", width=150
         )
         form.text(
             "probability", "Failure probability", placeholder=AS_NEIGHBOUR, help="Such as 0.001 or 0.1%.", width=150
         )
-        form.choice("weigh", "Best by", WEIGHINGS, format_func=str.capitalize, help=WEIGH_HELP, width=120)
+        if limited:
+            form.choice("weigh", "Best by", WEIGHINGS, format_func=str.capitalize, help=WEIGH_HELP, width=120)
         if scenario.risk_groups:
             form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)
         with st.popover("Money and routes"):
-            form.number("budget", "Budget in money", min_value=0.0, help="Replaces the number of new links.")
+            if limited:
+                form.number("budget", "Budget in money", min_value=0.0, help="Replaces the number of new links.")
             form.number("fixed_cost", "Fixed cost of a link", min_value=0.0, help="A link's own cost comes first.")
             form.number("cost_per_km", "Cost for each km", min_value=0.0)
             form.check("new_adjacencies", "Let the optimiser join any two nodes")
-        form.submit("Compare")
+        form.submit("Compare" if limited else "Search")
     return form.submitted

@@ -5,60 +5,68 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import escape
 from dashboard.charts.network_map import network_map
 from dashboard.charts.result_maps import proposal_map
 from dashboard.ui.figures import show_figure
 from dashboard.ui.forms import Form
+from dashboard.ui.job_panel import Outcome
 from dashboard.ui.layout import map_and_panel, row, window_filling
-from dashboard.ui.page import caption, guard
+from dashboard.ui.page import caption, guard, subheading
 from dashboard.ui.session import apply_edit, current_workspace
 from dashboard.ui.terms import SAME_DUCTS_HELP
 from fave_core import InputError, Link, Proposal, Scenario
 from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.model.upgrades import changed_fields
 from fave_core.planning.proposals.building import apply_proposal
+from fave_core.planning.proposals.comparison import Comparison
 from fave_core.planning.proposals.editing import ProposalEditor, without_proposal
 from fave_core.text import sentences
 
 PARALLEL, ADJACENCY, NODE, UPGRADE = KINDS = ("Parallel link", "New adjacency", "New node", "Upgrade a link")
 
 
-def own_proposals(scenario: Scenario) -> None:
+def own_proposals(scenario: Scenario, outcome: Outcome[Comparison] | None) -> None:
+    picture, panel = map_and_panel()
+    with panel:
+        name = _change_form(scenario)
+        _listing(scenario, outcome)
+    with picture, window_filling("own-map"):
+        edited = (each for each in scenario.proposals if each.name == name)
+        proposal = next(edited, scenario.proposals[-1] if scenario.proposals else None)
+        figure = proposal_map(scenario, proposal) if proposal and _fits(scenario, proposal) else network_map(scenario)
+        show_figure(figure, "own-map")
+
+
+def _change_form(scenario: Scenario) -> str:
+    """Returns the name of the proposal that is being added to."""
     kind = st.segmented_control("Change", KINDS, default=PARALLEL, required=True, label_visibility="collapsed")
     nodes, links = [node.name for node in scenario.nodes], [link.name for link in scenario.links]
     ends = {"source": nodes[0], "target": nodes[-1]}
     form = Form(
         "own", name="My proposal", link=links[0], node="", capacity="", probability="", same_ducts=False, **ends
     )
-    with form.fields(), row():
-        form.text("name", "Proposal")
-        if kind in (PARALLEL, UPGRADE):
-            form.choice("link", "Link", links, width=240)
-        else:
-            if kind == NODE:
-                form.text("node", "New node")
-            form.choice("source", "Joined to" if kind == NODE else "From", nodes)
-            form.choice("target", "And to" if kind == NODE else "To", nodes)
-        usual = "as the link" if kind in (PARALLEL, UPGRADE) else "the usual"
-        form.text("capacity", "Capacity", placeholder=usual, width=120)
-        form.text("probability", "Probability", placeholder=usual, width=120)
-        if kind == PARALLEL and scenario.risk_groups:
-            form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)
-        form.submit("Add")
+    with form.fields():
+        with row():
+            if kind in (PARALLEL, UPGRADE):
+                form.choice("link", "Link", links)
+            else:
+                if kind == NODE:
+                    form.text("node", "New node")
+                form.choice("source", "Joined to" if kind == NODE else "From", nodes)
+                form.choice("target", "And to" if kind == NODE else "To", nodes)
+            if kind == PARALLEL and scenario.risk_groups:
+                form.check("same_ducts", "Same ducts", help=SAME_DUCTS_HELP)
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+            usual = "as the link" if kind in (PARALLEL, UPGRADE) else "the usual"
+            form.text("capacity", "Capacity", placeholder=usual, width=100)
+            form.text("probability", "Probability", placeholder=usual, width=100)
+            form.text("name", "Proposal")
+            form.submit("Add")
     if form.submitted:
         with guard():
             current_workspace().apply(_with_change(scenario, form, kind), f"Change proposal {form.values['name']}")
             st.rerun()
-    picture, panel = map_and_panel()
-    with picture, window_filling("own-map"):
-        edited = (each for each in scenario.proposals if each.name == form.values["name"].strip())
-        proposal = next(edited, scenario.proposals[-1] if scenario.proposals else None)
-        figure = proposal_map(scenario, proposal) if proposal and _fits(scenario, proposal) else network_map(scenario)
-        show_figure(figure, "own-map")
-    with panel:
-        caption("A proposal can hold several changes: add them under the same name. It is kept with the scenario.")
-        _listing(scenario)
+    return form.values["name"].strip()
 
 
 def _fits(scenario: Scenario, proposal: Proposal) -> bool:
@@ -70,13 +78,19 @@ def _fits(scenario: Scenario, proposal: Proposal) -> bool:
     return True
 
 
-def _listing(scenario: Scenario) -> None:
+def _listing(scenario: Scenario, outcome: Outcome[Comparison] | None) -> None:
+    if not scenario.proposals:
+        caption(
+            "Add a change to see it on the map, and how many targets it meets beside CP0 to CP4.",
+            "A proposal can hold several changes: add them under the same name. It is kept with the scenario.",
+        )
+    results = outcome.value.proposals if outcome and not outcome.outdated else ()
     for number, proposal in enumerate(scenario.proposals):
-        with st.container(horizontal=True, vertical_alignment="center", border=True):
-            st.markdown(
-                f"**{escape.markdown(proposal.name)}**: {escape.markdown(_describe(proposal, scenario.unit))}",
-                width="stretch",
-            )
+        result = next((each for each in results if each.name == proposal.name), None)
+        met = f" meets {sentences.targets_met(result)}, against {results[0].targets_met:,} today" if result else ""
+        with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
+            with st.container():
+                subheading(proposal.name + met, _describe(proposal, scenario.unit))
             removal = (f"Delete proposal {proposal.name}", partial(without_proposal, name=proposal.name))
             st.button(
                 "Delete", key=f"delete-proposal-{number}", icon=":material/delete:", on_click=apply_edit, args=removal

@@ -2,18 +2,16 @@
 
 import streamlit as st
 
-from dashboard.charts.planning import frontier_chart
-from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import background, job_panel
-from dashboard.ui.layout import map_and_panel, window_filling
-from dashboard.ui.page import header, stop_if_empty, subheading
-from dashboard.ui.plans import cheapest_frontier, frontier_plan
+from dashboard.ui.page import header, stop_if_empty
+from dashboard.ui.plans import cheapest_frontier
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_scenario
 from dashboard.ui.sizing import CAPACITY_TAB, sizing_form
 from dashboard.ui.terms import current_terms, current_weighing, terms_form
 from dashboard.views.proposals.capacity import capacity_answer, capacity_details, current_capacity_plan
+from dashboard.views.proposals.cheapest import cheapest_details
 from dashboard.views.proposals.comparison import BUILDS_TAB, SLOT, one_proposal, proposals_answer, side_by_side
 from dashboard.views.proposals.own import own_proposals
 from dashboard.views.proposals.unattainable import unattainable_answer, unattainable_details
@@ -33,7 +31,7 @@ stop_if_empty(scenario)
 top, form = st.container(), st.container()
 title, tab = page_tabs("proposals", [COMPARISON_TAB, BUILDS_TAB, OWN_TAB, CHEAPEST_TAB, *SIZING_TABS])
 with form:
-    submitted = sizing_form(scenario) if title in SIZING_TABS else terms_form(scenario)
+    submitted = sizing_form(scenario) if title in SIZING_TABS else terms_form(scenario, limited=title != CHEAPEST_TAB)
 
 if title in SIZING_TABS:
     sized, (show_answer, show_details) = current_capacity_plan(scenario, start=submitted), SIZING_TABS[title]
@@ -46,13 +44,7 @@ elif title == CHEAPEST_TAB:
     with top:
         frontier = cheapest_frontier("cheapest", scenario, terms)
     with tab:
-        picture, panel = map_and_panel()
-    with picture, window_filling("cheapest-map"):
-        frontier_plan("cheapest", scenario, terms, frontier)
-    with panel, window_filling("cheapest-steps"):
-        subheading("What each step buys")
-        if frontier:
-            show_figure(frontier_chart(frontier.value), "cheapest-frontier")
+        cheapest_details(scenario, terms, frontier)
 else:
     terms, weigh = current_terms(scenario), current_weighing(scenario)
     work = background(plan, scenario, **vars(terms), weigh=weigh)
@@ -62,7 +54,7 @@ else:
         proposals_answer(outcome)
     with tab:
         if title == OWN_TAB:
-            own_proposals(scenario)
+            own_proposals(scenario, outcome)
         elif title == COMPARISON_TAB and outcome:
             side_by_side(outcome)
         else:

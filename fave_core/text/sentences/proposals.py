@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from fave_core.model.risks import route_failure_probabilities
@@ -42,11 +42,21 @@ def other_winner(comparison: Comparison) -> str:
     )
 
 
-def additions(links: Sequence[Link], most: int) -> str:
+def links_built(links: Iterable[Link]) -> Counter[str]:
     """The " +1" that ends a new link's name would read as a quantity, so links beside the same one are counted."""
-    beside = Counter(link_title(replace(link, name=re.sub(r"(?<=\S) \+\d+$", "", link.name))) for link in links)
-    titles = [title if count == 1 else f"{count} × {title}" for title, count in beside.items()]
-    return f"It adds {wording.listing(titles, most)}." if links else ""
+    return Counter(link_title(replace(link, name=re.sub(r"(?<=\S) \+\d+$", "", link.name))) for link in links)
+
+
+def built_listing(links: Sequence[Link], most: int) -> str:
+    """'2 × A-B, B-C and 3 more', which adds up to the number of links."""
+    named = list(links_built(links).items())[:most]
+    titles = [title if count == 1 else f"{count} × {title}" for title, count in named]
+    rest = len(links) - sum(count for _, count in named)
+    return wording.listing(titles + [f"{rest:,} more"] * bool(rest), most + 1)
+
+
+def additions(links: Sequence[Link], most: int) -> str:
+    return f"It adds {built_listing(links, most)}." if links else ""
 
 
 def new_links(terms: Terms, unit: str) -> str:
