@@ -135,14 +135,15 @@ def headroom_map(scenario: Scenario, source: str, found: Sequence[Headroom]) -> 
     steps = [most / 2**power for power in reversed(range(len(HEADROOM_COLORS)))]
     marks = {source: replace(FROM, color=style.SLATE)}
     for each in found:
-        notes = (f"Headroom: {sentences.headroom_figure(each, scenario.unit)}",)
+        notes = (f"Headroom: {sentences.headroom_figure(each, scenario.unit, 6)}",)
         if each.demand is None:
             marks[each.target] = NodeMark(style.GREEN, "∞", "No limit", 14, len(steps), notes=notes)
         elif each.demand == 0:
             marks[each.target] = NodeMark(style.RED, "✕", "Nothing", 8, -1, notes=notes)
         else:
             band = next(band for band, step in enumerate(steps) if each.demand <= step)
-            legend = f"Up to {wording.bandwidth(steps[band], scenario.unit)}"
+            bound = wording.bandwidth(steps[max(band - 1, 0)], scenario.unit)
+            legend = f"Over {bound}" if band else f"{bound} or less"
             marks[each.target] = NodeMark(HEADROOM_COLORS[band], "", legend, 7 + 2.5 * band, band, notes=notes)
     return network_map(scenario, nodes=marks, default=MUTED)
 

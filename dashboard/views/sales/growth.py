@@ -35,7 +35,7 @@ def growth(scenario: Scenario, top: DeltaGenerator) -> None:
     outcome = live_answer("growth", background(project_growth, scenario, percent, years), scenario, (percent, years))
     with top:
         if outcome:
-            _answer(outcome, percent, years)
+            _answer(outcome, percent, years, len(scenario.flows))
         else:
             waiting_answer("growth", "Projecting the growth")
     if outcome:
@@ -43,11 +43,11 @@ def growth(scenario: Scenario, top: DeltaGenerator) -> None:
             show_figure(growth_chart(outcome.value).update_xaxes(range=[-0.02 * years, 1.02 * years]), "growth")
 
 
-def _answer(outcome: Outcome[Growth], percent: float, years: int) -> None:
+def _answer(outcome: Outcome[Growth], percent: float, years: int, flows: int) -> None:
     found, pace = outcome.value, f"At {percent:g}% a year"
     today, last = found.points[0], found.points[-1]
     horizon = wording.count(last.month, "month") if outcome.provisional else wording.count(years, "year")
-    detail = f"Targets met: {today.targets_met:,} today, and {last.targets_met:,} after {horizon}."
+    detail = f"Targets met: {today.targets_met:,} of {flows:,} today, and {last.targets_met:,} after {horizon}."
     detail += f" {last.targets_undecided:,} more are then too close to call." if last.targets_undecided else ""
     if outcome.provisional:
         answer(f"{pace}, {horizon} are projected so far.", detail, status=outcome.status)

@@ -11,17 +11,21 @@ from dashboard.charts.result_maps import headroom_map
 from dashboard.charts.style import ANSWER_TONES
 from dashboard.tables.columns import Column
 from dashboard.ui.figures import show_figure
+from dashboard.ui.forms import Form
 from dashboard.ui.job_panel import background, is_running, waiting_answer
 from dashboard.ui.layout import map_and_panel, row, window_filling
 from dashboard.ui.page import answer, subheading
+from dashboard.ui.remembered import open_tab
 from dashboard.ui.tables import row_table
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer, pair_form, parsed_target, target_field
+from dashboard.views.sales.picking import clicked_node, show_picking_map
 from dashboard.views.sales.route import sale_map
 from fave_core import Scenario
 from fave_core.planning.sales.headroom import Headroom
-from fave_core.planning.sales.sale import demand_curve, headroom_from, prospect
+from fave_core.planning.sales.sale import MAP_RESOLUTION, demand_curve, headroom_from, prospect
 from fave_core.text import sentences, wording
 
+PAIR_TAB = "Headroom"
 # Up to this many, a headroom map takes a few seconds, so it starts without being asked for.
 MAX_NODES_MAPPED_UNASKED = 30
 
@@ -65,7 +69,7 @@ def pair_headroom(scenario: Scenario, top: DeltaGenerator) -> None:
         if outcome and outcome.value[1]:
             show_figure(demand_chart(outcome.value[1], outcome.value[0].demand, scenario.unit), "demand-curve")
     with right, window_filling("headroom-route"):
-        show_figure(sale_map(scenario, flow), "headroom-route")
+        show_picking_map(scenario, sale_map(scenario, flow), "headroom-route", "pair", flow)
 
 
 def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
@@ -81,9 +85,12 @@ def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
     found: Sequence[Headroom] = sorted(outcome.value, key=_amount, reverse=True) if outcome else ()
     with top:
         if outcome:
-            open_nodes = wording.count(sum(each.demand != 0 for each in found), "node")
-            tried = f"of the {len(found):,} tried so far" if outcome.provisional else f"of {len(found):,}"
-            detail = f"Something can be sold to {open_nodes} {tried}. Each figure stands alone: they do not add up."
+            tried = wording.count(len(found), "node") + " tried so far" * outcome.provisional
+            detail = (
+                f"At {wording.target(target)}, something can be sold to {sum(each.demand != 0 for each in found):,} of "
+                f"{tried}. These cannot all be sold together. Each may be {wording.percent(MAP_RESOLUTION)} low: "
+                "click its row for a closer figure."
+            )
             status = "Still searching" if outcome.narrowing else outcome.status
             answer(sentences.headroom(found[0], scenario.unit), f"{detail} {_protection()}", status=status)
         elif is_running("heat"):
@@ -92,15 +99,30 @@ def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
             answer(
                 "Choose a node to see how much can be sold from it to every other.", "The map fills in node by node."
             )
+
+    def map_from(names: list[str]) -> None:
+        if node := clicked_node(names):
+            Form("heat").fill(source=node)
+
+    def open_pair(node: str) -> None:
+        Form("pair").fill(source=source, target=node, promise=wording.target(target))
+        open_tab("sales").set(PAIR_TAB)
+
     picture, panel = map_and_panel()
     with picture, window_filling("headroom-map"):
-        show_figure(headroom_map(scenario, source, found), "headroom-map")
+        show_figure(
+            headroom_map(scenario, source, found),
+            "headroom-map",
+            on_click=map_from,
+            hint="Click a node to map the headroom from there",
+        )
     with panel, window_filling("headroom-table"):
         row_table(
             "headroom",
             found,
             _columns(found, scenario.unit),
             lambda each: each.target,
+            on_click=open_pair,
             on_map=lambda each: {"nodes": [each.target]},
             view=(source, target, protect),
             refining=bool(outcome and outcome.narrowing),
@@ -117,7 +139,7 @@ def _columns(found: Sequence[Headroom], unit: str) -> list[Column[Headroom]]:
         Column("To", lambda each: each.target, wraps=True),
         Column(
             "Headroom",
-            lambda each: sentences.headroom_figure(each, unit, 4),
+            lambda each: "nothing" if each.demand == 0 else sentences.headroom_figure(each, unit, 6),
             _amount,
             note=lambda each: "beyond that, too close to call" * each.undecided_above,
             bar=lambda each: min(1, _amount(each) / most),

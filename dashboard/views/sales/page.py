@@ -7,7 +7,7 @@ from dashboard.ui.remembered import page_tabs
 from dashboard.ui.session import current_scenario
 from dashboard.views.sales.fields import protection_switch
 from dashboard.views.sales.growth import growth
-from dashboard.views.sales.headroom import headroom_everywhere, pair_headroom
+from dashboard.views.sales.headroom import PAIR_TAB, headroom_everywhere, pair_headroom
 from dashboard.views.sales.quote import quote
 from dashboard.views.sales.sale import sale_question
 from dashboard.views.sales.sla_risk import sla_risk
@@ -15,7 +15,7 @@ from dashboard.views.sales.sla_risk import sla_risk
 QUESTIONS = {
     "A sale": sale_question,
     "Quote": quote,
-    "Headroom": pair_headroom,
+    PAIR_TAB: pair_headroom,
     "Headroom map": headroom_everywhere,
     "Growth": growth,
     "SLA risk": sla_risk,

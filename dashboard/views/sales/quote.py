@@ -11,7 +11,6 @@ from dashboard.charts.result_maps import protection_map
 from dashboard.sla_outlook import RiskRow, SlaTerms, sla_outlook
 from dashboard.tables.columns import Column
 from dashboard.tables.sla import risk_columns
-from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome, background, waiting_answer
 from dashboard.ui.layout import window_filling
 from dashboard.ui.page import answer, caption
@@ -20,6 +19,7 @@ from dashboard.ui.session import current_workspace
 from dashboard.ui.tables import row_table
 from dashboard.views.sales import questions
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
+from dashboard.views.sales.picking import show_picking_map
 from dashboard.views.sales.sla_terms import repair_time_request, sla_terms
 from fave_core import Flow, Progress, Scenario
 from fave_core.planning.sales.offers import PROTECTED, Offer, protection_offers
@@ -49,7 +49,7 @@ def quote(scenario: Scenario, top: DeltaGenerator) -> None:
         else:
             waiting_answer("offers", "Judging the offers")
     if outcome:
-        _offers(scenario, outcome)
+        _offers(scenario, flow, outcome)
 
 
 def _tone(offers: tuple[Offer, ...]) -> style.Tone:
@@ -57,7 +57,7 @@ def _tone(offers: tuple[Offer, ...]) -> style.Tone:
     return style.ANSWER_TONES[True if True in answers else None if None in answers else False]
 
 
-def _offers(scenario: Scenario, outcome: Outcome[tuple[Offer, ...]]) -> None:
+def _offers(scenario: Scenario, asked: Flow, outcome: Outcome[tuple[Offer, ...]]) -> None:
     offers = {offer.kind: offer for offer in outcome.value}
     chosen = offers.get(CHOSEN.value, outcome.value[-1])
     left, right = st.columns(TABLE_AND_MAP)
@@ -74,7 +74,8 @@ def _offers(scenario: Scenario, outcome: Outcome[tuple[Offer, ...]]) -> None:
                 caption(f"{sentences.OFFER_NAMES[offer.kind]}: {sentences.offer_routes(offer)}.")
     with right, window_filling("quote-map"):
         shared = {scenario.links[link].name for risk in chosen.shared for link in risk.links}
-        show_figure(protection_map(scenario, chosen.flow, chosen.routes, shared), "quote-map")
+        figure = protection_map(scenario, chosen.flow, chosen.routes, shared)
+        show_picking_map(scenario, figure, "quote-map", "quote", asked)
         st.button(
             f"Add it to the scenario, {sentences.OFFER_NAMES[chosen.kind].lower()}",
             icon=":material/add:",

@@ -24,6 +24,7 @@ from dashboard.ui.tables import row_table
 from dashboard.ui.terms import current_terms
 from dashboard.views.sales import questions
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
+from dashboard.views.sales.picking import show_picking_map
 from dashboard.views.sales.route import sale_map
 from fave_core import Flow, Scenario
 from fave_core.planning.sales.sale import Admission, admit, demand_curve, eased_targets, prospect
@@ -58,7 +59,7 @@ def sale_question(scenario: Scenario, top: DeltaGenerator) -> None:
     with top:
         _answer(scenario, outcome, is_asked=bool(question))
     with right, window_filling("sale-map"):
-        _consequences(scenario, sold, outcome.value if outcome else None)
+        _consequences(scenario, sold, outcome.value if outcome else None, can_pick=kind == NEW)
 
 
 def _flows_sold(scenario: Scenario, question: questions.Question) -> tuple[Flow, ...]:
@@ -94,7 +95,7 @@ def _trade_off(scenario: Scenario, flow: Flow, outcome: Outcome[Admission] | Non
     show_figure(demand_chart(curve, admission.max_demand, scenario.unit, flow.demand), "sale-curve")
 
 
-def _consequences(scenario: Scenario, sold: tuple[Flow, ...], admission: Admission | None) -> None:
+def _consequences(scenario: Scenario, sold: tuple[Flow, ...], admission: Admission | None, *, can_pick: bool) -> None:
     is_refused = admission is not None and not admission.admissible
     views = [ROUTE_VIEW, FLOWS_VIEW] + [BUILD_VIEW] * is_refused
     view = VIEW.among(views, ROUTE_VIEW)
@@ -110,7 +111,11 @@ def _consequences(scenario: Scenario, sold: tuple[Flow, ...], admission: Admissi
         weakest = sentences.worst_first(admission.sold)[0].name if admission else sold[0].name
         flow = next(flow for flow in sold if flow.name == weakest)
         blocked = _just_above_headroom(scenario, flow, admission) if admission and admission.admissible else admission
-        show_figure(sale_map(scenario, flow, blocked.obstacle if blocked else None), "sale-map")
+        figure = sale_map(scenario, flow, blocked.obstacle if blocked else None)
+        if can_pick:
+            show_picking_map(scenario, figure, "sale-map", "new-flow", sold[0])
+        else:
+            show_figure(figure, "sale-map")
         if blocked and blocked.obstacle and blocked is not admission:
             reason = sentences.obstacle(blocked)
             caption(f"Above the headroom, {reason[0].lower()}{reason[1:]}")
@@ -168,4 +173,5 @@ def _what_to_build(scenario: Scenario, sold: tuple[Flow, ...], admission: Admiss
         terms = replace(terms, capacity=None)
     wanted = tuple(dict.fromkeys([*admission.protected, *admission.harmed]))
     frontier = cheapest_frontier("sale-build", admission.scenario, terms, wanted, eased_targets(admission))
-    frontier_plan("sale-build", scenario, terms, frontier)
+    note = "The terms are those on Proposals, but any number may be built, and none too small for a flow being sold."
+    frontier_plan("sale-build", scenario, terms, frontier, note)

@@ -10,14 +10,20 @@ from dashboard.tables.sla import risk_columns
 from dashboard.ui.job_panel import background, waiting_answer
 from dashboard.ui.layout import window_filling
 from dashboard.ui.navigation import open_flow
-from dashboard.ui.page import answer
+from dashboard.ui.page import answer, subheading
 from dashboard.ui.tables import csv_button, row_table
 from dashboard.views.sales.fields import live_answer
 from dashboard.views.sales.sla_terms import repair_time_request, sla_terms
 from fave_core import Flow, Scenario
+from fave_core.planning.sla.breach_risk import PERIOD_HOURS
 from fave_core.text import wording
 from fave_core.text.sentences.overview import flow_title
 from fave_core.text.sentences.sla import riskiest_first, sla_answer
+
+FLOW_COLUMNS: list[Column[Flow]] = [
+    Column("Flow", flow_title, wraps=True),
+    Column("Target", lambda flow: wording.target(flow.availability_target), lambda flow: flow.availability_target),
+]
 
 
 def sla_risk(scenario: Scenario, top: DeltaGenerator) -> None:
@@ -43,13 +49,30 @@ def sla_risk(scenario: Scenario, top: DeltaGenerator) -> None:
             csv_button(lambda: _frame(outcome.value), scenario.name, "sla", disabled=outcome.provisional)
         with window_filling("sla-table"):
             _table(scenario, outcome.value, refining=outcome.narrowing)
+    elif terms is None:
+        with window_filling("sla-table"):
+            _allowances(scenario)
+
+
+def _allowances(scenario: Scenario) -> None:
+    """What is known without a repair time."""
+
+    def allowed(period: str) -> Column[Flow]:
+        def seconds(flow: Flow) -> float:
+            return (1 - flow.availability_target) * PERIOD_HOURS[period] * 3600
+
+        return Column(f"Downtime allowed a {period}", lambda flow: wording.duration(seconds(flow)), seconds)
+
+    subheading("What each target allows", "How often that is exceeded depends on how long each outage lasts.")
+    rows = sorted(scenario.flows, key=lambda flow: -flow.availability_target)
+    columns = [*FLOW_COLUMNS, *map(allowed, PERIOD_HOURS)]
+    row_table("sla-allowances", rows, columns, lambda flow: flow.name, on_click=open_flow)
 
 
 def _table(scenario: Scenario, outlook: Outlook, *, refining: bool) -> None:
     flows, has_credits = {flow.name: flow for flow in scenario.flows}, outlook.month.expected_credit is not None
     columns: list[Column[Flow]] = [
-        Column("Flow", flow_title, wraps=True),
-        Column("Target", lambda flow: wording.target(flow.availability_target), lambda flow: flow.availability_target),
+        *FLOW_COLUMNS,
         *risk_columns(lambda flow: outlook.rows[flow.name], credits=has_credits, intervals=True),
     ]
     rows = [flows[risk.name] for risk in riskiest_first(outlook.month)]
