@@ -80,7 +80,7 @@ def show_messages() -> DeltaGenerator:
         while errors:
             notice(errors.pop(0), "error")
     while workspace.notices:
-        st.toast(escape.markdown(workspace.notices.pop(0)), icon=":material/info:", duration="long")
+        st.toast(escape.markdown(workspace.notices.pop(0)), duration="long")
     return place
 
 
