@@ -5,6 +5,8 @@ from fave_core.text import wording
 from fave_core.text.sentences.estimates import CLOSE
 
 RANKING_NAMES = {"utilization": "Utilization", "max-flow": "Max-flow", "seed": "SEED"}
+# A link whose failure alone fails a flow scores about 1. Far below that, "the weakest" would point at a sound link.
+MIN_WEAK_SCORE = 0.1
 
 
 def ranking_note(ranking: Ranking) -> str:
@@ -25,6 +27,11 @@ def ranking_answer(rankings: dict[str, Ranking]) -> tuple[str, str]:
     counted = "flows" if rankings["seed"].over_all_flows else "of the flows that miss their target"
     failing = wording.number(weakest.score, 2)
     headline = f"{weakest.name} is the weakest link: while it is down, on average {failing} {counted} fail."
+    if weakest.high < MIN_WEAK_SCORE:
+        whose = "every flow is" if rankings["seed"].over_all_flows else "the flows that miss their target are"
+        headline = f"No link is weak by itself: with any one down, {whose} usually still served."
+        detail = f"{weakest.name} ranks first. The Overview names the risks behind the downtime."
+        return headline, f"{detail} {ranking_note(rankings['seed'])}".strip()
     load = next(link.score for link in rankings["utilization"].links if link.name == weakest.name)
     if busiest.score <= load * (1 + 1e-9):
         detail = f"Utilization agrees: at {wording.percent(load)}, no link is busier."
