@@ -110,7 +110,7 @@ class Impact:
             if self.down
             else "Click one of the worst failures, which come most harmful first, or anything on the map."
         )
-        detail = " ".join(filter(None, [self._degradation(), self._losses(), self._moves(), self._loads(), invitation]))
+        detail = " ".join(filter(None, [self._losses(), self._degradation(), self._moves(), self._loads(), invitation]))
         partial = {f"group:{group.name}" for group in self.scenario.risk_groups if group.remaining_share}
         condition = (
             "down" if partial.isdisjoint(self.down) else "partly failed" if partial >= set(self.down) else "failed"
@@ -155,4 +155,5 @@ class Impact:
             return ""
         ends = Places(self.scenario).unless_named(busiest.name, busiest.source, busiest.target)
         name = f"{busiest.name} ({ends})" if ends else busiest.name
-        return f"The busiest link is {name}, offered {wording.percent(busiest.utilization)} of its capacity."
+        capacity = "remaining capacity" if busiest.name in self._degraded else "capacity"
+        return f"The busiest link is {name}, offered {wording.percent(busiest.utilization)} of its {capacity}."

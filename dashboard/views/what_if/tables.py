@@ -49,10 +49,10 @@ def affected_flows(impact: Impact) -> str | None:
         Column("Effect", lambda row: row.effect, color=lambda row: style.BLUE if row.now.served else style.RED),
         Column(
             "Gets",
-            lambda row: wording.bandwidth(row.now.rate, unit),
+            lambda row: wording.bandwidth(row.now.rate, unit) if row.now.rate else "nothing",
             lambda row: row.now.rate,
             note=lambda row: (
-                "" if row.now.served and not row.is_short else f"of {wording.bandwidth(row.flow.demand, unit)}"
+                "" if row.now.served and not row.is_short else f"asks for {wording.bandwidth(row.flow.demand, unit)}"
             ),
         ),
     ]
