@@ -25,14 +25,14 @@ def map_controls(scenario: Scenario, page: str, layer: Remembered[str]) -> tuple
     chosen = group.among(groups, None)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         segments("Colours", LAYERS, layer)
-        if _lacks_sites(scenario):
+        if lacks_sites(scenario):
             st.button("Group by site", icon=":material/workspaces:", on_click=open_sites)
         if groups:
             select("Risk group", [None, *groups], group, format_func=_group_label, label_visibility="collapsed")
     return layer.value, groups[chosen] if chosen else ()
 
 
-def _lacks_sites(scenario: Scenario) -> bool:
+def lacks_sites(scenario: Scenario) -> bool:
     nodes = scenario.nodes
     is_crowded = len(nodes) >= MIN_NODES_FOR_SITES_HINT and not any(node.site for node in nodes)
     return is_crowded and suggested_rule(scenario) is not None

@@ -164,7 +164,9 @@ class Canvas {
     this.fontSize = Math.round(clamp(9.5 + room / 45, 11, 15));
     for (const point of this.points) point.radius = pointRadius(point, room);
     for (const place of this.places) place.at = this.toScreen(place);
-    spacePlaces(this.places, clamp(room * room * 0.0042, 7, 62), this.held, showsWhole && this);
+    // In a diagram no place has a true spot to keep to, so a crowd may spread into the empty part of the frame.
+    const leastGap = this.scene.geographic ? 7 : clamp(room * 0.6, 7, 18);
+    spacePlaces(this.places, clamp(room * room * 0.0042, leastGap, 62), this.held, showsWhole && this);
     const avoids = this.lines.length * this.points.length <= MAX_PAIRS_CHECKED;
     const edges = [Math.min, Math.max].map((pick) => pick(...this.places.map((place) => place.at.x)));
     for (const line of this.lines) {
@@ -278,7 +280,9 @@ class Canvas {
       // Over another line it could be read as that line's, unless its colour tells them apart.
       const beside = [...sides.filter(isClear), ...(half.look.notable ? sides : [])];
       const isShort = distance(half.from.at, half.tip) < 2 * (Math.abs(x) * across + Math.abs(y) * up) + 26;
-      return space.takeFirst(isShort ? [...beside, half.middle] : spotsAlong(half), across, up);
+      // Trouble must not lose its figure to a badge on the same line.
+      const further = half.look.notable ? sides.map((side) => partWay(half.middle, side, 1.5)).filter(isClear) : [];
+      return space.takeFirst(isShort ? [...beside, half.middle, ...further] : spotsAlong(half), across, up);
     });
   }
 

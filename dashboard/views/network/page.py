@@ -7,6 +7,7 @@ from dashboard.ui.layout import window_filling
 from dashboard.ui.navigation import NETWORK_TASK, SITES_TASK
 from dashboard.ui.page import answer, guard, header
 from dashboard.ui.session import attempt, current_workspace
+from dashboard.ui.weather import lacks_sites
 from dashboard.views.network.bulk_edits import bulk_edits
 from dashboard.views.network.deleting import deletion_question
 from dashboard.views.network.graph_editor import graph_editor
@@ -31,7 +32,8 @@ TOOLS = [
 header("Network", "What do we have?")
 workspace = current_workspace()
 scenario = workspace.scenario
-answer(*summary(scenario))
+headline, detail, tone = summary(scenario)
+answer(headline, detail + " For a clearer map, group the nodes under Sites." * lacks_sites(scenario), tone)
 if st.session_state.pop(IMPORTS_DONE, None):
     NETWORK_TASK.set("Edit")
 
