@@ -87,10 +87,11 @@ def _listing(scenario: Scenario, outcome: Outcome[Comparison] | None) -> None:
     results = outcome.value.proposals if outcome and not outcome.outdated else ()
     for number, proposal in enumerate(scenario.proposals):
         result = next((each for each in results if each.name == proposal.name), None)
-        met = f" meets {sentences.targets_met(result)}, against {results[0].targets_met:,} today" if result else ""
+        met = f" meets {sentences.targets_met(result)}" if result else ""
+        today = f"Met today: {results[0].targets_met:,}. " if result else ""
         with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
             with st.container():
-                subheading(proposal.name + met, _describe(proposal, scenario.unit))
+                subheading(proposal.name + met, f"{today}Changes: {_describe(proposal, scenario.unit)}.")
             removal = (f"Delete proposal {proposal.name}", partial(without_proposal, name=proposal.name))
             st.button(
                 "Delete", key=f"delete-proposal-{number}", icon=":material/delete:", on_click=apply_edit, args=removal

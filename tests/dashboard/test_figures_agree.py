@@ -1,0 +1,34 @@
+"""Figures that two places show, or that must add up."""
+
+from dataclasses import replace
+
+import fave_core as fave
+from dashboard.charts.sizing import upgrades_map
+from dashboard.sizing import SizingTerms, capacity_plan
+from fave_core.planning.disconnection import lost_to_disconnection
+from fave_core.text.sentences.overview import disconnection_note
+from fave_core.text.sentences.proposals import built_listing
+from tests.dashboard.test_capacity_plan import SPUR
+
+
+def test_the_overview_and_the_capacity_plan_give_up_on_the_same_targets():
+    links = tuple(replace(link, latency_ms=5) for link in SPUR.links)
+    scenario = replace(SPUR, links=links, flows=(replace(SPUR.flows[0], max_latency_ms=6), *SPUR.flows[1:]))
+    found = lost_to_disconnection(scenario, [flow.name for flow in scenario.flows])
+    assert set(found.unattainable) == set(fave.size(scenario).unattainable.flows) == {"F1", "F3"}
+    assert disconnection_note(found) == "No capacity can save 2 targets (1 disconnected, 1 too slow)."
+
+
+def test_the_map_counts_every_upgrade_and_labels_each_once():
+    scene = upgrades_map(capacity_plan(SPUR, SizingTerms(step=10)), {"1": 10, "2": 20, "3": 30}, "Plan").scene
+    assert [look["legend"] for look in scene["looks"] if look["legend"]] == [
+        "+10G on 1 link",
+        "+20G to +30G on 2 links",
+    ]
+    figures = [half["figure"] for link in scene["links"] for half in link["halves"] if half["figure"]]
+    assert figures == ["+10G", "+20G", "+30G"]
+
+
+def test_a_list_of_new_links_adds_up():
+    links = [replace(SPUR.links[0], name=f"A-B {way} +{copy}") for way in "xyz" for copy in (1, 2)]
+    assert built_listing(links, 1) == "2 × A-B x and 4 more"
