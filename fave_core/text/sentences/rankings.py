@@ -28,8 +28,11 @@ def ranking_answer(rankings: dict[str, Ranking]) -> tuple[str, str]:
     failing = wording.number(weakest.score, 2)
     headline = f"{weakest.name} is the weakest link: while it is down, on average {failing} {counted} fail."
     if weakest.high < MIN_WEAK_SCORE:
-        whose = "every flow is" if rankings["seed"].over_all_flows else "the flows that miss their target are"
-        headline = f"No link is weak by itself: with any one down, {whose} usually still served."
+        headline = (
+            "No link is weak by itself: with any one down, every flow is usually still served."
+            if rankings["seed"].over_all_flows
+            else "No one link explains the missed targets: with any one down, those flows are usually still served."
+        )
         detail = f"{weakest.name} ranks first. The Overview names the risks behind the downtime."
         return headline, f"{detail} {ranking_note(rankings['seed'])}".strip()
     load = next(link.score for link in rankings["utilization"].links if link.name == weakest.name)
