@@ -88,7 +88,7 @@ def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
             tried = wording.count(len(found), "node") + " tried so far" * outcome.provisional
             detail = (
                 f"At {wording.target(target)}, something can be sold to {sum(each.demand != 0 for each in found):,} of "
-                f"{tried}. These cannot all be sold together. Each may be {wording.percent(MAP_RESOLUTION)} low: "
+                f"{tried}. Each figure stands alone, and may be {wording.percent(MAP_RESOLUTION)} low: "
                 "click its row for a closer figure."
             )
             status = "Still searching" if outcome.narrowing else outcome.status
