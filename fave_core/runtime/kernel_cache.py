@@ -1,15 +1,68 @@
 """Numba's disk cache, made safe: whatever is wrong with it, the kernel is simply compiled again.
 
+Numba knows a kernel by the place and date of its own file. Here it is known by the text of that file and of every
+module of ours that it imports. So a change in a function that it calls is noticed, and a new installation or a second
+checkout of the same code compiles nothing.
+
 These are private classes of numba's, which is why `pyproject.toml` bounds its version.
 """
 
 import hashlib
 import pickle
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+import numba
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, _CacheLocator
+from platformdirs import user_cache_path
+
+_PACKAGE_PARENT = Path(__file__).parents[2]
+_OUR_IMPORT = re.compile(rb"^from (fave_core[\w.]*) import", re.MULTILINE)
+
+
+@cache
+def _read(file: Path) -> tuple[bytes, list[Path]]:
+    """A module's text, and the files of our modules that it imports from."""
+    text = file.read_bytes()
+    modules = (_PACKAGE_PARENT.joinpath(*name.decode().split(".")) for name in _OUR_IMPORT.findall(text))
+    return text, [module / "__init__.py" if module.is_dir() else module.with_suffix(".py") for module in modules]
+
+
+def source_digest(file: Path) -> str:
+    files, digest = [file], hashlib.sha256(numba.__version__.encode())
+    for each in files:  # It grows on the way.
+        text, imported = _read(each)
+        digest.update(text)
+        files += [new for new in dict.fromkeys(imported) if new not in files]
+    return digest.hexdigest()[:16]
+
+
+class _ByContent(_CacheLocator):
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._py_file, self._line = file, function.__code__.co_firstlineno
+        self._digest = source_digest(Path(file))
+        self._root = Path(numba.config.CACHE_DIR or user_cache_path("fave", appauthor=False))
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_ByContent":
+        return cls(function, file)
+
+    def get_cache_path(self) -> str:
+        return str(self._root / f"kernels-{self._digest}")
+
+    def get_source_stamp(self) -> str:
+        return self._digest
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
+class _Storage(CompileResultCacheImpl):
+    _locator_classes = (_ByContent,)
 
 
 class _CheckedFiles(IndexDataCacheFile):
@@ -36,6 +89,8 @@ class _CheckedFiles(IndexDataCacheFile):
 
 
 class KernelCache(FunctionCache):
+    _impl_class = _Storage
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file = _CheckedFiles(

@@ -1,10 +1,14 @@
 """Whatever state the cache is in, a kernel runs."""
 
 import errno
+import shutil
+from pathlib import Path
 
 import numba
 import pytest
 
+import fave_core
+from fave_core.runtime import kernel_cache
 from fave_core.runtime.compilation import kernel
 
 
@@ -55,3 +59,17 @@ def test_a_cache_that_cannot_be_written_is_done_without(cache_folder, monkeypatc
 
     monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", full_disk)
     assert kernel(add)(0.5, 0.25) == 0.75
+
+
+@pytest.mark.parametrize(
+    ("edited", "is_noticed"),
+    [("routing/kernels/trees.py", True), ("runtime/heap.py", True), ("model/rules.py", True), ("cli/app.py", False)],
+)
+def test_a_kernel_is_known_by_all_that_it_is_made_from_and_not_by_its_place(tmp_path, monkeypatch, edited, is_noticed):
+    package, module = Path(fave_core.__file__).parent, "routing/kernels/least_metric.py"
+    original = kernel_cache.source_digest(package / module)
+    copy = shutil.copytree(package, tmp_path / "fave_core", ignore=shutil.ignore_patterns("__pycache__", "formats"))
+    with (copy / edited).open("a") as file:
+        file.write("TOLERANCE = 1\n")
+    monkeypatch.setattr(kernel_cache, "_PACKAGE_PARENT", tmp_path)
+    assert (kernel_cache.source_digest(copy / module) != original) == is_noticed

@@ -6,8 +6,7 @@ are added up flow by flow only for the others.
 
 from typing import NamedTuple
 
-import numpy as np
-
+from fave_core.estimation.kernels.tally import add_to_marked
 from fave_core.planning.sla.kernels.events import Spells
 from fave_core.runtime.arrays import Bits, Floats
 from fave_core.runtime.bitsets import ONE, lowest_item, set_bit
@@ -26,13 +25,6 @@ class PeriodScratch(NamedTuple):
     breached: Bits
     touched: Bits
     hours_down: Floats
-
-
-@inlined
-def _count(totals: Floats, word: int, bits: np.uint64) -> None:
-    while bits:
-        totals[lowest_item(bits, word)] += 1
-        bits &= bits - ONE
 
 
 @inlined
@@ -55,7 +47,7 @@ def _add_spell(allowances: Allowances, scratch: PeriodScratch, failed: Bits, hou
 @inlined
 def _end_period(scratch: PeriodScratch, breaches: Floats) -> None:
     for word in range(len(scratch.breached)):
-        _count(breaches, word, scratch.breached[word])
+        add_to_marked(breaches, word, scratch.breached[word], 1.0)
         bits = scratch.touched[word]
         while bits:
             scratch.hours_down[lowest_item(bits, word)] = 0.0
@@ -75,6 +67,6 @@ def count_breaches(
             _add_spell(allowances, scratch, now, spells.hours[spell])
             before = failed[spells.state[max(first, spell - 1)]]
             for word in range(len(now)):
-                _count(outages, word, now[word] & ~before[word])
+                add_to_marked(outages, word, now[word] & ~before[word], 1.0)
         _end_period(scratch, breaches)
         first = end
