@@ -61,9 +61,10 @@ class DetourRouting:
         """Returns how many states were done. If that is not all, there is now more room for the rest."""
         down = elements[states.any(axis=0) & (elements != NONE)]
         self._add_elements(work, np.unique(down[self._loads.failure_of[down] == NONE]))
-        network = (work.graph, self._traffic, self._baseline, self._table.arrays, self._loads)
+        table = self._table.arrays
+        network = (work.graph, self._traffic, self._baseline, table, self._loads)
         rerouting = self._rerouting(work)
-        scratch = (work.outage, work.routes, work.sharing, work.paths, rerouting)
+        scratch = (work.outage, work.routes, work.sharing, work.paths._replace(detours=table), rerouting)
         done = route_states_by_detours(*network, *scratch, states, elements, last_cause, failed, log)
         if done < len(states) and work.lacks_hops(rerouting):
             self._rerouting(work, enlarge=True)

@@ -11,11 +11,10 @@ import threading
 import numpy as np
 
 from fave_core.routing.kernels.arrays import Graph, Traffic
-from fave_core.routing.kernels.detour_arrays import Detours, Rerouting
+from fave_core.routing.kernels.detour_arrays import Rerouting, empty_detours
 from fave_core.routing.kernels.detour_building import store_failure
 from fave_core.routing.workspace import Workspace
-from fave_core.runtime.arrays import Integers, records
-from fave_core.runtime.bitsets import word_count
+from fave_core.runtime.arrays import Integers
 from fave_core.runtime.memo import Memo
 
 # For all tables together. A network whose own table would be larger is routed by repairing trees instead.
@@ -31,26 +30,8 @@ class DetourTable:
 
     def __init__(self, pairs: Integers, graph: Graph) -> None:
         self.pairs, self.failures = pairs, dict[Arcs, int]()
-        self._lock, words = threading.Lock(), word_count(len(pairs))
-        arc_count = len(graph.arcs)
-        self.arrays = Detours(
-            moved=np.zeros((0, words), np.uint64),
-            cut=np.zeros((0, words), np.uint64),
-            route_start=np.zeros(1, np.int64),
-            word_route=np.zeros((0, words), np.uint32),
-            route_pair=np.zeros(0, np.uint32),
-            hop_start=np.zeros(1, np.uint32),
-            hop_arc=np.zeros(0, np.uint32),
-            hop_share=np.zeros(0),
-            crossing_start=np.zeros((0, arc_count + 1), np.uint32),
-            crossing_pair=np.zeros(0, np.uint32),
-            crossing_share=np.zeros(0),
-            arcs_down=np.zeros((0, word_count(arc_count)), np.uint64),
-            entry_start=np.zeros((0, len(graph.out_start)), np.uint32),
-            entries=records(0, distance=np.float64, first_hop=np.int32, next_hop_count=np.uint16, node=np.uint16),
-        )
+        self._lock, self.arrays = threading.Lock(), empty_detours(graph, len(pairs))
         self._used = (0, 0, 0, 0)  # failures, routes, hops, entries
-        self._make_room(1, 0, 0, 0)  # Tracing reads the row for no failure.
 
     @property
     def nbytes(self) -> int:

@@ -21,7 +21,16 @@ from fave_core.routing.detour_routing import (
 )
 from fave_core.routing.detour_table import MAX_TABLE_BYTES, kept_table, new_table
 from fave_core.routing.explanation import explain_state
-from fave_core.routing.kernels.arrays import CROSSINGS_ONLY, NO_LOG, Graph, LoadLog, Outage, Traffic, ordinary_flows
+from fave_core.routing.kernels.arrays import (
+    CROSSINGS_ONLY,
+    NO_LOG,
+    NONE,
+    Graph,
+    LoadLog,
+    Outage,
+    Traffic,
+    ordinary_flows,
+)
 from fave_core.routing.kernels.least_metric import route_states
 from fave_core.routing.overloads import Overload, capacities_needed
 from fave_core.routing.paths import PathRouting
@@ -62,7 +71,8 @@ class LeastMetricRouter(Router):
             by_detours = 4e-9 * len(self.graph.arcs) + 2.5e-9 * flows + 2e-5 * min(1.0, flows / 3000)
             routing = min(routing, by_detours * (1 + risks_down) ** 2)
         unscreened = max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0
-        paths = 4e-9 * len(self.traffic.paths.steps) * severity(risks_down)
+        steps = self.traffic.paths.steps
+        paths = (1e-9 * len(steps) + 1e-8 * np.count_nonzero(steps["link"] == NONE)) * severity(risks_down)
         return 2e-6 * severity(risks_down) + routing * unscreened + paths
 
     def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:

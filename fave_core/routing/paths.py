@@ -8,7 +8,7 @@ import numpy as np
 from fave_core.model.scenario import Scenario
 from fave_core.routing.baseline import route_without_failure
 from fave_core.routing.kernels.arrays import Graph, Traffic, new_outage, new_routes
-from fave_core.routing.kernels.detour_arrays import new_rerouting
+from fave_core.routing.kernels.detour_arrays import empty_detours, new_rerouting
 from fave_core.routing.kernels.path_arrays import NormalPaths, PathState
 from fave_core.routing.kernels.paths import route_paths
 from fave_core.routing.network import build_graph
@@ -36,7 +36,7 @@ class PathRouting:
         unknown = self._indexed(Hops(nothing, nothing, np.zeros(0)), load.copy(), disconnected.copy(), slow.copy())
         self._normal = unknown._replace(is_known=False)
         state = self.new_state()
-        while not route_paths(graph, traffic, new_outage(graph), state, load, disconnected, slow):
+        while not route_paths(graph, traffic, new_outage(graph), state, nothing, load, disconnected, slow):
             state, load[:] = self.new_state(larger_than=state), 0.0
         self.normal_hops = self._traced_hops(state)
         self._normal = self._indexed(self.normal_hops, load, disconnected, slow)
@@ -44,8 +44,9 @@ class PathRouting:
     def new_state(self, larger_than: PathState | None = None) -> PathState:
         flows, arcs, trees = len(self._positions), len(self._graph.arcs), len(self._traffic.paths.targets)
         hops = HOP_GROWTH * (len(larger_than.rerouting.hop_arc) if larger_than else flows + arcs)
-        rerouting = new_rerouting(word_count(flows), 0, trees, arcs, 0, hops)
-        return PathState(self._normal, self._baseline, new_routes(self._graph, self._baseline), rerouting)
+        rerouting = new_rerouting(word_count(flows), 0, trees, arcs, len(self._graph.element_start), hops)
+        routes = new_routes(self._graph, self._baseline)
+        return PathState(self._normal, self._baseline, empty_detours(self._graph, 0), routes, rerouting)
 
     def hops(self, state: PathState) -> Hops:
         """In the state that was routed last."""

@@ -46,13 +46,13 @@ def _build_paths(scenario: Scenario, numbers: NodeNumbers) -> Paths:
             for source, target, link in legs(flow, path, links):
                 if link is None:
                     tree = trees.setdefault(numbers.arriving[target], len(trees))
-                    step_rows.append((NONE, 0, numbers.leaving[source], tree))
+                    step_rows.append((NONE, 0, numbers.leaving[source], numbers.arriving[target], tree))
                 else:
-                    step_rows.append((link_number[link], int(source != links[link].source), 0, 0))
+                    step_rows.append((link_number[link], int(source != links[link].source), 0, 0, 0))
             step_start.append(len(step_rows))
         flow_rows.append((index, NONE, first_path, len(step_start) - 1))
     flows = records(len(flow_rows), index=np.int32, position=np.int32, first_path=np.int32, end_path=np.int32)
-    steps = records(len(step_rows), link=np.int32, direction=np.int32, source=np.int32, tree=np.int32)
+    steps = records(len(step_rows), link=np.int32, direction=np.int32, source=np.int32, target=np.int32, tree=np.int32)
     flows[:], steps[:] = flow_rows, step_rows
     return Paths(flows, np.array(step_start, np.int64), steps, _targets(np.array(list(trees), np.int64), []))
 

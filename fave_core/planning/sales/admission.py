@@ -22,13 +22,15 @@ from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sales.effect import Effect, Sale
 from fave_core.planning.sales.harm import HARMFUL_SHARE, WORSENING_SHARE, Harm
-from fave_core.runtime.arrays import Bools, Integers
+from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.workers import Run
 
 # It gives up on the existing flows after about this much routing, or this many states.
 WORK_LIMIT_SECONDS, MAX_STATES = 60, 4_000_000
 # Once the answer is known, this much routing may go into its details: who else is harmed, and more digits.
 DETAIL_SECONDS = 0.7
+# Most demands that a search for headroom tries are far too large, and so few of the likeliest states show it.
+GLANCES = (1, 64)
 # Apart from today's estimate, so that their errors are independent.
 AFTER_STREAM = 1 << 42
 
@@ -81,8 +83,9 @@ class AdmissionControl:
             bounds = self._estimate_after(run, effect, sale.indices, sold, is_no=False, answer_only=answer_only)
             return _with_answer(Judgement(None, flow_estimates(sold, bounds)))
 
-        if answer_only and (refusal := self._refusal_at_a_glance(run, sale, effect, sold)):
-            return refusal
+        for states in GLANCES if answer_only else ():
+            if refusal := self._refusal_at_a_glance(sale, effect.least_unavailabilities(run, states), sold):
+                return refusal
         harm, is_no = self._find_harm(run, sale, effect, sold_goal, answer_only)
         # What is in doubt for some other reason than the size of its difference needs an estimate of its own.
         open_flows = harm.in_doubt & ~harm.left_alone & ~harm.pushed_off_target
@@ -98,8 +101,7 @@ class AdmissionControl:
             sold_bounds, after = bounds[: len(sold)], after.with_rows(chosen, bounds[len(sold) :])
         return _with_answer(self._judgement(flow_estimates(sold, sold_bounds), harm, open_flows, after))
 
-    def _refusal_at_a_glance(self, run: Run, sale: Sale, effect: Effect, sold: list[Flow]) -> Judgement | None:
-        least = effect.least_unavailabilities(run)
+    def _refusal_at_a_glance(self, sale: Sale, least: Floats, sold: list[Flow]) -> Judgement | None:
         before, allowed, existing = self._before, self._goal.allowed, least[: len(self._priorities)].copy()
         existing[sale.indices[sale.indices < len(existing)]] = 0.0
         harmed = (before.high <= allowed) & (existing > allowed)

@@ -23,8 +23,6 @@ from fave_core.runtime.arrays import Bits, Floats, Integers
 from fave_core.runtime.bitsets import ONE, word_count
 from fave_core.runtime.workers import Run
 
-# Most demands that a search for headroom tries are far too large, and these few states show it.
-GLANCE_STATES = 64
 # The first look covers every single failure, within these limits, and as many samples.
 FIRST_STATES = (256, 2048)
 # Each look is at most this many times the last, so that a clear no is found early.
@@ -119,9 +117,9 @@ class Effect:
     def exact(self) -> bool:
         return self._kept.list.tail_mass(self.head) == 0
 
-    def least_unavailabilities(self, run: Run) -> Floats:
+    def least_unavailabilities(self, run: Run, states: int) -> Floats:
         """What each flow's unavailability will certainly reach, from a glance at the very likeliest states."""
-        size, totals = min(GLANCE_STATES, self._kept.list.longest), np.zeros(self._oracle.flow_count)
+        size, totals = min(states, self._kept.list.longest), np.zeros(self._oracle.flow_count)
         add_weights(
             self._oracle.failures(self._kept.list.states(0, size)), self._kept.list.probabilities(0, size), totals
         )

@@ -37,7 +37,7 @@ class Paths(NamedTuple):
 
     flows: Records  # index (in the scenario), position (in `Traffic.flows`), first_path, end_path
     step_start: Integers  # [path] -> its first step
-    steps: Records  # link and direction or, where link is NONE, a leg: source, and the tree of its target
+    steps: Records  # link and direction or, where link is NONE, a leg: source, target and the target's tree
     targets: Records  # of the legs: node, has_limits
 
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fave_core.routing.kernels.arrays import NONE
+from fave_core.routing.kernels.arrays import NONE, Graph
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, records
+from fave_core.runtime.bitsets import word_count
 
 # The failure with nothing down. Its routes are the normal ones, in the order of the pairs.
 NO_FAILURE = 0
@@ -59,6 +60,27 @@ class Rerouting(NamedTuple):
     hop_links: Records  # first_flow, previous (hop on the same arc)
     last_hop: Integers  # by arc
     sizes: Records  # one row: failures, routes, hops
+
+
+def empty_detours(graph: Graph, pairs: int) -> Detours:
+    """With the row for no failure, which tracing reads."""
+    words, arc_count = word_count(pairs), len(graph.arcs)
+    return Detours(
+        moved=np.zeros((1, words), np.uint64),
+        cut=np.zeros((1, words), np.uint64),
+        route_start=np.zeros(2, np.int64),
+        word_route=np.zeros((1, words), np.uint32),
+        route_pair=np.zeros(0, np.uint32),
+        hop_start=np.zeros(1, np.uint32),
+        hop_arc=np.zeros(0, np.uint32),
+        hop_share=np.zeros(0),
+        crossing_start=np.zeros((1, arc_count + 1), np.uint32),
+        crossing_pair=np.zeros(0, np.uint32),
+        crossing_share=np.zeros(0),
+        arcs_down=np.zeros((1, word_count(arc_count)), np.uint64),
+        entry_start=np.zeros((1, len(graph.out_start)), np.uint32),
+        entries=records(0, distance=np.float64, first_hop=np.int32, next_hop_count=np.uint16, node=np.uint16),
+    )
 
 
 def new_rerouting(pair_words: int, pairs: int, trees: int, arcs: int, elements: int, hops: int) -> Rerouting:

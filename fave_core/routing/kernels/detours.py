@@ -25,7 +25,7 @@ from fave_core.routing.kernels.arrays import (
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
 from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.path_arrays import PathState
-from fave_core.routing.kernels.paths import add_path_flows
+from fave_core.routing.kernels.paths import route_paths
 from fave_core.routing.kernels.sharing import (
     add_crossings,
     add_path_crossings,
@@ -233,6 +233,7 @@ def route_states_by_detours(
 
     Returns how many states were done: fewer than all where `rerouting`, `paths` or `sharing` needs more room.
     """
+    has_paths = len(traffic.paths.flows) > 0
     for k in range(len(states)):
         row = failed[k]
         start_state(baseline, routes, rerouting)
@@ -256,7 +257,8 @@ def route_states_by_detours(
             _reroute_pair(graph, traffic, detours, loads, outage, routes, rerouting, pair, row)
             pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
 
-        if not add_path_flows(graph, traffic, outage, paths, routes.load, row, routes.slow):
+        failures = rerouting.failures[: rerouting.sizes[0].failures]
+        if has_paths and not route_paths(graph, traffic, outage, paths, failures, routes.load, row, routes.slow):
             return k
         log_loads(outage, routes.load, log, k)
         overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0

@@ -18,7 +18,7 @@ from fave_core.routing.kernels.arrays import (
 )
 from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.path_arrays import PathState
-from fave_core.routing.kernels.paths import add_path_flows
+from fave_core.routing.kernels.paths import route_paths
 from fave_core.routing.kernels.sharing import allocate_fair_rates, find_overloaded_arcs, list_crossings
 from fave_core.routing.kernels.trees import (
     clear_marks,
@@ -104,12 +104,13 @@ def route_states(
 
     Returns how many states were done: fewer than all where `sharing` or `paths` needs more room.
     """
+    has_paths, no_failures = len(traffic.paths.flows) > 0, paths.rerouting.failures[:0]
     for k in range(len(states)):
         row = failed[k]
         _start_from_baseline(baseline, routes, row)
         enter_state(graph, outage, states[k], elements)
         _repair(graph, traffic, baseline, outage, routes, row)
-        if not add_path_flows(graph, traffic, outage, paths, routes.load, row, routes.slow):
+        if has_paths and not route_paths(graph, traffic, outage, paths, no_failures, routes.load, row, routes.slow):
             return k
         log_loads(outage, routes.load, log, k)
         overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0

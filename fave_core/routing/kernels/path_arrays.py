@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fave_core.routing.kernels.arrays import Baseline, Routes
-from fave_core.routing.kernels.detour_arrays import Rerouting
+from fave_core.routing.kernels.detour_arrays import Detours, Rerouting
 from fave_core.runtime.arrays import Bits, Floats, Integers
 
 
@@ -27,5 +27,6 @@ class PathState(NamedTuple):
 
     normal: NormalPaths
     baseline: Baseline  # the trees to the legs' targets
+    detours: Detours  # its trees make those quicker to repair; it may be empty
     routes: Routes
     rerouting: Rerouting

@@ -7,11 +7,13 @@ Invariant: a flow keeps its normal hops unless a link of one of those arcs is do
 unusable with nothing down, and no failure makes one usable.
 """
 
+import numpy as np
+
 from fave_core.model.rules import TOLERANCE
 from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Paths, Traffic
 from fave_core.routing.kernels.path_arrays import PathState
-from fave_core.routing.kernels.tracing import add_hop, follow_tree, repair_distances, slowest_path, start_state
-from fave_core.runtime.arrays import Bits, Floats
+from fave_core.routing.kernels.tracing import add_hop, slowest_path, start_state, trace_route
+from fave_core.runtime.arrays import Bits, Floats, Integers
 from fave_core.runtime.bitsets import ONE, clear_bit, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel
 
@@ -31,24 +33,22 @@ def _mark_moved_flows(graph: Graph, outage: Outage, state: PathState) -> None:
 
 
 @inlined
-def _follow_path(graph: Graph, paths: Paths, outage: Outage, state: PathState, path: int) -> float:
-    """Add a path's hops, and return its latency."""
-    routes, rerouting, latency = state.routes, state.rerouting, 0.0
+def _follow_path(graph: Graph, paths: Paths, outage: Outage, state: PathState, path: int, timed: bool) -> float:
+    """Add a path's hops. Returns its latency if it is `timed`, and otherwise 0."""
+    rerouting, latency = state.rerouting, 0.0
     sizes = rerouting.sizes[0]
-    for step in paths.steps[paths.step_start[path] : paths.step_start[path + 1]]:
-        first_hop = sizes.hops
+    for k in range(paths.step_start[path], paths.step_start[path + 1]):
+        step, first_hop = paths.steps[k], sizes.hops
         if first_hop + len(graph.arcs) > len(rerouting.hop_arc):
             return NO_ROOM
         if step.link == NONE:
-            if not rerouting.repaired[step.tree]:
-                rerouting.repaired[step.tree] = True
-                repair_distances(graph, outage, routes, ZERO + step.tree, outage.down_arcs[: outage.sizes[0].down_arcs])
-            follow_tree(graph, outage, routes, rerouting, routes.route_entries[step.tree], ZERO + step.source)
+            trace_route(graph, state.detours, outage, state.routes, rerouting, step)
         elif outage.link_share[step.link] > 0:
             add_hop(rerouting, ZERO + graph.link_arcs[step.link, step.direction], 1.0)
         if sizes.hops == first_hop:
             return UNUSABLE
-        latency += slowest_path(graph, outage, routes, rerouting.hop_arc[first_hop : sizes.hops])
+        if timed:
+            latency += slowest_path(graph, outage, state.routes, rerouting.hop_arc[first_hop : sizes.hops])
     return latency
 
 
@@ -75,10 +75,11 @@ def _reroute(
     """Move a flow from its normal hops to its first usable path, and return that path's latency."""
     normal, sizes, entry = state.normal, state.rerouting.sizes[0], traffic.paths.flows[number]
     demand, first_hop = traffic.flows[entry.position].demand, sizes.hops
+    has_limit = traffic.flows[entry.position].latency_limit < np.inf
     for hop in range(normal.hop_start[number], normal.hop_start[number + 1]):
         load[normal.hop_arc[hop]] -= demand * normal.hop_share[hop]
     for path in range(entry.first_path, entry.end_path):
-        latency = _follow_path(graph, traffic.paths, outage, state, ZERO + path)
+        latency = _follow_path(graph, traffic.paths, outage, state, ZERO + path, has_limit)
         if latency >= 0:
             _keep_hops(state, first_hop, ZERO + entry.position, demand, load)
         if latency != UNUSABLE:
@@ -90,11 +91,24 @@ def _reroute(
 
 @kernel
 def route_paths(
-    graph: Graph, traffic: Traffic, outage: Outage, state: PathState, load: Floats, failed: Bits, slow: Bits
+    graph: Graph,
+    traffic: Traffic,
+    outage: Outage,
+    state: PathState,
+    failures: Integers,
+    load: Floats,
+    failed: Bits,
+    slow: Bits,
 ) -> bool:
-    """Add these flows to the loads, and mark the disconnected and the slow. False where the hops need more room."""
+    """Add these flows to the loads, and mark the disconnected and the slow. False where the hops need more room.
+
+    `failures` are those of this state's that `state.detours` has trees for.
+    """
     normal, moved = state.normal, state.rerouting.moved
     start_state(state.baseline, state.routes, state.rerouting)
+    state.rerouting.sizes[0].failures = len(failures)
+    for k in range(len(failures)):
+        state.rerouting.failures[k] = failures[k]
     for arc in range(len(load)):
         load[arc] += normal.load[arc]
     for word in range(len(failed)):
@@ -116,11 +130,3 @@ def route_paths(
             if latency > flow.latency_limit * (1 + TOLERANCE):
                 set_bit(slow, flow.index)
     return True
-
-
-@inlined
-def add_path_flows(
-    graph: Graph, traffic: Traffic, outage: Outage, state: PathState, load: Floats, failed: Bits, slow: Bits
-) -> bool:
-    """As `route_paths`, at no cost where no flow has a path."""
-    return len(traffic.paths.flows) == 0 or route_paths(graph, traffic, outage, state, load, failed, slow)

@@ -61,11 +61,11 @@ def _repair_from_stored_tree(
     for arc in outage.down_arcs[: outage.sizes[0].down_arcs]:
         rerouting.other_arcs[count] = arc
         count += not has_bit(already_down, arc)
-    repair_distances(graph, outage, routes, ZERO + pair.tree, rerouting.other_arcs[:count])
+    _repair_distances(graph, outage, routes, ZERO + pair.tree, rerouting.other_arcs[:count])
 
 
 @inlined
-def repair_distances(graph: Graph, outage: Outage, routes: Routes, target: int, newly_down: Integers) -> None:
+def _repair_distances(graph: Graph, outage: Outage, routes: Routes, target: int, newly_down: Integers) -> None:
     tree = routes.route_entries[target]
     affected, orphaned = find_affected_nodes(graph, outage, routes, tree, newly_down)
     run_dijkstra(graph, outage, routes, tree, orphaned)
@@ -91,11 +91,11 @@ def trace_route(
     if not rerouting.repaired[pair.tree]:
         rerouting.repaired[pair.tree] = True
         _repair_from_stored_tree(graph, detours, outage, routes, rerouting, pair)
-    follow_tree(graph, outage, routes, rerouting, routes.route_entries[pair.tree], ZERO + pair.source)
+    _follow_tree(graph, outage, routes, rerouting, routes.route_entries[pair.tree], ZERO + pair.source)
 
 
 @inlined
-def follow_tree(graph: Graph, outage: Outage, routes: Routes, rerouting: Rerouting, tree: Records, node: int) -> None:
+def _follow_tree(graph: Graph, outage: Outage, routes: Routes, rerouting: Rerouting, tree: Records, node: int) -> None:
     """Add the hops from a node to the target of a tree whose distances are up to date."""
     share, waiting = 1.0, ZERO
     while True:
