@@ -4,12 +4,12 @@ They take rows or plain dictionaries alike, so that a file with a bad field stil
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from operator import attrgetter
+from operator import attrgetter, eq
 from typing import Any
 
 from fave_core.errors import Problem, suggestion
 from fave_core.model.paths import BrokenPathError, legs
-from fave_core.model.rows import Flow, Link
+from fave_core.model.rows import Flow, Link, Node, RiskGroup
 
 ROW_LIMITS = {"nodes": 2_000, "links": 20_000, "flows": 500_000}
 MAX_FILE_BYTES = 200 * 1000 * 1000
@@ -17,6 +17,8 @@ MAX_FILE_BYTES = 200 * 1000 * 1000
 MAX_METRIC_RATIO = 1e12
 # Each "Did you mean" compares a name with all the others.
 MAX_SUGGESTIONS = 50
+# Their fields have been checked already.
+CHECKED_ROWS = {Node, Link, Flow, RiskGroup}
 
 Tables = Mapping[str, Sequence[Any]]
 
@@ -44,10 +46,7 @@ def consistency_problems(tables: Tables) -> list[Problem]:
 
 def _column(rows: Sequence[Any], field: str, kind: Any = str) -> list[Any]:
     """The field of each row, or None where it is absent or of another kind."""
-    if kind is str and set(map(type, rows)) <= {
-        Link,
-        Flow,
-    }:  # Their fields are checked already, and this is far quicker.
+    if set(map(type, rows)) <= CHECKED_ROWS:  # This is far quicker.
         return list(map(attrgetter(field), rows))
     values = (row.get(field) if isinstance(row, dict) else getattr(row, field, None) for row in rows)
     return [value if isinstance(value, kind) else None for value in values]
@@ -66,15 +65,19 @@ class _KnownNames:
 
 
 def _repeated_names(table: str, rows: Sequence[Any]) -> Iterator[Problem]:
-    first_row: dict[str, int] = {}
-    for row, name in enumerate(_column(rows, "name"), 1):
+    names, first_row = _column(rows, "name"), dict[str, int]()
+    if len(set(names)) == len(names):
+        return
+    for row, name in enumerate(names, 1):
         if name is not None and first_row.setdefault(name, row) != row:
             yield Problem(f"the name repeats row {first_row[name]}. Give each its own name.", table, row, name, "name")
 
 
 def _bad_ends(table: str, rows: Sequence[Any], nodes: _KnownNames) -> Iterator[Problem]:
-    columns = zip(_column(rows, "name"), _column(rows, "source"), _column(rows, "target"), strict=True)
-    for row, (name, source, target) in enumerate(columns, 1):
+    sources, targets = _column(rows, "source"), _column(rows, "target")
+    if nodes.known.issuperset(sources) and nodes.known.issuperset(targets) and not any(map(eq, sources, targets)):
+        return
+    for row, (name, source, target) in enumerate(zip(_column(rows, "name"), sources, targets, strict=True), 1):
         if source is not None and source not in nodes.known:
             yield Problem(nodes.unknown_name_message(source), table, row, name, "source")
         if target is not None and target == source:

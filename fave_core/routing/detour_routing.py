@@ -1,14 +1,13 @@
 """Routing one network's states by detours: fills in the table as needed, and weighs it by this network's demands."""
 
 import threading
-from collections import Counter
 
 import numpy as np
 
 from fave_core.routing.detour_table import MAX_TABLE_BYTES, Arcs, DetourTable
 from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic, ordinary_flows
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, PairLoads, Rerouting, new_rerouting
-from fave_core.routing.kernels.detour_building import sum_load_changes, trace_failure
+from fave_core.routing.kernels.detour_building import sum_changes, sum_normal_load, trace_failure
 from fave_core.routing.kernels.detours import route_states_by_detours
 from fave_core.routing.workspace import GROWTH, Workspace
 from fave_core.runtime.arrays import Bits, Bools, Integers, records
@@ -38,10 +37,10 @@ class DetourRouting:
         self._graph, self._traffic, self._baseline, self._table = graph, traffic, baseline, table
         self._loads, self._lock = self._pair_loads(), threading.Lock()
         self._link_arcs, self._member_counts = graph.link_arcs.tolist(), np.diff(graph.member_start).tolist()
+        self._element_links, self._element_start = graph.element_links.tolist(), graph.element_start.tolist()
         if () not in table.failures:
             self._add_to_table(work, (), [])
-        first = np.array([NO_FAILURE])
-        sum_load_changes(table.arrays, self._loads, first, first, self._loads.normal_load[None])
+        sum_normal_load(table.arrays, self._loads)
 
     def reserve_table(self) -> bool:
         """Make room for the detours of every element. False if they would not fit the memory budget."""
@@ -80,14 +79,19 @@ class DetourRouting:
         failures = np.array([self._table.failures[arcs] for arcs in arcs_down], np.int64)
         with self._lock:
             new = (self._loads.failure_of[elements] == NONE) & (failures != NO_FAILURE)
-            sum_load_changes(self._table.arrays, self._loads, failures[new], elements[new], self._loads.load_change)
+            sum_changes(self._traffic, self._table.arrays, self._loads, failures[new], elements[new])
             self._loads.failure_of[elements] = failures  # Last, so that no other thread sees half a sum.
 
     def _arcs_taken_down(self, element: int) -> Arcs:
-        start, end = self._graph.element_start[element : element + 2]
-        links = set(self._graph.element_links[start:end].tolist() if self._graph.element_share[element] == 0 else ())
-        members_down = Counter(arc for link in links for arc in self._link_arcs[link] if arc != NONE)
-        return tuple(sorted(arc for arc, count in members_down.items() if count == self._member_counts[arc]))
+        if self._graph.element_share[element] > 0:
+            return ()
+        links = set(self._element_links[self._element_start[element] : self._element_start[element + 1]])
+        arcs = [arc for link in links for arc in self._link_arcs[link] if arc != NONE]  # once for each member
+        return tuple(
+            sorted(
+                {arc for arc in arcs if self._member_counts[arc] == 1 or arcs.count(arc) == self._member_counts[arc]}
+            )
+        )
 
     def _add_to_table(self, work: Workspace, arcs: Arcs, elements: list[int]) -> None:
         network = (work.graph, self._baseline, self._table.arrays, self._loads, work.outage, work.routes)
@@ -136,4 +140,5 @@ class DetourRouting:
             normal_load=np.zeros(arcs),
             failure_of=np.full(elements, NONE, np.int64),
             load_change=np.zeros((elements, arcs)),
+            cut_flows=np.zeros((elements, word_count(len(self._traffic.flows))), np.uint64),
         )

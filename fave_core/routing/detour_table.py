@@ -65,7 +65,7 @@ class DetourTable:
 
 def _lengths(failures: int, routes: int, hops: int, entries: int) -> dict[str, int]:
     return {
-        **dict.fromkeys(("moved", "cut", "word_route", "crossing_start", "arcs_down", "entry_start"), failures),
+        **dict.fromkeys(("moved", "word_route", "crossing_start", "arcs_down", "entry_start"), failures),
         **dict.fromkeys(("hop_arc", "hop_share", "crossing_pair", "crossing_share"), hops),
         "route_start": failures + 1,
         "route_pair": routes,

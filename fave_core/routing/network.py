@@ -18,7 +18,7 @@ class _Arc:
     tail: str
     head: str
     metric: float
-    members: list[tuple[int, int]]  # link, direction
+    members: list[tuple[int, int, float | None]]  # link, direction, capacity
 
 
 class NodeNumbers:
@@ -48,9 +48,8 @@ def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
     link_arcs = np.full((len(scenario.links), 2), NONE, np.int32)
     member_rows = []
     for number, arc in enumerate(found):
-        for link, direction in arc.members:
+        for link, direction, capacity in arc.members:
             link_arcs[link, direction] = number
-            capacity = link_directions(scenario.links[link])[direction].capacity
             member_rows.append((capacity or math.inf, scenario.links[link].latency_ms, link, direction))
     members = records(len(member_rows), capacity=np.float64, latency=np.float64, link=np.uint32, direction=np.uint8)
     members[:] = member_rows
@@ -76,15 +75,15 @@ def _offsets(lengths: list[int]) -> Integers:
 def _find_arcs(scenario: Scenario) -> list[_Arc]:
     """In the order that breaks ties: by the names of the tail, of the head, and of the first link."""
     directions = [
-        (way.source, way.target, way.metric, link.name, index, direction)
+        (way.source, way.target, way.metric, link.name, (index, direction, way.capacity))
         for index, link in enumerate(scenario.links)
         for direction, way in enumerate(link_directions(link))
     ]
     arcs: list[_Arc] = []
-    for tail, head, metric, _, index, direction in sorted(directions):
+    for tail, head, metric, _, member in sorted(directions):
         parallel = bool(arcs) and (arcs[-1].tail, arcs[-1].head) == (tail, head)
         if parallel and scenario.parallel_links == "bundle" and metric <= arcs[-1].metric * (1 + TOLERANCE):
-            arcs[-1].members.append((index, direction))
+            arcs[-1].members.append(member)
         else:
-            arcs.append(_Arc(tail, head, metric, [(index, direction)]))
+            arcs.append(_Arc(tail, head, metric, [member]))
     return sorted(arcs, key=lambda arc: (arc.tail, arc.head, scenario.links[arc.members[0][0]].name))

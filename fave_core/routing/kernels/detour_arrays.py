@@ -20,7 +20,6 @@ class Detours(NamedTuple):
     """For each failure, the routes of the pairs that it moves. Nothing here depends on demands or capacities."""
 
     moved: Bits  # [failure] -> the pairs whose normal route it breaks
-    cut: Bits  # [failure] -> those of them that are left with no route
     route_start: Integers  # [failure] -> its first route; they go by pair
     word_route: Integers  # [failure, word of `moved`] -> the route of the first pair in that word
     route_pair: Integers
@@ -44,6 +43,7 @@ class PairLoads(NamedTuple):
     normal_load: Floats  # of the tabled pairs
     failure_of: Integers  # [element] -> the failure of the arcs that it takes down alone; NONE until it is needed
     load_change: Floats  # [element, arc]
+    cut_flows: Bits  # [element] -> the flows of the tabled pairs that it disconnects
 
 
 class Rerouting(NamedTuple):
@@ -67,7 +67,6 @@ def empty_detours(graph: Graph, pairs: int) -> Detours:
     words, arc_count = word_count(pairs), len(graph.arcs)
     return Detours(
         moved=np.zeros((1, words), np.uint64),
-        cut=np.zeros((1, words), np.uint64),
         route_start=np.zeros(2, np.int64),
         word_route=np.zeros((1, words), np.uint32),
         route_pair=np.zeros(0, np.uint32),

@@ -1,8 +1,8 @@
 """Routes a single failure, and adds the routes that it changes to the table of detours."""
 
-from fave_core.routing.kernels.arrays import Baseline, Graph, Outage, Routes
-from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
-from fave_core.routing.kernels.detours import mark_broken_routes, next_marked
+from fave_core.routing.kernels.arrays import Baseline, Graph, Outage, Routes, Traffic
+from fave_core.routing.kernels.detour_arrays import Detours, PairLoads, Rerouting
+from fave_core.routing.kernels.detours import mark_broken_routes, mark_flows, next_marked
 from fave_core.routing.kernels.outage import enter_state
 from fave_core.routing.kernels.tracing import NOT_CHOSEN, start_state, trace_route
 from fave_core.routing.kernels.trees import choose_next_hops
@@ -80,8 +80,6 @@ def _store_routes(rerouting: Rerouting, detours: Detours, failure: int) -> None:
         detours.route_pair[first_route + k], detours.hop_start[first_route + k + 1] = pair, first_hop + end
         set_bit(detours.moved[failure], pair)
         detours.word_route[failure, pair >> 6] = first_route + k
-        if start == end:
-            set_bit(detours.cut[failure], pair)
         for hop in range(start, end):
             by_arc[rerouting.hop_arc[hop]] -= 1
             at = by_arc[rerouting.hop_arc[hop]]
@@ -95,12 +93,19 @@ def _add_route(detours: Detours, route: int, amount: float, load: Floats) -> Non
 
 
 @kernel
-def sum_load_changes(detours: Detours, loads: PairLoads, failures: Integers, rows: Integers, changes: Floats) -> None:
-    """Put into each of these rows what its failure adds to each arc's load. For no failure, that is the normal load."""
+def sum_normal_load(detours: Detours, loads: PairLoads) -> None:
+    for pair in range(loads.tabled):
+        _add_route(detours, pair, loads.pairs[pair].demand, loads.normal_load)
+
+
+@kernel
+def sum_changes(traffic: Traffic, detours: Detours, loads: PairLoads, failures: Integers, elements: Integers) -> None:
+    """Fill in, for each element, what its failure adds to each arc's load and the flows that it disconnects."""
     for k in range(len(failures)):
-        failure, change = failures[k], changes[rows[k]]
-        for route in range(detours.route_start[failure], detours.route_start[failure + 1]):
+        change = loads.load_change[elements[k]]
+        for route in range(detours.route_start[failures[k]], detours.route_start[failures[k] + 1]):
             pair = ZERO + detours.route_pair[route]
             _add_route(detours, ZERO + route, loads.pairs[pair].demand, change)
-            if failure != NO_FAILURE:
-                _add_route(detours, pair, -loads.pairs[pair].demand, change)
+            _add_route(detours, pair, -loads.pairs[pair].demand, change)
+            if detours.hop_start[route] == detours.hop_start[route + 1]:
+                mark_flows(traffic, ZERO + loads.pairs[pair].first_flow, loads.cut_flows[elements[k]])

@@ -35,12 +35,12 @@ from fave_core.routing.kernels.sharing import (
 )
 from fave_core.routing.kernels.tracing import add_hop, slowest_path, start_state, trace_route
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
-from fave_core.runtime.bitsets import ONE, clear_bit, count_in_word_before, has_bit, lowest_item, set_bit
+from fave_core.runtime.bitsets import clear_bit, count_in_word_before, has_bit, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 
 @inlined
-def _mark_flows(traffic: Traffic, flow: int, marked: Bits) -> None:
+def mark_flows(traffic: Traffic, flow: int, marked: Bits) -> None:
     while flow != NONE:
         set_bit(marked, traffic.flows[flow].index)
         flow = traffic.flows[flow].next
@@ -48,7 +48,7 @@ def _mark_flows(traffic: Traffic, flow: int, marked: Bits) -> None:
 
 @inlined
 def _add_failure(
-    traffic: Traffic, detours: Detours, loads: PairLoads, rerouting: Rerouting, element: int, load: Floats, failed: Bits
+    detours: Detours, loads: PairLoads, rerouting: Rerouting, element: int, load: Floats, failed: Bits
 ) -> None:
     failure, sizes = loads.failure_of[element], rerouting.sizes[0]
     is_new = failure > NO_FAILURE
@@ -58,29 +58,29 @@ def _add_failure(
         return
     rerouting.failures[sizes.failures] = failure
     sizes.failures += 1
-    change, moved, cut = loads.load_change[element], detours.moved[failure], detours.cut[failure]
+    change, moved, cut = loads.load_change[element], detours.moved[failure], loads.cut_flows[element]
     for arc in range(len(load)):
         load[arc] += change[arc]
     for word in range(len(moved)):
         rerouting.conflicts[word] |= rerouting.moved[word] & moved[word]
         rerouting.moved[word] |= moved[word]
     for word in range(len(cut)):
-        bits = cut[word]
-        while bits:
-            _mark_flows(traffic, ZERO + loads.pairs[lowest_item(bits, word)].first_flow, failed)
-            bits &= bits - ONE
+        failed[word] |= cut[word]
 
 
 @inlined
 def mark_broken_routes(detours: Detours, outage: Outage, rerouting: Rerouting) -> None:
     """A pair is also a conflict if the one route that the sum gives it crosses an arc that is down."""
     for k in range(outage.sizes[0].down_arcs):
-        arc = outage.down_arcs[k]
+        arc, all_have_moved = outage.down_arcs[k], False
+        for failure in rerouting.failures[: rerouting.sizes[0].failures]:
+            all_have_moved |= has_bit(detours.arcs_down[failure], arc)
+            for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
+                set_bit(rerouting.conflicts, detours.crossing_pair[at])
+        if all_have_moved:  # Otherwise it is a bundle that only several failures together take down.
+            continue
         for at in range(detours.crossing_start[NO_FAILURE, arc], detours.crossing_start[NO_FAILURE, arc + 1]):
             if not has_bit(rerouting.moved, detours.crossing_pair[at]):
-                set_bit(rerouting.conflicts, detours.crossing_pair[at])
-        for failure in rerouting.failures[: rerouting.sizes[0].failures]:
-            for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
                 set_bit(rerouting.conflicts, detours.crossing_pair[at])
 
 
@@ -150,7 +150,7 @@ def _reroute_pair(
         routes.load[arc] += pair.demand * rerouting.hop_share[hop]
         links.first_flow, links.previous, rerouting.last_hop[arc] = first_flow, rerouting.last_hop[arc], hop
     if sizes.hops == first_hop:
-        _mark_flows(traffic, first_flow, failed)
+        mark_flows(traffic, first_flow, failed)
     elif not is_tabled or has_bit(loads.has_latency_limit, number):
         latency = slowest_path(graph, outage, routes, rerouting.hop_arc[first_hop : sizes.hops])
         _mark_slow_flows(traffic, first_flow, latency, routes.slow)
@@ -243,7 +243,7 @@ def route_states_by_detours(
         for word in range(len(row)):
             row[word], routes.slow[word] = baseline.disconnected[word], baseline.slow[word]
         for element in outage.down_elements[: outage.sizes[0].down_elements]:
-            _add_failure(traffic, detours, loads, rerouting, ZERO + element, routes.load, row)
+            _add_failure(detours, loads, rerouting, ZERO + element, routes.load, row)
         mark_broken_routes(detours, outage, rerouting)
         if last_cause >= LATENCY:  # Treating a pair as a conflict gets its latency worked out afresh.
             changed = loads.has_latency_limit if outage.sizes[0].latency_changed else rerouting.moved
