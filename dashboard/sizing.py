@@ -1,15 +1,13 @@
 """A capacity plan with the terms that it was made on, for the Proposals page and the report."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar, Unpack
+from typing import NamedTuple, Unpack
 
 from fave_core import Flow, Progress, Scenario, Sizing, size
-from fave_core.planning.sizing.results import Point, Rule, Upgrade
+from fave_core.planning.sizing.results import Point, Rule
 from fave_core.planning.sizing.steps import Steps
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
-
-Priced = TypeVar("Priced", Upgrade, Rule, Point)
 
 
 @dataclass(frozen=True)
@@ -26,11 +24,6 @@ class SizingTerms:
 
     def steps(self, scenario: Scenario) -> Steps:
         return Steps(scenario, self.step, self.fixed_cost, self.cost_per_km)
-
-    def in_money(self, scenario: Scenario) -> "SizingTerms":
-        """`size` takes a budget only with prices, so for one in capacity a step is priced at its size."""
-        steps = self.steps(scenario)
-        return self if steps.priced or self.budget is None else replace(self, fixed_cost=steps.size)
 
 
 class CapacityPlan(NamedTuple):
@@ -66,24 +59,15 @@ def cost_of(plan: Sizing | Rule | Point) -> float:
 
 def capacity_plan(scenario: Scenario, terms: SizingTerms, **options: Unpack[RunOptions]) -> CapacityPlan:
     """Its progress holds the plan so far."""
-    priced, report = terms.steps(scenario).priced, options.get("progress")
-
-    def as_plan(sizing: Sizing) -> CapacityPlan:
-        return CapacityPlan(scenario, terms, sizing if priced else _without_spend(sizing))
+    report = options.get("progress")
 
     def progress(step: Progress) -> None:
         if report:
-            report(replace(step, partial=as_plan(step.partial) if isinstance(step.partial, Sizing) else None))
+            so_far = CapacityPlan(scenario, terms, step.partial) if isinstance(step.partial, Sizing) else None
+            report(replace(step, partial=so_far))
 
     options["progress"] = progress
-    # The costs of a few links must not count against a budget in capacity.
-    sized = scenario if priced else replace(scenario, links=tuple(replace(link, cost=None) for link in scenario.links))
-    return as_plan(size(sized, **vars(terms.in_money(scenario)), **options))
-
-
-def _without_spend(sizing: Sizing) -> Sizing:
-    def unpriced(rows: tuple[Priced, ...]) -> tuple[Priced, ...]:
-        return tuple(replace(row, spend=None) for row in rows)
-
-    sizing = replace(sizing, spend=None, upgrades=unpriced(sizing.upgrades), rules=unpriced(sizing.rules))
-    return replace(sizing, curve=unpriced(sizing.curve), years=unpriced(sizing.years))
+    arguments = dict(vars(terms))
+    if not terms.steps(scenario).priced:
+        arguments["max_added"] = arguments.pop("budget")
+    return CapacityPlan(scenario, terms, size(scenario, **arguments, **options))

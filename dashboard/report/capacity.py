@@ -54,13 +54,13 @@ def _standing(plan: CapacityPlan, scenario: Scenario) -> str:
 
 def size_command_line(plan: CapacityPlan, shared_options: list[str]) -> str:
     """The command that makes this plan from the scenario that it was made for."""
-    terms = plan.terms.in_money(plan.scenario)
+    terms = plan.terms
     command = ["fave", "size", "SCENARIO", "--step", f"{plan.sizing.step:.14g}"]
     command += ["--growth", f"{terms.growth * 100:.14g}%", "--years", str(terms.years)] * bool(terms.years)
-    money = {
+    amounts = {
         "--fixed-cost": terms.fixed_cost or None,
         "--cost-per-km": terms.cost_per_km or None,
-        "--budget": terms.budget,
+        "--max-added" if plan.sizing.spend is None else "--budget": terms.budget,
     }
-    command += [word for flag, amount in money.items() if amount is not None for word in (flag, f"{amount:.14g}")]
+    command += [word for flag, amount in amounts.items() if amount is not None for word in (flag, f"{amount:.14g}")]
     return shlex.join([*command, *["--flows", "PROSPECTS"] * bool(terms.prospects), *shared_options])

@@ -26,6 +26,9 @@ def size_command(
     fixed_cost: Annotated[float, typer.Option(metavar="MONEY", help="Of one step, on a link with no cost.")] = 0,
     cost_per_km: shared.CostPerKm = 0,
     budget: Annotated[float | None, typer.Option(metavar="MONEY", help="Meet as many targets as this buys.")] = None,
+    max_added: Annotated[
+        str | None, typer.Option(metavar="C", help="With no prices: meet as many targets as this much capacity can.")
+    ] = None,
     table: Annotated[Path | None, typer.Option("--flows", metavar="TABLE", help="Prospects to plan for too.")] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="SIZED", help="Write the scenario with the upgrades.")
@@ -55,6 +58,7 @@ def size_command(
             fixed_cost=fixed_cost,
             cost_per_km=cost_per_km,
             budget=budget,
+            max_added=shared.typed("--max-added", max_added, parse_bandwidth, scenario.unit),
             prospects=prospects,
             **options,
         )

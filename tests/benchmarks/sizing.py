@@ -13,10 +13,11 @@ from tests.benchmarks.loaded_cases import peak_megabytes
 from tests.benchmarks.measure import SAMPLES, seconds, table
 from tests.support.every_plan import STEP, every_plan, small_network
 
-# The network, the options and the goal. At a price of 10 for a step of 10G, the budget is in Gbit/s.
+# The network, the options and the goal.
 CARRIERS = {
     "rf1755": ("rf1755", {}, "15 s"),
-    "rf1755-budget": ("rf1755", {"fixed_cost": 10, "budget": 1400}, "99.9% of the attainable"),
+    "rf1755-limited": ("rf1755", {"max_added": 1400}, "99.9% of the attainable"),
+    "rf1755-half": ("rf1755", {"max_added": 1220}, "half the single-failure rule"),
     "rf1239": ("rf1239", {}, "300 s, 2,000 MB"),
 }
 GAP = "gap"

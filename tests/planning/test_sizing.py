@@ -2,10 +2,14 @@ import itertools
 import threading
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import fave_core as fave
+from fave_core.estimation.intervals import Bounds
 from fave_core.planning.proposals.building import apply_proposal
+from fave_core.planning.sizing.unattainable import explain_unattainable
+from fave_core.runtime.workers import single_threaded_run
 from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer
 from tests.support.commands import fave_command
 from tests.support.every_plan import every_plan, met, small_network
@@ -54,6 +58,22 @@ def test_a_budget_comes_within_one_target_of_the_best_plan_within_it(seed):
     assert result.spend <= 15
     best = max(count for _, count in every_plan(scenario, 2))
     assert best - 1 <= result.targets_met <= best
+
+
+def test_with_no_prices_a_limit_on_the_capacity_acts_as_a_budget(tmp_path, capsys):
+    # One link's cost is no price list, so it must not count against the limit.
+    scenario = replace(TRIANGLE, links=[replace(TRIANGLE.links[1], cost=1e6), *TRIANGLE.links[::2]])
+    fave.save_scenario(scenario, file := tmp_path / "triangle.json")
+    for most, expected in (("50M", (50, None, 1)), ("49M", (0, None, 0))):
+        found = fave_command(capsys, "size", file, "--step", "10M", "--max-added", most, "--json").json
+        assert (found["added"], found["spend"], found["targets_met"]) == expected
+
+
+def test_a_flow_that_is_too_close_to_call_with_any_capacity_is_not_said_to_be_beyond_help():
+    allowed = 1 - TRIANGLE.flows[0].availability_target
+    around_the_target = Bounds(*np.array([[allowed], [0.999 * allowed], [1.001 * allowed]]))
+    found = explain_unattainable(single_threaded_run(1), TRIANGLE, around_the_target)
+    assert (found.flows, found.undecided) == ((), ("F1",))
 
 
 def test_a_step_costs_its_share_of_a_links_cost_and_the_cheaper_route_is_chosen():
@@ -162,6 +182,8 @@ def test_odd_scenarios_are_sized(name):
         ("--growth 30 --years 2", "Write it as 30%"),
         ("--growth 30%", "number of years"),
         ("--budget 100", "needs prices"),
+        ("--max-added 20G --fixed-cost 5", "Give a budget"),
+        ("--max-added lots", "--max-added"),
         ("--years 99", "0 to 30"),
         ("-o nowhere/sized.json", "no folder"),
     ],

@@ -36,6 +36,10 @@ def unattainable_answer(outcome: Outcome[CapacityPlan] | None) -> None:
         answer("The search was stopped before it came to this.", "Run it again.", status=outcome.status)
     elif outcome.value.sizing.unattainable.flows:
         answer(*sentences.unattainable_answer(outcome.value.sizing), "bad")
+    elif undecided := outcome.value.sizing.unattainable.undecided:
+        answer(
+            "No target is surely out of reach.", f"Too close to call with any capacity: {wording.listing(undecided)}."
+        )
     else:
         answer("Every target is attainable with enough capacity.", "The capacity plan says how much.", "good")
 

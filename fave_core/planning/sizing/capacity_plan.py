@@ -44,6 +44,7 @@ def size(
     fixed_cost: float = 0.0,
     cost_per_km: float = 0.0,
     budget: float | None = None,
+    max_added: float | None = None,
     prospects: Iterable[Flow] = (),
     rng_seed: int | None = DEFAULT_RNG_SEED,
     workers: int | None = None,
@@ -71,6 +72,8 @@ def size(
         prices, it is the spend that is made least.
     budget : float, optional
         The most money to spend. It then meets as many targets as it can.
+    max_added : float, optional
+        In place of a budget where there are no prices: the most capacity to add, summed over links.
     prospects : iterable of Flow, optional
         Further flows to plan for. One with the name of an existing flow replaces it.
     rng_seed : int or None, default 1
@@ -110,8 +113,15 @@ def size(
     require(budget is None or 0 <= budget < math.inf, f"The budget is {budget}. Give a number, 0 or more.")
     require(
         budget is None or steps.priced,
-        "A budget needs prices. Give a fixed cost, a cost a km, or a cost for every link.",
+        "A budget needs prices. Give a fixed cost, a cost a km, or a cost for every link; or limit the capacity added.",
     )
+    require(
+        max_added is None or 0 <= max_added < math.inf, f"The most to add is {max_added}. Give a capacity, 0 or more."
+    )
+    require(
+        max_added is None or not steps.priced, "With prices it is the spend that is limited. Give a budget instead."
+    )
+    budget = budget if steps.priced else max_added  # With no prices, a plan's spend is its capacity.
     flows = {flow.name: flow for flow in (*scenario.flows, *prospects)}
     scenario = replace(scenario, flows=tuple(flows.values()), proposals=())
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:

@@ -80,7 +80,7 @@ class Sizing(Result):
         The same three figures for each year, from now on.
     unattainable : object
         The `flows` that no capacity can save, the `weak_points` behind that, and `diverse_links` (a `Proposal`) that
-        would make `saved` of them attainable.
+        would make `saved` of them attainable. The `undecided` are too close to call even with unlimited capacity.
 
     Examples
     --------
@@ -127,5 +127,6 @@ class Sizing(Result):
                 "weak_points": [asdict(point) for point in lost.weak_points],
                 "diverse_links": rows_to_dicts("links", new_links, defaults=True),
                 "saved": lost.saved,
+                "undecided": list(lost.undecided),
             },
         }

@@ -132,10 +132,10 @@ class Search:
     def _exchanged(self, trial: Trial) -> Trial:
         """Add a step or two somewhere, and keep them if that lets dearer ones go."""
         links, costs = self._useful_links, self._steps.costs
-        limit = self.states.routed + EXCHANGE_SECONDS / self.states.state_cost
+        limit = self.states.seconds + EXCHANGE_SECONDS
         additions = [added for count in (1, 2) for added in combinations_with_replacement(links, count)]
         untried = list(additions) if len(links) <= MAX_LINKS_FOR_EXCHANGES and trial.plan.any() else []
-        while untried and self.states.routed < limit:
+        while untried and self.states.seconds < limit:
             added = untried.pop(0)
             other = self.trial(_plus(trial.plan, list(added), 1))
             other = self._trimmed(self._trimmed(other, self.slack, added), self.slack)

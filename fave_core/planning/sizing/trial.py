@@ -25,13 +25,16 @@ STATES_PER_RISK, HEAD_STATES = 6, (2048, 8192)
 LIKELIEST_FIRST = 24
 # What may be left of a sum of weights once they have all been taken off again.
 ROUNDING = 1e-12
+# What it costs to set up a network with other capacities, and the least routing that repays handing it to workers.
+SECONDS_PER_CHANGE, MIN_SECONDS_FOR_WORKERS = 4e-4, 2e-3
 
 
 class BusyStates:
     """The weighted states in which something is overloaded today, likeliest first."""
 
     def __init__(self, run: Run, scenario: Scenario, steps: Steps, *, every_state: bool) -> None:
-        self.subject, self.steps, self.routed = Subject.of(scenario), steps, 0
+        self.subject, self.steps = Subject.of(scenario), steps
+        self.seconds = 0.0  # of routing so far, by the cost model
         kept = KeptStates(self.subject, scenario.fingerprint, run.rng_seed)
         self.elements, self.state_cost = kept.oracle.elements[0], kept.oracle.state_cost
         head = (
@@ -63,8 +66,11 @@ class BusyStates:
         return (shortage / shares / self.steps.size).astype(np.float32)
 
     def failures(self, run: Run, plan: Integers | Floats, rows: Integers) -> Bits:
-        self.routed += len(rows)
+        self.seconds += SECONDS_PER_CHANGE + len(rows) * self.state_cost
         router = self.subject.router.with_capacities(self.steps.capacities(plan))
+        if len(rows) * self.state_cost < MIN_SECONDS_FOR_WORKERS:
+            run.monitor.check()
+            return router.failures(with_always_down(self.states[rows], self.elements), self.elements)
         # On this machine: a cluster would have to be sent the network for every plan.
         return Oracle(Subject(router, self.subject.elements, self.subject.flows)).route_all(
             run.on_this_machine(), self.states[rows]

@@ -34,19 +34,24 @@ class WeakPoint:
 
 @dataclass(frozen=True)
 class Unattainable:
-    """`diverse_links` take routes of their own. With enough capacity they make `saved` of the `flows` attainable."""
+    """`diverse_links` take routes of their own. With enough capacity they make `saved` of the `flows` attainable.
+
+    The `undecided` flows are too close to their target to call, even with unlimited capacity, and are not sized for.
+    """
 
     flows: tuple[str, ...] = ()
     weak_points: tuple[WeakPoint, ...] = ()
     diverse_links: Proposal | None = None
     saved: int = 0
+    undecided: tuple[str, ...] = ()
 
 
 def explain_unattainable(run: Run, scenario: Scenario, unlimited_bounds: Bounds) -> Unattainable:
-    allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
-    lost = np.flatnonzero(unlimited_bounds.high > allowed)
+    goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
+    allowed, lost = goal.allowed, np.flatnonzero(unlimited_bounds.low > goal.allowed)
+    undecided = tuple(scenario.flows[k].name for k in np.flatnonzero(goal.undecided(unlimited_bounds)))
     if not len(lost):
-        return Unattainable()
+        return Unattainable(undecided=undecided)
     # With unlimited capacity flows do not compete, so the others can be left out.
     unlimited = replace(with_unlimited_capacity(scenario), flows=tuple(scenario.flows[k] for k in lost))
     weak_points = _weak_points(run, unlimited, allowed[lost])
@@ -59,8 +64,8 @@ def explain_unattainable(run: Run, scenario: Scenario, unlimited_bounds: Bounds)
     proposal = search.candidates.proposal(search.greedy_plan(), "Diverse links")
     after, _ = estimate_verdicts(run, apply_proposal(unlimited, proposal))
     if not (saved := int(np.count_nonzero(after.high <= allowed[lost]))):
-        return Unattainable(names, weak_points)
-    return Unattainable(names, weak_points, _with_real_capacities(scenario, proposal), saved)
+        return Unattainable(names, weak_points, undecided=undecided)
+    return Unattainable(names, weak_points, _with_real_capacities(scenario, proposal), saved, undecided)
 
 
 def _weak_points(run: Run, unlimited: Scenario, allowed: Floats) -> tuple[WeakPoint, ...]:

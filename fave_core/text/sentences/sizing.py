@@ -27,6 +27,8 @@ def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
         details.append("It has not been checked with fresh samples.")
     elif undecided := sizing.estimate.count("undecided"):
         details.append(f"Too close to call: {wording.count(undecided, 'flow')}.")
+    if open_ := sizing.unattainable.undecided:
+        details.append(f"Not sized for, as too close to call with any capacity: {wording.listing(open_)}.")
     details += [
         f"The {rule.name} rule adds {_size(rule, unit) if rule.added else 'nothing'} and meets {rule.targets_met:,}."
         for rule in sizing.rules
