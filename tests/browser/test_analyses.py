@@ -83,6 +83,7 @@ def test_an_increase_and_a_table_of_prospects(visitor):
     expect(visitor.press("Add it to the scenario").sidebar).to_contain_text("20 flows")
 
 
+@pytest.mark.story
 def test_a_sale_both_ways_adds_two_flows(visitor):
     visitor.open("sales", FIVE_NODE).page.get_by_text("Both ways").click()
     visitor.choose("From", "1").choose("To", "2").fill("Demand", "3").press("Ask")
@@ -102,6 +103,7 @@ def test_sales_opens_with_an_answer_and_protects_missed_flows_until_told_not_to(
     expect(visitor.settle().answer).to_contain_text("Yes, this can be sold, but it hurts")
 
 
+@pytest.mark.story
 def test_a_result_is_shown_while_it_narrows_without_disturbing_what_is_typed(visitor):
     visitor.open("availability").press(SETTINGS).choose("Method", "Monte Carlo").fill("Time limit (s)", "600")
     visitor.choose("Precision", "± 0.1%").press("Estimate", jobs=False)

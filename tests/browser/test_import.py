@@ -26,6 +26,7 @@ def test_two_spreadsheets_lead_to_a_verdict(visitor):
     assert visitor.answer.get_attribute("data-tone") in ("good", "bad")
 
 
+@pytest.mark.story
 def test_what_a_file_lacks_is_asked_for_and_its_columns_and_unit_can_be_corrected(visitor):
     content = b"From,To,Capacity,Lit\nOslo,Bergen,400,100\nBergen,Bodo,400,10\n"
     result = upload(visitor, {"name": "circuits.csv", "mimeType": "text/csv", "buffer": content})
@@ -58,6 +59,7 @@ def test_an_ods_workbook_shows_its_warnings_before_it_is_opened(visitor):
     expect(visitor.page.get_by_role("alert").filter(has_text="hidden rows")).to_contain_text("'Offline'")
 
 
+@pytest.mark.story
 def test_files_and_answers_survive_a_page_switch(visitor):
     content = b"From,To,Capacity\nOslo,Bergen,400\n"
     upload(visitor, {"name": "circuits.csv", "mimeType": "text/csv", "buffer": content})

@@ -51,6 +51,7 @@ def test_a_drawn_network_is_estimated_and_is_all_there_after_a_reload(visitor):
     assert on_disk(visitor.press("Undo")).flows == ()
 
 
+@pytest.mark.story
 def test_an_invalid_cell_is_shown_at_its_row_and_kept_through_a_reload(visitor):
     network = NetworkPage(visitor.open("network", FIVE_NODE))
     network.type(1, "capacity", "lots")

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 from fave_core import RiskGroup, Step
@@ -15,6 +16,7 @@ def choose(visitor, answer):
     return visitor.settle()
 
 
+@pytest.mark.story
 def test_paths_are_picked_on_the_map(visitor):
     flow, twin = replace(SQUARE.flows[0], paths=(), fallback=True), replace(SQUARE.links[1], name="BC2")
     duct = RiskGroup(name="Bridge", failure_probability=0.001, links=["BC", "DC"])
