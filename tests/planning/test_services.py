@@ -134,6 +134,32 @@ def test_the_shortest_path_is_given_up_where_it_blocks_every_diverse_backup():
     assert set(map(sentences.route_text, pair)) == {"S > A > E > F > T", "S > C > D > B > T"}
 
 
+@pytest.mark.parametrize("ducts", [1, 2])
+def test_a_second_path_is_offered_though_it_runs_further_in_the_same_ducts(ducts):
+    groups = [fave.RiskGroup(name=f"G{k}", failure_probability=0.01, links=list("1234")) for k in range(ducts)]
+    offers = protection_offers(replace(RING, risk_groups=groups), RING.flows[0], workers=1)
+    assert [offer.kind for offer in offers] == ["unprotected", "protected", "rerouted"]
+    assert offers[1].promise == pytest.approx(0.99**ducts * (1 - 0.001 * (1 - 0.999**3)))
+
+
+def test_a_duct_counts_once_however_many_of_the_backups_links_it_holds():
+    groups = [
+        fave.RiskGroup(name="Long", failure_probability=0.01, links=["1", "2", "3", "4"]),
+        fave.RiskGroup(name="Worse", failure_probability=0.015, links=["1", "5"]),
+        fave.RiskGroup(name="Worst", failure_probability=0.02, links=["2", "6"]),
+    ]
+    three_ways = network([(a, b, 10, 0.001) for a, b in ("ST", "SA", "AB", "BT", "SC", "CT")], risk_groups=groups)
+    pair = PathFinder(three_ways, fave.Flow(name="F", source="S", target="T", demand=1)).diverse_pair()
+    assert set(map(sentences.route_text, pair)) == {"S > T", "S > A > B > T"}
+
+
+@pytest.mark.parametrize(("parallel_links", "route"), [("bundle", "A > B"), ("separate", "A > C > B")])
+def test_a_pinned_offer_has_the_room_of_the_whole_bundle(parallel_links, route):
+    links = [("A", "B", 10, 0.001), ("A", "B", 10, 0.001), ("A", "C", 40, 0.001), ("C", "B", 40, 0.001)]
+    flow = fave.Flow(name="F", source="A", target="B", demand=15)
+    assert sentences.route_text(PathFinder(network(links, parallel_links=parallel_links), flow).shortest()) == route
+
+
 def test_the_pair_found_nearly_always_shares_as_little_as_the_best_of_every_pair():
     is_best = []
     for seed in range(60):
