@@ -1,12 +1,12 @@
 """The rows of a scenario. Each field's type, default and help is declared here, once."""
 
 from dataclasses import field
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.dataclasses import dataclass
 
+from fave_core.model.numbers import plain_number
 from fave_core.model.row_help import RowType, with_field_help
 
 STRICT_ROW = ConfigDict(extra="forbid", allow_inf_nan=False)
@@ -25,13 +25,9 @@ Probability = Annotated[float, Field(strict=True, ge=0, le=1)]
 ShareBelowOne = Annotated[float, Field(strict=True, ge=0, lt=1)]
 
 
-def _as_python_scalar(value: Any) -> Any:
-    """Convert a NumPy value, as taken from a data frame, which a strict field would refuse."""
-    return value.item() if isinstance(value, np.generic) else value
-
-
-Flag = Annotated[bool, Field(strict=True), BeforeValidator(_as_python_scalar)]
-Priority = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), BeforeValidator(_as_python_scalar)]
+# A strict field would refuse a NumPy value, as taken from a data frame.
+Flag = Annotated[bool, Field(strict=True), BeforeValidator(plain_number)]
+Priority = Annotated[int, Field(strict=True, ge=-(10**9), le=10**9), BeforeValidator(plain_number)]
 FailureProbability = Annotated[Probability, Field(description="Share of the time that it is down, from 0 to 1.")]
 RepairTime = Annotated[Positive | None, Field(description="Mean time to repair, in hours. Only SLA risk needs it.")]
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fave_core.errors import InputError, ScenarioError, require
 from fave_core.model.edits import FIBRE_MS_PER_KM, without_addresses
 from fave_core.model.geography import distance_km, length_km
+from fave_core.model.numbers import plain_number
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import LARGEST, Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
@@ -32,6 +33,8 @@ class Terms:
     same_ducts: bool = False
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, plain_number(value))
         links, capacity, chance = self.links, self.capacity, self.failure_probability
         require(links is None or 0 <= links <= 1000, f"There are {links} new links. Give a number from 0 to 1,000.")
         require(capacity is None or 0 < capacity <= LARGEST, f"The capacity is {capacity}. Give a number above 0.")

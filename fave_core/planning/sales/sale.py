@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from fave_core.errors import InputError, require, suggestion
 from fave_core.estimation.comparison import FlowChange
 from fave_core.estimation.estimate import FlowEstimate
+from fave_core.model.numbers import plain_number
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
@@ -220,6 +221,7 @@ def prospect(
     existing: str | None = None,
 ) -> Flow:
     """Make the flow as it would be once sold."""
+    demand, availability_target = plain_number(demand), plain_number(availability_target)
     require(demand is None or 0 <= demand <= LARGEST, f"The demand is {demand}. Give a number, 0 or more.")
     require(
         availability_target is None or 0 <= availability_target <= 1,

@@ -12,6 +12,7 @@ import numpy as np
 from fave_core.errors import Cancelled, InputError, require, suggestion
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.stopping import allowed_unavailability
+from fave_core.model.numbers import plain_number
 from fave_core.model.risks import Element, elements
 from fave_core.model.rules import ANY_CAUSE, DISCONNECTED
 from fave_core.model.scenario import Scenario, flow_indices
@@ -166,6 +167,7 @@ def sla(
     for what, given, choices in (("period", period, PERIOD_HOURS), ("count", count, COUNTS)):
         hint = suggestion(str(given), choices)
         require(given in choices, f"The {what} {given!r} is unknown.{hint} Use one of: {', '.join(choices)}.")
+    mttr, credit = plain_number(mttr), plain_number(credit)
     require(mttr is None or 0 < mttr < math.inf, f"The repair time is {mttr} hours. Give a time above 0.")
     require(0 <= credit <= 1, f"The credit is {credit:.0%} of the revenue. Give 0 to 100%, such as 0.1 for 10%.")
     indices, hours = flow_indices(scenario, flows), PERIOD_HOURS[period]
