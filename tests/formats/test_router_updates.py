@@ -209,3 +209,27 @@ def test_wrong_corrections_to_a_dumps_columns_do_not_crash_the_import(planned):
     choice = TableChoice(columns={"source": "source", "target": "source", "duplex": None})
     result = imported(xr(triangle()), base=planned, tables={"links": choice})
     assert told(result, "from a node to itself")
+
+
+@pytest.mark.parametrize("end", [0, 1])
+def test_a_drained_direction_is_kept_only_for_a_path_that_takes_it(end):
+    network = Network(["a", "b", "c"]).connect(0, 1).connect(1, 2).connect(2, 0)
+    ends = list(network.circuits[0])
+    ends[1] = replace(ends[1], gbps=10)
+    network.circuits[0] = tuple(ends)
+    healthy, (near, far) = xr(network), ("ab", "ba")[end]
+    ends[end] = replace(ends[end], metric=16777215)
+    network.circuits[0] = tuple(ends)
+    flows = "Name,From,To,Demand,Path,Fallback\nBank,{},{},1G,a-b,no\n"
+
+    base = scenario_of(healthy, flows.format(near, far))
+    result = imported(xr(network), base=base)
+    assert result.scenario.links[0] == replace(
+        base.links[0], **({"metric": 16777215, "reverse_metric": 10}, {"reverse_metric": 16777215})[end]
+    )
+    assert result.scenario.flows == base.flows
+    assert warned(result, "Drained directions", f"'a-b' from '{near}'")
+    assert imported(healthy, base=result.scenario).scenario == base
+
+    link = imported(xr(network), base=scenario_of(healthy, flows.format(far, near))).scenario.links[0]
+    assert (link.source, link.duplex, link.reverse_capacity) == (far, False, None)

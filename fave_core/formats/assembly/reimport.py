@@ -8,10 +8,12 @@ from fave_core.formats.assembly.link_matching import addresses, match_links
 from fave_core.formats.assembly.reverse_values import Values, link_values, swap_ends
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
+from fave_core.formats.routers.circuits import ISIS_UNUSABLE_METRIC
 from fave_core.formats.routers.grids import SRLG_PREFIX
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.text import Namer
-from fave_core.model.rows import LAN_PREFIX, is_lan
+from fave_core.model.paths import legs
+from fave_core.model.rows import LAN_PREFIX, Flow, is_lan
 from fave_core.model.scenario import Scenario
 
 # From the most to the least lasting. A host name changes more often than a loopback address.
@@ -93,13 +95,19 @@ def _match_lans(
     return matched
 
 
-def name_links(links: Sequence[Draft], base: Scenario, report: Report) -> None:
-    """Gives each of the dump's links the name and the orientation of the scenario's link that it is."""
+def name_links(links: Sequence[Draft], base: Scenario, flows: Iterable[Flow], report: Report) -> None:
+    """Gives each of the dump's links the name and the orientation of the scenario's link that it is.
+
+    `flows` are those of the scenario that stay.
+    """
     for draft in links:
         draft.values.setdefault("duplex", True)  # The user may have unmapped that column.
     known = [link_values(link) for link in base.links] if links else []
+    pinned = _pinned_directions(flows, base) if any(not draft.values["duplex"] for draft in links) else set()
     for row, link, is_guess in match_links([draft.values for draft in links], known):
         row["name"] = link["name"]
+        if not row["duplex"] and (link["name"], row["target"]) in pinned:
+            _keep_drained_direction(row, link, report)
         if row["source"] != link["source"] and row["duplex"]:
             swap_ends(row)
         if addresses(row) and addresses(link) and addresses(row).isdisjoint(addresses(link)):
@@ -108,6 +116,25 @@ def name_links(links: Sequence[Draft], base: Scenario, report: Report) -> None:
         elif is_guess:
             message = "Parallel links that no address tells apart were matched by capacity, metric and order"
             report.warn(f"{message}. Check that each kept its own risks", quoted(link["name"]))
+    for row in (draft.values for draft in links if not draft.values["duplex"]):
+        for field in ("reverse_capacity", "reverse_latency_ms"):
+            row.pop(field, None)
+
+
+def _pinned_directions(flows: Iterable[Flow], base: Scenario) -> set[tuple[str | None, str]]:
+    """Each link that a path names, with the node at which the path enters it."""
+    links = {link.name: link for link in base.links}
+    return {(leg.link, leg.source) for flow in flows for path in flow.paths for leg in legs(flow, path, links)}
+
+
+def _keep_drained_direction(row: Values, link: Values, report: Report) -> None:
+    """The metric takes a direction out of the IGP's routes, but a pinned path still crosses it."""
+    row |= {"duplex": True, "reverse_metric": ISIS_UNUSABLE_METRIC}
+    report.warn(
+        f"Drained directions that flows' paths take were kept after all, at the metric {ISIS_UNUSABLE_METRIC}. Other "
+        "traffic takes them as a last resort, which on the routers it does not, so its verdicts may be too good",
+        f"{quoted(link['name'])} from {quoted(row['target'])}",
+    )
 
 
 def name_risk_groups(links: Sequence[Draft], base: Scenario, report: Report) -> dict[str, str]:

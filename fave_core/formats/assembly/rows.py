@@ -210,7 +210,7 @@ class _Assembly:
     def _add_links(self, tables: Sequence[list[Draft]], live_links: list[Draft]) -> list[Draft]:
         report, existing = self._report, self._existing["links"]
         links = list(live_links)
-        name_links(links, self._start, report)
+        name_links(links, self._start, self._existing["flows"].values(), report)
         routers = {node.name for node in self._start.nodes if node.router_id or node.system_id}
         circuit_list = CircuitList(self._nodes, self._node_values("site"), report)
         for drafts in (drafts for drafts in tables if drafts and not drafts[0].table.grid.from_routers):

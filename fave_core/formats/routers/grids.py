@@ -84,6 +84,7 @@ def _values(circuit: Circuit, file: str, report: Report) -> dict[str, Any]:
     }
     if is_duplex:
         values["reverse metric"] = back.metric if back.metric != forward.metric else None
-        values["reverse capacity"] = back.bandwidth_mbps if back.bandwidth_mbps != capacity else None
-        values["reverse latency (us)"] = back.delay_us or back.min_delay_us
+    # Those of a drained direction too, since a pinned path may keep it in use.
+    values["reverse capacity"] = back.bandwidth_mbps if back.bandwidth_mbps != capacity else None
+    values["reverse latency (us)"] = back.delay_us or back.min_delay_us
     return {heading: value for heading, value in values.items() if value not in (None, "")}
