@@ -11,12 +11,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from fave_core.errors import InputError, require
+from fave_core.formats.named_rates import ethernet_mbps, transport_mbps
 
 DEFAULT_UNIT = "Mbit/s"
 RATE_UNITS = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s", "Pbit/s")
 UNLIMITED = frozenset({"unlimited", "inf", "infinite", "infinity", "∞"})
 MAX_NUMBER_LENGTH = 120  # Longer text is not a number, and would only slow the patterns down.
-OC1_MBPS = Decimal("51.84")  # SONET's base rate. STM-n is OC-3n.
 # A figure with no percent sign is a percentage from here up. Nobody sells an availability below 50%.
 MIN_BARE_PERCENTAGE = 50
 
@@ -52,8 +52,6 @@ _SPELLINGS = {
 _RATE = re.compile(r"([kmgtp]?)(?:bits?|b)(?:/s|/sec|ps|_s|persec|persecond)?|([kmgt])(?:e|be|ig|ige|igs)?")
 _BYTES = re.compile(r"[kKMGT]?B(/s|ps)|.*(?i:byte).*")
 _PREFIX_WORDS = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
-_SONET = re.compile(r"(oc|sts|stm)[- ]?([1-9]\d{0,3})c?")
-_ETHERNET = {"fe": "100M", "ge": "1G", "gbe": "1G", "gige": "1G"}
 _BUNDLES = (
     re.compile(r"(?P<count>[1-9]\d{0,3}) ?[x×*] ?(?P<member>[^x×*]+)", re.IGNORECASE),
     re.compile(r"(?P<member>[^x×*]*[a-wyz][^x×*]*?) ?[x×*] ?(?P<count>[1-9]\d{0,3})", re.IGNORECASE),
@@ -147,10 +145,10 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
     """
     count, member = split_bundle(text)
     plain = _normalized(member).lower()
-    if sonet := _SONET.fullmatch(plain):
-        value, given = OC1_MBPS * int(sonet[2]) * (3 if sonet[1] == "stm" else 1), "Mbit/s"
+    if named := transport_mbps(plain) or ethernet_mbps(plain):
+        value, given = named, "Mbit/s"
     else:
-        value, given = _split(_ETHERNET.get(plain, member), decimal, "a rate, such as 2500, 10G or 2.5 Gbit/s")
+        value, given = _split(member, decimal, "a rate, such as 2500, 10G or 2.5 Gbit/s")
     value *= count
     require(value >= 0, f"{quoted(text)} is below 0. Give a rate, such as 2500 or 10G.")
     given = given or bare_unit or unit
@@ -163,6 +161,11 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
     if wanted is None:
         raise InputError(f"{quoted(text)} is in {size}, but the scenario counts in {unit!r}. Give a plain number.")
     return float(value.scaleb(3 * (RATE_UNITS.index(size) - RATE_UNITS.index(wanted))))
+
+
+def is_transport_signal(text: str) -> bool:
+    """Such as STM-16 or 2xOTU4, whose name does not show the figure that it is read as."""
+    return transport_mbps(_normalized(split_bundle(text)[1]).lower()) is not None
 
 
 def split_bundle(text: str) -> tuple[int, str]:

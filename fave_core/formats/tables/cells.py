@@ -16,6 +16,7 @@ from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_hea
 from fave_core.formats.tables.placeholders import is_blank, is_unknown
 from fave_core.formats.tables.table import Table
 from fave_core.model.rows import IDENTIFIER_FIELDS, LARGEST
+from fave_core.text import wording
 
 Parse = Callable[..., Any]
 ABSENT: Any = object()  # since None is the capacity of an unlimited link
@@ -54,6 +55,7 @@ DEFAULT_UNITS = {
     "length_km": "km",
 }
 BUNDLE_NOTICE = "bundles were read as their sum. For members that fail separately, give each a row"
+SIGNAL_NOTICE = "SDH, SONET and PDH signals were read at their line rate, and OTN signals at their client's rate"
 # If this many numbers do not show which mark is the decimal one, the rest are unlikely to.
 DECIMAL_MARK_SAMPLE_CELLS = 2_000
 # A rate with no unit that is this many times below one with a unit has probably lost its prefix.
@@ -127,6 +129,9 @@ class CellReader:
             require((value or 0) <= LARGEST, f"{quoted(text)} is too large. Check it and its unit.")
             if quantities.split_bundle(text)[0] > 1:
                 self._report.notice(f"{table.name}: {BUNDLE_NOTICE}", quoted(text))
+            if quantities.is_transport_signal(text):
+                case = f"{quoted(text)} as {wording.bandwidth(value, self._unit, 7)}"
+                self._report.notice(f"{table.name}: {SIGNAL_NOTICE}", case)
             return value
 
         rates = self._parsed(column, texts, rate)
