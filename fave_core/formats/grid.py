@@ -1,6 +1,6 @@
 """The output of every reader: rows of text, and whatever the format knows about them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -47,6 +47,7 @@ class Grid:
     hidden: bool = False
     hidden_rows: Sequence[range] = ()
     hidden_columns: Sequence[range] = ()
+    struck_rows: Collection[int] = ()  # with text that is struck out; complete once the lines are read
     merged: Sequence[MergedRange] = ()
     demands: Literal["nominal", "snapshot"] | None = None  # SNDlib: a network's own demands, or one matrix
     sample_count: int | None = None  # of a series that leaves out its zeros

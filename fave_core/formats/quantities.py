@@ -28,21 +28,21 @@ def _sizes(spellings: Mapping[str, str]) -> dict[str, Decimal]:
 MILLISECONDS = _sizes(
     {
         "ns": "1e-6",
-        "us μs usec microseconds": "1e-3",
-        "ms msec millisecond milliseconds": "1",
+        "us μs usec usecs μsec microsec microsecond microseconds": "1e-3",
+        "ms msec msecs millisecond milliseconds": "1",
         "s sec secs second seconds": "1000",
         "min mins minute minutes": "60000",
-        "h hr hrs hour hours std": "3600000",
-        "d day days": "86400000",
+        "h hr hrs hour hours std stunden heures horas ore": "3600000",
+        "d day days tage jours días dias giorni": "86400000",
         "wk week weeks": "604800000",
-        "mo month months": "2629800000",
-        "y yr yrs year years": "31557600000",
+        "mo month months monate mois meses mesi": "2629800000",
+        "y yr yrs year years jahre ans années años anos anni": "31557600000",
     }
 )
 KILOMETRES = _sizes(
     {"m metres meters": "0.001", "km kms kilometres kilometers": "1", "mi mile miles": "1.609344", "nmi": "1.852"}
 )
-SHARES = _sizes({"% percent pct": "0.01", "‰": "0.001", "ppm": "1e-6"})
+SHARES = _sizes({"% percent pct percentage prozent pourcent porcentaje": "0.01", "‰": "0.001", "ppm": "1e-6"})
 
 _QUANTITY = re.compile(r"([+-]?(?:\d[\d.,' ]*|[.,]\d+))(e[+-]?\d+)? ?([^\d]*)", re.IGNORECASE | re.ASCII)
 _SPELLINGS = {
@@ -200,6 +200,8 @@ def parse_duration(text: str, unit: str, *, bare_unit: str = "", decimal: str | 
     """
     if unit == "h" and (clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", text.strip())):
         return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+    if unit == "h" and (parts := re.fullmatch(r"(\d{1,9}) ?h ?([0-5]\d) ?(?:m|mins?)?", text.strip())):
+        return int(parts[1]) + int(parts[2]) / 60
     time = _scaled(text, decimal, MILLISECONDS, bare_unit or unit, f"a time, such as 8 {unit}")
     require(time >= 0, f"{quoted(text)} is below 0. Give a time, such as 8 {unit}.")
     return float(time / MILLISECONDS[unit])

@@ -16,6 +16,8 @@ ODS_STYLES = """<number:number-style style:name="G"><number:number number:displa
 <number:number-style style:name="M"><number:number/><number:text> Mbps</number:text>
 <style:map style:condition="value()&gt;=1000" style:apply-style-name="G"/></number:number-style>
 <style:style style:name="rate" style:family="table-cell" style:data-style-name="M"/>
+<style:style style:name="struck" style:family="table-cell">
+<style:text-properties style:text-line-through-style="solid"/></style:style>
 <style:style style:name="hidden" style:family="table"><style:table-properties table:display="false"/></style:style>"""
 
 
@@ -28,6 +30,7 @@ class Sheet:
     merged: Sequence[tuple[int, int, int, int]] = ()  # top, bottom, left, right
     hidden_rows: Sequence[int] = ()
     hidden_columns: Sequence[int] = ()
+    struck_rows: Sequence[int] = ()
     hidden: bool = False
     formats: dict[int, str] = field(default_factory=dict)  # by column; only GBPS in ods
 
@@ -42,6 +45,8 @@ def xlsx(*sheets: Sheet) -> bytes:
             made.append(row)
         for cell in (cell for row in made for cell in row):
             cell.number_format = sheet.formats.get(cell.column - 1, "General")
+            if cell.row - 1 in sheet.struck_rows:
+                cell.font = openpyxl.styles.Font(strike=True)
         for top, bottom, left, right in sheet.merged:
             made.merge_cells(None, top + 1, left + 1, bottom + 1, right + 1)
         for row in sheet.hidden_rows:
@@ -62,7 +67,8 @@ def xls(*sheets: Sheet) -> bytes:
         for row, cells in enumerate(sheet.rows):
             for column, value in enumerate(cells):
                 content = xlwt.Formula(value[1:]) if str(value).startswith("=") else value
-                made.write(row, column, content, xlwt.easyxf(num_format_str=sheet.formats.get(column, "General")))
+                font = "font: struck_out on" * (row in sheet.struck_rows)
+                made.write(row, column, content, xlwt.easyxf(font, sheet.formats.get(column, "General")))
         for row in sheet.hidden_rows:
             made.row(row).hidden = True
         for column in sheet.hidden_columns:
@@ -96,6 +102,7 @@ def _ods_table(sheet: Sheet) -> str:
             for top, bottom, left, right in sheet.merged
             if (top, left) == (row, column)
         )
+        spans += ' table:style-name="struck"' * (row in sheet.struck_rows)
         if value is None:
             return "<table:table-cell/>"
         if not isinstance(value, str):

@@ -1,12 +1,12 @@
 """Cells that list the links of a risk group (SRLG), or the risk groups of a link."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from fave_core.formats.assembly.naming import NameIndex
 
 # A column headed Duct or Shared risk may only say whether there is one.
-YES_OR_NO = ("yes", "no", "y", "n", "true", "false", "0")
+YES_OR_NO = ("yes", "no", "y", "n", "true", "false", "0", "x", "✓", "✔", "ja", "nein", "oui", "non")
 _WEAK_SEPARATOR = re.compile(r"\s+and\s+|\s*[/&+]\s*|\s+")
 
 
@@ -26,6 +26,18 @@ def group_names(text: str, listed: Container[str]) -> list[str]:
         is_list = part not in listed and all(word in listed or word.isdigit() for word in words)
         names += words if is_list else [part]
     return names
+
+
+def doubtful_slashes(texts: Iterable[str], listed: Container[str]) -> list[str]:
+    """Cells such as 2019/17 and 2019/18, which share a group only if the slash is not a part of their names."""
+    by_first, elsewhere = dict[str, list[str]](), set[str]()
+    for part in dict.fromkeys(part for text in texts for part in _split(text)):
+        names = group_names(part, listed)
+        if "/" in part and len(names) > 1:
+            by_first.setdefault(names.pop(0), []).append(part)
+        elsewhere.update(names)
+    shared = (first for first, parts in by_first.items() if len(parts) > 1)
+    return [part for first in shared if first not in elsewhere and first not in listed for part in by_first[first]]
 
 
 def member_names(text: str, links: NameIndex) -> list[str]:

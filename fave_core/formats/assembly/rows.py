@@ -14,7 +14,7 @@ from fave_core.formats.assembly.directions import resolve_directions, warn_of_re
 from fave_core.formats.assembly.finishing import check_flow_fields, finish
 from fave_core.formats.assembly.flow_paths import FlowPaths
 from fave_core.formats.assembly.gaps import GapFiller
-from fave_core.formats.assembly.memberships import YES_OR_NO, group_names, member_names
+from fave_core.formats.assembly.memberships import YES_OR_NO, doubtful_slashes, group_names, member_names
 from fave_core.formats.assembly.misspellings import likely_misspellings
 from fave_core.formats.assembly.naming import NameIndex, match_existing_flows, name_rows
 from fave_core.formats.assembly.reimport import name_links, name_risk_groups, name_routers
@@ -32,8 +32,8 @@ from fave_core.formats.preview import ImportOptions, Kind
 from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.columns import path_fields
-from fave_core.formats.tables.drafting import Draft, draft_rows
-from fave_core.formats.tables.placeholders import is_placeholder, is_unknown, may_be_placeholder
+from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows
+from fave_core.formats.tables.placeholders import is_placeholder, is_spreadsheet_error, is_unknown, may_be_placeholder
 from fave_core.formats.tables.table import Table
 from fave_core.formats.tables.traffic import matrix_flows, series_flows
 from fave_core.formats.text import clean_name
@@ -193,7 +193,10 @@ class _Assembly:
                     self._nodes.add(name)
                     self._rows["nodes"][name] = {"name": name}
                     require_within_limit(draft.table.name, "nodes", len(self._rows["nodes"]))
-                    if may_be_placeholder(name):
+                    if TOTAL.fullmatch(name) and not draft.table.grid.kind:
+                        message = "words that may mark a total became nodes. Remove their rows if they do"
+                        self._report.warn(f"{draft.table.name}: {message}", quoted(name))
+                    elif may_be_placeholder(name):
                         message = "words that may mean a missing end became nodes. Remove their rows if they do"
                         self._report.warn(f"{draft.table.name}: {message}", quoted(name))
                     if listed:
@@ -304,6 +307,10 @@ class _Assembly:
                     known.report_unknown(draft.place, member)
         listed = {*groups, *self._existing["risk_groups"]}
         renamed = name_risk_groups(live_links, self._start, report)
+        report.warn_any(
+            "Numbers with a slash were read as several risk groups. If each is one, list it in a table of risk groups",
+            [quoted(it) for it in doubtful_slashes((it.values.get("risk_groups", "") for it in links), listed)],
+        )
         spellings = NameIndex("risk group", listed, report)
         for draft in links:
             text, is_typed = draft.values.get("risk_groups", ""), not draft.table.grid.kind
@@ -315,7 +322,7 @@ class _Assembly:
                     report.warn(message, f"{link_title(draft.values)} in {quoted(name)}")
                 if name in listed or not (is_placeholder(name) or may_be_placeholder(name)):
                     group(renamed.get(name, name))["links"].append(draft.values["name"])
-                elif is_unknown(name):
+                elif is_unknown(name) or is_spreadsheet_error(name):
                     report.warn("Links whose risk groups are not known yet were put in none", link_title(draft.values))
         for name, values in groups.items():
             if name in self._existing["risk_groups"] or not self._exported:

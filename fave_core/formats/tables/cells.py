@@ -12,8 +12,9 @@ from fave_core.formats.grid import Line, StoredNumber
 from fave_core.formats.preview import ImportOptions, Question
 from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_heading, path_fields, unread_scale
+from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_heading, path_fields
 from fave_core.formats.tables.placeholders import is_blank, is_unknown
+from fave_core.formats.tables.scales import scales_rates, unread_scale
 from fave_core.formats.tables.table import Table
 from fave_core.model.rows import IDENTIFIER_FIELDS, LARGEST
 from fave_core.text import wording
@@ -60,10 +61,25 @@ SIGNAL_NOTICE = "SDH, SONET and PDH signals were read at their line rate, and OT
 DECIMAL_MARK_SAMPLE_CELLS = 2_000
 # A rate with no unit that is this many times below one with a unit has probably lost its prefix.
 MISSING_PREFIX_RATIO = 1000
+_VOLUMES = ("KB", "MB", "GB", "TB", "PB")
 _TRUE = ("true", "yes", "y", "1", "1.0", "x", "ja", "wahr", "oui", "vrai")
 _FALSE = ("false", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux")
-_BOTH_WAYS = ("duplex", "full", "full duplex", "full-duplex", "both", "bidirectional", "two-way")
-_ONE_WAY = ("simplex", "unidirectional", "one-way", "one way", "oneway")
+_BOTH_WAYS = (
+    "duplex",
+    "full",
+    "full duplex",
+    "full-duplex",
+    "both",
+    "both ways",
+    "bidirectional",
+    "bi-directional",
+    "bidir",
+    "bi",
+    "two-way",
+    "two way",
+)
+_ONE_WAY = ("simplex", "unidirectional", "uni-directional", "uni", "one-way", "one way", "oneway")
+_DIRECTION_REMEDY = "Write yes or no, or two-way or one-way. If the column holds something else, unmap it as duplex."
 _THREE_DIGITS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][+-]?\d)")
 _ZERO = re.compile(r"0+([.,]0*)?(e[+-]?0+)? ?[a-z/]*", re.IGNORECASE)
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?")
@@ -93,7 +109,7 @@ class CellReader:
             return self.rates(column, parse_rate, unit_column)
         if field == "revenue":
             return self._revenues(column)
-        self._check_scale(column, is_time=field in ("mtbf", "mttr"))
+        self._check_scale(column, field)
         texts, unit = self.texts(column), parse_heading(table.headings[unit_column]).unit
         if field in DEFAULT_UNITS and not unit and _any_without_unit(texts):
             heading = quoted(table.headings[column])
@@ -109,7 +125,9 @@ class CellReader:
         table, texts = self._table, self.texts(column)
         bare = table.stated_unit(column if unit_column is None else unit_column)
         if not table.choice.unit and "source" in table.columns:
-            self._check_scale(column, is_time=False)
+            self._check_scale(column, "rate")
+        if not table.choice.unit:
+            self._warn_of_volumes(column)
         if not bare and "unit" in table.columns:
             units = self.texts(table.columns["unit"])
             texts = [_with_unit(text, unit.strip()) for text, unit in zip(texts, units, strict=True)]
@@ -118,6 +136,9 @@ class CellReader:
                 self._report.notice(f"{table.name}: rates were read in {bare}, as its title says.")
             elif not (bare := self._options.unit):
                 self._report.notice(f"{table.name}: rates that state no unit were read in {self._unit or 'none'}.")
+                if (noted := self._noted_unit) and noted != self._unit:
+                    message = f"its name or a note says {noted}, but its rates were read in {self._unit or 'none'}"
+                    self._report.warn(f"{table.name}: {message}. If that is wrong, put the unit in the heading.")
         convert = partial(parse, unit=self._unit, bare_unit=bare or "")
         is_direct = parse is quantities.parse_bandwidth and bare in (None, self._unit)
 
@@ -153,11 +174,22 @@ class CellReader:
             column, figures, lambda text, mark: money.parse_revenue(text, heading=heading, decimal=mark)
         )
 
-    def _check_scale(self, column: int, *, is_time: bool) -> None:
+    def _check_scale(self, column: int, field: str) -> None:
         heading = self._table.headings[column]
-        if (remark := unread_scale(heading, is_time=is_time)) and _any_without_unit(self.texts(column)):
+        remark = unread_scale(heading, field)
+        if remark and remark != self._unit and _any_without_unit(self.texts(column)):
             message = f"{quoted(remark)} in the heading {quoted(heading)} is not a known unit"
             self._report.problem(f"{self._table.name}: {message}. Give the values in a plain unit, and name that one.")
+
+    def _warn_of_volumes(self, column: int) -> None:
+        table = self._table
+        heading = table.headings[column]
+        if table.kind != "links" and (unit := parse_heading(heading).unit) in _VOLUMES and unit != self._unit:
+            taken = f"{quoted(heading)} was read in {quantities.rate_unit(unit)}"
+            self._report.warn(f"{table.name}: {taken}. If it is a volume in bytes, give the busy hour's rate instead.")
+        for title in (cell for _, cells in table.titles for cell in cells if scales_rates(cell)):
+            message = f"the rates were not scaled as the title {quoted(title)} may mean. Check their unit."
+            self._report.warn(f"{table.name}: {message}")
 
     def _check_bare_rates(self, texts: Sequence[str], rates: Sequence[Any]) -> None:
         """Beside 100G, a bare 10 is more likely 10G than 10M."""
@@ -173,6 +205,10 @@ class CellReader:
     @cached_property
     def _title_unit(self) -> str | None:
         return self._table.title_unit()
+
+    @cached_property
+    def _noted_unit(self) -> str | None:
+        return self._table.noted_unit()
 
     def _parsed(self, column: int, texts: Sequence[str], parse: Parse, may_be_grouped: bool = True) -> list[Any]:
         mark = self._decimal_mark(texts) if may_be_grouped else "."
@@ -274,9 +310,9 @@ def _share_below_one(text: str, unit: str) -> float:
     return quantities.parse_share_below_one(text, bare_unit=_share_unit(unit))
 
 
-def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str]) -> bool:
+def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str], remedy: str = "Write yes or no.") -> bool:
     word = text.strip().lower()
-    require(word in (*_TRUE, *also_true, *_FALSE, *also_false), f"{quoted(text)} is not understood. Write yes or no.")
+    require(word in (*_TRUE, *also_true, *_FALSE, *also_false), f"{quoted(text)} is not understood. {remedy}")
     return word in _TRUE or word in also_true
 
 
@@ -309,7 +345,7 @@ _PARSERS: dict[str, Parse] = {
     "availability_target": lambda text, unit: quantities.parse_availability(text, bare_unit=_share_unit(unit)),
     "latitude": lambda text, _: quantities.parse_degrees(text, 90),
     "longitude": lambda text, _: quantities.parse_degrees(text, 180),
-    "duplex": lambda text, _: _flag(text, _BOTH_WAYS, _ONE_WAY),
+    "duplex": lambda text, _: _flag(text, _BOTH_WAYS, _ONE_WAY, _DIRECTION_REMEDY),
     "one_way": lambda text, _: _flag(text, _ONE_WAY, _BOTH_WAYS),
     "transit": lambda text, _: _flag(text, ("transit",), ("no transit", "overload", "overloaded")),
     "no_transit": lambda text, _: _flag(text, ("overload", "overloaded", "set"), ("clear",)),

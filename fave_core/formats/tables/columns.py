@@ -50,7 +50,7 @@ _UNIT = _field("Unit of the rate", "unit units capacityunit bandwidthunit demand
 _STATUS = _field(
     "Status",
     "status circuitstatus linkstatus servicestatus lifecycle lifecyclestatus operationalstatus operstatus",
-    "adminstatus linkstate operstate adminstate state inservice enabled active live",
+    "adminstatus linkstate operstate adminstate state inservice enabled active live zustand etat statut estado stato",
 )
 _FAILURE = {
     "failure_probability": _field(
@@ -242,8 +242,14 @@ NUMBERED_GROUPS = re.compile(r"(riskgroup|srlg|duct|conduit)\d{1,2}")
 _FURTHER_PATH = re.compile(r"(backup|secondary|protection|standby)?path(\d{1,3})")
 _PARTIAL_CAPACITY = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
 _MEAN_RATE = re.compile(r"\b(avg|average|mean|median|min|minimum)\b")
-_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_SCALE = re.compile(r"[x×*] ?\d|\d ?[x×]|\de-?\d|10 ?\^|000|\d ?[kmgt](b|e|\b)|thousand|million|\bper (?!s|dir)", re.I)
+_NARROWING = {
+    "capacity": _PARTIAL_CAPACITY,
+    "reverse_capacity": _PARTIAL_CAPACITY,
+    "demand": _MEAN_RATE,
+    "availability": re.compile("target|goal|objective"),
+}
+_IN_A_PERIOD = re.compile("annual|yearly|monthly", re.IGNORECASE)  # The chance of a failure, not the time down.
+BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp|chf|jpy)\b", re.IGNORECASE)
 
 
@@ -266,7 +272,7 @@ def parse_heading(text: str) -> Heading:
         return Heading(f"{role[1].lower()}path", "")
     for prefix, mark in (*_DIRECTION_MARKS.items(), *_END_MARKS.items()):
         rest, count = mark.subn(" ", text, count=1)
-        name = _BRACKETED.sub("", rest).strip(" _-")
+        name = BRACKETED.sub("", rest).strip(" _-")
         if count and len(name) > 1 and not is_unit(name):  # "A>B (Mbps)" heads a flow's samples.
             key, unit = _plain_heading(rest.strip(" _-,"))
             if key in _DIRECTIONAL or key.endswith(_ENDINGS["capacity"]):
@@ -275,10 +281,10 @@ def parse_heading(text: str) -> Heading:
 
 
 def _plain_heading(text: str) -> Heading:
-    if _key(text) in _KNOWN and "%" not in text and not _BRACKETED.search(text):
+    if _key(text) in _KNOWN and "%" not in text and not BRACKETED.search(text):
         return Heading(_key(text), "")
-    remarks = [word for remark in _BRACKETED.findall(text) for word in (remark.strip(), *re.split(r"[\s,]+", remark))]
-    unit, rest = next(filter(is_unit, remarks), ""), _BRACKETED.sub(" ", text).strip(" *:")
+    remarks = [word for remark in BRACKETED.findall(text) for word in (remark.strip(), *re.split(r"[\s,]+", remark))]
+    unit, rest = next(filter(is_unit, remarks), ""), BRACKETED.sub(" ", text).strip(" *:")
     if not unit:  # It may follow the name: 'Capacity in Gbit/s', 'latency_ms', 'DelayMs', 'SLA%'.
         for start in re.finditer(r"^|(?<=[\s_,/-])|(?<=[a-z])(?=[A-Z])|(?=[%$€£])", rest):
             name, last = re.sub(r"[\s_]in[\s_]+$", "", rest[: start.start()]), rest[start.start() :].strip()
@@ -293,19 +299,12 @@ def _plain_heading(text: str) -> Heading:
     return Heading(_key(rest) or ("bandwidth" if rate_unit(unit) else "length" if unit == "km" else ""), unit)
 
 
-def unread_scale(heading: str, *, is_time: bool) -> str | None:
-    """A remark in brackets that changes what the numbers mean but is no known unit, such as '(x1000)'."""
-    remarks = _BRACKETED.findall(heading[:200])
-    return next(
-        (it for it in remarks if _SCALE.search(it) or (is_time and it.strip() and not parse_heading(heading).unit)),
-        None,
-    )
-
-
 def narrowing_remark(field: str, heading: str) -> str | None:
     """A remark in brackets that makes a column less than its field, as in 'Capacity (used)' or 'Traffic (avg)'."""
-    words = {"capacity": _PARTIAL_CAPACITY, "reverse_capacity": _PARTIAL_CAPACITY, "demand": _MEAN_RATE}.get(field)
-    return next((it for it in _BRACKETED.findall(heading[:200]) if words and words.search(it.lower())), None)
+    if field == "failure_probability" and "prob" in heading.lower():
+        return found[0] if (found := _IN_A_PERIOD.search(heading)) else None
+    words = _NARROWING.get(field)
+    return next((it for it in BRACKETED.findall(heading[:200]) if words and words.search(it.lower())), None)
 
 
 def _key(text: str) -> str:

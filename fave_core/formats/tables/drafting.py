@@ -14,6 +14,7 @@ from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader
 from fave_core.formats.tables.columns import FIELDS, known_headings, path_fields
+from fave_core.formats.tables.group_columns import joined_groups
 from fave_core.formats.tables.placeholders import is_blank, is_placeholder, is_unknown
 from fave_core.formats.tables.status import filter_by_status, says_not_live
 from fave_core.formats.tables.table import Table
@@ -22,7 +23,12 @@ from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.edits import probability_from_repair
 from fave_core.model.rows import IDENTIFIER_FIELDS
 
-TOTAL = re.compile(r"\W*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|average|σ)\W*", re.IGNORECASE)  # noqa: RUF001
+TOTAL = re.compile(
+    r"\W*((grand|sub)[ -]?)?(totals?|sum|(zwischen|gesamt)?summe|gesamt|average|σ|total[ei]|totaal|total g[eé]n[eé]ral"  # noqa: RUF001
+    r"|somme|razem|итого|合计|合計)\W*",
+    re.IGNORECASE,
+)
+_SUBTOTAL = re.compile(r".* (sub-?)?total|sub-?total .*", re.IGNORECASE)  # as a pivot table writes them
 _COMMENTED_OUT = re.compile(r"\s*(#(?!\d)|//)")
 _DITTO = re.compile(r"""\s*(["”〃]|''|ditto|idem|(same )?as above)\s*""", re.IGNORECASE)
 # Two ways of giving one probability may differ by this much through rounding.
@@ -57,7 +63,7 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
         if field in TEXT_FIELDS:
             texts = reader.texts(column)
             if field == "risk_groups" and (further := table.further_group_columns()):
-                texts = [";".join(filter(None, row)) for row in zip(texts, *map(reader.texts, further), strict=True)]
+                texts = joined_groups(table, {at: reader.texts(at) for at in (column, *further)}, report)
             if field in ("source", "target", "risk_groups", "site") and not (verbatim or table.grid.kind):
                 _refuse_ditto_marks(table, drafts, texts, report)
             if field in ("links", "risk_groups") and not verbatim:  # A list may have a line for each item.
@@ -186,6 +192,8 @@ def _reason_to_skip(table: Table, cells: Sequence[str], filled: Sequence[str], n
             return "totals"
         if sum(bool(cell.strip()) for cell in cells) == 1:
             return "remarks"
+        if _SUBTOTAL.fullmatch(first) and not ("name" in table.columns and {"source", "target"} & set(filled)):
+            return "totals"
         if not {"source", "target"} & set(filled):
             return _NO_ENDS
     return None

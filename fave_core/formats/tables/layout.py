@@ -84,6 +84,8 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
         return Layout(row, "settings")
     if "source" in links and "target" in links:
         kind = _links_or_flows(links, flows, hint, has_customers)
+        if kind == "links" and _has_only_traffic(headings, links, hint):
+            return Layout(row, "flows", has_ends=True)  # The user is asked for the demand's column.
         time = keys("series").get("time")
         # A list of orders has dates too, but seldom in front.
         is_plain = time == parse_heading(headings[0]).key and set(flows) <= {"source", "target", "demand", "unit"}
@@ -106,6 +108,14 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
     if "name" in nodes and (hint == "nodes" or says_nodes or (hint is None and _NODE_ONLY_FIELDS & set(nodes))):
         return Layout(row, "nodes")
     return Layout(row, None)
+
+
+def _has_only_traffic(headings: Sequence[str], links: dict[str, str], hint: Kind | None) -> bool:
+    """Columns such as 'Demand 2026' or 'Traffic in', and no sign of links."""
+    keys = (parse_heading(heading).key for heading in headings[:MAX_MAPPED_COLUMNS])
+    has_signs = hint == "links" or links.get("name") in LINK_NAMES.split()
+    has_signs |= bool({"capacity", *_LINK_ONLY_FIELDS} & set(links))
+    return not has_signs and any(key.startswith(("demand", "traffic", "forecast")) for key in keys)
 
 
 def _links_or_flows(

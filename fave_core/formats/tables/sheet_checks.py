@@ -1,4 +1,4 @@
-"""Warnings about what is easy to miss in a sheet: uncalculated formulas, and hidden or merged cells."""
+"""Warnings about what is easy to miss in a sheet: uncalculated formulas, and hidden, struck or merged cells."""
 
 from fave_core.formats.grid import NO_RESULT
 from fave_core.formats.quantities import quoted
@@ -26,6 +26,10 @@ def check_sheet(table: Table, report: Report) -> None:
     hidden = sorted(line for rows in grid.hidden_rows for line in rows[: last + 1] if line in lines)
     message = "hidden rows count like any other. Delete those that should not"
     report.warn_any(f"{table.name}: {message}", [f"row {line}" for line in hidden])
+    message = "rows with text that is struck out count like any other. Delete those that should not"
+    report.warn_any(
+        f"{table.name}: {message}", [f"row {line}" for line in sorted(lines.intersection(grid.struck_rows))]
+    )
     columns = [quoted(labels[at]) for at in used if any(at in columns for columns in grid.hidden_columns)]
     report.warn_any(f"{table.name}: hidden columns were read like any other", columns)
 

@@ -12,11 +12,11 @@ MAX_STATUSES_NAMED = 50  # A column with more is free text, and would flood the 
 _LIVE = re.compile(
     r"|live|active|activated|up|up/up|on ?line|enabled|operational|connected|installed|deployed|lit|current|existing|ok"
     r"|(in ?)?(service|use|operation|production)|prod|provisioned|commissioned|delivered|completed?|working|is|is nr"
-    r"|yes|y|true|1|aktiv|in betrieb|actif|en service|activo"
+    r"|yes|y|true|1|aktiv|in betrieb|actif|en service|activo|en servicio|operativo|attivo|in servizio|ativo"
 )
 _ENDED = re.compile(
     r"cease|decom|deprov|cancel|terminated|retired|removed|deleted|disconnected|inactive|deactivated|expired|churned"
-    r"|obsolete|off ?line|disabled|^(no|n|false|0)$"
+    r"|gekündigt|abgebaut|stillgelegt|résilié|\bbaja\b|cessato|obsolete|off ?line|disabled|^(no|n|false|0)$"
 )
 _NOT_CARRYING = re.compile(
     r"plan|propos|order|pending|future|in build|construction|provisioning|staged|reserved|down|shut|fail|fault"
@@ -25,13 +25,20 @@ _NOT_CARRYING = re.compile(
 # Narrower than those above, since these are looked for in free text.
 _REMARK_ON_STATUS = re.compile(
     r"\b(ceased?|decom|decomm?issioned|cancell?ed|terminated|retired|disconnected|inactive|planned|proposed|future"
-    r"|on order|in build|(not in|out of) (service|use))\b",
+    r"|on order|in build|(not in|out of) (service|use)|gekündigt|geplant|abgebaut|stillgelegt|außer betrieb|résiliée?"
+    r"|hors service|de baja|fuera de servicio|planificado|cessato|dismesso)\b",
+    re.IGNORECASE,
+)
+# In these, the word is about something other than the row's circuit.
+_ABOUT_ANOTHER = re.compile(
+    r"\b(replace[sd]|replacing) (the |an? )?(ceased|cancell?ed|retired|decomm?issioned)\b|\bfuture[ -]proof"
+    r"|\bplanned (maintenance|works?|outages?)\b",
     re.IGNORECASE,
 )
 
 
 def says_not_live(text: str) -> bool:
-    return bool(_REMARK_ON_STATUS.search(text))
+    return bool(_REMARK_ON_STATUS.search(_ABOUT_ANOTHER.sub("", text)))
 
 
 def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Report) -> list[Line]:

@@ -11,7 +11,6 @@ from fave_core.formats.preview import EVERY_TABLE, KINDS, ImportOptions, Kind, Q
 from fave_core.formats.quantities import is_byte_rate, quoted, rate_unit
 from fave_core.formats.report import Report, names
 from fave_core.formats.tables.columns import (
-    CURRENCY,
     FIELDS,
     NODE_IDS,
     NUMBERED_GROUPS,
@@ -22,8 +21,10 @@ from fave_core.formats.tables.columns import (
     narrowing_remark,
     parse_heading,
 )
+from fave_core.formats.tables.false_friends import is_false_friend
 from fave_core.formats.tables.layout import Layout, find_layout, hinted_kind
 from fave_core.formats.tables.merged_cells import with_joined_headings, with_merged_values
+from fave_core.formats.tables.placeholders import is_blank
 from fave_core.formats.text import Namer, clean_name
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.text.wording import listing
@@ -39,6 +40,7 @@ MAX_ROWS_BY_KIND: dict[Kind | None, tuple[int, str]] = {
 }
 # Totals and footnotes are rows too, so the exact limit is checked once they are gone.
 MAX_FOOTER_ROWS = 100
+_MEANINGS = {"failure_probability": "share of the time that it is down", "availability": "actual availability"}
 _UNIT_WORD = re.compile(r"(?<![\w.,])(?<!\d )[A-Za-z]+(?:/s|ps|bit)\b")
 
 
@@ -78,10 +80,16 @@ class Table:
 
     def title_unit(self) -> str | None:
         """A unit named above the table or in its corner, as in 'Traffic in Gbit/s'."""
-        texts = [*(cell for _, cells in self.titles for cell in cells), *self.headings[:1]]
-        words = {word for text in texts for word in _UNIT_WORD.findall(text)}
-        units = {word if is_byte_rate(word) else rate_unit(word) for word in words} - {None}
-        return units.pop() if len(units) == 1 else None
+        return _only_unit([*(cell for _, cells in self.titles for cell in cells), *self.headings[:1]])
+
+    def noted_unit(self) -> str | None:
+        """A unit in a footnote, or in the name of the sheet or the file. It may be about something else."""
+        filled = ([cell for cell in cells if cell.strip()] for _, cells in self.rows[-MAX_FOOTER_ROWS:])
+        return _only_unit([self.name.replace("_", " "), *(cells[0] for cells in filled if len(cells) == 1)])
+
+    def has_false_friend(self, column: int) -> bool:
+        texts = {cell.strip() for _, cells in self.rows for cell in cells[column : column + 1]}
+        return is_false_friend(parse_heading(self.headings[column]).key, {it for it in texts if not is_blank(it)})
 
     def preview(self) -> TablePreview:
         width = len(self.headings)
@@ -102,6 +110,12 @@ class Table:
         """The headings, made distinct."""
         namer = Namer()
         return [namer.unique(heading or f"column {number}") for number, heading in enumerate(self.headings, 1)]
+
+
+def _only_unit(texts: Sequence[str]) -> str | None:
+    words = {word for text in texts for word in _UNIT_WORD.findall(text)}
+    units = {word if is_byte_rate(word) else rate_unit(word) for word in words} - {None}
+    return units.pop() if len(units) == 1 else None
 
 
 def interpret_tables(
@@ -258,10 +272,12 @@ def _map_fields(table: Table, options: ImportOptions, report: Report) -> None:
             require(name in fields, f"{table.name} has no field {name!r}. Use one of: {', '.join(fields)}.")
             raise InputError(f"{table.name} has no column {heading!r}.{suggestion(heading or '', labels)}")
     table.columns = map_columns(table.kind, table.headings, fixed)
-    if table.key("metric") in ("cost", "linkcost") and "metric" not in fixed:
-        column = table.columns["metric"]
-        if any(CURRENCY.search(cell) for _, cells in table.rows[:HEAD_ROWS] for cell in cells[column : column + 1]):
-            table.columns = map_columns(table.kind, table.headings, fixed | {"metric": None})
+    for name in ("metric", "duplex", "status"):
+        if name in table.columns and name not in fixed and table.has_false_friend(table.columns[name]):
+            # Hidden from this field only: a cost in money is the price, and another column may hold the status.
+            others = ["" if at == table.columns[name] else text for at, text in enumerate(table.headings)]
+            fixed[name] = map_columns(table.kind, others, fixed).get(name)
+            table.columns = map_columns(table.kind, table.headings, fixed)
     if table.kind == "nodes" and "name" not in fixed and (ids := _ids_within_sites(table)) is not None:
         table.columns = map_columns(table.kind, table.headings, fixed | {"name": ids})
     required = REQUIRED.get(table.kind, ())
@@ -309,7 +325,8 @@ def _report_mapping(table: Table, labels: Sequence[str], report: Report) -> None
         report.notice(f"{table.name} was read as {KINDS[table.kind].lower()}{mapping}.")
     for name, at in table.columns.items():
         if name not in table.choice.columns and (remark := narrowing_remark(name, table.headings[at])):
-            taken = f"{quoted(labels[at])} was read as the whole {name.replace('_', ' ')}"
+            meaning = _MEANINGS.get(name, f"whole {name.replace('_', ' ')}")
+            taken = f"{quoted(labels[at])} was read as the {meaning}"
             report.warn(f"{table.name}: {taken}, although it says {quoted(remark)}. Check that this is meant.")
     titles = [quoted(" ".join(filter(None, cells))) for _, cells in table.titles]
     report.notice_any(f"{table.name}: rows above the headings were skipped", titles)

@@ -1,7 +1,7 @@
 """Flows from a traffic matrix, or from a time series of rates."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
 
 import numpy as np
@@ -12,13 +12,24 @@ from fave_core.formats.preview import ImportOptions
 from fave_core.formats.quantities import possible_marks, quoted, rate_unit
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, CellReader
-from fave_core.formats.tables.columns import parse_heading
+from fave_core.formats.tables.columns import FIELDS, parse_heading
 from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows, is_too_long
 from fave_core.formats.tables.layout import ARROW, PAIR_SEPARATOR, side_column
 from fave_core.formats.tables.table import HEAD_ROWS, Table
 from fave_core.formats.text import clean_name
 
-_TRANSPOSED = re.compile(r"(to|dest\w*|dst|target)\s*[/\\]", re.IGNORECASE)
+MAX_PAIRS_COMPARED = 500_000  # bounds the memory that a large matrix of zeros takes
+# Clocks that go back in autumn repeat fewer times than this share. Two flows between one pair of nodes repeat more.
+MAX_REPEATED_SHARE = 0.05
+_TRANSPOSED = re.compile(r"(to|dest\w*|dst|target|nach|ziel|vers|egress)\s*[/\\]", re.IGNORECASE)
+_TRANSPOSING_TITLE = re.compile(
+    r"\b(rows?\W+((are|is|the)\W+)*(dest|target|egress)|columns?\W+((are|is|the)\W+)*(source|origin|ingress))",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(
+    r"\s*(max(imum)?|min(imum)?|mean|avg|median|peak|p\d\d|(\d\d(th)? )?percentile|\d\dth|count|mittelwert|moyenne)\W*",
+    re.IGNORECASE,
+)
 _REMARK_HEADINGS = ("notes", "note", "comment", "comments", "remarks")
 _UNIT_AFTER = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
@@ -51,11 +62,23 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
             raise InputError(f"{table.name} has the node {quoted(repeated)} twice on one side. Merge the two.")
     require_within_limit(table.name, "nodes", len(set(targets)) - 2)  # One may be empty, and one a total.
     transposed = side < len(table.headings) and bool(_TRANSPOSED.match(table.headings[side]))
-    reader, cells_read = CellReader(table, rows, unit, options, report), []
+    if not transposed and any(_TRANSPOSING_TITLE.search(cell) for _, cells in table.titles for cell in cells):
+        message = "each row was read as a source, although the title may say otherwise"
+        report.warn(f"{table.name}: {message}. To swap them, write 'to/from' in the corner.")
+    reader, cells_read, given = CellReader(table, rows, unit, options, report), [], set[tuple[str, str]]()
     for column in _rate_columns(table, columns, reader, report):
         rates = reader.rates(column)
         cells_read += [(row, column, rate) for row, rate in enumerate(rates) if rate is not ABSENT and rate > 0]
         require_within_limit(table.name, "flows", len(cells_read) - len(rows))
+        if len(given) <= MAX_PAIRS_COMPARED:
+            given |= {(sources[row], table.headings[column]) for row, rate in enumerate(rates) if rate is not ABSENT}
+    if (
+        not options.mirror_flows
+        and len(given) <= MAX_PAIRS_COMPARED
+        and _is_triangle(given, set(sources) & set(targets))
+    ):
+        message = "only one half of the matrix is filled, so each flow goes one way"
+        report.warn(f"{table.name}: {message}. If the demands are two-way, mirror them.")
     ends = ("target", "source") if transposed else ("source", "target")
     report.notice(f"{table.name}: each row is a {ends[0]} and each column a {ends[1]}; empty and 0 cells give no flow.")
     return [
@@ -64,6 +87,13 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
         )
         for row, column, rate in sorted(cells_read)
     ]
+
+
+def _is_triangle(given: set[tuple[str, str]], nodes: set[str]) -> bool:
+    """Most pairs of the nodes that are on both sides have a figure, and none has one for each direction."""
+    pairs = {pair for pair in given if pair[0] != pair[1] and nodes.issuperset(pair)}
+    is_full = len(pairs) >= 3 and 4 * len(pairs) > len(nodes) * (len(nodes) - 1)
+    return is_full and not any((target, source) in pairs for source, target in pairs)
 
 
 def series_flows(table: Table, unit: str, nodes: Container[str], options: ImportOptions, report: Report) -> list[Draft]:
@@ -93,16 +123,28 @@ def _long_series(table: Table, unit: str, options: ImportOptions, report: Report
     first: dict[tuple[str, ...], Draft] = {}
     samples: dict[tuple[str, ...], list[float]] = defaultdict(list)
     times: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    # A date may stand beside the time of day.
+    clocks = [
+        at for at, text in enumerate(table.headings) if parse_heading(text).key in FIELDS["series"]["time"].headings
+    ]
+    dates = {line: " ".join(cells[at] for at in clocks if at < len(cells)) for line, cells in table.rows if clocks[1:]}
+    repeats = []
     for draft in draft_rows(table, unit, options, report, verbatim=False):
         key = tuple(draft.values.get(field, "").casefold() for field in ("name", "source", "target"))
-        time, rate = draft.values.pop("time", ""), draft.values.pop("demand", None)
+        time, rate = draft.values.pop("time", "") + dates.get(draft.line, ""), draft.values.pop("demand", None)
         first.setdefault(key, draft)
         if time in times[key]:
-            # Clocks that go back in autumn do this, and so do two flows between one pair of nodes.
-            report.notice(f"{table.name}: rows that repeat a flow's time count as further samples", draft.place)
+            repeats.append((key, f"{table.grid.line_word} {draft.line}"))
         times[key].add(time)
         if rate is not None:
             samples[key].append(rate)
+    message = f"{table.name}: rows that repeat a flow's time count as further samples"
+    counts = Counter(key for key, _ in repeats)
+    if any(count > MAX_REPEATED_SHARE * len(times[key]) for key, count in counts.items()):
+        remedy = "If they are separate flows or classes, map the column that tells them apart as the name"
+        report.warn(f"{message}, and are not added up. {remedy}", *(place for _, place in repeats))
+    else:
+        report.notice_any(message, [place for _, place in repeats])
     count = table.grid.sample_count or 0
     return [(draft, samples[key] + [0.0] * (count - len(samples[key]))) for key, draft in first.items()]
 
@@ -114,7 +156,7 @@ def _wide_series(
     require_within_limit(table.name, "flows", len(table.headings) - 1)
     rows = []
     for line, cells in _full_rows(table, report):
-        is_summary = TOTAL.fullmatch(cells[0]) or cells[0].strip().lower() in ("max", "min", "mean", "peak")
+        is_summary = TOTAL.fullmatch(cells[0]) or _SUMMARY.fullmatch(cells[0])
         if is_summary or (len(table.headings) > 2 and cells[0].strip() and not "".join(cells[1:]).strip()):
             report.notice(f"{table.name}: totals and rows with no rates were skipped", quoted(cells[0]))
         else:

@@ -15,25 +15,31 @@ from fave_core.formats.tables.table import Table
 SAMPLE_CELLS = 200  # enough to see whether a column holds numbers
 _AFFECTS_VERDICTS = re.compile(
     r"metric|weight|igp|ospf|isis|capac|bandw|speed|(?<!ope)(?<!gene)(?<!corpo)rate|demand|traffic|prob|fail|avail|mtbf"
-    r"|mttr|outage|downtime|uptime|reliab|^sla|sla$|latency|delay|srlg|risk|^duct|conduit|status|priorit|duplex"
+    r"|mttr|outage|downtime|uptime|reliab|^sla|sla$|latency|delay|srlg|risk|(?<!pro)duct|conduit|status|priorit|duplex"
     r"|direct|protect|overload|notransit|^path|members|quantity|^qty"
     r"|path\d*$|^(explicit)?route$|^hops$|^via$|waypoint|backup|fallback|loss|remaining"
     r"|(working|primary|secondary|standby)route|cable(?!len)|trench|^shares|divers|resilien|redundan|^cuts|cease|decom"
-    r"|^(cos|qos|dscp|serviceclass|classofservice)$"
+    r"|^(cos|qos|dscp|serviceclass|classofservice|(is)?(up|down))$"
+    r"|trasse|kabel|^(leer)?rohr|fourreau|tranchee|canalizac|cavidott|schutz|protec|protez|disponib|verfugbar|ausfall"
 )
 _PROTECTION = re.compile(
-    r"\b(un)?protected\b|\b1\+1\b|\b(same|shared?s?) (duct|cable|fib(re|er)|trench)", re.IGNORECASE
+    r"\b(un)?protected\b|\b1\+1\b|\b(same|shared?s?) (duct|cable|fib(re|er)|trench)"
+    r"|^\s*(protect(ion)?|standby|backup|spare)\s*$",
+    re.IGNORECASE,
 )
 # Numbers that only identify, date, price or draw a row.
 _HARMLESS = re.compile(
     r"(id|no|nr|number|ref|key|index|code|year|date|time|port|vlan|asn|mtu|price|mrc|nrc|revenue|term|width|colou?r)$"
     r"|^(lat|lon|[xyz]$|rsvp|percentreservable|length|dist)|(latitude|longitude)$"
+    r"|^(contract|order|po|invoice|ticket|account|rack|floor|room|slot|shelf|(tele)?phone|zip)$|costcent(re|er)"
 )
+_MONEY_RATE = re.compile("(exchange|fx|tax|vat|discount|interest)rate")
 _SHARE = re.compile(r"0?[.,]\d+|[\d.,]+ ?%|[\d.]+[eE]-\d+|0")
 
 
 def may_change_verdicts(heading: str) -> bool:
     key, unit = parse_heading(heading)
+    key = _MONEY_RATE.sub("", key)
     return bool(_AFFECTS_VERDICTS.search(key) or rate_unit(unit) or unit.lower() in SHARES) and "reservable" not in key
 
 
@@ -54,7 +60,8 @@ def report_unused_columns(table: Table, report: Report) -> None:
     for column, label in unused_columns(table).items():
         cells = (cells[column] for _, cells in table.rows if column < len(cells) and not is_blank(cells[column]))
         sample = list(islice(cells, SAMPLE_CELLS))
-        if sample and (may_change_verdicts(table.headings[column]) or _holds_figures(table, column, sample)):
+        may_matter = may_change_verdicts(table.headings[column]) or _holds_figures(table, column, sample)
+        if sample and may_matter and not table.has_false_friend(column):
             message = "columns that were not used may hold a metric, rate, probability or risk. Map any that does"
             report.warn(f"{table.name}: {message}", quoted(label))
         elif remark := _telling_remark(table, column):
@@ -91,9 +98,19 @@ def _holds_further_members(table: Table, column: int) -> bool:
     return first is not None and column > first and table.headings[column] in ("", table.headings[first])
 
 
+def _repeats_rate(table: Table, column: int) -> bool:
+    """As the product 'Wave 10G' does beside the capacity 10G."""
+    if (used := table.columns.get("capacity", table.columns.get("demand"))) is None:
+        return False
+    pairs = ((cells[column], cells[used]) for _, cells in table.rows if max(column, used) < len(cells))
+    return all(is_blank(label) or rate_in_label(label) == rate.strip() for label, rate in pairs)
+
+
 def _holds_figures(table: Table, column: int, sample: Sequence[str]) -> bool:
     heading = table.headings[column]
     key = parse_heading(heading).key
+    if _MONEY_RATE.search(key) or _repeats_rate(table, column):
+        return False
     if (heading and _HARMLESS.search(key)) or (table.grid.kind and key.endswith(("label", "linktype"))):
         return False
     if table.kind == "nodes":  # A node has no figure but its probability.

@@ -53,6 +53,8 @@ class _Styles:
         self._numbers = {_attribute(it, "style:name"): it for it in styles if it.tag.startswith("number:")}
         self._others = {_attribute(it, "style:name"): it for it in styles if it.tag == "style:style"}
         self._formats: dict[str, str] = {}
+        line = "style:text-properties[@style:text-line-through-style!='none']"
+        self.struck = {name for name, style in self._others.items() if style.get_elements(line)}
 
     def hides_sheet(self, name: str) -> bool:
         style = self._others.get(name)
@@ -94,6 +96,7 @@ class _Sheet:
         self._is_calculated, self._title = is_calculated, f"{file}: {_attribute(table, 'table:name')}"
         self._column_styles: list[str] = []
         self._merged: list[MergedRange] = []
+        self._struck_rows: set[int] = set()
 
     def grid(self) -> Grid:
         hidden_columns, hidden_rows, lines = [], [], list[Line]()
@@ -121,6 +124,7 @@ class _Sheet:
             hidden=self._styles.hides_sheet(_attribute(self._table, "table:style-name")),
             hidden_rows=hidden_rows,
             hidden_columns=hidden_columns,
+            struck_rows=self._struck_rows,
             merged=self._merged,
         )
 
@@ -134,7 +138,10 @@ class _Sheet:
             columns = range(column, min(column + _count(cell, "columns-repeated"), MAX_COLUMNS))
             if cell.tag == "table:table-cell" and (cell.children or _has_value(cell)):
                 texts += [""] * (column - len(texts))
-                texts += [self._text(cell, own_style or "".join(self._column_styles[at : at + 1])) for at in columns]
+                styles = [own_style or "".join(self._column_styles[at : at + 1]) for at in columns]
+                texts += [self._text(cell, style) for style in styles]
+                if not self._styles.struck.isdisjoint(styles):
+                    self._struck_rows.add(number)
             column = columns.stop
         return texts
 

@@ -34,6 +34,7 @@ def read_xls(name: str, content: bytes, report: Report) -> list[Grid]:
                 hidden=bool(sheet.visibility),
                 hidden_rows=[range(at + 1, at + 2) for at, row in sheet.rowinfo_map.items() if row.hidden],
                 hidden_columns=[range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden],
+                struck_rows=_struck_rows(book, sheet),
                 merged=[
                     MergedRange(range(top + 1, bottom + 1), range(left, right))
                     for top, bottom, left, right in sheet.merged_cells
@@ -41,6 +42,15 @@ def read_xls(name: str, content: bytes, report: Report) -> list[Grid]:
             )
             for sheet in book.sheets()
         ]
+
+
+def _struck_rows(book: Any, sheet: Any) -> list[int]:
+    fonts = {font.font_index for font in book.font_list if font.struck_out}
+    return [
+        number
+        for number, cells in enumerate(sheet.get_rows() if fonts else (), 1)
+        if any(cell.value != "" and book.xf_list[cell.xf_index].font_index in fonts for cell in cells)
+    ]
 
 
 def _has_formulas(content: bytes) -> bool:

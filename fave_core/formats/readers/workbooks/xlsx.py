@@ -31,22 +31,25 @@ def read_xlsx(name: str, content: bytes, archive: zipfile.ZipFile, report: Repor
         values = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         parts, is_stale = _contents(name, archive)
         formulas, grids = None, []
+        has_strikes = "xl/styles.xml" in archive.namelist() and b"strike" in archive.read("xl/styles.xml")
         for sheet in values.worksheets:
             xml = archive.read(parts[sheet.title])
             if has_formulas := bool(_FORMULA.search(xml)):
                 formulas = formulas or load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
             written = formulas[sheet.title] if formulas and has_formulas else None
             hidden_rows, hidden_columns = _hidden(xml)
+            struck = set[int]()
             grids.append(
                 Grid(
                     file=name,
                     part=sheet.title,
                     format="Excel workbook",
-                    lines=_lines(name, sheet, written, is_stale, report),
+                    lines=_lines(name, sheet, written, is_stale, struck if has_strikes else None, report),
                     line_word="row",
                     hidden=sheet.sheet_state != "visible",
                     hidden_rows=hidden_rows,
                     hidden_columns=hidden_columns,
+                    struck_rows=struck,
                     merged=_merged(xml),
                 )
             )
@@ -92,7 +95,11 @@ def _hidden(xml: bytes) -> tuple[list[range], list[range]]:
     return rows, columns
 
 
-def _lines(name: str, sheet: Any, formulas: Any, is_stale: bool, report: Report) -> Iterator[Line]:
+def _lines(
+    name: str, sheet: Any, formulas: Any, is_stale: bool, struck: set[int] | None, report: Report
+) -> Iterator[Line]:
+    """Adds the rows with text that is struck out to `struck`, if that is given."""
+
     def rows(of: Any) -> Iterator[Any]:
         of.reset_dimensions()  # The size that a sheet claims is often wrong.
         return of.iter_rows()
@@ -104,6 +111,8 @@ def _lines(name: str, sheet: Any, formulas: Any, is_stale: bool, report: Report)
         with reading_workbook(name):
             number, cells, written = next((row for row in numbered if row[1]), (0, (), ()))
             texts = [_text(cell, title, report) for cell in cells]
+            if struck is not None and any(cell.value is not None and cell.font.strike for cell in cells):
+                struck.add(number)
             for index in (index for index, cell in enumerate(written) if cell.data_type == "f"):
                 # A program that writes formulas stores no result, or stores 0 and asks for a recalculation.
                 if (is_stale and not cells[index].value) or (not texts[index] and cells[index].data_type == "n"):
