@@ -14,6 +14,7 @@ QUESTIONS = {
     "plan": lambda n: fave.plan(
         CIRCUIT, capacity=n(2.1), failure_probability=n(0.01), fixed_cost=n(0.1), budget=n(0.3), workers=1
     ),
+    "size": lambda n: fave.size(CIRCUIT, n(0.1), growth=n(1.7), years=1, fixed_cost=n(0.1), budget=n(0.9), workers=1),
     "sla": lambda n: fave.sla(CIRCUIT, mttr=n(4.1), credit=n(0.1), workers=1),
 }
 

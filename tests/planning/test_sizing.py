@@ -8,6 +8,8 @@ import pytest
 import fave_core as fave
 from fave_core.estimation.intervals import Bounds
 from fave_core.planning.proposals.building import apply_proposal
+from fave_core.planning.sizing.search import Search
+from fave_core.planning.sizing.steps import Steps
 from fave_core.planning.sizing.unattainable import explain_unattainable
 from fave_core.runtime.workers import single_threaded_run
 from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer
@@ -74,6 +76,24 @@ def test_a_flow_that_is_too_close_to_call_with_any_capacity_is_not_said_to_be_be
     around_the_target = Bounds(*np.array([[allowed], [0.999 * allowed], [1.001 * allowed]]))
     found = explain_unattainable(single_threaded_run(1), TRIANGLE, around_the_target)
     assert (found.flows, found.undecided) == ((), ("F1",))
+
+
+def test_the_single_failure_rule_counts_what_is_left_of_each_step_in_a_degraded_bundle():
+    bundle = network([("A", "B", capacity, 0) for capacity in (20, 10, 10)], [("A", "B", 40, 0.9)])
+    groups = [
+        fave.RiskGroup(name=name, links=links, failure_probability=0.01, remaining_share=share)
+        for name, links, share in (("storm", ("1", "3"), 0.25), ("rain", ("1",), 0.8))
+    ]
+    # Two steps on link 2 and one on link 3 leave 5 + 30 + 5 in the storm, and 40 or more with any link down.
+    [single_failure, _] = fave.size(replace(bundle, risk_groups=groups), 10).rules
+    assert single_failure.added == 30
+
+
+def test_the_search_takes_a_sample_where_an_exact_estimate_has_gone_through_very_many_states():
+    scenario = network([("A", "B", 10, 0.3)] * 16, [("A", "B", 155, 0.5)])
+    unlimited = Bounds.exactly(np.array([0.3**16]))
+    search = Search(single_threaded_run(1), scenario, Steps(scenario, 10, 0, 0), unlimited, exact=True)
+    assert len(search.states.weights) < 2**13
 
 
 def test_a_step_costs_its_share_of_a_links_cost_and_the_cheaper_route_is_chosen():

@@ -26,7 +26,7 @@ MAX_PRIMARIES, MAX_ACCEPTED = 12, 6
 
 @dataclass(frozen=True)
 class SharedRisk:
-    """The links, routers and ducts whose failure takes down both a flow's primary path and its first backup."""
+    """The links, routers and ducts whose failure hits both a flow's primary path and its first backup."""
 
     flow: str
     risks: tuple[Element, ...]

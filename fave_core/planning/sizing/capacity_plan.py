@@ -15,6 +15,7 @@ from fave_core.estimation.kept_estimate import default_estimate
 from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import ACHIEVED, Goal
 from fave_core.model.edits import with_unlimited_capacity
+from fave_core.model.numbers import plain_number
 from fave_core.model.rows import Flow, Proposal
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
@@ -106,6 +107,8 @@ def size(
     >>> result.targets_met, result.attainable, [rule.targets_met for rule in result.rules]
     (110, 110, [107, 101])
     """
+    growth, fixed_cost, cost_per_km = map(plain_number, (growth, fixed_cost, cost_per_km))
+    step, budget, max_added = map(plain_number, (step, budget, max_added))
     years, steps = whole_number(years, "The number of years"), Steps(scenario, step, fixed_cost, cost_per_km)
     require(0 <= years <= MAX_YEARS, f"There are {years} years. Give 0 to {MAX_YEARS}.")
     require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")

@@ -18,8 +18,9 @@ import numpy as np
 
 from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
+from fave_core.estimation.seed_vre_plus.method import MAX_EXACT_STATES, SeedVrePlus
 from fave_core.estimation.stopping import Goal, run_until_converged
+from fave_core.model.risks import elements
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sizing.requirements import Requirements
 from fave_core.planning.sizing.shedding import smaller_plans
@@ -51,6 +52,9 @@ class Search:
     """For one level of demand. `unlimited` is each flow's unavailability with unlimited capacity."""
 
     def __init__(self, run: Run, scenario: Scenario, steps: Steps, unlimited: Bounds, exact: bool) -> None:
+        risks = sum(0 < element.probability < 1 for element in elements(scenario))
+        # One close verdict can make an estimate go through far more states than a search can afford.
+        exact = exact and 2**risks <= MAX_EXACT_STATES
         self._run, self.scenario, self._steps, self._exact = run, scenario, steps, exact
         self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
         self.attainable = unlimited.high <= self._allowed

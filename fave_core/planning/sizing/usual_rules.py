@@ -52,14 +52,18 @@ def _least_plan(needs: dict[Members, float], steps: Steps) -> Integers:
     from scipy.optimize import LinearConstraint, milp  # Slow to import.
 
     plan, needs = steps.none(), {members: shortage for members, shortage in needs.items() if shortage > 0}
-    # In steps of the member with the largest share, so that the solver's tolerance cannot round a step away.
+    # In steps of the member with the largest share.
     best_shares = np.array([max(share for _, share in members) for members in needs])
-    lacking = steps.to_cover(np.array(list(needs.values())) / best_shares)
+    shortages = np.array(list(needs.values())) / best_shares
+    lacking = steps.to_cover(shortages)
     if all(len(members) == 1 for members in needs):
         np.maximum.at(plan, np.array([link for ((link, _),) in needs], np.int64), lacking)
         return plan
     sets = np.zeros((len(needs), len(plan)))
     for row, members in enumerate(needs):
         sets[row, [link for link, _ in members]] = [share / best_shares[row] for _, share in members]
-    solution = milp(steps.costs, integrality=1, constraints=LinearConstraint(sets, lacking))
+    # Where the shares are equal the sum is whole, and rounding up keeps the solver's tolerance from losing a step.
+    is_whole = np.isin(sets, (0, 1)).all(axis=1)
+    at_least = LinearConstraint(sets, np.where(is_whole, lacking, shortages / steps.size))
+    solution = milp(steps.costs, integrality=1, constraints=at_least)
     return np.round(solution.x).astype(np.int64)

@@ -72,4 +72,4 @@ def shared_risk_warning(found: Sequence[SharedRisk], most: int = 3) -> str:
         return ""
     first = "; ".join(f"{each.flow} ({shared_text(each.risks)})" for each in found[:most])
     others = f"; and {len(found) - most:,} more" if len(found) > most else ""
-    return f"One failure takes down both the primary and the backup of {first}{others}."
+    return f"One failure hits both the primary and the backup of {first}{others}."
