@@ -6,11 +6,13 @@ import sys
 import tempfile
 import zipfile
 from pathlib import Path
+from statistics import median
 
 from tests.benchmarks import loaded_cases
 from tests.benchmarks.measure import ROOT, SAMPLES, table
 
 FIRST_RELEASE = "1946c9a"
+MAX_TURNS, SECONDS_FOR_TURNS = 5, 60
 
 
 def timed(case, folder):
@@ -20,11 +22,16 @@ def timed(case, folder):
 
 
 def row(case, release):
-    seconds, megabytes, result = timed(case, ROOT)
+    """The machine's speed drifts, so the two take turns, and a short case is the median of several."""
+    ours, theirs = [timed(case, ROOT)], []
     if case.startswith("Then"):  # The first release does not finish the estimate that these follow.
-        return case, seconds, megabytes, result, "", "", ""
-    old_seconds, _, old_result = timed(case, release)
-    return case, seconds, megabytes, result, old_seconds, old_seconds / seconds, old_result
+        return case, *ours[0], "", "", ""
+    theirs.append(timed(case, release))
+    for _ in range(min(MAX_TURNS, int(SECONDS_FOR_TURNS / theirs[0][0])) - 1):
+        ours.append(timed(case, ROOT))
+        theirs.append(timed(case, release))
+    seconds, old_seconds = (median(each[0] for each in runs) for runs in (ours, theirs))
+    return case, seconds, *ours[0][1:], old_seconds, old_seconds / seconds, theirs[0][2]
 
 
 def run():

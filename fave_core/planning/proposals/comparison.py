@@ -276,14 +276,16 @@ def plan(
             for name, numbers in plans.items()
         ]
         own, left_out = _stored_proposals(scenario)
-        precision = FIRST_LOOK_PRECISION if optimise else DEFAULT_PRECISION
-        results = _evaluate(run.part("Comparing the proposals", share, 2 * share), builder, fixed, own, precision)
-        comparison = Comparison(results, rankings, builder.priced, left_out, weigh=weigh)
+        comparison = Comparison((), rankings, builder.priced, left_out, weigh=weigh)
+        comparing = run.part("Comparing the proposals", share, 2 * share)
         if not optimise:
-            return comparison
-        run.monitor.report("Searching for a better plan", 0.4, comparison)
+            return replace(comparison, proposals=_evaluate(comparing, builder, fixed, own))
+        if progress:  # Only to be shown during the search. They are all estimated again beside its winner.
+            so_far = replace(comparison, proposals=_evaluate(comparing, builder, fixed, own, FIRST_LOOK_PRECISION))
+            run.monitor.report("Searching for a better plan", 0.4, so_far)
         search = Search(run.part("Searching for a better plan", 0.4, 0.85), builder, weights)
-        ranked = [()] if results[0].feasible else search.best_plans(tuple(sorted(plan)) for plan in plans.values())
+        meets_every_target = rankings["seed"].over_all_flows and not rankings["seed"].undecided_flows
+        ranked = [()] if meets_every_target else search.best_plans(tuple(sorted(plan)) for plan in plans.values())
         finalists = [search.candidates.proposal(plan) for plan in ranked[:FINALISTS]]
         # Fresh random numbers: the search has favoured the plans that were lucky in its own.
         confirming = run.independent(1).part("Confirming the best plan", 0.85, 1)
