@@ -43,6 +43,8 @@ MAX_STATES_KEPT = 512
 NEGLIGIBLE = 1e-280
 # Every state is routed where there are no more than this many, and that takes no longer than this.
 MAX_EXACT_STATES, MAX_EXACT_SECONDS = 2**14, 0.2
+# Checking a forecast costs a few milliseconds, so it is not done after less routing than this.
+MIN_STEP_SECONDS = 0.01
 # With no limit from the user, it gives up after about this much routing.
 WORK_LIMIT_SECONDS = 120
 # Unrouted draws for each routed sample, so that a count of 0 in them hardly widens the interval.
@@ -51,10 +53,11 @@ UNION_STREAM, TAIL_STREAM, INDIVIDUAL_UNION_STREAM = range(3)
 
 
 class SeedVrePlus(Estimator):
-    """With `small_means_exact`, a network whose every state takes a moment to route gets the exact answer.
+    """With `favours_time`, states are spent freely where they are quick: steps are longer, and a small network gets
+    the exact answer. A study, which counts states, turns that off.
     With `lists_cuts`, the head's store holds the SEEDs of disconnection however large the network."""
 
-    def __init__(self, oracle: Oracle, *, small_means_exact: bool = True, lists_cuts: bool = False) -> None:
+    def __init__(self, oracle: Oracle, *, favours_time: bool = True, lists_cuts: bool = False) -> None:
         super().__init__(oracle)
         with_cuts = (
             not lists_cuts and oracle.flow_count > unions.MAX_INDIVIDUAL_UNIONS and connectivity_test_pays(oracle)
@@ -66,8 +69,9 @@ class SeedVrePlus(Estimator):
         self._shared_sample: unions.SharedSample | None = None
         self._unexplained: list[tuple[Bools, Bits]] = []
         every = self.head.list.longest
-        small = small_means_exact and every <= MAX_EXACT_STATES and every * oracle.state_cost < MAX_EXACT_SECONDS
+        small = favours_time and every <= MAX_EXACT_STATES and every * oracle.state_cost < MAX_EXACT_SECONDS
         self._first_head = every if small else int(np.clip(len(oracle.probabilities) + 1, *FIRST_HEAD))
+        self._min_growth = int(MIN_STEP_SECONDS / oracle.state_cost) if favours_time else 0
         # How many unrouted draws each routed sample may be given before they would take most of the time.
         draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)  # seconds, fitted to the benchmarks
         self._draws_per_sample = np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
@@ -94,7 +98,7 @@ class SeedVrePlus(Estimator):
             )
             return
         if self.head.size:
-            step = next_step(self.head, forecast, self.evaluations, budget - self.evaluations)
+            step = next_step(self.head, forecast, self.evaluations, budget - self.evaluations, self._min_growth)
         else:
             size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD[0], budget // 2))
             step = Step(size, MIN_SAMPLES, np.inf, finishes=True)

@@ -70,7 +70,7 @@ class Forecast:
         return UNION_SHARE * np.maximum(self._wanted, routed)
 
 
-def next_step(head: Head, forecast: Forecast, spent: int, left: int) -> Step:
+def next_step(head: Head, forecast: Forecast, spent: int, left: int, min_growth: int = 0) -> Step:
     """Take the cheapest way to finish, where the forecast reaches that far.
 
     Otherwise double the work, split between head and sample so as to gain most.
@@ -80,8 +80,9 @@ def next_step(head: Head, forecast: Forecast, spent: int, left: int) -> Step:
     if finish is not None:
         size, samples = finish
         remaining = size - head.size + samples
-        if size - head.size > spent:  # The forecast is checked on the way, with a few samples.
-            return Step(head.size + spent, max(MIN_SAMPLES, spent // 16), remaining, True)
+        growth = max(spent, min_growth)
+        if size - head.size > growth:  # The forecast is checked on the way, with a few samples.
+            return Step(head.size + growth, max(MIN_SAMPLES, spent // 16), remaining, True)
         mass = head.list.tail_mass(size)
         surely_needed = forecast.samples_needed(mass) - forecast.samples_held(mass)
         return Step(size, int(min(max(surely_needed, MIN_SAMPLES, spent / 16), 2 * spent)), remaining, True)

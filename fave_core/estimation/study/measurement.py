@@ -78,7 +78,7 @@ def measure_plus(run: Run, oracle: Oracle, reference: Floats) -> Measurement:
     """It has no one-run variance. It gets the one that would cost as many states, head and all, for 1%."""
     known, started = reference > 0, working_clock()
     goal = Goal(COST_PRECISION, np.where(known, 0.0, np.inf), np.ones(oracle.flow_count))
-    steps = list(convergence_steps(run, SeedVrePlus(oracle, small_means_exact=False), goal, _budget(oracle)))
+    steps = list(convergence_steps(run, SeedVrePlus(oracle, favours_time=False), goal, _budget(oracle)))
     run.monitor.check()
     last, wanted = steps[-1], COST_PRECISION * np.where(known, reference, np.inf)
     states = last.evaluations * np.maximum(1.0, (last.bounds.half_width / wanted) ** 2)
