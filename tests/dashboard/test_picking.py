@@ -6,7 +6,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from tests.dashboard.test_analysis_pages import opened, settled
 from tests.dashboard.test_capacity_plan import SPUR
-from tests.dashboard.test_late_callbacks import deliver, request
+from tests.dashboard.test_late_requests import deliver, request
 
 
 def test_two_clicks_choose_the_ends_and_a_link_or_a_repeated_node_does_not(tmp_path, monkeypatch):
