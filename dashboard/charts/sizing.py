@@ -69,9 +69,8 @@ def upgrades_map(
     scenario, links = plan.scenario, {}
     bands: dict[int, dict[str, float]] = {}
     for name, added in added_by_link.items():
-        bands.setdefault(max(least for least in STEP_LOOKS if least <= round(added / plan.sizing.step)), {})[name] = (
-            added
-        )
+        steps = round(added / plan.sizing.step)
+        bands.setdefault(max(least for least in STEP_LOOKS if least <= steps), {})[name] = added
     are_few = len(added_by_link) <= MAX_UPGRADES_LABELLED
     for least, band in bands.items():
         look = replace(STEP_LOOKS[least], legend=_band_legend(band.values(), scenario.unit))

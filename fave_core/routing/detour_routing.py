@@ -1,6 +1,7 @@
 """Routing one network's states by detours: fills in the table as needed, and weighs it by this network's demands."""
 
 import threading
+from collections import Counter
 
 import numpy as np
 
@@ -86,12 +87,8 @@ class DetourRouting:
         if self._graph.element_share[element] > 0:
             return ()
         links = set(self._element_links[self._element_start[element] : self._element_start[element + 1]])
-        arcs = [arc for link in links for arc in self._link_arcs[link] if arc != NONE]  # once for each member
-        return tuple(
-            sorted(
-                {arc for arc in arcs if self._member_counts[arc] == 1 or arcs.count(arc) == self._member_counts[arc]}
-            )
-        )
+        members_down = Counter(arc for link in links for arc in self._link_arcs[link] if arc != NONE)
+        return tuple(sorted(arc for arc, count in members_down.items() if count == self._member_counts[arc]))
 
     def _add_to_table(self, work: Workspace, arcs: Arcs, elements: list[int]) -> None:
         network = (work.graph, self._baseline, self._table.arrays, self._loads, work.outage, work.routes)
