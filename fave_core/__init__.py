@@ -10,7 +10,7 @@ from fave_core.estimation.study.all_flows import Study, study
 from fave_core.formats.importer import import_scenario
 from fave_core.formats.preview import Imported
 from fave_core.formats.scenario_file import load_scenario, save_scenario
-from fave_core.model.rows import Flow, Link, Node, Proposal, RiskGroup, Step
+from fave_core.model.rows import Flow, Link, Node, Profile, Proposal, RiskGroup, Step
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.comparison import Comparison, ProposalResult, plan
@@ -35,6 +35,7 @@ __all__ = [
     "InputError",
     "Link",
     "Node",
+    "Profile",
     "Progress",
     "Proposal",
     "ProposalResult",

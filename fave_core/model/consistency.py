@@ -3,32 +3,40 @@
 They take rows or plain dictionaries alike, so that a file with a bad field still has its other problems listed.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from operator import attrgetter, eq
 from typing import Any
 
 from fave_core.errors import Problem, suggestion
 from fave_core.model.paths import BrokenPathError, legs
-from fave_core.model.rows import Flow, Link, Node, RiskGroup
+from fave_core.model.rows import Flow, Link, Node, Profile, RiskGroup
 
 ROW_LIMITS = {"nodes": 2_000, "links": 20_000, "flows": 500_000}
+MAX_PROFILE_VALUES = 20_000_000
 MAX_FILE_BYTES = 200 * 1000 * 1000
 # Beyond this a short link adds nothing to a long path in floating point, and routes could loop.
 MAX_METRIC_RATIO = 1e12
 # Each "Did you mean" compares a name with all the others.
 MAX_SUGGESTIONS = 50
 # Their fields have been checked already.
-CHECKED_ROWS = {Node, Link, Flow, RiskGroup}
+CHECKED_ROWS = {Node, Link, Flow, RiskGroup, Profile}
 
 Tables = Mapping[str, Sequence[Any]]
 
 
 def limit_problems(tables: Tables) -> list[Problem]:
-    return [
+    problems = [
         Problem(f"{len(tables[table]):,} rows are past the limit of {limit:,} {table}. Merge or remove some.", table)
         for table, limit in ROW_LIMITS.items()
         if len(tables[table]) > limit
     ]
+    if (values := sum(filter(None, _series_lengths(tables)))) > MAX_PROFILE_VALUES:
+        message = (
+            f"{values:,} values are past the limit of {MAX_PROFILE_VALUES:,}. Keep fewer slots, or fewer profiles."
+        )
+        problems.append(Problem(message, "profiles"))
+    return problems
 
 
 def consistency_problems(tables: Tables) -> list[Problem]:
@@ -41,6 +49,8 @@ def consistency_problems(tables: Tables) -> list[Problem]:
     problems += _broken_paths(tables, nodes, links)
     problems += _reverse_fields_on_one_way_links(tables["links"])
     problems += _extreme_metric_ratio(tables["links"])
+    problems += _unknown_profiles(tables)
+    problems += _unequal_series(tables)
     return problems
 
 
@@ -113,6 +123,28 @@ def _broken_paths(tables: Tables, nodes: _KnownNames, links: _KnownNames) -> Ite
             except BrokenPathError as error:
                 faults.append(str(error))
             yield from (Problem(f"path {number}, {fault}", "flows", row, flow.name, "paths") for fault in faults)
+
+
+def _unknown_profiles(tables: Tables) -> Iterator[Problem]:
+    profiles = _KnownNames(tables.get("profiles", ()), "profile", "Add it to the profiles, or correct the name.")
+    used = _column(tables["flows"], "profile")
+    if not profiles.known.issuperset(set(used) - {None}):
+        for row, (name, profile) in enumerate(zip(_column(tables["flows"], "name"), used, strict=True), 1):
+            if profile is not None and profile not in profiles.known:
+                yield Problem(profiles.unknown_name_message(profile), "flows", row, name, "profile")
+
+
+def _series_lengths(tables: Tables) -> list[int | None]:
+    return [len(values) if values else None for values in _column(tables.get("profiles", ()), "values", list | tuple)]
+
+
+def _unequal_series(tables: Tables) -> Iterator[Problem]:
+    lengths, names = _series_lengths(tables), _column(tables.get("profiles", ()), "name")
+    for usual, _ in Counter(filter(None, lengths)).most_common(1):
+        for row, (name, length) in enumerate(zip(names, lengths, strict=True), 1):
+            if length not in (None, usual):
+                message = f"there are {length:,}, but {names[lengths.index(usual)]!r} has {usual:,}. Give each as many."
+                yield Problem(message, "profiles", row, name, "values")
 
 
 def _reverse_fields_on_one_way_links(links: Sequence[Any]) -> Iterator[Problem]:

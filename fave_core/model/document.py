@@ -8,15 +8,18 @@ from pydantic_core import ErrorDetails
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
 from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
-from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, Scenario, setting_problems
+from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, TIME_SETTINGS, Scenario, setting_problems
 
 FORMAT = "fave-scenario"
 # The newest version that this release reads.
-VERSION = 2
+VERSION = 3
 VERSION_2_FIELDS = frozenset(
     {"reverse_capacity", "reverse_metric", "same_ducts", "upgraded_from", "transit", "site", *IDENTIFIER_FIELDS}
     | {"revenue", "max_loss", "paths", "fallback", "remaining_share", "mttr_hours"}
 )
+# A table or setting of version 3 is written only where it is used, as is a field of any version but the first.
+VERSION_3_FIELDS = frozenset({"profiles", *TIME_SETTINGS, "profile"})
+NEWER_FIELDS = VERSION_2_FIELDS | VERSION_3_FIELDS
 REQUIRED_TABLES = ("nodes", "links", "flows")
 
 _REMEDY_BY_FIELD = {
@@ -32,10 +35,10 @@ _REMEDY_BY_FIELD = {
     "mttr_hours": "Give a number of hours above 0.",
     **dict.fromkeys(("max_loss", "remaining_share"), "Give a share from 0 to below 1, such as 0.05 for 5%."),
     "paths": 'Give a list of paths, each a list of steps, such as [[{"link": "L1"}, {"node": "Oslo"}]].',
-    **dict.fromkeys(("duplex", "transit", "fallback"), "Give true or false."),
+    **dict.fromkeys(("duplex", "transit", "fallback", "assumed"), "Give true or false."),
     **dict.fromkeys(IDENTIFIER_FIELDS, 'Give it as text, such as "192.0.2.1".'),
     "links": "Give a list of link names.",
-    **dict.fromkeys(("name", "source", "target", "site", "node", "link"), "Give a name, as text."),
+    **dict.fromkeys(("name", "source", "target", "site", "node", "link", "profile"), "Give a name, as text."),
     **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost", "revenue"), "Give a number, 0 or more."),
 }
 
@@ -46,18 +49,20 @@ def scenario_to_document(scenario: Scenario) -> dict[str, Any]:
     for proposal, row in zip(scenario.proposals, tables["proposals"], strict=True):
         if links.issuperset(proposal.upgraded_from):  # Loading the file restores these from its links.
             row.pop("upgraded_from", None)
-    version = 2 if any(map(_needs_version_2, tables.values())) else 1
-    return {"format": FORMAT, "version": version, **{key: getattr(scenario, key) for key in SETTINGS}, **tables}
+    content = {key: getattr(scenario, key) for key in SETTINGS}
+    content |= {key: getattr(scenario, key) for key, usual in TIME_SETTINGS.items() if getattr(scenario, key) != usual}
+    content |= {table: rows for table, rows in tables.items() if rows or table not in VERSION_3_FIELDS}
+    used = _fields_used([content])
+    version = 3 if used & VERSION_3_FIELDS else 2 if used & VERSION_2_FIELDS else 1
+    return {"format": FORMAT, "version": version, **content}
 
 
-def _needs_version_2(rows: list[Any]) -> bool:
+def _fields_used(rows: list[Any]) -> set[str]:
     """Also looks into the rows that a row holds, such as a proposal's new links."""
-    return any(
-        field in VERSION_2_FIELDS or (isinstance(value, list) and _needs_version_2(value))
-        for row in rows
-        if isinstance(row, dict)
-        for field, value in row.items()
-    )
+    if not rows or not isinstance(rows[0], dict):
+        return set()
+    inner = (value for row in rows for value in row.values() if isinstance(value, list))
+    return set[str]().union(*rows, *map(_fields_used, inner))
 
 
 def rows_to_dicts(table: str, rows: tuple[Any, ...], *, defaults: bool = False) -> list[dict[str, Any]]:
@@ -70,7 +75,7 @@ def rows_to_dicts(table: str, rows: tuple[Any, ...], *, defaults: bool = False) 
         {
             field: used[field] if field == "paths" else value  # A step has one of its two fields, never both.
             for field, value in full.items()
-            if field in used or field not in VERSION_2_FIELDS
+            if field in used or field not in NEWER_FIELDS
         }
         for full, used in zip(adapter.dump_python(rows, mode="json"), without_defaults, strict=True)
     ]
@@ -98,7 +103,7 @@ def scenario_from_document(document: object, origin: str = "The scenario") -> Sc
     if problems:
         raise ScenarioError(problems + consistency_problems(raw), origin)
     try:
-        return Scenario(**{key: document[key] for key in SETTINGS if key in document}, **tables)
+        return Scenario(**{key: document[key] for key in (*SETTINGS, *TIME_SETTINGS) if key in document}, **tables)
     except ScenarioError as error:
         raise ScenarioError(error.problems, origin) from None
 
@@ -110,7 +115,7 @@ def _header_problems(document: dict[str, Any]) -> list[Problem]:
         problems.append(Problem(message, field="format"))
     if document.get("version") not in range(1, VERSION + 1) or isinstance(document["version"], bool):
         problems.append(Problem(f"must be a whole number from 1 to {VERSION}.", field="version"))
-    known = ["format", "version", *SETTINGS, *ROW_TYPES]
+    known = ["format", "version", *SETTINGS, *TIME_SETTINGS, *ROW_TYPES]
     problems += [Problem(_unknown_field(str(key), known), field=str(key)) for key in document if key not in known]
     for table in ROW_TYPES:
         if table not in document and table in REQUIRED_TABLES:
@@ -136,6 +141,8 @@ def _row_problem(table: str, rows: Any, detail: ErrorDetails) -> Problem:
         message = _unknown_field(fields[-1], list(field_help(row_type)))
     elif detail["type"] == "missing":
         message = f"is missing. {_REMEDY_BY_FIELD.get(fields[-1], 'Add it.')}"
+    elif fields == ["values"]:
+        message = detail["msg"].removeprefix("Value error, ")
     else:
         message = f"{_shown(detail['input'])} is not allowed. {remedy}"
     if fields[:1] == ["paths"] and (numbers := [part + 1 for part in path if isinstance(part, int)]):

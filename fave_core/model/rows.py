@@ -3,11 +3,12 @@
 from dataclasses import field
 from typing import Annotated
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, model_validator
 from pydantic.dataclasses import dataclass
 
 from fave_core.model.numbers import plain_number
 from fave_core.model.row_help import RowType, with_field_help
+from fave_core.model.series import Series
 
 STRICT_ROW = ConfigDict(extra="forbid", allow_inf_nan=False)
 # Far above any real figure, and low enough that sums over a whole network cannot overflow.
@@ -161,6 +162,27 @@ class Flow(metaclass=RowType):
     max_loss: Annotated[ShareBelowOne, Field(description="Share of its demand that it may lose and be served.")] = 0.0
     paths: Annotated[Paths, Field(description="In order of preference. The first usable one carries all of it.")] = ()
     fallback: Annotated[Flag, Field(description="Whether it takes the ordinary route when no path is usable.")] = True
+    profile: Annotated[Name | None, Field(description="How its traffic varies; with none, it sends its demand.")] = None
+
+
+Values = Annotated[Series, PlainValidator(Series.of), PlainSerializer(list)]
+
+
+@with_field_help
+@dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
+class Profile(metaclass=RowType):
+    """How traffic varies with time. In slot t, a flow with this profile sends its demand times `values[t]`.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.Profile(name="Night and day", values=[0.3, 1]).values[0]
+    0.3
+    """
+
+    name: Annotated[Name, Field(description="Unique among profiles.")]
+    values: Annotated[Values, Field(description="A number for each slot: 0 or more, and above 1 for a burst.")]
+    assumed: Annotated[Flag, Field(description="Whether it is a typical shape, and was not measured.")] = False
 
 
 @with_field_help
@@ -200,6 +222,7 @@ ROW_TYPES: dict[str, type] = {
     "flows": Flow,
     "risk_groups": RiskGroup,
     "proposals": Proposal,
+    "profiles": Profile,
 }
 
 

@@ -1,8 +1,9 @@
 """The scenario: a network, its flows and its risks."""
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import Any, Literal, get_args
 
@@ -10,7 +11,9 @@ from pydantic import TypeAdapter
 
 from fave_core.errors import InputError, Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
-from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Proposal, RiskGroup
+from fave_core.model.numbers import plain_number
+from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Profile, Proposal, RiskGroup
+from fave_core.model.slots import SlotGrid, parse_moment, time_zone
 from fave_core.model.upgrades import with_current_upgrades
 
 Routing = Literal["shortest-path", "ecmp", "max-flow"]
@@ -18,6 +21,10 @@ ParallelLinks = Literal["bundle", "separate"]
 CHOICES = {"routing": get_args(Routing), "parallel_links": get_args(ParallelLinks)}
 TEXT_SETTINGS = ("name", "description", "unit")
 SETTINGS = (*TEXT_SETTINGS, *CHOICES, "synthetic_traffic")
+# With their defaults. They are written only where they differ from those.
+TIME_SETTINGS = {"start": None, "slot_minutes": None, "time_zone": "UTC"}
+# From a hundredth of a second to a leap year.
+MIN_SLOT_MINUTES, MAX_SLOT_MINUTES = 1 / 6000, 366 * 24 * 60
 TABLE_ADAPTERS: dict[str, TypeAdapter[Any]] = {
     table: TypeAdapter(tuple[row_type, ...])  # type: ignore[valid-type]
     for table, row_type in ROW_TYPES.items()
@@ -42,8 +49,14 @@ class Scenario:
         Whether links with the same ends and metric are one next hop or several.
     synthetic_traffic : bool, default False
         Whether the flows were generated. Pages and reports say so.
-    nodes, links, flows, risk_groups, proposals : iterable, optional
-        Of `Node`, `Link`, `Flow`, `RiskGroup` and `Proposal`. Names are unique within each.
+    nodes, links, flows, risk_groups, proposals, profiles : iterable, optional
+        Of `Node`, `Link`, `Flow`, `RiskGroup`, `Proposal` and `Profile`. Names are unique within each.
+    start : str, optional
+        When the profiles' first slot begins, in ISO 8601. Profiles require it.
+    slot_minutes : float, optional
+        The length of a slot. Profiles require it.
+    time_zone : str, default "UTC"
+        An IANA name: the local clock, on which a time with no offset is read.
 
     Raises
     ------
@@ -73,6 +86,10 @@ class Scenario:
     flows: tuple[Flow, ...] = ()
     risk_groups: tuple[RiskGroup, ...] = ()
     proposals: tuple[Proposal, ...] = ()
+    profiles: tuple[Profile, ...] = ()
+    start: str | None = None
+    slot_minutes: float | None = None
+    time_zone: str = "UTC"
 
     def __post_init__(self) -> None:
         tables = {table: tuple(getattr(self, table)) for table in ROW_TYPES}
@@ -80,6 +97,7 @@ class Scenario:
             if not set(map(type, rows)) <= {ROW_TYPES[table]}:
                 raise TypeError(f"{table} must hold {ROW_TYPES[table].__name__} objects")
             object.__setattr__(self, table, rows)
+        object.__setattr__(self, "slot_minutes", plain_number(self.slot_minutes))
         problems = setting_problems(vars(self)) + (limit_problems(tables) or consistency_problems(tables))
         if problems:
             raise ScenarioError(problems)
@@ -98,7 +116,37 @@ class Scenario:
         digest.update(repr(nodes).encode())
         for table in ("links", "flows", "risk_groups"):
             digest.update(TABLE_ADAPTERS[table].dump_json(getattr(self, table)))
+        if self.profiles:
+            series = [(profile.name, profile.values.digest) for profile in self.profiles]
+            digest.update(repr((series, slot_grid(self))).encode())
         return digest.hexdigest()
+
+
+def slot_grid(scenario: Scenario) -> SlotGrid | None:
+    """Give the times of the slots; None where it has no profile."""
+    if not scenario.profiles or scenario.start is None or scenario.slot_minutes is None:
+        return None
+    zone = time_zone(scenario.time_zone)
+    slots = len(scenario.profiles[0].values)
+    return SlotGrid(parse_moment(scenario.start, zone), float(scenario.slot_minutes), slots, zone)
+
+
+def traffic_varies(scenario: Scenario) -> bool:
+    """Say whether any answer depends on the slot. `max-flow` routing ignores profiles."""
+    return bool(scenario.profiles) and flows_compete(scenario) and any(flow.profile for flow in scenario.flows)
+
+
+def flows_compete(scenario: Scenario) -> bool:
+    """Say no for `max-flow` routing, which judges each flow alone: no loads, paths, transit flags or profiles."""
+    return scenario.routing != "max-flow"
+
+
+def with_fixed_traffic(scenario: Scenario) -> Scenario:
+    """Hold every flow at its demand."""
+    if not scenario.profiles:
+        return scenario
+    flows = tuple(replace(flow, profile=None) if flow.profile else flow for flow in scenario.flows)
+    return replace(scenario, flows=flows, profiles=(), start=None, slot_minutes=None)
 
 
 def setting_problems(settings: dict[str, Any]) -> list[Problem]:
@@ -114,6 +162,35 @@ def setting_problems(settings: dict[str, Any]) -> list[Problem]:
             problems.append(Problem(f"{value!r} is unknown.{hint} Use one of: {', '.join(choices)}.", field=key))
     if not isinstance(settings.get("synthetic_traffic", False), bool):
         problems.append(Problem("must be true or false.", field="synthetic_traffic"))
+    return problems + _time_problems(settings)
+
+
+def _time_problems(settings: dict[str, Any]) -> list[Problem]:
+    start, minutes, zone = (settings.get(key, default) for key, default in TIME_SETTINGS.items())
+    profiles = settings.get("profiles")
+    problems = [
+        Problem(f"is missing, and profiles need it. Give {what}.", field=key)
+        for key, what in (("start", "the time of the first slot"), ("slot_minutes", "the length of a slot, such as 5"))
+        if profiles and settings.get(key) is None
+    ]
+
+    def check(key: str, parse: Callable[[], object]) -> None:
+        try:
+            parse()
+        except InputError as error:
+            problems.append(Problem(str(error), field=key))
+        except OverflowError:
+            problems.append(Problem("takes the series past the year 9999. Check it and the start.", field=key))
+
+    check("time_zone", lambda: time_zone(zone))
+    if start is not None:
+        check("start", lambda: parse_moment(start if isinstance(start, str) else repr(start), time_zone("UTC")))
+    if minutes is not None and not (type(minutes) in (int, float) and MIN_SLOT_MINUTES <= minutes <= MAX_SLOT_MINUTES):
+        message = f"{minutes!r} is not allowed. Give the minutes of one slot: above 0, and at most a year."
+        problems.append(Problem(message, field="slot_minutes"))
+    if not problems and isinstance(profiles, tuple) and profiles and isinstance(profiles[0], Profile):
+        length = minutes * len(profiles[0].values)
+        check("slot_minutes", lambda: parse_moment(start, time_zone(zone)) + timedelta(days=1, minutes=length))
     return problems
 
 

@@ -34,8 +34,8 @@ def test_every_problem_is_listed_with_its_row_and_remedy():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 3}, "Upgrade FAVE"),
-        ({"version": True}, "must be a whole number from 1 to 2"),
+        ({"version": 4}, "Upgrade FAVE"),
+        ({"version": True}, "must be a whole number from 1 to 3"),
         ({"format": "other"}, "fave import"),
         ({"routing": "ecpm"}, "Did you mean 'ecmp'"),
         ({"links": {}}, "must be a list"),

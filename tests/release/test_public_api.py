@@ -35,6 +35,7 @@ SIGNATURES = {
     "Link": "* name source target capacity failure_probability metric duplex latency_ms length_km cost",
     "Flow": "* name source target demand availability_target priority max_latency_ms revenue max_loss paths fallback",
     "Step": "* node link",
+    "Profile": "* name values assumed",
     "RiskGroup": "* name failure_probability links remaining_share mttr_hours",
     "Proposal": "* name new_nodes new_links upgrades",
 }

@@ -121,6 +121,18 @@ def with_services(scenario, seed):
     return replace(scenario, flows=flows, risk_groups=(*scenario.risk_groups, *partial))
 
 
+def with_profiles(scenario, seed, slots=5):
+    """Most flows vary: some share a profile, some are idle or burst at times, and two slots are alike."""
+    rng = random.Random(f"profiles {seed}")
+    profiles = []
+    for number in range(rng.randint(1, len(scenario.flows))):
+        values = [rng.choice([0, 0.2, 0.5, 0.5, 1, 1, 1.5, 3]) for _ in range(slots - 1)]
+        profiles.append(fave.Profile(name=f"P{number}", values=[*values, values[0]]))
+    names = [profile.name for profile in profiles]
+    flows = [replace(flow, profile=rng.choice(names) if rng.random() < 0.8 else None) for flow in scenario.flows]
+    return replace(scenario, flows=flows, profiles=profiles, start="2026-03-02T00:00", slot_minutes=60)
+
+
 def _with_unlike_directions(link, metrics, seed):
     rng = random.Random(f"{seed} {link.name}")
     if not link.duplex or seed % 3 or rng.random() < 0.5:

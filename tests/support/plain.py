@@ -104,18 +104,19 @@ def route(scenario, hops, flow):
     return next(filter(None, (follow(scenario, hops, flow, steps) for steps in candidates)), None)
 
 
-def fair_rates(flows, shares, hops):
+def fair_rates(asked, shares, hops):
+    flows = list(asked)
     left = {hop: capacity(members) for hop, members in hops.items()}
     rates = dict.fromkeys(flows, Fraction(0))
     for priority in sorted({flow.priority for flow in flows}):
         rising = [flow for flow in flows if flow.priority == priority and shares[flow]]
         while rising:
             weight = {hop: sum(shares[flow].get(hop, 0) for flow in rising) for hop in hops}
-            steps = [exactly(flow.demand) - rates[flow] for flow in rising]
+            steps = [asked[flow] - rates[flow] for flow in rising]
             step = min(steps + [left[hop] / weight[hop] for hop in hops if weight[hop]])
             left = {hop: left[hop] - step * weight[hop] for hop in hops}
             rates |= {flow: rates[flow] + step for flow in rising}
-            rising = [f for f in rising if rates[f] < exactly(f.demand) and all(left[hop] > 0 for hop in shares[f])]
+            rising = [f for f in rising if rates[f] < asked[f] and all(left[hop] > 0 for hop in shares[f])]
     return rates
 
 
@@ -131,8 +132,27 @@ def maximum_flow(scenario, hops, flow):
         return math.inf
 
 
-def outcomes(scenario, down):
-    """(rate, cause, {hop: share}) for each flow, with the named links down."""
+def slots(scenario):
+    return range(len(scenario.profiles[0].values) if scenario.profiles else 1)
+
+
+def sent(scenario, slot):
+    """{flow: what it sends in the slot}"""
+    profiles = scenario.profiles if scenario.routing != "max-flow" else ()
+    values = {profile.name: exactly(profile.values[slot]) for profile in profiles}
+    return {flow: exactly(flow.demand) * values.get(flow.profile, 1) for flow in scenario.flows}
+
+
+def busiest_slot(scenario):
+    return max(slots(scenario), key=lambda slot: sum(sent(scenario, slot).values()))
+
+
+def outcomes(scenario, down, slot=None):
+    """(rate, cause, {hop: share}) for each flow, with the named links down; by default in the busiest slot."""
+    return outcomes_by_slot(scenario, down, [busiest_slot(scenario) if slot is None else slot])[0]
+
+
+def outcomes_by_slot(scenario, down, chosen=None):
     hops = next_hops(scenario, down)
     routes = {flow: route(scenario, hops, flow) or [] for flow in scenario.flows}
     shares = {flow: defaultdict(Fraction) for flow in scenario.flows}
@@ -140,16 +160,20 @@ def outcomes(scenario, down):
         for share, path in itertools.chain(*legs):
             for hop in path:
                 shares[flow][hop] += share
-    if scenario.routing == "max-flow":
-        rates = {flow: min(exactly(flow.demand), maximum_flow(scenario, hops, flow)) for flow in scenario.flows}
-    else:
-        rates = fair_rates(scenario.flows, shares, hops)
 
-    def cause(flow):
+    def in_slot(slot):
+        asked = sent(scenario, slot)
+        if scenario.routing == "max-flow":
+            rates = {flow: min(asked[flow], maximum_flow(scenario, hops, flow)) for flow in scenario.flows}
+        else:
+            rates = fair_rates(asked, shares, hops)
+        return [(rates[flow], cause(flow, rates[flow], asked[flow]), shares[flow]) for flow in scenario.flows]
+
+    def cause(flow, rate, asked):
         if not routes[flow]:
             return "disconnected"
         loss = exactly(flow.max_loss) if scenario.routing != "max-flow" else 0
-        if rates[flow] < exactly(flow.demand) * (1 - loss) * (1 - SLACK):
+        if rate < min(asked, exactly(flow.demand)) * (1 - loss) * (1 - SLACK):
             return "congested"
         if flow.max_latency_ms is None or scenario.routing == "max-flow":
             return None
@@ -159,7 +183,13 @@ def outcomes(scenario, down):
         )
         return "latency" if delay > flow.max_latency_ms * (1 + SLACK) else None
 
-    return [(rates[flow], cause(flow), shares[flow]) for flow in scenario.flows]
+    return [in_slot(slot) for slot in (slots(scenario) if chosen is None else chosen)]
+
+
+def failing_shares(scenario, down):
+    """For each flow, the share of the slots in which it fails."""
+    by_flow = zip(*outcomes_by_slot(scenario, down), strict=True)
+    return [sum(cause is not None for _, cause, _ in its_slots) / len(its_slots) for its_slots in by_flow]
 
 
 def every_state(scenario):
@@ -172,6 +202,6 @@ def every_state(scenario):
 def unavailabilities(scenario):
     totals = [0.0] * len(scenario.flows)
     for state, probability in every_state(scenario):
-        for flow, (_, cause, _) in enumerate(outcomes(scenario, links_down(scenario, state))):
-            totals[flow] += probability * (cause is not None)
+        for flow, share in enumerate(failing_shares(scenario, links_down(scenario, state))):
+            totals[flow] += probability * share
     return totals
