@@ -17,7 +17,7 @@ from fave_core.routing.simulation import Simulation
 from fave_core.runtime.workers import RunOptions
 
 ESTIMATE = "estimate"
-# Nobody asked for this estimate, so it must not hold the processor for long.
+# For an estimate with the user's own settings.
 TIME_LIMIT_SECONDS = 60
 # Until this share of the verdicts is in, the estimate has the processor to itself.
 MIN_SHARE_DECIDED = 0.99
@@ -33,7 +33,8 @@ class DowntimeReasons:
 
 
 def current_standings(scenario: Scenario, *, start: bool = False) -> Outcome[Standings] | None:
-    work = background(estimate_standings, scenario, time_limit=TIME_LIMIT_SECONDS)
+    """With no time limit, so that it is the very estimate that the commands and the planning pages start from."""
+    work = background(estimate_standings, scenario)
     return job_panel(ESTIMATE, work, scenario, auto=True, start=start, live=True)
 
 

@@ -1,11 +1,17 @@
-"""Several scenarios estimated in the very same states (common random numbers), so that their differences are real."""
+"""Estimates of several scenarios, and what changes between them.
 
+A network that exists has one estimate wherever it is shown: the one that `estimate` gives with its defaults. Proposals
+for it are estimated in the very same states as each other (common random numbers), so that their differences are real.
+"""
+
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, FlowEstimate, describe
+from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, FlowEstimate, describe, flow_estimates
+from fave_core.estimation.kept_estimate import default_estimate
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import DEFAULT_PRECISION, Goal, run_until_converged
@@ -13,11 +19,14 @@ from fave_core.model.scenario import Scenario
 from fave_core.runtime.workers import Run, RunOptions, start_run
 
 GAINS, LOSES = "gains", "loses"
+# Intervals are stretched by this before they are compared. Among thousands of flows, some plain 95% intervals from two
+# estimates lie apart by chance alone.
+INTERVAL_STRETCH = 1.5
 
 
 @dataclass(frozen=True)
 class FlowChange:
-    """`direction` is None where the intervals overlap."""
+    """`direction` is None where sampling could explain the difference."""
 
     before: FlowEstimate
     after: FlowEstimate
@@ -26,7 +35,38 @@ class FlowChange:
 
 def compare(scenarios: Sequence[Scenario], **options: Unpack[RunOptions]) -> list[Estimate]:
     with start_run(**options) as run:
-        return estimate_together(run, scenarios)
+        count = len(scenarios)
+        parts = (run.part("Estimating each scenario", k / count, (k + 1) / count) for k in range(count))
+        return list(map(standard_estimate, parts, scenarios))
+
+
+def standard_estimate(run: Run, scenario: Scenario) -> Estimate:
+    """What `estimate` gives with its defaults and this run's generator seed."""
+    started = time.perf_counter()
+    outcome, exact = default_estimate(run, scenario, Subject.of(scenario))
+    flows = flow_estimates(scenario.flows, outcome.bounds)
+    seconds = time.perf_counter() - started
+    return Estimate(DEFAULT_METHOD, flows, outcome.evaluations, seconds, outcome.converged, exact, False, run.rng_seed)
+
+
+def estimate_variants(
+    run: Run, today: Scenario, variants: Sequence[Scenario], precision: float = DEFAULT_PRECISION
+) -> list[Estimate]:
+    """Estimate variants that have today's flows. A flow that a variant leaves as it is keeps its standard estimate."""
+    standard = standard_estimate(run, today)
+    if all(variant.fingerprint == today.fingerprint for variant in variants):
+        return [standard] * len(variants)
+    baseline, *estimates = estimate_together(run, [today, *variants], precision)
+
+    def flow_after(usual: FlowEstimate, before: FlowEstimate, after: FlowEstimate) -> FlowEstimate:
+        return usual if math.isclose(before.unavailability, after.unavailability, rel_tol=1e-9) else after
+
+    return [
+        standard
+        if variant.fingerprint == today.fingerprint
+        else replace(found, flows=tuple(map(flow_after, standard.flows, baseline.flows, found.flows)))
+        for variant, found in zip(variants, estimates, strict=True)
+    ]
 
 
 def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float = DEFAULT_PRECISION) -> list[Estimate]:
@@ -49,7 +89,12 @@ def flow_changes(before: Estimate, after: Estimate) -> list[FlowChange]:
     earlier, changes = {flow.name: flow for flow in before.flows}, []
     for new in after.flows:
         if old := earlier.get(new.name):
-            # Exact results differ by rounding alone where nothing has changed.
-            direction = GAINS if new.high < old.low * (1 - 1e-9) else LOSES if new.low * (1 - 1e-9) > old.high else None
+            direction = GAINS if _is_clearly_less(new, old) else LOSES if _is_clearly_less(old, new) else None
             changes.append(FlowChange(old, new, direction))
     return changes
+
+
+def _is_clearly_less(first: FlowEstimate, second: FlowEstimate) -> bool:
+    margins = (first.high - first.unavailability) + (second.unavailability - second.low)
+    # Exact results differ by rounding alone where nothing has changed.
+    return second.unavailability * (1 - 1e-9) - first.unavailability > INTERVAL_STRETCH * margins

@@ -2,13 +2,41 @@
 
 from dataclasses import replace
 
+import pytest
+
 import fave_core as fave
 from dashboard.charts.sizing import upgrades_map
+from dashboard.comparison import estimate_both
 from dashboard.sizing import SizingTerms, capacity_plan
 from fave_core.planning.disconnection import lost_to_disconnection
+from fave_core.planning.sales.growth import project_growth
 from fave_core.text.sentences.overview import disconnection_note
 from fave_core.text.sentences.proposals import built_listing
 from tests.dashboard.test_capacity_plan import SPUR
+
+
+@pytest.fixture(scope="module")
+def close_calls():
+    """Abilene with each target within an interval's width of the truth, so that any two estimates disagree."""
+    abilene = fave.load_scenario("abilene")
+    figures = fave.estimate(abilene, rng_seed=7).flows
+    flows = [
+        replace(flow, availability_target=1 - found.unavailability - (k % 5 - 2) * (found.high - found.low) / 4)
+        for k, (flow, found) in enumerate(zip(abilene.flows, figures, strict=True))
+    ]
+    return replace(abilene, flows=flows)
+
+
+def test_todays_network_has_one_count_of_targets_everywhere(close_calls):
+    today = fave.estimate(close_calls)
+    counts = today.count("achieved"), today.count("undecided")
+    assert min(counts) > 0
+    assert fave.plan(close_calls, 1, optimise=False).proposals[0].estimate.flows == today.flows
+    assert estimate_both(close_calls, fave.scaled(close_calls, demand_scale=1.1)).before.flows == today.flows
+    start = project_growth(close_calls, 1, years=1).points[0]
+    assert (start.targets_met, start.targets_undecided) == counts
+    sizing = fave.size(close_calls, max_added=0)
+    assert sizing.targets_met == sizing.curve[0].targets_met == counts[0]
 
 
 def test_the_overview_and_the_capacity_plan_give_up_on_the_same_targets():

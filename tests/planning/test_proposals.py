@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import fave_core as fave
-from fave_core.estimation.comparison import compare, flow_changes
+from fave_core.estimation.comparison import flow_changes
 from fave_core.planning.proposals import optimiser
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
 from fave_core.planning.proposals.comparison import cheapest_plan
@@ -150,7 +150,8 @@ def test_own_proposals_are_kept_compared_and_adopted():
 
 def test_common_random_numbers_give_an_untouched_flow_the_very_same_figure():
     twin = ProposalEditor(ABILENE, "Twin", 2500, 0.01).add_parallel_link("ATLA-M5>ATLAng").proposals[0]
-    changes = {each.after.name: each for each in flow_changes(*compare([ABILENE, apply_proposal(ABILENE, twin)]))}
+    today, *_, with_twin = fave.plan(replace(ABILENE, proposals=[twin]), 1, optimise=False).proposals
+    changes = {each.after.name: each for each in flow_changes(today.estimate, with_twin.estimate)}
     assert changes["ATLA-M5 to ATLAng"].direction == "gains"
     assert changes["ATLAng to ATLA-M5"].before == changes["ATLAng to ATLA-M5"].after
 

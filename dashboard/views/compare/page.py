@@ -44,7 +44,7 @@ with top:
         headline, detail, tone = outcome.value.answer()
         answer(headline, f"{differences_summary(found)} {detail}", tone, outcome.status)
     else:
-        waiting = "Estimating both, in the same failure states…" if is_running("compare") else ""
+        waiting = "Estimating both…" if is_running("compare") else ""
         answer(differences_summary(found), waiting if before.flows and after.flows else "One of them has no flows.")
 with frame.tools:
     report_panel(after, baseline)

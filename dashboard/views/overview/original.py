@@ -3,7 +3,6 @@
 import streamlit as st
 
 from dashboard.standings import Standings
-from dashboard.ui.analyses import TIME_LIMIT_SECONDS
 from dashboard.ui.job_panel import Outcome, background, job_panel
 from dashboard.ui.navigation import open_comparison_with_original
 from dashboard.ui.session import current_workspace
@@ -20,6 +19,6 @@ def targets_met_originally(standings: Outcome[Standings] | None) -> int | None:
     st.button("What changed?", icon=":material/compare_arrows:", on_click=open_comparison_with_original)
     if standings is None or standings.status:
         return None
-    work = background(estimate, original, time_limit=TIME_LIMIT_SECONDS)
+    work = background(estimate, original)
     found = job_panel("original", work, original, auto=True, keep_outdated=False)
-    return found.value.count(ACHIEVED) if found and found.value.converged else None
+    return found.value.count(ACHIEVED) if found and not found.cancelled else None

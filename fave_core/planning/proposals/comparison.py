@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from fave_core.errors import InputError, whole_number
-from fave_core.estimation.comparison import estimate_together
+from fave_core.estimation.comparison import estimate_variants
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED, allowed_unavailability
 from fave_core.model.document import rows_to_dicts
@@ -386,7 +386,7 @@ def _evaluate(
     precision: float = DEFAULT_PRECISION,
 ) -> tuple[ProposalResult, ...]:
     scenario, proposals = builder.scenario, [*generated, *own]
-    estimates = estimate_together(run, [apply_proposal(scenario, proposal) for proposal in proposals], precision)
+    estimates = estimate_variants(run, scenario, [apply_proposal(scenario, each) for each in proposals], precision)
     bases = [BASIS.get(proposal.name, BASIS["CP4"]) for proposal in generated] + ["your own"] * len(own)
     results = []
     for proposal, basis, found in zip(proposals, bases, estimates, strict=True):

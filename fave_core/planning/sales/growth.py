@@ -5,6 +5,7 @@ from functools import cache
 from typing import Unpack
 
 from fave_core.errors import require
+from fave_core.estimation.comparison import standard_estimate
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED, Goal, run_until_converged
@@ -49,8 +50,11 @@ def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **
         @cache
         def verdicts(month: int) -> dict[str, str]:
             done = len(points) / (len(months) + 1)
+            part = run.part(f"Month {month}", done, done)
+            if scale(month) == 1:
+                return {flow.name: flow.verdict for flow in standard_estimate(part, scenario).flows}
             oracle = Oracle(Subject.of(scaled(scenario, demand_scale=scale(month))))
-            bounds = run_until_converged(run.part(f"Month {month}", done, done), SeedVrePlus(oracle), goal).bounds
+            bounds = run_until_converged(part, SeedVrePlus(oracle), goal).bounds
             run.monitor.check()
             return {flow.name: verdict for flow, verdict in zip(scenario.flows, goal.verdicts(bounds), strict=True)}
 

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from fave_core.errors import Cancelled, require, whole_number
-from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, flow_estimates
-from fave_core.estimation.kept_estimate import default_estimate
+from fave_core.estimation.comparison import standard_estimate
+from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import ACHIEVED, Goal
 from fave_core.model.edits import with_unlimited_capacity
@@ -184,7 +183,7 @@ class _Planner:
         met = [self._targets_met(part, *each) for each in zip(self._years[:-1], plans, strict=False)]
         by_year = tuple(map(self._point, plans, [*met, final.count(ACHIEVED)]))
         self._result = replace(
-            self._result, rules=rules, years=by_year, curve=self._curve(search, smaller, [full, trial])
+            self._result, rules=rules, years=by_year, curve=self._curve(part, search, smaller, [full, trial])
         )
         run.monitor.report("Looking beyond capacity", 0.9, self._result)
         lost = explain_unattainable(run.part("Looking beyond capacity", 0.9, 1), peak, unlimited)
@@ -209,14 +208,14 @@ class _Planner:
 
     def _estimate(self, run: Run, scenario: Scenario, plan: Integers) -> Estimate:
         """Estimate the sized network as `estimate` would. The search has seen none of its samples."""
-        sized, started = replace(scenario, links=self._steps.links(plan)), time.perf_counter()
-        outcome, exact = default_estimate(run, sized, Subject.of(sized))
-        flows, seconds = flow_estimates(sized.flows, outcome.bounds), time.perf_counter() - started
-        return Estimate(
-            DEFAULT_METHOD, flows, outcome.evaluations, seconds, outcome.converged, exact, False, run.rng_seed
-        )
+        return standard_estimate(run, replace(scenario, links=self._steps.links(plan)))
+
+    def _is_today(self, scenario: Scenario, plan: Integers) -> bool:
+        return not plan.any() and scenario.fingerprint == self._years[0].fingerprint
 
     def _targets_met(self, run: Run, scenario: Scenario, plan: Integers) -> int:
+        if self._is_today(scenario, plan):
+            return standard_estimate(run, scenario).count(ACHIEVED)
         bounds, _ = estimate_verdicts(run, replace(scenario, links=self._steps.links(plan)))
         return int(np.count_nonzero(bounds.high <= self._allowed))
 
@@ -225,7 +224,7 @@ class _Planner:
         by_link = {links[link].name: self._steps.size * int(plan[link]) for link in np.flatnonzero(plan)}
         return Rule(name, totals.added, totals.spend, totals.targets_met, by_link)
 
-    def _curve(self, search: Search, smaller: list[Integers], known: list[Trial]) -> tuple[Point, ...]:
+    def _curve(self, run: Run, search: Search, smaller: list[Integers], known: list[Trial]) -> tuple[Point, ...]:
         """Only the plans that meet more targets than every cheaper one."""
         spend = self._steps.spend
         wanted = [0.0, *(share * spend(smaller[0]) for share in CURVE_SHARES)]
@@ -235,8 +234,11 @@ class _Planner:
             *known,
             *(search.trial(plan) for k, plan in enumerate(smaller) if k in chosen or k == len(smaller) - 1),
         ]
+        peak = self._years[self._peak_year]
         points: list[Point] = []
         for trial in sorted(trials, key=lambda trial: (spend(trial.plan), trial.plan.sum(), -search.met_by(trial))):
-            if not points or search.met_by(trial) > points[-1].targets_met:
-                points.append(self._point(trial.plan, search.met_by(trial)))
+            is_today = self._is_today(peak, trial.plan)
+            met = self._targets_met(run, peak, trial.plan) if is_today else search.met_by(trial)
+            if not points or met > points[-1].targets_met:
+                points.append(self._point(trial.plan, met))
         return tuple(points)
