@@ -32,6 +32,7 @@ STREAMLIT_OPTIONS = {
     # There is no login, so these are all that keeps other web pages from driving the dashboard.
     "server.enableCORS": "true",
     "server.enableXsrfProtection": "true",
+    "server.enableAgentApi": "false",
     "browser.gatherUsageStats": "false",
     # Printing the welcome message is what looks up the public address.
     "logger.hideWelcomeMessage": "true",

@@ -61,18 +61,18 @@ lookups = net_util.get_external_ip = net_util.get_internal_ip = mock.Mock(return
 server.compile_kernels = server._announce = server.require_free_port = bootstrap.run = mock.Mock()
 server.serve(server.Settings(), host="127.0.0.1", port=8501, open_browser=False)
 allowed = [is_url_from_allowed_origins(url) for url in ("http://localhost:8501", "http://foreign.example")]
-checks = [config.get_option(f"server.{name}") for name in ("enableCORS", "enableXsrfProtection")]
+checks = [config.get_option(f"server.{name}") for name in ("enableCORS", "enableXsrfProtection", "enableAgentApi")]
 print(json.dumps([allowed, lookups.call_count, checks, config.get_option("server.maxUploadSize")]))
 """
 
 
 def test_a_foreign_origin_is_refused_with_no_lookup_whatever_the_users_own_configuration(tmp_path):
     (tmp_path / ".streamlit").mkdir()
-    own = "[server]\nenableCORS = false\nenableXsrfProtection = false\nmaxUploadSize = 7\n"
+    own = "[server]\nenableAgentApi = true\nenableCORS = false\nenableXsrfProtection = false\nmaxUploadSize = 7\n"
     (tmp_path / ".streamlit" / "config.toml").write_text(own)
     environment = os.environ | {"HOME": str(tmp_path), "USERPROFILE": str(tmp_path)}
     ran = subprocess.run([sys.executable, "-c", ORIGIN_CHECK], capture_output=True, env=environment, check=True)
-    assert json.loads(ran.stdout) == [[True, False], 0, [True, True], 7]
+    assert json.loads(ran.stdout) == [[True, False], 0, [True, True, False], 7]
 
 
 WARM_UP_CHECK = """
