@@ -18,12 +18,15 @@ MIN_MAIN_SHARE = 0.6
 MIN_GAP = 1.0
 # The main map is bounded by some of this many widest gaps.
 GAPS_TRIED = 4
-# An inset's width and its distance from the main map, as shares of the main map's size.
-INSET_WIDTH, INSET_DISTANCE = 0.42, 0.09
+# An inset's least and greatest width, and its distance from the main map, as shares of the main map's longer side.
+MIN_INSET_WIDTH, MAX_INSET_WIDTH = 0.22, 0.6
+INSET_DISTANCE = 0.1
+# Insets go above a main map that is this many times as wide as it is high, and otherwise beside it.
+WIDE_ASPECT = 1.5
 # An inset shows this many times the span of its places, and enough degrees to recognise the coast.
 INSET_REACH, MIN_INSET_DEGREES = 1.45, 24.0
-# An inset is at least this high for its width.
-MIN_INSET_ASPECT = 0.7
+# An inset's height over its width.
+MIN_INSET_ASPECT, MAX_INSET_ASPECT = 0.7, 2.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,10 @@ class Inset:
         return (points - self.source[:2]) * self.scale + self.frame[:2]
 
     def true_place(self, x: float, y: float) -> tuple[float, float]:
-        source, frame = self.source, self.frame
-        return source.left + (x - frame.left) / self.scale, source.bottom + (y - frame.bottom) / self.scale
+        return (
+            self.source.left + (x - self.frame.left) / self.scale,
+            self.source.bottom + (y - self.frame.bottom) / self.scale,
+        )
 
     def covers(self, x: float, y: float) -> bool:
         return self.frame.left <= x <= self.frame.right and self.frame.bottom <= y <= self.frame.top
@@ -55,11 +60,13 @@ def with_insets(points: Points) -> tuple[Points, Points, tuple[Inset, ...]]:
     is_main = _main_places(turned)
     if is_main is None:
         return points, points[:, 0], ()
-    drawn, insets = turned.copy(), []
-    low, high = turned[is_main].min(axis=0), turned[is_main].max(axis=0)
+    drawn = turned.copy()
+    insets: list[Inset] = []
+    main = turned[is_main]
+    low, high = main.min(axis=0), main.max(axis=0)
     for side, is_far in ((-1, turned[:, 0] < low[0]), (1, turned[:, 0] > high[0])):
         if is_far.any():
-            insets.append(_inset(turned[is_far], low, high, side))
+            insets.append(_inset(turned[is_far], main, side))
             drawn[is_far] = insets[-1].moved(turned[is_far])
     return drawn, turned[:, 0], tuple(insets)
 
@@ -79,16 +86,27 @@ def _main_places(points: Points) -> np.ndarray | None:
     return None
 
 
-def _inset(far: Points, low: Points, high: Points, side: int) -> Inset:
-    size = max(high[1] - low[1], (high[0] - low[0]) / 2)
-    centre, span = (far.min(axis=0) + far.max(axis=0)) / 2, np.ptp(far, axis=0) * INSET_REACH
-    span[0] = max(span[0], span[1] * INSET_WIDTH, MIN_INSET_DEGREES)
+def _inset(far: Points, main: Points, side: int) -> Inset:
+    """`side` is -1 for places west of the main map, and 1 for those east of it."""
+    centre = (far.min(axis=0) + far.max(axis=0)) / 2
+    span = np.ptp(far, axis=0) * INSET_REACH
+    span[0] = max(span[0], span[1] / MAX_INSET_ASPECT, MIN_INSET_DEGREES)
     span[1] = max(span[1], span[0] * MIN_INSET_ASPECT)
-    half = span / span[0] * INSET_WIDTH * size / 2
-    x = (high[0] if side > 0 else low[0]) + side * (INSET_DISTANCE * size + half[0])
-    # Level with the middle of the main map, so that its links fan out and do not run along one another.
-    middle = np.array([x, (low[1] + high[1]) / 2])
-    return Inset(_box(centre, span / 2), _box(middle, half))
+
+    low, high = main.min(axis=0), main.max(axis=0)
+    width, height = high - low
+    size = max(width, height)
+    # Each of its places gets about as much room as one on the main map.
+    share = np.clip(np.sqrt(len(far) / len(main)), MIN_INSET_WIDTH, MAX_INSET_WIDTH)
+    half = span / span[0] * share * size / 2
+    edge = high[0] if side > 0 else low[0]
+    if width > WIDE_ASPECT * height:
+        # A third of it overhangs the main map, so that two never meet.
+        middle = [edge - side * half[0] / 3, high[1] + INSET_DISTANCE * size + half[1]]
+    else:
+        # Level with the middle of the main map, so that its links fan out and do not run along one another.
+        middle = [edge + side * (INSET_DISTANCE * size + half[0]), (low[1] + high[1]) / 2]
+    return Inset(_box(centre, span / 2), _box(np.array(middle), half))
 
 
 def _box(centre: Points, half: Points) -> Box:

@@ -22,22 +22,26 @@ MIN_MODULARITY = 0.1
 class SiteRule:
     """How a node's name gives its site.
 
-    "stem" is the name without the number at its end, "part" its `number`th part between punctuation and spaces, and
-    "letters" its first `number` characters.
+    "stem" is the name without the number at its end, "part" its `number`th part between punctuation and spaces,
+    "last" that part counted from the end, and "letters" its first `number` characters.
 
     >>> SiteRule("stem").site("Oslo-2"), SiteRule("part", 2).site("cr1.fra2.net"), SiteRule("letters", 4).site("ATLAng")
     ('Oslo', 'fra', 'ATLA')
+    >>> SiteRule("last").site("cr1.porto"), SiteRule("last", 3).site("xe-0.cr1.porto.example.net")
+    ('porto', 'porto')
     """
 
-    kind: Literal["stem", "part", "letters"]
+    kind: Literal["stem", "part", "last", "letters"]
     number: int = 1
     keep_digits: bool = False
 
     def site(self, name: str) -> str | None:
         if self.kind == "letters":
             return name[: self.number].strip() or None
-        if self.kind == "part":
+        if self.kind in ("part", "last"):
             parts = re.findall(r"[^\W_]+", name)
+            if self.kind == "last":
+                parts.reverse()
             name = parts[self.number - 1] if self.number <= len(parts) else ""
         return (name if self.keep_digits else name.rstrip("0123456789").rstrip(" -_.#/:")).strip() or None
 
@@ -59,13 +63,19 @@ def sites_by_rule(nodes: Iterable[Node], rule: SiteRule) -> dict[str, str | None
 
 def suggested_rule(scenario: Scenario) -> SiteRule | None:
     """The simplest rule whose sites follow the links, since routers in one site are linked to each other."""
-    parts = [SiteRule("part", number) for number in range(1, MAX_PARTS_SUGGESTED + 1)]
-    for rule in (SiteRule("stem"), *parts, SiteRule("letters", 4)) if scenario.links else ():
+    if not scenario.links:
+        return None
+
+    def modularity(rule: SiteRule) -> float:
         sites = {name: site or name for name, site in sites_by_rule(scenario.nodes, rule).items()}
         is_fewer = len(set(sites.values())) <= MAX_SITES_PER_NODE * len(sites)
-        if is_fewer and _modularity(scenario, sites) >= MIN_MODULARITY:
-            return rule
-    return None
+        return _modularity(scenario, sites) if is_fewer else 0.0
+
+    parts = [SiteRule(kind, number) for number in range(1, MAX_PARTS_SUGGESTED + 1) for kind in ("part", "last")]
+    # Where names have unequal numbers of parts, a count from the wrong end still fits some of them.
+    best_part = max(parts, key=modularity)
+    rules = (SiteRule("stem"), best_part, SiteRule("letters", 4))
+    return next((rule for rule in rules if modularity(rule) >= MIN_MODULARITY), None)
 
 
 def _modularity(scenario: Scenario, sites: Mapping[str, str]) -> float:

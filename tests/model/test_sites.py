@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 import fave_core as fave
-from fave_core.formats.cities import match_city
+from fave_core.formats.cities import match_city, words_common_to
+from fave_core.model.edits import rename
 from fave_core.model.merging import merge_nodes
 from fave_core.model.sites import SiteRule, sites_by_rule, suggested_rule, unplaced, with_places, with_sites
 from tests.support import plain
@@ -24,6 +25,22 @@ def routers_in_cities(pattern):
 def test_the_suggested_rule_finds_the_city_and_not_the_role(pattern):
     scenario = routers_in_cities(pattern)
     assert set(sites_by_rule(scenario.nodes, suggested_rule(scenario)).values()) == {"fra", "ams", "lon", "par"}
+
+
+def test_the_last_part_is_suggested_where_names_have_unequal_numbers_of_parts():
+    names = {"cr": "cr1.{}", "pe": "edge-pe-1.{}"}
+    scenario = routers_in_cities("{0} {1}")
+    for node in scenario.nodes:
+        role, city = node.name.split()
+        scenario = rename(scenario, "nodes", node.name, names[role].format(city))
+    assert suggested_rule(scenario) == SiteRule("last")
+
+
+def test_a_domain_that_is_also_a_town_places_no_router():
+    common = words_common_to(["cr1.porto.orange.net", "cr1.xyzzy.orange.net"])
+    porto = match_city("cr1.porto.orange.net", [], common)
+    assert (porto.candidates[0].name, porto.is_clear) == ("Porto", True)
+    assert not match_city("cr1.xyzzy.orange.net", [], common).is_clear
 
 
 def test_nothing_is_suggested_where_names_have_no_sites():
@@ -59,6 +76,12 @@ def test_sites_change_no_result_and_placing_leaves_given_coordinates_alone():
         ("Springfield", [], "Springfield, MO, United States", False),
         ("Oslo, Peru", [], "Oslo, Norway", False),
         ("fra", [], "Frankfurt am Main, Germany", False),
+        ("cr1.porto", [], "Porto, Portugal", True),
+        ("core2.new-york1.example.net", [], "New York City, NY, United States", True),
+        ("PE01_Zürich", [], "Zürich, Switzerland", True),
+        ("rtr1lisboa2", [], "Lisbon, Portugal", True),
+        ("pe1.fra2", [], "Frankfurt am Main, Germany", False),
+        ("madrid-to-porto", [], "Madrid, Spain", False),
     ],
 )
 def test_a_city_is_matched_and_a_guess_is_called_one(name, hints, title, is_clear):

@@ -166,7 +166,9 @@ class Canvas {
     for (const place of this.places) place.at = this.toScreen(place);
     // In a diagram no place has a true spot to keep to, so a crowd may spread into the empty part of the frame.
     const leastGap = this.scene.geographic ? 7 : clamp(room * 0.6, 7, 18);
-    spacePlaces(this.places, clamp(room * room * 0.0042, leastGap, 62), this.held, showsWhole && this);
+    const frames = this.scene.backdrops.flatMap(({ frame }) => frame ?? []);
+    const insets = frames.map((f) => [this.toScreen(f), this.toScreen({ x: f.x + f.width, y: f.y + f.height })]);
+    spacePlaces(this.places, clamp(room * room * 0.0042, leastGap, 62), this.held, showsWhole && this, insets);
     const avoids = this.lines.length * this.points.length <= MAX_PAIRS_CHECKED;
     const edges = [Math.min, Math.max].map((pick) => pick(...this.places.map((place) => place.at.x)));
     for (const line of this.lines) {

@@ -34,8 +34,8 @@ function distanceToHalf(point, { from, middle, tip }) {
 }
 
 // Each place comes with its true spot in `at`. This moves it, and gives each point a spot. `held` does not move.
-// If there is a `frame`, no place is pushed out of it.
-function spacePlaces(places, gap, held, frame) {
+// If there is a `frame`, no place is pushed out of it. Nor is any pushed into or out of one of the `insets`.
+function spacePlaces(places, gap, held, frame, insets) {
   for (const place of places) {
     place.ring = place.open ? Math.max(MIN_RING_RADIUS, (place.nodes.length * RING_SPACING) / (2 * Math.PI)) : 0;
     place.reach = place.open ? place.ring + RING_MARGIN : Math.max(gap / 2, place.points[0].radius + 2);
@@ -57,9 +57,23 @@ function spacePlaces(places, gap, held, frame) {
       const inside = (axis, size) => clamp(place.at[axis], EDGE_MARGIN, size - EDGE_MARGIN);
       place.at = { x: inside("x", frame.width), y: inside("y", frame.height) };
     }
+    for (const inset of insets) for (const place of places) if (place !== held) keepToItsSide(place, inset);
   }
   for (const place of places) for (const point of place.points) point.at = place.at;
   for (const place of places.filter((each) => each.open)) arrangeRing(place);
+}
+
+// `low` and `high` are the corners of an inset.
+function keepToItsSide(place, [low, high]) {
+  const covers = ({ x, y }, rim) => low.x - rim < x && x < high.x + rim && low.y - rim < y && y < high.y + rim;
+  const { at } = place;
+  const rim = place.points[0].radius;
+  if (place.nodes[0].inInset && covers(place.home, 0)) {
+    place.at = { x: clamp(at.x, low.x + rim, high.x - rim), y: clamp(at.y, low.y + rim, high.y - rim) };
+  } else if (covers(at, rim)) {
+    const exits = [{ x: low.x - rim }, { x: high.x + rim }, { y: low.y - rim }, { y: high.y + rim }].map((edge) => ({ ...at, ...edge }));
+    place.at = exits.reduce((best, exit) => (distance(at, exit) < distance(at, best) ? exit : best));
+  }
 }
 
 // A lesser place on the same spot as another starts on the side that the other's lines leave free.

@@ -19,9 +19,10 @@ RULES: dict[Any, str] = {
     None: "The sites as they are",
     "stem": "The name without its last number",
     "part": "One part of the name",
+    "last": "The last part of the name",
     "letters": "The first letters of the name",
 }
-NUMBER_LABELS = {"part": "Which part", "letters": "How many"}
+NUMBER_LABELS = {"part": "Which part", "last": "From the end", "letters": "How many"}
 # As in an airport code.
 DEFAULT_LETTERS = 3
 COLUMNS: list[Column[tuple[str, list[Node]]]] = [
@@ -48,7 +49,8 @@ def group_by_name(scenario: Scenario) -> Scenario:
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if rule:
-            label, is_same = f"Use these {wording.count(len(members), 'site')}", grouped.nodes == scenario.nodes
+            label = f"Use these {wording.count(len(members), 'site')}"
+            is_same = grouped.nodes == scenario.nodes
             st.button(label, type="primary", icon=":material/check:", disabled=is_same, on_click=_apply, args=(sites,))
         else:
             none = dict.fromkeys(node.name for node in scenario.nodes)
@@ -67,7 +69,7 @@ def _rule(first: SiteRule | None, *, has_sites: bool) -> SiteRule | None:
             return SiteRule(kind) if kind else None
         start = first.number if first and first.kind == kind else DEFAULT_LETTERS if kind == "letters" else 1
         number = st.number_input(NUMBER_LABELS[kind], 1, 40, start, key=f"{key}-{kind}", width=130)
-    keep_digits = kind == "part" and st.checkbox("Keep its digits, so that fra1 and fra2 are two sites")
+    keep_digits = kind in ("part", "last") and st.checkbox("Keep its digits, so that fra1 and fra2 are two sites")
     return SiteRule(kind, number, keep_digits)
 
 

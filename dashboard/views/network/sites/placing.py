@@ -11,7 +11,7 @@ from dashboard.ui.session import apply_edit, page_memory
 from dashboard.ui.stored_value import editing
 from dashboard.ui.tables import row_table
 from fave_core import Scenario
-from fave_core.formats.cities import City, match_city
+from fave_core.formats.cities import City, match_city, words_common_to
 from fave_core.model.sites import unplaced, with_places
 from fave_core.text import wording
 
@@ -71,9 +71,10 @@ def place_by_city(scenario: Scenario) -> Scenario:
 
 def _matches(scenario: Scenario, chosen: dict[str, City | None]) -> dict[str, Match]:
     found = []
+    common_words = words_common_to([node.name for node in scenario.nodes])
     for site, members in unplaced(scenario.nodes).items():
         names = [node.name for node in members]
-        match = match_city(site, names)
+        match = match_city(site, names, common_words)
         city = next(iter(match.candidates), None)
         state = UNKNOWN if city is None else CLEAR if match.is_clear else CHECK
         row = Match(site, names, city, state, match.candidates)
