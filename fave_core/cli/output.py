@@ -1,6 +1,8 @@
 """Results go to standard output; progress and notices go to standard error."""
 
+import ctypes
 import json
+import os
 import signal
 import sys
 import threading
@@ -49,10 +51,25 @@ def running(rng_seed: int, workers: int | None, scheduler: str | None) -> Iterat
 
     signal.signal(signal.SIGINT, interrupt)
     try:
-        with progress_display() as progress:
+        with _library_output_to_stderr(), progress_display() as progress:
             yield RunOptions(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel)
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _library_output_to_stderr() -> Iterator[None]:
+    """Compiled libraries such as HiGHS print past `sys.stdout`, even when told to be silent, and would spoil JSON."""
+    stdout, stderr = 1, 2
+    sys.stdout.flush()
+    original = os.dup(stdout)
+    os.dup2(stderr, stdout)
+    try:
+        yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)  # C has a buffer of its own.
+        os.dup2(original, stdout)
+        os.close(original)
 
 
 @contextmanager

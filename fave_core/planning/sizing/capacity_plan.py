@@ -178,7 +178,10 @@ class _Planner:
         final = self._estimate(run.part("Judging the plan", 0.65, 0.75), last, trial.plan)
         self._result = replace(self._result, estimate=final, targets_met=final.count(ACHIEVED))
         part, subject = run.part("Applying the usual rules", 0.75, 0.85), Subject.of(last)
-        by_rule = {SINGLE_FAILURE: single_failure_rule(part, subject, steps), HALF_FULL: half_full_rule(subject, steps)}
+        by_rule = {
+            SINGLE_FAILURE: single_failure_rule(part, subject, steps),
+            HALF_FULL: half_full_rule(part, subject, steps),
+        }
         rules = tuple(self._rule(part, name, plan) for name, plan in by_rule.items())
         met = [self._targets_met(part, *each) for each in zip(self._years[:-1], plans, strict=False)]
         by_year = tuple(map(self._point, plans, [*met, final.count(ACHIEVED)]))

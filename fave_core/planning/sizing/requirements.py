@@ -14,6 +14,7 @@ import numpy as np
 
 from fave_core.estimation.oracle import with_always_down
 from fave_core.model.rules import TOLERANCE
+from fave_core.planning.sizing.solver import Constraint, minimise
 from fave_core.planning.sizing.trial import BusyStates
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
@@ -23,7 +24,7 @@ from fave_core.runtime.workers import Run
 MAX_FULL_REQUIREMENTS = 2_000_000
 FLOWS_ADDED_AT_ONCE = 40
 # The solver stops this near to its own bound, or after this many branches. The trimming gains more than that.
-SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "node_limit": 200}
+SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "mip_max_nodes": 200}
 
 # Pairs of a link and the steps that it must get.
 Needs = tuple[tuple[int, int], ...]
@@ -33,9 +34,11 @@ class Requirements:
     """Sorted by case. `slack` is each flow's allowance for congestion, or infinity where its target is not wanted."""
 
     def __init__(self, run: Run, states: BusyStates, slack: Floats) -> None:
-        self._steps, self._flow_count = states.steps, len(slack)
+        self._steps = states.steps
+        self._flow_count = len(slack)
         found: list[Integers] = [np.zeros((4, 0), np.int32)]
-        floor, listed = states.steps.none(), 0
+        floor = states.steps.none()
+        listed = 0
         for row in range(len(states.weights)):
             run.monitor.check()
             ignored = floor * (listed > MAX_FULL_REQUIREMENTS)
@@ -48,7 +51,8 @@ class Requirements:
         rows, flows, self.link, self.steps = np.hstack(found)
         is_first = (np.diff(rows, prepend=-1) != 0) | (np.diff(flows, prepend=-1) != 0)
         self.case = np.cumsum(is_first, dtype=np.int32) - 1
-        self.case_flow, self.case_weight = flows[is_first], states.weights[rows[is_first]]
+        self.case_flow = flows[is_first]
+        self.case_weight = states.weights[rows[is_first]]
 
     def congestion(self, plan: Integers) -> Floats:
         unmet = np.zeros(len(self.case_flow), np.bool_)
@@ -57,49 +61,43 @@ class Requirements:
 
     def cheapest(self, run: Run, slack: Floats, floor: Integers) -> Integers:
         """The cheapest plan found, with at least these steps, that leaves each flow's congestion within its slack."""
-        floor, binding = floor.copy(), (self.case_weight > slack[self.case_flow])[self.case]
+        floor = floor.copy()
+        binding = (self.case_weight > slack[self.case_flow])[self.case]
         np.maximum.at(floor, self.link[binding], self.steps[binding])
-        plan, included = floor, np.zeros(self._flow_count, np.bool_)
+        plan = floor
+        included = np.zeros(self._flow_count, np.bool_)
         while len(broken := np.flatnonzero(((congestion := self.congestion(plan)) > slack) & ~included)):
             run.monitor.check()
             worst_first = broken[np.argsort(slack[broken] / congestion[broken], kind="stable")]
             included[worst_first[:: 1 + len(broken) // FLOWS_ADDED_AT_ONCE]] = True
-            plan = self._solve(slack, floor, included)
+            plan = self._solve(run, slack, floor, included)
         return plan
 
-    def _solve(self, slack: Floats, floor: Integers, flows: Bools) -> Integers:
-        from scipy.optimize import Bounds, LinearConstraint, milp  # Slow to import.
-        from scipy.sparse import coo_array
-
+    def _solve(self, run: Run, slack: Floats, floor: Integers, flows: Bools) -> Integers:
         # The variables: whether a link reaches a number of steps, and whether a set of requirements is given up.
         shares = self._shares_of_slack(slack, floor, flows)
         levels = sorted({level for needs in shares for level in needs})
         number = {level: k for k, level in enumerate(levels)}
         costs = np.zeros(len(levels) + len(shares))
-        rows: list[tuple[dict[int, float], float]] = []  # coefficients by variable, and the least that they sum to
+        constraints: list[Constraint] = []
         flow_rows: dict[int, dict[int, float]] = defaultdict(dict)
         for k, (link, steps) in enumerate(levels):
             has_lower = k > 0 and levels[k - 1][0] == link
             costs[k] = self._steps.costs[link] * (steps - (levels[k - 1][1] if has_lower else floor[link]))
-            rows += [({k - 1: 1, k: -1}, 0)] * has_lower
+            if has_lower:
+                constraints.append(Constraint({k - 1: 1, k: -1}, 0))
         for given_up, (needs, by_flow) in enumerate(shares.items(), len(levels)):
-            rows += [({number[level]: 1, given_up: 1}, 1) for level in needs]
+            constraints += [Constraint({number[level]: 1, given_up: 1}, 1) for level in needs]
             for flow, share in by_flow.items():
                 flow_rows[flow][given_up] = -share
-        rows += [(row, -1) for row in flow_rows.values()]
+        constraints += [Constraint(row, -1) for row in flow_rows.values()]
 
-        places = [(number, variable) for number, (row, _) in enumerate(rows) for variable in row]
-        values = [value for row, _ in rows for value in row.values()]
-        # SciPy 1.13's solver takes only 32-bit indices.
-        matrix = coo_array((values, tuple(np.array(places, np.int32).T)), (len(rows), len(costs)))
-        at_least = LinearConstraint(matrix, [low for _, low in rows])
-        is_whole = np.arange(len(costs)) < len(levels)
-        solution = milp(
-            costs, integrality=is_whole, bounds=Bounds(0, 1), constraints=at_least, options=dict(SOLVER_OPTIONS)
+        solution = minimise(
+            run.monitor, costs, constraints, integer_variables=len(levels), upper_bound=1, options=SOLVER_OPTIONS
         )
         plan = floor.copy()
         for k, (link, steps) in enumerate(levels):
-            if solution.x is None or solution.x[k] > 0.5:  # With no solution in time, satisfy everything.
+            if solution is None or solution[k] > 0.5:  # With no solution in time, satisfy everything.
                 plan[link] = steps
         return plan
 
@@ -121,7 +119,8 @@ class Requirements:
 
 def _requirements_in(states: BusyStates, row: int, wanted: Bools, ignored: Integers) -> Integers:
     """One state's requirements, by flow, as rows of: the state, the flow, the link and its steps."""
-    state, found = with_always_down(states.states[row, None], states.elements)[0], [np.zeros((4, 0), np.int32)]
+    state = with_always_down(states.states[row, None], states.elements)[0]
+    found = [np.zeros((4, 0), np.int32)]
     at_stake = wanted & ~unpack(states.unlimited[row], len(wanted))
     for links, shares, capacity, flows, needed in states.subject.router.overloads(state, states.elements):
         # Of a bundle's links that are up, the cheapest takes the steps; at one price, the most reliable.

@@ -5,6 +5,7 @@ import numpy as np
 from fave_core.estimation.oracle import Subject
 from fave_core.model.risks import Element
 from fave_core.model.rules import TOLERANCE
+from fave_core.planning.sizing.solver import Constraint, minimise
 from fave_core.planning.sizing.steps import Steps
 from fave_core.routing.kernels.arrays import Graph
 from fave_core.runtime.arrays import Integers
@@ -29,16 +30,16 @@ def single_failure_rule(run: Run, subject: Subject, steps: Steps) -> Integers:
         for row, arc in np.argwhere(shortage > 0).tolist():
             up = _members(graph, arc, subject.elements[first + row] if first + row < count else None)
             needs[up] = max(needs.get(up, 0.0), shortage[row, arc])
-    return _least_plan(needs, steps)
+    return _least_plan(run, needs, steps)
 
 
-def half_full_rule(subject: Subject, steps: Steps) -> Integers:
+def half_full_rule(run: Run, subject: Subject, steps: Steps) -> Integers:
     outage, offered = subject.router.offered(np.zeros(0, np.int64))
     needs: dict[Members, float] = {}
     for arc, shortage in enumerate((2 * offered * (1 - TOLERANCE) - outage.capacity).tolist()):
         links = _members(subject.router.graph, arc, None)
         needs[links] = max(needs.get(links, 0.0), shortage)
-    return _least_plan(needs, steps)
+    return _least_plan(run, needs, steps)
 
 
 def _members(graph: Graph, arc: int, down: Element | None) -> Members:
@@ -47,10 +48,8 @@ def _members(graph: Graph, arc: int, down: Element | None) -> Members:
     return tuple((link, share) for link, share in zip(links, shares, strict=True) if share)
 
 
-def _least_plan(needs: dict[Members, float], steps: Steps) -> Integers:
+def _least_plan(run: Run, needs: dict[Members, float], steps: Steps) -> Integers:
     """Each set of links must make up a shortage between them. So a bundle is sized as one link."""
-    from scipy.optimize import LinearConstraint, milp  # Slow to import.
-
     plan, needs = steps.none(), {members: shortage for members, shortage in needs.items() if shortage > 0}
     # In steps of the member with the largest share.
     best_shares = np.array([max(share for _, share in members) for members in needs])
@@ -59,11 +58,12 @@ def _least_plan(needs: dict[Members, float], steps: Steps) -> Integers:
     if all(len(members) == 1 for members in needs):
         np.maximum.at(plan, np.array([link for ((link, _),) in needs], np.int64), lacking)
         return plan
-    sets = np.zeros((len(needs), len(plan)))
+    constraints = []
     for row, members in enumerate(needs):
-        sets[row, [link for link, _ in members]] = [share / best_shares[row] for _, share in members]
-    # Where the shares are equal the sum is whole, and rounding up keeps the solver's tolerance from losing a step.
-    is_whole = np.isin(sets, (0, 1)).all(axis=1)
-    at_least = LinearConstraint(sets, np.where(is_whole, lacking, shortages / steps.size))
-    solution = milp(steps.costs, integrality=1, constraints=at_least)
-    return np.round(solution.x).astype(np.int64)
+        shares = {link: share / best_shares[row] for link, share in members}
+        # Where the shares are equal the sum is whole, and rounding up keeps the solver's tolerance from losing a step.
+        is_whole = set(shares.values()) == {1}
+        constraints.append(Constraint(shares, lacking[row] if is_whole else shortages[row] / steps.size))
+    solution = minimise(run.monitor, steps.costs, constraints, integer_variables=len(plan))
+    assert solution is not None, "Enough steps make up any shortage, and the solver has no limit."
+    return np.round(solution).astype(np.int64)
