@@ -221,3 +221,19 @@ def test_the_command_writes_the_sized_scenario_with_no_multiplier_in_it(tmp_path
     assert fave.load_scenario(tmp_path / "sized.json") == replace(
         TRIANGLE, links=[replace(link, capacity=c) for link, c in capacities]
     )
+
+
+def test_a_step_costs_the_same_after_an_upgrade_is_adopted():
+    priced = replace(TRIANGLE, links=[replace(link, cost=600) for link in TRIANGLE.links])
+    sized = apply_proposal(priced, fave.size(priced, 10).proposal)
+    assert [(link.capacity, link.cost) for link in sized.links] == [(100, 600), (40, 2400), (40, 1200)]
+    assert Steps(sized, 10, 0, 0).prices.tolist() == Steps(priced, 10, 0, 0).prices.tolist() == [60, 600, 300]
+
+
+@pytest.mark.parametrize(
+    ("change", "cost"), [({"capacity": 200}, 1200), ({"capacity": 200, "cost": 700}, 700), ({"capacity": None}, 600)]
+)
+def test_ones_own_upgrade_grows_the_cost_unless_it_sets_one(change, cost):
+    link = replace(TRIANGLE.links[0], cost=600)
+    priced = replace(TRIANGLE, links=[link])
+    assert apply_proposal(priced, fave.Proposal(name="Mine", upgrades=[replace(link, **change)])).links[0].cost == cost

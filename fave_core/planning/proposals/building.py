@@ -15,6 +15,7 @@ from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import LARGEST, Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
 from fave_core.model.upgrades import with_current_upgrades
+from fave_core.planning.prices import PriceList, repriced
 
 
 @dataclass(frozen=True)
@@ -54,11 +55,12 @@ class LinkBuilder:
     """Makes and prices the new links of one scenario."""
 
     def __init__(self, scenario: Scenario, terms: Terms) -> None:
-        self.scenario, self.terms = scenario, terms
+        self.scenario = scenario
+        self.terms = terms
         self._nodes = {node.name: node for node in scenario.nodes}
         self._route_probabilities = route_failure_probabilities(scenario)
-        own_costs = bool(scenario.links) and all(link.cost is not None for link in scenario.links)
-        self.priced = bool(terms.fixed_cost or terms.cost_per_km or own_costs)
+        self._price_list = PriceList(scenario.nodes, scenario.links, terms.fixed_cost, terms.cost_per_km)
+        self.priced = self._price_list.priced
         require(
             self.priced or not terms.budget,
             "A budget in money needs prices. Give a fixed cost, a cost a km, or a cost for every link.",
@@ -115,25 +117,10 @@ class LinkBuilder:
 
     def price(self, link: Link) -> float | None:
         """In money, or 1 where there are no prices. None where its length or cost is needed and not known."""
-        if not self.priced:
-            return 1.0
-        if link.cost is not None:
-            return link.cost
-        known_ends = link.source in self._nodes and link.target in self._nodes
-        length = (length_km(link, self._nodes) if known_ends else link.length_km) if self.terms.cost_per_km else 0.0
-        if length is None or not (self.terms.fixed_cost or self.terms.cost_per_km):
-            return None
-        return self.terms.fixed_cost + self.terms.cost_per_km * length
+        return self._price_list.find(link) if self.priced else 1.0
 
     def spend(self, links: Iterable[Link]) -> float:
-        total = 0.0
-        for link in links:
-            if (price := self.price(link)) is None:
-                raise InputError(
-                    f"Link {link.name!r} cannot be priced. Give it a cost or a length, or give its ends coordinates."
-                )
-            total += price
-        return total
+        return sum((self._price_list.of_link(link) if self.priced else 1.0 for link in links), 0.0)
 
     def affords(self, links: tuple[Link, ...]) -> bool:
         within_count = self.terms.links is None or len(links) <= self.terms.links
@@ -146,6 +133,7 @@ def apply_proposal(scenario: Scenario, proposal: Proposal) -> Scenario:
     upgrades = {link.name: link for link in with_current_upgrades(proposal, links).upgrades}
     for name in upgrades.keys() - links.keys():
         raise InputError(f"Proposal {proposal.name!r} upgrades {name!r}, which is not a link. Change or remove it.")
+    upgrades = {name: repriced(upgrade, links[name]) for name, upgrade in upgrades.items()}
     try:
         return replace(
             scenario,

@@ -3,17 +3,16 @@
 A *plan* here is an array with the number of steps for each link.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from fave_core.errors import InputError, require
+from fave_core.errors import require
 from fave_core.model.directions import link_directions
-from fave_core.model.geography import length_km
-from fave_core.model.rows import LARGEST, Link, Node
+from fave_core.model.rows import LARGEST, Link
 from fave_core.model.rules import BIT_RATES
 from fave_core.model.scenario import Scenario
+from fave_core.planning.prices import PriceList, limited_capacity, repriced
 from fave_core.runtime.arrays import Floats, Integers
 
 DEFAULT_STEP_BITS = 1e10
@@ -27,29 +26,21 @@ class Steps:
             require(scenario.unit in BIT_RATES, f"10G means nothing in the unit {scenario.unit!r}. Give a step.")
             size = DEFAULT_STEP_BITS / 1000 ** BIT_RATES.index(scenario.unit)
         require(0 < size <= LARGEST, f"The step is {size}. Give a capacity above 0, such as 10G.")
-        for what, amount in (("fixed cost", fixed_cost), ("cost a km", cost_per_km)):
-            require(0 <= amount < math.inf, f"The {what} is {amount}. Give a number, 0 or more.")
-        self.size, self._links = float(size), scenario.links
+        self.size = float(size)
+        self._links = scenario.links
         ways = map(link_directions, scenario.links)
         self._today = np.array([(way[0].capacity or np.inf, way[-1].capacity or np.inf) for way in ways]).reshape(-1, 2)
-        limited = [link for link in scenario.links if link.capacity or link.reverse_capacity]
-        self.priced = bool(fixed_cost or cost_per_km or (limited and all(link.cost is not None for link in limited)))
-        nodes = {node.name: node for node in scenario.nodes}
-        self.prices = np.array([self._price(link, nodes, fixed_cost, cost_per_km) for link in scenario.links])
+        limited = [link for link in scenario.links if limited_capacity(link)]
+        price_list = PriceList(scenario.nodes, limited, fixed_cost, cost_per_km)
+        self.priced = price_list.priced
+        self.prices = np.array([self._price(link, price_list) for link in scenario.links])
         # What the search minimises. Of two plans at one price, the one with less capacity is the better.
         self.costs: Floats = self.prices / (self.prices.max(initial=0) or 1) + 1e-4
 
-    def _price(self, link: Link, nodes: dict[str, Node], fixed_cost: float, cost_per_km: float) -> float:
-        capacity = link.capacity or link.reverse_capacity
-        if capacity is None or not self.priced:
-            return float(capacity is not None) * self.size
-        if link.cost is not None:
-            return link.cost * self.size / capacity
-        if (length := length_km(link, nodes) if cost_per_km else 0.0) is None:
-            raise InputError(
-                f"Link {link.name!r} cannot be priced. Give it a cost or a length, or give its ends coordinates."
-            )
-        return fixed_cost + cost_per_km * length
+    def _price(self, link: Link, price_list: PriceList) -> float:
+        if not limited_capacity(link):
+            return 0.0
+        return price_list.of_step(link, self.size) if self.priced else self.size
 
     def none(self) -> Integers:
         return np.zeros(len(self._links), np.int64)
@@ -76,8 +67,9 @@ class Steps:
 
     def links(self, plan: Integers) -> tuple[Link, ...]:
         def grown(link: Link, added: float) -> Link:
+            forward = link.capacity and link.capacity + added
             back = link.reverse_capacity and link.reverse_capacity + added
-            return replace(link, capacity=link.capacity and link.capacity + added, reverse_capacity=back)
+            return repriced(replace(link, capacity=forward, reverse_capacity=back), link)
 
         return tuple(
             grown(link, self.size * n) if n else link for link, n in zip(self._links, plan.tolist(), strict=True)
