@@ -1,24 +1,14 @@
 """A scenario's nodes, links and risks as arrays."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.model.directions import link_directions
+from fave_core.model.bundles import bundles
 from fave_core.model.risks import Element
-from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, Graph
 from fave_core.runtime.arrays import Integers, records, starts
-
-
-@dataclass
-class _Arc:
-    tail: str
-    head: str
-    metric: float
-    members: list[tuple[int, int, float | None]]  # link, direction, capacity
 
 
 class NodeNumbers:
@@ -38,9 +28,9 @@ class NodeNumbers:
 
 def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
     numbers = NodeNumbers(scenario)
-    found, nodes = _find_arcs(scenario), numbers.count
+    found, nodes = bundles(scenario), numbers.count
     arcs = records(len(found), metric=np.float64, tail=np.uint32, head=np.uint32)
-    arcs[:] = [(arc.metric, numbers.leaving[arc.tail], numbers.arriving[arc.head]) for arc in found]
+    arcs[:] = [(arc.metric, numbers.leaving[arc.source], numbers.arriving[arc.target]) for arc in found]
     incoming = records(len(found), arc=np.uint32, tail=np.uint32)
     incoming["arc"] = np.argsort(arcs["head"], kind="stable")
     incoming["tail"] = arcs["tail"][incoming["arc"]]
@@ -70,20 +60,3 @@ def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
 
 def _offsets(lengths: list[int]) -> Integers:
     return np.cumsum([0, *lengths]).astype(np.uint32)
-
-
-def _find_arcs(scenario: Scenario) -> list[_Arc]:
-    """In the order that breaks ties: by the names of the tail, of the head, and of the first link."""
-    directions = [
-        (way.source, way.target, way.metric, link.name, (index, direction, way.capacity))
-        for index, link in enumerate(scenario.links)
-        for direction, way in enumerate(link_directions(link))
-    ]
-    arcs: list[_Arc] = []
-    for tail, head, metric, _, member in sorted(directions):
-        parallel = bool(arcs) and (arcs[-1].tail, arcs[-1].head) == (tail, head)
-        if parallel and scenario.parallel_links == "bundle" and metric <= arcs[-1].metric * (1 + TOLERANCE):
-            arcs[-1].members.append(member)
-        else:
-            arcs.append(_Arc(tail, head, metric, [member]))
-    return sorted(arcs, key=lambda arc: (arc.tail, arc.head, scenario.links[arc.members[0][0]].name))

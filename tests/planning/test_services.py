@@ -166,7 +166,8 @@ def test_the_pair_found_nearly_always_shares_as_little_as_the_best_of_every_pair
         given = random_network(seed, nodes=6, links=9, routing="ecmp")
         nodes, links = [replace(n, transit=True) for n in given.nodes], [replace(k, duplex=True) for k in given.links]
         scenario = replace(given, nodes=nodes, links=links)
-        flow, graph = scenario.flows[0], nx.MultiGraph([(link.source, link.target, link.name, {}) for link in links])
+        flow = replace(scenario.flows[0], max_latency_ms=None)
+        graph = nx.MultiGraph([(link.source, link.target, link.name, {}) for link in links])
         finder = PathFinder(scenario, flow)
 
         def weight(pair, flow=flow, finder=finder):
@@ -195,3 +196,35 @@ def test_the_commands_print_the_offers_and_warn_of_a_shared_duct(tmp_path, capsy
     assert "the duct G" in fave_command(capsys, "estimate", file).err
     ran = fave_command(capsys, "admit", file, "--source", "B", "--target", "D", "--demand", 1, "--offers", "--json")
     assert [offer["kind"] for offer in ran.json["offers"]] == ["unprotected", "protected", "rerouted"]
+
+
+def with_latencies(scenario, latencies, limit):
+    links = [replace(link, latency_ms=latency) for link, latency in zip(scenario.links, latencies, strict=True)]
+    return replace(scenario, links=links, flows=()), replace(scenario.flows[0], max_latency_ms=limit)
+
+
+def test_offers_take_more_hops_to_keep_within_the_latency_limit():
+    ways = network([(a, b, 10, 0.001) for a, b in ("AB", "AC", "CB", "AD", "DB")], [("A", "B", 1, 0.9999)])
+    unprotected, protected, _ = protection_offers(*with_latencies(ways, [30, 2, 2, 4, 4], 10))
+    assert [[hop.link for hop in route] for route in protected.routes] == [["2", "3"], ["4", "5"]]
+    assert protected.judgement.admissible
+    assert unprotected.estimate.unavailability == pytest.approx(1 - 0.999**2)
+    assert [each.kind for each in protection_offers(*with_latencies(ways, [30, 2, 2, 9, 9], 10))] == [
+        "unprotected",
+        "rerouted",
+    ]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_shortest_path_within_a_latency_limit_is_the_best_of_all_paths(seed):
+    rng = np.random.default_rng(seed)
+    pairs = [pair for pair in itertools.combinations("ABCDEFG", 2) if rng.random() < 0.7 or "D" in pair]
+    mesh = network([(a, b, 10, 0.001) for a, b in pairs], [("A", "G", 1, 0.99)])
+    mesh = replace(mesh, links=[replace(link, metric=int(rng.integers(1, 20))) for link in mesh.links])
+    scenario, flow = with_latencies(mesh, rng.integers(1, 20, len(pairs)).tolist(), 20)
+    graph = nx.Graph((k.source, k.target, {"metric": k.metric, "latency": k.latency_ms}) for k in scenario.links)
+    every = list(nx.all_simple_paths(graph, "A", "G"))
+    allowed = [path for path in every if nx.path_weight(graph, path, "latency") <= 20] or every
+    found = ["A", *(hop.target for hop in PathFinder(scenario, flow).shortest())]
+    assert found in allowed
+    assert nx.path_weight(graph, found, "metric") == min(nx.path_weight(graph, path, "metric") for path in allowed)

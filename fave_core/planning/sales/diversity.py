@@ -5,12 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
 
-from fave_core.model.directions import link_directions
+from fave_core.model.bundles import bundles
 from fave_core.model.paths import legs
 from fave_core.model.risks import Element, elements, route_failure_probabilities
 from fave_core.model.rows import Flow
+from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
 from fave_core.routing.simulation import Hop, simulate
 
@@ -20,8 +23,10 @@ Pair = tuple[Route, Route]
 # A duct or router counts as shared even where nobody has said how often it fails.
 LEAST_RISK = 1e-9
 # Among paths that share the same, one with room is better, and then a short one. Each weighs far less than the last.
-LACK_OF_ROOM, WHOLE_METRIC = 1e-12, 1e-15
-MAX_PRIMARIES, MAX_ACCEPTED = 12, 6
+LACK_OF_ROOM = 1e-12
+WHOLE_METRIC = 1e-15
+MAX_PRIMARIES = 12
+MAX_ACCEPTED = 6
 
 
 @dataclass(frozen=True)
@@ -32,11 +37,19 @@ class SharedRisk:
     risks: tuple[Element, ...]
 
 
+class _Direction(NamedTuple):
+    hop: Hop
+    metric: float
+    latency_ms: float
+    is_full: bool
+
+
 class Risks:
     """Which elements can take down which links."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._every, self._of_link = elements(scenario), defaultdict[str, set[int]](set)
+        self._every = elements(scenario)
+        self._of_link = defaultdict[str, set[int]](set)
         for index, element in enumerate(self._every):
             for link in element.links:
                 self._of_link[scenario.links[link].name].add(index)
@@ -68,7 +81,8 @@ def shared_risks(scenario: Scenario) -> tuple[SharedRisk, ...]:
     protected = [flow for flow in scenario.flows if len(flow.paths) > 1 and scenario.routing != "max-flow"]
     if not protected:
         return ()
-    links, risks = {link.name: link for link in scenario.links}, Risks(scenario)
+    links = {link.name: link for link in scenario.links}
+    risks = Risks(scenario)
     pairs = [[legs(flow, path, links) for path in flow.paths[:2]] for flow in protected]
     routed = dict.fromkeys(leg for pair in pairs for path in pair for leg in path if leg.link is None)
     probes = {leg: Flow(name=str(k), source=leg.source, target=leg.target, demand=0) for k, leg in enumerate(routed)}
@@ -81,64 +95,78 @@ def shared_risks(scenario: Scenario) -> tuple[SharedRisk, ...]:
     return tuple(each for each in found if each.risks)
 
 
-def _room_for(flow: Flow, scenario: Scenario) -> dict[tuple[str, str], float]:
-    """By link and the node that it leaves, with nothing down. A flow pinned to a link has its whole bundle's room."""
+def _link_directions(flow: Flow, scenario: Scenario) -> list[_Direction]:
+    """Every link's, with nothing down. A flow pinned to a link has its whole bundle's room, and its latency."""
     others = simulate(replace(scenario, flows=tuple(each for each in scenario.flows if each.name != flow.name)))
-    separate = scenario.parallel_links == "separate"
-    bundle_of = {
-        (link.name, way.source): (way.source, way.target, way.metric, link.name if separate else None)
-        for link in scenario.links
-        for way in link_directions(link)
-    }
-    room = dict.fromkeys(bundle_of.values(), 0.0)
-    for row in others.links:
-        room[bundle_of[row.name, row.source]] += (row.capacity or math.inf) - row.offered
-    return {way: room[bundle] for way, bundle in bundle_of.items()}
+    room = {(row.name, row.source): (row.capacity or math.inf) - row.offered for row in others.links}
+    found = []
+    for bundle in bundles(scenario):
+        links = [scenario.links[member.link] for member in bundle.members]
+        is_full = sum(room.get((link.name, bundle.source), 0.0) for link in links) < flow.demand
+        latency = max((link.latency_ms for link in links if link.failure_probability < 1), default=0.0)
+        for link in links:
+            found.append(_Direction(Hop(link.name, bundle.source, bundle.target, 1.0), bundle.metric, latency, is_full))
+    return found
 
 
 class PathFinder:
-    """Finds paths for one flow, link by link. They keep out of the nodes that carry no transit."""
+    """Finds paths for one flow, link by link. They keep out of the nodes that carry no transit, and within the flow's
+    latency limit. Where no path at all is that quick the limit is set aside, so that the offers can say so."""
 
     def __init__(self, scenario: Scenario, flow: Flow) -> None:
-        import networkx as nx  # Slow to import.
-
-        self._flow, self.risks, self._graph = flow, Risks(scenario), nx.MultiDiGraph()
-        self._graph.add_nodes_from((flow.source, flow.target))
+        self._flow = flow
+        self.risks = Risks(scenario)
         closed = {node.name for node in scenario.nodes if not node.transit} - {flow.target}
         closed |= {node.name for node in scenario.nodes if node.failure_probability == 1}
-        room, chances = _room_for(flow, scenario), route_failure_probabilities(scenario)
+        chances = route_failure_probabilities(scenario)
+        usable = [
+            way
+            for way in _link_directions(flow, scenario)
+            if way.hop.target not in closed and chances[way.hop.link] < 1
+        ]
+        self._metrics = {way.hop: way.metric for way in usable}
+        self._all_metrics = sum(self._metrics.values())
+        self._leaving = defaultdict[str, list[_Direction]](list)
         # Of parallel links that are otherwise as good, the first is taken.
-        for link in sorted(scenario.links, key=lambda link: (chances[link.name], link.name)):
-            for way in link_directions(link):
-                if way.target not in closed and chances[link.name] < 1:
-                    is_full = room[link.name, way.source] < flow.demand
-                    self._graph.add_edge(way.source, way.target, link.name, metric=way.metric, is_full=is_full)
-        self._all_metrics = self._graph.size("metric")
+        for way in sorted(usable, key=lambda way: (chances[way.hop.link], way.hop.link)):
+            self._leaving[way.hop.source].append(way)
+        self._latest_arrivals = _latest_arrivals(flow, usable)
 
     def shortest(self, avoiding: Iterable[Hop] = (), accepted: Iterable[int] = ()) -> Route:
         """The path that shares least with these hops and then, if it can, has room. Empty where there is none.
 
-        The `accepted` risks are shared for nothing.
+        The `accepted` risks are shared for nothing. This is Dijkstra's search, except that under a latency limit a
+        node is visited again by each dearer path that gets there sooner (label setting).
         """
-        import networkx as nx
-
         shared = self.risks.on((hop.link for hop in avoiding), self._flow).difference(accepted)
+        order = count()
+        heap: list[tuple[Fraction, int, float, str, Route]] = [(Fraction(0), next(order), 0.0, self._flow.source, ())]
+        soonest: dict[str, float] = {}
+        while heap:
+            cost, _, latency, node, route = heappop(heap)
+            if node == self._flow.target:
+                return route
+            if latency >= soonest.get(node, math.inf):
+                continue
+            soonest[node] = latency
+            for way in self._leaving[node]:
+                arrival = self._arrival(latency, way)
+                if arrival < soonest.get(way.hop.target, math.inf):
+                    further = cost + self._cost(way, shared)
+                    heappush(heap, (further, next(order), arrival, way.hop.target, (*route, way.hop)))
+        return ()
 
-        def costs(parallel: dict[str, Any]) -> dict[str, Fraction]:
-            """In fractions, since a metric would vanish in the rounding of a probability."""
-            return {
-                name: Fraction(self.risks.weight(self.risks.on([name], self._flow) & shared))
-                + Fraction(LACK_OF_ROOM * edge["is_full"] + WHOLE_METRIC * edge["metric"] / self._all_metrics)
-                for name, edge in parallel.items()
-            }
+    def _arrival(self, latency: float, way: _Direction) -> float:
+        """The latency at the far end: infinite where that is too late, and 0 where latency does not matter."""
+        if self._latest_arrivals is None:
+            return 0.0
+        arrival = latency + way.latency_ms
+        return arrival if arrival <= self._latest_arrivals.get(way.hop.target, -math.inf) else math.inf
 
-        try:
-            ends = (self._flow.source, self._flow.target)
-            nodes = nx.dijkstra_path(self._graph, *ends, lambda tail, head, parallel: min(costs(parallel).values()))
-        except nx.NetworkXNoPath:
-            return ()
-        choices = ((tail, head, costs(self._graph[tail][head])) for tail, head in nx.utils.pairwise(nodes))
-        return tuple(Hop(min(cost, key=cost.__getitem__), tail, head, 1.0) for tail, head, cost in choices)
+    def _cost(self, way: _Direction, shared: set[int]) -> Fraction:
+        """In fractions, since a metric would vanish in the rounding of a probability."""
+        risk = self.risks.weight(self.risks.on([way.hop.link], self._flow) & shared)
+        return Fraction(risk) + Fraction(LACK_OF_ROOM * way.is_full + WHOLE_METRIC * way.metric / self._all_metrics)
 
     def diverse_pair(self) -> Pair | None:
         """The shortest path may block every diverse backup, so others that leave out one of its links are tried too."""
@@ -168,7 +196,8 @@ class PathFinder:
 
     def _to_accept(self, kept: Route, pair: Pair) -> list[tuple[int, ...]]:
         """All that the pair shares anyway, and then singly those that would be better to share than that."""
-        weight, own = self._shared_weight(pair), self.risks.without_links(self._shared((kept, kept)))
+        weight = self._shared_weight(pair)
+        own = self.risks.without_links(self._shared((kept, kept)))
         lighter = [(risk,) for risk in own if self.risks.weight([risk]) < weight]
         return [tuple(self.risks.without_links(self._shared(pair))), *lighter[:MAX_ACCEPTED]]
 
@@ -181,4 +210,18 @@ class PathFinder:
         return self.risks.weight(self._shared(pair)) if pair[0] != pair[1] else math.inf
 
     def _metric(self, route: Route) -> float:
-        return sum(self._graph[hop.source][hop.target][hop.link]["metric"] for hop in route)
+        return sum(self._metrics[hop] for hop in route)
+
+
+def _latest_arrivals(flow: Flow, ways: Iterable[_Direction]) -> dict[str, float] | None:
+    """The most latency with which the flow may reach each node. None where it has no limit, or no path is within it."""
+    if flow.max_latency_ms is None:
+        return None
+    import networkx as nx  # Slow to import.
+
+    backwards = nx.MultiDiGraph()
+    backwards.add_node(flow.target)
+    backwards.add_weighted_edges_from((way.hop.target, way.hop.source, way.latency_ms) for way in ways)
+    limit = flow.max_latency_ms * (1 + TOLERANCE)
+    to_go = nx.single_source_dijkstra_path_length(backwards, flow.target, cutoff=limit)
+    return {node: limit - latency for node, latency in to_go.items()} if flow.source in to_go else None

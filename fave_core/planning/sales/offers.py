@@ -51,9 +51,11 @@ class Offer:
 def protection_offers(
     scenario: Scenario, flow: Flow, *, protect_missed: bool = False, **options: Unpack[RunOptions]
 ) -> tuple[Offer, ...]:
-    """The pinned offers never fall back on the ordinary route. One for which there is no path is left out."""
+    """The pinned offers never fall back on the ordinary route. One for which there is no path is left out,
+    and a backup that is too slow for the flow is no path."""
     require(scenario.routing != "max-flow", "Max-flow routing has no paths to pin. Choose shortest-path or ECMP.")
-    free, finder = replace(flow, paths=(), fallback=True), PathFinder(scenario, flow)
+    free = replace(flow, paths=(), fallback=True)
+    finder = PathFinder(scenario, flow)
     candidates: dict[str, tuple[Route, ...]] = {}
     if shortest := finder.shortest():
         candidates[UNPROTECTED] = (shortest,)
