@@ -3,8 +3,11 @@
 To pin a release, run this against its code and keep the output: `python -m tests.release.surface > surface.txt`.
 """
 
+import contextlib
 import dataclasses
 import inspect
+import io
+import json
 import typing
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,11 +18,23 @@ import fave_core as fave
 from dashboard.launch import app
 
 VERSION_1 = Path(__file__).parent.parent / "data" / "version-1.json"
+VERSION_2 = VERSION_1.with_name("version-2.json")
+COMMAND_LINES = (
+    "estimate",
+    "simulate",
+    "seeds --flow F1",
+    "study --samples 100",
+    "rank",
+    "plan --links 1 --cheapest",
+    "size --growth 100% --years 1",
+    "sla --mttr 4",
+    "admit --flow F2",
+)
 PLAIN_TYPES = (str, int, float, bool, type(None))
 
 
 def facts():
-    found = {*_public_names(), *_flags()}
+    found = {*_public_names(), *_flags(), *_printed_keys()}
     for name, result in _results():
         found.update(_attributes(name, result))
         if hasattr(result, "to_dict"):
@@ -72,8 +87,16 @@ def _flags():
                 yield f"fave {name} {flags[0]} defaults to {parameter.default!r}"
 
 
+def _printed_keys():
+    for line in COMMAND_LINES:
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            app([*line.split(), str(VERSION_2), "--json"], standalone_mode=False)
+        yield from _json_keys(f"fave {line.split()[0]} prints ", json.loads(printed.getvalue()))
+
+
 def _results():
-    scenario, abilene = fave.load_scenario(VERSION_1), fave.load_scenario("abilene")
+    scenario = fave.load_scenario(VERSION_1)
+    abilene = fave.load_scenario("abilene")
     yield "Scenario", scenario
     yield "Simulator", fave.Simulator(scenario)
     yield "import_scenario", fave.import_scenario(VERSION_1)
@@ -88,6 +111,12 @@ def _results():
     for demand in (1000, 2000):  # The first is sold but worsens some flows; the second harms others.
         yield "admit", fave.admit(abilene, "NYCMng", "WASHng", demand, headroom=False)
     yield "admit", fave.admit(abilene, "LOSAng", "SNVAng", 7000, headroom=False)
+    newer = fave.load_scenario(VERSION_2)
+    yield "Scenario", newer
+    yield "simulate.route", fave.simulate(newer, ["L1"]).route("F1")
+    yield "plan", fave.plan(newer, 1, same_ducts=True)
+    yield "size", fave.size(newer, growth=1, years=1, fixed_cost=1)
+    yield "sla", fave.sla(newer, mttr=4)
     steps = []
     fave.estimate(scenario, progress=steps.append)
     yield "progress", steps[0]
