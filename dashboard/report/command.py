@@ -9,8 +9,8 @@ from dashboard.sizing import SizingTerms, capacity_plan
 from fave_core.cli import options as shared
 from fave_core.cli.output import notify, running
 from fave_core.errors import require
-from fave_core.formats.quantities import parse_bandwidth
-from fave_core.formats.scenario_file import write_atomically
+from fave_core.formats.disk import write_atomically
+from fave_core.formats.values.quantities import parse_bandwidth
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.weights import flow_weights
 from fave_core.runtime.workers import DEFAULT_RNG_SEED

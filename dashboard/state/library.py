@@ -15,14 +15,8 @@ from typing import Literal
 
 from dashboard import escape
 from fave_core import InputError, Scenario
-from fave_core.formats.scenario_file import (
-    EXAMPLES_FOLDER,
-    example_names,
-    read_file,
-    scenario_from_json,
-    scenario_to_json,
-    write_atomically,
-)
+from fave_core.formats.disk import read_file, write_atomically
+from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names, scenario_from_json, scenario_to_json
 
 ORIGIN_VERSION = 1
 DEFAULT_EXAMPLE = "abilene"

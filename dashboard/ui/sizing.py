@@ -12,7 +12,7 @@ from dashboard.ui.remembered import open_tab
 from dashboard.ui.session import page_memory
 from fave_core import Flow, Scenario
 from fave_core.formats.importer import read_flows
-from fave_core.formats.quantities import parse_bandwidth, parse_number
+from fave_core.formats.values.quantities import parse_bandwidth, parse_number
 from fave_core.planning.sizing.capacity_plan import MAX_GROWTH, MAX_YEARS
 from fave_core.text import wording
 

@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard.ui.forms import Form
 from dashboard.ui.layout import row
 from fave_core import Scenario, load_scenario
-from fave_core.formats.quantities import parse_bandwidth, parse_probability
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER
+from fave_core.formats.values.quantities import parse_bandwidth, parse_probability
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import DEFAULT_LINKS
 from fave_core.planning.proposals.weights import WEIGHINGS

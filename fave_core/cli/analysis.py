@@ -12,7 +12,7 @@ from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, DEFAULT_METHOD, MET
 from fave_core.estimation.seeds.listing import seeds
 from fave_core.estimation.stopping import DEFAULT_PRECISION
 from fave_core.estimation.study.all_flows import STUDY_METHODS, STUDY_SAMPLES, study
-from fave_core.formats.outages import load_outages
+from fave_core.formats.tables.outages import load_outages
 from fave_core.planning.sales.diversity import shared_risks
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, start_run

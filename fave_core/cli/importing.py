@@ -7,12 +7,13 @@ import typer
 
 from fave_core.cli.output import notify, print_table, say
 from fave_core.errors import require, suggestion
-from fave_core.formats.catalogue import catalogue_entry, search_catalogue
+from fave_core.formats.disk import write_atomically
 from fave_core.formats.export import EXPORT_FORMATS, export_scenario, template_workbook
 from fave_core.formats.importer import import_scenario
-from fave_core.formats.preview import DEFAULT_PEAK_UTILIZATION, DEFAULT_PERCENTILE, EVERY_TABLE, TableChoice
-from fave_core.formats.quantities import parse_number, parse_percentage
-from fave_core.formats.scenario_file import load_scenario, save_scenario, write_atomically
+from fave_core.formats.options import DEFAULT_PEAK_UTILIZATION, DEFAULT_PERCENTILE, EVERY_TABLE, TableChoice
+from fave_core.formats.readers.catalogue import catalogue_entry, search_catalogue
+from fave_core.formats.scenario_file import load_scenario, save_scenario
+from fave_core.formats.values.quantities import parse_number, parse_percentage
 from fave_core.text import wording
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}

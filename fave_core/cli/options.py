@@ -8,9 +8,10 @@ import typer
 
 from fave_core.cli.output import notify
 from fave_core.errors import errors_about, require
+from fave_core.formats.disk import read_file
 from fave_core.formats.importer import read_flows
-from fave_core.formats.quantities import parse_bandwidth, parse_number, parse_percentage, parse_probability
-from fave_core.formats.scenario_file import load_scenario, read_file
+from fave_core.formats.scenario_file import load_scenario
+from fave_core.formats.values.quantities import parse_bandwidth, parse_number, parse_percentage, parse_probability
 from fave_core.model.risks import elements
 from fave_core.model.rows import Flow
 from fave_core.model.scaling import scaled

@@ -11,7 +11,7 @@ from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
 from fave_core.errors import require
-from fave_core.formats.quantities import parse_availability, parse_bandwidth
+from fave_core.formats.values.quantities import parse_availability, parse_bandwidth
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import ProposalResult, cheapest_plan, plan
 from fave_core.planning.rankings.ranking import RANKINGS, rank

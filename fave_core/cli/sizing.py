@@ -8,8 +8,8 @@ import typer
 from fave_core.cli import options as shared
 from fave_core.cli.output import notify, print_json, print_table, running, say
 from fave_core.errors import require
-from fave_core.formats.quantities import parse_bandwidth
 from fave_core.formats.scenario_file import load_scenario, save_scenario
+from fave_core.formats.values.quantities import parse_bandwidth
 from fave_core.planning.proposals.building import apply_proposal
 from fave_core.planning.sizing import size
 from fave_core.planning.sizing.results import Sizing

@@ -6,7 +6,7 @@ import typer
 
 from fave_core.cli import options as shared
 from fave_core.cli.output import notify, print_json, print_table, running, say
-from fave_core.formats.quantities import parse_duration
+from fave_core.formats.values.quantities import parse_duration
 from fave_core.planning.sla.breach_risk import COUNTS, PERIOD_HOURS, BreachRisk, sla
 from fave_core.runtime.workers import DEFAULT_RNG_SEED
 from fave_core.text import wording

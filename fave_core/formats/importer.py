@@ -10,21 +10,20 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fave_core.errors import InputError, require
-from fave_core.formats.options import check_options
-from fave_core.formats.preview import (
+from fave_core.formats.disk import read_file
+from fave_core.formats.options import (
     DEFAULT_PEAK_UTILIZATION,
     DEFAULT_PERCENTILE,
     Directions,
-    Imported,
     ImportOptions,
-    IncompleteImport,
-    Kind,
-    PathNodes,
-    Preview,
     TableChoice,
+    check_options,
 )
+from fave_core.formats.preview import Imported, IncompleteImport, Preview
 from fave_core.formats.report import Report
-from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names, read_file
+from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names
+from fave_core.formats.values.columns import Kind
+from fave_core.formats.values.paths import PathNodes
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import ParallelLinks, Routing, Scenario
 
@@ -207,7 +206,7 @@ def read_flows(name: str, content: bytes, scenario: Scenario) -> tuple[tuple[Flo
 
 def table_fields(kind: Kind | None) -> dict[str, str]:
     """List the fields that a column of such a table can be mapped to, each with a label for people."""
-    from fave_core.formats.tables.columns import FIELDS
+    from fave_core.formats.values.columns import FIELDS
 
     return {name: field.label for name, field in FIELDS.get(kind, {}).items()}
 
@@ -216,10 +215,9 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     # Every command imports this module, and few of them need the readers.
     from fave_core.formats.assembly.rows import assemble
     from fave_core.formats.readers.sources import open_sources
-    from fave_core.formats.tables.columns import REQUIRED
-    from fave_core.formats.tables.sheet_checks import check_sheet
+    from fave_core.formats.tables.checks import check_sheet, report_unused_columns
     from fave_core.formats.tables.table import interpret_tables
-    from fave_core.formats.tables.unused import report_unused_columns
+    from fave_core.formats.values.columns import REQUIRED
 
     report, scenario = Report(), None
     with report.catching():

@@ -1,11 +1,14 @@
 """Checks of the user's choices, before any file is read."""
 
 import math
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from fave_core.errors import InputError, errors_about, require, suggestion
-from fave_core.formats.preview import DIRECTIONS, KINDS, PATH_NODES, ImportOptions
-from fave_core.formats.quantities import (
+from fave_core.formats.values.columns import KINDS, Kind
+from fave_core.formats.values.paths import PATH_NODES, PathNodes
+from fave_core.formats.values.quantities import (
     RATE_UNITS,
     parse_availability,
     parse_duration,
@@ -14,7 +17,19 @@ from fave_core.formats.quantities import (
     rate_unit,
 )
 from fave_core.model.consistency import ROW_LIMITS
-from fave_core.model.scenario import CHOICES
+from fave_core.model.scenario import CHOICES, ParallelLinks, Routing, Scenario
+
+Directions = Literal["duplex", "paired", "one-way"]
+DIRECTIONS: dict[Directions, str] = {
+    "duplex": "Each row is a duplex link",
+    "paired": "Two rows that mirror each other are one duplex link",
+    "one-way": "Each row is a one-way link",
+}
+EVERY_TABLE = "*"  # in place of a table's name, for a choice that holds for all
+ALL_AREAS = "all"  # in place of an OSPF area, to read them all as one
+DEFAULT_PERCENTILE = 99.0
+DEFAULT_PEAK_UTILIZATION = 0.5
+
 
 _CHOICES = {
     "traffic": ("gravity",),
@@ -23,6 +38,53 @@ _CHOICES = {
     "decimal": (".", ","),
     **CHOICES,
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableChoice:
+    """Corrections to one table. `columns` gives a field its heading, or None for no column; other fields are guessed.
+
+    `unit` is that of the table's rates that state none, whatever its headings say.
+    """
+
+    kind: Kind | None = None
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+    unit: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    """The user's choices. `capacity`, `failure_probability`, `availability_target` and `traffic` fill only gaps."""
+
+    tables: Mapping[str, TableChoice] = field(default_factory=dict)  # by `TablePreview.name`
+    base: Scenario | None = None  # a scenario to add to; a row with the name of one of its rows updates that row
+    replace_flows: bool = False  # drop the flows of `base`, or of a scenario file, for those imported
+    name: str | None = None
+    unit: str | None = None  # of rates that state none, and of a new scenario; Mbit/s by default
+    capacity: float | str | None = None  # in the scenario's unit, or as typed: "10G", "unlimited"
+    failure_probability: float | str | None = None  # of links and risk groups
+    availability_target: float | str | None = None
+    percentile: float = DEFAULT_PERCENTILE  # of a time series, from 0 to 100
+    traffic: Literal["gravity"] | None = None
+    flow_count: int | None = None  # of generated flows; every connected pair by default
+    peak_utilization: float = DEFAULT_PEAK_UTILIZATION  # of the busiest link under generated traffic
+    rng_seed: int = 1
+    directions: Directions | None = None  # for links that do not say whether they are duplex
+    mirror_flows: bool = False  # give each flow that has no reverse an equal one
+    path_nodes: PathNodes | None = None  # what nodes listed hop by hop in a path mean
+    fallback: bool | None = None  # for flows that have paths, and do not say whether they fall back
+    live_only: bool = False  # leave out the rows whose status is ceased, planned or the like
+    routing: Routing | None = None
+    parallel_links: ParallelLinks | None = None
+    decimal: Literal[".", ","] | None = None  # decides numbers such as 2,500
+    encoding: str | None = None  # of text that is not Unicode, such as "cp1250"
+    instance: str | None = None  # which IS-IS instance, OSPF process or VRF of a dump
+    level: int | None = None  # of IS-IS
+    area: str | int | None = None  # of OSPF, or `ALL_AREAS`
+    remove_vanished: bool | Collection[str] = False  # all, or these, of the links of `base` that a dump lacks
+    cut_rate: float | str | None = None  # fibre cuts a year for each 1,000 km, for links with no failure probability
+    repair_hours: float | str | None = None  # to repair a cut
+    reference_bandwidth: float | str | None = None  # for links with no capacity, which get this over their metric
 
 
 def check_options(options: ImportOptions) -> ImportOptions:

@@ -1,86 +1,12 @@
 """The options and results of an import. Every text here is plain text, and may quote the user's files."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal
 
 from fave_core.errors import InputError
-from fave_core.model.scenario import ParallelLinks, Routing, Scenario
-
-Kind = Literal["links", "nodes", "flows", "risk_groups", "matrix", "series", "settings", "ignore"]
-Directions = Literal["duplex", "paired", "one-way"]
-PathNodes = Literal["links", "waypoints"]
-
-KINDS: dict[Kind, str] = {
-    "links": "Links",
-    "nodes": "Nodes",
-    "flows": "Flows",
-    "risk_groups": "Risk groups",
-    "matrix": "Traffic matrix",
-    "series": "Time series of rates",
-    "settings": "Scenario settings",
-    "ignore": "Leave it out",
-}
-DIRECTIONS: dict[Directions, str] = {
-    "duplex": "Each row is a duplex link",
-    "paired": "Two rows that mirror each other are one duplex link",
-    "one-way": "Each row is a one-way link",
-}
-PATH_NODES: dict[PathNodes, str] = {
-    "links": "The links between them: the path is pinned",
-    "waypoints": "Waypoints: traffic reroutes on the way to each",
-}
-EVERY_TABLE = "*"  # in place of a table's name, for a choice that holds for all
-ALL_AREAS = "all"  # in place of an OSPF area, to read them all as one
-DEFAULT_PERCENTILE = 99.0
-DEFAULT_PEAK_UTILIZATION = 0.5
-
-
-@dataclass(frozen=True, kw_only=True)
-class TableChoice:
-    """Corrections to one table. `columns` gives a field its heading, or None for no column; other fields are guessed.
-
-    `unit` is that of the table's rates that state none, whatever its headings say.
-    """
-
-    kind: Kind | None = None
-    columns: Mapping[str, str | None] = field(default_factory=dict)
-    unit: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class ImportOptions:
-    """The user's choices. `capacity`, `failure_probability`, `availability_target` and `traffic` fill only gaps."""
-
-    tables: Mapping[str, TableChoice] = field(default_factory=dict)  # by `TablePreview.name`
-    base: Scenario | None = None  # a scenario to add to; a row with the name of one of its rows updates that row
-    replace_flows: bool = False  # drop the flows of `base`, or of a scenario file, for those imported
-    name: str | None = None
-    unit: str | None = None  # of rates that state none, and of a new scenario; Mbit/s by default
-    capacity: float | str | None = None  # in the scenario's unit, or as typed: "10G", "unlimited"
-    failure_probability: float | str | None = None  # of links and risk groups
-    availability_target: float | str | None = None
-    percentile: float = DEFAULT_PERCENTILE  # of a time series, from 0 to 100
-    traffic: Literal["gravity"] | None = None
-    flow_count: int | None = None  # of generated flows; every connected pair by default
-    peak_utilization: float = DEFAULT_PEAK_UTILIZATION  # of the busiest link under generated traffic
-    rng_seed: int = 1
-    directions: Directions | None = None  # for links that do not say whether they are duplex
-    mirror_flows: bool = False  # give each flow that has no reverse an equal one
-    path_nodes: PathNodes | None = None  # what nodes listed hop by hop in a path mean
-    fallback: bool | None = None  # for flows that have paths, and do not say whether they fall back
-    live_only: bool = False  # leave out the rows whose status is ceased, planned or the like
-    routing: Routing | None = None
-    parallel_links: ParallelLinks | None = None
-    decimal: Literal[".", ","] | None = None  # decides numbers such as 2,500
-    encoding: str | None = None  # of text that is not Unicode, such as "cp1250"
-    instance: str | None = None  # which IS-IS instance, OSPF process or VRF of a dump
-    level: int | None = None  # of IS-IS
-    area: str | int | None = None  # of OSPF, or `ALL_AREAS`
-    remove_vanished: bool | Collection[str] = False  # all, or these, of the links of `base` that a dump lacks
-    cut_rate: float | str | None = None  # fibre cuts a year for each 1,000 km, for links with no failure probability
-    repair_hours: float | str | None = None  # to repair a cut
-    reference_bandwidth: float | str | None = None  # for links with no capacity, which get this over their metric
+from fave_core.formats.values.columns import Kind
+from fave_core.model.scenario import Scenario
 
 
 @dataclass(frozen=True)

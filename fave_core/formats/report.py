@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from fave_core.errors import InputError
 from fave_core.formats.preview import Change, DatabaseChoice, Question
-from fave_core.formats.quantities import quoted
+from fave_core.formats.values.quantities import quoted
 from fave_core.text.wording import listing
 
 # Further problems are usually the same mistake again, so reading stops here.

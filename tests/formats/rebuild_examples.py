@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 import fave_core as fave
-from fave_core.formats.catalogue import catalogue_entry
-from fave_core.formats.gravity import with_gravity_traffic
+from fave_core.formats.assembly.gravity import with_gravity_traffic
+from fave_core.formats.readers.catalogue import catalogue_entry
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER
 from fave_core.model.edits import set_probabilities_from_length
 from tests.formats.regional_example import build_regional

@@ -6,7 +6,7 @@ import pytest
 
 import fave_core as fave
 from fave_core import InputError
-from fave_core.formats.gravity import with_gravity_traffic
+from fave_core.formats.assembly.gravity import with_gravity_traffic
 from fave_core.formats.importer import read_flows
 from fave_core.formats.scenario_file import scenario_to_json
 from tests.formats.files import FLOWS, GROUPS, LINKS, MATRIX, imported, scenario_of, told

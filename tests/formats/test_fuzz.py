@@ -10,8 +10,9 @@ import pytest
 
 from fave_core.formats.export import export_scenario
 from fave_core.formats.importer import preview_import, table_fields
-from fave_core.formats.preview import DIRECTIONS, KINDS, ImportOptions, TableChoice
+from fave_core.formats.options import DIRECTIONS, ImportOptions, TableChoice
 from fave_core.formats.scenario_file import scenario_from_json, scenario_to_json
+from fave_core.formats.values.columns import KINDS
 from tests.formats import files, router_dumps
 from tests.formats.spreadsheets import Sheet, ods, xls
 from tests.formats.test_router_dumps import cisco

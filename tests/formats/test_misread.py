@@ -8,7 +8,7 @@ import pytest
 
 import fave_core as fave
 from fave_core import InputError
-from fave_core.formats.quantities import parse_availability
+from fave_core.formats.values.quantities import parse_availability
 from tests.formats.files import LINKS, columns, imported, scenario_of, told, warned
 
 FOLDER = Path(__file__).parents[1] / "data" / "misread"

@@ -3,8 +3,7 @@
 import pytest
 
 from fave_core import InputError
-from fave_core.formats.labels import rate_in_label
-from fave_core.formats.quantities import parse_bandwidth
+from fave_core.formats.values.quantities import parse_bandwidth, rate_in_label
 from tests.formats.files import imported, told
 
 MBPS = {

@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 from fave_core.formats.importer import preview_import
-from fave_core.formats.preview import ImportOptions
+from fave_core.formats.options import ImportOptions
 from fave_core.model.directions import link_directions
 from tests.formats.spreadsheets import Sheet, ods, xls, xlsx
 

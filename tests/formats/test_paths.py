@@ -7,7 +7,7 @@ import pytest
 from fave_core import InputError, Step
 from fave_core.formats.export import export_scenario
 from fave_core.formats.importer import read_flows
-from fave_core.formats.paths import path_text
+from fave_core.formats.values.paths import path_text
 from tests.formats.files import columns, imported, scenario_of, warned
 
 LINKS = """name,source,target,capacity,failure_probability

@@ -1,7 +1,7 @@
 import pytest
 
 from fave_core import InputError
-from fave_core.formats import quantities as q
+from fave_core.formats.values import quantities as q
 
 
 @pytest.mark.parametrize(

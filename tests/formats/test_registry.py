@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 
 from fave_core import InputError
-from fave_core.formats.grid import Grid
 from fave_core.formats.importer import preview_import
-from fave_core.formats.preview import ImportOptions, TableChoice
+from fave_core.formats.options import ImportOptions, TableChoice
 from fave_core.formats.readers.file_format import FileFormat
+from fave_core.formats.readers.grid import Grid
 from fave_core.formats.readers.registry import FORMATS
 from tests.formats.files import columns, scenario_of
 from tests.test_docs import blocks

@@ -8,7 +8,7 @@ import pytest
 
 from fave_core import InputError
 from fave_core.formats.importer import preview_import
-from fave_core.formats.preview import ImportOptions
+from fave_core.formats.options import ImportOptions
 from fave_core.model.directions import link_directions
 from tests.formats import router_dumps as dumps
 from tests.formats.files import columns, imported, scenario_of, told, warned

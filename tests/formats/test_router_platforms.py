@@ -5,7 +5,7 @@ import re
 import pytest
 
 from fave_core import InputError
-from fave_core.formats.routers.values import bandwidth_mbps
+from fave_core.formats.readers.routers.records import bandwidth_mbps
 from tests.formats import router_dumps as dumps
 from tests.formats.files import columns, warned
 from tests.formats.router_dumps import ISIS, Network, dump

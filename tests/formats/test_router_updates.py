@@ -6,7 +6,7 @@ import pytest
 
 from fave_core import InputError, RiskGroup, load_scenario, save_scenario
 from fave_core.formats.export import export_scenario
-from fave_core.formats.preview import TableChoice
+from fave_core.formats.options import TableChoice
 from fave_core.model import edits
 from fave_core.model.document import scenario_to_document
 from tests.formats import router_dumps as dumps

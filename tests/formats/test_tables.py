@@ -7,7 +7,7 @@ import pytest
 
 from fave_core import InputError
 from fave_core.formats.importer import preview_import
-from fave_core.formats.preview import ImportOptions, TableChoice
+from fave_core.formats.options import ImportOptions, TableChoice
 from tests.formats.files import FLOWS, GROUPS, LINKS, MATRIX, NODES, SERIES, imported, scenario_of, told, workbook
 
 UNTIDY_LINKS = {

@@ -6,7 +6,7 @@ import pytest
 
 import fave_core as fave
 from fave_core import InputError
-from fave_core.formats.catalogue import catalogue_entry, search_catalogue
+from fave_core.formats.readers.catalogue import catalogue_entry, search_catalogue
 from tests.formats import files
 from tests.formats.files import imported, scenario_of, told
 

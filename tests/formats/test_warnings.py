@@ -2,7 +2,7 @@
 
 import pytest
 
-from fave_core.formats.assembly.misspellings import likely_misspellings
+from fave_core.formats.assembly.naming import likely_misspellings
 from fave_core.formats.importer import read_flows
 from tests.formats.files import FLOWS, LINKS, imported
 

@@ -72,7 +72,7 @@ def _keywords_behind(parameter):
     """The first release hid the run options and the import options behind `**options`."""
     if unpacked := typing.get_args(parameter.annotation):
         return list(unpacked[0].__annotations__)
-    from fave_core.formats.preview import ImportOptions
+    from fave_core.formats.importer import ImportOptions
 
     return [field.name for field in dataclasses.fields(ImportOptions)]
 

@@ -10,8 +10,8 @@ from dashboard.views.network.path_cells import PathCells, is_path_column, path_c
 from dashboard.views.network.typed import read
 from fave_core import InputError, Scenario, ScenarioError
 from fave_core.errors import Problem
-from fave_core.formats.paths import DYNAMIC
-from fave_core.formats.tables.columns import path_fields
+from fave_core.formats.values.columns import path_fields
+from fave_core.formats.values.paths import DYNAMIC
 from fave_core.model.edits import unused_name
 from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, field_help
 from fave_core.text import wording

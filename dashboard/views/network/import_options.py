@@ -10,17 +10,17 @@ import streamlit as st
 from dashboard import escape
 from dashboard.ui.stored_value import editing
 from fave_core.formats.importer import table_fields
-from fave_core.formats.preview import (
+from fave_core.formats.options import (
     DEFAULT_PEAK_UTILIZATION,
     DEFAULT_PERCENTILE,
     DIRECTIONS,
-    KINDS,
-    PATH_NODES,
     ImportOptions,
     TableChoice,
-    TablePreview,
 )
-from fave_core.formats.quantities import RATE_UNITS
+from fave_core.formats.preview import TablePreview
+from fave_core.formats.values.columns import KINDS
+from fave_core.formats.values.paths import PATH_NODES
+from fave_core.formats.values.quantities import RATE_UNITS
 from fave_core.text import wording
 
 AS_IN_FILES = "As the files say"

@@ -22,10 +22,11 @@ from dashboard.views.network.router_import import (
 from dashboard.views.network.summary import contents
 from dashboard.views.network.uploads import ask_for_files, forget_uploads
 from fave_core import Scenario
-from fave_core.formats.catalogue import search_catalogue
 from fave_core.formats.export import EXPORT_FORMATS, template_workbook
 from fave_core.formats.importer import preview_import
-from fave_core.formats.preview import ImportOptions, Preview
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.preview import Preview
+from fave_core.formats.readers.catalogue import search_catalogue
 from fave_core.formats.readers.registry import format_names
 from fave_core.model.directions import link_directions
 from fave_core.text import wording

@@ -6,9 +6,8 @@ from typing import Any
 
 from fave_core import Flow, InputError, Scenario, ScenarioError
 from fave_core.errors import Problem
-from fave_core.formats.path_reading import PathReader
-from fave_core.formats.paths import DYNAMIC, PathWriter, path_heading
-from fave_core.formats.tables.columns import path_fields
+from fave_core.formats.values.columns import path_fields
+from fave_core.formats.values.paths import DYNAMIC, PathReader, PathWriter, path_heading
 from fave_core.model.rows import Path
 
 

@@ -9,8 +9,9 @@ import streamlit as st
 from dashboard.ui.page import notice
 from dashboard.views.network.drawing import NOUNS
 from fave_core import Scenario
-from fave_core.formats.preview import ImportOptions, Preview
-from fave_core.formats.routers.dialects import DIALECTS
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.preview import Preview
+from fave_core.formats.readers.routers.dialects import DIALECTS
 
 CHANGE_LABELS = {"appeared": "Appeared", "changed": "Changed", "vanished": "Vanished, kept", "removed": "Removed"}
 ROW_PIXELS = 28

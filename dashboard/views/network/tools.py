@@ -13,8 +13,8 @@ from dashboard.ui.stored_value import editing
 from dashboard.views.network.bulk_edits import field
 from dashboard.views.network.summary import ROUTING
 from fave_core import Scenario
+from fave_core.formats.assembly.gravity import with_gravity_traffic
 from fave_core.formats.export import EXPORT_FORMATS, export_scenario
-from fave_core.formats.gravity import with_gravity_traffic
 from fave_core.text import wording
 
 ROUTING_HELP = [

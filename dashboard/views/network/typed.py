@@ -3,7 +3,7 @@
 from typing import Any
 
 from fave_core.errors import require
-from fave_core.formats import money, quantities
+from fave_core.formats.values import money, quantities
 
 
 def read(field: str, text: str, unit: str) -> Any:

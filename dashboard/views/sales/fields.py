@@ -12,7 +12,7 @@ from dashboard.ui.remembered import Remembered
 from dashboard.ui.session import page_memory
 from dashboard.views.sales.suggestion import Suggestion, suggest_sale
 from fave_core import Scenario
-from fave_core.formats.quantities import parse_availability
+from fave_core.formats.values.quantities import parse_availability
 from fave_core.planning.sales.sale import DEFAULT_TARGET
 from fave_core.text import wording
 

@@ -14,7 +14,7 @@ from dashboard.views.sales.fields import pair_form, parsed_target, suggestion, t
 from fave_core import Flow, Scenario
 from fave_core.errors import require
 from fave_core.formats.importer import read_flows
-from fave_core.formats.quantities import parse_bandwidth
+from fave_core.formats.values.quantities import parse_bandwidth
 from fave_core.planning.sales.sale import prospect
 from fave_core.text import wording
 from fave_core.text.sentences.overview import flow_title

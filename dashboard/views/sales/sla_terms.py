@@ -4,7 +4,7 @@ from dashboard.sla_outlook import SlaTerms
 from dashboard.ui.forms import Form
 from dashboard.ui.layout import row
 from fave_core import Scenario
-from fave_core.formats.quantities import parse_duration
+from fave_core.formats.values.quantities import parse_duration
 from fave_core.planning.sla.breach_risk import DEFAULT_CREDIT, lacking_repair_times
 from fave_core.text import wording
 

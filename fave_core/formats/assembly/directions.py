@@ -4,7 +4,8 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 
 from fave_core.formats.assembly.reverse_values import PER_DIRECTION, join_directions, link_title
-from fave_core.formats.preview import Directions, Question
+from fave_core.formats.options import Directions
+from fave_core.formats.preview import Question
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 from fave_core.model.rows import ADDRESS_FIELDS

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fave_core.formats.gravity import with_gravity_traffic
-from fave_core.formats.preview import ImportOptions
-from fave_core.formats.quantities import quoted
+from fave_core.formats.assembly.gravity import with_gravity_traffic
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.readers.routers.circuits import ISIS_UNUSABLE_METRIC
 from fave_core.formats.report import Report
-from fave_core.formats.routers.circuits import ISIS_UNUSABLE_METRIC
 from fave_core.formats.tables.table import Table
-from fave_core.formats.text import Namer
+from fave_core.formats.values.names import Namer
+from fave_core.formats.values.quantities import quoted
 from fave_core.model.path_edits import reversed_flow
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from fave_core.errors import InputError
 from fave_core.formats.assembly.reverse_values import Values
-from fave_core.formats.path_reading import PathReader, UnclearHopError
-from fave_core.formats.paths import DYNAMIC
-from fave_core.formats.preview import ImportOptions, Question
-from fave_core.formats.quantities import quoted
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.preview import Question
 from fave_core.formats.report import Report, cases_text
-from fave_core.formats.tables.columns import path_fields
 from fave_core.formats.tables.drafting import Draft
+from fave_core.formats.values.columns import path_fields
+from fave_core.formats.values.paths import DYNAMIC, PathReader, UnclearHopError
+from fave_core.formats.values.quantities import quoted
 from fave_core.model.rows import Flow, Path
 
 

@@ -2,15 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from fave_core.errors import suggestion
-from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import SHARED_NAMES
 from fave_core.formats.tables.drafting import Draft
-from fave_core.formats.text import Namer, clean_name
+from fave_core.formats.values.columns import SHARED_NAMES
+from fave_core.formats.values.names import Namer, clean_name
+from fave_core.formats.values.quantities import quoted
 from fave_core.model.rows import Flow
+
+# Shorter words are codes, such as LON and LYN, which differ by one letter on purpose.
+_WORD = re.compile(r"[^\W\d_]{5,}")
 
 
 class NameIndex:
@@ -92,3 +96,34 @@ def name_rows(drafts: Sequence[Draft], noun: str, separator: str, existing: Coll
                     f"{draft.place}: the name {quoted(values['name'])} repeats {earlier.place}. "
                     f"Remove the row if it is the same {noun}, or give it its own name."
                 )
+
+
+def likely_misspellings(ends: Iterable[str]) -> list[tuple[str, str]]:
+    """Each name that occurs only once among the links' ends, with another that is one letter away.
+
+    >>> likely_misspellings(["Manchester", "Leeds", "Leeds", "Manchster", "Manchester", "London 1", "London 2"])
+    [('Manchster', 'Manchester')]
+    """
+    uses, alike = Counter(ends), defaultdict[str, list[str]](list)
+    for name in uses:
+        for form in _one_letter_deletions(name):
+            alike[form].append(name)
+    found: dict[str, str] = {}
+    for name in (name for name, count in uses.items() if count == 1):
+        others = (
+            other
+            for form in _one_letter_deletions(name)
+            for other in alike[form]
+            if other != name and other not in found
+        )
+        if nearest := max(others, key=uses.__getitem__, default=None):
+            found[name] = nearest
+    return list(found.items())
+
+
+def _one_letter_deletions(name: str) -> Iterator[str]:
+    """The name, and the name less one letter. A word's last letter stays, since it often distinguishes two routers."""
+    name = name.casefold()
+    yield name
+    for word in _WORD.finditer(name):
+        yield from (name[:at] + name[at + 1 :] for at in range(word.start(), word.end() - 1))

@@ -7,9 +7,9 @@ reverse value that is absent is as forwards. `normalize_reverse_values` turns th
 from dataclasses import asdict
 from typing import Any
 
-from fave_core.formats.quantities import quoted
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
+from fave_core.formats.values.quantities import quoted
 from fave_core.model.rows import ADDRESS_FIELDS, Link
 
 Values = dict[str, Any]

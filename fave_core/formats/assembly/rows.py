@@ -8,16 +8,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from fave_core.errors import InputError, ScenarioError, require
-from fave_core.formats.assembly.changes import apply_removals, report_changes
-from fave_core.formats.assembly.circuit_list import CircuitList
 from fave_core.formats.assembly.directions import resolve_directions, warn_of_repeats_across_tables
 from fave_core.formats.assembly.finishing import check_flow_fields, finish
 from fave_core.formats.assembly.flow_paths import FlowPaths
 from fave_core.formats.assembly.gaps import GapFiller
 from fave_core.formats.assembly.memberships import YES_OR_NO, doubtful_slashes, group_names, member_names
-from fave_core.formats.assembly.misspellings import likely_misspellings
-from fave_core.formats.assembly.naming import NameIndex, match_existing_flows, name_rows
-from fave_core.formats.assembly.reimport import name_links, name_risk_groups, name_routers
+from fave_core.formats.assembly.naming import NameIndex, likely_misspellings, match_existing_flows, name_rows
 from fave_core.formats.assembly.reverse_values import (
     Values,
     link_title,
@@ -26,17 +22,20 @@ from fave_core.formats.assembly.reverse_values import (
     updated_link,
 )
 from fave_core.formats.assembly.settings import starting_scenario
-from fave_core.formats.grid import require_within_limit
-from fave_core.formats.path_reading import PathReader
-from fave_core.formats.preview import ImportOptions, Kind
-from fave_core.formats.quantities import quoted
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.readers.grid import require_within_limit
+from fave_core.formats.reimport.changes import apply_removals, report_changes
+from fave_core.formats.reimport.circuit_list import CircuitList
+from fave_core.formats.reimport.recognition import name_links, name_risk_groups, name_routers
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import path_fields
 from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows
-from fave_core.formats.tables.placeholders import is_placeholder, is_spreadsheet_error, is_unknown, may_be_placeholder
 from fave_core.formats.tables.table import Table
 from fave_core.formats.tables.traffic import matrix_flows, series_flows
-from fave_core.formats.text import clean_name
+from fave_core.formats.values.columns import Kind, path_fields
+from fave_core.formats.values.names import clean_name
+from fave_core.formats.values.paths import PathReader
+from fave_core.formats.values.quantities import quoted
+from fave_core.formats.values.words import is_placeholder, is_spreadsheet_error, is_unknown, may_be_placeholder
 from fave_core.model.path_edits import moved_flow_problems, moved_link_problems
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario

@@ -7,10 +7,10 @@ from pathlib import PurePath
 from typing import Any
 
 from fave_core.errors import InputError, ScenarioError, require
-from fave_core.formats.preview import ImportOptions
-from fave_core.formats.quantities import quoted
+from fave_core.formats.options import ImportOptions
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
+from fave_core.formats.values.quantities import quoted
 from fave_core.model.document import FORMAT, VERSION, scenario_from_document
 from fave_core.model.scenario import SETTINGS, TEXT_SETTINGS, Scenario
 

@@ -10,13 +10,13 @@ import zlib
 from collections.abc import Iterator
 
 from fave_core.errors import InputError, require
-from fave_core.formats.grid import Grid
+from fave_core.formats.readers.grid import Grid
 from fave_core.formats.readers.unsupported import refuse_unsupported_bytes, unsupported_format
 from fave_core.formats.readers.workbooks.ods import read_ods
 from fave_core.formats.readers.workbooks.xls import read_xls
 from fave_core.formats.readers.workbooks.xlsx import read_xlsx
 from fave_core.formats.report import Report
-from fave_core.formats.text import Namer
+from fave_core.formats.values.names import Namer
 from fave_core.model.consistency import MAX_FILE_BYTES
 
 # Room for two months of five-minute traffic matrices, a file each.

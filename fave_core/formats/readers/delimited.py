@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from fave_core.errors import InputError
-from fave_core.formats.grid import Grid, Line
 from fave_core.formats.readers.file_format import FileFormat, TextFile
+from fave_core.formats.readers.grid import Grid, Line
 from fave_core.formats.readers.unsupported import FREE_TEXT, unsupported_format
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import known_headings
-from fave_core.formats.text import unguard_formula
+from fave_core.formats.values.columns import known_headings
+from fave_core.formats.values.names import unguard_formula
 
 DELIMITERS = {"\t": "TSV", ";": "CSV with semicolons", ",": "CSV", "|": "Table with bars", " ": "Table with spaces"}
 # The delimiter is chosen from the start of a file: enough rows to get past any titles, even if they are very wide.

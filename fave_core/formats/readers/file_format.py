@@ -6,18 +6,20 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError
 
 from fave_core.errors import InputError
-from fave_core.formats.grid import Grid
-from fave_core.formats.preview import ImportOptions
-from fave_core.formats.readers.markup import parse_xml
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.readers.grid import Grid, require_within_limit
 from fave_core.formats.report import Report
 from fave_core.model.scenario import Scenario
 
 Contents = Iterable[Grid | Scenario]
 # Enough to get past the comments at the top of a file, and short enough to search once for each format.
 HEAD_CHARACTERS = 20_000
+
+
+_LIMITED_TAGS = {"node": "nodes", "edge": "links", "link": "links", "demand": "flows"}
 
 
 @dataclass(frozen=True)
@@ -79,3 +81,22 @@ class MultiFileFormat:
     name: str
     recognises: Callable[[TextFile], bool]
     read: Callable[[Sequence[TextFile], ImportOptions, Report], Contents]
+
+
+def parse_xml(name: str, text: str) -> Element:
+    """The root, with namespaces taken off the tags."""
+    from defusedxml import DefusedXmlException, ElementTree
+
+    for tag, table in _LIMITED_TAGS.items():
+        require_within_limit(name, table, text.count(f"<{tag} ") + text.count(f"<{tag}>"))
+    # The text is decoded already, so the encoding in its declaration must not be applied again.
+    body = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda found: "\n" * found[0].count("\n"), text, count=1)
+    try:
+        root: Element = ElementTree.fromstring(body)
+    except DefusedXmlException:
+        raise InputError(f"{name} declares XML entities, which are not expanded. Remove its DOCTYPE.") from None
+    except ParseError as error:
+        raise InputError(f"{name} is not valid XML: {error}. Fix it, or copy it again.") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root

@@ -5,11 +5,11 @@ import re
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats.grid import Grid, require_within_limit
-from fave_core.formats.quantities import quoted
 from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group_boxes, graph_grids
+from fave_core.formats.readers.grid import Grid, require_within_limit
 from fave_core.formats.report import Report
+from fave_core.formats.values.quantities import quoted
 
 Block = list[tuple[str, Any]]  # keys may repeat; a value is text or a block
 MAX_NESTING_DEPTH = 50  # Real files nest a few levels deep; this keeps recursion within bounds.

@@ -8,13 +8,11 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from fave_core.errors import require
-from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
-from fave_core.formats.labels import rate_in_label
-from fave_core.formats.quantities import quoted, rate_unit
+from fave_core.formats.readers.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import map_columns
-from fave_core.formats.tables.unused import may_change_verdicts
-from fave_core.formats.text import Namer, clean_name
+from fave_core.formats.values.columns import map_columns, may_change_verdicts
+from fave_core.formats.values.names import Namer, clean_name
+from fave_core.formats.values.quantities import quoted, rate_in_label, rate_unit
 from fave_core.model.scenario import CHOICES, TEXT_SETTINGS
 
 Attributes = Mapping[str, Any]

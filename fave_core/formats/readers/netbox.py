@@ -4,14 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from fave_core.formats.grid import Grid, Line
-from fave_core.formats.quantities import quoted
 from fave_core.formats.readers.delimited import read_delimited
 from fave_core.formats.readers.file_format import FileFormat, TextFile
+from fave_core.formats.readers.grid import Grid, Line
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import parse_heading
-from fave_core.formats.tables.layout import MAX_TITLE_ROWS
-from fave_core.formats.tables.placeholders import is_placeholder
+from fave_core.formats.values.columns import MAX_TITLE_ROWS, parse_heading
+from fave_core.formats.values.quantities import quoted
+from fave_core.formats.values.words import is_placeholder
 
 _NAMES = ("circuitid", "cid")
 _A_ENDS, _Z_ENDS = ("sidea", "terminationa"), ("sidez", "terminationz")

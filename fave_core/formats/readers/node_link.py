@@ -1,4 +1,4 @@
-"""NetworkX's graphs, their node-link JSON, and the catalogue's entries, which are in that form."""
+"""JSON: scenario files, and NetworkX's node-link form. NetworkX's graphs and the catalogue's entries are read alike."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -6,9 +6,7 @@ from numbers import Real
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats.catalogue import CatalogueEntry
-from fave_core.formats.grid import Grid, with_headings
-from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.catalogue import CatalogueEntry
 from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import (
     Edge,
@@ -20,9 +18,12 @@ from fave_core.formats.readers.graphs import (
     node_names,
     record_lines,
 )
+from fave_core.formats.readers.grid import Grid, with_headings
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import map_columns
-from fave_core.formats.tables.layout import hinted_kind
+from fave_core.formats.values.columns import hinted_kind, map_columns
+from fave_core.formats.values.quantities import quoted
+from fave_core.model import document as scenario_document
+from fave_core.model.scenario import Scenario
 
 _DESCRIPTIONS = ("stats", "meta", "metadata")
 
@@ -140,3 +141,16 @@ def _with_position(attributes: Mapping[str, Any], geographic: bool) -> Mapping[s
 
 
 FORMAT = FileFormat("node-link JSON", is_node_link, lambda file, report: read_node_link(file.name, file.json, report))
+
+
+def is_scenario(file: TextFile) -> bool:
+    """A scenario with a mistake in its header counts too, so that it gets a scenario file's error messages."""
+    keys = file.json if isinstance(file.json, dict) else {}
+    return keys.get("format") == scenario_document.FORMAT or {"nodes", "links"} <= set(keys)
+
+
+def read_scenario(file: TextFile, report: Report) -> list[Scenario]:
+    return [scenario_document.scenario_from_document(file.json, file.name)]
+
+
+SCENARIO_FORMAT = FileFormat("scenario files", is_scenario, read_scenario)

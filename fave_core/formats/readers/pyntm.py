@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from fave_core.errors import require
-from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
-from fave_core.formats.preview import Kind
 from fave_core.formats.readers.delimited import delimited_lines
 from fave_core.formats.readers.file_format import FileFormat, TextFile
+from fave_core.formats.readers.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.report import Report
+from fave_core.formats.values.columns import Kind
 
 _TITLE = re.compile(r"[A-Z_]+_TABLE")
 # pyNTM reads columns by their position, whatever their headings. Its coordinates are a drawing's.

@@ -9,12 +9,11 @@ from fave_core.formats.readers import (
     node_link,
     pyntm,
     repetita,
-    scenario_json,
     sndlib,
     unsupported,
 )
 from fave_core.formats.readers.file_format import FileFormat, MultiFileFormat
-from fave_core.formats.routers import reader as link_state
+from fave_core.formats.readers.routers import reader as link_state
 
 # A file goes to the first format that recognises it. Put a new one at the top, above the entries that refuse files.
 FORMATS: list[FileFormat | MultiFileFormat] = [
@@ -24,7 +23,7 @@ FORMATS: list[FileFormat | MultiFileFormat] = [
     repetita.FORMAT,
     unsupported.OTHER_TEXT,
     node_link.FORMAT,
-    scenario_json.FORMAT,
+    node_link.SCENARIO_FORMAT,
     unsupported.OTHER_JSON,
     unsupported.HTML,
     graphml.FORMAT,

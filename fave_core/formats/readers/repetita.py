@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from fave_core.errors import InputError, require
-from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
-from fave_core.formats.preview import ImportOptions
-from fave_core.formats.quantities import quoted
+from fave_core.formats.options import ImportOptions
 from fave_core.formats.readers.file_format import MultiFileFormat, TextFile
 from fave_core.formats.readers.graphs import Graph, are_degrees, node_names
+from fave_core.formats.readers.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.report import Report
+from fave_core.formats.values.quantities import quoted
 
 _START = re.compile(r"[ \t]*(NODES|EDGES|DEMANDS)[ \t]+([0-9]{1,12})[ \t]*$", re.MULTILINE)
 _SECTIONS = {

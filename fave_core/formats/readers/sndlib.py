@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from fave_core.errors import InputError, errors_about, require
-from fave_core.formats.grid import Grid, Line, require_within_limit, with_headings
-from fave_core.formats.preview import Directions
-from fave_core.formats.quantities import parse_number, quoted, rate_unit
+from fave_core.formats.options import Directions
 from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import are_degrees
+from fave_core.formats.readers.grid import Grid, Line, require_within_limit, with_headings
 from fave_core.formats.report import Report
+from fave_core.formats.values.quantities import parse_number, quoted, rate_unit
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
 _ENDS = r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*"

@@ -5,17 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats.catalogue import CatalogueEntry
-from fave_core.formats.grid import Grid
-from fave_core.formats.preview import ImportOptions
+from fave_core.formats.options import ImportOptions
 from fave_core.formats.readers.archives import unpack
+from fave_core.formats.readers.catalogue import CatalogueEntry
+from fave_core.formats.readers.decoding import decode
 from fave_core.formats.readers.file_format import MultiFileFormat, TextFile
+from fave_core.formats.readers.grid import Grid
 from fave_core.formats.readers.node_link import read_catalogue_entry, read_networkx
 from fave_core.formats.readers.registry import FORMATS, format_names
 from fave_core.formats.readers.sndlib import combine_snapshots
 from fave_core.formats.readers.unsupported import UnsupportedFormat
 from fave_core.formats.report import Report
-from fave_core.formats.text import Namer, decode
+from fave_core.formats.values.names import Namer
 from fave_core.model.scenario import Scenario
 
 

@@ -7,15 +7,23 @@ from itertools import islice
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats import money, quantities
-from fave_core.formats.grid import Line, StoredNumber
-from fave_core.formats.preview import ImportOptions, Question
-from fave_core.formats.quantities import AmbiguousNumber, has_unit, possible_marks, quoted
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.preview import Question
+from fave_core.formats.readers.grid import Line, StoredNumber
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import CURRENCY, REVERSE_FIELDS, parse_heading, path_fields
-from fave_core.formats.tables.placeholders import is_blank, is_unknown
-from fave_core.formats.tables.scales import scales_rates, unread_scale
 from fave_core.formats.tables.table import Table
+from fave_core.formats.values import money, quantities
+from fave_core.formats.values.columns import BRACKETED, CURRENCY, REVERSE_FIELDS, parse_heading, path_fields
+from fave_core.formats.values.quantities import (
+    SHARES,
+    AmbiguousNumber,
+    has_unit,
+    is_byte_rate,
+    possible_marks,
+    quoted,
+    rate_unit,
+)
+from fave_core.formats.values.words import is_blank, is_unknown
 from fave_core.model.rows import IDENTIFIER_FIELDS, LARGEST
 from fave_core.text import wording
 
@@ -83,6 +91,24 @@ _DIRECTION_REMEDY = "Write yes or no, or two-way or one-way. If the column holds
 _THREE_DIGITS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,]|[eE][+-]?\d)")
 _ZERO = re.compile(r"0+([.,]0*)?(e[+-]?0+)? ?[a-z/]*", re.IGNORECASE)
 _PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{0,20})?")
+
+
+_SCALE = re.compile(r"[x×*] ?\d|\d ?[x×]|\de-?\d|10 ?\^|000|\d ?[kmgt](b|e|\b)|thousand|million", re.IGNORECASE)
+_PER = re.compile(r"\bper (?!s|dir)", re.IGNORECASE)
+_PERIOD = r"(h|hour|d|day|week|mo|month|a|y|yr|year|annum|monat|jahr|mois|an|mes|año)\b"
+_PER_PERIOD = re.compile(rf"\bper {_PERIOD}", re.IGNORECASE)
+# Volumes, packets, channels, shares, and units in other languages.
+_NO_BIT_RATE = re.compile(
+    rf"\w\w ?/ ?({_PERIOD}|(s|sec|seg|sn)\b)|бит|比特"
+    r"|pps\b|packet|erlang|channels|lambdas|wavelengths|slots|\b[kmgt]\.?i?b(it|ps|s?\b)|\b[kmg]o\b|^%$",
+    re.IGNORECASE,
+)
+_OTHER_TIME = re.compile(r"(micro|mikro|nano|milli)-?s|\b[mun]?se[ckg]|\bmicros?\b", re.IGNORECASE)
+_OTHER_LENGTH = re.compile(r"\b(meilen?|millas|miglia|k?ft|feet|metre|meter)\b", re.IGNORECASE)
+_SCALED_TITLE = re.compile(
+    rf"[x×*] ?10+\b(?! ?[gm])|'000|\bin (thousands|millions)|\b[kmgtp]b ?(/|per) ?{_PERIOD}|\b[km]?pps\b", re.IGNORECASE
+)
+_DOWNTIME = re.compile(rf"\b(s|secs?|seconds|mins?|minutes|h|hrs?|hours|days|fit)\b|\w\w ?/ ?{_PERIOD}", re.IGNORECASE)
 
 
 class CellReader:
@@ -359,3 +385,32 @@ _PARSERS: dict[str, Parse] = {
     **dict.fromkeys(("latency_ms", "max_latency_ms", "round_trip", "max_round_trip"), _duration("ms")),
     **dict.fromkeys(("x", "y"), lambda text, _, decimal: quantities.parse_number(text, decimal=decimal)),
 }
+
+
+def scales_rates(title: str) -> bool:
+    """As in 'Traffic (x1000 Mbps)' or 'TB per month'."""
+    return bool(_SCALED_TITLE.search(title))
+
+
+def unread_scale(heading: str, field: str) -> str | None:
+    """A remark in brackets that is no unit of the field. The field of any rate is 'rate'.
+
+    >>> unread_scale("Traffic (TB/month)", "rate"), unread_scale("SLA (per month)", "availability")
+    ('TB/month', None)
+    """
+    unit = parse_heading(heading).unit
+
+    def is_unread(remark: str) -> bool:
+        if "availability" in field:  # A share of the time is the same for any period.
+            remark = _PER_PERIOD.sub("", remark)
+        if _SCALE.search(remark) or _PER.search(remark):
+            return True
+        if field == "rate":
+            return not rate_unit(unit) and not is_byte_rate(unit) and bool(_NO_BIT_RATE.search(remark))
+        if field == "failure_probability":
+            return bool(_DOWNTIME.search(remark)) and unit.lower() not in SHARES
+        if field in ("mtbf", "mttr"):
+            return bool(remark.strip()) and not unit
+        return not unit and bool((_OTHER_LENGTH if field == "length_km" else _OTHER_TIME).search(remark))
+
+    return next(filter(is_unread, BRACKETED.findall(heading[:200])), None)

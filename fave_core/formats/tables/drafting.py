@@ -8,17 +8,16 @@ from functools import lru_cache
 from typing import Any
 
 from fave_core.errors import InputError, require
-from fave_core.formats.grid import Line, require_within_limit
-from fave_core.formats.preview import ImportOptions
-from fave_core.formats.quantities import quoted
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.readers.grid import Line, require_within_limit
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader
-from fave_core.formats.tables.columns import FIELDS, known_headings, path_fields
-from fave_core.formats.tables.group_columns import joined_groups
-from fave_core.formats.tables.placeholders import is_blank, is_placeholder, is_unknown
 from fave_core.formats.tables.status import filter_by_status, says_not_live
 from fave_core.formats.tables.table import Table
-from fave_core.formats.text import clean_name
+from fave_core.formats.values.columns import FIELDS, known_headings, path_fields
+from fave_core.formats.values.names import clean_name
+from fave_core.formats.values.quantities import quoted
+from fave_core.formats.values.words import is_blank, is_placeholder, is_unknown
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.edits import probability_from_repair
 from fave_core.model.rows import IDENTIFIER_FIELDS
@@ -36,6 +35,10 @@ PROBABILITY_TOLERANCE = 0.05
 _OPTIONAL_NAMES = ("site", *IDENTIFIER_FIELDS)
 MIN_HEADINGS = 3  # A row of data may hold two such words by chance, as in a link from Source to Sink.
 _NO_ENDS = "rows with neither end"
+
+
+_TICKS = ("x", "✓", "✔", "yes", "y", "true", "1")
+_NO_TICKS = ("no", "n", "false", "0")
 
 
 @dataclass(slots=True)
@@ -260,3 +263,19 @@ def _derive_fields(draft: Draft, report: Report) -> None:
         if not all(math.isclose(other, given[0], rel_tol=PROBABILITY_TOLERANCE) for other in given):
             figures = " and ".join(f"{figure:.3g}" for figure in given)
             raise InputError(f"its columns give the failure probabilities {figures}. Keep one of those columns.")
+
+
+def joined_groups(table: Table, texts: dict[int, Sequence[str]], report: Report) -> list[str]:
+    """`texts` has each column's cells. They name groups, or else tick the group that heads the column."""
+    words = {text.strip().lower() for cells in texts.values() for text in cells if not is_blank(text)}
+    # A 1 in only one of the columns is the number of an SRLG.
+    is_number = sum(any(text.strip() == "1" for text in cells) for cells in texts.values()) == 1
+    if words and words <= {*_TICKS, *_NO_TICKS} and not is_number:
+        report.notice(f"{table.name}: each column of ticks is a risk group, named by its heading.")
+        texts = {
+            column: [
+                table.headings[column] if it.strip().lower() in _TICKS else it if is_unknown(it) else "" for it in cells
+            ]
+            for column, cells in texts.items()
+        }
+    return [";".join(filter(None, row)) for row in zip(*texts.values(), strict=True)]

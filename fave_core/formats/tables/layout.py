@@ -1,32 +1,29 @@
 """Finds the headings below a table's titles, and infers from them what kind of table it is."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from fave_core.formats.grid import Line
-from fave_core.formats.preview import Kind
-from fave_core.formats.quantities import possible_marks
-from fave_core.formats.tables.columns import (
+from fave_core.formats.readers.grid import Line, MergedRange
+from fave_core.formats.values.columns import (
     CLOCK_HEADINGS,
     FLOW_NAMES,
     LINK_NAMES,
     MAX_MAPPED_COLUMNS,
+    MAX_TITLE_ROWS,
+    Kind,
+    hinted_kind,
+    is_unit,
     known_headings,
     map_columns,
     parse_heading,
 )
-from fave_core.formats.text import clean_name
+from fave_core.formats.values.names import clean_name
+from fave_core.formats.values.quantities import possible_marks
 
-MAX_TITLE_ROWS = 30  # The headings are looked for this far down.
 ARROW = re.compile(r"\s*(?:-+>|=+>|>|→)\s*|[ _]to[ _]")
 PAIR_SEPARATOR = re.compile(r"\s*[-_–|:/]\s*")
-_HINTS: dict[Kind, str] = {
-    "risk_groups": r"risk|srlg|\bducts?\b|conduit",
-    "flows": r"flow|demand|traffic|service|prospect|sales|customer|order",
-    "links": r"link|circuit|edge|topolog|trunk|span",
-    "nodes": r"node|site|router|\bpops?\b|location|cities",
-}
 _LINK_ONLY_FIELDS = {"failure_probability", "mtbf", "mttr", "metric", "duplex", "one_way", "length_km", "risk_groups"}
 _CUSTOMERS = ("customer", "customername", "client", "prospect")
 _SERVICE_TERMS = {"mttr", "duplex", "one_way", "length_km"}  # Of those, these are in lists of sold services too.
@@ -63,11 +60,6 @@ def find_layout(head: Sequence[Line], name: str) -> Layout:
     row = next((row for row in candidates if 2 * _filled(rows[row]) > widest), 0)
     is_data = not rows or (not known_headings(rows[row]) and any(map(possible_marks, rows[row])))
     return Layout(-1 if is_data else row, None)
-
-
-def hinted_kind(text: str) -> Kind | None:
-    kinds = [kind for kind, words in _HINTS.items() if re.search(words, text[:1000].lower().replace("_", " "))]
-    return kinds[0] if len(kinds) == 1 or "risk_groups" in kinds else None
 
 
 def _filled(cells: Sequence[str]) -> int:
@@ -180,3 +172,51 @@ def _is_wide_series(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> b
         return False
     joined = sum(bool(PAIR_SEPARATOR.search(heading)) for heading in headings)
     return 2 * pairs >= _filled(headings) or (timed and 3 * max(pairs, joined) >= _filled(headings))
+
+
+def with_merged_values(lines: Iterable[Line], merged: Sequence[MergedRange]) -> Iterator[Line]:
+    """Copies a merged value down its rows. Only numbers are copied across: text that spans columns is a title."""
+    waiting = sorted(merged, key=lambda area: area.rows.start, reverse=True)
+    active: list[tuple[MergedRange, str]] = []
+    for number, cells in lines:
+        while waiting and waiting[-1].rows.start <= number:
+            area = waiting.pop()
+            if area.rows.start == number and area.columns.start < len(cells) and cells[area.columns.start].strip():
+                active.append((area, cells[area.columns.start]))
+        active = [(area, value) for area, value in active if number in area.rows]
+        filled = list(cells)
+        for area, value in active:
+            is_figure = possible_marks(value) and any(map(str.strip, cells[: area.columns.start]))
+            columns = area.columns[: 1000 if is_figure else 1]
+            filled += [""] * (columns.stop - len(filled))
+            filled[columns.start : columns.stop] = [value] * len(columns)
+        yield number, filled
+
+
+def with_joined_headings(head: list[Line], merged: Sequence[MergedRange]) -> list[Line]:
+    """Headings in two rows, such as "Metric" merged over "A-Z" and "Z-A", become one row."""
+    for at, ((number, upper), (next_number, lower)) in enumerate(pairwise(head)):
+        areas = [area for area in merged if area.rows.start == number and area.columns.start < len(upper)]
+        if not areas or next_number != number + 1 or any(possible_marks(cell) for cell in (*upper, *lower)):
+            continue
+        spread = [*upper, *[""] * (len(lower) - len(upper))]
+        for area in areas:
+            for column in area.columns[: len(spread) - area.columns.start]:
+                spread[column] = upper[area.columns.start]
+        joined = [_joined(above.strip(), below.strip()) for above, below in zip_longest(spread, lower, fillvalue="")]
+        is_title = sum(bool(cell.strip()) for cell in upper) == 1
+        least = max(2, known_headings(upper), known_headings(lower) + is_title)
+        if known_headings(joined) >= least:
+            return [*head[:at], (next_number, joined), *head[at + 2 :]]
+        if known_headings(upper) > 2:
+            break  # These are the headings, and what follows is data.
+    return head
+
+
+def _joined(above: str, below: str) -> str:
+    if above == below or not (above and below):
+        return above or below
+    if is_unit(above):
+        return f"{below} ({above})"
+    both = f"{above} {below}"
+    return below if known_headings([below]) and not known_headings([both]) else both

@@ -2,10 +2,10 @@
 
 import re
 
-from fave_core.formats.grid import Line
-from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.grid import Line
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
+from fave_core.formats.values.quantities import quoted
 from fave_core.text.wording import listing
 
 MAX_STATUSES_NAMED = 50  # A column with more is free text, and would flood the warning.

@@ -6,26 +6,29 @@ from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
 
 from fave_core.errors import InputError, require, suggestion
-from fave_core.formats.grid import Grid, Line
-from fave_core.formats.preview import EVERY_TABLE, KINDS, ImportOptions, Kind, Question, TableChoice, TablePreview
-from fave_core.formats.quantities import is_byte_rate, quoted, rate_unit
+from fave_core.formats.options import EVERY_TABLE, ImportOptions, TableChoice
+from fave_core.formats.preview import Question, TablePreview
+from fave_core.formats.readers.grid import Grid, Line
 from fave_core.formats.report import Report, names
-from fave_core.formats.tables.columns import (
+from fave_core.formats.tables.layout import Layout, find_layout, with_joined_headings, with_merged_values
+from fave_core.formats.values.columns import (
+    CURRENCY,
     FIELDS,
+    KINDS,
     NODE_IDS,
     NUMBERED_GROUPS,
     REQUIRED,
     SITE_HEADINGS,
+    Kind,
+    hinted_kind,
     is_unit,
     map_columns,
     narrowing_remark,
     parse_heading,
 )
-from fave_core.formats.tables.false_friends import is_false_friend
-from fave_core.formats.tables.layout import Layout, find_layout, hinted_kind
-from fave_core.formats.tables.merged_cells import with_joined_headings, with_merged_values
-from fave_core.formats.tables.placeholders import is_blank
-from fave_core.formats.text import Namer, clean_name
+from fave_core.formats.values.names import Namer, clean_name
+from fave_core.formats.values.quantities import is_byte_rate, quoted, rate_unit
+from fave_core.formats.values.words import is_blank
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.text.wording import listing
 
@@ -42,6 +45,13 @@ MAX_ROWS_BY_KIND: dict[Kind | None, tuple[int, str]] = {
 MAX_FOOTER_ROWS = 100
 _MEANINGS = {"failure_probability": "share of the time that it is down", "availability": "actual availability"}
 _UNIT_WORD = re.compile(r"(?<![\w.,])(?<!\d )[A-Za-z]+(?:/s|ps|bit)\b")
+
+
+_COMPASS = re.compile(
+    r"(north|south|east|west|(north|south)[ -]?(east|west))([ -]?bound)?|(anti|counter)?[ -]?clockwise|c?cw",
+    re.IGNORECASE,
+)
+_REGION = re.compile(r"(?!UP|DN|IS|NO)[A-Z]{2}|NSW|VIC|QLD|TAS")
 
 
 @dataclass
@@ -334,3 +344,16 @@ def _report_mapping(table: Table, labels: Sequence[str], report: Report) -> None
 
 def _has_standard_heading(table: Table, name: str) -> bool:
     return table.key(name) == parse_heading(name).key
+
+
+def is_false_friend(key: str, cells: set[str]) -> bool:
+    """`key` is the heading's, and `cells` are the column's texts that are not blank.
+
+    >>> is_false_friend("state", {"TX", "CA"}), is_false_friend("state", {"UP", "DN"})
+    (True, False)
+    """
+    if key in ("cost", "linkcost"):
+        return any(map(CURRENCY.search, cells))
+    if key == "direction":
+        return bool(cells) and all(map(_COMPASS.fullmatch, cells))
+    return key in ("state", "estado") and len(cells) > 1 and all(map(_REGION.fullmatch, cells))

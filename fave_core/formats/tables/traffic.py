@@ -7,16 +7,16 @@ from collections.abc import Container, Sequence
 import numpy as np
 
 from fave_core.errors import InputError
-from fave_core.formats.grid import Line, require_within_limit
-from fave_core.formats.preview import ImportOptions
-from fave_core.formats.quantities import possible_marks, quoted, rate_unit
+from fave_core.formats.options import ImportOptions
+from fave_core.formats.readers.grid import Line, require_within_limit
 from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, CellReader
-from fave_core.formats.tables.columns import FIELDS, parse_heading
 from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows, is_too_long
 from fave_core.formats.tables.layout import ARROW, PAIR_SEPARATOR, side_column
 from fave_core.formats.tables.table import HEAD_ROWS, Table
-from fave_core.formats.text import clean_name
+from fave_core.formats.values.columns import FIELDS, parse_heading
+from fave_core.formats.values.names import clean_name
+from fave_core.formats.values.quantities import possible_marks, quoted, rate_unit
 
 MAX_PAIRS_COMPARED = 500_000  # bounds the memory that a large matrix of zeros takes
 # Clocks that go back in autumn repeat fewer times than this share. Two flows between one pair of nodes repeat more.

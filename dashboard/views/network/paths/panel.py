@@ -17,8 +17,7 @@ from dashboard.ui.stored_value import editing
 from dashboard.views.network.paths.picking import Picker, with_paths
 from fave_core import Flow, InputError, Scenario, Step
 from fave_core.errors import require
-from fave_core.formats.paths import path_heading, path_text
-from fave_core.formats.preview import PathNodes
+from fave_core.formats.values.paths import PathNodes, path_heading, path_text
 from fave_core.model.rows import Path
 from fave_core.planning.sales.diversity import shared_risks
 from fave_core.text.sentences.protection import shared_risk_warning

@@ -7,8 +7,7 @@ from dashboard.charts.map_looks import FROM, MUTED, ROUTE, TO, Look, NodeMark, s
 from dashboard.charts.network_map import NetworkMap, network_map
 from fave_core import Flow, Scenario, Step
 from fave_core.errors import require
-from fave_core.formats.path_reading import PathReader
-from fave_core.formats.preview import PathNodes
+from fave_core.formats.values.paths import PathNodes, PathReader
 from fave_core.model import edits
 from fave_core.model.directions import link_directions
 from fave_core.model.paths import legs

@@ -10,10 +10,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from fave_core.formats.grid import StoredNumber
-from fave_core.formats.quantities import quoted
+from fave_core.formats.readers.grid import StoredNumber
 from fave_core.formats.report import Report
-from fave_core.formats.tables.columns import CURRENCY
+from fave_core.formats.values.columns import CURRENCY
+from fave_core.formats.values.quantities import quoted
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General|E[+-][0#]+|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d+(?:\.\d+)?(?:E[+-]?\d+)?)\]", re.IGNORECASE)

@@ -6,7 +6,7 @@ import zipfile
 from typing import Any
 
 from fave_core.errors import require
-from fave_core.formats.grid import NO_RESULT, Grid, Line, MergedRange, StoredNumber
+from fave_core.formats.readers.grid import NO_RESULT, Grid, Line, MergedRange, StoredNumber
 from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report

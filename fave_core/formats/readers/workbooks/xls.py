@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from fave_core.formats.grid import Grid, Line, MergedRange, StoredNumber
+from fave_core.formats.readers.grid import Grid, Line, MergedRange, StoredNumber
 from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
-from fave_core.formats.grid import NO_RESULT, Grid, Line, MergedRange, StoredNumber
-from fave_core.formats.readers.markup import parse_xml
+from fave_core.formats.readers.file_format import parse_xml
+from fave_core.formats.readers.grid import NO_RESULT, Grid, Line, MergedRange, StoredNumber
 from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report

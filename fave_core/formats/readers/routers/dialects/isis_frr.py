@@ -1,0 +1,47 @@
+"""IS-IS on FRRouting. It names routers in headers, but lists neighbours by system ID."""
+
+from functools import partial
+
+from fave_core.formats.readers.routers.collector import Collector
+from fave_core.formats.readers.routers.dialect import (
+    HEX,
+    HOSTNAME_RULE,
+    IPV4,
+    LSP_ID,
+    METRIC,
+    NEIGHBOUR,
+    NUMBER,
+    TE_RULES,
+    UNREAD_LSP_RULES,
+    Dialect,
+    adjacency,
+    link_end_rules,
+)
+
+_ADDRESSES = r"Interface IP(?:v6)? Address\(es\)"
+
+DIALECT = Dialect(
+    protocol="IS-IS",
+    platform="FRR",
+    command="`show isis hostname` and `show isis database detail`",
+    signature=r"-\w\w[ *]+\d+ 0x\w+ 0x\w+ \S+ \d/\d/\d$",
+    rules=[
+        (r"Area (?P<name>\S+):$", Collector.instance),
+        (r"IS-IS Level-(?P<level>[12]) link-state", partial(Collector.level, ends_with_count=True)),
+        (rf"(?P<count>{NUMBER}) LSPs$", Collector.lsp_count),
+        (
+            rf"{LSP_ID}[ *]+\d+ 0x(?P<sequence>{HEX}) 0x\w+ (?P<lifetime>\S{{1,10}})(?: \d/\d/(?P<overload_bit>\d))?",
+            Collector.lsp,
+        ),
+        HOSTNAME_RULE,
+        (rf"(?:TE Router ID|Router Capability): (?P<router_id>{IPV4})", Collector.header),
+        (rf"IPv4 Interface Address: (?P<address>{IPV4})", Collector.router_address),
+        (rf"Extended Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("wide")),
+        (rf"IS Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("narrow")),
+        (rf"MT Reachability: {NEIGHBOUR} \(Metric: {METRIC}\) ipv6-unicast", adjacency("ipv6")),
+        *UNREAD_LSP_RULES,
+        (r".*Reachability: ", Collector.end_adjacency),
+        *link_end_rules(f"Local {_ADDRESSES}", f"Remote {_ADDRESSES}", "Link Local ID", "Link Remote ID"),
+        *TE_RULES,
+    ],
+)

@@ -1,0 +1,1 @@
+"""Networks that come from routers, and are imported again."""
