@@ -8,11 +8,12 @@ run: .venv/.installed
 	$(BIN)/fave dashboard $(ARGS)
 
 test: .venv/.installed-dev
-	$(PYTEST) -m "not story"
+	$(PYTEST) -m "not slow" --ignore tests/browser
 
-# Adds the browser's long stories.
+# Adds the slow tests, and those that need Chromium.
 test-all: test
-	$(PYTEST) -m story tests/browser
+	$(PYTEST) -m slow --ignore tests/browser
+	$(PYTEST) tests/browser
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,7 +1,10 @@
 """Driving the Network page's drawing and grids, which have no labels to find things by."""
 
-from playwright.sync_api import Locator
+from urllib.parse import parse_qs, urlsplit
 
+from playwright.sync_api import Locator, expect
+
+from dashboard.state.library import Library
 from dashboard.views.network.columns import columns_of
 from fave_core import Scenario
 from tests.browser.harness import Visitor
@@ -98,3 +101,15 @@ class NetworkPage:
         self.page.evaluate("text => navigator.clipboard.writeText(text)", "\n".join(map("\t".join, lines)))
         self.select(row, column)
         self.page.keyboard.press("ControlOrMeta+V")
+
+
+def upload(visitor, files):
+    visitor.open("network").press("Import").page.locator("input[type=file]").set_input_files(files)
+    expect(visitor.page.get_by_text("How the files were read")).to_be_visible()
+    return visitor.settle().page.locator(".fave-answer").last
+
+
+def on_disk(visitor):
+    """The scenario that the visitor's address names, read from the server's data folder."""
+    [key] = parse_qs(urlsplit(visitor.page.url).query)["scenario"]
+    return Library(visitor.server.folder).load(key)

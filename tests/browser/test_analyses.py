@@ -1,6 +1,5 @@
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import PATIENCE_MS
@@ -25,7 +24,6 @@ def test_an_estimate_is_launched_and_its_verdict_read_and_downloaded(visitor):
     expect(visitor.tab("Against targets").page.locator(".js-plotly-plot")).to_have_count(2)
 
 
-@pytest.mark.story
 def test_a_long_job_outlasts_a_page_switch_and_a_reload_and_disturbs_no_other_visitor(new_visitor):
     first, second, third = (new_visitor().open("availability") for _ in range(3))
     for visitor in (first, second):
@@ -46,7 +44,6 @@ def test_a_long_job_outlasts_a_page_switch_and_a_reload_and_disturbs_no_other_vi
     second.press("Cancel")
 
 
-@pytest.mark.story
 def test_a_study_shows_the_three_cdfs_and_one_flows_table(visitor):
     visitor.open("methods", jobs=False).press("Settings", jobs=False).fill(
         "Samples for each method", "2000", jobs=False
@@ -59,7 +56,6 @@ def test_a_study_shows_the_three_cdfs_and_one_flows_table(visitor):
     expect(visitor.tab("One flow").page.locator(".js-plotly-plot")).to_have_count(2)
 
 
-@pytest.mark.story
 def test_a_proposal_of_ones_own_is_kept_compared_and_adopted(visitor):
     visitor.open("proposals", FIVE_NODE).tab("Your own").press("New node")
     visitor.fill("Proposal", "*Hub* <b>").fill("New node", "6").fill("Capacity", "lots").press("Add")
@@ -71,7 +67,6 @@ def test_a_proposal_of_ones_own_is_kept_compared_and_adopted(visitor):
     expect(visitor.press("Undo").sidebar).to_contain_text("5 nodes · 12 links")
 
 
-@pytest.mark.story
 def test_an_increase_and_a_table_of_prospects(visitor):
     visitor.open("sales", FIVE_NODE).press("More on a flow").fill("Increase", "1G").press("Ask")
     expect(visitor.answer).to_contain_text("No, this cannot be sold")
@@ -83,7 +78,6 @@ def test_an_increase_and_a_table_of_prospects(visitor):
     expect(visitor.press("Add it to the scenario").sidebar).to_contain_text("20 flows")
 
 
-@pytest.mark.story
 def test_a_sale_both_ways_adds_two_flows(visitor):
     visitor.open("sales", FIVE_NODE).page.get_by_text("Both ways").click()
     visitor.choose("From", "1").choose("To", "2").fill("Demand", "3").press("Ask")
@@ -103,7 +97,6 @@ def test_sales_opens_with_an_answer_and_protects_missed_flows_until_told_not_to(
     expect(visitor.settle().answer).to_contain_text("Yes, this can be sold, but it hurts")
 
 
-@pytest.mark.story
 def test_a_result_is_shown_while_it_narrows_without_disturbing_what_is_typed(visitor):
     visitor.open("availability").press(SETTINGS).choose("Method", "Monte Carlo").fill("Time limit (s)", "600")
     visitor.choose("Precision", "± 0.1%").press("Estimate", jobs=False)

@@ -1,6 +1,5 @@
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 
@@ -10,7 +9,6 @@ def downloaded(visitor, label):
     return Path(download.value.path()).read_text(encoding="utf-8-sig")
 
 
-@pytest.mark.story
 def test_growth_leads_to_a_plan_that_is_trimmed_ordered_adopted_and_reported(visitor):
     visitor.open("sales", "example.five-node").tab("Growth").fill("Growth (% a year)", "50").fill("Years", "2")
     visitor.press("Project").press("Plan the capacity for this growth")

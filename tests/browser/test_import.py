@@ -5,15 +5,10 @@ from playwright.sync_api import expect
 
 from fave_core import load_scenario
 from fave_core.formats.importer import import_scenario
+from tests.browser.network_page import upload
 from tests.formats.spreadsheets import Sheet, ods
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "tables"
-
-
-def upload(visitor, files):
-    visitor.open("network").press("Import").page.locator("input[type=file]").set_input_files(files)
-    expect(visitor.page.get_by_text("How the files were read")).to_be_visible()
-    return visitor.settle().page.locator(".fave-answer").last
 
 
 @pytest.mark.skipif(not SAMPLES.is_dir(), reason="The sample spreadsheets are not beside the checkout.")
@@ -26,7 +21,6 @@ def test_two_spreadsheets_lead_to_a_verdict(visitor):
     assert visitor.answer.get_attribute("data-tone") in ("good", "bad")
 
 
-@pytest.mark.story
 def test_what_a_file_lacks_is_asked_for_and_its_columns_and_unit_can_be_corrected(visitor):
     content = b"From,To,Capacity,Lit\nOslo,Bergen,400,100\nBergen,Bodo,400,10\n"
     result = upload(visitor, {"name": "circuits.csv", "mimeType": "text/csv", "buffer": content})
@@ -59,7 +53,6 @@ def test_an_ods_workbook_shows_its_warnings_before_it_is_opened(visitor):
     expect(visitor.page.get_by_role("alert").filter(has_text="hidden rows")).to_contain_text("'Offline'")
 
 
-@pytest.mark.story
 def test_files_and_answers_survive_a_page_switch(visitor):
     content = b"From,To,Capacity\nOslo,Bergen,400\n"
     upload(visitor, {"name": "circuits.csv", "mimeType": "text/csv", "buffer": content})

@@ -69,7 +69,6 @@ def test_each_half_shows_its_direction_and_a_pacific_link_takes_the_short_way(vi
     expect(visitor.map.locator(".hover strong")).to_have_text("<b>Tokyo</b>")
 
 
-@pytest.mark.story
 def test_nodes_are_grouped_placed_opened_and_merged(visitor, server):
     inside = [(f"{city}1", f"{city}2", 10, 0.01) for city in ("Oslo", "Bergen", "Xyzzy")]
     between = [("Oslo1", "Bergen1", 10, 0.01), ("Oslo2", "Bergen2", 10, 0.01), ("Oslo2", "Xyzzy1", 10, 0.01)]

@@ -1,23 +1,12 @@
-from urllib.parse import parse_qs, urlsplit
-
-import pytest
 from playwright.sync_api import expect
 
-from dashboard.state.library import Library
 from fave_core import load_scenario
 from tests.browser.harness import Server
-from tests.browser.network_page import NetworkPage
+from tests.browser.network_page import NetworkPage, on_disk
 
 FIVE_NODE = "example.five-node"
 
 
-def on_disk(visitor):
-    """The scenario that the visitor's address names, read from the server's data folder."""
-    [key] = parse_qs(urlsplit(visitor.page.url).query)["scenario"]
-    return Library(visitor.server.folder).load(key)
-
-
-@pytest.mark.story
 def test_a_drawn_network_is_estimated_and_is_all_there_after_a_reload(visitor):
     network = NetworkPage(visitor.open("network").press("New"))
     for place in [(100, 100), (300, 120), (200, 300)]:
@@ -51,7 +40,6 @@ def test_a_drawn_network_is_estimated_and_is_all_there_after_a_reload(visitor):
     assert on_disk(visitor.press("Undo")).flows == ()
 
 
-@pytest.mark.story
 def test_an_invalid_cell_is_shown_at_its_row_and_kept_through_a_reload(visitor):
     network = NetworkPage(visitor.open("network", FIVE_NODE))
     network.type(1, "capacity", "lots")
@@ -85,7 +73,6 @@ def test_a_bulk_edit_is_refused_with_its_reason_and_then_applied(visitor):
     assert on_disk(visitor).flows[0].demand == 3 * load_scenario("five-node").flows[0].demand
 
 
-@pytest.mark.story
 def test_work_outlives_a_killed_server_and_two_tabs_do_not_overwrite_each_other(new_visitor, tmp_path):
     with Server(tmp_path) as server:
         ann = new_visitor(server).open("network", FIVE_NODE)

@@ -2,13 +2,11 @@
 
 from dataclasses import replace
 
-import pytest
 from playwright.sync_api import expect
 
 from fave_core import load_scenario
 
 
-@pytest.mark.story
 def test_each_figure_and_row_leads_to_its_reason(visitor):
     figures = visitor.open().page.locator(".fave-figure b")
     expect(figures).to_have_text(["101", "42%", "91%", "339%", "22"])

@@ -1,14 +1,11 @@
 from dataclasses import replace
 
-import pytest
 from playwright.sync_api import expect
 
 from fave_core import RiskGroup, Step
-from tests.browser.network_page import NetworkPage
-from tests.browser.test_import import upload
-from tests.browser.test_network import on_disk
+from tests.browser.network_page import NetworkPage, on_disk, upload
 from tests.formats.test_paths import LINKS
-from tests.model.test_path_edits import NORTH, SOUTH, SQUARE
+from tests.support.networks import NORTH, SOUTH, SQUARE
 
 
 def choose(visitor, answer):
@@ -16,7 +13,6 @@ def choose(visitor, answer):
     return visitor.settle()
 
 
-@pytest.mark.story
 def test_paths_are_picked_on_the_map(visitor):
     flow, twin = replace(SQUARE.flows[0], paths=(), fallback=True), replace(SQUARE.links[1], name="BC2")
     duct = RiskGroup(name="Bridge", failure_probability=0.001, links=["BC", "DC"])

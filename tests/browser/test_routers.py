@@ -4,7 +4,6 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.formats.router_dumps import Network, dump, ios_xe, ios_xr
@@ -27,7 +26,6 @@ def paste(visitor, text):
     return visitor.press("Add text").page.locator(".fave-answer").last
 
 
-@pytest.mark.story
 def test_a_pasted_dump_and_customers_lead_to_a_verdict_and_next_weeks_dump_updates_it(visitor):
     picture(visitor.open("network").press("Import"), "start")
     lab = dump(ios_xe, Network(["a", "b"]).connect(0, 1)).replace("Tag core", "Tag lab")

@@ -1,12 +1,10 @@
 """The tour's sales meeting, on the example carrier."""
 
-import pytest
 from playwright.sync_api import expect
 
 REGIONAL = "example.regional"
 
 
-@pytest.mark.story
 def test_a_quote_shows_three_offers_and_the_protected_one_can_be_added(visitor):
     visitor.open("sales", REGIONAL).tab("Quote").choose("From", "Oslo-1").choose("To", "Bergen-2")
     visitor.fill("Demand", "10G").fill("Availability target", "99.99%").fill("Price a month", "40000").press("Quote")
@@ -20,7 +18,6 @@ def test_a_quote_shows_three_offers_and_the_protected_one_can_be_added(visitor):
     expect(visitor.page.get_by_text("Deepwell Offshore (the duct Boknafjord)")).to_be_visible()
 
 
-@pytest.mark.story
 def test_the_books_risk_asks_for_a_repair_time_only_where_one_is_missing(visitor):
     visitor.open("sales", REGIONAL).tab("SLA risk")
     expect(visitor.answer).to_contain_text("The likeliest is Stormhavn Port")

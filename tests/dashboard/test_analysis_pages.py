@@ -2,20 +2,17 @@
 
 import gc
 import os
-import threading
 from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from dashboard.server import APP_SCRIPT
 from dashboard.state.jobs import MAX_JOBS_PER_SLOT
-from dashboard.state.library import Library
 from dashboard.state.workspace import MAX_UNDO_STEPS
 from fave_core import Scenario, load_scenario, scaled
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.seeds.head import Head
 from fave_core.formats.scenario_file import example_names
+from tests.support.app import opened, settled
 from tests.support.networks import ODD_SCENARIOS
 
 TABS = {
@@ -36,39 +33,45 @@ TABS = {
 }
 
 
-def opened(scenario, folder):
-    app = AppTest.from_file(str(APP_SCRIPT), default_timeout=300)
-    app.query_params["scenario"] = Library(folder).create(scenario).key
-    return app.run()
+EVERY_VIEW = [(page, tab) for page, tabs in TABS.items() for tab in tabs]
+CHEAPEST_PLAN = ("proposals", "Cheapest way to meet every target")
+VERDICT_VIEWS = [view for view in EVERY_VIEW if view[0] in ("overview", "availability")]
+TAKES_MINUTES = pytest.mark.skipif(
+    not os.environ.get("FAVE_LONGEST_TESTS"), reason="It takes minutes. Set FAVE_LONGEST_TESTS=1 to run it."
+)
 
 
-def settled(app):
-    app.run()
-    while jobs := [thread for thread in threading.enumerate() if thread.name.startswith("fave-job")]:
-        for job in jobs:
-            job.join()
-        app.run()
-    app.run()
-    assert [element.value for element in (*app.exception, *app.error)] == []
+def all_but(*views):
+    return [view for view in EVERY_VIEW if view not in views]
 
 
-@pytest.mark.parametrize("name", [*example_names(), *ODD_SCENARIOS])
-def test_no_exception_or_error(name, tmp_path, monkeypatch):
+def case(name, views=EVERY_VIEW, part="all", marks=()):
+    return pytest.param(name, views, id=f"{name}-{part}", marks=marks)
+
+
+CASES = [
+    *map(case, ["five-node", *ODD_SCENARIOS]),
+    case("regional", marks=pytest.mark.slow),
+    case("abilene", marks=pytest.mark.slow),
+    case("germany", all_but(CHEAPEST_PLAN), "most", pytest.mark.slow),
+    case("germany", [CHEAPEST_PLAN], "cheapest plan", [pytest.mark.slow, TAKES_MINUTES]),
+    case("north-america", VERDICT_VIEWS, "verdicts", pytest.mark.slow),
+    case("north-america", all_but(*VERDICT_VIEWS), "planning", [pytest.mark.slow, TAKES_MINUTES]),
+]
+
+
+def test_every_example_is_among_the_cases():
+    assert {each.values[0] for each in CASES} >= set(example_names())
+
+
+@pytest.mark.parametrize(("name", "views"), CASES)
+def test_no_exception_or_error(name, views, tmp_path, monkeypatch):
     monkeypatch.setenv("FAVE_DATA_DIR", str(tmp_path))
     app = opened(ODD_SCENARIOS.get(name) or load_scenario(name), tmp_path)
-    for page, tabs in TABS.items():
-        if (
-            name == "north-america"
-            and page not in ("overview", "availability")
-            and not os.environ.get("FAVE_SLOW_TESTS")
-        ):
-            continue  # They take minutes on 225 nodes.
+    for page, tab in views:
         app.switch_page(f"views/{page}/page.py")
-        for tab in tabs:
-            if name == "germany" and tab == TABS["proposals"][-1] and not os.environ.get("FAVE_SLOW_TESTS"):
-                continue  # Its search takes a minute.
-            app.session_state[f"{page}-tab"] = tab
-            settled(app)
+        app.session_state[f"{page}-tab"] = tab
+        settled(app)
 
 
 def test_rounds_of_editing_and_estimating_leave_a_bounded_number_of_objects(tmp_path, monkeypatch):

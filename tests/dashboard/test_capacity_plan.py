@@ -16,13 +16,10 @@ from dashboard.sizing import SizingTerms, capacity_plan
 from dashboard.tables.sizing import order_list, orders_by_year
 from fave_core.formats.export import spreadsheet_csv
 from fave_core.planning.proposals.editing import adopt
-from tests.dashboard.test_analysis_pages import opened, settled
+from tests.support.app import opened, settled
 from tests.support.commands import fave_command
-from tests.support.networks import network
+from tests.support.networks import SPUR, network
 
-# With link 1 down, F1 and F2 go round by C, where there is room for 10G. F3 hangs on the spur to D.
-LINKS = [("A", "B", 100, 0.01), ("A", "C", 10, 0.01), ("C", "B", 10, 0.01), ("B", "D", 10, 0.01)]
-SPUR = network(LINKS, [("A", "B", 35, 0.999), ("A", "B", 8, 0.999), ("B", "D", 1, 0.999)], unit="Gbit/s", name="Spur")
 HOSTILE = "=cmd|<b>x</b>"
 
 

@@ -12,7 +12,7 @@ from fave_core.planning.disconnection import lost_to_disconnection
 from fave_core.planning.sales.growth import project_growth
 from fave_core.text.sentences.overview import disconnection_note
 from fave_core.text.sentences.proposals import built_listing
-from tests.dashboard.test_capacity_plan import SPUR
+from tests.support.networks import SPUR
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
-from tests.dashboard.test_analysis_pages import opened, settled
-from tests.dashboard.test_capacity_plan import SPUR
+from tests.support.app import deliver, opened, request, settled
+from tests.support.networks import SPUR
 
 NEW_NODE = {"edited_rows": {}, "added_rows": [{"name": "E"}], "deleted_rows": []}
 
@@ -16,18 +16,6 @@ NEW_NODE = {"edited_rows": {}, "added_rows": [{"name": "E"}], "deleted_rows": []
 def app(tmp_path, monkeypatch):
     monkeypatch.setenv("FAVE_DATA_DIR", str(tmp_path))
     return opened(SPUR, tmp_path)
-
-
-def request(app, *held):
-    """What the browser would send now. `held` are the values of widgets that AppTest does not know."""
-    states = app._tree.get_widget_states()
-    states.widgets.extend(held)
-    return states
-
-
-def deliver(app, states):
-    app._run(states)
-    assert not app.exception
 
 
 def holding(element, value):

@@ -4,9 +4,8 @@ import json
 
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 
-from tests.dashboard.test_analysis_pages import opened, settled
-from tests.dashboard.test_capacity_plan import SPUR
-from tests.dashboard.test_late_requests import deliver, request
+from tests.support.app import deliver, opened, request, settled
+from tests.support.networks import SPUR
 
 
 def test_two_clicks_choose_the_ends_and_a_link_or_a_repeated_node_does_not(tmp_path, monkeypatch):

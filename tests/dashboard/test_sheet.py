@@ -6,7 +6,7 @@ from dashboard.views.network.drawing import edit_for
 from dashboard.views.network.sheet import Sheet
 from fave_core import Scenario, load_scenario
 from fave_core.model import edits
-from tests.model.test_path_edits import NORTH, SOUTH, SQUARE
+from tests.support.networks import NORTH, SOUTH, SQUARE
 
 FIVE_NODE = load_scenario("five-node")
 

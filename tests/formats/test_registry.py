@@ -9,7 +9,7 @@ from fave_core.formats.readers.file_format import FileFormat
 from fave_core.formats.readers.grid import Grid
 from fave_core.formats.readers.registry import FORMATS
 from tests.formats.files import columns, scenario_of
-from tests.test_docs import blocks
+from tests.support.manual import blocks
 
 
 @pytest.fixture

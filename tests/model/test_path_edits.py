@@ -2,23 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from fave_core import Flow, InputError, Link, Node, Scenario, Step
+from fave_core import InputError, Step
 from fave_core.model import edits
 from fave_core.model.merging import merge_nodes
 from fave_core.model.path_edits import PathsInUseError
-
-NORTH, SOUTH = (Step(link="AB"), Step(link="BC")), (Step(node="D"), Step(link="DC"))
-SQUARE = Scenario(
-    nodes=[Node(name=name) for name in "ABCD"],
-    links=[
-        Link(name=a + b, source=a, target=b, capacity=10, failure_probability=0.001, length_km=100)
-        for a, b in ("AB", "BC", "AD", "DC")
-    ],
-    flows=[
-        Flow(name="Pinned", source="A", target="C", demand=1, paths=[NORTH], fallback=False),
-        Flow(name="Protected", source="A", target="C", demand=1, paths=[NORTH, SOUTH], fallback=False),
-    ],
-)
+from tests.support.networks import NORTH, SOUTH, SQUARE
 
 
 def test_renaming_keeps_paths_whole():

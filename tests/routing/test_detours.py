@@ -11,9 +11,8 @@ from fave_core.model.risks import elements
 from fave_core.routing import detour_routing, least_metric
 from fave_core.routing.simulator import build_router
 from fave_core.runtime.memo import Memo, forget_everything
-from tests.routing.test_kernel import random_states
 from tests.support import plain
-from tests.support.networks import loaded_network, random_network, with_services
+from tests.support.networks import loaded_network, random_network, random_states, with_services
 
 
 @pytest.fixture(autouse=True)

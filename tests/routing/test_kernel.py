@@ -13,12 +13,7 @@ from fave_core.planning.failure_survey import survey_failures
 from fave_core.routing.kernels.arrays import new_outage
 from fave_core.routing.simulator import build_router
 from tests.support import plain
-from tests.support.networks import REFERENCE, network, random_network, with_services
-
-
-def random_states(seed, risks, count):
-    rng = np.random.default_rng(seed)
-    return rng.random((count, risks)) < rng.choice([0, 0.1, 0.3], (count, 1))
+from tests.support.networks import REFERENCE, network, random_network, random_states, with_services
 
 
 @pytest.mark.parametrize("seed", range(300))

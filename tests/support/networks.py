@@ -5,6 +5,8 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 import fave_core as fave
 
 REFERENCE = Path(__file__).parent.parent / "data" / "reference"
@@ -216,3 +218,28 @@ ODD_SCENARIOS = {
     "disconnected": replace(_FIVE_NODE, links=_FIVE_NODE.links[:1]),
     "certain": network([("A", "B", 1, 0), ("B", "C", 1, 1)], [("A", "B", 1, 0)]),
 }
+
+
+NORTH, SOUTH = (fave.Step(link="AB"), fave.Step(link="BC")), (fave.Step(node="D"), fave.Step(link="DC"))
+SQUARE = fave.Scenario(
+    nodes=[fave.Node(name=name) for name in "ABCD"],
+    links=[
+        fave.Link(name=a + b, source=a, target=b, capacity=10, failure_probability=0.001, length_km=100)
+        for a, b in ("AB", "BC", "AD", "DC")
+    ],
+    flows=[
+        fave.Flow(name="Pinned", source="A", target="C", demand=1, paths=[NORTH], fallback=False),
+        fave.Flow(name="Protected", source="A", target="C", demand=1, paths=[NORTH, SOUTH], fallback=False),
+    ],
+)
+
+# With link 1 down, F1 and F2 go round by C, where there is room for 10G. F3 hangs on the spur to D.
+SPUR_LINKS = [("A", "B", 100, 0.01), ("A", "C", 10, 0.01), ("C", "B", 10, 0.01), ("B", "D", 10, 0.01)]
+SPUR = network(
+    SPUR_LINKS, [("A", "B", 35, 0.999), ("A", "B", 8, 0.999), ("B", "D", 1, 0.999)], unit="Gbit/s", name="Spur"
+)
+
+
+def random_states(seed, risks, count):
+    rng = np.random.default_rng(seed)
+    return rng.random((count, risks)) < rng.choice([0, 0.1, 0.3], (count, 1))
