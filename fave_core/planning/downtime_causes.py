@@ -3,8 +3,10 @@
 A risk's share is how much of those flows' summed downtime would go if that risk never failed (its criticality
 importance). Each state is routed as it is, and again with each of its risks restored. The most probable states count
 exactly, and the rest are sampled. Downtime that takes two failures counts for both, so shares may add up to over 100%.
+What would be left if nothing ever failed is blamed on the links that are overloaded even then.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Unpack
@@ -12,11 +14,12 @@ from typing import Unpack
 import numpy as np
 
 from fave_core.estimation.intervals import Z_95, ZERO_COUNT_LIMIT
-from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.oracle import Oracle, Subject, with_always_down
 from fave_core.estimation.state_list import StateList, draw_from
 from fave_core.model.risks import Element
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run, RunOptions, start_run
 
 # The risks that are down, by their number in the oracle.
@@ -43,15 +46,30 @@ class RiskShare:
     margin: float
 
 
+@dataclass(frozen=True, slots=True)
+class OverloadShare:
+    """A link that is too small with nothing down. It is the narrowest on the route of so many failing `flows`."""
+
+    link: str
+    share: float
+    flows: int
+
+
 @dataclass(frozen=True)
 class DowntimeCauses:
-    """`risks` has the largest share first. If none of the `leading` ones failed, `leading_share` of it would go."""
+    """`risks` has the largest share first. If none of the `leading` ones failed, `leading_share` of it would go.
+
+    `share_with_nothing_down` would stay if no risk ever failed. The `overloads`, largest first, are the part of that
+    which is congestion. The rest is flows with no route, or none that is fast enough.
+    """
 
     risks: tuple[RiskShare, ...] = ()
     leading: tuple[RiskShare, ...] = ()
     leading_share: float = 0.0
     leading_margin: float = 0.0
     flows_failing_with_nothing_down: int = 0
+    share_with_nothing_down: float = 0.0
+    overloads: tuple[OverloadShare, ...] = ()
 
 
 class _FailingFlows:
@@ -134,7 +152,25 @@ def downtime_causes(
         order = [int(risk) for risk in np.argsort(-share.round(12), kind="stable") if share[risk] > 0]
         leading = [risk for risk in order[:MAX_LEADING_RISKS] if share[risk] >= MIN_LEADING_SHARE]
         rows = tuple(RiskShare(risks[risk], float(share[risk]), float(margin[risk])) for risk in order)
-        return DowntimeCauses(rows, rows[: len(leading)], *strata.share_together(leading), int(failing([()])[0]))
+        standing = int(failing([()])[0])
+        downtime = max(strata.downtime, standing)  # A failure can rescue a flow that is congested without it.
+        overloads = tuple(
+            OverloadShare(scenario.links[link].name, count / downtime, count) for link, count in _bottlenecks(oracle)
+        )
+        together = strata.share_together(leading)
+        return DowntimeCauses(rows, rows[: len(leading)], *together, standing, standing / downtime, overloads)
+
+
+def _bottlenecks(oracle: Oracle) -> list[tuple[int, int]]:
+    """The links that flows fail on with nothing down, each with the number of such flows, most first."""
+    subject, nothing = oracle.subjects[0], np.zeros((1, len(oracle.probabilities)), np.bool_)
+    failing = subject.flows[unpack(oracle.failures(nothing)[0], oracle.flow_count)]
+    worst: dict[int, tuple[float, int]] = {}
+    for overload in subject.router.overloads(with_always_down(nothing, oracle.elements[0])[0], oracle.elements[0]):
+        blamed = np.isin(overload.flows, failing) & (overload.needed > overload.capacity)
+        for flow, needed in zip(overload.flows[blamed].tolist(), overload.needed[blamed].tolist(), strict=True):
+            worst[flow] = max(worst.get(flow, (0.0, 0)), (needed / overload.capacity, int(overload.links[0])))
+    return Counter(link for _, link in worst.values()).most_common()
 
 
 def _as_states(flags: Bools) -> list[State]:

@@ -64,6 +64,13 @@ def test_downtime_with_nothing_down_is_blamed_on_no_risk():
     assert downtime_causes(network([("A", "B", 1, 0)], [("A", "B", 1, 0.9)])).risks == ()
 
 
+def test_an_overload_with_nothing_down_is_blamed_on_the_narrowest_link():
+    links = [("A", "B", 3, 0.01), ("B", "C", 1, 0.01), ("C", "D", 9, 0.01)]
+    found = downtime_causes(network(links, [("A", "C", 4, 0.9), ("C", "D", 1, 0.9)]))
+    assert [(each.link, each.flows) for each in found.overloads] == [("2", 1)]
+    assert found.overloads[0].share == found.share_with_nothing_down == pytest.approx(1 / 1.01)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_target_is_lost_when_disconnection_alone_exceeds_it(seed):
     scenario = random_network(seed, nodes=4, links=5)
