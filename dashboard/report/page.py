@@ -51,7 +51,7 @@ class Baseline(NamedTuple):
 
     @property
     def identity(self) -> tuple[str, str]:
-        return self.label, self.scenario.fingerprint
+        return self.label, self.scenario.availability_fingerprint
 
 
 def report_html(
@@ -80,7 +80,9 @@ def report_html(
     if has_routes:
         marks, layer = missed_flow_marks(scenario, standings.missed), load_layer(scenario, simulate(scenario))
         parts.append(markup.map_figure(weather_map(scenario, layer, marks, height=MAP_HEIGHT)))
-    if baseline and not (baseline.scenario.flows and baseline.scenario.fingerprint != scenario.fingerprint):
+    if baseline and not (
+        baseline.scenario.flows and baseline.scenario.availability_fingerprint != scenario.availability_fingerprint
+    ):
         baseline = None
     if baseline:
         before = estimate(baseline.scenario, **step("Estimating the earlier scenario", 0.1, 0.2))

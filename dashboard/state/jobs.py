@@ -55,7 +55,7 @@ class Job(Generic[T]):
         return self._done.wait(seconds)
 
     def is_for(self, scenario: Scenario, options: Hashable) -> bool:
-        return self.options == options and self.scenario.fingerprint == scenario.fingerprint
+        return self.options == options and self.scenario.availability_fingerprint == scenario.availability_fingerprint
 
     def run(self, work: Work[T]) -> None:
         try:

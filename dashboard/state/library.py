@@ -132,6 +132,14 @@ class Library:
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
+    def example_behind(self, key: str) -> Scenario | None:
+        """The example that a saved scenario was copied from, directly or through other copies."""
+        seen = {key}
+        while (origin := self.origin_of(key)) and origin not in seen:
+            key = origin
+            seen.add(key)
+        return self.load(key) if key.startswith("example.") and self.find(key) else None
+
     def unused_name(self, wanted: str) -> str:
         taken = {entry.name for entry in self.entries() if entry.kind == "saved"}
         candidates = (wanted if number == 1 else f"{wanted} {number}" for number in range(1, len(taken) + 2))

@@ -61,7 +61,7 @@ def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[
 
     def builds(row: ProposalResult) -> str:
         """In the order of the answer above the table."""
-        return built_listing(row.new_links + row.proposal.upgrades, MAX_LINKS_NAMED) or "nothing"
+        return built_listing(row.proposal, MAX_LINKS_NAMED) or "nothing"
 
     columns: list[Column[ProposalResult]] = [
         Column("Proposal", lambda row: row.name, wraps=True),

@@ -49,9 +49,11 @@ def downtime_reasons(standings: Outcome[Standings] | None) -> Outcome[DowntimeRe
     if standings is None or standings.outdated:
         return None
     scenario, memory = standings.value.scenario, page_memory("downtime-reasons")
-    if not standings.narrowing or (memory.get("for") != scenario.fingerprint and has_most_verdicts(standings)):
-        memory.update({"for": scenario.fingerprint, "missed": standings.value.missed})
-    if memory.get("for") != scenario.fingerprint:
+    if not standings.narrowing or (
+        memory.get("for") != scenario.availability_fingerprint and has_most_verdicts(standings)
+    ):
+        memory.update({"for": scenario.availability_fingerprint, "missed": standings.value.missed})
+    if memory.get("for") != scenario.availability_fingerprint:
         return None
     work, missed = background(_find_reasons, scenario, memory["missed"]), memory["missed"]
     found = job_panel("reasons", work, scenario, options=missed, auto=True, stand_in=True, keep_outdated=False)

@@ -21,7 +21,7 @@ def computed(doing: str, work: Callable[[], T], scenario: Scenario, options: Has
     `options`, which must hold every other argument that varies. All visitors share it, so do not change it.
     """
     with working(doing):
-        return _cached((_definition(work), doing, scenario.fingerprint, repr(options)), work)
+        return _cached((_definition(work), doing, scenario.availability_fingerprint, repr(options)), work)
 
 
 def _definition(work: Callable[..., object]) -> str:

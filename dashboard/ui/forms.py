@@ -9,9 +9,15 @@ import streamlit as st
 from dashboard.ui.choices import choose
 from dashboard.ui.session import current_workspace, page_memory
 from fave_core.errors import errors_about
+from fave_core.text import wording
 
 T = TypeVar("T")
 POPOVER_WIDTH = 340
+
+
+def typed_bandwidth(value: float, unit: str) -> str:
+    """As a user would type it, with every digit."""
+    return wording.bandwidth(value, unit, 13).replace(",", "") if unit in wording.BIT_RATES else f"{value:.14g}"
 
 
 class Form:

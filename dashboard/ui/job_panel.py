@@ -113,7 +113,7 @@ def job_panel(
     if running and so_far is not None and running is job:
         outcome = Outcome(cast(T, so_far), scenario, options, provisional=True)
     elif outcome and outcome.outdated:
-        if running and stand_in and outcome.scenario.fingerprint == scenario.fingerprint:
+        if running and stand_in and outcome.scenario.availability_fingerprint == scenario.availability_fingerprint:
             outcome = replace(outcome, scenario=scenario, outdated=False, provisional=True)
         elif not keep_outdated:
             outcome = None
@@ -200,6 +200,6 @@ def _explain(slot: str, job: Job | None, outcome: Outcome | None, scenario: Scen
                 again = ({f"again-{slot}": True},)
                 st.button("Run again", key=f"retry-{slot}", on_click=st.session_state.update, args=again)
     if outcome and outcome.outdated:
-        edited = outcome.scenario.fingerprint != scenario.fingerprint
+        edited = outcome.scenario.availability_fingerprint != scenario.availability_fingerprint
         reason = "the scenario has been edited" if edited else "the settings have changed"
         notice(f"This result is outdated: {reason} since. Run it again to bring it up to date.", "warning")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard.sizing import CapacityPlan, SizingTerms
-from dashboard.ui.forms import Form
+from dashboard.ui.forms import Form, typed_bandwidth
 from dashboard.ui.layout import row
 from dashboard.ui.navigation import go_to
 from dashboard.ui.remembered import open_tab
@@ -69,9 +69,9 @@ def _prospects(scenario: Scenario) -> tuple[Flow, ...]:
     memory = page_memory("prospects")
     if "file" not in memory:
         return ()
-    if memory.get("read for") != scenario.fingerprint:
+    if memory.get("read for") != scenario.availability_fingerprint:
         name, content = memory["file"]
-        memory.update({"read": read_flows(name, content, scenario), "read for": scenario.fingerprint})
+        memory.update({"read": read_flows(name, content, scenario), "read for": scenario.availability_fingerprint})
     return tuple(memory["read"][0])
 
 
@@ -80,8 +80,8 @@ def set_budget(plan: CapacityPlan, budget: float | None) -> None:
     unit = plan.scenario.unit
     if budget is None:
         text = ""
-    elif plan.sizing.spend is None and unit in wording.BIT_RATES:
-        text = wording.bandwidth(budget, unit, 13).replace(",", "")
+    elif plan.sizing.spend is None:
+        text = typed_bandwidth(budget, unit)
     else:
         text = f"{budget:.14g}"
     _form(plan.scenario).fill(budget=text)

@@ -1,13 +1,14 @@
 """The terms that new links are built on, as set on the Proposals page."""
 
-from functools import cache
+from dataclasses import replace
 
 import streamlit as st
 
-from dashboard.ui.forms import Form
+from dashboard.state.library import Library
+from dashboard.ui.forms import Form, typed_bandwidth
 from dashboard.ui.layout import row
-from fave_core import Scenario, load_scenario
-from fave_core.formats.scenario_file import EXAMPLES_FOLDER
+from dashboard.ui.session import apply_edit, current_workspace
+from fave_core import Scenario
 from fave_core.formats.values.quantities import parse_bandwidth, parse_probability
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import DEFAULT_LINKS
@@ -16,26 +17,32 @@ from fave_core.planning.proposals.weights import WEIGHINGS
 AS_NEIGHBOUR = "as its neighbour"
 SAME_DUCTS_HELP = "A new link joins its neighbour's risk groups (SRLGs). Otherwise it takes a route of its own."
 WEIGH_HELP = "Count each target that is met once, or by its flow's demand, or by its flow's revenue."
-# The capacity and failure probability of a new link in the paper's Abilene experiment.
-ABILENE_TERMS = ("2.5 Gbit/s", "0.01")
+KEEP_HELP = "This page then starts with them for everybody who opens it."
+MAX_NEW_LINKS = 100
 
 
 def _form(scenario: Scenario) -> Form:
-    capacity, chance = ABILENE_TERMS if is_abilene_example(scenario) else ("", "")
-    others = {"budget": None, "fixed_cost": 0.0, "cost_per_km": 0.0, "new_adjacencies": False, "same_ducts": False}
-    return Form("terms", links=DEFAULT_LINKS, capacity=capacity, probability=chance, weigh="flows", **others)
+    terms = starting_terms(scenario, current_workspace().library, current_workspace().key)
+    return Form(
+        "terms",
+        links=DEFAULT_LINKS if terms.links is None else min(terms.links, MAX_NEW_LINKS),
+        capacity="" if terms.capacity is None else typed_bandwidth(terms.capacity, scenario.unit),
+        probability="" if terms.failure_probability is None else f"{terms.failure_probability:.14g}",
+        weigh="flows",
+        budget=None if terms.budget is None else float(terms.budget),
+        fixed_cost=float(terms.fixed_cost),
+        cost_per_km=float(terms.cost_per_km),
+        new_adjacencies=terms.new_adjacencies,
+        same_ducts=terms.same_ducts,
+        keep=False,
+    )
 
 
-def is_abilene_example(scenario: Scenario) -> bool:
-    """Recognised by its links' names, not by its title, so that it survives a copy, a rename, an export and edits."""
-    example, links = _abilene_links(), {link.name for link in scenario.links}
-    return scenario.unit == "Mbit/s" and len(example & links) > len(example) / 2
-
-
-@cache
-def _abilene_links() -> frozenset[str]:
-    example = load_scenario(EXAMPLES_FOLDER / "abilene.json")
-    return frozenset(link.name for link in example.links)
+def starting_terms(scenario: Scenario, library: Library, key: str) -> Terms:
+    """The scenario's own. A copy of an example that was saved before examples had terms takes the example's."""
+    if scenario.proposal_terms is None and (example := library.example_behind(key)) and example.unit == scenario.unit:
+        return example.proposal_terms or Terms()
+    return scenario.proposal_terms or Terms()
 
 
 def current_terms(scenario: Scenario) -> Terms:
@@ -58,7 +65,7 @@ def terms_form(scenario: Scenario, *, limited: bool) -> bool:
     form = _form(scenario)
     with form.fields(), row():
         if limited:
-            form.number("links", "New links", min_value=0, max_value=100, width=125)
+            form.number("links", "New links", min_value=0, max_value=MAX_NEW_LINKS, width=125)
         form.text(
             "capacity", "Capacity of each", placeholder=AS_NEIGHBOUR, help="Such as 10G or 2.5 Gbit/s.", width=150
         )
@@ -75,5 +82,10 @@ def terms_form(scenario: Scenario, *, limited: bool) -> bool:
             form.number("fixed_cost", "Fixed cost of a link", min_value=0.0, help="A link's own cost comes first.")
             form.number("cost_per_km", "Cost for each km", min_value=0.0)
             form.check("new_adjacencies", "Let the optimiser join any two nodes")
+            form.check("keep", "Save these terms with the scenario", help=KEEP_HELP)
         form.submit("Compare" if limited else "Search")
+    if form.submitted and form.values["keep"]:
+        form.fill(keep=False)
+        apply_edit("Save the terms for proposals", lambda now: replace(now, proposal_terms=current_terms(now)))
+        st.rerun()
     return form.submitted

@@ -54,7 +54,7 @@ def estimate_variants(
 ) -> list[Estimate]:
     """Estimate variants that have today's flows. A flow that a variant leaves as it is keeps its standard estimate."""
     standard = standard_estimate(run, today)
-    if all(variant.fingerprint == today.fingerprint for variant in variants):
+    if all(variant.availability_fingerprint == today.availability_fingerprint for variant in variants):
         return [standard] * len(variants)
     baseline, *estimates = estimate_together(run, [today, *variants], precision)
 
@@ -63,7 +63,7 @@ def estimate_variants(
 
     return [
         standard
-        if variant.fingerprint == today.fingerprint
+        if variant.availability_fingerprint == today.availability_fingerprint
         else replace(found, flows=tuple(map(flow_after, standard.flows, baseline.flows, found.flows)))
         for variant, found in zip(variants, estimates, strict=True)
     ]
@@ -71,7 +71,8 @@ def estimate_variants(
 
 def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float = DEFAULT_PRECISION) -> list[Estimate]:
     """Risks of the same kind, name and probability are down in the same states, so like flows get like figures."""
-    distinct, started = list({scenario.fingerprint: scenario for scenario in scenarios}.values()), time.perf_counter()
+    distinct = list({scenario.availability_fingerprint: scenario for scenario in scenarios}.values())
+    started = time.perf_counter()
     estimator = SeedVrePlus(Oracle(*map(Subject.of, distinct)))
     goal = Goal.for_targets((flow.availability_target for each in distinct for flow in each.flows), precision)
     outcome = run_until_converged(run, estimator, goal)
@@ -79,9 +80,11 @@ def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float 
     found, first = {}, 0
     for scenario in distinct:
         own = replace(outcome, bounds=outcome.bounds[first : first + len(scenario.flows)])
-        found[scenario.fingerprint] = describe(run, DEFAULT_METHOD, estimator, scenario.flows, own, started)
+        found[scenario.availability_fingerprint] = describe(
+            run, DEFAULT_METHOD, estimator, scenario.flows, own, started
+        )
         first += len(scenario.flows)
-    return [found[scenario.fingerprint] for scenario in scenarios]
+    return [found[scenario.availability_fingerprint] for scenario in scenarios]
 
 
 def flow_changes(before: Estimate, after: Estimate) -> list[FlowChange]:

@@ -24,12 +24,12 @@ _KEPT: Memo[DefaultEstimate] = Memo(30_000_000, lambda kept: 1000 + 3 * kept.out
 
 
 def keep_default_estimate(scenario: Scenario, rng_seed: int, found: DefaultEstimate) -> DefaultEstimate:
-    return _KEPT.put((scenario.fingerprint, rng_seed), found)
+    return _KEPT.put((scenario.availability_fingerprint, rng_seed), found)
 
 
 def default_estimate(run: Run, scenario: Scenario, subject: Subject) -> DefaultEstimate:
     """`subject` is the scenario's own, with all of its flows."""
-    if kept := _KEPT.get((scenario.fingerprint, run.rng_seed)):
+    if kept := _KEPT.get((scenario.availability_fingerprint, run.rng_seed)):
         return kept
     estimator, goal = (
         SeedVrePlus(Oracle(subject)),

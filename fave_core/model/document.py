@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails, to_json
 
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
+from fave_core.model.new_links import Terms, names_show_neighbours
 from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, TIME_SETTINGS, Scenario, setting_problems
 
@@ -18,9 +19,10 @@ VERSION_2_FIELDS = frozenset(
     | {"revenue", "max_loss", "paths", "fallback", "remaining_share", "mttr_hours"}
 )
 # A table or setting of version 3 is written only where it is used, as is a field of any version but the first.
-VERSION_3_FIELDS = frozenset({"profiles", *TIME_SETTINGS, "profile"})
+VERSION_3_FIELDS = frozenset({"neighbours", "proposal_terms", "profiles", *TIME_SETTINGS, "profile"})
 NEWER_FIELDS = VERSION_2_FIELDS | VERSION_3_FIELDS
 REQUIRED_TABLES = ("nodes", "links", "flows")
+_TERMS = TypeAdapter[Terms | None](Terms | None)
 
 _REMEDY_BY_FIELD = {
     "failure_probability": "Give a probability from 0 to 1, such as 0.001 for 0.1%.",
@@ -28,7 +30,7 @@ _REMEDY_BY_FIELD = {
     "capacity": "Give a number above 0, or null for unlimited.",
     "demand": "Give a number, 0 or more.",
     **dict.fromkeys(("metric", "reverse_metric", "reverse_capacity"), "Give a number above 0."),
-    "same_ducts": 'Give pairs of link names, such as [["L1 +1", "L1"]].',
+    **dict.fromkeys(("same_ducts", "neighbours"), 'Give pairs of link names, such as [["L1 +1", "L1"]].'),
     "latitude": "Give degrees from -90 to 90.",
     "longitude": "Give degrees from -180 to 180.",
     "priority": "Give a whole number.",
@@ -45,16 +47,29 @@ _REMEDY_BY_FIELD = {
 
 def scenario_to_document(scenario: Scenario) -> dict[str, Any]:
     tables = {table: rows_to_dicts(table, getattr(scenario, table)) for table in ROW_TYPES}
+    tables["proposals"] = proposal_rows(scenario)
     links = set(scenario.links) if scenario.proposals else set()
     for proposal, row in zip(scenario.proposals, tables["proposals"], strict=True):
         if links.issuperset(proposal.upgraded_from):  # Loading the file restores these from its links.
             row.pop("upgraded_from", None)
     content = {key: getattr(scenario, key) for key in SETTINGS}
     content |= {key: getattr(scenario, key) for key, usual in TIME_SETTINGS.items() if getattr(scenario, key) != usual}
+    if scenario.proposal_terms:
+        content["proposal_terms"] = _TERMS.dump_python(scenario.proposal_terms, exclude_defaults=True)
     content |= {table: rows for table, rows in tables.items() if rows or table not in VERSION_3_FIELDS}
     used = _fields_used([content])
     version = 3 if used & VERSION_3_FIELDS else 2 if used & VERSION_2_FIELDS else 1
     return {"format": FORMAT, "version": version, **content}
+
+
+def proposal_rows(scenario: Scenario) -> list[dict[str, Any]]:
+    """Without the neighbours that loading restores from the links' names."""
+    rows = rows_to_dicts("proposals", scenario.proposals)
+    links = {link.name: link for link in scenario.links}
+    for proposal, row in zip(scenario.proposals, rows, strict=True):
+        if names_show_neighbours(proposal, links):
+            row.pop("neighbours", None)
+    return rows
 
 
 def _fields_used(rows: list[Any]) -> set[str]:
@@ -100,10 +115,15 @@ def scenario_from_document(document: object, origin: str = "The scenario") -> Sc
             tables[table] = TABLE_ADAPTERS[table].validate_python(rows)
         except ValidationError as error:
             problems += [_row_problem(table, rows, detail) for detail in error.errors(include_url=False)]
+    try:
+        terms = _TERMS.validate_json(to_json(document.get("proposal_terms")), strict=True)
+    except ValidationError as error:
+        problems += map(_terms_problem, error.errors(include_url=False))
     if problems:
         raise ScenarioError(problems + consistency_problems(raw), origin)
     try:
-        return Scenario(**{key: document[key] for key in (*SETTINGS, *TIME_SETTINGS) if key in document}, **tables)
+        settings = {key: document[key] for key in (*SETTINGS, *TIME_SETTINGS) if key in document}
+        return Scenario(**settings, **tables, proposal_terms=terms)
     except ScenarioError as error:
         raise ScenarioError(error.problems, origin) from None
 
@@ -115,7 +135,7 @@ def _header_problems(document: dict[str, Any]) -> list[Problem]:
         problems.append(Problem(message, field="format"))
     if document.get("version") not in range(1, VERSION + 1) or isinstance(document["version"], bool):
         problems.append(Problem(f"must be a whole number from 1 to {VERSION}.", field="version"))
-    known = ["format", "version", *SETTINGS, *TIME_SETTINGS, *ROW_TYPES]
+    known = ["format", "version", *SETTINGS, *TIME_SETTINGS, "proposal_terms", *ROW_TYPES]
     problems += [Problem(_unknown_field(str(key), known), field=str(key)) for key in document if key not in known]
     for table in ROW_TYPES:
         if table not in document and table in REQUIRED_TABLES:
@@ -127,6 +147,18 @@ def _header_problems(document: dict[str, Any]) -> list[Problem]:
 
 def _unknown_field(field: str, known: list[str]) -> str:
     return "unknown field." + (suggestion(field, known) or f" Remove it, or use one of: {', '.join(known)}.")
+
+
+def _terms_problem(detail: ErrorDetails) -> Problem:
+    path = [str(part) for part in detail["loc"]]
+    if detail["type"] == "unexpected_keyword_argument":
+        message = _unknown_field(path[-1], list(vars(Terms())))
+    elif detail["type"] == "value_error":
+        message = str(detail["ctx"]["error"])
+    else:
+        remedy = f"{detail['msg']}." if path else 'Give an object, such as {"capacity": 2500}.'
+        message = f"{_shown(detail['input'])} is not allowed. {remedy}"
+    return Problem(message, field=".".join(["proposal_terms", *path]))
 
 
 def _row_problem(table: str, rows: Any, detail: ErrorDetails) -> Problem:

@@ -289,6 +289,7 @@ def _proposal_with_link_names(proposal: Proposal, names: Mapping[str, str]) -> P
         upgrades=renamed(proposal.upgrades),
         upgraded_from=renamed(proposal.upgraded_from),
         same_ducts=tuple((new, names.get(existing, existing)) for new, existing in proposal.same_ducts),
+        neighbours=tuple((new, names.get(existing, existing)) for new, existing in proposal.neighbours),
     )
 
 

@@ -214,6 +214,10 @@ class Proposal(metaclass=RowType):
     upgraded_from: Annotated[
         tuple[Link, ...], Field(description="The upgraded links as they were. What differs from them is the change.")
     ] = field(default=(), compare=False, repr=False)
+    # The scenario completes this too; see `new_links.py`.
+    neighbours: Annotated[
+        tuple[tuple[Name, Name], ...], Field(description="Pairs of a new link and the link that it is built beside.")
+    ] = field(default=(), compare=False, repr=False)
 
 
 ROW_TYPES: dict[str, type] = {

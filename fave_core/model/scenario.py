@@ -11,6 +11,7 @@ from pydantic import TypeAdapter
 
 from fave_core.errors import InputError, Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
+from fave_core.model.new_links import Terms, with_current_neighbours
 from fave_core.model.numbers import plain_number
 from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Profile, Proposal, RiskGroup
 from fave_core.model.slots import SlotGrid, parse_moment, time_zone
@@ -57,6 +58,8 @@ class Scenario:
         The length of a slot. Profiles require it.
     time_zone : str, default "UTC"
         An IANA name: the local clock, on which a time with no offset is read.
+    proposal_terms : Terms, optional
+        The terms for new links that the dashboard starts with. `plan` takes its own.
 
     Raises
     ------
@@ -90,6 +93,7 @@ class Scenario:
     start: str | None = None
     slot_minutes: float | None = None
     time_zone: str = "UTC"
+    proposal_terms: Terms | None = None
 
     def __post_init__(self) -> None:
         tables = {table: tuple(getattr(self, table)) for table in ROW_TYPES}
@@ -101,9 +105,12 @@ class Scenario:
         problems = setting_problems(vars(self)) + (limit_problems(tables) or consistency_problems(tables))
         if problems:
             raise ScenarioError(problems)
-        if any(proposal.upgrades for proposal in self.proposals):
+        if not isinstance(self.proposal_terms, Terms | None):
+            raise TypeError("proposal_terms must be a Terms object")
+        if self.proposals:
             links = {link.name: link for link in self.links}
-            object.__setattr__(self, "proposals", tuple(with_current_upgrades(each, links) for each in self.proposals))
+            current = (with_current_neighbours(with_current_upgrades(each, links), links) for each in self.proposals)
+            object.__setattr__(self, "proposals", tuple(current))
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.nodes)} nodes, {len(self.links)} links, {len(self.flows)} flows>"
@@ -111,6 +118,12 @@ class Scenario:
     @cached_property
     def fingerprint(self) -> str:
         """A hash that is equal for scenarios with equal answers. Titles, drawings and proposals play no part."""
+        places = [(node.latitude, node.longitude) for node in self.nodes]
+        return hashlib.sha256(repr((self.availability_fingerprint, places)).encode()).hexdigest()
+
+    @cached_property
+    def availability_fingerprint(self) -> str:
+        """As `fingerprint`, but without the coordinates: they set lengths and prices, and no flow's availability."""
         digest = hashlib.sha256(repr((self.unit, self.routing, self.parallel_links)).encode())
         nodes = [(node.name, node.failure_probability, node.transit, node.mttr_hours) for node in self.nodes]
         digest.update(repr(nodes).encode())

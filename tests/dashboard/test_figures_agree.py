@@ -59,4 +59,5 @@ def test_the_map_counts_every_upgrade_and_labels_each_once():
 
 def test_a_list_of_new_links_adds_up():
     links = [replace(SPUR.links[0], name=f"A-B {way} +{copy}") for way in "xyz" for copy in (1, 2)]
-    assert built_listing(links, 1) == "2 × A-B x and 4 more"
+    neighbours = [(link.name, link.name[:5]) for link in links]
+    assert built_listing(fave.Proposal(name="Six", new_links=links, neighbours=neighbours), 1) == "2 × A-B x and 4 more"

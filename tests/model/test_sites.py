@@ -62,7 +62,7 @@ def test_sites_change_no_result_and_placing_leaves_given_coordinates_alone():
     assert list(unplaced(grouped.nodes)) == ["b", "c"]
     placed = with_places(grouped, {"a": (9, 9), "b": (3, 4)})
     assert [node.latitude for node in placed.nodes] == [1, None, 3, 3, None]
-    assert placed.fingerprint == scenario.fingerprint
+    assert placed.availability_fingerprint == scenario.availability_fingerprint
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,16 @@
 """A proposal must not look better than what would be built."""
 
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 import fave_core as fave
-from dashboard.ui.terms import is_abilene_example
+from dashboard.state.library import Library
+from dashboard.ui.terms import starting_terms
+from fave_core.formats.export import export_scenario
 from fave_core.model import edits
 from fave_core.model.document import scenario_from_document, scenario_to_document
 from fave_core.planning.proposals.building import Terms, apply_proposal
@@ -135,8 +139,56 @@ def test_upgrading_a_link_in_a_duct_leaves_its_probability_alone():
     )
 
 
-def test_the_papers_terms_follow_the_abilene_example_and_not_its_name():
-    abilene = fave.load_scenario("abilene")
-    edited = edits.edit_rows(replace(abilene, name="Backbone"), "nodes", deleted=["ATLA-M5"])
-    assert is_abilene_example(reopened(edited))
-    assert not is_abilene_example(replace(fave.load_scenario("germany"), name=abilene.name))
+def test_a_scenario_keeps_its_terms_through_edits_files_and_workbooks(tmp_path):
+    terms = Terms(capacity=2500, failure_probability=0.01)
+    edited = edits.edit_rows(replace(fave.load_scenario("abilene"), name="Backbone"), "nodes", deleted=["ATLA-M5"])
+    assert reopened(edited).proposal_terms == terms
+    (tmp_path / "edited.xlsx").write_bytes(export_scenario(edited, "xlsx"))
+    assert fave.import_scenario(tmp_path / "edited.xlsx").scenario.proposal_terms == terms
+    assert [scenario_to_document(each)["version"] for each in (edited, replace(edited, proposal_terms=None))] == [3, 1]
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        ({"capacty": 1}, "proposal_terms.capacty.*Did you mean 'capacity'"),
+        ({"capacity": -1}, "proposal_terms.*Give a number above 0"),
+        ({"links": "4"}, "proposal_terms.links.*'4' is not allowed"),
+        ([], "proposal_terms.*Give an object"),
+    ],
+)
+def test_bad_terms_are_refused_with_a_remedy(terms, message):
+    with pytest.raises(fave.ScenarioError, match=message):
+        scenario_from_document(scenario_to_document(ONE_LINK) | {"proposal_terms": terms})
+
+
+def test_a_copy_of_abilene_that_a_release_saved_still_starts_with_the_papers_terms(tmp_path):
+    library = Library(shutil.copytree(Path(__file__).parents[1] / "data/release-1/data-folder", tmp_path / "data"))
+    keys = [entry.key for entry in library.entries() if entry.kind == "saved"]
+    [key] = (key for key in keys if "abilene" in key)
+    copy_of_copy = library.create(library.load(key), origin=key).key
+    starts = {each: starting_terms(library.load(each), library, each) for each in (*keys, copy_of_copy)}
+    assert starts.pop(key) == starts.pop(copy_of_copy) == Terms(capacity=2500, failure_probability=0.01)
+    assert set(starts.values()) == {Terms()}
+
+
+def test_a_file_with_no_neighbours_finds_them_and_they_outlast_a_rename():
+    link = ONE_LINK.links[0]
+    names = [("1 +1", "B"), ("1 +2", "B"), ("1 +3", "C"), ("Spare +1", "B")]
+    rows = [
+        {"name": name, "source": "A", "target": end, "capacity": 1, "failure_probability": 0} for name, end in names
+    ]
+    document = scenario_to_document(ONE_LINK) | {"proposals": [{"name": "Mine", "new_links": rows}]}
+    opened = scenario_from_document(document)
+    assert opened.proposals[0].neighbours == (("1 +1", link.name), ("1 +2", link.name))
+    assert scenario_to_document(opened)["version"] == 1
+    renamed = edits.rename(opened, "links", "1", "Fibre")
+    assert scenario_to_document(renamed)["version"] == 3
+    assert reopened(renamed).proposals[0].neighbours == (("1 +1", "Fibre"), ("1 +2", "Fibre"))
+    assert edits.edit_rows(renamed, "links", deleted=["Fibre"]).proposals[0].neighbours == ()
+
+
+def test_coordinates_change_the_fingerprint_but_not_that_of_the_availabilities():
+    moved = edits.set_fields(ONE_LINK, "nodes", {"A": {"latitude": 60.0, "longitude": 10.0}})
+    assert moved.fingerprint != ONE_LINK.fingerprint
+    assert moved.availability_fingerprint == ONE_LINK.availability_fingerprint

@@ -237,3 +237,9 @@ def test_ones_own_upgrade_grows_the_cost_unless_it_sets_one(change, cost):
     link = replace(TRIANGLE.links[0], cost=600)
     priced = replace(TRIANGLE, links=[link])
     assert apply_proposal(priced, fave.Proposal(name="Mine", upgrades=[replace(link, **change)])).links[0].cost == cost
+
+
+def test_a_diverse_link_has_the_capacity_of_its_own_neighbour():
+    fibre_and_radio = network([("A", "B", 100, 0.01), ("A", "B", 1, 0.3)], [("A", "B", 0.5, 0.9999)])
+    diverse = fave.size(fibre_and_radio, 10).unattainable.diverse_links
+    assert {(link.name, link.capacity) for link in diverse.new_links} == {("1 +1", 100)}

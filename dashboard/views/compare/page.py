@@ -32,12 +32,17 @@ top = st.container()
 baseline, (_, after), after_is_open = choose_sides(current_workspace())
 before = baseline.scenario
 found = computed(
-    "Comparing", partial(what_differs, before, after), after, (before.fingerprint, before.nodes, after.nodes)
+    "Comparing",
+    partial(what_differs, before, after),
+    after,
+    (before.availability_fingerprint, before.nodes, after.nodes),
 )
 outcome = None
 if before.flows and after.flows:
     work = background(estimate_both, before, after)
-    outcome = job_panel("compare", work, after, options=before.fingerprint, auto=True, live=True, keep_outdated=False)
+    outcome = job_panel(
+        "compare", work, after, options=before.availability_fingerprint, auto=True, live=True, keep_outdated=False
+    )
 both = outcome.value if outcome else None
 with top:
     if outcome:
@@ -57,7 +62,7 @@ with picture, window_filling("compare-map"):
     show_figure(differences_map(after, found, gaining, losing), "compare-map")
 with panel:
     title, tab = page_tabs("compare", [FLOWS_TAB, DIFFERENCES_TAB, CHART_TAB])
-    pair = (before.fingerprint, after.fingerprint)
+    pair = (before.availability_fingerprint, after.availability_fingerprint)
     with tab, window_filling("compare-panel"):
         if title == FLOWS_TAB:
             # A flow's causes are those of the open scenario, so another's rows lead nowhere.

@@ -23,7 +23,8 @@ def choose_sides(workspace: Workspace) -> tuple[Baseline, Baseline, bool]:
     """The scenario before, the one after, and whether that is the working one."""
     entries = [entry for entry in workspace.library.entries() if entry.key != workspace.key and not entry.damaged]
     original, name = workspace.original(), workspace.scenario.name or UNTITLED
-    is_edited = original.scenario.fingerprint != workspace.scenario.fingerprint and bool(original.scenario.nodes)
+    differs = original.scenario.availability_fingerprint != workspace.scenario.availability_fingerprint
+    is_edited = differs and bool(original.scenario.nodes)
     labels = {WORKING: f"{name} (open now)"}
     if is_edited and original.key is None:
         labels[AS_OPENED] = original.label

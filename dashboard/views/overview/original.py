@@ -14,7 +14,7 @@ def targets_met_originally(standings: Outcome[Standings] | None) -> int | None:
     """Also shows a button that leads to the whole comparison. None if nothing has changed, or until it is known."""
     workspace = current_workspace()
     original = workspace.original().scenario
-    if not original.flows or original.fingerprint == workspace.scenario.fingerprint:
+    if not original.flows or original.availability_fingerprint == workspace.scenario.availability_fingerprint:
         return None
     st.button("What changed?", icon=":material/compare_arrows:", on_click=open_comparison_with_original)
     if standings is None or standings.status:

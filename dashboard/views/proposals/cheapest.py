@@ -34,7 +34,7 @@ def cheapest_details(scenario: Scenario, terms: Terms, outcome: Outcome[Frontier
         missed = [flow.name for flow in found.estimate.flows if flow.verdict == UNREACHED]
         subheading("What each step buys", f"Still missed: {wording.listing(missed, 2)}." * bool(missed))
         show_figure(frontier_chart(outcome.value), "cheapest-frontier")
-        if rows := links_built(found.new_links).most_common():
+        if rows := links_built(found.proposal).most_common():
             is_short = len(rows) <= MAX_ROWS_UNSCROLLED
             row_table(
                 "cheapest-links", rows, BUILT_COLUMNS, lambda row: row[0], height="content" if is_short else "stretch"

@@ -93,8 +93,8 @@ def prospects(scenario: Scenario) -> Question | None:
         st.markdown(f":material/description: {escape.markdown(name)}", width="stretch")
         st.button("Remove", icon=":material/close:", on_click=memory.clear)
     caption("All are sold together. A row with the name and ends of an existing flow replaces that flow.")
-    if memory.get("read for") != scenario.fingerprint:
-        memory.update({"read": read_flows(name, content, scenario), "read for": scenario.fingerprint})
+    if memory.get("read for") != scenario.availability_fingerprint:
+        memory.update({"read": read_flows(name, content, scenario), "read for": scenario.availability_fingerprint})
     flows, notices = memory["read"]
     if notices:
         notice("\n".join(map(str, notices)))

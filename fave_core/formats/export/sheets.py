@@ -11,7 +11,7 @@ from typing import Any
 from fave_core.formats.values.names import guard_formula
 from fave_core.formats.values.paths import PathWriter, path_heading
 from fave_core.formats.values.quantities import rate_unit
-from fave_core.model.document import FORMAT, rows_to_dicts, scenario_to_document
+from fave_core.model.document import FORMAT, proposal_rows, scenario_to_document
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import SETTINGS, Scenario
 
@@ -64,11 +64,13 @@ def _table(scenario: Scenario, table: str) -> list[Sequence[Any]]:
 
 def _settings(scenario: Scenario) -> list[Sequence[Any]]:
     """A long value runs on in further rows under the same key."""
-    version = scenario_to_document(scenario)["version"]
-    rows: list[Sequence[Any]] = [["setting", "value"], ["format", FORMAT], ["version", version]]
+    document = scenario_to_document(scenario)
+    rows: list[Sequence[Any]] = [["setting", "value"], ["format", FORMAT], ["version", document["version"]]]
     values = {key: getattr(scenario, key) for key in SETTINGS}
+    if scenario.proposal_terms:
+        values["proposal_terms"] = json.dumps(document["proposal_terms"])
     if scenario.proposals:
-        proposals = rows_to_dicts("proposals", scenario.proposals)
+        proposals = proposal_rows(scenario)
         # The links as they were tell an upgrade from a later edit of the links sheet. They have a row of their own,
         # which a release that reads only version 1 skips.
         originals = {row["name"]: row.pop("upgraded_from") for row in proposals if "upgraded_from" in row}

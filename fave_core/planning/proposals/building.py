@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from statistics import median
 from typing import NamedTuple
@@ -10,38 +10,12 @@ from typing import NamedTuple
 from fave_core.errors import InputError, ScenarioError, require
 from fave_core.model.edits import FIBRE_MS_PER_KM, without_addresses
 from fave_core.model.geography import distance_km, length_km
-from fave_core.model.numbers import plain_number
+from fave_core.model.new_links import Terms as Terms
 from fave_core.model.risks import route_failure_probabilities
-from fave_core.model.rows import LARGEST, Link, Node, Proposal, RiskGroup
+from fave_core.model.rows import Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
 from fave_core.model.upgrades import with_current_upgrades
 from fave_core.planning.prices import PriceList, repriced
-
-
-@dataclass(frozen=True)
-class Terms:
-    """What may be built: at most `links` new links and at most `budget` in money; None is no limit.
-    A capacity of None is the neighbour's. A probability of None is that of the neighbour's whole route or, with
-    `same_ducts`, the neighbour's own. A link costs its own `cost`, or else a fixed sum plus a sum for each km."""
-
-    links: int | None = None
-    capacity: float | None = None
-    failure_probability: float | None = None
-    budget: float | None = None
-    fixed_cost: float = 0.0
-    cost_per_km: float = 0.0
-    new_adjacencies: bool = False
-    same_ducts: bool = False
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, plain_number(value))
-        links, capacity, chance = self.links, self.capacity, self.failure_probability
-        require(links is None or 0 <= links <= 1000, f"There are {links} new links. Give a number from 0 to 1,000.")
-        require(capacity is None or 0 < capacity <= LARGEST, f"The capacity is {capacity}. Give a number above 0.")
-        require(chance is None or 0 <= chance <= 1, f"The failure probability is {chance}. Give one from 0 to 1.")
-        for what, amount in (("budget", self.budget), ("fixed cost", self.fixed_cost), ("cost a km", self.cost_per_km)):
-            require(amount is None or 0 <= amount < math.inf, f"The {what} is {amount}. Give a number, 0 or more.")
 
 
 class NewLink(NamedTuple):
@@ -83,10 +57,12 @@ class LinkBuilder:
 
     def between(self, source: Node, target: Node) -> NewLink:
         """A duplex link like the network's median one, with metric and latency by distance where that is known."""
-        links, length = self.scenario.links, distance_km(source, target)
+        links = self.scenario.links
+        length = distance_km(source, target)
         measured = [(link, km) for link in links if (km := length_km(link, self._nodes))]
         metrics = [link.metric for link in links] or [1.0]
-        metric, latency = median(metrics), median([link.latency_ms for link in links] or [0.0])
+        metric = median(metrics)
+        latency = median([link.latency_ms for link in links] or [0.0])
         if length and measured:
             latency = length * FIBRE_MS_PER_KM if latency else 0.0
             if len(set(metrics)) > 1:
@@ -105,15 +81,20 @@ class LinkBuilder:
 
     def proposal(self, name: str, new_links: Iterable[NewLink]) -> Proposal:
         """A link whose name is taken gets the first free one of " +1", " +2" and so on."""
-        taken, links, same_ducts = {link.name for link in self.scenario.links}, [], []
+        taken = {link.name for link in self.scenario.links}
+        links = []
+        neighbours = []
+        same_ducts = []
         for link, neighbour in new_links:
             choices = (f"{link.name} +{number}" if number else link.name for number in count())
             free_name = next(choice for choice in choices if choice not in taken)
             taken.add(free_name)
             links.append(replace(link, name=free_name))
+            if free_name != link.name:  # The second link of a new adjacency is beside the first.
+                neighbours.append((free_name, neighbour or link.name))
             if neighbour is not None and self.terms.same_ducts:
                 same_ducts.append((free_name, neighbour))
-        return Proposal(name=name, new_links=tuple(links), same_ducts=tuple(same_ducts))
+        return Proposal(name=name, new_links=tuple(links), same_ducts=tuple(same_ducts), neighbours=tuple(neighbours))
 
     def price(self, link: Link) -> float | None:
         """In money, or 1 where there are no prices. None where its length or cost is needed and not known."""

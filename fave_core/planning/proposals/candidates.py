@@ -22,7 +22,8 @@ class Candidates:
     """First one beside each link, then new adjacencies as they are thought of."""
 
     def __init__(self, builder: LinkBuilder) -> None:
-        self._builder, scenario = builder, builder.scenario
+        self._builder = builder
+        scenario = builder.scenario
         self.links: list[NewLink] = [builder.beside(link) for link in scenario.links]
         builder.spend(new.link for new in self.links)  # A link that cannot be priced is refused now, not half way.
         self._nodes = sorted(scenario.nodes, key=lambda node: node.name)

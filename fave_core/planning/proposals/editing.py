@@ -51,9 +51,16 @@ class ProposalEditor:
         return self._kept(replace(self._proposal, upgrades=(*others, upgraded)))
 
     def _with_links(self, *links: NewLink) -> Scenario:
-        old, more = self._proposal, self._builder.proposal(self._proposal.name, links)
-        new_links, same_ducts = old.new_links + more.new_links, old.same_ducts + more.same_ducts
-        return self._kept(replace(old, new_links=new_links, same_ducts=same_ducts))
+        old = self._proposal
+        more = self._builder.proposal(old.name, links)
+        return self._kept(
+            replace(
+                old,
+                new_links=old.new_links + more.new_links,
+                same_ducts=old.same_ducts + more.same_ducts,
+                neighbours=old.neighbours + more.neighbours,
+            )
+        )
 
     def _kept(self, proposal: Proposal) -> Scenario:
         apply_proposal(replace(self._scenario, flows=()), proposal)

@@ -48,7 +48,7 @@ class IncrementalAppraiser(Appraiser):
     def __init__(self, run: Run, scenario: Scenario, flows: Integers, weights: Floats, states: int) -> None:
         super().__init__(scenario, flows, weights, run.rng_seed)
         self.today = Subject.of(scenario)
-        kept = KeptStates(self.today, scenario.fingerprint, run.rng_seed)
+        kept = KeptStates(self.today, scenario.availability_fingerprint, run.rng_seed)
         spans = kept.head_spans(states)
         spans += kept.tail_spans(spans[-1].end, states // 2)
         blocks = kept.blocks(run, spans)
@@ -97,8 +97,8 @@ class PlanTrial:
         self._appraiser, self._proposal = appraiser, proposal
         number, copies = {link.name: k for k, link in enumerate(appraiser.network.links)}, Counter[int]()
         self.keys: list[NewLinkKey] = []
-        for link in proposal.new_links:
-            neighbour = number[link.name.rpartition(" +")[0]]
+        for _, beside in proposal.neighbours:
+            neighbour = number[beside]
             self.keys.append((neighbour, copies[neighbour]))
             copies[neighbour] += 1
         self._neighbours = [neighbour for neighbour, _ in self.keys]

@@ -63,7 +63,7 @@ class AdmissionControl:
         self.scenario, self._protect_missed, self._today = scenario, protect_missed, Subject.of(scenario)
         outcome, self._is_exact = default_estimate(run, scenario, self._today)
         self._before, self._goal = outcome.bounds, Goal.for_targets(flow.availability_target for flow in scenario.flows)
-        self._kept = KeptStates(self._today, scenario.fingerprint, run.rng_seed)
+        self._kept = KeptStates(self._today, scenario.availability_fingerprint, run.rng_seed)
         self._priorities = np.array([flow.priority for flow in scenario.flows], np.int64)
         self._detail_states = int(DETAIL_SECONDS / self._kept.oracle.state_cost)
 

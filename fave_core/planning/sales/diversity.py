@@ -14,7 +14,7 @@ from fave_core.model.paths import legs
 from fave_core.model.risks import Element, elements, route_failure_probabilities
 from fave_core.model.rows import Flow
 from fave_core.model.rules import TOLERANCE
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, flows_compete
 from fave_core.routing.simulation import Hop, simulate
 
 Route = tuple[Hop, ...]
@@ -78,7 +78,7 @@ class Risks:
 
 def shared_risks(scenario: Scenario) -> tuple[SharedRisk, ...]:
     """For each flow whose primary and backup share something, as they are routed with nothing down."""
-    protected = [flow for flow in scenario.flows if len(flow.paths) > 1 and scenario.routing != "max-flow"]
+    protected = [flow for flow in scenario.flows if len(flow.paths) > 1 and flows_compete(scenario)]
     if not protected:
         return ()
     links = {link.name: link for link in scenario.links}

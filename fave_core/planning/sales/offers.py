@@ -8,7 +8,7 @@ from fave_core.estimation.estimate import FlowEstimate
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.risks import Element
 from fave_core.model.rows import Flow, Step
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, flows_compete
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
 from fave_core.planning.sales.diversity import PathFinder, Route
 from fave_core.routing.simulation import simulate
@@ -53,7 +53,7 @@ def protection_offers(
 ) -> tuple[Offer, ...]:
     """The pinned offers never fall back on the ordinary route. One for which there is no path is left out,
     and a backup that is too slow for the flow is no path."""
-    require(scenario.routing != "max-flow", "Max-flow routing has no paths to pin. Choose shortest-path or ECMP.")
+    require(flows_compete(scenario), "Max-flow routing has no paths to pin. Choose shortest-path or ECMP.")
     free = replace(flow, paths=(), fallback=True)
     finder = PathFinder(scenario, flow)
     candidates: dict[str, tuple[Route, ...]] = {}

@@ -214,7 +214,7 @@ class _Planner:
         return standard_estimate(run, replace(scenario, links=self._steps.links(plan)))
 
     def _is_today(self, scenario: Scenario, plan: Integers) -> bool:
-        return not plan.any() and scenario.fingerprint == self._years[0].fingerprint
+        return not plan.any() and scenario.availability_fingerprint == self._years[0].availability_fingerprint
 
     def _targets_met(self, run: Run, scenario: Scenario, plan: Integers) -> int:
         if self._is_today(scenario, plan):

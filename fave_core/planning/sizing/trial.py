@@ -35,7 +35,7 @@ class BusyStates:
     def __init__(self, run: Run, scenario: Scenario, steps: Steps, *, every_state: bool) -> None:
         self.subject, self.steps = Subject.of(scenario), steps
         self.seconds = 0.0  # of routing so far, by the cost model
-        kept = KeptStates(self.subject, scenario.fingerprint, run.rng_seed)
+        kept = KeptStates(self.subject, scenario.availability_fingerprint, run.rng_seed)
         self.elements, self.state_cost = kept.oracle.elements[0], kept.oracle.state_cost
         head = (
             kept.list.longest

@@ -17,7 +17,8 @@ from fave_core.runtime.arrays import Floats
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run
 
-DIVERSE_LINKS, MAX_WEAK_POINTS = 3, 10
+DIVERSE_LINKS = 3
+MAX_WEAK_POINTS = 10
 # A risk is behind a miss if it alone takes this share of the downtime that the target allows.
 BLAMED_SHARE = 0.1
 KINDS = {"link": "spur", "node": "router", "group": "duct"}
@@ -48,7 +49,8 @@ class Unattainable:
 
 def explain_unattainable(run: Run, scenario: Scenario, unlimited_bounds: Bounds) -> Unattainable:
     goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
-    allowed, lost = goal.allowed, np.flatnonzero(unlimited_bounds.low > goal.allowed)
+    allowed = goal.allowed
+    lost = np.flatnonzero(unlimited_bounds.low > goal.allowed)
     undecided = tuple(scenario.flows[k].name for k in np.flatnonzero(goal.undecided(unlimited_bounds)))
     if not len(lost):
         return Unattainable(undecided=undecided)
@@ -82,11 +84,13 @@ def _weak_points(run: Run, unlimited: Scenario, allowed: Floats) -> tuple[WeakPo
 
 def _with_real_capacities(scenario: Scenario, proposal: Proposal) -> Proposal:
     """Each new link gets its neighbour's capacity or, with no neighbour, the network's median."""
-    builder, nodes = LinkBuilder(scenario, Terms()), {node.name: node for node in scenario.nodes}
-    by_ends = {(link.source, link.target): link for link in scenario.links}
+    builder = LinkBuilder(scenario, Terms())
+    nodes = {node.name: node for node in scenario.nodes}
+    links = {link.name: link for link in scenario.links}
+    beside = {new: links[neighbour] for new, neighbour in proposal.neighbours if neighbour in links}
 
     def sized(link: Link) -> Link:
-        model = by_ends.get((link.source, link.target)) or builder.between(nodes[link.source], nodes[link.target]).link
-        return replace(link, capacity=model.capacity, reverse_capacity=model.reverse_capacity if link.duplex else None)
+        model = beside.get(link.name) or builder.between(nodes[link.source], nodes[link.target]).link
+        return replace(link, capacity=model.capacity, reverse_capacity=model.reverse_capacity)
 
     return replace(proposal, new_links=tuple(map(sized, proposal.new_links)))

@@ -1,12 +1,10 @@
 """Proposals in words."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from fave_core.model.risks import route_failure_probabilities
-from fave_core.model.rows import Link
+from fave_core.model.rows import Proposal
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import Comparison, Frontier, ProposalResult, merit
@@ -42,21 +40,24 @@ def other_winner(comparison: Comparison) -> str:
     )
 
 
-def links_built(links: Iterable[Link]) -> Counter[str]:
+def links_built(proposal: Proposal) -> Counter[str]:
     """The " +1" that ends a new link's name would read as a quantity, so links beside the same one are counted."""
-    return Counter(link_title(replace(link, name=re.sub(r"(?<=\S) \+\d+$", "", link.name))) for link in links)
+    neighbours = dict(proposal.neighbours)
+    links = proposal.new_links + proposal.upgrades
+    return Counter(link_title(replace(link, name=neighbours.get(link.name, link.name))) for link in links)
 
 
-def built_listing(links: Sequence[Link], most: int) -> str:
+def built_listing(proposal: Proposal, most: int) -> str:
     """'2 × A-B, B-C and 3 more', which adds up to the number of links."""
-    named = list(links_built(links).items())[:most]
+    built = links_built(proposal)
+    named = list(built.items())[:most]
     titles = [title if count == 1 else f"{count} × {title}" for title, count in named]
-    rest = len(links) - sum(count for _, count in named)
+    rest = built.total() - sum(count for _, count in named)
     return wording.listing(titles + [f"{rest:,} more"] * bool(rest), most + 1)
 
 
-def additions(links: Sequence[Link], most: int) -> str:
-    return f"It adds {built_listing(links, most)}." if links else ""
+def additions(proposal: Proposal, most: int) -> str:
+    return f"It adds {built_listing(replace(proposal, upgrades=()), most)}." if proposal.new_links else ""
 
 
 def new_links(terms: Terms, unit: str) -> str:
@@ -110,7 +111,7 @@ def proposal_answer(comparison: Comparison) -> tuple[str, str]:
     if merit(best, weigh)[0] == merit(today, weigh)[0]:
         headline = f"No proposal meets more than today's {targets_met(today)}. {best.name} only narrows the shortfall."
     details = [f"With it, {share}." if weigh == "flows" else f"It meets {targets_met(best)}.", other_winner(comparison)]
-    details.append(additions(best.new_links, 4))
+    details.append(additions(best.proposal, 4))
     if comparison.proved_best:
         details.append(f"No plan on these terms meets more {'targets' if weigh == 'flows' else weigh}.")
     elif comparison.plans_tried:
@@ -135,4 +136,4 @@ def frontier_answer(frontier: Frontier) -> tuple[str, str]:
         return "Nothing needs building: every target wanted is already met.", ""
     price = f" for {spend(found.spend, True)}" if frontier.priced else ""
     headline = f"The cheapest plan found builds {wording.count(len(found.new_links), 'link')}{price}."
-    return headline, f"{additions(found.new_links, 6)} A cheaper one may exist."
+    return headline, f"{additions(found.proposal, 6)} A cheaper one may exist."
