@@ -45,10 +45,10 @@ class BeforeAndAfter:
     def flows_going(self, old: str, new: str) -> list[Flow]:
         return [flow for flow, change in self.rows if (change.before.verdict, change.after.verdict) == (old, new)]
 
-    def answer(self) -> tuple[str, str, Tone]:
+    def answer(self, labels: tuple[str, str]) -> tuple[str, str, Tone]:
         gain = self.after.count(ACHIEVED) - self.before.count(ACHIEVED)
         tone: Tone = "neutral" if not (gain and self.changes) else "good" if gain > 0 else "bad"
-        return *comparison_answer(self.before, self.after, self.changes), tone
+        return *comparison_answer(labels, self.before, self.after, self.changes), tone
 
 
 def _changes_verdict(change: FlowChange) -> bool:

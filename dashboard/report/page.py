@@ -1,7 +1,6 @@
 """What the report says."""
 
 import shlex
-from importlib.metadata import version
 from typing import NamedTuple, Unpack
 
 from dashboard import escape
@@ -15,10 +14,11 @@ from dashboard.report.capacity import capacity_section, size_command_line
 from dashboard.report.markup import CHART_HEIGHT, MAP_HEIGHT
 from dashboard.sizing import CapacityPlan
 from dashboard.standings import Standings
+from dashboard.state.workspace import UNTITLED
 from dashboard.tables.failures import cause_columns
 from dashboard.tables.flows import change_columns, flow_with_ends, full_columns
 from dashboard.tables.plans import difference_columns, proposal_columns, ranked_links, ranking_columns
-from fave_core import Scenario, estimate, plan, simulate
+from fave_core import Scenario, __version__, estimate, plan, simulate
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
 from fave_core.model.risks import elements
@@ -101,7 +101,7 @@ def report_html(
     commands = [shlex.join(["fave", "report", "SCENARIO", "-o", "report.html", *own, *shared])]
     commands += [size_command_line(sized, shared)] if sized else []
     parts += [_assumptions(scenario, scales), _reproduction(scenario, result, commands)]
-    return markup.document(scenario.name or "Untitled network", parts)
+    return markup.document(scenario.name or UNTITLED, parts)
 
 
 def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[str]:
@@ -109,7 +109,7 @@ def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[
     gaining, losing = both.flows_going(UNREACHED, ACHIEVED), both.flows_going(ACHIEVED, UNREACHED)
     return [
         markup.heading(f"Against {baseline.label}"),
-        markup.answer(*both.answer()),
+        markup.answer(*both.answer((baseline.label, scenario.name or UNTITLED))),
         markup.paragraph(differences_summary(found)),
         markup.table(found, difference_columns(baseline.scenario, scenario), MAX_ROWS_LISTED),
         markup.map_figure(differences_map(scenario, found, gaining, losing, height=MAP_HEIGHT)),
@@ -202,7 +202,7 @@ def _flags(settings: dict[str, object]) -> list[str]:
 
 
 def _reproduction(scenario: Scenario, result: Estimate, commands: list[str]) -> str:
-    facts = f"FAVE {version('fave-planner')}. {sentences.provenance(result)}"
+    facts = f"FAVE {__version__}. {sentences.provenance(result)}"
     facts += f" Scenario fingerprint: {scenario.fingerprint[:16]}."
     lines = "".join(f"<p><code>{escape.html(command)}</code></p>" for command in commands)
     return f'<div class="together"><h2>To reproduce this</h2><p>{escape.html(facts)}</p>{lines}</div>'

@@ -40,8 +40,8 @@ def test_the_order_of_rows_the_drawing_and_the_unit_make_no_difference():
 def test_only_the_flow_that_gains_is_listed():
     both = estimate_both(SPUR, PROTECTED)
     assert [(flow.name, change.direction) for flow, change in both.rows] == [("F1", "gains")]
-    assert both.answer() == (
-        "Targets met go from 1 to 2, of 2.",
+    assert both.answer(("Spur", "Ring")) == (
+        "“Ring” meets 2 of 2 targets, against 1 for “Spur”.",
         "Availability rises for 1 flow and falls for 0.",
         "good",
     )
@@ -52,7 +52,7 @@ def test_a_large_comparison_reports_a_first_look(monkeypatch):
     steps = []
     final = estimate_both(SPUR, PROTECTED, progress=steps.append)
     [first_look] = [step.partial for step in steps if step.partial]
-    assert first_look.answer() == final.answer()
+    assert first_look.answer(("A", "B")) == final.answer(("A", "B"))
 
 
 def test_the_report_shows_the_gain_of_the_plan_adopted_and_not_of_earlier_edits(tmp_path):
@@ -63,5 +63,10 @@ def test_the_report_shows_the_gain_of_the_plan_adopted_and_not_of_earlier_edits(
     earlier = workspace.before_adoption()
     assert earlier.scenario.fingerprint == SPUR.fingerprint != load_scenario("five-node").fingerprint
     report = report_html(workspace.scenario, Terms(links=1), baseline=Baseline(earlier.label, earlier.scenario))
-    for words in ("Against the network before CP4", "Targets met go from 1 to 2", "1 link added", "--against"):
+    for words in (
+        "Against the network before CP4",
+        "2 of 2 targets, against 1 for “the network before CP4”",
+        "1 link added",
+        "--against",
+    ):
         assert words in report

@@ -21,7 +21,7 @@ from dashboard.ui.session import current_workspace
 from dashboard.ui.tables import row_table
 from dashboard.views.compare.sides import choose_sides
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
-from fave_core.text.sentences.differences import differences_summary
+from fave_core.text.sentences.differences import differences_summary, sides_named
 
 FLOWS_TAB, DIFFERENCES_TAB, CHART_TAB = "Who gains, who loses", "What differs", "Availability"
 
@@ -29,8 +29,16 @@ frame = header("Compare", "What differs, and who gains or loses?")
 stop_if_empty(current_workspace().scenario, needs_flows=False)
 
 top = st.container()
-baseline, (_, after), after_is_open = choose_sides(current_workspace())
-before = baseline.scenario
+baseline, compared, after_is_open = choose_sides(current_workspace())
+if baseline is None or compared is None:
+    with top:
+        answer(
+            "Choose two scenarios to compare.",
+            "Once you have edited this one or adopted a plan, this page sets it against the original.",
+        )
+    st.stop()
+before, after = baseline.scenario, compared.scenario
+labels = (baseline.label, compared.label)
 found = computed(
     "Comparing",
     partial(what_differs, before, after),
@@ -46,11 +54,13 @@ if before.flows and after.flows:
 both = outcome.value if outcome else None
 with top:
     if outcome:
-        headline, detail, tone = outcome.value.answer()
+        headline, detail, tone = outcome.value.answer(labels)
         answer(headline, f"{differences_summary(found)} {detail}", tone, outcome.status)
     else:
         waiting = "Estimating both…" if is_running("compare") else ""
-        answer(differences_summary(found), waiting if before.flows and after.flows else "One of them has no flows.")
+        first, second = sides_named(labels)
+        detail = waiting if before.flows and after.flows else "One of them has no flows."
+        answer(f"From {first} to {second}:", f"{differences_summary(found)} {detail}")
 with frame.tools:
     report_panel(after, baseline)
 

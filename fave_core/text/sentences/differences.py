@@ -58,17 +58,29 @@ def _value(field: str, value: Any, unit: str, digits: int) -> str:
     return wording.number(value, digits) if isinstance(value, float) else str(value)
 
 
-def comparison_answer(before: Estimate, after: Estimate, changes: Sequence[FlowChange]) -> tuple[str, str]:
-    met, close = ([each.count(verdict) for each in (before, after)] for verdict in (ACHIEVED, UNDECIDED))
-    totals = [len(before.flows), len(after.flows)]
-    if totals[0] != totals[1]:
-        headline = f"Targets met go from {met[0]:,} of {totals[0]:,} to {met[1]:,} of {totals[1]:,}."
-    elif met[0] != met[1]:
-        headline = f"Targets met go from {met[0]:,} to {met[1]:,}, of {totals[1]:,}."
+def sides_named(labels: tuple[str, str]) -> tuple[str, str]:
+    """Both in quotes, and told apart if they are called the same."""
+    before, after = labels
+    return f"“{before}”" + " (earlier)" * (before == after), f"“{after}”"
+
+
+def comparison_answer(
+    labels: tuple[str, str], before: Estimate, after: Estimate, changes: Sequence[FlowChange]
+) -> tuple[str, str]:
+    """The headline names both sides, since it may be all that is read."""
+    first, second = sides_named(labels)
+    met_before, met_after = before.count(ACHIEVED), after.count(ACHIEVED)
+    of_before, of_after = (wording.count(len(each.flows), "target") for each in (before, after))
+    if (met_before, of_before) == (met_after, of_after):
+        headline = f"{first} and {second} both meet {met_after:,} of {of_after}."
     else:
-        headline = f"Targets met stay at {met[1]:,} of {totals[1]:,}."
-    doubt = f" Too close to call, and not counted: {close[0]:,} before and {close[1]:,} after." * any(close)
-    return headline, gains_and_losses(changes) + doubt
+        total = f" of {of_before}" if of_before != of_after else ""
+        headline = f"{second} meets {met_after:,} of {of_after}, against {met_before:,}{total} for {first}."
+    close_before, close_after = before.count(UNDECIDED), after.count(UNDECIDED)
+    detail = gains_and_losses(changes)
+    if close_before or close_after:
+        detail += f" Too close to call, and not counted: {close_before:,} before and {close_after:,} after."
+    return headline, detail
 
 
 def gains_and_losses(changes: Sequence[FlowChange]) -> str:
