@@ -3,11 +3,11 @@
 import io
 import sys
 from collections.abc import Callable
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from fave_core import __version__
 from fave_core.cli.analysis import estimate_command, seeds_command, simulate_command, study_command
 from fave_core.cli.importing import export_command, import_command
 from fave_core.cli.planning import admit_command, plan_command, rank_command
@@ -47,7 +47,7 @@ def describe(
     Example: fave estimate abilene
     """
     if show_version:
-        print(f"FAVE {version('fave-planner')}")
+        print(f"FAVE {__version__}")
         raise typer.Exit
 
 
