@@ -20,6 +20,7 @@ COMPILING = "The first analysis after installing also compiles the engine, which
 # A longer message would push the page out of sight.
 MAX_NOTICE_LINES = 12
 _FRAME = "_frame"
+_FOOTNOTE = "_footnote"
 
 
 class Frame(NamedTuple):
@@ -51,14 +52,21 @@ def frame() -> Frame:
     return st.session_state.get(_FRAME) or Frame(st.container(), st.container(), st.container())
 
 
+def footnote_answers(*sentences: str) -> None:
+    """Say this under every answer of the page that is about to run."""
+    st.session_state[_FOOTNOTE] = " ".join(filter(None, sentences))
+
+
 def answer(headline: str, detail: str = "", tone: Tone = "neutral", status: str = "") -> None:
     """The page's answer, above its charts. `status` marks one that is not final, such as an `Outcome.status`."""
     color, sign = TONES[tone]
     mark = f'<span class="status">{escape.html(status)}</span>' if status else ""
+    footnote = st.session_state.get(_FOOTNOTE)
+    note = f'<p class="footnote">{escape.html(footnote)}</p>' if footnote else ""
     st.html(
         f'<div class="fave-answer" role="status" data-tone="{tone}" style="--tone: {color}">'
         f'<span class="sign" aria-hidden="true">{sign}</span>'
-        f'<div><p class="headline">{escape.html(headline)}</p><p class="detail">{escape.html(detail)}</p></div>'
+        f'<div><p class="headline">{escape.html(headline)}</p><p class="detail">{escape.html(detail)}</p>{note}</div>'
         f"{mark}</div>"
     )
 

@@ -16,6 +16,7 @@ from fave_core.model.risks import elements
 from fave_core.model.rows import Flow
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
+from fave_core.text import sentences
 
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or an example such as abilene.")
@@ -56,6 +57,8 @@ def open_scenario(name: str, demand_scale: float, failure_scale: float) -> Scena
     scenario = scaled(given, demand_scale=demand_scale, failure_scale=failure_scale)
     if failure_scale > 1 and (capped := sum(each.probability * failure_scale > 1 for each in elements(given))):
         notify(f"The failure scale takes {capped:,} of the probabilities past 1. Those risks count as always down.")
+    for assumption in sentences.assumptions(scenario):
+        notify(assumption)
     return scenario
 
 

@@ -166,13 +166,17 @@ def admit_command(
         offered = protection_offers(scenario, sold, protect_missed=protect_missed, **options) if offers else ()
     if warning := sentences.shared_risk_warning(shared_risks(replace(scenario, flows=prospects or ()))):
         notify(warning)
+    assumptions = sentences.assumptions(result.scenario)
     if as_json:
-        return print_json(result.to_dict() | ({"offers": [each.to_dict() for each in offered]} if offers else {}))
+        document = result.to_dict() | {"assumptions": assumptions}
+        return print_json(document | ({"offers": [each.to_dict() for each in offered]} if offers else {}))
     if offered:
         _print_offers(offered)
     if demand is not None or table or not result.admissible or result.worsened:
         say(*sentences.admission_answer(result))
-    return say(sentences.headroom(result.headroom, scenario.unit)) if result.headroom else None
+    if result.headroom:
+        say(sentences.headroom(result.headroom, scenario.unit))
+    return say(*assumptions) if assumptions else None
 
 
 def _print_offers(offers: Sequence[Offer]) -> None:

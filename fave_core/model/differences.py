@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
+from fave_core.model.rows import ASSUMED_FLAGS
 from fave_core.model.scenario import Scenario
 
 TABLES = ("nodes", "links", "risk_groups", "flows")
 SETTINGS = ("routing", "parallel_links", "unit")
 RATE_FIELDS = ("capacity", "reverse_capacity", "demand")
 DRAWING_FIELDS = ("latitude", "longitude", "x", "y", "site")
+IGNORED_FIELDS = (*DRAWING_FIELDS, *ASSUMED_FLAGS.values())
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +49,7 @@ def _row_differences(table: str, before: Any, after: Any, rate_factor: float) ->
         if old is None:
             yield Difference(table, new.name, None, new)
         elif old != new or rate_factor != 1:
-            names = (field.name for field in fields(new) if field.name not in DRAWING_FIELDS)
+            names = (field.name for field in fields(new) if field.name not in IGNORED_FIELDS)
             if changed := tuple(n for n in names if not _same(n, getattr(old, n), getattr(new, n), rate_factor)):
                 yield Difference(table, new.name, old, new, changed)
     yield from (Difference(table, name, old, None) for name, old in unmatched.items())

@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails, to_json
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
 from fave_core.model.new_links import Terms, names_show_neighbours
-from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
+from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, TIME_SETTINGS, Scenario, setting_problems
 
 FORMAT = "fave-scenario"
@@ -19,7 +19,9 @@ VERSION_2_FIELDS = frozenset(
     | {"revenue", "max_loss", "paths", "fallback", "remaining_share", "mttr_hours"}
 )
 # A table or setting of version 3 is written only where it is used, as is a field of any version but the first.
-VERSION_3_FIELDS = frozenset({"neighbours", "proposal_terms", "profiles", *TIME_SETTINGS, "profile"})
+VERSION_3_FIELDS = frozenset(
+    {"neighbours", "proposal_terms", "profiles", *TIME_SETTINGS, "profile", *ASSUMED_FLAGS.values()}
+)
 NEWER_FIELDS = VERSION_2_FIELDS | VERSION_3_FIELDS
 REQUIRED_TABLES = ("nodes", "links", "flows")
 _TERMS = TypeAdapter[Terms | None](Terms | None)
@@ -37,7 +39,7 @@ _REMEDY_BY_FIELD = {
     "mttr_hours": "Give a number of hours above 0.",
     **dict.fromkeys(("max_loss", "remaining_share"), "Give a share from 0 to below 1, such as 0.05 for 5%."),
     "paths": 'Give a list of paths, each a list of steps, such as [[{"link": "L1"}, {"node": "Oslo"}]].',
-    **dict.fromkeys(("duplex", "transit", "fallback", "assumed"), "Give true or false."),
+    **dict.fromkeys(("duplex", "transit", "fallback", "assumed", *ASSUMED_FLAGS.values()), "Give true or false."),
     **dict.fromkeys(IDENTIFIER_FIELDS, 'Give it as text, such as "192.0.2.1".'),
     "links": "Give a list of link names.",
     **dict.fromkeys(("name", "source", "target", "site", "node", "link", "profile"), "Give a name, as text."),

@@ -12,7 +12,7 @@ from fave_core.errors import InputError, ScenarioError, require, suggestion
 from fave_core.model import path_edits
 from fave_core.model.directions import link_directions
 from fave_core.model.geography import length_km
-from fave_core.model.rows import Flow, Link, Proposal, is_lan
+from fave_core.model.rows import ASSUMED_FLAGS, Flow, Link, Proposal, is_lan
 from fave_core.model.scenario import Scenario
 
 HOURS_PER_YEAR = 365.25 * 24
@@ -81,10 +81,15 @@ def rename(scenario: Scenario, table: str, old: str, new: str) -> Scenario:
 
 
 def set_fields(scenario: Scenario, table: str, values: Mapping[str, Mapping[str, Any]]) -> Scenario:
-    """Give each named row its own new values: `{"A": {"x": 1.0, "y": 2.0}}`."""
+    """Give each named row its own new values: `{"A": {"x": 1.0, "y": 2.0}}`. One that is given is no longer assumed."""
     _require_known(scenario, table, values)
     changed = {row.name: _replaced(row, values[row.name]) for row in getattr(scenario, table) if row.name in values}
     return edit_rows(scenario, table, changed=changed)
+
+
+def as_given(values: Mapping[str, Any]) -> dict[str, Any]:
+    """New values for a link, with the flags cleared that called those figures assumed."""
+    return {flag: False for field, flag in ASSUMED_FLAGS.items() if field in values} | dict(values)
 
 
 def set_field(
@@ -163,10 +168,14 @@ def _set_probabilities_from_cuts(
     require(0 <= cut_rate < math.inf, "The number of cuts must be 0 or more.")
     _require_none([name for name, length in lengths.items() if length is None], fault)
     probabilities = {name: probability_from_cuts(km or 0, cut_rate, repair_hours) for name, km in lengths.items()}
-    return set_fields(scenario, "links", {name: _failure_fields(p, repair_hours) for name, p in probabilities.items()})
+    values = {
+        name: _failure_fields(probability, repair_hours) | {"probability_assumed": True}
+        for name, probability in probabilities.items()
+    }
+    return set_fields(scenario, "links", values)
 
 
-def _failure_fields(probability: float, repair_hours: float) -> dict[str, float | None]:
+def _failure_fields(probability: float, repair_hours: float) -> dict[str, Any]:
     return {"failure_probability": probability, "mttr_hours": repair_hours or None}
 
 
@@ -201,7 +210,10 @@ def set_capacities_from_metrics(scenario: Scenario, reference: float, names: Con
     }
     fault = "a metric that drains the link, and says nothing of its speed. Filter such links out."
     _require_none([name for name, capacity in capacities.items() if capacity is None], fault)
-    values = {name: {"capacity": capacity, "reverse_capacity": None} for name, capacity in capacities.items()}
+    values = {
+        name: {"capacity": capacity, "reverse_capacity": None, "capacity_assumed": True}
+        for name, capacity in capacities.items()
+    }
     return set_fields(scenario, "links", values)
 
 
@@ -295,7 +307,7 @@ def _proposal_with_link_names(proposal: Proposal, names: Mapping[str, str]) -> P
 
 def _replaced(row: Any, values: Mapping[str, Any]) -> Any:
     try:
-        return replace(row, **values)
+        return replace(row, **(as_given(values) if isinstance(row, Link) else values))
     except ValidationError as error:
         detail = error.errors()[0]
         field = str(detail["loc"][0]).replace("_", " ")

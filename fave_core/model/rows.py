@@ -17,6 +17,8 @@ LARGEST = 1e100
 LAN_PREFIX = "LAN "
 ADDRESS_FIELDS = ("source_address", "target_address")
 IDENTIFIER_FIELDS = ("router_id", "system_id", *ADDRESS_FIELDS)
+# The figures of a link that FAVE may work out for itself, and the flag that then says so.
+ASSUMED_FLAGS = {"failure_probability": "probability_assumed", "capacity": "capacity_assumed"}
 
 Name = Annotated[str, Field(strict=True, pattern=r"\S")]
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
@@ -87,6 +89,8 @@ class Link(metaclass=RowType):
     source_address: Annotated[Name | None, Field(description="The IP address of the source's interface.")] = None
     target_address: Annotated[Name | None, Field(description="The IP address of the target's interface.")] = None
     mttr_hours: RepairTime = None
+    probability_assumed: Annotated[Flag, Field(description="Whether nobody gave its failure probability.")] = False
+    capacity_assumed: Annotated[Flag, Field(description="Whether nobody gave its capacity.")] = False
 
 
 @with_field_help

@@ -13,13 +13,13 @@ from fave_core.errors import Problem
 from fave_core.formats.values.columns import path_fields
 from fave_core.formats.values.paths import DYNAMIC
 from fave_core.model.edits import unused_name
-from fave_core.model.rows import IDENTIFIER_FIELDS, ROW_TYPES, field_help
+from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, ROW_TYPES, field_help
 from fave_core.text import wording
 
 Cells = dict[str, Any]
 
 COLUMNS = {
-    table: tuple(name for name in field_help(ROW_TYPES[table]) if name not in ("x", "y"))
+    table: tuple(name for name in field_help(ROW_TYPES[table]) if name not in ("x", "y", *ASSUMED_FLAGS.values()))
     for table in ("nodes", "links", "flows", "risk_groups")
 }
 NAMES = ("name", "source", "target", "site", *IDENTIFIER_FIELDS)

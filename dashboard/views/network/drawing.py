@@ -11,12 +11,13 @@ from dashboard.charts.outlines import unproject
 from dashboard.charts.placement import place
 from fave_core import InputError, Link, Node, Scenario
 from fave_core.model import edits
+from fave_core.model.link_figures import FailureRates, typical_routing_figures
 from fave_core.model.path_edits import Pathless
+from fave_core.model.rules import BIT_RATES
 from fave_core.text import wording
 
 # The first link drawn has no others to take after, so it is a typical long-haul circuit.
 FIRST_LINK_BITS = 10e9
-FIRST_LINK_PROBABILITY = 0.001
 NOUNS = {"nodes": "node", "links": "link", "flows": "flow", "risk_groups": "risk group"}
 
 
@@ -57,9 +58,10 @@ def edit_for(scenario: Scenario, gesture: Mapping[str, Any]) -> Edit:
             return Edit(edits.edit_rows(_with_layout_saved(scenario), "nodes", added=[node]), f"Add node {name}")
         case {"do": "connect", "source": str(source), "target": str(target)}:
             link = _new_link(scenario, source, target)
+            capacity = wording.bandwidth(link.capacity, scenario.unit)
             remark = (
-                f"{link.name} starts with {wording.bandwidth(link.capacity, scenario.unit)}, metric {link.metric:g} "
-                f"and failure probability {link.failure_probability:g}. Change them under Links."
+                f"{link.name} is assumed to have {capacity}, metric {link.metric:g} and failure probability "
+                f"{link.failure_probability:.3g}. Change them under Links."
             )
             return Edit(
                 edits.edit_rows(_with_layout_saved(scenario), "links", added=[link]), f"Add link {link.name}", remark
@@ -101,22 +103,29 @@ def _with_layout_saved(scenario: Scenario) -> Scenario:
 
 
 def _new_link(scenario: Scenario, source: str, target: str) -> Link:
-    """Like a link that it runs beside, or else like the network's typical link."""
+    """Like a link that it runs beside, or else like the network's typical link, but on a route of its own."""
+    nodes = {node.name: node for node in scenario.nodes}
+    for end in {source, target} - nodes.keys():
+        raise InputError(f"There is no node {end!r} any more. Draw the link again.")
     name = edits.unused_name(f"{source}–{target}", {link.name for link in scenario.links})
-    for link in scenario.links:
-        if {link.source, link.target} == {source, target}:
-            return replace(edits.without_addresses(link), name=name, source=source, target=target)
-    if not scenario.links:
-        known = scenario.unit in wording.BIT_RATES
-        capacity = FIRST_LINK_BITS / 1000 ** wording.BIT_RATES.index(scenario.unit) if known else 1.0
-        return Link(
-            name=name, source=source, target=target, capacity=capacity, failure_probability=FIRST_LINK_PROBABILITY
+    if neighbour := next((link for link in scenario.links if {link.source, link.target} == {source, target}), None):
+        link = replace(edits.without_addresses(neighbour), name=name, source=source, target=target)
+    else:
+        metric, latency = typical_routing_figures(scenario, nodes[source], nodes[target])
+        link = Link(
+            name=name,
+            source=source,
+            target=target,
+            capacity=_usual_capacity(scenario),
+            failure_probability=0,
+            metric=metric,
+            latency_ms=round(latency, 3),
         )
-    return Link(
-        name=name,
-        source=source,
-        target=target,
-        capacity=statistics.mode(link.capacity for link in scenario.links),
-        failure_probability=statistics.median_low(link.failure_probability for link in scenario.links),
-        metric=statistics.median_low(link.metric for link in scenario.links),
-    )
+    probability = FailureRates(scenario).probability(nodes[source], nodes[target], link.length_km)
+    return replace(link, failure_probability=probability, probability_assumed=True, capacity_assumed=True)
+
+
+def _usual_capacity(scenario: Scenario) -> float | None:
+    if scenario.links:
+        return statistics.mode(link.capacity for link in scenario.links)
+    return FIRST_LINK_BITS / 1000 ** BIT_RATES.index(scenario.unit) if scenario.unit in BIT_RATES else 1.0

@@ -12,7 +12,7 @@ from fave_core.formats.values.names import guard_formula
 from fave_core.formats.values.paths import PathWriter, path_heading
 from fave_core.formats.values.quantities import rate_unit
 from fave_core.model.document import FORMAT, proposal_rows, scenario_to_document
-from fave_core.model.rows import ROW_TYPES, field_help
+from fave_core.model.rows import ASSUMED_FLAGS, ROW_TYPES, field_help
 from fave_core.model.scenario import SETTINGS, Scenario
 
 # Below the 32,767 characters that a cell holds, even when each has to be escaped.
@@ -37,6 +37,10 @@ def _column_help(scenario: Scenario, table: str) -> dict[str, str]:
         primary, *backups = _path_headings(scenario)
         helps |= {primary: PATH_HELP} | dict.fromkeys(backups, "Taken when the paths before it are not usable.")
         helps["Fallback"] = helps.pop("fallback")
+    elif table == "links":
+        for flag in ASSUMED_FLAGS.values():
+            if not any(getattr(link, flag) for link in scenario.links):
+                del helps[flag]
     elif table == "risk_groups":
         helps["links"] = "A link that it takes down; a row each."
     return helps

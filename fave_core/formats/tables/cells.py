@@ -24,7 +24,7 @@ from fave_core.formats.values.quantities import (
     rate_unit,
 )
 from fave_core.formats.values.words import is_blank, is_unknown
-from fave_core.model.rows import IDENTIFIER_FIELDS, LARGEST
+from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, LARGEST
 from fave_core.text import wording
 
 Parse = Callable[..., Any]
@@ -52,7 +52,7 @@ TEXT_FIELDS = (
     "site",
     *IDENTIFIER_FIELDS,
 )
-FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit", "fallback")
+FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit", "fallback", *ASSUMED_FLAGS.values())
 # The unit of a bare number where the heading states none.
 DEFAULT_UNITS = {
     "mtbf": "h",
@@ -375,6 +375,7 @@ _PARSERS: dict[str, Parse] = {
     "one_way": lambda text, _: _flag(text, _ONE_WAY, _BOTH_WAYS),
     "transit": lambda text, _: _flag(text, ("transit",), ("no transit", "overload", "overloaded")),
     "no_transit": lambda text, _: _flag(text, ("overload", "overloaded", "set"), ("clear",)),
+    **dict.fromkeys(ASSUMED_FLAGS.values(), lambda text, _: _flag(text, ("assumed",), ("given",))),
     "fallback": lambda text, _: _flag(text, ("igp", "dynamic", "reroute"), ("pinned", "strict")),
     **dict.fromkeys(("max_loss", "remaining_share"), _share_below_one),
     "metric": _metric,

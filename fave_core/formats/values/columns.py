@@ -142,6 +142,8 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "risk_groups": _field("Risk groups", "riskgroups riskgroup srlg srlgs srlgid sharedrisk duct ducts conduit"),
         "source_address": _address("From address", "source src from local a aend aside sidea"),
         "target_address": _address("To address", "target destination dst to remote z zend zside sidez b bend"),
+        "probability_assumed": _field("Probability is assumed", "probabilityassumed"),
+        "capacity_assumed": _field("Capacity is assumed", "capacityassumed"),
         "circuit": _field("Circuit, to pair directions", "circuit"),
         "status": _STATUS,
     },

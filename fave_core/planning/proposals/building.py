@@ -8,8 +8,8 @@ from statistics import median
 from typing import NamedTuple
 
 from fave_core.errors import InputError, ScenarioError, require
-from fave_core.model.edits import FIBRE_MS_PER_KM, without_addresses
-from fave_core.model.geography import distance_km, length_km
+from fave_core.model.edits import without_addresses
+from fave_core.model.link_figures import FIRST_LINK_PROBABILITY, typical_routing_figures
 from fave_core.model.new_links import Terms as Terms
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Link, Node, Proposal, RiskGroup
@@ -43,9 +43,9 @@ class LinkBuilder:
     def on_these_terms(self, link: Link) -> Link:
         """The link with the capacity, in both directions, and the failure probability that the user gave, if any."""
         if self.terms.capacity is not None:
-            link = replace(link, capacity=self.terms.capacity, reverse_capacity=None)
+            link = replace(link, capacity=self.terms.capacity, reverse_capacity=None, capacity_assumed=False)
         if self.terms.failure_probability is not None:
-            link = replace(link, failure_probability=self.terms.failure_probability)
+            link = replace(link, failure_probability=self.terms.failure_probability, probability_assumed=False)
         return link
 
     def beside(self, neighbour: Link) -> NewLink:
@@ -57,23 +57,14 @@ class LinkBuilder:
 
     def between(self, source: Node, target: Node) -> NewLink:
         """A duplex link like the network's median one, with metric and latency by distance where that is known."""
-        links = self.scenario.links
-        length = distance_km(source, target)
-        measured = [(link, km) for link in links if (km := length_km(link, self._nodes))]
-        metrics = [link.metric for link in links] or [1.0]
-        metric = median(metrics)
-        latency = median([link.latency_ms for link in links] or [0.0])
-        if length and measured:
-            latency = length * FIBRE_MS_PER_KM if latency else 0.0
-            if len(set(metrics)) > 1:
-                metric = max(min(metrics), float(f"{length * median(link.metric / km for link, km in measured):.3g}"))
-        capacity = median([link.capacity or math.inf for link in links] or [math.inf])
+        metric, latency = typical_routing_figures(self.scenario, source, target)
+        capacity = median([link.capacity or math.inf for link in self.scenario.links] or [math.inf])
         typical = Link(
             name=f"{source.name}–{target.name}",
             source=source.name,
             target=target.name,
             capacity=None if capacity == math.inf else capacity,
-            failure_probability=median(list(self._route_probabilities.values()) or [0.001]),
+            failure_probability=median(list(self._route_probabilities.values()) or [FIRST_LINK_PROBABILITY]),
             metric=metric,
             latency_ms=latency,
         )

@@ -1,5 +1,6 @@
 """Each analysis's answer, as plain text."""
 
+from fave_core.text.sentences.assumptions import assumptions
 from fave_core.text.sentences.estimates import (
     availability,
     caveats,
@@ -41,6 +42,7 @@ __all__ = [
     "RANKING_NAMES",
     "additions",
     "admission_answer",
+    "assumptions",
     "availability",
     "best_proposal",
     "caveats",
