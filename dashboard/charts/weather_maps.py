@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from dashboard.charts.map_looks import (
     DEGRADED,
@@ -21,11 +22,11 @@ from dashboard.charts.map_looks import (
 from dashboard.charts.network_map import NetworkMap, network_map
 from fave_core import Scenario
 from fave_core.model.rules import TOLERANCE
-from fave_core.planning.downtime_causes import MIN_LEADING_SHARE, DowntimeCauses, RiskShare
+from fave_core.planning.downtime_causes import MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.planning.failure_survey import FailureSurvey
 from fave_core.routing.simulation import LinkLoad, Simulation
 from fave_core.text import wording
-from fave_core.text.sentences.overview import element_phrase, risk_share
+from fave_core.text.sentences.overview import downtime_share, element_phrase
 
 Scale = Sequence[tuple[float, Look]]
 
@@ -125,30 +126,38 @@ def worst_load_layer(scenario: Scenario, survey: FailureSurvey | None) -> Layer:
 
 
 def downtime_layer(scenario: Scenario, causes: DowntimeCauses | None) -> Layer:
-    """A link shows the largest share among its own failure and its risk groups. A node's share marks the node."""
+    """A link shows the largest share among its overload, its own failure and its risk groups. A node's marks it."""
     if causes is None:
         return Layer("Finding what causes the downtime…")
-    by_link, nodes = defaultdict(list), {}
+    by_link: dict[str, list[_Blame]] = defaultdict(list)
+    nodes = {}
+    for overload in causes.overloads:
+        by_link[overload.link].append(_Blame(overload.share, downtime_share(overload.share), "its overload"))
     for each in causes.risks:
+        figure = downtime_share(each.share, each.margin)
         if each.risk.kind != "node":
+            cause = "its own failure" if each.risk.kind == "link" else element_phrase(each.risk)
             for index in each.risk.affected_links:
-                by_link[scenario.links[index].name].append(each)
+                by_link[scenario.links[index].name].append(_Blame(each.share, figure, cause))
         elif each.share >= DOWNTIME_SCALE[1][0]:
-            note = f"Its failures cause {risk_share(each)} of the downtime"
+            note = f"Its failures cause {figure} of the downtime"
             color = look_for(each.share, DOWNTIME_SCALE).color
             nodes[each.risk.name] = NodeMark(color, priority=each.share, notes=(note,))
-    links = {link.name: _downtime_style(by_link[link.name]) for link in scenario.links}
+    links = {link.name: _downtime_style(sorted(by_link[link.name], reverse=True)) for link in scenario.links}
     return Layer("Share of the downtime", links, nodes, DOWNTIME_SCALE)
 
 
-def _downtime_style(shares: list[RiskShare]) -> LinkStyle:
-    if not shares:
+class _Blame(NamedTuple):
+    share: float
+    figure: str
+    cause: str
+
+
+def _downtime_style(blames: list[_Blame]) -> LinkStyle:
+    if not blames:
         return LinkStyle(Half(DOWNTIME_SCALE[0][1], detail="None found"))
-    largest = shares[0]
-    causes = [
-        f"{risk_share(each)} by {'its own failure' if each.risk.kind == 'link' else element_phrase(each.risk)}"
-        for each in shares[:2]
-    ]
-    half = Half(look_for(largest.share, DOWNTIME_SCALE), largest.share, detail=", ".join(causes))
+    largest = blames[0]
+    detail = ", ".join(f"{each.figure} by {each.cause}" for each in blames[:2])
+    half = Half(look_for(largest.share, DOWNTIME_SCALE), largest.share, detail=detail)
     # Both directions fail together, so the figure is shown once.
-    return LinkStyle(half._replace(figure=risk_share(largest) * (largest.share >= MIN_LEADING_SHARE)), half)
+    return LinkStyle(half._replace(figure=largest.figure if largest.share >= MIN_LEADING_SHARE else ""), half)

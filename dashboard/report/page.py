@@ -15,23 +15,22 @@ from dashboard.report.markup import CHART_HEIGHT, MAP_HEIGHT
 from dashboard.sizing import CapacityPlan
 from dashboard.standings import Standings
 from dashboard.state.workspace import UNTITLED
-from dashboard.tables.failures import cause_columns
+from dashboard.tables.failures import cause_columns, cause_rows
 from dashboard.tables.flows import change_columns, flow_with_ends, full_columns
 from dashboard.tables.plans import difference_columns, proposal_columns, ranked_links, ranking_columns
 from fave_core import Scenario, __version__, estimate, plan, simulate
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
-from fave_core.model.risks import elements
 from fave_core.planning.causes import explain_flow
 from fave_core.planning.disconnection import lost_to_disconnection
-from fave_core.planning.downtime_causes import downtime_causes
+from fave_core.planning.downtime_causes import DowntimeCauses, downtime_causes
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import Comparison
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
 from fave_core.text.sentences.differences import differences_summary
-from fave_core.text.sentences.overview import disconnection_note, flow_title, leading_causes
+from fave_core.text.sentences.overview import disconnection_note, flow_title, leading_causes, premises, what_fails
 
 # What fits on a page or two.
 MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_ROWS_LISTED = 15, 5, 3, 10
@@ -75,7 +74,8 @@ def report_html(
     options["rng_seed"] = result.rng_seed
     standings, has_routes = Standings(scenario, result), bool(scenario.links and scenario.flows)
     parts = [
-        markup.answer(sentences.verdict(result), " ".join(sentences.caveats(result)), ANSWER_TONES[result.feasible])
+        markup.answer(sentences.verdict(result), " ".join(sentences.caveats(result)), ANSWER_TONES[result.feasible]),
+        markup.paragraph(*premises(scenario)),
     ]
     if has_routes:
         marks, layer = missed_flow_marks(scenario, standings.missed), load_layer(scenario, simulate(scenario))
@@ -88,14 +88,16 @@ def report_html(
         before = estimate(baseline.scenario, **step("Estimating the earlier scenario", 0.1, 0.2))
         parts += _gain(baseline, scenario, BeforeAndAfter(scenario.flows, before, result))
     if has_routes:
-        parts += _causes(standings, step("Finding what causes the downtime", 0.2, 0.25))
+        finding_causes = step("Finding what causes the downtime", 0.2, 0.25)
+        causes = downtime_causes(scenario, standings.missed or None, **finding_causes)
+        parts += _causes(standings, causes, finding_causes)
     if scenario.flows:
         parts += _worst_flows(standings, step("Explaining the worst flows", 0.25, 0.3))
     if sized:
         parts += capacity_section(sized, scenario)
     if has_routes:
         comparison = plan(scenario, **vars(terms), weigh=weigh, **step("Comparing proposals", 0.3, 1))
-        parts += _rankings(scenario, comparison) + _proposals(scenario, terms, comparison)
+        parts += _rankings(scenario, comparison, causes) + _proposals(scenario, terms, comparison)
     shared = _flags({"demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed})
     own = [*["--against", "EARLIER"] * bool(baseline), *_flags({**vars(terms), "weigh": weigh})]
     commands = [shlex.join(["fave", "report", "SCENARIO", "-o", "report.html", *own, *shared])]
@@ -118,14 +120,14 @@ def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[
     ]
 
 
-def _causes(standings: Standings, options: RunOptions) -> list[str]:
+def _causes(standings: Standings, causes: DowntimeCauses, options: RunOptions) -> list[str]:
     scenario, missed = standings.scenario, standings.missed
-    causes = downtime_causes(scenario, missed or None, **options)
+    rows = cause_rows(scenario, causes)
     lost = disconnection_note(lost_to_disconnection(scenario, missed, **options)) if missed else ""
     return [
         markup.heading("What causes the downtime"),
         markup.paragraph(leading_causes(causes, of_missed=bool(missed)), lost),
-        markup.table(causes.leading, cause_columns(scenario, causes)),
+        markup.table(rows, cause_columns(rows)),
     ]
 
 
@@ -147,11 +149,11 @@ def _worst_flows(standings: Standings, options: RunOptions) -> list[str]:
     return parts
 
 
-def _rankings(scenario: Scenario, comparison: Comparison) -> list[str]:
+def _rankings(scenario: Scenario, comparison: Comparison, causes: DowntimeCauses) -> list[str]:
     found = comparison.rankings
     return [
         markup.heading("Link rankings"),
-        markup.answer(*sentences.ranking_answer(found)),
+        markup.answer(*sentences.ranking_answer(found, causes)),
         markup.map_figure(ranking_map(scenario, found["seed"], height=MAP_HEIGHT)),
         markup.table(ranked_links(scenario, found["seed"]), ranking_columns(scenario, found), MAX_ROWS_LISTED),
     ]
@@ -170,8 +172,6 @@ def _proposals(scenario: Scenario, terms: Terms, comparison: Comparison) -> list
 
 
 def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
-    chances = [element.probability for element in elements(scenario) if element.probability] or [0.0]
-    spread = f"{min(chances):.3g}" + (f" to {max(chances):.3g}" if min(chances) < max(chances) else "")
     counts = [
         (scenario.nodes, "node"),
         (scenario.links, "link"),
@@ -182,11 +182,11 @@ def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
     lines = [
         scenario.description,
         f"{wording.listing([wording.count(len(rows), noun) for rows, noun in counts])}, and {demand} of demand.",
-        "The traffic is synthetic, not measured." * scenario.synthetic_traffic,
         f"Demands are multiplied by {scales[0]:g}, and failure probabilities by {scales[1]:g}." * (scales != (1, 1)),
-        f"Links, nodes and risk groups fail independently, with probabilities of {spread}.",
+        what_fails(scenario),
+        *premises(scenario),
         f"{ROUTING[scenario.routing]} {PARALLEL[scenario.parallel_links]}",
-        "Routes settle at once after a failure. Tunnels, convergence time and packet loss are not modelled.",
+        "Routes settle at once after a failure. Convergence time is not modelled.",
         "A target is met when the whole 95% interval is at or above it, and missed when all of it is below.",
     ]
     return f"<h2>Assumptions</h2>{markup.bullets(filter(None, lines))}"

@@ -1,17 +1,18 @@
 """Tables of failures, and of the loads that they bring."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from dashboard.charts import style
 from dashboard.charts.weather_maps import LOAD_SCALE, look_for
 from dashboard.tables.columns import Column, Row
 from fave_core import Scenario
 from fave_core.model.risks import Element
-from fave_core.planning.downtime_causes import DowntimeCauses, RiskShare
+from fave_core.planning.downtime_causes import MAX_LEADING_RISKS, MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.planning.failure_survey import FailureHarm, WorstLoad
 from fave_core.routing.simulation import LinkLoad
 from fave_core.text import wording
-from fave_core.text.sentences.overview import KINDS, element_phrase, risk_share
+from fave_core.text.sentences.overview import KINDS, downtime_share, element_phrase
 
 # A link's direction now, and with nothing down.
 LoadRow = tuple[LinkLoad, LinkLoad]
@@ -29,6 +30,14 @@ class Places:
 
     def unless_named(self, name: str, source: str, target: str) -> str:
         return "" if source in name and target in name else self.between(source, target, "–")
+
+    def title(self, element: Element) -> str:
+        """Short enough for one line: 'C230 (Oslo – Bergen)', or 'Fjord duct (risk group)'."""
+        if element.kind != "link":
+            return f"{element.name} ({KINDS[element.kind]})"
+        link = self._links[element.links[0]]
+        ends = self.unless_named(link.name, link.source, link.target)
+        return f"{link.name} ({ends})" if ends else link.name
 
     def kind_of(self, element: Element) -> str:
         """'Link, Oslo – Bergen', or 'Risk group of 6 links'."""
@@ -51,26 +60,44 @@ def _how_often(element: Element) -> str:
     return f"down {wording.downtime(element.probability)} a year" if element.probability else "assumed never to fail"
 
 
-def cause_columns(scenario: Scenario, causes: DowntimeCauses) -> list[Column[RiskShare]]:
-    largest, places = max((each.share for each in causes.risks), default=1.0), Places(scenario)
+class Cause(NamedTuple):
+    """A row of what causes the downtime. `down` has the risk's qualified name; it is empty for nothing down."""
 
-    def name(row: RiskShare) -> str:
-        """On one line, so that all fit on a small screen."""
-        if row.risk.kind != "link":
-            return f"{row.risk.name} ({KINDS[row.risk.kind]})"
-        link = scenario.links[row.risk.links[0]]
-        ends = places.unless_named(link.name, link.source, link.target)
-        return f"{link.name} ({ends})" if ends else link.name
+    title: str
+    down: list[str]
+    on_map: dict[str, list[str]]
+    share: float
+    margin: float = 0.0
 
-    share = Column[RiskShare](
+
+def cause_rows(scenario: Scenario, causes: DowntimeCauses) -> list[Cause]:
+    """The leading risks and what fails with nothing down, largest first."""
+    places = Places(scenario)
+    rows = [
+        Cause(places.title(each.risk), [each.risk.qualified_name], places.on_map(each.risk), each.share, each.margin)
+        for each in causes.leading
+    ]
+    rows += [
+        Cause(f"{each.link}, overloaded with nothing down", [], {"links": [each.link]}, each.share)
+        for each in causes.overloads[:MAX_LEADING_RISKS]
+    ]
+    without_route = causes.share_with_nothing_down - sum(each.share for each in causes.overloads)
+    if without_route >= MIN_LEADING_SHARE:
+        rows.append(Cause("No good enough route, with nothing down", [], {}, without_route))
+    return sorted(rows, key=lambda row: -round(row.share, 12))
+
+
+def cause_columns(rows: list[Cause]) -> list[Column[Cause]]:
+    largest = max((row.share for row in rows), default=1.0)
+    share = Column[Cause](
         "Share",
-        risk_share,
+        lambda row: downtime_share(row.share, row.margin),
         lambda row: row.share,
         bar=lambda row: row.share / largest,
         color=lambda _: style.RED,
-        help="The downtime that would go if it never failed. Downtime that takes two failures counts for both.",
+        help="The downtime that would go without it. Downtime that takes two failures counts for both.",
     )
-    return [Column("Risk", name, wraps=True), share]
+    return [Column("Cause", lambda row: row.title, wraps=True), share]
 
 
 def harm_columns(scenario: Scenario) -> list[Column[FailureHarm]]:

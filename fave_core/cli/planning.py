@@ -12,8 +12,10 @@ from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
 from fave_core.errors import require
 from fave_core.formats.values.quantities import parse_availability, parse_bandwidth
+from fave_core.planning.downtime_causes import DowntimeCauses
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import ProposalResult, cheapest_plan, plan
+from fave_core.planning.rankings.nothing_down import causes_if_failing_with_nothing_down
 from fave_core.planning.rankings.ranking import RANKINGS, rank
 from fave_core.planning.sales.diversity import shared_risks
 from fave_core.planning.sales.offers import Offer, protection_offers
@@ -41,12 +43,13 @@ def rank_command(
     scenario = open_scenario(name, demand_scale, failure_scale)
     with running(rng_seed, workers, scheduler) as options:
         result = rank(scenario, by, **options)
+        causes = causes_if_failing_with_nothing_down(scenario, **options) if by == "seed" else DowntimeCauses()
     if as_json:
         print_json(result.to_dict())
     else:
         rows = ((k, link.name, wording.number(link.score, 4)) for k, link in enumerate(result.links, 1))
         print_table(("Rank", "Link", "Score"), rows)
-    if note := sentences.ranking_note(result):
+    for note in filter(None, [sentences.ranking_warning(causes), sentences.ranking_note(result)]):
         notify(note)
 
 

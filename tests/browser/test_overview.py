@@ -5,7 +5,9 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from fave_core import load_scenario
+from fave_core.model import edits
 from tests.browser.harness import Server
+from tests.support.networks import network
 
 
 def test_each_figure_and_row_leads_to_its_reason(visitor):
@@ -50,3 +52,18 @@ def test_compare_opens_on_no_scenario_that_nobody_made_and_its_headline_names_bo
         visitor.go_to("Proposals").press("Adopt CP4").go_to("Compare")
         expect(headline).to_contain_text("“Copy of Regional carrier (made up)”")
         expect(headline).to_contain_text("“Regional carrier (made up) (example)”")
+
+
+def test_an_overload_with_nothing_down_is_blamed_and_no_idle_link(visitor, server):
+    ring = [("A", "B", 100, 0.001), ("B", "C", 10, 0.001), ("C", "D", 100, 0.001), ("D", "E", 100, 0.001)]
+    scenario = network([*ring, ("E", "A", 100, 0.001)], [("A", "C", 150, 0.99), ("D", "E", 1, 0.99)], name="Tight")
+    scenario = edits.rename(scenario, "links", "2", "Thin")
+    visitor.open("overview", server.save(scenario))
+    rows = visitor.table("leading-risks").locator("tbody tr")
+    expect(rows.first).to_contain_text("Thin, overloaded with nothing down")
+    expect(rows.first).to_contain_text("100%")
+    expect(visitor.answer).to_contain_text("no node fails and no links share a duct")
+    expect(visitor.click_row("leading-risks").answer).to_contain_text("Thin")
+    expect(visitor.go_to("Overview").click_row("worst-flows").answer).to_contain_text("Thin even with nothing down")
+    expect(visitor.go_to("Links").answer.locator(".headline")).to_contain_text("Thin is overloaded with nothing down")
+    expect(visitor.answer).not_to_contain_text("weakest")

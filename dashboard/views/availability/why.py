@@ -69,7 +69,7 @@ def why_a_flow_fails(standings: Outcome[Standings], top: DeltaGenerator, premise
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             usual = st.toggle("Show it with nothing down", disabled=impact is None)
             # What if has the scenario's own demands, so it would show something else.
-            can_try = bool(down) and not premise and not standings.outdated
+            can_try = impact is not None and not premise and not standings.outdated
             st.button(
                 "Open in What if", icon=":material/bolt:", on_click=open_failure, args=(down,), disabled=not can_try
             )

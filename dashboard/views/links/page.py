@@ -14,6 +14,7 @@ from dashboard.ui.page import answer, caption, header, stop_if_empty
 from dashboard.ui.remembered import Remembered
 from dashboard.ui.session import current_scenario
 from dashboard.ui.tables import row_table
+from fave_core.planning.rankings.nothing_down import causes_if_failing_with_nothing_down
 from fave_core.planning.rankings.ranking import RANKINGS, rank_all
 from fave_core.text import sentences, wording
 
@@ -21,12 +22,14 @@ header("Links", "Where is the network weak?")
 scenario = current_scenario()
 stop_if_empty(scenario)
 
+work = background(causes_if_failing_with_nothing_down, scenario)
+causes = job_panel("nothing-down", work, scenario, auto=True, keep_outdated=False)
 outcome = job_panel("rankings", background(rank_all, scenario), scenario, auto=True, live=True)
 rankings, analysed = (outcome.value, outcome.scenario) if outcome else ({}, scenario)
 if outcome is None:
     waiting_answer("rankings", "Ranking the links")
-elif "seed" in rankings:
-    answer(*sentences.ranking_answer(rankings), status=outcome.status)
+elif "seed" in rankings and causes:
+    answer(*sentences.ranking_answer(rankings, causes.value), status=outcome.status)
 else:
     busiest = rankings["utilization"].links[0]
     headline = f"{busiest.name} is the busiest link, at {wording.percent(busiest.score)}."

@@ -1,7 +1,9 @@
 """Beside the Overview's map: the risks behind the downtime, and the worst flows."""
 
+import json
+
 from dashboard.standings import Standings
-from dashboard.tables.failures import Places, cause_columns
+from dashboard.tables.failures import cause_columns, cause_rows
 from dashboard.tables.flows import brief_columns
 from dashboard.ui.analyses import DowntimeReasons
 from dashboard.ui.job_panel import Outcome
@@ -17,18 +19,19 @@ MAX_WORST_FLOWS = 20
 
 
 def leading_risks(scenario: Scenario, reasons: Outcome[DowntimeReasons] | None) -> None:
-    causes, places = reasons.value.causes if reasons else DowntimeCauses(), Places(scenario)
+    causes = reasons.value.causes if reasons else DowntimeCauses()
+    rows = cause_rows(scenario, causes)
     finding = (
         leading_causes(causes, of_missed=reasons.value.of_missed) if reasons else "Found once the verdicts are in."
     )
     subheading("What causes the downtime" + " (so far)" * bool(reasons and reasons.provisional), finding)
     row_table(
         "leading-risks",
-        causes.leading,
-        cause_columns(scenario, causes),
-        lambda row: row.risk.qualified_name,
-        on_click=lambda name: open_failure([name]),
-        on_map=lambda row: places.on_map(row.risk),
+        rows,
+        cause_columns(rows),
+        lambda row: json.dumps([row.title, row.down]),
+        on_click=lambda cause: open_failure(json.loads(cause)[1]),
+        on_map=lambda row: row.on_map,
         refining=bool(reasons and reasons.provisional),
     )
 

@@ -11,7 +11,7 @@ from dashboard.ui.job_panel import is_running, waiting_answer
 from dashboard.ui.key_figures import FigureRow
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.navigation import LOAD_NOW, open_failure
-from dashboard.ui.page import answer, caption, header, notice, stop_if_empty
+from dashboard.ui.page import answer, caption, footnote_answers, header, notice, stop_if_empty
 from dashboard.ui.remembered import Remembered
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_scenario
@@ -20,12 +20,13 @@ from dashboard.views.overview.figures import disconnection_figure, load_figures,
 from dashboard.views.overview.lists import leading_risks, worst_flows
 from dashboard.views.overview.original import targets_met_originally
 from fave_core.text import sentences
-from fave_core.text.sentences.overview import titled_standing, verdict_so_far
+from fave_core.text.sentences.overview import premises, titled_standing, verdict_so_far, what_fails
 
 frame = header("Overview", "Does the network keep its promises?")
 scenario = current_scenario()
 stop_if_empty(scenario)
 
+footnote_answers(*premises(scenario))
 standings = analyses.current_standings(scenario)
 if standings:
     result = standings.value.estimate
@@ -66,5 +67,5 @@ with picture, window_filling("overview-map"):
 with frame.tools:
     with st.popover("Details", icon=":material/info:"), st.container(width=420):
         caption(sentences.provenance(standings.value.estimate) if standings else "")
-        caption("The traffic is synthetic." * scenario.synthetic_traffic, scenario.description)
+        caption(what_fails(scenario), scenario.description)
     report_panel(scenario)

@@ -33,7 +33,7 @@ from fave_core.text.sentences.protection import (
     route_text,
     shared_risk_warning,
 )
-from fave_core.text.sentences.rankings import RANKING_NAMES, ranking_answer, ranking_note
+from fave_core.text.sentences.rankings import RANKING_NAMES, ranking_answer, ranking_note, ranking_warning
 from fave_core.text.sentences.sales import admission_answer, headroom, headroom_figure, obstacle, worsening
 from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer, upgrade_failure
 
@@ -67,6 +67,7 @@ __all__ = [
     "provenance",
     "ranking_answer",
     "ranking_note",
+    "ranking_warning",
     "route_text",
     "seed_impact",
     "shared_risk_warning",

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
-from fave_core.model.risks import Element
-from fave_core.model.rows import Flow
+from fave_core.model.risks import Element, elements, route_failure_probabilities
+from fave_core.model.rows import Flow, is_lan
+from fave_core.model.scenario import Scenario
 from fave_core.planning.disconnection import Disconnection
-from fave_core.planning.downtime_causes import DowntimeCauses, RiskShare
+from fave_core.planning.downtime_causes import MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.text import wording
-from fave_core.text.sentences.estimates import flow_standing, verdict
+from fave_core.text.sentences.assumptions import assumptions
+from fave_core.text.sentences.estimates import _is, flow_standing, verdict
 
 KINDS = {"link": "link", "node": "node", "group": "risk group"}
 # A share whose margin is wider than this is shown with it.
@@ -43,24 +45,79 @@ def verdict_so_far(estimate: Estimate) -> str:
     return f"{subject} {predicate} availability target, with {undecided:,} not yet decided."
 
 
-def risk_share(found: RiskShare) -> str:
-    return _share(found.share, found.margin)
-
-
-def _share(share: float, margin: float) -> str:
-    figure = "under 1%" if share < 0.005 else wording.percent(min(share, 1.0))
+def downtime_share(share: float, margin: float = 0.0) -> str:
+    figure = "under 1%" if share < MIN_LEADING_SHARE else wording.percent(min(share, 1.0))
     return f"{figure} ± {100 * margin:.0f}" if margin > MAX_UNSPOKEN_MARGIN else figure
 
 
+def needs_no_failure(causes: DowntimeCauses) -> bool:
+    """Whether more of the downtime comes with nothing down than from any one risk."""
+    return causes.share_with_nothing_down > max((each.share for each in causes.risks), default=0.0)
+
+
+def failing_with_nothing_down(causes: DowntimeCauses) -> str:
+    """Empty if no flow does."""
+    if not causes.flows_failing_with_nothing_down:
+        return ""
+    failing = wording.count(causes.flows_failing_with_nothing_down, "flow fails", "flows fail")
+    links = [each.link for each in causes.overloads]
+    if not links:
+        return f"{failing} even with nothing down."
+    return f"{wording.listing(links, 2)} {_is(len(links))} overloaded with nothing down, when {failing}."
+
+
 def leading_causes(causes: DowntimeCauses, *, of_missed: bool) -> str:
-    whose, count = "the missed flows'" if of_missed else "all", len(causes.leading)
-    always = causes.flows_failing_with_nothing_down
-    note = f"{wording.count(always, 'flow fails', 'flows fail')} even with nothing down." * bool(always)
+    whose = "the missed flows'" if of_missed else "all"
+    note = failing_with_nothing_down(causes)
+    if needs_no_failure(causes):
+        return f"{note} That is {downtime_share(causes.share_with_nothing_down)} of {whose} downtime."
+    count = len(causes.leading)
     if not count:
         return note or ("No one risk stands out." if causes.risks else "No failure was found that causes any.")
-    share = _share(causes.leading_share, causes.leading_margin)
+    share = downtime_share(causes.leading_share, causes.leading_margin)
     subject = "this one" if count == 1 else f"these {count}"
+    if note:
+        subject = "this risk" if count == 1 else f"{subject} risks"
     return f"Without {subject}, {share} of {whose} downtime would go. {note}".strip()
+
+
+def what_fails(scenario: Scenario) -> str:
+    """'Links and nodes fail independently, with probabilities of 0.001 to 0.01.'"""
+    risks = [element for element in elements(scenario) if element.probability]
+    if not risks:
+        return ""
+    kinds = wording.listing([f"{noun}s" for kind, noun in KINDS.items() if any(risk.kind == kind for risk in risks)])
+    least, most = (f"{extreme(risk.probability for risk in risks):.3g}" for extreme in (min, max))
+    chances = f"a probability of {least}" if least == most else f"probabilities of {least} to {most}"
+    return f"{kinds.capitalize()} fail independently, with {chances}."
+
+
+def what_cannot_fail(scenario: Scenario) -> str:
+    """What the scenario leaves out, and every answer with it. Empty if links, nodes and shared risks all fail."""
+    link_chances = list(route_failure_probabilities(scenario).values())
+    node_chances = [node.failure_probability for node in scenario.nodes if not is_lan(node)]
+    omissions = [_never_failing(link_chances, "link"), _never_failing(node_chances, "node")]
+    shared = (group for group in scenario.risk_groups if len(group.links) > 1 and not group.remaining_share)
+    if len(scenario.links) > 1 and not any(group.failure_probability for group in shared):
+        omissions.append("no links share a duct or other risk")
+    if not any(omissions):
+        return ""
+    return f"It is assumed that {wording.listing(list(filter(None, omissions)))}, so the real network may do worse."
+
+
+def premises(scenario: Scenario) -> list[str]:
+    """Everything that the verdicts rest on and that nobody measured."""
+    synthetic = "The traffic is synthetic, not measured." if scenario.synthetic_traffic else ""
+    return list(filter(None, [what_cannot_fail(scenario), *assumptions(scenario), synthetic]))
+
+
+def _never_failing(probabilities: list[float], noun: str) -> str:
+    sound = probabilities.count(0)
+    if not sound:
+        return ""
+    if sound == len(probabilities):
+        return f"no {noun} fails"
+    return f"{sound:,} of {wording.count(len(probabilities), noun)} never {'fails' if sound == 1 else 'fail'}"
 
 
 def disconnection_note(found: Disconnection) -> str:

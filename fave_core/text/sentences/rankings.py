@@ -1,12 +1,15 @@
 """Link rankings in words."""
 
+from fave_core.planning.downtime_causes import DowntimeCauses
 from fave_core.planning.rankings.ranking import Ranking
 from fave_core.text import wording
 from fave_core.text.sentences.estimates import CLOSE
+from fave_core.text.sentences.overview import failing_with_nothing_down, needs_no_failure
 
 RANKING_NAMES = {"utilization": "Utilization", "max-flow": "Max-flow", "seed": "SEED"}
 # A link whose failure alone fails a flow scores about 1. Far below that, "the weakest" would point at a sound link.
 MIN_WEAK_SCORE = 0.1
+SCORES_INFLATED = "Mend that first: a flow that fails anyway counts in every link's SEED score, even an idle link's."
 
 
 def ranking_note(ranking: Ranking) -> str:
@@ -18,7 +21,22 @@ def ranking_note(ranking: Ranking) -> str:
     return note
 
 
-def ranking_answer(rankings: dict[str, Ranking]) -> tuple[str, str]:
+def ranking_warning(causes: DowntimeCauses) -> str:
+    """Empty unless flows miss their target with nothing down."""
+    if not needs_no_failure(causes):
+        return failing_with_nothing_down(causes)
+    return f"{failing_with_nothing_down(causes)} {SCORES_INFLATED}"
+
+
+def ranking_answer(rankings: dict[str, Ranking], causes: DowntimeCauses) -> tuple[str, str]:
+    """The largest trouble first. `causes` are those of the missed flows' downtime."""
+    if needs_no_failure(causes):
+        return failing_with_nothing_down(causes), SCORES_INFLATED
+    headline, detail = _weakest_link(rankings)
+    return headline, f"{failing_with_nothing_down(causes)} {detail}".strip()
+
+
+def _weakest_link(rankings: dict[str, Ranking]) -> tuple[str, str]:
     """What the SEED ranking finds, and where and why the others differ."""
     top = {by: ranking.links[0] for by, ranking in rankings.items()}
     weakest, busiest, widest = top["seed"], top["utilization"], top["max-flow"]

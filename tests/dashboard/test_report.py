@@ -1,0 +1,64 @@
+"""What the report, and the commands beside it, blame and admit to assuming."""
+
+import html
+from dataclasses import replace
+
+import pytest
+
+import fave_core as fave
+from dashboard.charts.weather_maps import downtime_layer
+from dashboard.report.page import report_html
+from dashboard.tables.failures import cause_rows
+from fave_core.model import edits
+from fave_core.planning.downtime_causes import downtime_causes
+from fave_core.planning.proposals.building import Terms
+from fave_core.text.sentences.overview import leading_causes, what_cannot_fail, what_fails
+from tests.support.commands import fave_command
+from tests.support.networks import SQUARE, network
+
+# F1 does not fit on link 2, and link 3 is idle.
+OVERLOADED = network([("A", "B", 100, 0.01), ("B", "C", 10, 0.01), ("C", "D", 10, 0.01)], [("A", "C", 20, 0.9)])
+
+
+def test_the_report_leads_with_an_overload_and_says_that_only_links_fail():
+    report = html.unescape(report_html(OVERLOADED, Terms(links=1)))
+    assert report.count("2 is overloaded with nothing down, when 1 flow fails.") == 2
+    assert "weakest" not in report
+    assert "Links fail independently, with a probability of 0.01." in report
+    assert "no node fails and no links share a duct" in report
+
+
+def test_the_rank_command_warns_of_an_overload(tmp_path, capsys):
+    fave.save_scenario(OVERLOADED, tmp_path / "overloaded.json")
+    assert "2 is overloaded with nothing down" in fave_command(capsys, "rank", tmp_path / "overloaded.json").err
+    assert "nothing down" not in fave_command(capsys, "rank", "five-node").err
+
+
+def test_the_map_marks_the_overloaded_link():
+    links = downtime_layer(OVERLOADED, downtime_causes(OVERLOADED)).links
+    assert [name for name, style in links.items() if "100% by its overload" in repr(style)] == ["2"]
+
+
+def test_a_risk_leads_where_it_causes_more_downtime_than_the_overload():
+    scenario = network([("A", "B", 100, 0.5), ("C", "D", 1, 0)], [*[("A", "B", 1, 0.9)] * 6, ("C", "D", 2, 0.9)])
+    causes = downtime_causes(scenario)
+    assert [row.share for row in cause_rows(scenario, causes)] == pytest.approx([0.75, 0.25])
+    assert leading_causes(causes, of_missed=True) == (
+        "Without this risk, 75% of the missed flows' downtime would go. "
+        "2 is overloaded with nothing down, when 1 flow fails."
+    )
+
+
+def test_a_flow_with_no_route_is_a_cause_too():
+    scenario = network([("A", "B", 10, 0.01), ("C", "D", 10, 0.01)], [("A", "D", 1, 0.9), ("A", "B", 1, 0.999)])
+    assert cause_rows(scenario, downtime_causes(scenario))[0].title == "No good enough route, with nothing down"
+
+
+def test_what_cannot_fail_is_counted():
+    some = edits.set_field(SQUARE, "nodes", "failure_probability", 1e-4, ["A", "B", "C"])
+    some = edits.set_field(some, "links", "failure_probability", 0, ["AB", "BC", "AD"])
+    some = replace(some, risk_groups=[fave.RiskGroup(name="Duct", failure_probability=0.01, links=["AB", "DC"])])
+    assert what_fails(some).startswith("Links, nodes and risk groups fail independently")
+    assert "that 2 of 4 links never fail and 1 of 4 nodes never fails, so" in what_cannot_fail(some)
+    every = edits.set_field(replace(some, links=SQUARE.links), "nodes", "failure_probability", 1e-4)
+    assert what_cannot_fail(every) == ""
