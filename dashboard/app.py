@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from dashboard.ui.address import keep_address
 from dashboard.ui.navigation import follow_link
 from dashboard.ui.page import footnote_answers, guard, set_up_frame
-from dashboard.ui.session import current_scenario, show_messages
+from dashboard.ui.session import current_scenario, keep_address, show_messages
 from dashboard.ui.sidebar import sidebar
 from fave_core.text import sentences
 
@@ -20,8 +19,6 @@ PAGES = [
     ("compare", "Compare", "compare_arrows"),
     ("methods", "Methods", "science"),
 ]
-# These say what is assumed in a place of their own.
-LISTING_ASSUMPTIONS = ("Overview",)
 
 set_up_frame()
 page = st.navigation(
@@ -36,5 +33,5 @@ with guard(), st.sidebar:
     sidebar()
     keep_address()
 with guard(show_messages()):
-    footnote_answers(*(() if page.title in LISTING_ASSUMPTIONS else sentences.assumptions(current_scenario())))
+    footnote_answers(*sentences.assumptions(current_scenario()))
     page.run()

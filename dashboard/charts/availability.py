@@ -12,7 +12,7 @@ from dashboard.charts.axes import GUIDE, line_look, nines, nines_axis, share_axi
 from dashboard.standings import FlowRow
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.text import sentences, wording
-from fave_core.text.sentences.overview import flow_title
+from fave_core.text.sentences.estimates import flow_title
 
 # Flows better than this many nines past the strictest target are drawn at the edge.
 NINES_PAST_TARGET = 3

@@ -26,7 +26,7 @@ from fave_core.planning.downtime_causes import MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.planning.failure_survey import FailureSurvey
 from fave_core.routing.simulation import LinkLoad, Simulation
 from fave_core.text import wording
-from fave_core.text.sentences.overview import downtime_share, element_phrase
+from fave_core.text.sentences.causes import downtime_share, element_phrase
 
 Scale = Sequence[tuple[float, Look]]
 

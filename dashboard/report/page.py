@@ -29,8 +29,9 @@ from fave_core.planning.proposals.comparison import Comparison
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
+from fave_core.text.sentences.causes import disconnection_note, leading_causes, premises, what_fails
 from fave_core.text.sentences.differences import differences_summary
-from fave_core.text.sentences.overview import disconnection_note, flow_title, leading_causes, premises, what_fails
+from fave_core.text.sentences.estimates import flow_title
 
 # What fits on a page or two.
 MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_ROWS_LISTED = 15, 5, 3, 10

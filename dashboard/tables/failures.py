@@ -12,7 +12,7 @@ from fave_core.planning.downtime_causes import MAX_LEADING_RISKS, MIN_LEADING_SH
 from fave_core.planning.failure_survey import FailureHarm, WorstLoad
 from fave_core.routing.simulation import LinkLoad
 from fave_core.text import wording
-from fave_core.text.sentences.overview import KINDS, downtime_share, element_phrase
+from fave_core.text.sentences.causes import KINDS, downtime_share, element_phrase
 
 # A link's direction now, and with nothing down.
 LoadRow = tuple[LinkLoad, LinkLoad]

@@ -1,5 +1,6 @@
-"""Showing and adopting a plan, for the Proposals and Sales pages."""
+"""Showing and adopting a plan, and the flows that gain or lose by a change."""
 
+from collections.abc import Callable, Hashable
 from functools import partial
 
 import streamlit as st
@@ -8,16 +9,24 @@ from dashboard import escape
 from dashboard.charts.network_map import network_map
 from dashboard.charts.result_maps import proposal_map
 from dashboard.charts.style import ANSWER_TONES
+from dashboard.comparison import BeforeAndAfter
 from dashboard.state.workspace import ADOPT
+from dashboard.tables.flows import DIRECTIONS, change_columns, matching
+from dashboard.ui.choices import search_box, segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome, background, job_panel, waiting_answer
+from dashboard.ui.navigation import open_flow
 from dashboard.ui.page import answer, caption
+from dashboard.ui.remembered import Remembered
 from dashboard.ui.session import apply_edit
+from dashboard.ui.tables import row_table
 from fave_core import Proposal, Scenario
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import Frontier, ProposalResult, cheapest_plan
 from fave_core.planning.proposals.editing import adopt
 from fave_core.text import sentences
+
+SHOWN = {label: direction for direction, label in DIRECTIONS.items() if direction}
 
 
 def adopt_button(label: str, proposal: Proposal, *, disabled: bool) -> None:
@@ -68,3 +77,23 @@ def frontier_plan(
             label = "Adopt this plan" if outcome.value.cheapest else "Adopt it anyway"
             adopt_button(label, shown.proposal, disabled=outcome.provisional)
         caption(sentences.new_links(terms, scenario.unit), note)
+
+
+def changes_table(
+    page: str, both: BeforeAndAfter | None, *, view: Hashable, on_click: Callable[[str], None] | None = open_flow
+) -> None:
+    """Changed verdicts come first. Put it in a `window_filling` container."""
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
+        search = search_box(page)
+        shown = segments("Show only", SHOWN, Remembered(page, "direction", None), required=False)
+    rows = [row for row in both.rows if not shown or row[1].direction == SHOWN[shown]] if both else []
+    row_table(
+        f"{page}-changes",
+        matching(rows, search),
+        change_columns(),
+        lambda row: row[0].name,
+        on_click=on_click,
+        on_map=lambda row: {"nodes": [row[0].source, row[0].target]},
+        empty="Not known yet." if both is None else "No flow matches." if both.rows else "No flow gains or loses.",
+        view=(view, search, shown),
+    )

@@ -1,8 +1,9 @@
 """The visitor's tab, as pages see it: the working scenario, edits to it, and messages that outlast a rerun."""
 
+import json
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import quote, unquote, urlencode
 
 import streamlit as st
 from streamlit import runtime
@@ -14,11 +15,12 @@ from dashboard.settings import data_folder, settings
 from dashboard.state.library import DEFAULT_EXAMPLE, Library
 from dashboard.state.tabs import Tab, TabRegistry
 from dashboard.state.workspace import Workspace
-from dashboard.ui.page import notice
+from dashboard.ui.page import ASSETS, notice
 from fave_core import InputError, Scenario
 
 LAST_SCENARIO_COOKIE = "fave-scenario"
 REGISTRY = TabRegistry()
+COOKIE_SECONDS = 365 * 24 * 3600
 
 
 def current_scenario() -> Scenario:
@@ -103,3 +105,21 @@ def _errors() -> list[str]:
 
 def _is_connected(session: str) -> bool:
     return runtime.exists() and runtime.get_instance().is_active_session(session)
+
+
+def keep_address() -> None:
+    """Put the tab and its scenario into the address for a reload, and the scenario into a cookie for the next visit."""
+    tab = current_tab()
+    address = {"scenario": tab.workspace.key, "tab": tab.token}
+    cookie = f"{LAST_SCENARIO_COOKIE}={quote(tab.workspace.key)}; max-age={COOKIE_SECONDS}; path=/; samesite=strict"
+    with st.container(key="address"):
+        # Bound widgets stay in the address across pages, but reach it only from the second run on; hence the script.
+        for name, value in address.items():
+            st.session_state[name] = value
+            st.text_input(name, key=name, bind="query-params")
+        st.html(
+            f"<script>document.cookie = {json.dumps(cookie)};"
+            f"history.replaceState(history.state, '', {json.dumps('?' + urlencode(address))})</script>",
+            unsafe_allow_javascript=True,
+        )
+        st.html(f"<script>{(ASSETS / 'fill_window.js').read_text()}</script>", unsafe_allow_javascript=True)

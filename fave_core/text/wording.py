@@ -127,3 +127,7 @@ def listing(names: Sequence[str], most: int = 4) -> str:
     """'A, B and C', or 'A, B, C, D and 9 more'."""
     shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most else list(names)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def is_or_are(amount: int) -> str:
+    return "is" if amount == 1 else "are"

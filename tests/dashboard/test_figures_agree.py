@@ -10,7 +10,7 @@ from dashboard.comparison import estimate_both
 from dashboard.sizing import SizingTerms, capacity_plan
 from fave_core.planning.disconnection import lost_to_disconnection
 from fave_core.planning.sales.growth import project_growth
-from fave_core.text.sentences.overview import disconnection_note
+from fave_core.text.sentences.causes import disconnection_note
 from fave_core.text.sentences.proposals import built_listing
 from tests.support.networks import SPUR
 

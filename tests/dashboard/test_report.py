@@ -12,7 +12,7 @@ from dashboard.tables.failures import cause_rows
 from fave_core.model import edits
 from fave_core.planning.downtime_causes import downtime_causes
 from fave_core.planning.proposals.building import Terms
-from fave_core.text.sentences.overview import leading_causes, what_cannot_fail, what_fails
+from fave_core.text.sentences.causes import leading_causes, what_cannot_fail, what_fails
 from tests.support.commands import fave_command
 from tests.support.networks import SQUARE, network
 

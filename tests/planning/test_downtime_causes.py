@@ -9,7 +9,7 @@ from fave_core.model.risks import elements
 from fave_core.planning.disconnection import lost_to_disconnection
 from fave_core.planning.downtime_causes import downtime_causes
 from fave_core.planning.failure_survey import survey_failures
-from fave_core.text.sentences.overview import leading_causes
+from fave_core.text.sentences.causes import leading_causes
 from tests.support import plain
 from tests.support.networks import network, random_network, with_bystanders
 

@@ -16,7 +16,7 @@ from dashboard.views.availability.settings import estimate_as_set
 from dashboard.views.availability.why import why_a_flow_fails
 from fave_core.planning.sales.diversity import shared_risks
 from fave_core.text import sentences
-from fave_core.text.sentences.overview import verdict_so_far
+from fave_core.text.sentences.estimates import verdict_so_far
 
 CHARTS_TAB = "Against targets"
 

@@ -21,7 +21,7 @@ from fave_core import Flow, Scenario
 from fave_core.model.risks import elements, find_elements
 from fave_core.planning.causes import FlowExplanation, SeedImpact, explain_flow
 from fave_core.text import sentences, wording
-from fave_core.text.sentences.overview import flow_title, titled_standing
+from fave_core.text.sentences.estimates import flow_title, titled_standing
 
 
 def _effect(impact: SeedImpact) -> str:

@@ -8,13 +8,13 @@ from dashboard.charts.availability import availability_ccdf
 from dashboard.charts.result_maps import differences_map
 from dashboard.comparison import estimate_both, what_differs
 from dashboard.tables.plans import difference_columns
-from dashboard.ui.changes import changes_table
 from dashboard.ui.computed import computed
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import background, is_running, job_panel
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.navigation import open_flow
 from dashboard.ui.page import answer, header, stop_if_empty
+from dashboard.ui.plans import changes_table
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_workspace

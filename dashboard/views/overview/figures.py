@@ -1,25 +1,59 @@
-"""The Overview's row of figures."""
+"""The Overview's row of large figures, each a click from its reason."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
-from dashboard.charts.style import Tone
+import streamlit as st
+
+from dashboard import escape
+from dashboard.charts.style import TONES, Tone
 from dashboard.charts.weather_maps import LOAD_SCALE
 from dashboard.standings import Standings
 from dashboard.tables.failures import Places
 from dashboard.ui import navigation
 from dashboard.ui.analyses import DowntimeReasons
-from dashboard.ui.job_panel import Outcome
-from dashboard.ui.key_figures import KeyFigure
-from fave_core import Scenario
+from dashboard.ui.job_panel import Outcome, background, job_panel
+from dashboard.ui.navigation import open_comparison_with_original
+from dashboard.ui.session import current_workspace
+from fave_core import Scenario, estimate
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
 from fave_core.planning.failure_survey import FailureSurvey
 from fave_core.routing.simulation import Simulation
 from fave_core.text import wording
-from fave_core.text.sentences.overview import unattainable_causes
+from fave_core.text.sentences.causes import unattainable_causes
 
 TARGETS, DEMAND = "Targets met", "Demand that meets its target"
 BUSIEST, BUSIEST_AFTER_FAILURE = "Busiest link now", "Busiest under one failure"
 UNATTAINABLE = "Targets no capacity can save"
+
+
+class KeyFigure(NamedTuple):
+    """All text is plain. One that is not yet known holds its place."""
+
+    label: str
+    value: str = "…"
+    note: str = ""
+    tone: Tone | None = None
+    on_click: Callable[[], None] | None = None
+
+
+class FigureRow:
+    """Room for `count` figures, which are added from the left as each becomes known."""
+
+    def __init__(self, count: int) -> None:
+        self._columns = enumerate(st.columns(count, gap="xsmall"))
+
+    def add(self, *figures: KeyFigure) -> None:
+        for figure in figures:
+            number, column = next(self._columns)
+            tone = f' style="--tone: {TONES[figure.tone][0]}"' if figure.tone else ""
+            label, value, note = map(escape.html, figure[:3])
+            with column.container(key=f"figure-{number}", height="stretch"):
+                st.html(f'<div class="fave-figure"{tone}><p>{label}</p><b>{value}</b><p>{note or "&nbsp;"}</p></div>')
+                st.button(
+                    figure.label, key=f"open-figure-{number}", on_click=figure.on_click, disabled=not figure.on_click
+                )
 
 
 def target_figures(standings: Outcome[Standings] | None, originally: int | None) -> list[KeyFigure]:
@@ -66,3 +100,17 @@ def disconnection_figure(reasons: Outcome[DowntimeReasons] | None) -> KeyFigure:
     note = f"{close:,} more too close to call" if close else unattainable_causes(found)
     show = partial(navigation.open_flows, navigation.UNATTAINABLE_FLOWS) if lost else None
     return KeyFigure(UNATTAINABLE, f"{lost:,}", note, on_click=show)
+
+
+def targets_met_originally(standings: Outcome[Standings] | None) -> int | None:
+    """Also shows a button that leads to the whole comparison. None if nothing has changed, or until it is known."""
+    workspace = current_workspace()
+    original = workspace.original().scenario
+    if not original.flows or original.availability_fingerprint == workspace.scenario.availability_fingerprint:
+        return None
+    st.button("What changed?", icon=":material/compare_arrows:", on_click=open_comparison_with_original)
+    if standings is None or standings.status:
+        return None
+    work = background(estimate, original)
+    found = job_panel("original", work, original, auto=True, keep_outdated=False)
+    return found.value.count(ACHIEVED) if found and not found.cancelled else None

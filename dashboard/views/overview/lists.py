@@ -12,7 +12,7 @@ from dashboard.ui.page import subheading
 from dashboard.ui.tables import row_table
 from fave_core import Scenario
 from fave_core.planning.downtime_causes import DowntimeCauses
-from fave_core.text.sentences.overview import leading_causes
+from fave_core.text.sentences.causes import leading_causes
 
 # The rest are on the Availability page.
 MAX_WORST_FLOWS = 20

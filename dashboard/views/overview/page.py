@@ -8,7 +8,6 @@ from dashboard.charts.weather_maps import downtime_layer, load_layer, weather_ma
 from dashboard.ui import analyses
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import is_running, waiting_answer
-from dashboard.ui.key_figures import FigureRow
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.navigation import LOAD_NOW, open_failure
 from dashboard.ui.page import answer, caption, footnote_answers, header, notice, stop_if_empty
@@ -16,11 +15,17 @@ from dashboard.ui.remembered import Remembered
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_scenario
 from dashboard.ui.weather import DOWNTIME, WORST_LOAD, map_controls
-from dashboard.views.overview.figures import disconnection_figure, load_figures, target_figures
+from dashboard.views.overview.figures import (
+    FigureRow,
+    disconnection_figure,
+    load_figures,
+    target_figures,
+    targets_met_originally,
+)
 from dashboard.views.overview.lists import leading_risks, worst_flows
-from dashboard.views.overview.original import targets_met_originally
 from fave_core.text import sentences
-from fave_core.text.sentences.overview import premises, titled_standing, verdict_so_far, what_fails
+from fave_core.text.sentences.causes import premises, what_fails
+from fave_core.text.sentences.estimates import titled_standing, verdict_so_far
 
 frame = header("Overview", "Does the network keep its promises?")
 scenario = current_scenario()

@@ -13,13 +13,12 @@ from dashboard.charts.planning import max_flow_ccdf
 from dashboard.charts.result_maps import proposal_map
 from dashboard.comparison import BeforeAndAfter
 from dashboard.tables.plans import proposal_columns
-from dashboard.ui.changes import changes_table
 from dashboard.ui.choices import segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome, job_panel, waiting_answer
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.page import answer, caption, frame, notice, subheading
-from dashboard.ui.plans import adopt_button
+from dashboard.ui.plans import adopt_button, changes_table
 from dashboard.ui.remembered import Remembered, open_tab
 from dashboard.ui.tables import row_table
 from fave_core import Proposal, Scenario

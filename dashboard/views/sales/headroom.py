@@ -18,8 +18,7 @@ from dashboard.ui.page import answer, subheading
 from dashboard.ui.remembered import open_tab
 from dashboard.ui.tables import row_table
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer, pair_form, parsed_target, target_field
-from dashboard.views.sales.picking import clicked_node, show_picking_map
-from dashboard.views.sales.route import sale_map
+from dashboard.views.sales.route import clicked_node, sale_map, show_picking_map
 from fave_core import Scenario
 from fave_core.planning.sales.headroom import Headroom
 from fave_core.planning.sales.sale import MAP_RESOLUTION, demand_curve, headroom_from, prospect

@@ -17,7 +17,7 @@ from fave_core.formats.importer import read_flows
 from fave_core.formats.values.quantities import parse_bandwidth
 from fave_core.planning.sales.sale import prospect
 from fave_core.text import wording
-from fave_core.text.sentences.overview import flow_title
+from fave_core.text.sentences.estimates import flow_title
 
 Question = dict[str, Any]
 

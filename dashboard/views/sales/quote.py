@@ -19,8 +19,8 @@ from dashboard.ui.session import current_workspace
 from dashboard.ui.tables import row_table
 from dashboard.views.sales import questions
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
-from dashboard.views.sales.picking import show_picking_map
-from dashboard.views.sales.sla_terms import repair_time_request, sla_terms
+from dashboard.views.sales.route import show_picking_map
+from dashboard.views.sales.sla_risk import repair_time_request, sla_terms
 from fave_core import Flow, Progress, Scenario
 from fave_core.planning.sales.offers import PROTECTED, Offer, protection_offers
 from fave_core.runtime.workers import RunOptions

@@ -1,12 +1,15 @@
-"""A sale on the map: its route, and what is in the way."""
+"""A sale on the map: its route, what is in the way, and choosing its ends with two clicks."""
 
 from dataclasses import replace
 from functools import partial
 
-from dashboard.charts.map_looks import FULL
-from dashboard.charts.network_map import NetworkMap
+from dashboard.charts.map_looks import FROM, FULL, MUTED
+from dashboard.charts.network_map import NetworkMap, network_map
 from dashboard.charts.result_maps import route_map
 from dashboard.ui.computed import computed
+from dashboard.ui.figures import show_figure
+from dashboard.ui.forms import Form
+from dashboard.ui.session import page_memory
 from fave_core import Flow, Scenario, simulate
 from fave_core.model.risks import elements, find_elements
 from fave_core.planning.sales.obstacle import Obstacle
@@ -32,3 +35,30 @@ def sale_map(scenario: Scenario, flow: Flow, obstacle: Obstacle | None = None) -
 def _route(scenario: Scenario, flow: Flow) -> tuple[Hop, ...]:
     """Routes do not depend on load, so the other flows are left out."""
     return simulate(replace(scenario, flows=(flow,))).route(flow.name)
+
+
+def clicked_node(names: list[str]) -> str | None:
+    kind, _, name = names[0].partition(":")
+    return name if kind == "node" else None
+
+
+def show_picking_map(scenario: Scenario, figure: NetworkMap, key: str, form_name: str, flow: Flow) -> None:
+    """`figure` shows `flow`, which the form asks about. The second click asks again, with the new ends."""
+    memory = page_memory(f"picking-{form_name}")
+    if memory.get("for") != flow or all(node.name != memory.get("source") for node in scenario.nodes):
+        memory.clear()
+
+    def pick(names: list[str]) -> None:
+        if (node := clicked_node(names)) is None:
+            return
+        if (source := memory.pop("source", None)) is None:
+            memory.update({"source": node, "for": flow})
+        elif source != node:
+            Form(form_name).fill(source=source, target=node)
+
+    if source := memory.get("source"):
+        figure = network_map(scenario, nodes={source: FROM}, default=MUTED)
+        title, hint = "Now click the other end, or the same node to cancel", "Click a node to end the sale there"
+    else:
+        title, hint = "Click two nodes for other ends", "Click a node to start a sale there"
+    show_figure(replace(figure, scene=figure.scene | {"title": title}), key, on_click=pick, hint=hint)

@@ -24,8 +24,7 @@ from dashboard.ui.tables import row_table
 from dashboard.ui.terms import current_terms
 from dashboard.views.sales import questions
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
-from dashboard.views.sales.picking import show_picking_map
-from dashboard.views.sales.route import sale_map
+from dashboard.views.sales.route import sale_map, show_picking_map
 from fave_core import Flow, Scenario
 from fave_core.planning.sales.sale import Admission, admit, demand_curve, eased_targets, prospect
 from fave_core.text import sentences

@@ -1,29 +1,52 @@
-"""The whole book's chance of breaching its SLAs, and the credits to expect."""
+"""The whole book's chance of breaching its SLAs, the credits to expect, and the terms that a quote shares."""
 
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.sla_outlook import Outlook, sla_outlook
+from dashboard.sla_outlook import Outlook, SlaTerms, sla_outlook
 from dashboard.tables.columns import Column
 from dashboard.tables.sla import risk_columns
+from dashboard.ui.forms import Form
 from dashboard.ui.job_panel import background, waiting_answer
-from dashboard.ui.layout import window_filling
+from dashboard.ui.layout import row, window_filling
 from dashboard.ui.navigation import open_flow
 from dashboard.ui.page import answer, subheading
 from dashboard.ui.tables import csv_button, row_table
 from dashboard.views.sales.fields import live_answer
-from dashboard.views.sales.sla_terms import repair_time_request, sla_terms
 from fave_core import Flow, Scenario
-from fave_core.planning.sla.breach_risk import PERIOD_HOURS
+from fave_core.formats.values.quantities import parse_duration
+from fave_core.planning.sla.breach_risk import DEFAULT_CREDIT, PERIOD_HOURS, lacking_repair_times
 from fave_core.text import wording
-from fave_core.text.sentences.overview import flow_title
+from fave_core.text.sentences.estimates import flow_title
 from fave_core.text.sentences.sla import riskiest_first, sla_answer
 
+COUNTS = {"unserved": "Any shortfall", "disconnected": "Only a total outage"}
 FLOW_COLUMNS: list[Column[Flow]] = [
     Column("Flow", flow_title, wraps=True),
     Column("Target", lambda flow: wording.target(flow.availability_target), lambda flow: flow.availability_target),
 ]
+
+
+def sla_terms(scenario: Scenario) -> SlaTerms | None:
+    """Draws the form. None until there is a repair time for every risk."""
+    form, lacking = Form("sla", mttr="", count="unserved", percent=100 * DEFAULT_CREDIT), lacking_repair_times(scenario)
+    with form.fields(), row():
+        if lacking:
+            help = f"For the {wording.count(len(lacking), 'risk')} with no repair time in the scenario."
+            form.text("mttr", "Repair time", placeholder="such as 4 h", width=110, help=help)
+        form.choice("count", "Downtime is", list(COUNTS), format_func=COUNTS.get, width=190)
+        form.number("percent", "Credit (%)", min_value=0.0, max_value=100.0, step=5.0, format="%g", width=90)
+        form.submit("Simulate")
+    hours = form.parsed("mttr", "Repair time", lambda text: parse_duration(text, "h")) if lacking else None
+    if lacking and hours is None:
+        return None
+    return SlaTerms(hours, form.values["count"], round(form.values["percent"] / 100, 12))
+
+
+def repair_time_request(scenario: Scenario) -> str:
+    lacking = [risk.name for risk in lacking_repair_times(scenario)]
+    return f"The scenario has no repair time for {wording.listing(lacking, 3)}. Type one, and press Simulate."
 
 
 def sla_risk(scenario: Scenario, top: DeltaGenerator) -> None:

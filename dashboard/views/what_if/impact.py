@@ -17,7 +17,7 @@ from fave_core import Flow, Scenario
 from fave_core.model.rules import TOLERANCE
 from fave_core.routing.simulation import FlowOutcome, Simulation
 from fave_core.text import wording
-from fave_core.text.sentences.overview import KINDS
+from fave_core.text.sentences.causes import KINDS
 
 # More failures than this are counted in the headline, not named.
 MAX_FAILURES_NAMED = 2

@@ -21,7 +21,7 @@ from dashboard.ui.session import current_scenario
 from dashboard.ui.weather import DOWNTIME, WORST_LOAD, map_controls
 from dashboard.views.what_if import tables
 from dashboard.views.what_if.impact import Impact, element_label
-from dashboard.views.what_if.selection import restore_all, toggle
+from dashboard.views.what_if.tables import restore_all, toggle
 from fave_core.model.risks import elements
 
 header("What if", "What happens when this fails?")

@@ -1,4 +1,4 @@
-"""The What if page's tables: the worst failures, the flows affected, and the loads."""
+"""The What if page's tables, and what a click on them or on the map takes down."""
 
 import streamlit as st
 
@@ -8,18 +8,40 @@ from dashboard.tables.columns import Column
 from dashboard.tables.failures import Places, harm_columns, load_columns, worst_load_columns
 from dashboard.tables.flows import flow_with_ends, matching
 from dashboard.ui.choices import search_box
-from dashboard.ui.navigation import open_flow
+from dashboard.ui.navigation import AFFECTED_TAB, DOWN, LOAD_NOW, WHAT_IF_LAYER, WORST_FAILURES_TAB, open_flow
 from dashboard.ui.page import caption
-from dashboard.ui.remembered import Remembered
+from dashboard.ui.remembered import Remembered, open_tab
 from dashboard.ui.tables import row_table
 from dashboard.views.what_if.impact import AffectedFlow, Impact
-from dashboard.views.what_if.selection import FLOW_SHOWN, take_down
 from fave_core import Scenario
 from fave_core.planning.failure_survey import FailureSurvey, WorstLoad
 from fave_core.text import wording
 
+FLOW_SHOWN = Remembered("what_if", "flow", "")
 NOT_YET = "Trying each single failure…"
 UNSERVED_ONLY = Remembered("what_if", "unserved only", False)
+
+
+def take_down(names: list[str]) -> None:
+    DOWN.set(names)
+    WHAT_IF_LAYER.set(LOAD_NOW)
+    FLOW_SHOWN.set("")
+
+
+def toggle(names: list[str]) -> None:
+    """A line may stand for several circuits. If any of them was taken down, a click restores it."""
+    kept = [name for name in DOWN.value if name not in names]
+    take_down(kept if kept != DOWN.value else [*kept, *names])
+    tab = open_tab("what_if", WORST_FAILURES_TAB)
+    if not DOWN.value:
+        tab.set(WORST_FAILURES_TAB)
+    elif tab.value == WORST_FAILURES_TAB:
+        tab.set(AFFECTED_TAB)
+
+
+def restore_all() -> None:
+    take_down([])
+    open_tab("what_if").set(WORST_FAILURES_TAB)
 
 
 def worst_failures(scenario: Scenario, survey: FailureSurvey | None, down: list[str]) -> None:

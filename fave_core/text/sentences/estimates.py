@@ -1,9 +1,11 @@
 """Estimates, verdicts and SEEDs in words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED, allowed_unavailability
+from fave_core.model.rows import Flow
 from fave_core.planning.causes import SeedImpact
 from fave_core.text import wording
 
@@ -24,9 +26,12 @@ def verdict(estimate: Estimate) -> str:
     of_all = f"of {wording.count(flows, 'flow')}"
     if missed:
         headline = f"{missed:,} {of_all} {'misses its' if missed == 1 else 'miss their'} availability target"
-        return headline + (f", and {undecided:,} more {_is(undecided)} too close to call." if undecided else ".")
+        return headline + (
+            f", and {undecided:,} more {wording.is_or_are(undecided)} too close to call." if undecided else "."
+        )
     if undecided:
-        return f"{estimate.count(ACHIEVED):,} {of_all} meet their target, and {undecided:,} {_is(undecided)} {CLOSE}."
+        close = f"{undecided:,} {wording.is_or_are(undecided)} {CLOSE}"
+        return f"{estimate.count(ACHIEVED):,} {of_all} meet their target, and {close}."
     if flows <= 1:
         return "The flow meets its availability target." if flows else "There are no flows to estimate."
     return f"All {flows:,} flows meet their availability target."
@@ -53,6 +58,28 @@ def flow_standing(flow: FlowEstimate) -> str:
     )
 
 
+def flow_title(flow: Flow) -> str:
+    """Its name, with its ends unless the name gives them."""
+    if flow.source in flow.name and flow.target in flow.name:
+        return flow.name
+    return f"{flow.name} ({flow.source} → {flow.target})"
+
+
+def titled_standing(flow: Flow, estimate: FlowEstimate) -> str:
+    return flow_standing(replace(estimate, name=flow_title(flow)))
+
+
+def verdict_so_far(estimate: Estimate) -> str:
+    """While a run goes on, an undecided flow is not yet too close to call."""
+    missed, undecided = estimate.count(UNREACHED), estimate.count(UNDECIDED)
+    if not undecided:
+        return verdict(estimate)
+    amount, verb = (missed, "miss") if missed else (estimate.count(ACHIEVED), "meet")
+    subject = f"{amount:,} of {wording.count(len(estimate.flows), 'flow')}"
+    predicate = f"{verb}{'es' if missed else 's'} its" if amount == 1 else f"{verb} their"
+    return f"{subject} {predicate} availability target, with {undecided:,} not yet decided."
+
+
 def provenance(estimate: Estimate) -> str:
     states = wording.count(estimate.evaluations, "failure state")
     if estimate.exact:
@@ -71,7 +98,9 @@ def caveats(estimate: Estimate) -> list[str]:
 
 def seed_impact(impact: SeedImpact) -> str:
     risks = impact.seed.risks
-    when = f"when {wording.listing(risks, 8)} {_is(len(risks))} down" if risks else "even with nothing down"
+    when = (
+        f"when {wording.listing(risks, 8)} {wording.is_or_are(len(risks))} down" if risks else "even with nothing down"
+    )
     if degraded := impact.links_degraded:
         when = f"under {wording.listing(risks, 8)}, with {wording.listing(degraded)} degraded but up"
     if impact.seed.cause == "congested":
@@ -81,7 +110,3 @@ def seed_impact(impact: SeedImpact) -> str:
             else f"Short of capacity {when}"
         )
     return f"{wording.CAUSES[impact.seed.cause]} {when}"
-
-
-def _is(count: int) -> str:
-    return "is" if count == 1 else "are"

@@ -20,7 +20,7 @@ from fave_core.errors import require
 from fave_core.formats.values.paths import PathNodes, path_heading, path_text
 from fave_core.model.rows import Path
 from fave_core.planning.sales.diversity import shared_risks
-from fave_core.text.sentences.protection import shared_risk_warning
+from fave_core.text.sentences.sales import shared_risk_warning
 
 NODE_MEANINGS = {"links": "Nodes are pinned hops", "waypoints": "Nodes are waypoints"}
 FALLBACKS = {True: "It takes the ordinary route", False: "It is down"}

@@ -1,17 +1,12 @@
-"""A result that is still narrowing, and what lies behind the downtime, in words."""
+"""What lies behind the downtime, and what the verdicts rest on, in words."""
 
-from dataclasses import replace
-
-from fave_core.estimation.estimate import Estimate, FlowEstimate
-from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
 from fave_core.model.risks import Element, elements, route_failure_probabilities
-from fave_core.model.rows import Flow, is_lan
+from fave_core.model.rows import is_lan
 from fave_core.model.scenario import Scenario
 from fave_core.planning.disconnection import Disconnection
 from fave_core.planning.downtime_causes import MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.text import wording
 from fave_core.text.sentences.assumptions import assumptions
-from fave_core.text.sentences.estimates import _is, flow_standing, verdict
 
 KINDS = {"link": "link", "node": "node", "group": "risk group"}
 # A share whose margin is wider than this is shown with it.
@@ -21,28 +16,6 @@ MAX_UNSPOKEN_MARGIN = 0.02
 def element_phrase(element: Element) -> str:
     """'risk group Fjord duct'."""
     return f"{KINDS[element.kind]} {element.name}"
-
-
-def flow_title(flow: Flow) -> str:
-    """Its name, with its ends unless the name gives them."""
-    if flow.source in flow.name and flow.target in flow.name:
-        return flow.name
-    return f"{flow.name} ({flow.source} → {flow.target})"
-
-
-def titled_standing(flow: Flow, estimate: FlowEstimate) -> str:
-    return flow_standing(replace(estimate, name=flow_title(flow)))
-
-
-def verdict_so_far(estimate: Estimate) -> str:
-    """While a run goes on, an undecided flow is not yet too close to call."""
-    missed, undecided = estimate.count(UNREACHED), estimate.count(UNDECIDED)
-    if not undecided:
-        return verdict(estimate)
-    amount, verb = (missed, "miss") if missed else (estimate.count(ACHIEVED), "meet")
-    subject = f"{amount:,} of {wording.count(len(estimate.flows), 'flow')}"
-    predicate = f"{verb}{'es' if missed else 's'} its" if amount == 1 else f"{verb} their"
-    return f"{subject} {predicate} availability target, with {undecided:,} not yet decided."
 
 
 def downtime_share(share: float, margin: float = 0.0) -> str:
@@ -63,7 +36,7 @@ def failing_with_nothing_down(causes: DowntimeCauses) -> str:
     links = [each.link for each in causes.overloads]
     if not links:
         return f"{failing} even with nothing down."
-    return f"{wording.listing(links, 2)} {_is(len(links))} overloaded with nothing down, when {failing}."
+    return f"{wording.listing(links, 2)} {wording.is_or_are(len(links))} overloaded with nothing down, when {failing}."
 
 
 def leading_causes(causes: DowntimeCauses, *, of_missed: bool) -> str:
