@@ -36,7 +36,8 @@ class CapacityPlan(NamedTuple):
         return self.sizing.complete and self.sizing.targets_met >= self.sizing.attainable > 0
 
     def answer(self) -> tuple[str, str]:
-        terms, (headline, detail) = self.terms, sentences.sizing_answer(self.sizing, self.scenario.unit)
+        terms = self.terms
+        headline, detail = sentences.sizing_answer(self.sizing, self.scenario.unit)
         assumed = []
         if terms.years:
             assumed.append(f"{terms.growth * 100:g}% growth a year for {wording.count(terms.years, 'year')}")

@@ -41,7 +41,9 @@ class Outlook:
 def sla_outlook(
     scenario: Scenario, terms: SlaTerms, flows: Sequence[str] | None = None, **options: Unpack[RunOptions]
 ) -> Outlook:
-    progress, cancel, done = options.get("progress"), options.get("cancel"), list[BreachRisk]()
+    progress = options.get("progress")
+    cancel = options.get("cancel")
+    done: list[BreachRisk] = []
 
     def relay(step: Progress) -> None:
         so_far = [*done, step.partial] if isinstance(step.partial, BreachRisk) else done

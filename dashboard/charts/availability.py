@@ -29,14 +29,13 @@ def _max_nines_shown(flows: Sequence[FlowEstimate]) -> float:
 def intervals_chart(shown: Sequence[FlowRow]) -> go.Figure:
     """A row for each flow: its availability and interval, and its target."""
     flows = [row.estimate for row in shown]
-    figure, edge = style.new_figure(x_title="Availability"), _max_nines_shown(flows)
+    figure = style.new_figure(x_title="Availability")
+    edge = _max_nines_shown(flows)
     value, worst, best = (
         np.minimum(nines([getattr(f, key) for f in flows]), edge) for key in ("unavailability", "high", "low")
     )
-    targets, rows = (
-        np.minimum(nines([1 - flow.availability_target for flow in flows]), value.max() + 3),
-        np.arange(len(flows)),
-    )
+    targets = np.minimum(nines([1 - flow.availability_target for flow in flows]), value.max() + 3)
+    rows = np.arange(len(flows))
     for verdict, look in style.VERDICTS.items():
         own = [row for row, flow in enumerate(flows) if flow.verdict == verdict]
         if own:
@@ -81,7 +80,8 @@ def availability_ccdf(estimates: Mapping[str, Estimate], height: int | None = No
     """For each availability, the share of flows that have at least that."""
     figure = style.new_figure(height=height, x_title="Availability", y_title="Flows with at least this")
     flows = next(iter(estimates.values())).flows
-    edge, span = _max_nines_shown(flows), []
+    edge = _max_nines_shown(flows)
+    span = []
     for number, (name, estimate) in enumerate(estimates.items()):
         values = np.minimum(nines([flow.unavailability for flow in estimate.flows]), edge + 1)
         look = line_look(style.series(number))
@@ -92,7 +92,10 @@ def availability_ccdf(estimates: Mapping[str, Estimate], height: int | None = No
         for promised in targets:
             span.append(float(nines(1 - promised)))
             figure.add_vline(
-                span[-1], **GUIDE, annotation_text="Target " * (len(targets) == 1), annotation_position="bottom left"
+                span[-1],
+                **GUIDE,
+                annotation_text="Target " if len(targets) == 1 else "",
+                annotation_position="bottom left",
             )
     axis = nines_axis(min(min(span), edge - 1), min(max(span), edge))
     return figure.update_layout(xaxis=axis, yaxis=share_axis(), showlegend=len(estimates) > 1)

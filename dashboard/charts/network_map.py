@@ -22,7 +22,8 @@ from fave_core.text import sentences, wording
 
 SCRIPTS = ("grouping.js", "spacing.js", "labels.js", "canvas.js", "hover.js", "viewer.js")
 # Coasts are snapped to a grid with at least this many steps across the network: about a pixel each.
-COAST_STEPS, INSET_COAST_STEPS = 600, 200
+COAST_STEPS = 600
+INSET_COAST_STEPS = 200
 # The land drawn around a network, as multiples of its size: enough for a tall network in a wide window.
 LAND_BESIDE, LAND_ABOVE = 1.5, 0.75
 # The bundled coasts have no detail that a smaller map would show.
@@ -65,13 +66,15 @@ def network_map(
         width: In a report. On a page, a map is as wide as its column.
         height: By default, a map on a page is as high as its container.
     """
-    all_nodes, all_links = (*scenario.nodes, *extra_nodes), (*scenario.links, *extra_links)
+    all_nodes = (*scenario.nodes, *extra_nodes)
+    all_links = (*scenario.links, *extra_links)
     chosen = {**{link.name: styled(NEW_LINK, "+") for link in extra_links}, **(links or {})}
     styles = [chosen.get(link.name) or styled(default) for link in all_links]
     marks = {**{node.name: NEW_NODE for node in extra_nodes}, **(nodes or {})}
     used = dict.fromkeys(half.look for each in styles for half in (each.there, each.back) if half)
     looks = list(dict.fromkeys([*scale, *sorted(used, key=lambda look: look.priority)]))
-    placement, positions = place(all_nodes, all_links), {node.name: at for at, node in enumerate(all_nodes)}
+    placement = place(all_nodes, all_links)
+    positions = {node.name: at for at, node in enumerate(all_nodes)}
     scene = {
         "title": title,
         "geographic": placement.geographic,
@@ -150,7 +153,8 @@ def _backdrops(placement: Placement) -> list[dict[str, Any]]:
     step = unit * math.floor(size / unit) / COAST_STEPS
     found = [{"origin": [0, 0], "step": step, **outline_paths(box, step)}]
     for inset in placement.insets:
-        frame, step = inset.frame, (inset.source.right - inset.source.left) / INSET_COAST_STEPS
+        frame = inset.frame
+        step = (inset.source.right - inset.source.left) / INSET_COAST_STEPS
         x, y = inset.moved(np.zeros(2)).tolist()
         where = {
             "x": frame.left,

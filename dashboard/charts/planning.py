@@ -25,7 +25,10 @@ from fave_core.planning.sales.growth import Growth
 from fave_core.runtime.arrays import Floats
 from fave_core.text import sentences, wording
 
-SELLABLE, MISSES, HARMS, CLOSE = "Can be sold", "Misses its target", "Harms other flows", "Too close to call"
+SELLABLE = "Can be sold"
+MISSES = "Misses its target"
+HARMS = "Harms other flows"
+CLOSE = "Too close to call"
 SALE_MARKERS = {
     SELLABLE: (style.BLUE, "circle"),
     HARMS: (style.RED, "triangle-down"),
@@ -61,7 +64,8 @@ def frontier_chart(frontier: Frontier, height: int | None = None) -> go.Figure:
         escape.hover(step.name, sentences.targets_met(step), *(link.name for link in step.new_links[:12]))
         for step in steps
     ]
-    met, flows = [step.targets_met for step in steps], len(steps[0].estimate.flows)
+    met = [step.targets_met for step in steps]
+    flows = len(steps[0].estimate.flows)
     look = line_look(style.series(0))
     figure.add_scatter(x=[step.spend for step in steps], y=met, mode="lines+markers", line_shape="hv", **look)
     figure.update_traces(hovertext=hovers, hoverinfo="text")
@@ -77,7 +81,8 @@ def demand_chart(
     divisor, shown_unit = readable_unit(max(curve), unit)
     figure = style.new_figure(x_title=f"Demand ({shown_unit})", y_title="Availability")
     curve = dict(sorted(curve.items()))
-    judgements, demands = list(curve.values()), np.array(list(curve)) / divisor
+    judgements = list(curve.values())
+    demands = np.array(list(curve)) / divisor
     promised = float(nines(1 - judgements[0].sold[0].availability_target))
     values = np.minimum(nines([each.sold[0].unavailability for each in judgements]), promised + 4)
     figure.add_scatter(x=demands, y=values, mode="lines", line_color=style.GREY, hoverinfo="skip", showlegend=False)
@@ -113,8 +118,10 @@ def demand_chart(
 
 
 def growth_chart(growth: Growth, height: int | None = None) -> go.Figure:
-    figure, points = style.new_figure(height=height, x_title="Years from now", y_title="Targets met"), growth.points
-    years, met = [point.month / 12 for point in points], [point.targets_met for point in points]
+    figure = style.new_figure(height=height, x_title="Years from now", y_title="Targets met")
+    points = growth.points
+    years = [point.month / 12 for point in points]
+    met = [point.targets_met for point in points]
     hovers = [
         escape.hover(f"Month {point.month}", f"Demand × {point.demand_scale:.2f}", f"{point.targets_met:,} targets met")
         for point in points

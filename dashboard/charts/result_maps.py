@@ -88,7 +88,8 @@ def protection_map(
 def missed_flow_marks(scenario: Scenario, missed: Collection[str]) -> dict[str, NodeMark]:
     """The nodes most of whose flows miss their target."""
     names = set(missed)
-    totals, misses = _ends(scenario.flows), _ends(flow for flow in scenario.flows if flow.name in names)
+    totals = _ends(scenario.flows)
+    misses = _ends(flow for flow in scenario.flows if flow.name in names)
     mark = NodeMark(style.RED, "!", "Most of its flows miss", flag=True)
     return {
         node: replace(mark, notes=(f"{count:,} of its {wording.count(totals[node], 'flow')} miss their target",))
@@ -107,13 +108,15 @@ def score_text(by: str, score: float) -> str:
 
 def ranking_map(scenario: Scenario, ranking: Ranking, height: int | None = None) -> NetworkMap:
     """Links by their score against the highest, with the first few numbered."""
-    top, links = ranking.links[0].score or 1, {}
+    top = ranking.links[0].score or 1
+    links = {}
     for place, link in enumerate(ranking.links, 1):
         is_marked = place <= MAX_RANKS_MARKED and link.score > 0
         look = TOP_RANK if is_marked else look_for(link.score / top, RANK_SCALE)
         half = Half(look, -place, detail=f"Rank {place}, with a score of {score_text(ranking.by, link.score)}")
         links[link.name] = LinkStyle(half, badge=str(place) * is_marked)
-    scale, title = [look for _, look in RANK_SCALE], f"{sentences.RANKING_NAMES[ranking.by]}, against the highest"
+    scale = [look for _, look in RANK_SCALE]
+    title = f"{sentences.RANKING_NAMES[ranking.by]}, against the highest"
     return network_map(scenario, links, title=title, scale=scale, height=height)
 
 
@@ -178,7 +181,8 @@ def differences_map(
 def _verdict_change_marks(gains: Counter[str], losses: Counter[str]) -> dict[str, NodeMark]:
     """Only the nodes with at least half of the largest change, or one node would mark all that it talks to."""
     net = {node: gains[node] - losses[node] for node in gains | losses}
-    largest, marks = max(map(abs, net.values()), default=0), {}
+    largest = max(map(abs, net.values()), default=0)
+    marks = {}
     for node, change in net.items():
         if change and 2 * abs(change) >= largest:
             color, sign, legend = (

@@ -33,7 +33,8 @@ WEAK_ROUTER = NodeMark(style.RED, "!", "Weak router", flag=True)
 
 def spend_curve(plan: CapacityPlan, height: int | None = None, hint: str = "") -> go.Figure:
     """Targets met against spend. The first trace is `Sizing.curve`, and `hint` says what a click on it does."""
-    sizing, unit = plan.sizing, plan.scenario.unit
+    sizing = plan.sizing
+    unit = plan.scenario.unit
     everything: list[Sizing | Rule | Point] = [sizing, *sizing.rules, *sizing.curve]
     divisor, shown_unit = readable_unit(max(each.added for each in everything), unit)
     divisor, x_title = (divisor, f"Capacity added ({shown_unit})") if sizing.spend is None else (1.0, "Spend")
@@ -66,7 +67,8 @@ def upgrades_map(
     height: int | None = None,
 ) -> NetworkMap:
     """The capacity added to each link, and what is `down` in the failure that needs it."""
-    scenario, links = plan.scenario, {}
+    scenario = plan.scenario
+    links = {}
     bands: dict[int, dict[str, float]] = {}
     for name, added in added_by_link.items():
         steps = round(added / plan.sizing.step)
@@ -91,12 +93,13 @@ def _band_legend(amounts: Collection[float], unit: str) -> str:
 
 
 def weak_points_map(plan: CapacityPlan, height: int | None = None) -> NetworkMap:
-    scenario, lost = plan.scenario, plan.sizing.unattainable
+    scenario = plan.scenario
+    lost = plan.sizing.unattainable
     behind = weak_elements(scenario, lost.weak_points).values()
     links, _ = _parts(scenario, (element for element in behind if element.kind != "node"))
     return network_map(
         scenario,
-        dict.fromkeys(links, styled(WEAK_LINK, "!" * (len(links) <= MAX_WEAK_LINKS_BADGED))),
+        dict.fromkeys(links, styled(WEAK_LINK, "!" if len(links) <= MAX_WEAK_LINKS_BADGED else "")),
         {element.name: WEAK_ROUTER for element in behind if element.kind == "node"},
         default=MUTED,
         extra_links=lost.diverse_links.new_links if lost.diverse_links else (),

@@ -22,6 +22,7 @@ from dashboard.charts.map_looks import (
 from dashboard.charts.network_map import NetworkMap, network_map
 from fave_core import Scenario
 from fave_core.model.rules import TOLERANCE
+from fave_core.model.scenario import flows_compete
 from fave_core.planning.downtime_causes import MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.planning.failure_survey import FailureSurvey
 from fave_core.routing.simulation import LinkLoad, Simulation
@@ -86,8 +87,9 @@ def load_layer(
 ) -> Layer:
     """The loads in one state. `down` has its failures by their prefixed names, and `usual` is the state before."""
     if now is None:
-        return Layer(NO_LOADS if scenario.routing == "max-flow" else "")
-    has_loads, halves = scenario.routing != "max-flow", defaultdict(list)
+        return Layer("" if flows_compete(scenario) else NO_LOADS)
+    has_loads = flows_compete(scenario)
+    halves = defaultdict(list)
     for load, before in zip(now.links, (usual or now).links, strict=True):
         halves[load.name].append(_load_half(load, before, scenario.unit))
     links = {name: LinkStyle(pair[0], pair[-1]) for name, pair in halves.items() if has_loads}
@@ -100,7 +102,8 @@ def load_layer(
 
 
 def _load_half(load: LinkLoad, usual: LinkLoad, unit: str) -> Half:
-    offered, figure = wording.bandwidth(load.offered, unit), wording.percent(load.utilization)
+    offered = wording.bandwidth(load.offered, unit)
+    figure = wording.percent(load.utilization)
     if load.capacity is None:
         return Half(LOAD_SCALE[0][1], detail=f"{offered}, with unlimited capacity")
     detail = f"{figure}: {offered} of {wording.bandwidth(load.capacity, unit)}"
@@ -111,12 +114,13 @@ def _load_half(load: LinkLoad, usual: LinkLoad, unit: str) -> Half:
 
 def worst_load_layer(scenario: Scenario, survey: FailureSurvey | None) -> Layer:
     if survey is None or not survey.loads:
-        return Layer(NO_LOADS if scenario.routing == "max-flow" else "Trying each single failure…")
-    sources, halves = {link.name: link.source for link in scenario.links}, defaultdict(list)
+        return Layer("Trying each single failure…" if flows_compete(scenario) else NO_LOADS)
+    sources = {link.name: link.source for link in scenario.links}
+    halves = defaultdict(list)
     for load in sorted(survey.loads, key=lambda load: load.source != sources[load.link]):
         figure = wording.percent(load.worst)
         when = f"with {element_phrase(load.failure)} down" if load.failure else "which no single failure raises"
-        detail = f"{figure} {when}" + f" (usually {wording.percent(load.usual)})" * bool(load.failure)
+        detail = f"{figure} {when}" + (f" (usually {wording.percent(load.usual)})" if load.failure else "")
         halves[load.link].append(Half(look_for(load.worst, LOAD_SCALE), load.worst, figure * bool(load.worst), detail))
     return Layer(
         "Worst load",

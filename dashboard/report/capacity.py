@@ -23,7 +23,8 @@ MAX_UPGRADES_LISTED = 100
 
 def capacity_section(plan: CapacityPlan, scenario: Scenario) -> list[str]:
     """`scenario` is the report's, which may be a later one than the plan's."""
-    sizing, purchases = plan.sizing, plan_and_rules(plan)
+    sizing = plan.sizing
+    purchases = plan_and_rules(plan)
     parts = [
         markup.heading("The capacity plan"),
         markup.answer(*plan.answer(), "good" if plan.meets_all_attainable else "neutral"),
@@ -56,11 +57,11 @@ def size_command_line(plan: CapacityPlan, shared_options: list[str]) -> str:
     """The command that makes this plan from the scenario that it was made for."""
     terms = plan.terms
     command = ["fave", "size", "SCENARIO", "--step", f"{plan.sizing.step:.14g}"]
-    command += ["--growth", f"{terms.growth * 100:.14g}%", "--years", str(terms.years)] * bool(terms.years)
+    command += ["--growth", f"{terms.growth * 100:.14g}%", "--years", str(terms.years)] if terms.years else []
     amounts = {
         "--fixed-cost": terms.fixed_cost or None,
         "--cost-per-km": terms.cost_per_km or None,
         "--max-added" if plan.sizing.spend is None else "--budget": terms.budget,
     }
     command += [word for flag, amount in amounts.items() if amount is not None for word in (flag, f"{amount:.14g}")]
-    return shlex.join([*command, *["--flows", "PROSPECTS"] * bool(terms.prospects), *shared_options])
+    return shlex.join([*command, *(["--flows", "PROSPECTS"] if terms.prospects else []), *shared_options])

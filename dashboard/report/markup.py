@@ -15,7 +15,8 @@ from dashboard.tables.columns import Column, Row
 
 # As in report.css: it prints on A4 and on US Letter.
 FIGURE_WIDTH = 700
-MAP_HEIGHT, CHART_HEIGHT = 440, 320
+MAP_HEIGHT = 440
+CHART_HEIGHT = 320
 _DRAW_MAPS = """
 for (const map of document.querySelectorAll(".map")) {
   new MapViewer(map, { wheelZooms: false }).show(JSON.parse(map.nextElementSibling.textContent));
@@ -23,7 +24,8 @@ for (const map of document.querySelectorAll(".map")) {
 
 
 def document(name: str, parts: Iterable[str]) -> str:
-    title, styles = escape.html(name), Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    title = escape.html(name)
+    styles = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<title>{title}: availability report</title><link rel="icon" href="data:,">'
@@ -60,7 +62,7 @@ def table(rows: Sequence[Row], columns: Sequence[Column[Row]], max_rows: int | N
     shown = rows[:max_rows]
     head = "".join(f"<th>{escape.html(column.title)}</th>" for column in columns)
     body = "".join(f"<tr>{''.join(cell(column, row) for column in columns)}</tr>" for row in shown)
-    rest = f'<p class="quiet">The first {len(shown):,} of {len(rows):,}.</p>' * (len(shown) < len(rows))
+    rest = f'<p class="quiet">The first {len(shown):,} of {len(rows):,}.</p>' if len(shown) < len(rows) else ""
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}" if rows else ""
 
 

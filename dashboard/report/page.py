@@ -34,7 +34,10 @@ from fave_core.text.sentences.differences import differences_summary
 from fave_core.text.sentences.estimates import flow_title
 
 # What fits on a page or two.
-MAX_WORST_FLOWS, MAX_FLOWS_EXPLAINED, MAX_SEEDS_LISTED, MAX_ROWS_LISTED = 15, 5, 3, 10
+MAX_WORST_FLOWS = 15
+MAX_FLOWS_EXPLAINED = 5
+MAX_SEEDS_LISTED = 3
+MAX_ROWS_LISTED = 10
 ROUTING = {
     "shortest-path": "Traffic takes one least-metric path, and shares capacity max-min fairly.",
     "ecmp": "Traffic splits equally over least-metric next hops (ECMP), and shares capacity max-min fairly.",
@@ -73,13 +76,15 @@ def report_html(
 
     result = estimate(scenario, **step("Estimating availability", 0, 0.1))
     options["rng_seed"] = result.rng_seed
-    standings, has_routes = Standings(scenario, result), bool(scenario.links and scenario.flows)
+    standings = Standings(scenario, result)
+    has_routes = bool(scenario.links and scenario.flows)
     parts = [
         markup.answer(sentences.verdict(result), " ".join(sentences.caveats(result)), ANSWER_TONES[result.feasible]),
         markup.paragraph(*premises(scenario)),
     ]
     if has_routes:
-        marks, layer = missed_flow_marks(scenario, standings.missed), load_layer(scenario, simulate(scenario))
+        marks = missed_flow_marks(scenario, standings.missed)
+        layer = load_layer(scenario, simulate(scenario))
         parts.append(markup.map_figure(weather_map(scenario, layer, marks, height=MAP_HEIGHT)))
     if baseline and not (
         baseline.scenario.flows and baseline.scenario.availability_fingerprint != scenario.availability_fingerprint
@@ -100,7 +105,7 @@ def report_html(
         comparison = plan(scenario, **vars(terms), weigh=weigh, **step("Comparing proposals", 0.3, 1))
         parts += _rankings(scenario, comparison, causes) + _proposals(scenario, terms, comparison)
     shared = _flags({"demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed})
-    own = [*["--against", "EARLIER"] * bool(baseline), *_flags({**vars(terms), "weigh": weigh})]
+    own = [*(["--against", "EARLIER"] if baseline else []), *_flags({**vars(terms), "weigh": weigh})]
     commands = [shlex.join(["fave", "report", "SCENARIO", "-o", "report.html", *own, *shared])]
     commands += [size_command_line(sized, shared)] if sized else []
     parts += [_assumptions(scenario, scales), _reproduction(scenario, result, commands)]
@@ -122,7 +127,8 @@ def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[
 
 
 def _causes(standings: Standings, causes: DowntimeCauses, options: RunOptions) -> list[str]:
-    scenario, missed = standings.scenario, standings.missed
+    scenario = standings.scenario
+    missed = standings.missed
     rows = cause_rows(scenario, causes)
     lost = disconnection_note(lost_to_disconnection(scenario, missed, **options)) if missed else ""
     return [
@@ -183,7 +189,9 @@ def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
     lines = [
         scenario.description,
         f"{wording.listing([wording.count(len(rows), noun) for rows, noun in counts])}, and {demand} of demand.",
-        f"Demands are multiplied by {scales[0]:g}, and failure probabilities by {scales[1]:g}." * (scales != (1, 1)),
+        f"Demands are multiplied by {scales[0]:g}, and failure probabilities by {scales[1]:g}."
+        if scales != (1, 1)
+        else "",
         what_fails(scenario),
         *premises(scenario),
         f"{ROUTING[scenario.routing]} {PARALLEL[scenario.parallel_links]}",
@@ -195,7 +203,8 @@ def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
 
 def _flags(settings: dict[str, object]) -> list[str]:
     """Only those that differ from the command's defaults."""
-    unchanged, flags = {**vars(Terms()), "weigh": "flows", "demand_scale": 1, "failure_scale": 1}, []
+    unchanged = {**vars(Terms()), "weigh": "flows", "demand_scale": 1, "failure_scale": 1}
+    flags = []
     for name, value in settings.items():
         if value != unchanged.get(name):
             flags += [f"--{name.replace('_', '-')}"] + ([] if value is True else [str(value)])

@@ -30,7 +30,9 @@ class Job(Generic[T]):
     """One run of some work on `scenario` with `options`. `epoch` is the workspace's, when it started."""
 
     def __init__(self, scenario: Scenario, options: Hashable, epoch: str) -> None:
-        self.scenario, self.options, self.epoch = scenario, options, epoch
+        self.scenario = scenario
+        self.options = options
+        self.epoch = epoch
         self.progress = Progress("Starting", None, None)
         self.partial: object | None = None
         self.value: T | None = None
@@ -63,7 +65,8 @@ class Job(Generic[T]):
             self.has_value = True
         except Cancelled:
             self.cancel.set()
-            self.value, self.has_value = cast(T, self.partial), self.partial is not None
+            self.value = cast(T, self.partial)
+            self.has_value = self.partial is not None
             self.is_unfinished = True
         except InputError as error:
             self.error = str(error)
@@ -73,7 +76,9 @@ class Job(Generic[T]):
             _log.exception("A background job failed")
             self.error = f"The analysis failed ({type(error).__name__}: {error}). Your scenario is unchanged."
         finally:
-            self.cancelled, self.partial, self._ended = self.cancel.is_set(), None, time.monotonic()
+            self.cancelled = self.cancel.is_set()
+            self.partial = None
+            self._ended = time.monotonic()
             self.progress = Progress(self.progress.stage, self.progress.fraction, None)
             self._done.set()
 

@@ -8,6 +8,7 @@ from dashboard.charts.weather_maps import LOAD_SCALE, look_for
 from dashboard.tables.columns import Column, Row
 from fave_core import Scenario
 from fave_core.model.risks import Element
+from fave_core.model.scenario import flows_compete
 from fave_core.planning.downtime_causes import MAX_LEADING_RISKS, MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.planning.failure_survey import FailureHarm, WorstLoad
 from fave_core.routing.simulation import LinkLoad
@@ -22,7 +23,8 @@ class Places:
     """Says where things are by their sites, since a name such as "C230" tells nobody."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._links, self._places = scenario.links, {node.name: node.site or node.name for node in scenario.nodes}
+        self._links = scenario.links
+        self._places = {node.name: node.site or node.name for node in scenario.nodes}
 
     def between(self, source: str, target: str, sign: str = "→") -> str:
         start, end = self._places[source], self._places[target]
@@ -53,7 +55,7 @@ class Places:
 
     def on_map(self, element: Element) -> dict[str, list[str]]:
         links = [self._links[index].name for index in element.affected_links]
-        return {"links": links, "nodes": [element.name] * (element.kind == "node")}
+        return {"links": links, "nodes": [element.name] if element.kind == "node" else []}
 
 
 def _how_often(element: Element) -> str:
@@ -118,7 +120,7 @@ def harm_columns(scenario: Scenario) -> list[Column[FailureHarm]]:
     peak = Column[FailureHarm](
         "Peak load", lambda row: wording.percent(row.peak), lambda row: row.peak, help="Of the busiest link then."
     )
-    return [failure, hit] + [peak] * (scenario.routing != "max-flow")
+    return [failure, hit] + ([peak] if flows_compete(scenario) else [])
 
 
 def _utilization(title: str, value: Callable[[Row], float], help: str) -> Column[Row]:
@@ -129,11 +131,12 @@ def _utilization(title: str, value: Callable[[Row], float], help: str) -> Column
 
 
 def load_columns(scenario: Scenario) -> list[Column[LoadRow]]:
-    places, unit = Places(scenario), scenario.unit
+    places = Places(scenario)
+    unit = scenario.unit
 
     def carried(row: LoadRow) -> str:
         offered, passed = (wording.bandwidth(rate, unit) for rate in (row[0].offered, row[0].carried))
-        return f"{passed} carried" * (passed != offered)
+        return f"{passed} carried" if passed != offered else ""
 
     return [
         Column(

@@ -57,7 +57,8 @@ def ranking_columns(scenario: Scenario, found: dict[str, Ranking]) -> list[Colum
 
 
 def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[ProposalResult]]:
-    flows, priced = len(scenario.flows), comparison.priced
+    flows = len(scenario.flows)
+    priced = comparison.priced
 
     def builds(row: ProposalResult) -> str:
         """In the order of the answer above the table."""

@@ -56,7 +56,8 @@ def year_title(year: int) -> str:
 
 
 def orders_by_year(plan: CapacityPlan) -> list[Purchase]:
-    sizing, found = plan.sizing, []
+    sizing = plan.sizing
+    found = []
     for year in range(plan.terms.years + 1):
         orders = [each for each in sizing.upgrades if each.year == year]
         spend = None if sizing.spend is None else sum(each.spend or 0.0 for each in orders)
@@ -79,13 +80,14 @@ def purchase_columns(plan: CapacityPlan, title: str) -> list[Column[Purchase]]:
             lambda added: wording.bandwidth(added, plan.scenario.unit) if added else "Nothing",
         ),
         figure("Links", lambda row: len(row.added_by_link), "{:,}".format),
-        *[figure("Spend", lambda row: row.spend, wording.number)] * (plan.sizing.spend is not None),
+        *([figure("Spend", lambda row: row.spend, wording.number)] if plan.sizing.spend is not None else []),
         figure("Targets met", lambda row: row.targets_met, "{:,}".format),
     ]
 
 
 def upgrade_columns(plan: CapacityPlan) -> list[Column[Upgrade]]:
-    places, links = Places(plan.scenario), {link.name: link for link in plan.scenario.links}
+    places = Places(plan.scenario)
+    links = {link.name: link for link in plan.scenario.links}
 
     def ends(row: Upgrade) -> str:
         return places.unless_named(row.link, links[row.link].source, links[row.link].target)
@@ -117,10 +119,14 @@ def upgrade_columns(plan: CapacityPlan) -> list[Column[Upgrade]]:
 
 def order_list(plan: CapacityPlan) -> pd.DataFrame:
     """A row for each link and year, for a spreadsheet."""
-    links, unit, sizing = {link.name: link for link in plan.scenario.links}, plan.scenario.unit, plan.sizing
-    steps_so_far, rows = Counter[str](), []
+    links = {link.name: link for link in plan.scenario.links}
+    unit = plan.scenario.unit
+    sizing = plan.sizing
+    steps_so_far = Counter[str]()
+    rows = []
     for each in sizing.upgrades:
-        link, steps = links[each.link], round(each.added / sizing.step)
+        link = links[each.link]
+        steps = round(each.added / sizing.step)
         steps_so_far[each.link] += steps
         capacity = link.capacity and link.capacity + sizing.step * steps_so_far[each.link]
         why = (sentences.upgrade_failure(each), len(each.saves), wording.listing(each.saves, MAX_FLOWS_IN_ORDER_LIST))
@@ -136,7 +142,8 @@ def weak_elements(scenario: Scenario, points: Iterable[WeakPoint]) -> dict[WeakP
 
 
 def weak_point_columns(plan: CapacityPlan) -> list[Column[WeakPoint]]:
-    places, behind = Places(plan.scenario), weak_elements(plan.scenario, plan.sizing.unattainable.weak_points)
+    places = Places(plan.scenario)
+    behind = weak_elements(plan.scenario, plan.sizing.unattainable.weak_points)
     return [
         Column("Weak point", lambda row: row.name, note=lambda row: places.kind_of(behind[row]), wraps=True),
         Column("Kind", lambda row: row.kind.capitalize()),

@@ -58,4 +58,4 @@ def risk_columns(risk_of: Callable[[Row], RiskRow | None], *, credits: bool, int
         lambda risk: risk.expected_credit or 0.0,
         "What its breaches cost on average, if the SLA is measured by the month.",
     )
-    return [*columns, outages] + [credit] * credits
+    return [*columns, outages] + ([credit] if credits else [])

@@ -10,6 +10,7 @@ from dashboard.ui.computed import computed
 from dashboard.ui.job_panel import Outcome, background, job_panel
 from dashboard.ui.session import page_memory
 from fave_core import Scenario, simulate
+from fave_core.model.scenario import flows_compete
 from fave_core.planning.disconnection import Disconnection, lost_to_disconnection
 from fave_core.planning.downtime_causes import DowntimeCauses, downtime_causes
 from fave_core.planning.failure_survey import FailureSurvey, survey_failures
@@ -48,14 +49,16 @@ def downtime_reasons(standings: Outcome[Standings] | None) -> Outcome[DowntimeRe
     """Worked out once from the first verdicts, and again from the final ones if those differ."""
     if standings is None or standings.outdated:
         return None
-    scenario, memory = standings.value.scenario, page_memory("downtime-reasons")
+    scenario = standings.value.scenario
+    memory = page_memory("downtime-reasons")
     if not standings.narrowing or (
         memory.get("for") != scenario.availability_fingerprint and has_most_verdicts(standings)
     ):
         memory.update({"for": scenario.availability_fingerprint, "missed": standings.value.missed})
     if memory.get("for") != scenario.availability_fingerprint:
         return None
-    work, missed = background(_find_reasons, scenario, memory["missed"]), memory["missed"]
+    work = background(_find_reasons, scenario, memory["missed"])
+    missed = memory["missed"]
     found = job_panel("reasons", work, scenario, options=missed, auto=True, stand_in=True, keep_outdated=False)
     return found and replace(found, provisional=found.provisional or standings.narrowing)
 
@@ -76,4 +79,4 @@ def simulated(scenario: Scenario, down: Sequence[str] = ()) -> Simulation:
 
 def usual_loads(scenario: Scenario) -> Simulation | None:
     """The state with nothing down, where links have a load."""
-    return simulated(scenario) if scenario.links and scenario.flows and scenario.routing != "max-flow" else None
+    return simulated(scenario) if scenario.links and scenario.flows and flows_compete(scenario) else None

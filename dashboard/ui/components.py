@@ -37,14 +37,17 @@ def mount(
     widget_key = stretching_key(key) if height == "stretch" else key
 
     def handle_events() -> bool:
-        message, handled, found = st.session_state[widget_key].get("events"), page_memory("events"), False
+        message = st.session_state[widget_key].get("events")
+        handled = page_memory("events")
+        found = False
         if not message or message["epoch"] != current_workspace().epoch:
             return False
         with _EVENT_LOCK:
             for event in message["queue"]:
                 sender, last = handled.get(key, (None, 0))
                 if sender != message["sender"] or event["number"] > last:
-                    handled[key], found = (message["sender"], event["number"]), True
+                    handled[key] = (message["sender"], event["number"])
+                    found = True
                     attempt(on_event, event)
         return found
 

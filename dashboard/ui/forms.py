@@ -24,7 +24,8 @@ class Form:
     """A form whose answers outlast a page switch and a reload. `values` are those last submitted."""
 
     def __init__(self, name: str, /, **defaults: Any) -> None:
-        self._memory, self._typed = page_memory(f"form-{name}"), dict[str, Any]()
+        self._memory = page_memory(f"form-{name}")
+        self._typed: dict[str, Any] = {}
         self._fills = page_memory(f"form-{name}-fills")
         self._submissions = page_memory(f"form-{name}-submissions")
         self._key = f"{name}-{current_workspace().epoch}" + (f"-{self._fills['count']}" if self._fills else "")

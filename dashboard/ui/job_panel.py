@@ -29,8 +29,11 @@ INLINE_WAIT_SECONDS = 0.25
 POLL_SECONDS = 0.3
 # A newer result so far is shown at once in a job's first seconds, when each brings many verdicts. After that it
 # redraws the page no more often than this, so that its figures can be read.
-EAGER_SECONDS, REFRESH_SECONDS = 5.0, 1.5
-NARROWING, STOPPED, OUTDATED = "Still narrowing", "Stopped early", "Outdated"
+EAGER_SECONDS = 5.0
+REFRESH_SECONDS = 1.5
+NARROWING = "Still narrowing"
+STOPPED = "Stopped early"
+OUTDATED = "Outdated"
 
 T = TypeVar("T")
 

@@ -9,9 +9,15 @@ import streamlit as st
 
 from dashboard.ui.remembered import Remembered, open_tab
 
-FLOWS_TAB, WHY_TAB = "Flows", "Why a flow fails"
-WORST_FAILURES_TAB, AFFECTED_TAB, LOADS_TAB, WORST_LOADS_TAB = "Worst failures", "Flows", "Link loads", "Worst loads"
-ALL_FLOWS, MISSED_FLOWS, UNATTAINABLE_FLOWS = "All", "Missed", "Capacity cannot help"
+FLOWS_TAB = "Flows"
+WHY_TAB = "Why a flow fails"
+WORST_FAILURES_TAB = "Worst failures"
+AFFECTED_TAB = "Flows"
+LOADS_TAB = "Link loads"
+WORST_LOADS_TAB = "Worst loads"
+ALL_FLOWS = "All"
+MISSED_FLOWS = "Missed"
+UNATTAINABLE_FLOWS = "Capacity cannot help"
 LOAD_NOW = "Load now"
 SITES_TASK = "Sites"
 
@@ -21,7 +27,8 @@ FLOW_EXPLAINED = Remembered("availability", "flow", "")
 DOWN = Remembered[list[str]]("what_if", "down", [])
 WHAT_IF_LAYER = Remembered("what_if", "layer", LOAD_NOW)
 NETWORK_TASK = Remembered("network", "task", "Edit")
-COMPARED_BEFORE, COMPARED_AFTER = Remembered("compare", "before", ""), Remembered("compare", "after", "")
+COMPARED_BEFORE = Remembered("compare", "before", "")
+COMPARED_AFTER = Remembered("compare", "after", "")
 _NEXT_PAGE = "_next-page"
 
 

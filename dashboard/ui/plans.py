@@ -49,7 +49,8 @@ def cheapest_frontier(
     eased: tuple[tuple[str, float], ...] = (),
 ) -> Outcome[Frontier] | None:
     """Search for the cheapest plan that meets the targets of all flows, or of the named ones, and give the answer."""
-    work, options = background(cheapest_plan, scenario, terms, flows, eased), (terms, scenario.nodes, flows, eased)
+    work = background(cheapest_plan, scenario, terms, flows, eased)
+    options = (terms, scenario.nodes, flows, eased)
     outcome = job_panel(slot, work, scenario, options=options, auto=True, live=True, keep_outdated=False)
     if outcome is None:
         waiting_answer(slot, "Searching for the cheapest plan")

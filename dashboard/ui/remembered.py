@@ -14,7 +14,10 @@ class Remembered(Generic[T]):
     """Give the widget this `key`, and `initial` as its default. It is reset when another scenario is opened."""
 
     def __init__(self, page: str, name: str, default: T, *, per_scenario: bool = True) -> None:
-        self._page, self._name, self._default, self._per_scenario = page, name, default, per_scenario
+        self._page = page
+        self._name = name
+        self._default = default
+        self._per_scenario = per_scenario
 
     @property
     def key(self) -> str:
@@ -25,7 +28,8 @@ class Remembered(Generic[T]):
     @property
     def initial(self) -> T:
         """The value when the widget appeared. One put in the session's state is lost if that run is cut short."""
-        memory, name = page_memory(self._page), f"{self._name} initial"
+        memory = page_memory(self._page)
+        name = f"{self._name} initial"
         if self.key not in st.session_state or name not in memory:
             memory[name] = self.value
         return memory[name]
@@ -40,7 +44,8 @@ class Remembered(Generic[T]):
     def set(self, value: T) -> None:
         """The widget gets a new key, or a request already on its way from the browser would set the old value again."""
         if value != self.value:
-            memory, version = page_memory(self._page), f"{self._name} version"
+            memory = page_memory(self._page)
+            version = f"{self._name} version"
             memory.update({self._name: value, version: memory.get(version, 0) + 1})
 
     def among(self, choices: Container[T], otherwise: T) -> T:

@@ -16,7 +16,9 @@ def report_panel(scenario: Scenario, baseline: Baseline | None = None) -> None:
     if baseline is None:
         earlier = current_workspace().before_adoption() or current_workspace().original()
         baseline = Baseline(earlier.label, earlier.scenario)
-    terms, weigh, sized = current_terms(scenario), current_weighing(scenario), reported_plan()
+    terms = current_terms(scenario)
+    weigh = current_weighing(scenario)
+    sized = reported_plan()
     drawn = (scenario.name, scenario.description, scenario.nodes, scenario.proposals)
     action = st.empty()
     start = action.button("Prepare the report", icon=":material/description:", help="One HTML file that opens offline.")

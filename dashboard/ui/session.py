@@ -76,7 +76,8 @@ def attempt(action: Callable[..., object], *arguments: object) -> None:
 
 def show_messages() -> DeltaGenerator:
     """Returns the place for errors, which is at the top of the page."""
-    workspace, errors = current_workspace(), _errors()
+    workspace = current_workspace()
+    errors = _errors()
     # One container whether or not there is a message, so that the page below is not rebuilt when one appears.
     with (place := st.container(key="messages")):
         while errors:

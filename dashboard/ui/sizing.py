@@ -30,7 +30,8 @@ def _form(scenario: Scenario) -> Form:
 
 def sizing_form(scenario: Scenario) -> bool:
     """Returns whether it was just submitted."""
-    form, file = _form(scenario), page_memory("prospects").get("file")
+    form = _form(scenario)
+    file = page_memory("prospects").get("file")
     with form.fields(), row():
         form.text("step", "Step", help="Capacity is added in whole steps, such as 10G or 100G.", width=100)
         limits = {"min_value": -99.0, "max_value": 100.0 * MAX_GROWTH}

@@ -43,7 +43,8 @@ def row_table(
         view: What chose these rows, such as a search. When it changes, the table starts from the top.
         refining: The figures are still changing, so rows keep their places while the pointer is over them.
     """
-    memory, titles = page_memory(f"table-{key}"), [column.title for column in columns]
+    memory = page_memory(f"table-{key}")
+    titles = [column.title for column in columns]
     title, descending, _ = memory.get("sort", (None, False, 0))
     order = repr((view, title, descending))
     if title in titles:

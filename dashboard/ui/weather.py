@@ -10,7 +10,8 @@ from dashboard.ui.remembered import Remembered
 from fave_core import Scenario
 from fave_core.model.sites import suggested_rule
 
-WORST_LOAD, DOWNTIME = "Worst load", "Downtime caused"
+WORST_LOAD = "Worst load"
+DOWNTIME = "Downtime caused"
 LAYERS = (LOAD_NOW, WORST_LOAD, DOWNTIME)
 # With fewer nodes than this, a map is readable without sites.
 MIN_NODES_FOR_SITES_HINT = 40
@@ -18,10 +19,8 @@ MIN_NODES_FOR_SITES_HINT = 40
 
 def map_controls(scenario: Scenario, page: str, layer: Remembered[str]) -> tuple[str, Sequence[str]]:
     """Returns one of `LAYERS`, and the links of the risk group chosen."""
-    groups, group = (
-        {each.name: each.links for each in scenario.risk_groups},
-        Remembered[str | None](page, "group", None),
-    )
+    groups = {each.name: each.links for each in scenario.risk_groups}
+    group = Remembered[str | None](page, "group", None)
     chosen = group.among(groups, None)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         segments("Colours", LAYERS, layer)

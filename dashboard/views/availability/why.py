@@ -42,7 +42,8 @@ SEED_COLUMNS: list[Column[SeedImpact]] = [
 
 
 def why_a_flow_fails(standings: Outcome[Standings], top: DeltaGenerator, premise: str) -> None:
-    analysed, rows = standings.value.scenario, {row.flow.name: row for row in standings.value.rows}
+    analysed = standings.value.scenario
+    rows = {row.flow.name: row for row in standings.value.rows}
     picture, panel = map_and_panel()
     with panel, window_filling("why-causes"):
         name = remembered_choice(

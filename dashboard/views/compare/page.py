@@ -23,7 +23,9 @@ from dashboard.views.compare.sides import choose_sides
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
 from fave_core.text.sentences.differences import differences_summary, sides_named
 
-FLOWS_TAB, DIFFERENCES_TAB, CHART_TAB = "Who gains, who loses", "What differs", "Availability"
+FLOWS_TAB = "Who gains, who loses"
+DIFFERENCES_TAB = "What differs"
+CHART_TAB = "Availability"
 
 frame = header("Compare", "What differs, and who gains or loses?")
 stop_if_empty(current_workspace().scenario, needs_flows=False)

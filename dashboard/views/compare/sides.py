@@ -15,7 +15,9 @@ from dashboard.ui.sidebar import distinct_labels
 from fave_core import Scenario, scaled
 
 # Beside the library's keys: the working scenario, the same as it was when opened, and the same with more demand.
-WORKING, AS_OPENED, GROWN = "working", "as opened", "grown"
+WORKING = "working"
+AS_OPENED = "as opened"
+GROWN = "grown"
 NOT_CHOSEN = "not chosen"
 # About a year's growth. It is on offer, but the page never opens on a scenario that nobody made.
 GROWTH = 0.25

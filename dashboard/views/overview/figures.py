@@ -23,8 +23,10 @@ from fave_core.routing.simulation import Simulation
 from fave_core.text import wording
 from fave_core.text.sentences.causes import unattainable_causes
 
-TARGETS, DEMAND = "Targets met", "Demand that meets its target"
-BUSIEST, BUSIEST_AFTER_FAILURE = "Busiest link now", "Busiest under one failure"
+TARGETS = "Targets met"
+DEMAND = "Demand that meets its target"
+BUSIEST = "Busiest link now"
+BUSIEST_AFTER_FAILURE = "Busiest under one failure"
 UNATTAINABLE = "Targets no capacity can save"
 
 
@@ -59,7 +61,8 @@ class FigureRow:
 def target_figures(standings: Outcome[Standings] | None, originally: int | None) -> list[KeyFigure]:
     if standings is None:
         return [KeyFigure(TARGETS), KeyFigure(DEMAND)]
-    found, unit = standings.value, standings.scenario.unit
+    found = standings.value
+    unit = standings.scenario.unit
     met, missed, undecided = (found.estimate.count(verdict) for verdict in (ACHIEVED, UNREACHED, UNDECIDED))
     note = f"of {len(found.estimate.flows):,}"
     if originally is not None:
@@ -77,13 +80,16 @@ def target_figures(standings: Outcome[Standings] | None, originally: int | None)
 def load_figures(scenario: Scenario, usual: Simulation | None, survey: FailureSurvey | None) -> list[KeyFigure]:
     if usual is None:
         return [KeyFigure(label, "none", "max-flow routing has no loads") for label in (BUSIEST, BUSIEST_AFTER_FAILURE)]
-    places, now = Places(scenario), max(usual.links, key=lambda load: load.utilization)
-    where, show = places.between(now.source, now.target), partial(navigation.open_failure, tab=navigation.LOADS_TAB)
+    places = Places(scenario)
+    now = max(usual.links, key=lambda load: load.utilization)
+    where = places.between(now.source, now.target)
+    show = partial(navigation.open_failure, tab=navigation.LOADS_TAB)
     figures = [KeyFigure(BUSIEST, wording.percent(now.utilization), where, _tone(now.utilization), partial(show, []))]
     if survey is None:
         return [*figures, KeyFigure(BUSIEST_AFTER_FAILURE)]
     worst = survey.loads[0]
-    where, down = places.between(worst.source, worst.target), [worst.failure.qualified_name] if worst.failure else []
+    where = places.between(worst.source, worst.target)
+    down = [worst.failure.qualified_name] if worst.failure else []
     value = wording.percent(worst.worst)
     return [*figures, KeyFigure(BUSIEST_AFTER_FAILURE, value, where, _tone(worst.worst), partial(show, down))]
 
@@ -96,7 +102,8 @@ def disconnection_figure(reasons: Outcome[DowntimeReasons] | None) -> KeyFigure:
     if reasons is None:
         return KeyFigure(UNATTAINABLE)
     found = reasons.value.disconnection
-    lost, close = len(found.unattainable), len(found.undecided)
+    lost = len(found.unattainable)
+    close = len(found.undecided)
     note = f"{close:,} more too close to call" if close else unattainable_causes(found)
     show = partial(navigation.open_flows, navigation.UNATTAINABLE_FLOWS) if lost else None
     return KeyFigure(UNATTAINABLE, f"{lost:,}", note, on_click=show)

@@ -24,7 +24,7 @@ def leading_risks(scenario: Scenario, reasons: Outcome[DowntimeReasons] | None) 
     finding = (
         leading_causes(causes, of_missed=reasons.value.of_missed) if reasons else "Found once the verdicts are in."
     )
-    subheading("What causes the downtime" + " (so far)" * bool(reasons and reasons.provisional), finding)
+    subheading("What causes the downtime" + (" (so far)" if reasons and reasons.provisional else ""), finding)
     row_table(
         "leading-risks",
         rows,

@@ -23,6 +23,7 @@ from dashboard.views.overview.figures import (
     targets_met_originally,
 )
 from dashboard.views.overview.lists import leading_risks, worst_flows
+from fave_core.model.scenario import flows_compete
 from fave_core.text import sentences
 from fave_core.text.sentences.causes import premises, what_fails
 from fave_core.text.sentences.estimates import titled_standing, verdict_so_far
@@ -56,7 +57,7 @@ with panel, window_filling("overview-lists"):
 with picture, window_filling("overview-map"):
     chosen, group = map_controls(scenario, "overview", Remembered("overview", "layer", LOAD_NOW))
     is_free = analyses.has_most_verdicts(standings) or not is_running(analyses.ESTIMATE)
-    survey = analyses.failure_survey(scenario) if is_free and scenario.routing != "max-flow" else None
+    survey = analyses.failure_survey(scenario) if is_free and flows_compete(scenario) else None
     usual = analyses.usual_loads(scenario)
     figures.add(*load_figures(scenario, usual, survey), disconnection_figure(reasons))
     if chosen == WORST_LOAD:

@@ -32,17 +32,23 @@ from fave_core.planning.sizing.results import Upgrade
 from fave_core.text import wording
 
 SLOT = "sizing"
-RULES_VIEW, UPGRADES_VIEW, YEARS_VIEW = "Against the usual rules", "Upgrades", "By year"
+RULES_VIEW = "Against the usual rules"
+UPGRADES_VIEW = "Upgrades"
+YEARS_VIEW = "By year"
 VIEW = Remembered("sizing", "view", RULES_VIEW)
 ON_MAP = {view: Remembered("sizing", f"on map {view}", "") for view in (RULES_VIEW, UPGRADES_VIEW, YEARS_VIEW)}
 # As many as fit under the curve. The others are a click on it away.
-MAX_CHEAPER_PLANS, MIN_SAVING = 2, 0.05
-MAX_FLOWS_NAMED, MAX_ROWS_UNSCROLLED = 6, 6
+MAX_CHEAPER_PLANS = 2
+# A plan is offered as cheaper only if it saves this share of the spend.
+MIN_SAVING = 0.05
+MAX_FLOWS_NAMED = 6
+MAX_ROWS_UNSCROLLED = 6
 
 
 def current_capacity_plan(scenario: Scenario, *, start: bool) -> Outcome[CapacityPlan] | None:
     terms = current_sizing_terms(scenario)
-    work, options = background(capacity_plan, scenario, terms), (terms, scenario.nodes)
+    work = background(capacity_plan, scenario, terms)
+    options = (terms, scenario.nodes)
     return job_panel(SLOT, work, scenario, options=options, auto=True, start=start, live=True, keep_outdated=False)
 
 
@@ -68,7 +74,8 @@ def capacity_details(scenario: Scenario, outcome: Outcome[CapacityPlan] | None) 
         with window_filling("capacity-map"):
             show_figure(network_map(scenario), "capacity-map")
         return
-    plan, (picture, panel) = outcome.value, st.columns(2)
+    plan = outcome.value
+    picture, panel = st.columns(2)
     views = {RULES_VIEW: _against_rules, UPGRADES_VIEW: _upgrades} | (
         {YEARS_VIEW: _by_year} if plan.terms.years else {}
     )
@@ -82,7 +89,8 @@ def capacity_details(scenario: Scenario, outcome: Outcome[CapacityPlan] | None) 
 
 
 def _actions(plan: CapacityPlan, *, disabled: bool) -> None:
-    is_reported, is_empty = reported_plan() is plan, not plan.sizing.upgrades
+    is_reported = reported_plan() is plan
+    is_empty = not plan.sizing.upgrades
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         adopt_button(
             "Adopt all years" if plan.terms.years else "Adopt this plan", plan.sizing.proposal, disabled=disabled
@@ -100,7 +108,8 @@ def _actions(plan: CapacityPlan, *, disabled: bool) -> None:
 
 def _purchase_table(plan: CapacityPlan, view: str, title: str, rows: list[Purchase]) -> Purchase:
     """Returns the row that is chosen for the map."""
-    by_title, chosen = {each.title: each for each in rows}, ON_MAP[view]
+    by_title = {each.title: each for each in rows}
+    chosen = ON_MAP[view]
     shown = chosen.value if chosen.value in by_title else rows[0].title
     row_table(
         f"capacity-{title.lower()}",
@@ -115,7 +124,8 @@ def _purchase_table(plan: CapacityPlan, view: str, title: str, rows: list[Purcha
 
 
 def _against_rules(plan: CapacityPlan) -> NetworkMap:
-    shown, curve = _purchase_table(plan, RULES_VIEW, "Plan", plan_and_rules(plan)), plan.sizing.curve
+    shown = _purchase_table(plan, RULES_VIEW, "Plan", plan_and_rules(plan))
+    curve = plan.sizing.curve
     if curve:
         figure = spend_curve(plan, hint="Click to size for this budget")
         show_clickable_chart(figure, "capacity-curve", lambda point: set_budget(plan, cost_of(curve[point])))
@@ -158,7 +168,8 @@ def _identity(upgrade: Upgrade) -> str:
 
 
 def _upgrades(plan: CapacityPlan) -> NetworkMap:
-    chosen, upgrades = ON_MAP[UPGRADES_VIEW], plan.sizing.upgrades
+    chosen = ON_MAP[UPGRADES_VIEW]
+    upgrades = plan.sizing.upgrades
     shown = next((each for each in upgrades if _identity(each) == chosen.value), None)
     row_table(
         "capacity-upgrades",

@@ -32,7 +32,7 @@ def cheapest_details(scenario: Scenario, terms: Terms, outcome: Outcome[Frontier
             return
         found = plan_found(outcome.value)
         missed = [flow.name for flow in found.estimate.flows if flow.verdict == UNREACHED]
-        subheading("What each step buys", f"Still missed: {wording.listing(missed, 2)}." * bool(missed))
+        subheading("What each step buys", f"Still missed: {wording.listing(missed, 2)}." if missed else "")
         show_figure(frontier_chart(outcome.value), "cheapest-frontier")
         if rows := links_built(found.proposal).most_common():
             is_short = len(rows) <= MAX_ROWS_UNSCROLLED

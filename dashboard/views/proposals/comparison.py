@@ -30,7 +30,8 @@ from fave_core.runtime.progress import Monitor, OnProgress
 from fave_core.text import sentences
 from fave_core.text.sentences.differences import gains_and_losses
 
-SLOT, BUILDS_TAB = "proposals", "What each builds"
+SLOT = "proposals"
+BUILDS_TAB = "What each builds"
 CHOSEN = Remembered("proposals", "chosen", "")
 
 
@@ -38,7 +39,8 @@ def proposals_answer(outcome: Outcome[Comparison] | None) -> None:
     if outcome is None:
         waiting_answer(SLOT, "Ranking the links, for CP0 to CP3")
         return
-    comparison, best = outcome.value, sentences.best_proposal(outcome.value)
+    comparison = outcome.value
+    best = sentences.best_proposal(outcome.value)
     headline, detail = sentences.proposal_answer(comparison)
     if outcome.provisional and not comparison.proposals[0].feasible:
         today = comparison.proposals[0].targets_met
@@ -55,7 +57,8 @@ def proposals_answer(outcome: Outcome[Comparison] | None) -> None:
 
 
 def side_by_side(outcome: Outcome[Comparison]) -> None:
-    scenario, results = outcome.scenario, outcome.value.proposals
+    scenario = outcome.scenario
+    results = outcome.value.proposals
     columns = proposal_columns(scenario, outcome.value)
     row_table("proposals", results, columns, lambda row: row.name, on_click=_open_proposal, height="content")
     left, right = st.columns(2, gap="medium")
@@ -76,7 +79,9 @@ def side_by_side(outcome: Outcome[Comparison]) -> None:
 def _maximum_flows(
     scenario: Scenario, proposals: Sequence[Proposal], *, progress: OnProgress, cancel: threading.Event
 ) -> dict[str, Floats]:
-    monitor, found, steps = Monitor(progress, cancel), {}, len(proposals)
+    monitor = Monitor(progress, cancel)
+    found = {}
+    steps = len(proposals)
     for step, proposal in enumerate(proposals):
         part = monitor.part("Solving maximum flows", step / steps, (step + 1) / steps)
         found[proposal.name] = maximum_flows(apply_proposal(scenario, proposal), part)[0]
@@ -94,8 +99,10 @@ def one_proposal(scenario: Scenario, outcome: Outcome[Comparison] | None) -> Non
             show_figure(network_map(scenario), "proposal-map")
         return
     picture, panel = map_and_panel()
-    scenario, today = outcome.scenario, outcome.value.proposals[0]
-    by_name, best = {each.name: each for each in outcome.value.proposals[1:]}, sentences.best_proposal(outcome.value)
+    scenario = outcome.scenario
+    today = outcome.value.proposals[0]
+    by_name = {each.name: each for each in outcome.value.proposals[1:]}
+    best = sentences.best_proposal(outcome.value)
     chosen = by_name[CHOSEN.among(by_name, best.name if best.name in by_name else next(iter(by_name)))]
     with picture, window_filling("proposal-map"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):

@@ -22,7 +22,11 @@ from fave_core.planning.proposals.comparison import Comparison
 from fave_core.planning.proposals.editing import ProposalEditor, without_proposal
 from fave_core.text import sentences
 
-PARALLEL, ADJACENCY, NODE, UPGRADE = KINDS = ("Parallel link", "New adjacency", "New node", "Upgrade a link")
+PARALLEL = "Parallel link"
+ADJACENCY = "New adjacency"
+NODE = "New node"
+UPGRADE = "Upgrade a link"
+KINDS = (PARALLEL, ADJACENCY, NODE, UPGRADE)
 
 
 def own_proposals(scenario: Scenario, outcome: Outcome[Comparison] | None) -> None:
@@ -40,7 +44,8 @@ def own_proposals(scenario: Scenario, outcome: Outcome[Comparison] | None) -> No
 def _change_form(scenario: Scenario) -> str:
     """Returns the name of the proposal that is being added to."""
     kind = st.segmented_control("Change", KINDS, default=PARALLEL, required=True, label_visibility="collapsed")
-    nodes, links = [node.name for node in scenario.nodes], [link.name for link in scenario.links]
+    nodes = [node.name for node in scenario.nodes]
+    links = [link.name for link in scenario.links]
     ends = {"source": nodes[0], "target": nodes[-1]}
     form = Form(
         "own", name="My proposal", link=links[0], node="", capacity="", probability="", same_ducts=False, **ends
@@ -114,7 +119,8 @@ def _with_change(scenario: Scenario, form: Form, kind: str | None) -> Scenario:
 
 def _describe(proposal: Proposal, unit: str) -> str:
     parts = [f"new node {node.name}" for node in proposal.new_nodes]
-    neighbours, originals = dict(proposal.same_ducts), {link.name: link for link in proposal.upgraded_from}
+    neighbours = dict(proposal.same_ducts)
+    originals = {link.name: link for link in proposal.upgraded_from}
     for link in proposal.new_links:
         route = f"in the ducts of {neighbours[link.name]}" if link.name in neighbours else "on a route of its own"
         parts.append(f"new link {link.name} ({'; '.join(_figures(link, unit).values())}) {route}")

@@ -17,7 +17,9 @@ from dashboard.views.proposals.own import own_proposals
 from dashboard.views.proposals.unattainable import unattainable_answer, unattainable_details
 from fave_core import plan
 
-COMPARISON_TAB, OWN_TAB, CHEAPEST_TAB = "Comparison", "Your own", "Cheapest way to meet every target"
+COMPARISON_TAB = "Comparison"
+OWN_TAB = "Your own"
+CHEAPEST_TAB = "Cheapest way to meet every target"
 # Each with its answer and its content.
 SIZING_TABS = {
     CAPACITY_TAB: (capacity_answer, capacity_details),
@@ -28,13 +30,15 @@ frame = header("Proposals", "What should we build?")
 scenario = current_scenario()
 stop_if_empty(scenario)
 
-top, form = st.container(), st.container()
+top = st.container()
+form = st.container()
 title, tab = page_tabs("proposals", [COMPARISON_TAB, BUILDS_TAB, OWN_TAB, CHEAPEST_TAB, *SIZING_TABS])
 with form:
     submitted = sizing_form(scenario) if title in SIZING_TABS else terms_form(scenario, limited=title != CHEAPEST_TAB)
 
 if title in SIZING_TABS:
-    sized, (show_answer, show_details) = current_capacity_plan(scenario, start=submitted), SIZING_TABS[title]
+    sized = current_capacity_plan(scenario, start=submitted)
+    show_answer, show_details = SIZING_TABS[title]
     with top:
         show_answer(sized)
     with tab:
@@ -46,7 +50,8 @@ elif title == CHEAPEST_TAB:
     with tab:
         cheapest_details(scenario, terms, frontier)
 else:
-    terms, weigh = current_terms(scenario), current_weighing(scenario)
+    terms = current_terms(scenario)
+    weigh = current_weighing(scenario)
     work = background(plan, scenario, **vars(terms), weigh=weigh)
     options = (terms, weigh, scenario.proposals, scenario.nodes)
     outcome = job_panel(SLOT, work, scenario, options=options, auto=True, start=submitted, live=True)

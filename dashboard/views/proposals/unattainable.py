@@ -49,7 +49,8 @@ def unattainable_details(scenario: Scenario, outcome: Outcome[CapacityPlan] | No
         with window_filling("unattainable-map"):
             show_figure(network_map(scenario), "unattainable-map")
         return
-    plan, (picture, panel) = outcome.value, map_and_panel()
+    plan = outcome.value
+    picture, panel = map_and_panel()
     offer = plan.sizing.unattainable.diverse_links
     with picture, window_filling("unattainable-map"):
         if offer:
@@ -82,7 +83,8 @@ def _with_proposal(scenario: Scenario, proposal: Proposal) -> Scenario:
 
 def _weak_points(plan: CapacityPlan) -> None:
     points = plan.sizing.unattainable.weak_points
-    places, behind = Places(plan.scenario), weak_elements(plan.scenario, points)
+    places = Places(plan.scenario)
+    behind = weak_elements(plan.scenario, points)
     row_table(
         "weak-points",
         points,
@@ -95,7 +97,8 @@ def _weak_points(plan: CapacityPlan) -> None:
 
 
 def _diverse_links(plan: CapacityPlan) -> None:
-    offer, places = plan.sizing.unattainable.diverse_links, Places(plan.scenario)
+    offer = plan.sizing.unattainable.diverse_links
+    places = Places(plan.scenario)
     columns: list[Column[Link]] = [
         Column(
             "New link",
@@ -120,7 +123,8 @@ def _diverse_links(plan: CapacityPlan) -> None:
 
 def _flows(plan: CapacityPlan) -> None:
     flows = {flow.name: flow for flow in (*plan.scenario.flows, *plan.terms.prospects)}
-    places, existing = Places(plan.scenario), {flow.name for flow in plan.scenario.flows}
+    places = Places(plan.scenario)
+    existing = {flow.name for flow in plan.scenario.flows}
     columns: list[Column[Flow]] = [
         Column("Flow", lambda flow: flow.name, note=lambda flow: places.between(flow.source, flow.target), wraps=True),
         Column("Demand", lambda flow: wording.bandwidth(flow.demand, plan.scenario.unit), lambda flow: flow.demand),

@@ -42,7 +42,8 @@ class Suggestion(NamedTuple):
 def suggest_sale(scenario: Scenario, usual: Simulation | None) -> Suggestion:
     """Of the largest flows between two sites, the one whose route is least loaded."""
     capacities = [link.capacity for link in scenario.links if link.capacity]
-    room, flows = min(capacities, default=1 / SHARE_OF_ROOM), _largest_between_sites(scenario)
+    room = min(capacities, default=1 / SHARE_OF_ROOM)
+    flows = _largest_between_sites(scenario)
     if not flows:
         return Suggestion(scenario.links[0].source, scenario.links[0].target, _round_figure(SHARE_OF_ROOM * room), None)
     flow = flows[0]
@@ -57,7 +58,8 @@ def suggest_sale(scenario: Scenario, usual: Simulation | None) -> Suggestion:
 
 def _largest_between_sites(scenario: Scenario) -> list[Flow]:
     """A place on a spur comes last, since one failure cuts it off whatever is sold."""
-    places, neighbours = {node.name: node.site or node.name for node in scenario.nodes}, defaultdict(set)
+    places = {node.name: node.site or node.name for node in scenario.nodes}
+    neighbours = defaultdict(set)
     for link in scenario.links:
         neighbours[places[link.source]].add(places[link.target])
         neighbours[places[link.target]].add(places[link.source])
@@ -89,7 +91,8 @@ def protection_switch(*, disabled: bool) -> None:
 
 def suggestion(scenario: Scenario) -> Suggestion:
     """It stays through edits, for as long as its ends do."""
-    memory, nodes = page_memory("sales"), {node.name for node in scenario.nodes}
+    memory = page_memory("sales")
+    nodes = {node.name for node in scenario.nodes}
     if "suggestion" not in memory or not nodes.issuperset(memory["suggestion"][:2]):
         memory["suggestion"] = suggest_sale(scenario, usual_loads(scenario))
     return memory["suggestion"]
@@ -97,7 +100,8 @@ def suggestion(scenario: Scenario) -> Suggestion:
 
 def pair_form(name: str, scenario: Scenario, **defaults: Any) -> Form:
     """A form with From, To and a target. They start as those of the last sale asked about."""
-    suggested, nodes = suggestion(scenario), {node.name for node in scenario.nodes}
+    suggested = suggestion(scenario)
+    nodes = {node.name for node in scenario.nodes}
     first = {"source": suggested.source, "target": suggested.target, "promise": wording.target(DEFAULT_TARGET)}
     asked = Form("new-flow", **first).values
     form = Form(name, **{field: asked[field] for field in first}, **defaults)

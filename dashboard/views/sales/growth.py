@@ -24,7 +24,8 @@ def growth(scenario: Scenario, top: DeltaGenerator) -> None:
             form.number("percent", "Growth (% a year)", **limits, step=5.0, format="%g", width=190)
             form.number("years", "Years", min_value=1, max_value=30, width=140)
             form.submit("Project")
-        percent, years = form.values["percent"], form.values["years"]
+        percent = form.values["percent"]
+        years = form.values["years"]
         st.button(
             "Plan the capacity for this growth",
             icon=":material/arrow_forward:",
@@ -44,8 +45,10 @@ def growth(scenario: Scenario, top: DeltaGenerator) -> None:
 
 
 def _answer(outcome: Outcome[Growth], percent: float, years: int, flows: int) -> None:
-    found, pace = outcome.value, f"At {percent:g}% a year"
-    today, last = found.points[0], found.points[-1]
+    found = outcome.value
+    pace = f"At {percent:g}% a year"
+    today = found.points[0]
+    last = found.points[-1]
     horizon = wording.count(last.month, "month") if outcome.provisional else wording.count(years, "year")
     detail = f"Targets met: {today.targets_met:,} of {flows:,} today, and {last.targets_met:,} after {horizon}."
     detail += f" {last.targets_undecided:,} more are then too close to call." if last.targets_undecided else ""

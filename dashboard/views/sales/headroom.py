@@ -36,7 +36,9 @@ def _protection() -> str:
 
 
 def pair_headroom(scenario: Scenario, top: DeltaGenerator) -> None:
-    nodes, form, protect = [node.name for node in scenario.nodes], pair_form("pair", scenario), PROTECT_MISSED.value
+    nodes = [node.name for node in scenario.nodes]
+    form = pair_form("pair", scenario)
+    protect = PROTECT_MISSED.value
     with form.fields(), row():
         form.choice("source", "From", nodes)
         form.choice("target", "To", nodes)
@@ -72,7 +74,8 @@ def pair_headroom(scenario: Scenario, top: DeltaGenerator) -> None:
 
 
 def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
-    form, protect = pair_form("heat", scenario), PROTECT_MISSED.value
+    form = pair_form("heat", scenario)
+    protect = PROTECT_MISSED.value
     with form.fields(), row():
         form.choice("source", "From", [node.name for node in scenario.nodes])
         target_field(form)
@@ -84,7 +87,7 @@ def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
     found: Sequence[Headroom] = sorted(outcome.value, key=_amount, reverse=True) if outcome else ()
     with top:
         if outcome:
-            tried = wording.count(len(found), "node") + " tried so far" * outcome.provisional
+            tried = wording.count(len(found), "node") + (" tried so far" if outcome.provisional else "")
             detail = (
                 f"At {wording.target(target)}, something can be sold to {sum(each.demand != 0 for each in found):,} of "
                 f"{tried}. Each figure stands alone, and may be {wording.percent(MAP_RESOLUTION)} low: "
@@ -140,7 +143,7 @@ def _columns(found: Sequence[Headroom], unit: str) -> list[Column[Headroom]]:
             "Headroom",
             lambda each: "nothing" if each.demand == 0 else sentences.headroom_figure(each, unit, 6),
             _amount,
-            note=lambda each: "beyond that, too close to call" * each.undecided_above,
+            note=lambda each: "beyond that, too close to call" if each.undecided_above else "",
             bar=lambda each: min(1, _amount(each) / most),
         ),
     ]

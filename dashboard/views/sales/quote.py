@@ -22,6 +22,7 @@ from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
 from dashboard.views.sales.route import show_picking_map
 from dashboard.views.sales.sla_risk import repair_time_request, sla_terms
 from fave_core import Flow, Progress, Scenario
+from fave_core.model.scenario import flows_compete
 from fave_core.planning.sales.offers import PROTECTED, Offer, protection_offers
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences
@@ -33,16 +34,18 @@ VERDICT_COLORS = {True: style.GREEN, False: style.RED, None: None}
 
 
 def quote(scenario: Scenario, top: DeltaGenerator) -> None:
-    if scenario.routing == "max-flow":
+    if not flows_compete(scenario):
         with top:
             answer("Max-flow routing has no paths to pin.", "Choose shortest-path or ECMP routing on the Network page.")
         return
-    flow, protect = questions.quoted_flow(scenario), PROTECT_MISSED.value
+    flow = questions.quoted_flow(scenario)
+    protect = PROTECT_MISSED.value
     work = background(protection_offers, scenario, flow, protect_missed=protect)
     outcome = live_answer("offers", work, scenario, (flow, protect))
     with top:
         if outcome:
-            headline, tone = sentences.offers_answer(outcome.value), _tone(outcome.value)
+            headline = sentences.offers_answer(outcome.value)
+            tone = _tone(outcome.value)
             answer(
                 headline, "" if outcome.provisional else sentences.offer_warning(outcome.value), tone, outcome.status
             )
@@ -63,7 +66,8 @@ def _offers(scenario: Scenario, asked: Flow, outcome: Outcome[tuple[Offer, ...]]
     left, right = st.columns(TABLE_AND_MAP)
     with left, window_filling("quote-table"):
         table = st.container()
-        terms, risks = sla_terms(scenario), None
+        terms = sla_terms(scenario)
+        risks = None
         if terms and not outcome.provisional:
             flows = {kind: offer.flow for kind, offer in offers.items()}
             risks = live_answer("quote", background(_risks, scenario, flows, terms), scenario, (*flows.values(), terms))
@@ -107,7 +111,8 @@ def _table(offers: tuple[Offer, ...], risks: dict[str, RiskRow], chosen: Offer, 
 def _risks(
     scenario: Scenario, flows: dict[str, Flow], terms: SlaTerms, **options: Unpack[RunOptions]
 ) -> dict[str, RiskRow]:
-    progress, found = options.pop("progress", None), dict[str, RiskRow]()
+    progress = options.pop("progress", None)
+    found: dict[str, RiskRow] = {}
     for kind, flow in flows.items():
         if progress:
             progress(Progress("Simulating months and years", len(found) / len(flows), dict(found)))

@@ -15,7 +15,8 @@ from fave_core.model.risks import elements, find_elements
 from fave_core.planning.sales.obstacle import Obstacle
 from fave_core.routing.simulation import Hop
 
-IN_THE_WAY, WEAK_POINT = replace(FULL, legend="The link in the way"), replace(FULL, legend="The weak point")
+IN_THE_WAY = replace(FULL, legend="The link in the way")
+WEAK_POINT = replace(FULL, legend="The weak point")
 
 
 def sale_map(scenario: Scenario, flow: Flow, obstacle: Obstacle | None = None) -> NetworkMap:
@@ -58,7 +59,9 @@ def show_picking_map(scenario: Scenario, figure: NetworkMap, key: str, form_name
 
     if source := memory.get("source"):
         figure = network_map(scenario, nodes={source: FROM}, default=MUTED)
-        title, hint = "Now click the other end, or the same node to cancel", "Click a node to end the sale there"
+        title = "Now click the other end, or the same node to cancel"
+        hint = "Click a node to end the sale there"
     else:
-        title, hint = "Click two nodes for other ends", "Click a node to start a sale there"
+        title = "Click two nodes for other ends"
+        hint = "Click a node to start a sale there"
     show_figure(replace(figure, scene=figure.scene | {"title": title}), key, on_click=pick, hint=hint)

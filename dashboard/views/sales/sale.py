@@ -29,10 +29,15 @@ from fave_core import Flow, Scenario
 from fave_core.planning.sales.sale import Admission, admit, demand_curve, eased_targets, prospect
 from fave_core.text import sentences
 
-NEW, MORE, TABLE = "A new flow", "More on a flow", "A table of prospects"
+NEW = "A new flow"
+MORE = "More on a flow"
+TABLE = "A table of prospects"
 FORMS = {NEW: questions.new_flow, MORE: questions.more_demand, TABLE: questions.prospects}
-ROUTE_VIEW, FLOWS_VIEW, BUILD_VIEW = "Route", "Flows at stake", "What should we build?"
-KIND, VIEW = Remembered("sales", "kind", NEW), Remembered("sales", "view", ROUTE_VIEW)
+ROUTE_VIEW = "Route"
+FLOWS_VIEW = "Flows at stake"
+BUILD_VIEW = "What should we build?"
+KIND = Remembered("sales", "kind", NEW)
+VIEW = Remembered("sales", "view", ROUTE_VIEW)
 FORM_AND_MAP = (23, 27)
 # Far enough above for the answer to be a clear no.
 ABOVE_HEADROOM = 1.05
@@ -44,7 +49,8 @@ def sale_question(scenario: Scenario, top: DeltaGenerator) -> None:
         kinds = [kind for kind in FORMS if scenario.flows or kind != MORE]
         kind = KIND.among(kinds, NEW)
         segments("Sale", kinds, KIND)
-        question, outcome = FORMS[kind](scenario), None
+        question = FORMS[kind](scenario)
+        outcome = None
         if question:
             asked = question | {"protect_missed": PROTECT_MISSED.value}
             outcome = live_answer("sale", background(admit, scenario, **asked), scenario, tuple(asked.items()))
@@ -68,7 +74,8 @@ def _flows_sold(scenario: Scenario, question: questions.Question) -> tuple[Flow,
 
 def _answer(scenario: Scenario, outcome: Outcome[Admission] | None, *, is_asked: bool) -> None:
     if outcome:
-        admission, (headline, detail) = outcome.value, sentences.admission_answer(outcome.value)
+        admission = outcome.value
+        headline, detail = sentences.admission_answer(outcome.value)
         limit = sentences.headroom(admission.headroom, scenario.unit) if admission.headroom else ""
         tone = "unsure" if admission.admissible and admission.worsened else ANSWER_TONES[admission.admissible]
         answer(f"{headline} {limit}", detail, tone, "Finding the headroom" if outcome.narrowing else outcome.status)
@@ -84,7 +91,8 @@ def _trade_off(scenario: Scenario, flow: Flow, outcome: Outcome[Admission] | Non
     subheading("Bandwidth against availability")
     if outcome is None:
         return
-    admission, protect = outcome.value, PROTECT_MISSED.value
+    admission = outcome.value
+    protect = PROTECT_MISSED.value
     curve = {flow.demand: admission.judgement}
     if not outcome.provisional:  # The headroom comes first, with the processor to itself.
         sizeless = replace(flow, demand=0.0)
@@ -96,7 +104,7 @@ def _trade_off(scenario: Scenario, flow: Flow, outcome: Outcome[Admission] | Non
 
 def _consequences(scenario: Scenario, sold: tuple[Flow, ...], admission: Admission | None, *, can_pick: bool) -> None:
     is_refused = admission is not None and not admission.admissible
-    views = [ROUTE_VIEW, FLOWS_VIEW] + [BUILD_VIEW] * is_refused
+    views = [ROUTE_VIEW, FLOWS_VIEW] + ([BUILD_VIEW] if is_refused else [])
     view = VIEW.among(views, ROUTE_VIEW)
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         segments("View", views, VIEW)
@@ -126,7 +134,8 @@ def _just_above_headroom(scenario: Scenario, flow: Flow, admission: Admission) -
     """A yes has nothing in its way, so find what would stop a larger sale."""
     if not admission.max_demand:
         return None
-    larger, protect = replace(flow, demand=admission.max_demand * ABOVE_HEADROOM), PROTECT_MISSED.value
+    larger = replace(flow, demand=admission.max_demand * ABOVE_HEADROOM)
+    protect = PROTECT_MISSED.value
     work = background(admit, scenario, flows=[larger], protect_missed=protect)
     found = live_answer("larger-sale", work, scenario, (larger, protect))
     return found.value if found and found.value.admissible is False else None
@@ -140,7 +149,8 @@ def _add_sale(judged: Scenario, admission: Admission) -> None:
 
 
 def _flows_at_stake(scenario: Scenario, admission: Admission) -> None:
-    judgement, flows = admission.judgement, {flow.name: flow for flow in admission.scenario.flows}
+    judgement = admission.judgement
+    flows = {flow.name: flow for flow in admission.scenario.flows}
     groups = {
         "Sold": judgement.sold,
         "Harmed": judgement.harmed,

@@ -30,7 +30,8 @@ FLOW_COLUMNS: list[Column[Flow]] = [
 
 def sla_terms(scenario: Scenario) -> SlaTerms | None:
     """Draws the form. None until there is a repair time for every risk."""
-    form, lacking = Form("sla", mttr="", count="unserved", percent=100 * DEFAULT_CREDIT), lacking_repair_times(scenario)
+    form = Form("sla", mttr="", count="unserved", percent=100 * DEFAULT_CREDIT)
+    lacking = lacking_repair_times(scenario)
     with form.fields(), row():
         if lacking:
             help = f"For the {wording.count(len(lacking), 'risk')} with no repair time in the scenario."
@@ -64,7 +65,7 @@ def sla_risk(scenario: Scenario, top: DeltaGenerator) -> None:
             is_year_rough = outcome.value.year and not (outcome.value.year.converged or outcome.provisional)
             answer(
                 headline,
-                detail + " The yearly intervals are wider than 5%." * bool(is_year_rough),
+                detail + (" The yearly intervals are wider than 5%." if is_year_rough else ""),
                 status=outcome.status,
             )
     if outcome:
@@ -93,7 +94,8 @@ def _allowances(scenario: Scenario) -> None:
 
 
 def _table(scenario: Scenario, outlook: Outlook, *, refining: bool) -> None:
-    flows, has_credits = {flow.name: flow for flow in scenario.flows}, outlook.month.expected_credit is not None
+    flows = {flow.name: flow for flow in scenario.flows}
+    has_credits = outlook.month.expected_credit is not None
     columns: list[Column[Flow]] = [
         *FLOW_COLUMNS,
         *risk_columns(lambda flow: outlook.rows[flow.name], credits=has_credits, intervals=True),

@@ -15,6 +15,7 @@ from dashboard.charts.style import Tone
 from dashboard.tables.failures import Places
 from fave_core import Flow, Scenario
 from fave_core.model.rules import TOLERANCE
+from fave_core.model.scenario import flows_compete
 from fave_core.routing.simulation import FlowOutcome, Simulation
 from fave_core.text import wording
 from fave_core.text.sentences.causes import KINDS
@@ -56,7 +57,7 @@ class Impact:
     @property
     def has_loads(self) -> bool:
         """Under max-flow routing each flow is judged alone, so there are no routes or loads to show."""
-        return self.scenario.routing != "max-flow"
+        return flows_compete(self.scenario)
 
     @cached_property
     def unserved(self) -> list[AffectedFlow]:
@@ -76,7 +77,8 @@ class Impact:
         return zip(self.scenario.flows, self.now.flows, self.usual.flows, strict=True)
 
     def route_map(self, name: str) -> NetworkMap:
-        flow, route = next(flow for flow in self.scenario.flows if flow.name == name), self.now.route(name)
+        flow = next(flow for flow in self.scenario.flows if flow.name == name)
+        route = self.now.route(name)
         overloaded = {(load.name, load.source) for load in self.now.links if load.utilization > 1 + TOLERANCE}
         return route_map(
             self.scenario,
@@ -100,7 +102,8 @@ class Impact:
 
     def summary(self) -> tuple[str, str, Tone]:
         """The headline, its detail and its tone."""
-        total, failing = len(self.scenario.flows), len(self.unserved)
+        total = len(self.scenario.flows)
+        failing = len(self.unserved)
         if failing:
             verdict = f"{failing:,} of {wording.count(total, 'flow')} {'is' if failing == 1 else 'are'} not served"
         else:

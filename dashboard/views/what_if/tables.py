@@ -61,7 +61,8 @@ def worst_failures(scenario: Scenario, survey: FailureSurvey | None, down: list[
 
 def affected_flows(impact: Impact) -> str | None:
     """Returns the flow whose route the user wants to see, if any."""
-    unit, shown = impact.scenario.unit, FLOW_SHOWN.value
+    unit = impact.scenario.unit
+    shown = FLOW_SHOWN.value
     shown = shown if shown and any(row.flow.name == shown for row in impact.flows) else ""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         search = search_box("what_if")

@@ -94,12 +94,13 @@ def _never_failing(probabilities: list[float], noun: str) -> str:
 
 
 def disconnection_note(found: Disconnection) -> str:
-    lost, close = len(found.unattainable), len(found.undecided)
+    lost = len(found.unattainable)
+    close = len(found.undecided)
     if not lost and not close:
         return "Enough capacity would save every target."
     if not lost:
         return f"It is too close to call whether capacity can save {wording.count(close, 'target')}."
-    doubt = f" For {close:,} more it is too close to call." * bool(close)
+    doubt = f" For {close:,} more it is too close to call." if close else ""
     return f"No capacity can save {wording.count(lost, 'target')} ({unattainable_causes(found)}).{doubt}"
 
 

@@ -61,7 +61,7 @@ def _value(field: str, value: Any, unit: str, digits: int) -> str:
 def sides_named(labels: tuple[str, str]) -> tuple[str, str]:
     """Both in quotes, and told apart if they are called the same."""
     before, after = labels
-    return f"“{before}”" + " (earlier)" * (before == after), f"“{after}”"
+    return f"“{before}”" + (" (earlier)" if before == after else ""), f"“{after}”"
 
 
 def comparison_answer(

@@ -22,7 +22,9 @@ def overrun(flow: FlowEstimate) -> float:
 
 
 def verdict(estimate: Estimate) -> str:
-    missed, undecided, flows = estimate.count(UNREACHED), estimate.count(UNDECIDED), len(estimate.flows)
+    missed = estimate.count(UNREACHED)
+    undecided = estimate.count(UNDECIDED)
+    flows = len(estimate.flows)
     of_all = f"of {wording.count(flows, 'flow')}"
     if missed:
         headline = f"{missed:,} {of_all} {'misses its' if missed == 1 else 'miss their'} availability target"
@@ -71,7 +73,8 @@ def titled_standing(flow: Flow, estimate: FlowEstimate) -> str:
 
 def verdict_so_far(estimate: Estimate) -> str:
     """While a run goes on, an undecided flow is not yet too close to call."""
-    missed, undecided = estimate.count(UNREACHED), estimate.count(UNDECIDED)
+    missed = estimate.count(UNREACHED)
+    undecided = estimate.count(UNDECIDED)
     if not undecided:
         return verdict(estimate)
     amount, verb = (missed, "miss") if missed else (estimate.count(ACHIEVED), "meet")
@@ -93,7 +96,7 @@ def provenance(estimate: Estimate) -> str:
 def caveats(estimate: Estimate) -> list[str]:
     unfinished = "Not converged: it stopped before the precision asked for. The intervals are valid, but wider."
     biased = "With a partial SEED set and no defensive share, these unavailabilities are lower bounds."
-    return [unfinished] * (not estimate.converged) + [biased] * estimate.lower_bound
+    return [text for text, applies in ((unfinished, not estimate.converged), (biased, estimate.lower_bound)) if applies]
 
 
 def seed_impact(impact: SeedImpact) -> str:

@@ -61,7 +61,9 @@ def ranking_answer(rankings: dict[str, Ranking], causes: DowntimeCauses) -> tupl
 def _weakest_link(rankings: dict[str, Ranking]) -> tuple[str, str]:
     """What the SEED ranking finds, and where and why the others differ."""
     top = {by: ranking.links[0] for by, ranking in rankings.items()}
-    weakest, busiest, widest = top["seed"], top["utilization"], top["max-flow"]
+    weakest = top["seed"]
+    busiest = top["utilization"]
+    widest = top["max-flow"]
     if weakest.high == 0:
         return "No single link stands out: no flow fails when one is down.", ranking_note(rankings["seed"])
     counted = "flows" if rankings["seed"].over_all_flows else "of the flows that miss their target"

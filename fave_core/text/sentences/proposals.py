@@ -53,7 +53,7 @@ def built_listing(proposal: Proposal, most: int) -> str:
     named = list(built.items())[:most]
     titles = [title if count == 1 else f"{count} × {title}" for title, count in named]
     rest = built.total() - sum(count for _, count in named)
-    return wording.listing(titles + [f"{rest:,} more"] * bool(rest), most + 1)
+    return wording.listing(titles + ([f"{rest:,} more"] if rest else []), most + 1)
 
 
 def additions(proposal: Proposal, most: int) -> str:
@@ -94,7 +94,8 @@ def proposal_warnings(scenario: Scenario, comparison: Comparison) -> list[str]:
 
 
 def proposal_answer(comparison: Comparison) -> tuple[str, str]:
-    today, best = comparison.proposals[0], best_proposal(comparison)
+    today = comparison.proposals[0]
+    best = best_proposal(comparison)
     if today.feasible:
         return "Nothing needs building: the network already meets every target.", ""
     weigh = comparison.weigh
@@ -128,7 +129,8 @@ def spend(amount: float | None, priced: bool) -> str:
 
 
 def frontier_answer(frontier: Frontier) -> tuple[str, str]:
-    found, last = frontier.cheapest, frontier.steps[-1]
+    found = frontier.cheapest
+    last = frontier.steps[-1]
     if found is None:
         headline = f"No plan was found that meets every target wanted. The best one tried meets {targets_met(last)}."
         return headline, "Larger or more reliable links, or new adjacencies, may get further."

@@ -33,7 +33,8 @@ def headroom(found: Headroom, unit: str) -> str:
 
 
 def obstacle(admission: Admission) -> str:
-    found, sold = admission.obstacle, [flow.name for flow in admission.sold]
+    found = admission.obstacle
+    sold = [flow.name for flow in admission.sold]
     if found is None:
         return ""
     flow = "the flow" if sold == [found.flow] else found.flow
@@ -47,7 +48,8 @@ def obstacle(admission: Admission) -> str:
 
 
 def admission_answer(admission: Admission) -> tuple[str, str]:
-    judgement, scenario = admission.judgement, admission.scenario
+    judgement = admission.judgement
+    scenario = admission.scenario
     worst = worst_first(judgement.sold)[0]
     flow = next(flow for flow in scenario.flows if flow.name == worst.name)
     subject = f"{wording.bandwidth(flow.demand, scenario.unit, 6)} from {flow.source} to {flow.target}"
@@ -59,7 +61,8 @@ def admission_answer(admission: Admission) -> tuple[str, str]:
     losing = [flow for flow in judgement.harmed if flow.name not in worse]
     for flows, fate in ((losing, "would"), (judgement.at_risk, "might")):
         if flows:
-            names, whose = wording.listing([flow.name for flow in flows], 3), "its" if len(flows) == 1 else "their"
+            names = wording.listing([flow.name for flow in flows], 3)
+            whose = "its" if len(flows) == 1 else "their"
             details.append(f"{wording.count(len(flows), 'existing flow')} {fate} lose {whose} target: {names}.")
     if not admission.admissible:
         headline = "Too close to call." if admission.admissible is None else "No, this cannot be sold."
@@ -68,17 +71,19 @@ def admission_answer(admission: Admission) -> tuple[str, str]:
     if alone := len(judgement.left_alone):
         close = "1 flow is" if alone == 1 else f"{alone:,} flows are"
         details.append(f"{close} too close to call, and hardly touched by the sale.")
-    catch = ", but it hurts flows that already miss their target" * bool(admission.worsened)
+    catch = ", but it hurts flows that already miss their target" if admission.worsened else ""
     return f"Yes, this can be sold{catch}.", " ".join(filter(None, [*details, worsening(admission)]))
 
 
 def worsening(admission: Admission) -> str:
     if not admission.worsened:
         return ""
-    first, others = admission.worsened[0], len(admission.worsened) - 1
+    first = admission.worsened[0]
+    others = len(admission.worsened) - 1
     return (
         f"{first.after.name} misses its target already, and would fall from {availability(first.before)} to "
-        f"{availability(first.after)}." + f" {wording.count(others, 'more such flow')} would suffer." * bool(others)
+        f"{availability(first.after)}."
+        + (f" {wording.count(others, 'more such flow')} would suffer." if others else "")
     )
 
 
@@ -93,7 +98,7 @@ def route_text(route: Route) -> str:
 
 def offer_routes(offer: Offer) -> str:
     routes = ", or else ".join(map(route_text, offer.routes))
-    return routes + ", or else any route that is left" * (offer.kind == REROUTED and bool(offer.routes[0]))
+    return routes + (", or else any route that is left" if offer.kind == REROUTED and offer.routes[0] else "")
 
 
 def promise(offer: Offer) -> str:
@@ -102,8 +107,8 @@ def promise(offer: Offer) -> str:
 
 def offer_verdict(offer: Offer) -> str:
     judgement = offer.judgement
-    reasons = ["misses the target"] * (offer.estimate.verdict == UNREACHED)
-    reasons += [f"harms {wording.count(len(judgement.harmed), 'flow')}"] * bool(judgement.harmed)
+    reasons = ["misses the target"] if offer.estimate.verdict == UNREACHED else []
+    reasons += [f"harms {wording.count(len(judgement.harmed), 'flow')}"] if judgement.harmed else []
     if reasons:
         return f"No: {' and '.join(reasons)}"
     if judgement.admissible:

@@ -4,7 +4,9 @@ from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
 from fave_core.text import wording
 
 # The last few targets are worth a remark when they take this share of the plan.
-DEAR_SHARE, FEW_TARGETS_SHARE = 0.1, 0.005
+DEAR_SHARE = 0.1
+# "A few" is at most this share of the targets met.
+FEW_TARGETS_SHARE = 0.005
 
 
 def _size(plan: Sizing | Rule | Point, unit: str) -> str:

@@ -41,7 +41,8 @@ def sla_answer(risk: BreachRisk) -> tuple[str, str]:
     )
     details = [f"The likeliest is {worst.name}, in {breach_chance(worst)} of {risk.period}s."]
     if len(risk.flows) == 1:
-        headline, details = f"{worst.name} breaches its SLA in {breach_chance(worst)} of {risk.period}s.", []
+        headline = f"{worst.name} breaches its SLA in {breach_chance(worst)} of {risk.period}s."
+        details = []
     if risk.expected_credit is not None:
         headline += f" Expect credits of {wording.number(risk.expected_credit)} a {risk.period}."
         details.append(f"A breach costs {wording.target(risk.credit)} of the {risk.period}'s revenue.")
