@@ -1,9 +1,11 @@
 """Reads and writes users' files. Everything that FAVE saves goes through `write_atomically`."""
 
 import os
+import stat
 import time
 import uuid
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from fave_core.errors import InputError
@@ -27,17 +29,43 @@ def read_file(path: Path) -> bytes:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    """Writes all or nothing. A symbolic link is followed, and a file that is there keeps its mode and its owner."""
+    try:
+        old = _status(path)
+        if old and not stat.S_ISREG(old.st_mode):  # A pipe or a device must not be replaced.
+            path.write_bytes(content)
+        else:
+            _replace(Path(os.path.realpath(path)), content, old)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder and its free space.") from None
+
+
+def _status(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except FileNotFoundError:
+        return None
+
+
+def _replace(path: Path, content: bytes, old: os.stat_result | None) -> None:
     draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        with draft.open("wb") as file:
+        # The draft of a private file is private from the start.
+        with open(draft, "xb", opener=partial(os.open, mode=0o600 if old else 0o666)) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
+        if old and hasattr(os, "chown"):
+            # Any member may set the group, but only root the owner. Some file systems have neither, nor modes.
+            with suppress(OSError):
+                os.chown(draft, -1, old.st_gid)
+                os.chown(draft, old.st_uid, -1)
+            with suppress(OSError):
+                draft.chmod(stat.S_IMODE(old.st_mode))
         _replace_with_retries(draft, path)
-    except OSError as error:
+    finally:
         with suppress(OSError):
             draft.unlink()
-        raise InputError(f"Cannot write {path}: {error.strerror}. Check the folder and its free space.") from None
 
 
 def _replace_with_retries(draft: Path, path: Path) -> None:

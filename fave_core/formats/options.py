@@ -81,6 +81,7 @@ class ImportOptions:
     instance: str | None = None  # which IS-IS instance, OSPF process or VRF of a dump
     level: int | None = None  # of IS-IS
     area: str | int | None = None  # of OSPF, or `ALL_AREAS`
+    allow_missing: bool = False
     remove_vanished: bool | Collection[str] = False  # all, or these, of the links of `base` that a dump lacks
     cut_rate: float | str | None = None  # fibre cuts a year for each 1,000 km, for links with no failure probability
     repair_hours: float | str | None = None  # to repair a cut

@@ -59,6 +59,7 @@ class Question:
         "kind",
         "columns",
         "database",
+        "allow_missing",
         "path_nodes",
         "fallback",
     ]
@@ -138,6 +139,7 @@ _HOW_TO_ANSWER = {
     "fallback": "The option is --fallback or --no-fallback. Or add a column headed Fallback.",
     "decimal": "The option is --decimal point or --decimal comma.",
     "database": "The options are --instance, --level and --area.",
+    "allow_missing": "The option is --allow-missing.",
     "kind": "The option is --kind, as in --kind links.",
     "columns": "The option is --column FIELD=HEADING.",
 }

@@ -86,7 +86,8 @@ def test_a_dump_cut_anywhere_is_whole_or_names_the_command_to_run(platform):
     for length in rng.sample(range(250, len(text)), 40):
         preview = preview_import([("f1", text[:length].encode())], ImportOptions(capacity=77, failure_probability=0.01))
         if preview.scenario is None or directions(preview.scenario) != whole:
-            assert any("`show " in message for message in preview.problems + preview.warnings), text[:length]
+            said = [*preview.problems, *preview.warnings, *(question.text for question in preview.questions)]
+            assert any(re.search("`(show|display) ", message) for message in said), text[:length]
 
 
 @pytest.mark.parametrize(

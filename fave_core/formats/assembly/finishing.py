@@ -10,7 +10,7 @@ from fave_core.formats.readers.routers.circuits import ISIS_UNUSABLE_METRIC
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values.names import Namer
-from fave_core.formats.values.quantities import quoted
+from fave_core.formats.values.quantities import parse_bandwidth, quoted, rate_unit
 from fave_core.model.path_edits import reversed_flow
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
@@ -18,6 +18,7 @@ from fave_core.text import wording
 
 # A demand this many times below the smallest capacity suggests that one of them is in another unit.
 UNIT_MISMATCH_RATIO = 1000
+IMPLAUSIBLE_CAPACITY = "100 Tbit/s"  # more than a fibre carries; 100 Mbit/s in bit/s, read as Mbit/s
 _DIRECTED = re.compile("source|src|from|orig|ingress|von|quelle")
 
 
@@ -107,6 +108,10 @@ def _check_network(scenario: Scenario, report: Report) -> None:
     drained = [quoted(it.name) for it in scenario.links if ISIS_UNUSABLE_METRIC in (it.metric, it.reverse_metric)]
     message = f"IS-IS never uses a link with the metric {ISIS_UNUSABLE_METRIC}, but here it is a last resort. Check"
     report.warn_any(message, drained)
+    if rate_unit(scenario.unit):
+        limit = parse_bandwidth(IMPLAUSIBLE_CAPACITY, scenario.unit)
+        huge = [quoted(link.name) for link in scenario.links if (link.capacity or 0) >= limit]
+        report.warn_any(f"Links have {IMPLAUSIBLE_CAPACITY} or more. Check the unit, which may be bit/s", huge)
     likely = [quoted(link.name) for link in scenario.links if link.failure_probability > 0.5]
     report.warn_any("Links that are down more than half of the time (is that their availability?)", likely)
 

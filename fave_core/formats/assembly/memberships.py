@@ -5,8 +5,6 @@ from collections.abc import Container, Iterable
 
 from fave_core.formats.assembly.naming import NameIndex
 
-# A column headed Duct or Shared risk may only say whether there is one.
-YES_OR_NO = ("yes", "no", "y", "n", "true", "false", "0", "x", "✓", "✔", "ja", "nein", "oui", "non")
 _WEAK_SEPARATOR = re.compile(r"\s+and\s+|\s*[/&+]\s*|\s+")
 
 

@@ -12,7 +12,7 @@ from fave_core.formats.assembly.directions import resolve_directions, warn_of_re
 from fave_core.formats.assembly.finishing import check_flow_fields, finish
 from fave_core.formats.assembly.flow_paths import FlowPaths
 from fave_core.formats.assembly.gaps import GapFiller
-from fave_core.formats.assembly.memberships import YES_OR_NO, doubtful_slashes, group_names, member_names
+from fave_core.formats.assembly.memberships import doubtful_slashes, group_names, member_names
 from fave_core.formats.assembly.naming import NameIndex, likely_misspellings, match_existing_flows, name_rows
 from fave_core.formats.assembly.reverse_values import (
     Values,
@@ -35,7 +35,13 @@ from fave_core.formats.values.columns import Kind, path_fields
 from fave_core.formats.values.names import clean_name
 from fave_core.formats.values.paths import PathReader
 from fave_core.formats.values.quantities import quoted
-from fave_core.formats.values.words import is_placeholder, is_spreadsheet_error, is_unknown, may_be_placeholder
+from fave_core.formats.values.words import (
+    is_placeholder,
+    is_spreadsheet_error,
+    is_unknown,
+    may_be_placeholder,
+    yes_or_no,
+)
 from fave_core.model.path_edits import moved_flow_problems, moved_link_problems
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
@@ -316,7 +322,12 @@ class _Assembly:
             for written in group_names(text, listed):
                 if not (name := spellings.find(written, exact=not is_typed)):
                     spellings.add(name := written)
-                if is_typed and name not in listed and name.lower() in YES_OR_NO:
+                if (
+                    is_typed
+                    and name not in listed
+                    and yes_or_no(name) is not None
+                    and name.lower() not in ("1", "t", "f", "j")
+                ):
                     message = "Risk groups with names such as yes or 0 take all their links down together. Check them"
                     report.warn(message, f"{link_title(draft.values)} in {quoted(name)}")
                 if name in listed or not (is_placeholder(name) or may_be_placeholder(name)):

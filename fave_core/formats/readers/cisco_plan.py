@@ -10,9 +10,12 @@ from fave_core.errors import errors_about, require
 from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.grid import Grid, with_headings
 from fave_core.formats.readers.routers.circuits import NEAR_ZERO_METRIC
+from fave_core.formats.readers.routers.records import UNMEASURED_DELAY_US
 from fave_core.formats.report import Report
 from fave_core.formats.values.columns import Kind, may_change_verdicts
+from fave_core.formats.values.names import Namer
 from fave_core.formats.values.quantities import parse_number, quoted
+from fave_core.formats.values.words import yes_or_no
 
 _TITLE = re.compile(r"<([\w:]+)>")
 # What it means for a verdict to leave a table out. Other tables hold layouts, measurements and reports.
@@ -53,6 +56,10 @@ class Row:
         self.columns_read.add(column)
         return self.cells.get(column, "")
 
+    @property
+    def is_active(self) -> bool:
+        return yes_or_no(self["Active"]) is not False
+
 
 class PlanTables:
     def __init__(self, file: TextFile) -> None:
@@ -91,9 +98,12 @@ class PlanTables:
                 report.notice(f"{self._file}: tables that were not used", f"<{title}>")
 
     def _report_unread_columns(self, title: str, rows: list[Row], report: Report) -> None:
-        # A flag that is off everywhere says nothing.
         unread = (
-            name for row in rows for name, cell in row.cells.items() if name not in row.columns_read and cell != "F"
+            name
+            for row in rows
+            for name, cell in row.cells.items()
+            # A flag that is off everywhere says nothing.
+            if name not in row.columns_read and (yes_or_no(cell) is not False or name == "Active")
         )
         for column in dict.fromkeys(unread):
             case = f"{quoted(column)} in <{title}>"
@@ -137,9 +147,12 @@ def _lines(rows: Rows) -> list[Any]:
 
 class _PlanReader:
     def __init__(self, plan: PlanTables, file: str, report: Report) -> None:
-        self._plan, self._file, self._report = plan, file, report
-        self._inactive_nodes = {row["Name"] for row in plan.rows("Nodes") if row["Active"] == "F"}
+        self._plan = plan
+        self._file = file
+        self._report = report
+        self._inactive_nodes = {row["Name"] for row in plan.rows("Nodes") if not row.is_active}
         self._link_names: dict[tuple[str, str], str] = {}  # by node and interface
+        self._links_by_circuit: dict[str, list[str]] = {}  # Circuits may share a name.
         self._links_left_out: set[str] = set()
 
     def _warn(self, message: str, case: str) -> None:
@@ -147,29 +160,47 @@ class _PlanReader:
 
     def nodes(self) -> Rows:
         sites = {row["Name"]: row for row in self._plan.rows("Sites")}
+        external = {row["ASN"] for row in self._plan.rows("AS") if row["Type"].lower() == "external"}
+        internal = set()
         rows = []
         for node in self._plan.rows("Nodes"):
+            system = node["AS"] or node["ASN"]
+            if system in external:
+                self._warn("nodes of an external AS are outside the IGP, and carry no transit", quoted(node["Name"]))
+            elif system:
+                internal.add(system)
             place = node if node["Latitude"] and node["Longitude"] else sites.get(node["Site"], node)
             cells = {
                 "name": node["Name"],
                 "site": node["Site"],
                 "latitude": place["Latitude"],
                 "longitude": place["Longitude"],
-                "no transit": {"T": "yes", "F": "no"}.get(node["AvoidTransit"], ""),
+                "no transit": "yes" if system in external else node["AvoidTransit"],
                 "router id": node["IPAddress"],
             }
             rows.append((node.line, cells))
+        for system in sorted(internal) if len(internal) > 1 else ():
+            self._warn("nodes of several ASes are routed as one IGP. Turn transit off on those outside yours", system)
         return rows
 
     def links(self) -> Rows:
         interfaces = {(row["Node"], row["Interface"]): row for row in self._plan.rows("Interfaces")}
+        addresses = {
+            (row["Node"], row["Interface"]): address
+            for row in reversed(self._plan.rows("InterfaceIPAddresses"))
+            if (address := row["IPv4Address"] or row["IPAddress"])
+        }
+        namer = Namer(reserved=(circuit["Name"] for circuit in self._plan.rows("Circuits")))
         rows = []
         for circuit in self._plan.rows("Circuits"):
             ends = [(circuit[f"Node{side}"], circuit[f"Interface{side}"]) for side in "AB"]
             a, b = (interfaces.get(end, Row(circuit.line, {}, set())) for end in ends)
-            name = circuit["Name"] or f"{ends[0][0]} {ends[0][1]}"
+            name = namer.unique(circuit["Name"] or " ".join(ends[0]))
+            if circuit["Name"] not in ("", name):
+                self._report.notice(f"{self._file}: links that repeat a name were numbered", quoted(name))
+            self._links_by_circuit.setdefault(circuit["Name"], []).append(name)
             self._link_names |= dict.fromkeys(ends, name)
-            if circuit["Active"] == "F" or any(node in self._inactive_nodes for node, _ in ends):
+            if not circuit.is_active or any(node in self._inactive_nodes for node, _ in ends):
                 self._links_left_out.add(name)
                 self._warn("circuits that are inactive, or end at an inactive node, were left out", quoted(name))
                 continue
@@ -191,22 +222,33 @@ class _PlanReader:
                 "metric": metrics[0] or metrics[1],
                 "reverse metric": metrics[1],
                 "latency (ms)": circuit["Delay"],
+                "reverse latency (ms)": "",
                 "length (km)": circuit["Distance"],
-                "source address": a["IPAddress"].partition("/")[0],
-                "target address": b["IPAddress"].partition("/")[0],
+                "source address": (a["IPAddress"] or addresses.get(ends[0], "")).partition("/")[0],
+                "target address": (b["IPAddress"] or addresses.get(ends[1], "")).partition("/")[0],
             }
+            if not circuit["Delay"]:
+                cells |= {"latency (ms)": self._delay(a, name), "reverse latency (ms)": self._delay(b, name)}
             rows.append((circuit.line, cells))
         return rows
 
+    def _delay(self, interface: Row, link: str) -> str:
+        """A plan that was collected from routers has the delay that each interface advertises."""
+        if not interface["Delay"] or interface["Delay"].partition(".")[0] == str(UNMEASURED_DELAY_US):
+            return ""
+        self._warn("the delays of interfaces were read in microseconds, as routers advertise them", quoted(link))
+        return f"{interface['Delay']} us"
+
     def flows(self) -> Rows:
-        traffic, rows = self._peak_traffic(), []
+        traffic = self._peak_traffic()
+        rows = []
         # A file may give traffic without listing its demands again.
         demands = self._plan.rows("Demands") or [row for _, row in traffic.values()]
         for demand in demands:
             key, case = tuple(demand[column] for column in _DEMAND_KEY), f"line {demand.line}"
             rate, _ = traffic.pop(key, (None, None))
             source, target = (_INTERFACE_END.sub(r"\1", demand[end]) for end in ("Source", "Destination"))
-            if demand["Active"] == "F":
+            if not demand.is_active:
                 self._warn("inactive demands were left out", case)
             elif _EXTERNAL_END.fullmatch(source) or _EXTERNAL_END.fullmatch(target):
                 self._warn("demands to or from an AS, external endpoint or multicast group were left out", case)
@@ -246,8 +288,13 @@ class _PlanReader:
 
     def _circuits_named(self, row: Row) -> Iterator[str]:
         ends = [(row[f"Node{side}"], row[f"Interface{side}"]) for side in ("A", "B", "")]
-        if link := next((self._link_names[end] for end in ends if end in self._link_names), row["Circuit"]):
+        if link := next((self._link_names[end] for end in ends if end in self._link_names), None):
             yield link
+        elif row["Circuit"]:
+            links = self._links_by_circuit.get(row["Circuit"], [row["Circuit"]])
+            if len(links) > 1:
+                self._warn("SRLG members whose name several circuits have were taken to mean all", f"line {row.line}")
+            yield from links
         else:
             self._warn("SRLG members that name no circuit of the plan were left out", f"line {row.line}")
 

@@ -10,6 +10,7 @@ from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group
 from fave_core.formats.readers.grid import Grid, require_within_limit
 from fave_core.formats.report import Report
 from fave_core.formats.values.quantities import quoted
+from fave_core.formats.values.words import yes_or_no
 
 Block = list[tuple[str, Any]]  # keys may repeat; a value is text or a block
 MAX_NESTING_DEPTH = 50  # Real files nest a few levels deep; this keeps recursion within bounds.
@@ -39,7 +40,7 @@ def read_gml(file: TextFile, report: Report) -> list[Grid]:
             if attributes.pop("isGroup", None) == "1":
                 boxes.add(attributes.get("id"))
         elif key.lower() == "edge":
-            directed = attributes.pop("directed", graph.attributes.get("directed")) in ("1", "true")
+            directed = bool(yes_or_no(str(attributes.pop("directed", graph.attributes.get("directed")))))
             edge = Edge(attributes.get("source"), attributes.get("target"), attributes, directed)
             graph.edges.append(_with_arrows(edge, _nested(block, "graphics")) if is_drawing else edge)
         else:

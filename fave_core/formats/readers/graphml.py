@@ -8,6 +8,7 @@ from fave_core.formats.readers.file_format import FileFormat, TextFile
 from fave_core.formats.readers.graphs import Edge, Graph, drawn_edge, drop_group_boxes, graph_grids
 from fave_core.formats.readers.grid import Grid
 from fave_core.formats.report import Report
+from fave_core.formats.values.words import yes_or_no
 
 
 def is_graphml(file: TextFile) -> bool:
@@ -43,7 +44,7 @@ def read_graphml(file: TextFile, report: Report) -> list[Grid]:
     for part in tops[0].iter("graph"):
         by_default = "true" if part.get("edgedefault", tops[0].get("edgedefault")) == "directed" else "false"
         for line in part.findall("edge"):
-            directed = line.get("directed", by_default).lower() in ("true", "1")
+            directed = bool(yes_or_no(line.get("directed", by_default)))
             edge = Edge(line.get("source"), line.get("target"), {"id": line.get("id")} | attributes(line), directed)
             if (arrows := line.find("data//Arrows")) is not None:
                 source_arrow, target_arrow = (arrows.get(end, "none") != "none" for end in ("source", "target"))

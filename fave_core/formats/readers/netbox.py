@@ -17,7 +17,7 @@ _A_ENDS, _Z_ENDS = ("sidea", "terminationa"), ("sidez", "terminationz")
 
 
 def is_netbox(file: TextFile) -> bool:
-    return any(_are_headings(re.split(r"[,;\t]", line)) for line in file.head.split("\n")[:MAX_TITLE_ROWS])
+    return any(_are_headings(re.split(r"[,;\t|]", line)) for line in file.head.split("\n")[:MAX_TITLE_ROWS])
 
 
 def _are_headings(cells: Sequence[str]) -> bool:

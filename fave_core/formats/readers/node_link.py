@@ -22,6 +22,7 @@ from fave_core.formats.readers.grid import Grid, with_headings
 from fave_core.formats.report import Report
 from fave_core.formats.values.columns import hinted_kind, map_columns
 from fave_core.formats.values.quantities import quoted
+from fave_core.formats.values.words import yes_or_no
 from fave_core.model import document as scenario_document
 from fave_core.model.scenario import Scenario
 
@@ -46,13 +47,23 @@ def read_node_link(name: str, document: dict[str, Any], report: Report, format: 
     if isinstance(attributes, dict):
         graph.attributes = {**graph.attributes, **attributes}
     # D3 and early NetworkX give nodes no id, and refer to them by their name or their place in the list.
+    edges = _with_standard_ends(edges)
     by_name = any(isinstance(edge.get("source"), str) for edge in edges)
     graph.nodes = [
         (cell(node.get("id", node.get("name") if by_name else place)), node) for place, node in enumerate(nodes)
     ]
-    directed = cell(graph.attributes.get("directed")).lower() in ("true", "1")
+    directed = bool(yes_or_no(cell(graph.attributes.get("directed"))))
     graph.edges = [Edge(cell(edge.get("source")), cell(edge.get("target")), edge, directed) for edge in edges]
     return _grids(name, format, graph, report)
+
+
+def _with_standard_ends(edges: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Other programs write `from` and `to`, or `src` and `dst`."""
+    keys = list(dict.fromkeys(key for edge in edges for key in edge))
+    if {"source", "target"} <= set(keys):
+        return edges
+    ends = {keys[at]: field for field, at in map_columns("links", keys, {}).items() if field in ("source", "target")}
+    return [{ends.get(key, key): value for key, value in edge.items()} for edge in edges]
 
 
 def read_networkx(source: Any, report: Report) -> list[Grid]:

@@ -20,10 +20,13 @@ _MAGIC_NUMBERS = {
     b"{\\rtf": "an RTF document",
 }
 ROUTER_OUTPUT = "a router's configuration or output"
+TE_DATABASE = "a router's TE database (TED)"
 FREE_TEXT = "text that is not laid out as a table"
 _SIGNATURES = {
+    TE_DATABASE: r"^\s*(TED database: |NodeID: \S+$|My_System_id: |IGP Id: |Traffic Engineering Database\b)",
     ROUTER_OUTPUT: (
-        r"^[\w@./:-]+[#>] ?(show|display) \w|^interface \S+\n +(ip|ipv4|description|mtu) |^set (interfaces|protocols) "
+        r"^[<\[]?[\w@./:~-]+[#>\]] ?(show|display) \w"
+        r"|^interface \S+\n +(ip|ipv4|description|mtu) |^set (interfaces|protocols) "
     ),
     "a Graphviz DOT file": r"\A(//.*\n|\s)*(strict\s+)?(di)?graph\b[^\n\[,;]{0,100}\s?\{",
     "a Pajek file": r"^\*vertices\s+\d",
@@ -49,7 +52,7 @@ class UnsupportedFormat(InputError):
 
 def unsupported_format(name: str, what: str) -> UnsupportedFormat:
     message = f"{name} is {what}, which FAVE does not read."
-    if what in (ROUTER_OUTPUT, FREE_TEXT):
+    if what in (ROUTER_OUTPUT, TE_DATABASE, FREE_TEXT):
         message += (
             " To import a network from its routers, give the output of `show isis database verbose` or "
             "`show ip ospf database router`, or your platform's equivalent."

@@ -23,7 +23,7 @@ from fave_core.formats.values.quantities import (
     quoted,
     rate_unit,
 )
-from fave_core.formats.values.words import is_blank, is_unknown
+from fave_core.formats.values.words import is_blank, is_unknown, yes_or_no
 from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, LARGEST
 from fave_core.text import wording
 
@@ -44,6 +44,7 @@ TEXT_FIELDS = (
     "source",
     "target",
     "unit",
+    "length_unit",
     "links",
     "risk_groups",
     "circuit",
@@ -70,8 +71,6 @@ DECIMAL_MARK_SAMPLE_CELLS = 2_000
 # A rate with no unit that is this many times below one with a unit has probably lost its prefix.
 MISSING_PREFIX_RATIO = 1000
 _VOLUMES = ("KB", "MB", "GB", "TB", "PB")
-_TRUE = ("true", "yes", "y", "1", "1.0", "x", "ja", "wahr", "oui", "vrai")
-_FALSE = ("false", "no", "n", "0", "0.0", "nein", "falsch", "non", "faux")
 _BOTH_WAYS = (
     "duplex",
     "full",
@@ -104,7 +103,7 @@ _NO_BIT_RATE = re.compile(
     re.IGNORECASE,
 )
 _OTHER_TIME = re.compile(r"(micro|mikro|nano|milli)-?s|\b[mun]?se[ckg]|\bmicros?\b", re.IGNORECASE)
-_OTHER_LENGTH = re.compile(r"\b(meilen?|millas|miglia|k?ft|feet|metre|meter)\b", re.IGNORECASE)
+_OTHER_LENGTH = re.compile(r"\b(meilen?|millas|miglia|kft|fuß|pieds|pies|metre|meter)\b", re.IGNORECASE)
 _SCALED_TITLE = re.compile(
     rf"[x×*] ?10+\b(?! ?[gm])|'000|\bin (thousands|millions)|\b[kmgtp]b ?(/|per) ?{_PERIOD}|\b[km]?pps\b", re.IGNORECASE
 )
@@ -136,7 +135,10 @@ class CellReader:
         if field == "revenue":
             return self._revenues(column)
         self._check_scale(column, field)
-        texts, unit = self.texts(column), parse_heading(table.headings[unit_column]).unit
+        texts = self.texts(column)
+        unit = parse_heading(table.headings[unit_column]).unit
+        if field == "length_km" and not unit:
+            texts = self._with_units(texts, "length_unit")
         if field in DEFAULT_UNITS and not unit and _any_without_unit(texts):
             heading = quoted(table.headings[column])
             self._report.notice(f"{table.name}: {heading} states no unit, and was read in {DEFAULT_UNITS[field]}.")
@@ -154,9 +156,8 @@ class CellReader:
             self._check_scale(column, "rate")
         if not table.choice.unit:
             self._warn_of_volumes(column)
-        if not bare and "unit" in table.columns:
-            units = self.texts(table.columns["unit"])
-            texts = [_with_unit(text, unit.strip()) for text, unit in zip(texts, units, strict=True)]
+        if not bare:
+            texts = self._with_units(texts, "unit")
         if not bare and _any_without_unit(texts):
             if bare := self._title_unit:
                 self._report.notice(f"{table.name}: rates were read in {bare}, as its title says.")
@@ -185,6 +186,13 @@ class CellReader:
         if not bare:
             self._check_bare_rates(texts, rates)
         return rates
+
+    def _with_units(self, texts: list[str], field: str) -> list[str]:
+        """Where the table has a column of units, as `field`, each bare number gets its row's."""
+        if field not in self._table.columns:
+            return texts
+        units = self.texts(self._table.columns[field])
+        return [_with_unit(text, unit.strip()) for text, unit in zip(texts, units, strict=True)]
 
     def _revenues(self, column: int) -> list[Any]:
         table, texts = self._table, self.texts(column)
@@ -338,8 +346,9 @@ def _share_below_one(text: str, unit: str) -> float:
 
 def _flag(text: str, also_true: Sequence[str], also_false: Sequence[str], remedy: str = "Write yes or no.") -> bool:
     word = text.strip().lower()
-    require(word in (*_TRUE, *also_true, *_FALSE, *also_false), f"{quoted(text)} is not understood. {remedy}")
-    return word in _TRUE or word in also_true
+    answer = yes_or_no(word)
+    require(answer is not None or word in (*also_true, *also_false), f"{quoted(text)} is not understood. {remedy}")
+    return bool(answer) or word in also_true
 
 
 def _metric(text: str, _: str, decimal: str | None) -> float:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,10 +15,10 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, TEXT_FIELDS, CellReader
 from fave_core.formats.tables.status import filter_by_status, says_not_live
 from fave_core.formats.tables.table import Table
-from fave_core.formats.values.columns import FIELDS, known_headings, path_fields
+from fave_core.formats.values.columns import FIELDS, NUMBERED_GROUPS, known_headings, parse_heading, path_fields
 from fave_core.formats.values.names import clean_name
 from fave_core.formats.values.quantities import quoted
-from fave_core.formats.values.words import is_blank, is_placeholder, is_unknown
+from fave_core.formats.values.words import is_blank, is_placeholder, is_unknown, yes_or_no
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.edits import probability_from_repair
 from fave_core.model.rows import IDENTIFIER_FIELDS
@@ -34,11 +35,13 @@ _DITTO = re.compile(r"""\s*(["”〃]|''|ditto|idem|(same )?as above)\s*""", re.
 PROBABILITY_TOLERANCE = 0.05
 _OPTIONAL_NAMES = ("site", *IDENTIFIER_FIELDS)
 MIN_HEADINGS = 3  # A row of data may hold two such words by chance, as in a link from Source to Sink.
+_PROVIDERS = ("provider", "providername", "carrier", "supplier", "vendor", "anbieter", "fournisseur", "proveedor")
+_PORT = re.compile(
+    r"([a-z0-9]*[a-z][ -]?)?c?\d+(/c?\d+)+([.:]\d+)?|(eth(ernet)?|swp|ae|lag|port|port-channel|bundle-ether)[ -]?\d+",
+    re.IGNORECASE,
+)
+SNMP_MAX_BITS = "4294967295"  # ifSpeed has 32 bits, so every faster port shows this.
 _NO_ENDS = "rows with neither end"
-
-
-_TICKS = ("x", "✓", "✔", "yes", "y", "true", "1")
-_NO_TICKS = ("no", "n", "false", "0")
 
 
 @dataclass(slots=True)
@@ -65,8 +68,9 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
     for field, column in table.columns.items():
         if field in TEXT_FIELDS:
             texts = reader.texts(column)
-            if field == "risk_groups" and (further := table.further_group_columns()):
-                texts = joined_groups(table, {at: reader.texts(at) for at in (column, *further)}, report)
+            if field == "risk_groups":
+                columns = (column, *table.further_group_columns())
+                texts = _joined_groups(table, {at: reader.texts(at) for at in columns}, report)
             if field in ("source", "target", "risk_groups", "site") and not (verbatim or table.grid.kind):
                 _refuse_ditto_marks(table, drafts, texts, report)
             if field in ("links", "risk_groups") and not verbatim:  # A list may have a line for each item.
@@ -80,10 +84,15 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
         else:
             values = reader.values(field)
         for draft, value in zip(drafts, values, strict=True):
-            if value is not ABSENT and field not in ("unit", "status"):
+            if value is not ABSENT and field not in ("unit", "length_unit", "status"):
                 draft.values[field] = value
     if table.kind == "risk_groups" and "links" in table.columns:
         _add_further_members(table, rows, drafts)
+    if table.kind == "links" and not (verbatim or table.grid.kind):
+        _add_providers_to_names(table, reader, drafts, report)
+        _warn_of_ports(table, drafts, report)
+    if "capacity" in table.columns and SNMP_MAX_BITS in map(str.strip, reader.texts(table.columns["capacity"])):
+        report.warn(f"{table.name}: {SNMP_MAX_BITS} is SNMP's ifSpeed for any port above 4.3 Gbit/s. Use ifHighSpeed.")
     if "max_round_trip" in table.columns:
         _halve_round_trip_limits(table, drafts, report)
     if table.kind in ("links", "flows") and not (verbatim or table.grid.kind):
@@ -265,17 +274,40 @@ def _derive_fields(draft: Draft, report: Report) -> None:
             raise InputError(f"its columns give the failure probabilities {figures}. Keep one of those columns.")
 
 
-def joined_groups(table: Table, texts: dict[int, Sequence[str]], report: Report) -> list[str]:
-    """`texts` has each column's cells. They name groups, or else tick the group that heads the column."""
-    words = {text.strip().lower() for cells in texts.values() for text in cells if not is_blank(text)}
-    # A 1 in only one of the columns is the number of an SRLG.
-    is_number = sum(any(text.strip() == "1" for text in cells) for cells in texts.values()) == 1
-    if words and words <= {*_TICKS, *_NO_TICKS} and not is_number:
+def _joined_groups(table: Table, texts: dict[int, Sequence[str]], report: Report) -> list[str]:
+    """`texts` has the cells of columns such as 'Duct 1'. They name groups, or tick the group that heads the column."""
+    filled = [{text.strip() for text in cells if not is_blank(text)} for cells in texts.values()]
+    words = set().union(*filled)
+    # A 1 in only one of the columns, with no 0 or other answer beside it, is the number of an SRLG.
+    is_number = sum(map(bool, filled)) == 1 and all(word[0] == "1" for word in words)
+    are_numbered = len(texts) > 1 or NUMBERED_GROUPS.fullmatch(table.key("risk_groups"))
+    if are_numbered and words and None not in map(yes_or_no, words) and not is_number:
         report.notice(f"{table.name}: each column of ticks is a risk group, named by its heading.")
         texts = {
-            column: [
-                table.headings[column] if it.strip().lower() in _TICKS else it if is_unknown(it) else "" for it in cells
-            ]
+            column: [table.headings[column] if yes_or_no(it) else it if is_unknown(it) else "" for it in cells]
             for column, cells in texts.items()
         }
     return [";".join(filter(None, row)) for row in zip(*texts.values(), strict=True)]
+
+
+def _add_providers_to_names(table: Table, reader: CellReader, drafts: Sequence[Draft], report: Report) -> None:
+    """A circuit ID is unique only for its provider, so an ID that several providers use gets the provider's name."""
+    columns = [at for at, heading in enumerate(table.headings) if parse_heading(heading).key in _PROVIDERS]
+    by_name = defaultdict[str, list[tuple[Draft, str]]](list)
+    for draft, provider in zip(drafts, reader.texts(columns[0]), strict=True) if columns else ():
+        if "name" in draft.values and not is_blank(provider):
+            by_name[draft.values["name"]].append((draft, clean_name(provider)))
+    for name, rows in by_name.items():
+        for draft, provider in rows if len({provider.casefold() for _, provider in rows}) > 1 else ():
+            draft.values["name"] = f"{name} ({provider})"
+            message = "circuit IDs that several providers use were given the provider's name"
+            report.notice(f"{table.name}: {message}", quoted(draft.values["name"]))
+
+
+def _warn_of_ports(table: Table, drafts: Sequence[Draft], report: Report) -> None:
+    """Every router has a port et-0/0/1. As a node, it would join them all."""
+    ends = dict.fromkeys(draft.values[end] for draft in drafts for end in ("source", "target") if end in draft.values)
+    ports = [quoted(end) for end in ends if _PORT.fullmatch(end)]
+    if 2 * len(ports) > len(ends):
+        message = "the links' ends look like ports, and were read as nodes. Give each end's device or site instead"
+        report.warn(f"{table.name}: {message}", *ports)

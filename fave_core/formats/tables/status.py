@@ -6,17 +6,18 @@ from fave_core.formats.readers.grid import Line
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values.quantities import quoted
+from fave_core.formats.values.words import yes_or_no
 from fave_core.text.wording import listing
 
 MAX_STATUSES_NAMED = 50  # A column with more is free text, and would flood the warning.
 _LIVE = re.compile(
     r"|live|active|activated|up|up/up|on ?line|enabled|operational|connected|installed|deployed|lit|current|existing|ok"
     r"|(in ?)?(service|use|operation|production)|prod|provisioned|commissioned|delivered|completed?|working|is|is nr"
-    r"|yes|y|true|1|aktiv|in betrieb|actif|en service|activo|en servicio|operativo|attivo|in servizio|ativo"
+    r"|aktiv|in betrieb|actif|en service|activo|en servicio|operativo|attivo|in servizio|ativo"
 )
 _ENDED = re.compile(
     r"cease|decom|deprov|cancel|terminated|retired|removed|deleted|disconnected|inactive|deactivated|expired|churned"
-    r"|gekündigt|abgebaut|stillgelegt|résilié|\bbaja\b|cessato|obsolete|off ?line|disabled|^(no|n|false|0)$"
+    r"|gekündigt|abgebaut|stillgelegt|résilié|\bbaja\b|cessato|obsolete|off ?line|disabled"
 )
 _NOT_CARRYING = re.compile(
     r"plan|propos|order|pending|future|in build|construction|provisioning|staged|reserved|down|shut|fail|fault"
@@ -48,9 +49,10 @@ def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Re
     for line, cells in rows:
         status = cells[column].strip() if column < len(cells) else ""
         words = " ".join(re.split(r"[\s_-]+", status.casefold())).strip()
-        if _LIVE.fullmatch(words):
+        answer = None if words == "x" else yes_or_no(words)  # A cross may as well strike the row out.
+        if answer or _LIVE.fullmatch(words):
             continue
-        is_out = _ENDED.search(words) or (table.kind == "links" and _NOT_CARRYING.search(words))
+        is_out = answer is False or _ENDED.search(words) or (table.kind == "links" and _NOT_CARRYING.search(words))
         if live_only and is_out:
             outcome = dropped
         elif live_only and table.kind == "links":

@@ -65,13 +65,18 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
     if not transposed and any(_TRANSPOSING_TITLE.search(cell) for _, cells in table.titles for cell in cells):
         message = "each row was read as a source, although the title may say otherwise"
         report.warn(f"{table.name}: {message}. To swap them, write 'to/from' in the corner.")
-    reader, cells_read, given = CellReader(table, rows, unit, options, report), [], set[tuple[str, str]]()
-    for column in _rate_columns(table, columns, reader, report):
+    reader = CellReader(table, rows, unit, options, report)
+    cells_read = []
+    given = set[tuple[str, str]]()
+    columns = _rate_columns(table, columns, reader, report)
+    targets = [_without_unit(table.headings[column]) for column in columns]
+    for column in columns:
         rates = reader.rates(column)
         cells_read += [(row, column, rate) for row, rate in enumerate(rates) if rate is not ABSENT and rate > 0]
         require_within_limit(table.name, "flows", len(cells_read) - len(rows))
         if len(given) <= MAX_PAIRS_COMPARED:
             given |= {(sources[row], table.headings[column]) for row, rate in enumerate(rates) if rate is not ABSENT}
+    _warn_unless_square(table, sources, targets, report)
     if (
         not options.mirror_flows
         and len(given) <= MAX_PAIRS_COMPARED
@@ -87,6 +92,14 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
         )
         for row, column, rate in sorted(cells_read)
     ]
+
+
+def _warn_unless_square(table: Table, side: Sequence[str], top: Sequence[str], report: Report) -> None:
+    """A row or column that was lost in copying takes all of a node's traffic in one direction with it."""
+    for names, others, lack in ((top, side, "a column but no row"), (side, top, "a row but no column")):
+        known = set(map(str.casefold, others))
+        message = f"the matrix is not square, so traffic may be missing. Nodes with {lack}"
+        report.warn_any(f"{table.name}: {message}", [quoted(name) for name in names if name.casefold() not in known])
 
 
 def _is_triangle(given: set[tuple[str, str]], nodes: set[str]) -> bool:

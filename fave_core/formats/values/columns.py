@@ -123,7 +123,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "capacity": _field(
             "Capacity",
             "capacity linkcapacity installedcapacity totalcapacity cap kapazitat capacite capacidad linkspeedraw",
-            "commitrate linkspeed linkbandwidth linerate portspeed",
+            "commitrate linkspeed linkbandwidth linerate portspeed ifhighspeed ifspeed",
             _RATE,
         ),
         "unit": _UNIT,
@@ -138,6 +138,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
         "latency_ms": _field("Latency, one way", "latency onewaylatency delay onewaydelay propagationdelay latenz"),
         "round_trip": _field("Latency, round trip", "rtt rtd roundtrip roundtriptime roundtripdelay roundtriplatency"),
         "length_km": _field("Length", "length distance dist routelength fibrelength fiberlength linklength lange"),
+        "length_unit": _field("Unit of the length", "lengthunit distanceunit"),
         "cost": _field("Price of another link", "price cost capex linkcost preis"),
         "risk_groups": _field("Risk groups", "riskgroups riskgroup srlg srlgs srlgid sharedrisk duct ducts conduit"),
         "source_address": _address("From address", "source src from local a aend aside sidea"),
@@ -276,6 +277,7 @@ _END_MARKS = {
         ("", r"a[ _-]?(?:end|side)|side[ _]a|a"),
     )
 }
+_SNMP_UNITS = {"ifspeed": "bit/s", "ifhighspeed": "Mbit/s"}
 _PATH_ROLE = re.compile(r"path ?\((primary|working|backup|secondary|protect|protection|standby)\)", re.IGNORECASE)
 _ROUND_TRIP = re.compile(r"\b(rtt|rtd|round.?trip|two.?way)\b", re.IGNORECASE)
 # "SRLG 2" and its like. A link's risk groups are those of all such columns.
@@ -322,6 +324,8 @@ def parse_heading(text: str) -> Heading:
 
 
 def _plain_heading(text: str) -> Heading:
+    if _key(text) in _SNMP_UNITS:
+        return Heading(_key(text), _SNMP_UNITS[_key(text)])
     if _key(text) in _KNOWN and "%" not in text and not BRACKETED.search(text):
         return Heading(_key(text), "")
     remarks = [word for remark in BRACKETED.findall(text) for word in (remark.strip(), *re.split(r"[\s,]+", remark))]

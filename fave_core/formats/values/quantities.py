@@ -47,7 +47,16 @@ MILLISECONDS = _sizes(
     }
 )
 KILOMETRES = _sizes(
-    {"m metres meters": "0.001", "km kms kilometres kilometers": "1", "mi mile miles": "1.609344", "nmi": "1.852"}
+    {
+        "cm centimetres centimeters": "0.00001",
+        "m metres meters": "0.001",
+        "km kms kilometres kilometers": "1",
+        "inches": "0.0000254",
+        "ft foot feet": "0.0003048",
+        "yd yards": "0.0009144",
+        "mi mile miles": "1.609344",
+        "nmi": "1.852",
+    }
 )
 SHARES = _sizes({"% percent pct percentage prozent pourcent porcentaje": "0.01", "‰": "0.001", "ppm": "1e-6"})
 
@@ -63,6 +72,10 @@ _BUNDLES = (
     re.compile(r"(?P<count>[1-9]\d{0,3}) ?[x×*] ?(?P<member>[^x×*]+)", re.IGNORECASE),
     re.compile(r"(?P<member>[^x×*]*[a-wyz][^x×*]*?) ?[x×*] ?(?P<count>[1-9]\d{0,3})", re.IGNORECASE),
 )
+_FRACTION = r"(?:[.,]\d{1,20})?"
+_CLOCK = re.compile(rf"(?:(\d{{1,9}}) days?,? )?(\d{{1,9}}):([0-5]\d)(?::([0-5]\d{_FRACTION}))?")
+_PART = rf"(\d{{1,9}}{_FRACTION})"
+_ISO_DURATION = re.compile(rf"P(?=T?\d)(?:0Y0M)?(?:{_PART}D)?(?:T(?:{_PART}H)?(?:{_PART}M)?(?:{_PART}S)?)?")
 _BEST_EFFORT = re.compile(r"best[ _-]*efforts?", re.IGNORECASE)
 _NINES = re.compile(r"([1-9]|two|three|four|five|six)[ -]?(nines|9s|9's)")
 _COUNTS = {"two": "2", "three": "3", "four": "4", "five": "5", "six": "6"}
@@ -205,8 +218,9 @@ def parse_duration(text: str, unit: str, *, bare_unit: str = "", decimal: str | 
     >>> parse_duration("2 days", "h"), parse_duration("4:30", "h"), parse_duration("1500 us", "ms")
     (48.0, 4.5, 1.5)
     """
-    if unit == "h" and (clock := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", text.strip())):
-        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+    if unit == "h" and (clock := _CLOCK.fullmatch(text.strip()) or _ISO_DURATION.fullmatch(text.strip())):
+        days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
+        return 24 * days + hours + minutes / 60 + seconds / 3600
     if unit == "h" and (parts := re.fullmatch(r"(\d{1,9}) ?h ?([0-5]\d) ?(?:m|mins?)?", text.strip())):
         return int(parts[1]) + int(parts[2]) / 60
     time = _scaled(text, decimal, MILLISECONDS, bare_unit or unit, f"a time, such as 8 {unit}")

@@ -7,6 +7,7 @@ entry's metric is moved to the exit, which keeps the total of every path across 
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 from fave_core.formats.readers.routers.database import Database, Vertex
@@ -29,6 +30,10 @@ class Circuit(NamedTuple):
     back: Adjacency
 
     @property
+    def file(self) -> str:
+        return self.forward.file
+
+    @property
     def title(self) -> str:
         return _title(self.source, self.target)
 
@@ -37,8 +42,8 @@ def _title(source: Vertex, target: Vertex) -> str:
     return f"{quoted(source.name)} to {quoted(target.name)}"
 
 
-def find_circuits(database: Database, file: str, report: Report) -> list[Circuit]:
-    finder = _Finder(database, file, report)
+def find_circuits(database: Database, report: Report) -> list[Circuit]:
+    finder = _Finder(database, report)
     circuits: list[Circuit] = []
     for vertex in database.vertices:
         circuits += finder.on_lan(vertex) if vertex.is_lan else finder.from_router(vertex)
@@ -46,8 +51,8 @@ def find_circuits(database: Database, file: str, report: Report) -> list[Circuit
 
 
 class _Finder:
-    def __init__(self, database: Database, file: str, report: Report) -> None:
-        self._file, self._report = file, report
+    def __init__(self, database: Database, report: Report) -> None:
+        self._report = report
         self._order = {vertex: position for position, vertex in enumerate(database.vertices)}
         for vertex in database.vertices:
             for neighbour, adjacencies in vertex.neighbours.items():
@@ -62,11 +67,11 @@ class _Finder:
         elif adjacency.metric == 0:
             adjacency.metric = NEAR_ZERO_METRIC
             message = "metrics of 0 were raised to about 0.001, so paths that tie on the routers may not tie here"
-            self._report.warn(f"{self._file}: {message}", _title(router, neighbour))
+            self._report.warn(f"{adjacency.file}: {message}", _title(router, neighbour))
 
     def _warn_one_sided(self, vertex: Vertex, neighbour: Vertex) -> None:
         message = "adjacencies that only one end lists were left out, as routers do not use them"
-        self._report.warn(f"{self._file}: {message}", _title(vertex, neighbour))
+        self._report.warn(f"{vertex.file}: {message}", _title(vertex, neighbour))
 
     def from_router(self, router: Vertex) -> Iterator[Circuit]:
         """The point-to-point circuits to routers that come later in the database."""
@@ -78,7 +83,13 @@ class _Finder:
                 self._warn_one_sided(*((router, neighbour) if adjacency in forward else (neighbour, router)))
             if pairing.is_guess:
                 message = "parallel links with no addresses were paired by bandwidth and metric. Check their directions"
-                self._report.warn(f"{self._file}: {message}", _title(router, neighbour))
+                self._report.warn(f"{router.file}: {message}", _title(router, neighbour))
+            if _may_be_one_link(pairing.pairs):
+                message = (
+                    "neighbours that are listed again, with no address to tell the entries apart, were read as "
+                    "parallel links. Routers may list one link in several parts: delete any that is not there"
+                )
+                self._report.warn(f"{router.file}: {message}", _title(router, neighbour))
             yield from (Circuit(router, neighbour, *pair) for pair in pairing.pairs)
 
     def on_lan(self, lan: Vertex) -> Iterator[Circuit]:
@@ -87,18 +98,18 @@ class _Finder:
         entries = [min(it.neighbours[lan], key=lambda entry: entry.metric or ISIS_UNUSABLE_METRIC) for it in members]
         for router in (router for router in members if len(router.neighbours[lan]) > 1):
             message = "routers with several interfaces on one LAN keep only the one with the lowest metric"
-            self._report.warn(f"{self._file}: {message}", _title(router, lan))
+            self._report.warn(f"{router.file}: {message}", _title(router, lan))
         if len(members) == 2:
             yield Circuit(members[0], members[1], entries[0], entries[1])
         elif len(members) > 2:
             message = "LANs of three or more routers became nodes. Path metrics are kept, but ECMP shares may differ"
-            self._report.warn(f"{self._file}: {message}", quoted(lan.name))
+            self._report.warn(f"{lan.file}: {message}", quoted(lan.name))
             exit_metric = min([LAN_EXIT_METRIC, *(entry.metric / 2 for entry in entries if entry.metric)])
             yield from (_spoke(router, lan, entry, exit_metric) for router, entry in zip(members, entries, strict=True))
 
     def in_routing(self, circuit: Circuit) -> Circuit | None:
         """The circuit with a usable direction as its forward one, or None if it has none."""
-        subject = f"{self._file}: links with the metric {ISIS_UNUSABLE_METRIC}"
+        subject = f"{circuit.file}: links with the metric {ISIS_UNUSABLE_METRIC}"
         if circuit.forward.metric is None and circuit.back.metric is None:
             self._report.warn(f"{subject} at both ends are out of routing, and were left out", circuit.title)
             return None
@@ -107,6 +118,14 @@ class _Finder:
         if circuit.back.metric is None:
             self._report.warn(f"{subject} at one end carry traffic one way only", circuit.title)
         return circuit
+
+
+def _may_be_one_link(pairs: Sequence[tuple[Adjacency, Adjacency]]) -> bool:
+    def same_or_unstated(a: Adjacency, b: Adjacency) -> bool:
+        identifiers = ((a.local_address, b.local_address), (a.local_interface_id, b.local_interface_id))
+        return a.metric == b.metric and all(one == other or not (one and other) for one, other in identifiers)
+
+    return any(all(map(same_or_unstated, one, other)) for one, other in combinations(pairs, 2))
 
 
 def _spoke(router: Vertex, lan: Vertex, entry: Adjacency, exit_metric: float) -> Circuit:
@@ -126,7 +145,8 @@ def pair_ends(forward: Sequence[Adjacency], back: Sequence[Adjacency]) -> Pairin
     """`forward` are one router's adjacencies to another, and `back` are the other's to it."""
     if len(forward) == len(back) == 1:  # SPF checks only that the neighbour lists the router in turn.
         return Pairing([(forward[0], back[0])], [], False)
-    unpaired, pairs = dict.fromkeys([*forward, *back]), []
+    unpaired = dict.fromkeys([*forward, *back])
+    pairs = []
     candidates = [(a, b) for a in forward for b in back if not _contradict(a, b)]
 
     def take(fits: Callable[[Adjacency, Adjacency], bool]) -> None:

@@ -28,11 +28,14 @@ from fave_core.formats.readers.routers.records import (
 
 Expected = Literal["neighbour", "local_address", "remote_address", "bandwidth", "srlgs"]
 OSPF_MAX_AGE_SECONDS = 3600  # An LSA of this age is being flushed.
+_OVERLOAD = re.compile(r"overload|\bO[LV]\b", re.IGNORECASE)
 
 
 class Collector:
     def __init__(self, file: str, protocol: Protocol, platform: str, command: str) -> None:
-        self._file, self._platform, self._command = file, platform, command
+        self._file = file
+        self._platform = platform
+        self._command = command
         self._scope = Scope(protocol, "", DEFAULT_VRF, "")
         self._ends_with_count = False
         self._listing: Listing | None = None
@@ -49,11 +52,12 @@ class Collector:
         """A bare prompt may interrupt the output, after a log message. Only a new command ends it for certain."""
         if self._listing:
             self._listing.is_closed = True
-        if re.search(r"\bsh\w* ", command):
+        if re.search(r"\b(?:sh|dis)\w* ", command):
             named = re.search(r"\b(?:instance|vrf) (?!all\b)(\S+)", command)
             self._enter(Scope(self._scope.protocol, named[1] if named else "", DEFAULT_VRF, ""))
 
     def instance(self, name: str = "", vrf: str = DEFAULT_VRF) -> None:
+        vrf = DEFAULT_VRF if vrf == "master" else vrf  # as Junos calls it
         self._enter(self._scope._replace(instance="" if name == "null" else name, vrf=vrf))
 
     def vrf(self, name: str) -> None:
@@ -74,7 +78,8 @@ class Collector:
     def _enter(self, scope: Scope) -> None:
         if self._listing:
             self._listing.is_closed = True
-        self._scope, self._listing = scope, None
+        self._scope = scope
+        self._listing = None
         self.end_record()
 
     def finish(self, last_line: int) -> None:
@@ -100,11 +105,11 @@ class Collector:
     def lsp(self, system: str, pseudonode: str, fragment: str, level: str = "", **header: str) -> None:
         if level and level != self._scope.part:
             self.level(level, ends_with_count=self._ends_with_count)
-        self._start_record(Record("lsp", self.line, system, int(pseudonode, 16), int(fragment, 16)))
+        self._start_record(Record("lsp", self._file, self.line, system, int(pseudonode, 16), int(fragment, 16)))
         self.header(**({"system_id": system} if SYSTEM_ID.fullmatch(system) else {}) | header)
 
     def lsa(self, kind: RecordKind, **header: str) -> None:
-        self._start_record(Record(kind, self.line))
+        self._start_record(Record(kind, self._file, self.line))
         self.header(**header)
 
     def header(self, **fields: str) -> None:
@@ -119,12 +124,19 @@ class Collector:
                     record.sequence = int(text)
                 case "lifetime":  # FRR shows a purged LSP's remaining time in brackets.
                     record.is_purged = text.startswith("(") or text == "0"
+                    record.lifetime = int(text[:10]) if text.isdecimal() else 0
+                case "marks":
+                    record.is_unreachable = "U" in text
                 case "age":
                     record.is_purged = not text.isdigit() or int(text) == OSPF_MAX_AGE_SECONDS
                 case "overload_bit":
                     record.overloaded = text == "1"
+                case "ipv6_overload_bit":
+                    record.ipv6_overloaded = text == "1"
                 case "flags":
-                    record.overloaded = bool(re.search(r"overload|\bO[LV]\b", text, re.IGNORECASE))
+                    record.overloaded = bool(_OVERLOAD.search(text))
+                case "ipv6_flags":
+                    record.ipv6_overloaded = bool(_OVERLOAD.search(text)) or None
                 case "announced_links":
                     record.announced_links = int(text)
                 case "system_id":
@@ -162,7 +174,7 @@ class Collector:
         if self.record:
             # Segment routing's extended link LSAs are printed in a router LSA's words, but only describe a link.
             kind = "te" if self.record.kind == "te" else kind
-            self.adjacency = Adjacency(kind, self.line, announces_srlgs=kind == "srlg")
+            self.adjacency = Adjacency(kind, self._file, self.line, announces_srlgs=kind == "srlg")
             self.record.adjacencies.append(self.adjacency)
             self.attributes(**values)
 
@@ -184,8 +196,11 @@ class Collector:
                     adjacency.pseudonode = int(text, 16)
                 case "metric":
                     adjacency.metric = int(text) if adjacency.metric is None else adjacency.metric
-                case "local_address" | "remote_address":
-                    setattr(adjacency, name, preferred_address(getattr(adjacency, name), text))
+                case "local_address":
+                    adjacency.local_address = preferred_address(adjacency.local_address, text)
+                    adjacency.local_addresses += (text.lower(),)
+                case "remote_address":
+                    adjacency.remote_address = preferred_address(adjacency.remote_address, text)
                 case "local_interface_id" | "remote_interface_id":
                     setattr(adjacency, name, int(text))
                 case "bandwidth":

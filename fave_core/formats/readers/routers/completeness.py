@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from fave_core.errors import InputError, require
+from fave_core.formats.preview import Question
 from fave_core.formats.readers.routers.database import Database, Vertex
 from fave_core.formats.readers.routers.records import Listing, Record
 from fave_core.formats.report import Report, cases_text, names
@@ -15,7 +16,9 @@ MAX_MISSING_SHARE = 0.1
 
 def check_listing(listing: Listing, report: Report) -> None:
     """The checks that need no knowledge of the topology."""
-    file, records, announced = listing.file, listing.records, listing.announced_count or 0
+    file = listing.file
+    records = listing.records
+    announced = listing.announced_count or 0
     if listing.unread_header_lines:
         fault = "the start of this LSP is cut off, damaged, or in a form that FAVE does not read"
         raise InputError(f"{file}, line {listing.unread_header_lines[0]}: {fault}. {listing.remedy}")
@@ -77,27 +80,43 @@ def _links(record: Record) -> Counter[tuple[str, float | None]]:
     return Counter((each.neighbour, each.metric) for each in record.adjacencies if each.metric and each.kind != "stub")
 
 
-def check_database(database: Database, listings: Sequence[Listing], report: Report) -> None:
-    """One sign of a cut gets a warning, since a live database can be inconsistent for a moment. Two are refused."""
-    file, remedy, missing = listings[0].file, listings[0].remedy, names(list(dict.fromkeys(database.missing)))
-    is_counted = any(listing.announced_count is not None for listing in listings)
-    lacks_count = not is_counted and any(listing.ends_with_count for listing in listings)
-    ends_early = not is_counted and not all(listing.is_closed for listing in listings)
-    many_missing = not is_counted and len(missing) > max(1, MAX_MISSING_SHARE * len(database.vertices))
-    if many_missing or (missing and lacks_count) or (len(database.missing) > 1 and ends_early):
-        fault = f"seems to be cut off. Its routers list neighbours that it has no record of {cases_text(missing)}"
-        raise InputError(f"{file} {fault}. {remedy}")
+def check_database(database: Database, listings: Sequence[Listing], allow_missing: bool, report: Report) -> bool:
+    """Whether to go on. A live database can show one sign of a cut, so that gets a warning. Two get a question."""
+    uncounted = [] if any(listing.announced_count is not None for listing in listings) else listings
+    lacks_count = next((listing for listing in uncounted if listing.ends_with_count), None)
+    ends_early = next((listing for listing in uncounted if not listing.is_closed), None)
+    remedies = {listing.file: listing.remedy for listing in listings}
+
+    def ask(fault: str, file: str) -> None:
+        choice = "If it is whole, and those are only down or unreachable, allow missing neighbours."
+        report.ask(Question("allow_missing", f"{fault} {remedies[file]} {choice}"))
+
+    missing = database.missing
+    if missing and uncounted and not allow_missing:
+        are_many = len(missing) > max(1, MAX_MISSING_SHARE * len(database.vertices))
+        stops_in_record = ends_early and (len(missing) > 1 or not ends_early.records[-1].has_contents)
+        if are_many or lacks_count or stops_in_record:
+            file = suspect.file if (suspect := lacks_count or ends_early) else next(iter(missing.values()))
+            fault = f"Its routers list neighbours that it has no record of {cases_text(names(list(missing)))}."
+            ask(f"{file} seems to be cut off. {fault}", file)
+            return False
+
     if ends_early and (last := _last_router_if_unfinished(database)):
-        fault = f"{file} seems to be cut off: its last router, {quoted(last.name)}, lacks links that others list."
-        require(not lacks_count, f"{fault} {remedy}")
-        report.warn(f"{fault} {remedy}")
+        fault = f"{last.file} seems to be cut off: its last router, {quoted(last.name)}, lacks links that others list."
+        if lacks_count and not allow_missing:
+            ask(fault, last.file)
+            return False
+        report.warn(f"{fault} {remedies[last.file]}")
     if lacks_count:
-        report.warn(f"{file} stops before the count of LSPs that ends this output, so it may be cut off. {remedy}")
-    if missing:
+        fault = "stops before the count of LSPs that ends this output, so it may be cut off"
+        report.warn(f"{lacks_count.file} {fault}. {lacks_count.remedy}")
+    for file in dict.fromkeys(missing.values()):
+        cases = cases_text(names([name for name in missing if missing[name] == file]))
         report.warn(
-            f"{file}: links to neighbours that have no record of their own were left out {cases_text(missing)}. "
-            f"They may be down, or the dump may be cut off. {remedy}"
+            f"{file}: links to neighbours that have no record of their own were left out {cases}. "
+            f"They may be down, or the dump may be cut off. {remedies[file]}"
         )
+    return True
 
 
 def _last_router_if_unfinished(database: Database) -> Vertex | None:

@@ -25,10 +25,16 @@ NEIGHBOUR = r"(?P<neighbour>[^\s,]+)\.(?P<pseudonode>[0-9a-f]{2})(?![\w.])"
 METRIC = rf"(?P<metric>{NUMBER})\b"
 
 _FLAGS = re.IGNORECASE | re.ASCII
-_PROMPT: Rule = (r"[\w*\[(][\w@./:()~\[\]*-]{0,100}[#>$](?P<command>.*)", Collector.prompt)
+_PROMPT: Rule = (r"[\w*\[(<][\w@./:()~\[\]*-]{0,100}[#>$](?P<command>.*)", Collector.prompt)
 
 
-HOSTNAME_RULE: Rule = (r"(?:IS-)?Hostname: (?P<hostname>\S+)", Collector.header)
+# For an IS-IS dialect to list first.
+LSP_RULES: list[Rule] = [
+    (r"(?:(?:IS-)?Hostname:|HOST NAME) (?P<hostname>\S+)", Collector.header),
+    (r"MT: IPv6 Unicast \d/\d/(?P<ipv6_overload_bit>\d)", Collector.header),
+    (r".*TopoId: ?2 .*\bOl: (?P<ipv6_overload_bit>\d)", Collector.header),
+    (r"(?:(?:Topology|MT Router Info)\b.*?IPv6|Topology: 2\b|IPv6 \(0x)(?P<ipv6_flags>.*)", Collector.header),
+]
 
 # For an IS-IS dialect to list after its own rules for headers and neighbours, so that a new form of either is noticed.
 UNREAD_LSP_RULES: list[Rule] = [
@@ -86,19 +92,23 @@ class Dialect:
         return re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in unnamed.items()), _FLAGS)
 
 
-def link_end_rules(local_address: str, remote_address: str, local_id: str = "", remote_id: str = "") -> list[Rule]:
-    """For the lines that tell parallel links apart. Each argument is the pattern of a platform's label."""
-    values = (
-        (local_address, rf"(?P<local_address>{ADDRESS})"),
-        (remote_address, rf"(?P<remote_address>{ADDRESS})"),
-        (local_id, rf"(?P<local_interface_id>{NUMBER})(?:, {remote_id}: (?P<remote_interface_id>{NUMBER}))?"),
-        (remote_id, rf"(?P<remote_interface_id>{NUMBER})"),
+_FAMILY = r"(?:Global )?(?:IPv[46] )?"
+_ADDRESS_LABEL = r"(?:IP(?:v6)? )?Address(?:\(es\))?"
+_ID_LABEL = r"(?:Interface|link) (?:ID|identifier|index)"
+_REMOTE_ID = rf"(?:Remote {_ID_LABEL}|Link Remote ID|RmtId): (?P<remote_interface_id>{NUMBER})"
+# What tells parallel IS-IS links apart. One platform may use several of these labels, as under a neighbour and an SRLG.
+LINK_END_RULES: list[Rule] = [
+    (pattern, Collector.attributes)
+    for pattern in (
+        rf"(?:{_FAMILY}(?:Local )?Interface {_ADDRESS_LABEL}|(?:IF|IPv6) Addr): (?P<local_address>{ADDRESS})",
+        rf"(?:{_FAMILY}(?:(?:IP )?Neighbor(?:'s)?|Remote Interface) {_ADDRESS_LABEL}|Nbr IP(?:v6)?): "
+        rf"(?P<remote_address>{ADDRESS})",
+        rf"(?:Local {_ID_LABEL}|Link Local ID|LclId): (?P<local_interface_id>{NUMBER})(?:,? {_REMOTE_ID})?",
+        _REMOTE_ID,
     )
-    return [(f"{label}: {value}", Collector.attributes) for label, value in values if label]
-
-
+]
 _SRLG = r"(?:SRLG|Shared Risk(?:ed)? Link Group)(?:s|\(s\))?"
-_DELAY = r"(?:(?:Normal|Anomalous|Uni|Unidirectional|Link) )*"
+_DELAY = r"(?:(?:Normal|Anomalous|Uni|Unidir|Unidirectional|Link) )*"
 # Bandwidth, delay and SRLGs. Their labels vary with the software release more than with the platform.
 TE_RULES: list[Rule] = [
     (
@@ -109,7 +119,7 @@ TE_RULES: list[Rule] = [
     (rf"{_DELAY}Delay\(Avg\.?\).* Value: ?(?P<delay>{NUMBER})", Collector.attributes),
     (rf"{_DELAY}Delay(?:\(Min/Max\).*)? Min: ?(?P<min_delay>{NUMBER})", Collector.attributes),
     (rf"{_DELAY}Min(?:/Max)? {_DELAY}Delay: ?(?P<min_delay>{NUMBER})", Collector.attributes),
-    (rf"{_DELAY}(?:Average )?{_DELAY}Delay: ?(?P<delay>{NUMBER})(?: ?us| \(micro|$)", Collector.attributes),
+    (rf"{_DELAY}(?:Average |Avg )?{_DELAY}Delay: ?(?P<delay>{NUMBER})(?: ?us| \(?micro|,|$)", Collector.attributes),
     (rf"(?:MPLS |IPv6 |Application Specific )?{_SRLG}:?(?: neighbor:?)? {NEIGHBOUR}", adjacency("srlg")),
     (rf"(?:Num|Number of) {_SRLG}:? \(?0\b|{_SRLG}(?: values?)?: ?none", ignore),
     (rf"(?:Num|Number of) {_SRLG}|(?:GMPLS )?{_SRLG}(?: values?)?:(?:$| ?length| ?\d+ octets)", expect("srlgs")),

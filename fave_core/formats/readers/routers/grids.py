@@ -14,6 +14,7 @@ from fave_core.formats.readers.routers.scopes import title
 from fave_core.formats.report import Report
 from fave_core.formats.values.names import Namer, clean_name
 from fave_core.formats.values.quantities import quoted
+from fave_core.text import wording
 
 SRLG_PREFIX = "SRLG "
 # What FRR advertises where no bandwidth is configured: 10 Gbit/s, after an overflow of 32 bits.
@@ -22,20 +23,25 @@ FRR_UNSET_MBPS = 1410.064
 _LINK_HEADINGS = ("source", "target", "duplex", "metric", "reverse metric", "capacity", "reverse capacity")
 
 
-def topology_grids(database: Database, circuits: Sequence[Circuit], listing: Listing, report: Report) -> list[Grid]:
-    file, ends = listing.file, {end for circuit in circuits for end in (circuit.source, circuit.target)}
+def topology_grids(
+    database: Database, circuits: Sequence[Circuit], listings: Sequence[Listing], report: Report
+) -> list[Grid]:
+    listing = listings[0]
+    file = file_names(listings)
+    ends = {end for circuit in circuits for end in (circuit.source, circuit.target)}
     vertices = [vertex for vertex in database.vertices if not vertex.is_lan or vertex in ends]
-    names = _unique_names(vertices, file, report)
+    names = _unique_names(vertices, report)
     nodes = [
         {"name": names[it], "router id": it.router_id, "system id": it.system_id, "transit": it.transit}
         for it in vertices
     ]
-    links = [{"source": names[it.source], "target": names[it.target]} | _values(it, file, report) for it in circuits]
-    unrated = [circuit.title for circuit, link in zip(circuits, links, strict=True) if "capacity" not in link]
-    if len(unrated) < len(circuits):
+    links = [{"source": names[it.source], "target": names[it.target]} | _values(it, report) for it in circuits]
+    unrated = [circuit for circuit, link in zip(circuits, links, strict=True) if "capacity" not in link]
+    for circuit in unrated if len(unrated) < len(circuits) else ():
         message = "some links have no bandwidth, although others do. TE is off on them, or the dump is cut off"
-        report.warn_any(f"{file}: {message}", unrated)
-    name = PurePath(file).stem if "." in file else title(listing.scope)  # Pasted text has no name of its own.
+        report.warn(f"{circuit.file}: {message}", circuit.title)
+    # Pasted text has no name of its own.
+    name = PurePath(listing.file).stem if "." in listing.file else title(listing.scope)
     common = Grid(
         file=file, format=f"{listing.scope.protocol} database, {listing.platform}", lines=(), from_routers=True
     )
@@ -54,16 +60,22 @@ def topology_grids(database: Database, circuits: Sequence[Circuit], listing: Lis
     ]
 
 
-def _unique_names(vertices: Sequence[Vertex], file: str, report: Report) -> dict[Vertex, str]:
+def file_names(listings: Sequence[Listing]) -> str:
+    return wording.listing(list(dict.fromkeys(listing.file for listing in listings)), 3)
+
+
+def _unique_names(vertices: Sequence[Vertex], report: Report) -> dict[Vertex, str]:
     wanted = {vertex: clean_name(vertex.name) or "router" for vertex in vertices}
     namer = Namer(reserved=wanted.values())
     names = {vertex: namer.unique(name) for vertex, name in wanted.items()}
-    numbered = [quoted(name) for vertex, name in names.items() if name != wanted[vertex]]
-    report.warn_any(f"{file}: routers that share a host name stay distinct, and were numbered", numbered)
+    for vertex, name in names.items():
+        if name != wanted[vertex]:
+            report.warn(f"{vertex.file}: routers that share a host name stay distinct, and were numbered", quoted(name))
     return names
 
 
-def _values(circuit: Circuit, file: str, report: Report) -> dict[str, Any]:
+def _values(circuit: Circuit, report: Report) -> dict[str, Any]:
+    file = circuit.file
     forward, back = circuit.forward, circuit.back
     is_duplex = back.metric is not None
     capacity = forward.bandwidth_mbps or back.bandwidth_mbps

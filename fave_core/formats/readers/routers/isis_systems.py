@@ -66,7 +66,7 @@ def _precedence(lsp: Record) -> tuple[int, bool, int]:
 
 def find_systems(listings: Sequence[Listing], hostnames: Mapping[str, str], report: Report) -> list[System]:
     """`hostnames` is the routers' own table of names by system ID, where the dump has one."""
-    systems = _merged([run for listing in listings for run in _runs(listing)])
+    systems = _merged([run for listing in listings for run in _without_stale(_runs(listing), report)])
     ids_by_name = grouped((name, system_id) for system_id, name in hostnames.items())
     for system in systems:
         system.hostname = system.hostname or hostnames.get(system.system_id, "")
@@ -90,7 +90,8 @@ def grouped(pairs: Iterable[tuple[str, T]]) -> dict[str, list[T]]:
 
 def _runs(listing: Listing) -> list[System]:
     """A router's further fragments and pseudonodes follow its first LSP, which tells look-alike labels apart."""
-    runs, latest = [], dict[str, System]()
+    runs = []
+    latest: dict[str, System] = {}
     for lsp in listing.records:
         if (lsp.pseudonode, lsp.fragment) == FIRST_LSP or lsp.id not in latest:
             latest[lsp.id] = System(lsp.id)
@@ -99,9 +100,32 @@ def _runs(listing: Listing) -> list[System]:
     return runs
 
 
+def _without_stale(runs: Sequence[System], report: Report) -> list[System]:
+    """A router whose system ID has changed is listed twice until its old LSP, which is refreshed no more, expires."""
+
+    def freshness(run: System) -> tuple[bool, int]:
+        return not run.lsps[FIRST_LSP].is_unreachable, run.lsps[FIRST_LSP].lifetime
+
+    def addresses(run: System) -> set[str]:
+        of_links = {adjacency.local_address for adjacency in run.adjacencies(0)} - {""}
+        return of_links or {run.router_id, *run.lsps[FIRST_LSP].addresses} - {""}
+
+    stale = set()
+    for namesakes in grouped((run.hostname, run) for run in runs if run.has_vertex(0)).values():
+        live = max(namesakes, key=freshness)
+        for run in (run for run in namesakes if freshness(run) < freshness(live)):
+            first = run.lsps[FIRST_LSP]
+            if first.is_unreachable or addresses(run) & addresses(live):
+                stale.add(run)
+                message = "older LSPs of routers that are listed twice, as after a change of system ID, were left out"
+                report.warn(f"{first.file}: {message}", f"{quoted(run.name)} at line {first.line}")
+    return [run for run in runs if run not in stale]
+
+
 def _merged(runs: Sequence[System]) -> list[System]:
     """One system for each router, however often and in whatever order it was printed."""
-    systems, by_name = [], defaultdict[str, list[System]](list)
+    systems = []
+    by_name = defaultdict[str, list[System]](list)
     for run in sorted(runs, key=lambda run: FIRST_LSP not in run.lsps):
         alike = [system for system in by_name[run.system_id] or by_name[run.name] if _may_be_same(system, run)]
         if len(alike) == 1:
@@ -159,8 +183,8 @@ def _infer_ids_from_order(systems: Sequence[System], listed: set[str], listing: 
 
 
 class NeighbourFinder:
-    def __init__(self, systems: Sequence[System], file: str) -> None:
-        self._file, self._owners = file, owners_by_address(systems)
+    def __init__(self, systems: Sequence[System]) -> None:
+        self._owners = owners_by_address(systems)
         self._by_name = grouped(
             (name, system)
             for system in systems
@@ -189,7 +213,7 @@ class NeighbourFinder:
         if are_certain and are_alike and len(listing_back) == len(adjacencies):
             return [candidate for candidate, _ in listing_back]
         raise InputError(
-            f"{self._file}, line {first.line}: {quoted(first.neighbour)} could be any of {len(neighbours)} routers, "
+            f"{first.file}, line {first.line}: {quoted(first.neighbour)} could be any of {len(neighbours)} routers, "
             "since names are cut short or repeated. Use `show isis database verbose`, which has TE addresses, or take "
             "the dump on a router that shows system IDs."
         )

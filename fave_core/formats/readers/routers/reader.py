@@ -10,7 +10,7 @@ from fave_core.formats.readers.grid import Grid
 from fave_core.formats.readers.routers.circuits import find_circuits
 from fave_core.formats.readers.routers.completeness import check_database, check_listing, check_same_moment
 from fave_core.formats.readers.routers.dialects import DIALECTS, commands
-from fave_core.formats.readers.routers.grids import topology_grids
+from fave_core.formats.readers.routers.grids import file_names, topology_grids
 from fave_core.formats.readers.routers.isis import isis_database, read_hostnames
 from fave_core.formats.readers.routers.ospf import ospf_database
 from fave_core.formats.readers.routers.records import Listing
@@ -25,6 +25,7 @@ SEARCHED_CHARACTERS = 200_000
 _HEADINGS = re.compile(
     r"^(\S*[#>] ?sh\w* (ip |ipv6 |router )?(ospf|isis)\w* .{0,40}(data|hostname)"
     r"|OSPF\w* Router with ID|OSPF3? database, |OSPF Process \d+ with Router ID|LS age: |LSP ?ID .*Seq"
+    r"|Database information for IS-?IS|OSPFv[23] .{0,30}Link State Database"
     r"|IS-?IS [^,;]{0,40}(link.state|LSP) database:?$|(Level )?System ID (Dynamic )?Hostname)",
     re.MULTILINE | re.IGNORECASE,
 )
@@ -41,7 +42,8 @@ def is_dump(file: TextFile) -> bool:
 
 def read_dumps(files: Sequence[TextFile], options: ImportOptions, report: Report) -> list[Grid]:
     """One database may come in several files, such as one for each command."""
-    listings, hostnames = list[Listing](), dict[str, str]()
+    listings: list[Listing] = []
+    hostnames: dict[str, str] = {}
     for file in files:
         lines = clean_lines(file.text)
         names = read_hostnames(lines)
@@ -56,8 +58,9 @@ def read_dumps(files: Sequence[TextFile], options: ImportOptions, report: Report
     first = listings[0]
     is_isis = first.scope.protocol == "IS-IS"
     database = isis_database(listings, hostnames, report) if is_isis else ospf_database(listings, report)
-    check_database(database, listings, report)
-    circuits = find_circuits(database, first.file, report)
+    if not check_database(database, listings, options.allow_missing, report):
+        return []
+    circuits = find_circuits(database, report)
     routers = wording.count(sum(not vertex.is_lan for vertex in database.vertices), "router")
     require(
         bool(circuits),
@@ -66,10 +69,11 @@ def read_dumps(files: Sequence[TextFile], options: ImportOptions, report: Report
     )
     scopes = wording.listing(list(dict.fromkeys(title(listing.scope) for listing in listings)))
     links = wording.count(len(circuits), "link")
-    report.notice(f"{first.file}: {routers} and {links} in {scopes}. Routers use ECMP over separate parallel links.")
+    found = f"{routers} and {links} in {scopes}"
+    report.notice(f"{file_names(listings)}: {found}. Routers use ECMP over separate parallel links.")
     if len(files_read := dict.fromkeys(listing.file for listing in listings)) > 1:
         report.notice("Files were read as one database, with the newest copy of each record", *files_read)
-    return topology_grids(database, circuits, first, report)
+    return topology_grids(database, circuits, listings, report)
 
 
 def _read_listings(file: TextFile, lines: Sequence[str], *, may_be_empty: bool) -> list[Listing]:
@@ -80,7 +84,7 @@ def _read_listings(file: TextFile, lines: Sequence[str], *, may_be_empty: bool) 
         raise InputError(f"{file.name} is cut off: it ends at the pager's prompt for more. {detailed[-1].remedy}")
     if detailed or may_be_empty:
         return detailed
-    if re.search(r"OSPFv?3|ipv6 ospf", cleaned, re.IGNORECASE):
+    if re.search(r"OSPFv?3.*(data|Router with ID)|ipv6 ospf.* data", cleaned, re.IGNORECASE):
         raise InputError(f"{file.name} is an OSPFv3 link-state database, and only OSPFv2 is read. {commands('OSPF')}")
     if listings:
         fault = "lists the headers of a link-state database, without the adjacencies"

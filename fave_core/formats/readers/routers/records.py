@@ -31,12 +31,14 @@ class Adjacency:
     """One end's view of a link. Text that the router does not give is empty."""
 
     kind: IsisKind | OspfKind | DescriptionKind
+    file: str
     line: int
     neighbour: str = ""
     pseudonode: int = 0
     metric: float | None = None
     local_address: str = ""
     remote_address: str = ""
+    local_addresses: tuple[str, ...] = ()  # of both IP versions
     subnet: str = ""
     local_interface_id: int = 0
     remote_interface_id: int = 0
@@ -45,6 +47,13 @@ class Adjacency:
     min_delay_us: float | None = None
     srlgs: list[str] = field(default_factory=list)
     announces_srlgs: bool = False
+    may_be_repeat: bool = False  # Huawei lists a neighbour again to give its segment IDs.
+
+    def complete_from(self, other: "Adjacency") -> None:
+        """Takes the TE values that it lacks from another entry about the same link."""
+        self.bandwidth_mbps = self.bandwidth_mbps or other.bandwidth_mbps
+        self.delay_us = self.delay_us or other.delay_us
+        self.min_delay_us = self.min_delay_us or other.min_delay_us
 
 
 @dataclass(slots=True, eq=False)
@@ -52,14 +61,18 @@ class Record:
     """An LSP or an LSA. `id` is the system as its LSP ID shows it, or the link state ID."""
 
     kind: RecordKind
+    file: str
     line: int
     id: str = ""
     pseudonode: int = 0
     fragment: int = 0
     advertiser: str = ""
     sequence: int = 0
+    lifetime: int = 0  # the seconds that an LSP has left
     is_purged: bool = False
+    is_unreachable: bool = False
     overloaded: bool | None = None  # None where the output does not show the bit
+    ipv6_overloaded: bool | None = None  # The IPv6 topology has a bit of its own.
     hostname: str = ""
     system_id: str = ""
     router_id: str = ""

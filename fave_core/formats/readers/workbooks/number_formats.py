@@ -1,7 +1,8 @@
 """A number as its cell shows it, but with every digit.
 
 A number format can change what a cell means: `0.0," Gbps"` shows 10000 as 10.0 Gbps, since each comma after the last
-digit divides by 1,000. A format has up to four sections, and the value picks one by its sign or by a condition.
+digit, or just before the point, divides by 1,000. A format has up to four sections, and the value picks one by its
+sign or by a condition.
 """
 
 import operator
@@ -82,10 +83,14 @@ def _section(tokens: list[str]) -> _Section:
     if not digits:  # It shows a dash, or nothing. The value is there all the same.
         return _Section(condition)
     before, after = tokens[: digits[0]], tokens[digits[-1] + 1 :]
-    prefix, suffix, thousands = _literal_text(before).lstrip(), _literal_text(after).rstrip(), after.count(",")
-    if thousands == 1 and suffix.strip().lower() == "k":  # 10k is ten thousand of the column's own unit.
-        suffix, thousands = "", 0
     pattern = tokens[digits[0] : digits[-1] + 1]
+    prefix = _literal_text(before).lstrip()
+    suffix = _literal_text(after).rstrip()
+    whole, point, _ = "".join(pattern).partition(".")
+    thousands = after.count(",") + (len(whole) - len(whole.rstrip(",")) if point else 0)
+    if thousands == 1 and suffix.strip().lower() == "k":  # 10k is ten thousand of the column's own unit.
+        suffix = ""
+        thousands = 0
     return _Section(condition, prefix, suffix, thousands, "%" in tokens, len(pattern) if set(pattern) == {"0"} else 0)
 
 

@@ -10,6 +10,7 @@ from fave_core.formats.readers.grid import NO_RESULT, Grid, Line, MergedRange, S
 from fave_core.formats.readers.workbooks.damage import reading_workbook
 from fave_core.formats.readers.workbooks.number_formats import shown_number
 from fave_core.formats.report import Report
+from fave_core.formats.values.quantities import parse_duration
 
 # A few bytes can repeat a cell any number of times, so the limit on file size does not bound memory.
 MAX_CELLS = 20_000_000
@@ -146,8 +147,6 @@ class _Sheet:
         return texts
 
     def _text(self, cell: Any, style: str) -> str:
-        from odfdo.datatype import Duration
-
         kind, value = _attribute(cell, "office:value-type"), _attribute(cell, "office:value")
         shown = "\n".join(paragraph.inner_text for paragraph in cell.get_elements("text:p"))
         if _attribute(cell, "table:formula"):
@@ -160,7 +159,9 @@ class _Sheet:
         if value and kind in ("float", "currency"):
             return shown_number(float(value), self._styles.number_format(style), self._title, self._report)
         if kind == "time":
-            return StoredNumber(f"{Duration.decode(_attribute(cell, 'office:time-value')).total_seconds() / 3600} h")
+            duration = _attribute(cell, "office:time-value")
+            sign = "-" if duration.startswith("-") else ""
+            return StoredNumber(f"{sign}{parse_duration(duration.removeprefix(sign), 'h')} h")
         stored = _attribute(cell, f"office:{kind}-value") if kind in ("boolean", "date", "string") else ""
         return stored or shown
 

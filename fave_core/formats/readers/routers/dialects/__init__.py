@@ -4,12 +4,14 @@ from fave_core.formats.readers.routers.dialects import (
     isis_arista,
     isis_cisco,
     isis_frr,
+    isis_huawei,
     isis_junos,
     isis_nokia,
     isis_nxos,
     ospf_cisco,
     ospf_frr,
     ospf_junos,
+    ospf_nokia,
 )
 
 DIALECTS = (
@@ -19,9 +21,11 @@ DIALECTS = (
     isis_frr.DIALECT,
     isis_nokia.DIALECT,
     isis_arista.DIALECT,
+    isis_huawei.DIALECT,
     ospf_cisco.DIALECT,
     ospf_junos.DIALECT,
     ospf_frr.DIALECT,
+    ospf_nokia.DIALECT,
 )
 
 

@@ -2,9 +2,10 @@
 
 from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
-    HOSTNAME_RULE,
     IPV4,
+    LINK_END_RULES,
     LSP_ID,
+    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
@@ -13,7 +14,6 @@ from fave_core.formats.readers.routers.dialect import (
     UNREAD_LSP_RULES,
     Dialect,
     adjacency,
-    link_end_rules,
 )
 
 DIALECT = Dialect(
@@ -22,16 +22,17 @@ DIALECT = Dialect(
     command="`show isis database detail` and `show isis database traffic-engineering`",
     signature=r"-\w\w \d+ \d+ \d+ (?:\d+ )?L[12]",
     rules=[
+        *LSP_RULES,
         (r"IS-?IS Instance: (?P<name>\S+)(?: VRF: (?P<vrf>\S+))?", Collector.instance),
         (r"IS-?IS Level (?P<level>[12]) Link State", Collector.level),
         (
             # The level in this line is the router's type, so the heading's is used.
             # H and U in front mark a conflict of host names and an unreachable router.
-            rf"(?:[HU]{{1,2}} )*{LSP_ID} (?P<decimal_sequence>{NUMBER}) \d+ (?P<lifetime>{NUMBER}) (?:\d+ )?L[12]\S*"
+            rf"(?P<marks>(?:[HU]{{1,2}} )*){LSP_ID} (?P<decimal_sequence>{NUMBER}) \d+ "
+            rf"(?P<lifetime>{NUMBER}) (?:\d+ )?L[12]\S*"
             rf"(?: (?P<system_id>{SYSTEM})\S*)?(?:.*<(?P<flags>[^>]*)>)?",
             Collector.lsp,
         ),
-        HOSTNAME_RULE,
         (rf"(?:TE IPv4 router ID|Router Capabilities: Router Id): (?P<router_id>{IPV4})", Collector.header),
         # With a capital A, it is the address of an SRLG's link.
         (rf"Interface (?-i:a)ddress: (?P<address>{IPV4})", Collector.router_address),
@@ -42,12 +43,7 @@ DIALECT = Dialect(
         (rf"IS Neighbor: {NEIGHBOUR}$", adjacency("te")),
         (r"Reachability|Router Capabilities", Collector.end_adjacency),
         *UNREAD_LSP_RULES,
-        *link_end_rules(
-            "(?:Global )?(?:IPv[46] )?Interface Address",
-            "(?:Global )?(?:IPv[46] )?Neighbor Address",
-            "Local link (?:ID|identifier)",
-            "Remote link (?:ID|identifier)",
-        ),
+        *LINK_END_RULES,
         (r"Group IDs?: (?P<srlgs>\w.*)", Collector.attributes),
         *TE_RULES,
     ],

@@ -4,9 +4,10 @@ from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     ADDRESS,
     HEX,
-    HOSTNAME_RULE,
     IPV4,
+    LINK_END_RULES,
     LSP_ID,
+    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
@@ -14,7 +15,6 @@ from fave_core.formats.readers.routers.dialect import (
     UNREAD_LSP_RULES,
     Dialect,
     adjacency,
-    link_end_rules,
 )
 
 
@@ -27,17 +27,18 @@ DIALECT = Dialect(
     protocol="IS-IS",
     platform="Cisco IOS, IOS-XE or IOS-XR",
     command="`show isis database verbose`",
-    signature=r"-\w\w[ *]+0x\w+ 0x\w+ .* \d/\d/\d$",
+    # Huawei's header differs only in having the LSP's length.
+    signature=r"-\w\w[ *]+0x\w+ 0x\w+ (?!\d+ (?:\(\d+\) )?\d+ \d/).* \d/\d/\d(?: |$)",
     rules=[
+        *LSP_RULES,
         (r"(?:Tag|Area) (?P<name>\S+):$", Collector.instance),
         (r"IS-IS (?P<name>\S+) \(Level-(?P<level>[12])\) Link State", _xr_heading),
         (r"IS-IS Level-(?P<level>[12]) (?:Link State|LSP)", Collector.level),
         (rf"Total Level-[12] LSP count: (?P<count>{NUMBER})", Collector.lsp_count),
         (
-            rf"{LSP_ID}[ *]+0x(?P<sequence>{HEX}) 0x\w+ (?P<lifetime>{NUMBER})(?:.* \d/\d/(?P<overload_bit>\d)$)?",
+            rf"{LSP_ID}[ *]+0x(?P<sequence>{HEX}) 0x\w+ (?P<lifetime>{NUMBER})(?:.* \d/\d/(?P<overload_bit>\d))?",
             Collector.lsp,
         ),
-        HOSTNAME_RULE,
         (rf"(?:Router (?:ID|CAP)|IPv6 Router ID): (?P<router_id>{ADDRESS})", Collector.header),
         (rf"IP Address: (?P<address>{IPV4})", Collector.router_address),
         (rf"Metric: {METRIC} IS-Extended {NEIGHBOUR}", adjacency("wide")),
@@ -45,9 +46,7 @@ DIALECT = Dialect(
         (rf"Metric: {METRIC} (?:MT \(IPv6 Unicast\) IS-Extended|IS \(MT-IPv6\)) {NEIGHBOUR}", adjacency("ipv6")),
         *UNREAD_LSP_RULES,
         (r"Metric: ", Collector.end_adjacency),
-        *link_end_rules(
-            "Interface IP(?:v6)? Address", "Neighbor IP(?:v6)? Address", "Local Interface ID", "Remote Interface ID"
-        ),
+        *LINK_END_RULES,
         *TE_RULES,
     ],
 )

@@ -5,9 +5,10 @@ from functools import partial
 from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     HEX,
-    HOSTNAME_RULE,
     IPV4,
+    LINK_END_RULES,
     LSP_ID,
+    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
@@ -15,17 +16,15 @@ from fave_core.formats.readers.routers.dialect import (
     UNREAD_LSP_RULES,
     Dialect,
     adjacency,
-    link_end_rules,
 )
-
-_ADDRESSES = r"Interface IP(?:v6)? Address\(es\)"
 
 DIALECT = Dialect(
     protocol="IS-IS",
     platform="FRR",
     command="`show isis hostname` and `show isis database detail`",
-    signature=r"-\w\w[ *]+\d+ 0x\w+ 0x\w+ \S+ \d/\d/\d$",
+    signature=r"-\w\w[ *]+\d+ 0x\w+ 0x\w+ \S+ \d/\d/\d\b",
     rules=[
+        *LSP_RULES,
         (r"Area (?P<name>\S+):$", Collector.instance),
         (r"IS-IS Level-(?P<level>[12]) link-state", partial(Collector.level, ends_with_count=True)),
         (rf"(?P<count>{NUMBER}) LSPs$", Collector.lsp_count),
@@ -33,15 +32,14 @@ DIALECT = Dialect(
             rf"{LSP_ID}[ *]+\d+ 0x(?P<sequence>{HEX}) 0x\w+ (?P<lifetime>\S{{1,10}})(?: \d/\d/(?P<overload_bit>\d))?",
             Collector.lsp,
         ),
-        HOSTNAME_RULE,
         (rf"(?:TE Router ID|Router Capability): (?P<router_id>{IPV4})", Collector.header),
         (rf"IPv4 Interface Address: (?P<address>{IPV4})", Collector.router_address),
         (rf"Extended Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("wide")),
         (rf"IS Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("narrow")),
         (rf"MT Reachability: {NEIGHBOUR} \(Metric: {METRIC}\) ipv6-unicast", adjacency("ipv6")),
         *UNREAD_LSP_RULES,
-        (r".*Reachability: ", Collector.end_adjacency),
-        *link_end_rules(f"Local {_ADDRESSES}", f"Remote {_ADDRESSES}", "Link Local ID", "Link Remote ID"),
+        (r".*Reachability: |IPv6 Interface Address: ", Collector.end_adjacency),
+        *LINK_END_RULES,
         *TE_RULES,
     ],
 )

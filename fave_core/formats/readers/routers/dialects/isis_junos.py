@@ -4,9 +4,10 @@ from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     ADDRESS,
     HEX,
-    HOSTNAME_RULE,
     IPV4,
+    LINK_END_RULES,
     LSP_ID,
+    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
@@ -14,7 +15,6 @@ from fave_core.formats.readers.routers.dialect import (
     UNREAD_LSP_RULES,
     Dialect,
     adjacency,
-    link_end_rules,
 )
 
 
@@ -34,10 +34,11 @@ DIALECT = Dialect(
     command="`show isis database extensive`",
     signature=r"-\w\w Sequence: 0x",
     rules=[
+        *LSP_RULES,
+        (r"IS-?IS instance: (?P<name>[^\s,]+)(?:, Routing Instance: (?P<vrf>\S+))?", Collector.instance),
         (r"IS-IS level (?P<level>[12]) link-state", Collector.level),
         (rf"{LSP_ID} Sequence: 0x(?P<sequence>{HEX})(?:.* Lifetime: (?P<lifetime>{NUMBER}))?", Collector.lsp),
         (r"Checksum: .*Attributes: \w+ <(?P<flags>[^>]*)>", Collector.header),
-        HOSTNAME_RULE,
         (rf"(?:IP router id|Allocated length: .*Router ID): (?P<router_id>{IPV4})", Collector.header),
         (rf".*Multicast ?IS (?:extended )?{_NEIGHBOUR_AND_METRIC}", adjacency("multicast")),
         (rf"IPV6 Unicast ?IS (?:extended )?{_NEIGHBOUR_AND_METRIC}", adjacency("ipv6")),
@@ -47,7 +48,7 @@ DIALECT = Dialect(
         (r"Header:|TLVs:|Speaks:|Router Capability:|IP(?:v6)? (?:\w+ )?prefix:", Collector.end_adjacency),
         (rf"IP(?:v6)? address: (?P<address>{ADDRESS})", _address),
         *UNREAD_LSP_RULES,
-        *link_end_rules("", "Neighbor's IP(?:v6)? address", "Local interface index", "Remote interface index"),
+        *LINK_END_RULES,
         *TE_RULES,
     ],
 )

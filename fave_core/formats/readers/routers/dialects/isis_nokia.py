@@ -5,9 +5,10 @@ from functools import partial
 from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     HEX,
-    HOSTNAME_RULE,
     IPV4,
+    LINK_END_RULES,
     LSP_ID,
+    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
@@ -15,7 +16,6 @@ from fave_core.formats.readers.routers.dialect import (
     TE_RULES,
     UNREAD_LSP_RULES,
     Dialect,
-    link_end_rules,
 )
 from fave_core.formats.readers.routers.records import IsisKind
 
@@ -32,6 +32,10 @@ class NokiaCollector(Collector):
 
     def topology(self, number: str) -> None:
         self.section("wide" if number == "0" else "ipv6" if number == "2" else "multicast")
+
+    def topology_flags(self, flags: str) -> None:
+        if self._kind == "ipv6":
+            self.header(ipv6_flags=flags)
 
     def neighbour(self, **values: str) -> None:
         self.start_adjacency(self._kind, **values)
@@ -55,6 +59,7 @@ DIALECT = Dialect(
     signature=r"LSP ID: \S+ Level: L",
     collector=NokiaCollector,
     rules=[
+        *LSP_RULES,
         (r"(?:Rtr|Router) (?:Base|(?P<vrf>\S+)) ISIS Instance (?P<name>\d+)", Collector.instance),
         (r"Displaying Level (?P<level>[12]) database", partial(Collector.level, ends_with_count=True)),
         (rf"Level \([12]\) LSP Count: (?P<count>{NUMBER})", Collector.lsp_count),
@@ -62,11 +67,11 @@ DIALECT = Dialect(
         (rf"Sequence: 0x(?P<sequence>{HEX})(?:.* Lifetime: (?P<lifetime>{NUMBER}))?", Collector.header),
         (r"Attributes: (?P<flags>.*)", Collector.header),
         (rf"SYS ID: (?P<system_id>{SYSTEM})", Collector.header),
-        HOSTNAME_RULE,
         (rf"Router (?:ID|Cap): (?P<router_id>{IPV4})", Collector.header),
         (rf"I/F Address: (?P<address>{IPV4})", Collector.router_address),
         (r"TE IS Nbrs:", partial(NokiaCollector.section, kind="wide")),
         (r"MT IS Nbrs:", partial(NokiaCollector.section, kind="ipv6")),
+        (r"MT Flags: (?P<flags>.*)", NokiaCollector.topology_flags),
         (r"MT ID: (?P<number>\d+)$", NokiaCollector.topology),
         (rf"Nbr: {NEIGHBOUR}", NokiaCollector.neighbour),
         (rf"Default Metric: \([IE]\) {METRIC}", NokiaCollector.narrow_metric),
@@ -74,7 +79,7 @@ DIALECT = Dialect(
         (rf"Default Metric: {METRIC}", Collector.attributes),
         (r".*Reach[\w.]*:", Collector.end_adjacency),
         *UNREAD_LSP_RULES,
-        *link_end_rules("(?:IF|IPv6) Addr", "Nbr IP(?:v6)?", "LclId", "RmtId"),
+        *LINK_END_RULES,
         *TE_RULES,
     ],
 )

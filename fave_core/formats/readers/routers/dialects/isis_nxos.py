@@ -3,16 +3,16 @@
 from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     HEX,
-    HOSTNAME_RULE,
     IPV4,
+    LINK_END_RULES,
     LSP_ID,
+    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     TE_RULES,
     UNREAD_LSP_RULES,
     Dialect,
     adjacency,
-    link_end_rules,
 )
 
 
@@ -26,15 +26,15 @@ DIALECT = Dialect(
     protocol="IS-IS",
     platform="Cisco NX-OS",
     command="`show isis database detail`",
-    signature=r"-\w\w[ *]+0x\w+ 0x\w+ .* \d/\d/\d/\d$",
+    signature=r"-\w\w[ *]+0x\w+ 0x\w+ .* \d/\d/\d/\d\b",
     rules=[
+        *LSP_RULES,
         (r"IS-IS Process: (?P<name>\S+) LSP database VRF: (?P<vrf>\S+)", Collector.instance),
         (r"IS-IS Level-(?P<level>[12]) Link State", Collector.level),
         (
             rf"{LSP_ID}[ *]+0x(?P<sequence>{HEX}) 0x\w+ (?P<lifetime>\S{{1,10}})(?:.* \d/\d/(?P<overload_bit>\d)/\d)?",
             Collector.lsp,
         ),
-        HOSTNAME_RULE,
         (rf"Router ID: (?P<router_id>{IPV4})", Collector.header),
         (rf"IP Address: (?P<address>{IPV4})", Collector.router_address),
         (rf"Extended IS: {NEIGHBOUR} Metric: {METRIC}", adjacency("wide")),
@@ -43,7 +43,7 @@ DIALECT = Dialect(
         (rf"{NEIGHBOUR} Metric: {METRIC}", _further_neighbour),
         (r"Extended IP:|MT-IPv6 Prefx:", Collector.end_adjacency),
         *UNREAD_LSP_RULES,
-        *link_end_rules("Interface IP Address", "(?:IP Neighbor|Neighbor IP) Address"),
+        *LINK_END_RULES,
         *TE_RULES,
     ],
 )

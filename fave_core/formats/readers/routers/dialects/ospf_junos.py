@@ -16,6 +16,10 @@ _TE_LABELS: dict[str, Expected] = {
 }
 
 
+def _instance(collector: Collector, name: str, vrf: str = "master") -> None:
+    collector.instance("" if name == "master" else name, vrf)
+
+
 def _te_label(collector: Collector, label: str, text: str = "") -> None:
     collector.expect("srlgs" if re.search("SRLG|Shared Risk", label, re.IGNORECASE) else _TE_LABELS.get(label))
     if text:
@@ -28,6 +32,7 @@ DIALECT = Dialect(
     command="`show ospf database extensive`",
     signature=r"^(?:Router|Network|OpaqArea) ?\*?[\d.]+ [\d.]+ 0x",
     rules=[
+        (r"(?:OSPF )?instance: (?P<name>[^\s,]+)(?:, Routing Instance: (?P<vrf>\S+))?", _instance),
         (r"OSPF (?:link state )?database, Area (?P<area>[\d.]{1,15})", Collector.area),
         (rf"Router{_HEADER}", partial(Collector.lsa, kind="router")),
         (rf"Network{_HEADER}", partial(Collector.lsa, kind="network")),
