@@ -1,5 +1,6 @@
 """The `import` and `export` commands."""
 
+import inspect
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,12 @@ from fave_core.errors import require, suggestion
 from fave_core.formats.disk import write_atomically
 from fave_core.formats.export import EXPORT_FORMATS, export_scenario, template_workbook
 from fave_core.formats.importer import import_scenario
-from fave_core.formats.options import DEFAULT_PEAK_UTILIZATION, DEFAULT_PERCENTILE, EVERY_TABLE, TableChoice
+from fave_core.formats.options import (
+    EVERY_TABLE,
+    OPTIONS,
+    ImportOptions,
+    TableChoice,
+)
 from fave_core.formats.readers.catalogue import catalogue_entry, search_catalogue
 from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.formats.values.quantities import parse_number, parse_percentage
@@ -28,67 +34,17 @@ def _option(metavar: str, help: str, *flags: str) -> Any:
 def import_command(
     files: Annotated[list[str] | None, typer.Argument(metavar="FILE...", help="Read together, as one network.")] = None,
     output: Annotated[Path | None, _option("SCENARIO", "The scenario file to write.", "--output", "-o")] = None,
-    capacity: Annotated[str | None, _option("C", "For links that have none: 10000, 10G or unlimited.")] = None,
-    failure_probability: Annotated[str | None, _option("P", "For links and risk groups that have none.")] = None,
-    availability_target: Annotated[
-        str | None, _option("T", "For flows that have none: 99.9% (the default) or best effort.")
-    ] = None,
-    traffic: Annotated[str | None, _option("gravity", "Generate flows where the files have none.")] = None,
-    flow_count: Annotated[int | None, _option("N", "Flows to generate; by default every connected pair.")] = None,
-    peak_utilization: Annotated[
-        str, typer.Option(metavar="U", help="The busiest link's load under generated traffic: 0.5 or 50%.")
-    ] = str(DEFAULT_PEAK_UTILIZATION),
-    rng_seed: Annotated[int, typer.Option(metavar="N", help="The generator seed of generated traffic.")] = 1,
-    percentile: Annotated[
-        float, typer.Option(metavar="Q", help="A time series is reduced to it.")
-    ] = DEFAULT_PERCENTILE,
-    unit: Annotated[str | None, _option("RATE", "Of rates that state none; Mbit/s by default.")] = None,
     kind: Annotated[
         list[str] | None, _option("[TABLE=]KIND", "links, nodes, flows, risk_groups, matrix, series or ignore.")
     ] = None,
     column: Annotated[list[str] | None, _option("[TABLE:]FIELD=HEADING", "The column that holds a field.")] = None,
-    directions: Annotated[
-        str | None, _option("duplex|paired|one-way", "What a row of links is; paired joins rows that mirror.")
-    ] = None,
-    mirror_flows: Annotated[
-        bool, typer.Option("--mirror-flows", help="Add the return flows that are missing.")
-    ] = False,
-    path_nodes: Annotated[
-        str | None, _option("links|waypoints", "Whether nodes listed hop by hop pin a path to the links between them.")
-    ] = None,
-    fallback: Annotated[
-        bool | None,
-        typer.Option(
-            "--fallback/--no-fallback",
-            help="Whether flows reroute when none of their paths is usable, where the file does not say.",
-            show_default=False,
-        ),
-    ] = None,
-    live_only: Annotated[bool, typer.Option("--live-only", help="Leave out rows that are not in service.")] = False,
-    replace_flows: Annotated[bool, typer.Option("--replace-flows", help="Drop a scenario file's own flows.")] = False,
-    routing: Annotated[str | None, _option("shortest-path|ecmp|max-flow", "The routing policy.")] = None,
-    parallel_links: Annotated[str | None, _option("bundle|separate", "How parallel links carry traffic.")] = None,
-    decimal: Annotated[str | None, _option("point|comma", "The decimal mark, where 2,500 could be either.")] = None,
-    encoding: Annotated[str | None, _option("CODE_PAGE", "Of text that is not Unicode, such as cp1250.")] = None,
-    instance: Annotated[str | None, _option("NAME", "The IS-IS instance, OSPF process or VRF of a dump.")] = None,
-    level: Annotated[int | None, _option("1|2", "The IS-IS level of a dump; 2 by default.")] = None,
-    area: Annotated[str | None, _option("ID|all", "The OSPF area of a dump; 0 by default.")] = None,
-    remove_vanished: Annotated[
-        bool, typer.Option("--remove-vanished", help="Remove the scenario's links that a new dump lacks.")
-    ] = False,
-    cut_rate: Annotated[
-        str | None, _option("N", "Cuts a year for each 1,000 km, for links with no probability.")
-    ] = None,
-    repair_time: Annotated[
-        str | None, _option("HOURS", "The time to repair a cut, kept as MTTR. Goes with --cut-rate.")
-    ] = None,
-    reference_bandwidth: Annotated[
-        str | None, _option("C", "Links with no capacity get this rate over their metric.")
+    rename: Annotated[
+        list[str] | None, _option("WRONG=RIGHT", "What an unknown name means. With no RIGHT, its rows are skipped.")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would be imported, and write nothing.")] = False,
-    name: Annotated[str | None, _option("TEXT", "The scenario's name.")] = None,
     catalogue: Annotated[str | None, _option("KEY", "Start from this topology, such as topozoo/Surfnet.")] = None,
     search: Annotated[str | None, _option("WORDS", "Only list the catalogue's topologies that match.")] = None,
+    **options: Any,
 ) -> None:
     """Build a scenario from spreadsheets, routers' databases and topology files.
 
@@ -104,42 +60,13 @@ def import_command(
     for file in map(Path, files or ()):
         is_input = output is not None and output.suffix != ".json" and file.resolve() == output.resolve()
         require(not is_input, f"{output} is one of the files to read. Give the scenario another name.")
-    # The import checks these words itself, and suggests the right one.
-    choices: dict[str, Any] = {
-        "traffic": traffic,
-        "directions": directions,
-        "path_nodes": path_nodes,
-        "routing": routing,
-        "parallel_links": parallel_links,
-        "decimal": DECIMAL_MARKS.get(decimal or "", decimal),
+    options |= {
+        "tables": _table_choices(kind or [], column or []),
+        "rename": _renames(rename or []),
+        "peak_utilization": _peak_utilization(options["peak_utilization"]),
+        "decimal": DECIMAL_MARKS.get(options["decimal"], options["decimal"]),
     }
-    imported = import_scenario(
-        *([catalogue_entry(catalogue)] if catalogue else []),
-        *(files or ()),
-        capacity=capacity,
-        failure_probability=failure_probability,
-        availability_target=availability_target,
-        flow_count=flow_count,
-        peak_utilization=_peak_utilization(peak_utilization),
-        rng_seed=rng_seed,
-        percentile=percentile,
-        unit=unit,
-        tables=_table_choices(kind or [], column or []),
-        mirror_flows=mirror_flows,
-        fallback=fallback,
-        live_only=live_only,
-        replace_flows=replace_flows,
-        encoding=encoding,
-        name=name,
-        instance=instance,
-        level=level,
-        area=area,
-        remove_vanished=remove_vanished,
-        cut_rate=cut_rate,
-        repair_hours=repair_time,
-        reference_bandwidth=reference_bandwidth,
-        **choices,
-    )
+    imported = import_scenario(*([catalogue_entry(catalogue)] if catalogue else []), *(files or ()), **options)
     scenario = imported.scenario
     if output and not dry_run:
         save_scenario(scenario, output)
@@ -152,6 +79,30 @@ def import_command(
     counts = [wording.count(len(table), noun) for noun, table in rows.items() if table or noun != "risk group"]
     outcome = "Nothing was written. The scenario would have" if dry_run else f"Wrote {output}:"
     return say(f"{outcome} {wording.listing(counts)}.")
+
+
+def _add_import_options(command: Any) -> None:
+    """Gives the command a flag for each option that has one. Typer reads them from its signature."""
+    signature = inspect.signature(command)
+    files, output, *own, _ = signature.parameters.values()
+    flags = []
+    for name, option in OPTIONS.items():
+        if option.parse is None:
+            continue
+        default = getattr(ImportOptions(), name)
+        default = default if default is None else option.parse(default)
+        flag = typer.Option(
+            option.flag or f"--{name.replace('_', '-')}",
+            metavar=None if option.parse is bool else option.metavar,
+            help=option.help,
+            show_default=bool(default),
+        )
+        flags.append(output.replace(name=name, default=default, annotation=Annotated[option.parse | None, flag]))
+    command.__signature__ = signature.replace(parameters=[files, output, *flags, *own])
+    command.__annotations__ |= {flag.name: flag.annotation for flag in flags}
+
+
+_add_import_options(import_command)
 
 
 def export_command(
@@ -187,6 +138,15 @@ def _peak_utilization(text: str) -> float:
     is_clear = "%" in text or share < MAX_BARE_UTILIZATION
     require(is_clear, f"A peak utilization of {text} may be meant in percent. Write it as {text}%.")
     return share
+
+
+def _renames(texts: list[str]) -> dict[str, str | None]:
+    renames = {}
+    for text in texts:
+        wrong, sign, right = text.partition("=")
+        require(bool(sign), f"--rename {text} lacks the right name. Write WRONG=RIGHT, as in Olso=Oslo.")
+        renames[wrong.strip()] = right.strip() or None
+    return renames
 
 
 def _table_choices(kinds: list[str], columns: list[str]) -> dict[str, TableChoice]:

@@ -1,9 +1,12 @@
-"""Checks of the user's choices, before any file is read."""
+"""The options of an import. Each is declared once, here, for `import_scenario`, `fave import` and the page."""
+
+# ruff: noqa: RUF009 - `_option` makes dataclass fields
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import dataclass, field, fields, replace
+from types import MappingProxyType
+from typing import Any, Literal
 
 from fave_core.errors import InputError, errors_about, require, suggestion
 from fave_core.formats.values.columns import KINDS, Kind
@@ -27,17 +30,9 @@ DIRECTIONS: dict[Directions, str] = {
 }
 EVERY_TABLE = "*"  # in place of a table's name, for a choice that holds for all
 ALL_AREAS = "all"  # in place of an OSPF area, to read them all as one
+_EMPTY: Mapping[str, Any] = MappingProxyType({})
 DEFAULT_PERCENTILE = 99.0
 DEFAULT_PEAK_UTILIZATION = 0.5
-
-
-_CHOICES = {
-    "traffic": ("gravity",),
-    "directions": tuple(DIRECTIONS),
-    "path_nodes": tuple(PATH_NODES),
-    "decimal": (".", ","),
-    **CHOICES,
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,50 +48,186 @@ class TableChoice:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ImportOptions:
-    """The user's choices. `capacity`, `failure_probability`, `availability_target` and `traffic` fill only gaps."""
+class Option:
+    """How an option is put to people."""
 
-    tables: Mapping[str, TableChoice] = field(default_factory=dict)  # by `TablePreview.name`
-    base: Scenario | None = None  # a scenario to add to; a row with the name of one of its rows updates that row
-    replace_flows: bool = False  # drop the flows of `base`, or of a scenario file, for those imported
-    name: str | None = None
-    unit: str | None = None  # of rates that state none, and of a new scenario; Mbit/s by default
-    capacity: float | str | None = None  # in the scenario's unit, or as typed: "10G", "unlimited"
-    failure_probability: float | str | None = None  # of links and risk groups
-    availability_target: float | str | None = None
-    percentile: float = DEFAULT_PERCENTILE  # of a time series, from 0 to 100
-    traffic: Literal["gravity"] | None = None
-    flow_count: int | None = None  # of generated flows; every connected pair by default
-    peak_utilization: float = DEFAULT_PEAK_UTILIZATION  # of the busiest link under generated traffic
-    rng_seed: int = 1
-    directions: Directions | None = None  # for links that do not say whether they are duplex
-    mirror_flows: bool = False  # give each flow that has no reverse an equal one
-    path_nodes: PathNodes | None = None  # what nodes listed hop by hop in a path mean
-    fallback: bool | None = None  # for flows that have paths, and do not say whether they fall back
-    live_only: bool = False  # leave out the rows whose status is ceased, planned or the like
-    routing: Routing | None = None
-    parallel_links: ParallelLinks | None = None
-    decimal: Literal[".", ","] | None = None  # decides numbers such as 2,500
-    encoding: str | None = None  # of text that is not Unicode, such as "cp1250"
-    instance: str | None = None  # which IS-IS instance, OSPF process or VRF of a dump
-    level: int | None = None  # of IS-IS
-    area: str | int | None = None  # of OSPF, or `ALL_AREAS`
-    allow_missing: bool = False
-    remove_vanished: bool | Collection[str] = False  # all, or these, of the links of `base` that a dump lacks
-    cut_rate: float | str | None = None  # fibre cuts a year for each 1,000 km, for links with no failure probability
-    repair_hours: float | str | None = None  # to repair a cut
-    reference_bandwidth: float | str | None = None  # for links with no capacity, which get this over their metric
+    help: str
+    metavar: str = ""  # what the command's flag takes; a switch takes nothing
+    parse: type | None = str  # the type of the flag's value, or None where the command has no such flag
+    flag: str = ""  # where it is not the option's name
+    label: str = ""  # on the page
+    example: str = ""
+    choices: Mapping[Any, str] = field(default_factory=dict)  # each with its label
+    answer: str = ""  # for an error message, where the files leave the option open
+
+
+def _option(default: Any, help: str, metavar: str = "", **more: Any) -> Any:
+    metavar = metavar or "|".join(map(str, more.get("choices", ())))
+    metadata = {"option": Option(help=help, metavar=metavar, **more)}
+    return field(default_factory=lambda: default, metadata=metadata)
+
+
+def _switch(help: str, label: str = "", **more: Any) -> Any:
+    return _option(False, help, label=label, parse=bool, **more)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    """The user's choices. Numbers may be given as they are typed, such as "10G" or "0.1%"."""
+
+    capacity: float | str | None = _option(
+        None,
+        "For links that have none: a rate in the scenario's unit, or one such as 10G, or unlimited.",
+        "C",
+        label="Link capacity",
+        example="e.g. 100G",
+        answer="The option is --capacity, as in --capacity 10G, or --column capacity=HEADING. "
+        "Where metrics follow bandwidth, --reference-bandwidth derives capacities from them.",
+    )
+    failure_probability: float | str | None = _option(
+        None,
+        "For links and risk groups that have none.",
+        "P",
+        label="Failure probability",
+        example="e.g. 0.001",
+        answer="The option is --failure-probability, as in --failure-probability 0.001, "
+        "or --column failure_probability=HEADING. For links with a length or delay, --cut-rate with --repair-time.",
+    )
+    availability_target: float | str | None = _option(
+        None,
+        "For flows that have none: 99.9% by default; best effort is 0.",
+        "T",
+        label="Availability target",
+        example="99.9%",
+    )
+    cut_rate: float | str | None = _option(
+        None,
+        "Fibre cuts a year for each 1,000 km. It gives links that have no failure probability one, by length or delay.",
+        "N",
+        label="Yearly cuts per 1,000 km",
+        example="e.g. 2",
+    )
+    repair_hours: float | str | None = _option(
+        None,
+        "The time to repair a cut. It goes with the cut rate, and is kept as those links' MTTR.",
+        "HOURS",
+        flag="--repair-time",
+        label="Time to repair a cut",
+        example="e.g. 12 h",
+    )
+    reference_bandwidth: float | str | None = _option(
+        None,
+        "Links with no capacity get this rate over their metric.",
+        "C",
+        label="Reference bandwidth",
+        example="e.g. 400G",
+    )
+
+    traffic: Literal["gravity"] | None = _option(None, "Generate flows where there are none.", choices={"gravity": ""})
+    flow_count: int | None = _option(
+        None, "Flows to generate; by default one for every connected pair.", "N", parse=int, label="Number of flows"
+    )
+    peak_utilization: float = _option(
+        DEFAULT_PEAK_UTILIZATION, "The busiest link's load under generated traffic, as a share.", "U"
+    )
+    rng_seed: int = _option(1, "The generator seed of generated traffic.", "N", parse=int)
+
+    base: Scenario | None = _option(None, "A scenario to add to. Rows with its rows' names update them.", parse=None)
+    replace_flows: bool = _switch("Drop the flows of the scenario that is added to, for those imported.")
+    name: str | None = _option(None, "The scenario's name.", "TEXT")
+    routing: Routing | None = _option(None, "Overrides the files' routing.", choices=dict.fromkeys(CHOICES["routing"]))
+    parallel_links: ParallelLinks | None = _option(
+        None, "Overrides how parallel links carry traffic.", choices=dict.fromkeys(CHOICES["parallel_links"])
+    )
+
+    tables: Mapping[str, TableChoice] = _option(
+        _EMPTY, "Corrections to a table's kind, columns and unit, by the name of its file or sheet.", parse=None
+    )
+    unit: str | None = _option(
+        None,
+        "Of rates that state none, and of a new scenario; Mbit/s by default.",
+        "RATE",
+        label="Unit of rates that state none",
+    )
+    decimal: Literal[".", ","] | None = _option(
+        None,
+        "The decimal mark, where a number such as 2,500 could be read either way.",
+        "point|comma",
+        label="Decimal mark",
+        choices={".": "Point: 2,500 is 2500", ",": "Comma: 2,500 is 2.5"},
+        answer="The option is --decimal point or --decimal comma.",
+    )
+    encoding: str | None = _option(
+        None, "Of text that is not Unicode, such as cp1250.", "CODE_PAGE", label="Code page, if names look garbled"
+    )
+    percentile: float = _option(
+        DEFAULT_PERCENTILE,
+        "From 0 to 100. A time series is reduced to it.",
+        "Q",
+        parse=float,
+        label="Percentile of a time series",
+    )
+    directions: Directions | None = _option(
+        None,
+        "What a row of links is. With paired, two rows that mirror each other are one duplex link.",
+        label="Direction of links",
+        choices=DIRECTIONS,
+        answer="The option is --directions paired, one-way or duplex.",
+    )
+    mirror_flows: bool = _switch("Give each flow that has no return flow an equal one.", "Mirror the flows")
+    live_only: bool = _switch("Leave out ceased flows, and links whose status is not live.", "Live rows only")
+    path_nodes: PathNodes | None = _option(
+        None,
+        "What nodes listed hop by hop in a path mean: the links between them, or waypoints on a route that heals.",
+        label="Nodes listed hop by hop in a path mean",
+        choices=PATH_NODES,
+        answer="The option is --path-nodes links or --path-nodes waypoints.",
+    )
+    fallback: bool | None = _option(
+        None,
+        "Whether flows take the ordinary route when none of their paths is usable, where no Fallback column says.",
+        parse=bool,
+        flag="--fallback/--no-fallback",
+        label="When none of their paths is usable, do flows fall back?",
+        choices={True: "They take the ordinary route", False: "They are down"},
+        answer="The option is --fallback or --no-fallback. Or add a column headed Fallback.",
+    )
+    rename: Mapping[str, str | None] = _option(
+        _EMPTY, "The node or link that each unknown name means, or None to skip the rows that have it.", parse=None
+    )
+    skip_unknown: bool = _switch(
+        "Skip the flows and the members of risk groups that name an unknown node or link, with a warning.",
+        "Skip the rows with any other unknown name",
+    )
+
+    instance: str | None = _option(None, "The IS-IS instance, OSPF process or VRF of a dump that has several.", "NAME")
+    level: int | None = _option(None, "The IS-IS level of a dump; 2 by default.", "1|2", parse=int)
+    area: str | int | None = _option(None, "The OSPF area of a dump; 0 by default. With all, they are one.", "ID|all")
+    allow_missing: bool = _switch(
+        "Read a dump that seems cut off because it lacks neighbours that its routers list. Their links are left out.",
+        "The dump is whole: allow missing neighbours",
+        answer="The option is --allow-missing.",
+    )
+    remove_vanished: bool | Collection[str] = _switch(
+        "Remove the scenario's links that a new dump lacks, although they may only be down."
+    )
+
+
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(ImportOptions)}
 
 
 def check_options(options: ImportOptions) -> ImportOptions:
     """The options with units in their standard spelling and probabilities as floats."""
-    for option, choices in _CHOICES.items():
-        _require_choice(option.replace("_", " "), getattr(options, option), choices)
     require(options.fallback in (None, True, False), f"The fallback is {options.fallback!r}. Give True or False.")
+    for name, declared in OPTIONS.items():
+        if declared.choices:
+            _require_choice(name.replace("_", " "), getattr(options, name), tuple(declared.choices))
     for choice in options.tables.values():
         _require_choice("kind of table", choice.kind, tuple(KINDS))
     require(0 <= options.percentile <= 100, f"The percentile is {options.percentile:g}. Give one from 0 to 100.")
-    peak, flows, limit = options.peak_utilization, options.flow_count, ROW_LIMITS["flows"]
+    peak = options.peak_utilization
+    flows = options.flow_count
+    limit = ROW_LIMITS["flows"]
     require(0 < peak < math.inf, f"The peak utilization is {peak:g}. Give a share above 0, such as 0.5.")
     require(flows is None or 1 <= flows <= limit, f"The flow count is {flows}. Give 1 to the limit of {limit:,}.")
     require(flows is None or bool(options.traffic), "A flow count is for generated traffic. Ask for gravity traffic.")

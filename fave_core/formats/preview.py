@@ -1,10 +1,11 @@
-"""The options and results of an import. Every text here is plain text, and may quote the user's files."""
+"""The results of an import. Every text here is plain text, and may quote the user's files."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from fave_core.errors import InputError
+from fave_core.formats.options import OPTIONS
 from fave_core.formats.values.columns import Kind
 from fave_core.model.scenario import Scenario
 
@@ -51,20 +52,18 @@ class Question:
     others are fields of `ImportOptions`.
     """
 
-    option: Literal[
-        "capacity",
-        "failure_probability",
-        "directions",
-        "decimal",
-        "kind",
-        "columns",
-        "database",
-        "allow_missing",
-        "path_nodes",
-        "fallback",
-    ]
+    option: str
     text: str
     table: str | None = None
+
+
+@dataclass(frozen=True)
+class UnknownName:
+    """A name that no node or link has. The options `rename` and `skip_unknown` settle it."""
+
+    name: str
+    noun: str  # "node", "link", or "link or node"
+    choices: tuple[str, ...]  # the names that there are
 
 
 @dataclass(frozen=True)
@@ -79,6 +78,7 @@ class Preview:
     warnings: tuple[str, ...] = ()  # the first of the notices, which can change the verdicts
     assumptions: tuple[str, ...] = ()  # those of the notices that tell of figures which are not from the files
     databases: tuple[DatabaseChoice, ...] = ()
+    unknown_names: tuple[UnknownName, ...] = ()  # also those that the options have settled
     changes: tuple[Change, ...] = ()
 
 
@@ -118,28 +118,19 @@ class Imported:
 class IncompleteImport(InputError):
     """An import's problems and open questions, in one message."""
 
-    def __init__(self, preview: Preview) -> None:
+    def __init__(self, preview: Preview, advice: str = "") -> None:
         self.preview = preview
-        lines = [*preview.problems, *(f"{ask.text} {_HOW_TO_ANSWER[ask.option]}" for ask in preview.questions)]
+        lines = list(preview.problems)
+        for question in preview.questions:
+            answer = OPTIONS[question.option].answer if question.option in OPTIONS else _HOW_TO_ANSWER[question.option]
+            lines.append(f"{question.text} {answer}")
         listed = "".join(f"\n  - {line}" for line in lines)
-        super().__init__(lines[0] if len(lines) == 1 else f"The import cannot finish:{listed}")
+        message = lines[0] if len(lines) == 1 else f"The import cannot finish:{listed}"
+        super().__init__(f"{message}\n{advice}" if advice else message)
 
 
 _HOW_TO_ANSWER = {
-    "capacity": (
-        "The option is --capacity, as in --capacity 10G, or --column capacity=HEADING. "
-        "Where metrics follow bandwidth, --reference-bandwidth derives capacities from them."
-    ),
-    "failure_probability": (
-        "The option is --failure-probability, as in --failure-probability 0.001, "
-        "or --column failure_probability=HEADING. For links with a length or delay, --cut-rate with --repair-time."
-    ),
-    "directions": "The option is --directions paired, one-way or duplex.",
-    "path_nodes": "The option is --path-nodes links or --path-nodes waypoints.",
-    "fallback": "The option is --fallback or --no-fallback. Or add a column headed Fallback.",
-    "decimal": "The option is --decimal point or --decimal comma.",
     "database": "The options are --instance, --level and --area.",
-    "allow_missing": "The option is --allow-missing.",
     "kind": "The option is --kind, as in --kind links.",
     "columns": "The option is --column FIELD=HEADING.",
 }

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from fave_core.errors import InputError
-from fave_core.formats.preview import Change, DatabaseChoice, Question
+from fave_core.formats.preview import Change, DatabaseChoice, Preview, Question, TablePreview, UnknownName
 from fave_core.formats.values.quantities import quoted
+from fave_core.model.scenario import Scenario
 from fave_core.text.wording import listing
 
 # Further problems are usually the same mistake again, so reading stops here.
@@ -21,6 +22,7 @@ class Report:
         self._assumption_texts: set[str] = set()
         self.databases: tuple[DatabaseChoice, ...] = ()
         self.changes: tuple[Change, ...] = ()
+        self.unknown_names: dict[str, UnknownName] = {}
         self._questions: dict[tuple[str, str | None], Question] = {}
         self._problems: dict[str, None] = {}
 
@@ -72,21 +74,25 @@ class Report:
     def stopped(self) -> bool:
         return bool(self._problems or self._questions)
 
-    def notices(self) -> tuple[str, ...]:
-        return (
-            *self.warnings(),
-            *(self._with_cases(text) for text in self._notices if text not in self._warning_texts),
-        )
-
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(self._with_cases(text) for text in self._notices if text in self._warning_texts)
-
     def _with_cases(self, text: str) -> str:
         return f"{text} {cases_text(cases)}." if (cases := self._notices[text]) else text
 
-    def questions_and_problems(self) -> tuple[tuple[Question, ...], tuple[str, ...]]:
+    def preview(self, tables: Sequence[TablePreview] = (), scenario: Scenario | None = None) -> Preview:
+        warnings = tuple(self._with_cases(text) for text in self._notices if text in self._warning_texts)
+        others = (self._with_cases(text) for text in self._notices if text not in self._warning_texts)
         more = ["There may be more problems. Fix these first."] if self.full else []
-        return tuple(self._questions.values()), (*self._problems, *more)
+        return Preview(
+            tables=tuple(tables),
+            notices=(*warnings, *others),
+            questions=tuple(self._questions.values()),
+            problems=(*self._problems, *more),
+            scenario=scenario,
+            warnings=warnings,
+            assumptions=self.assumptions(),
+            databases=self.databases,
+            unknown_names=tuple(self.unknown_names.values()),
+            changes=self.changes,
+        )
 
 
 def cases_text(cases: Sequence[str], limit: int = 5) -> str:

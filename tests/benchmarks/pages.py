@@ -20,7 +20,7 @@ from rich.console import Console
 from rich.table import Table
 
 from fave_core import Scenario, load_scenario, scaled
-from fave_core.formats.cities import match_city
+from fave_core.formats.values.cities import match_city
 from fave_core.model.sites import sites_by_rule, suggested_rule, unplaced, with_places, with_sites
 from tests.browser.harness import PATIENCE_MS, Server, Visitor, launch_browser
 from tests.browser.network_page import NetworkPage

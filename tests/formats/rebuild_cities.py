@@ -2,7 +2,7 @@
 
 import lzma
 
-from fave_core.formats.cities import CITIES_FILE, search_key
+from fave_core.formats.values.cities import CITIES_FILE, search_key
 
 # Other names ("Firenze", "FRA") are most of the file, so only the larger cities keep theirs.
 MIN_POPULATION_FOR_OTHER_NAMES = 100_000

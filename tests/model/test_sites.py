@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import fave_core as fave
-from fave_core.formats.cities import match_city, words_common_to
+from fave_core.formats.values.cities import match_city, words_common_to
 from fave_core.model.edits import rename
 from fave_core.model.merging import merge_nodes
 from fave_core.model.sites import SiteRule, sites_by_rule, suggested_rule, unplaced, with_places, with_sites

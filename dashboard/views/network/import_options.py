@@ -1,6 +1,6 @@
 """What an import asks: values that the files lack, and corrections to how their tables were read."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,18 +13,15 @@ from fave_core.formats.importer import table_fields
 from fave_core.formats.options import (
     DEFAULT_PEAK_UTILIZATION,
     DEFAULT_PERCENTILE,
-    DIRECTIONS,
-    ImportOptions,
+    OPTIONS,
     TableChoice,
 )
 from fave_core.formats.preview import TablePreview
 from fave_core.formats.values.columns import KINDS
-from fave_core.formats.values.paths import PATH_NODES
 from fave_core.formats.values.quantities import RATE_UNITS
 from fave_core.text import wording
 
 AS_IN_FILES = "As the files say"
-DECIMAL_MARKS = {".": "Point: 2,500 is 2500", ",": "Comma: 2,500 is 2.5"}
 ENCODINGS = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -38,85 +35,76 @@ ENCODINGS = {
 }
 # Questions that are answered among the further options, which must then be in view.
 FURTHER_OPTIONS = ("directions", "decimal")
-FALLBACKS = {True: "They take the ordinary route", False: "They are down"}
+# Options that are shown only once the files have raised them. None has a default.
+ASKED_OPTIONS = ("path_nodes", "fallback", "allow_missing")
 TABLES_WITH_RATES = ("links", "flows", "matrix", "series")
 COLUMNS_ACROSS = 4
 
 
-def ask_options(key: str, *, show_further: bool, from_files: bool) -> ImportOptions:
+def ask_options(key: str, *, show_further: bool, from_files: bool) -> dict[str, Any]:
     """`key` tells this set of sources from others, so that answers do not carry over to different files."""
+    chosen: dict[str, Any] = {}
 
-    def kept(name: str) -> dict[str, Any]:
-        """The widget's answer outlasts a page switch."""
-        return {"key": f"{key}-{name}", "persist_state": "session"}
+    def texts(*names: str) -> None:
+        for name, column in zip(names, st.columns(len(names), gap="xsmall", vertical_alignment="bottom"), strict=True):
+            typed = column.text_input(OPTIONS[name].label, placeholder=OPTIONS[name].example, **_kept(key, name))
+            chosen[name] = typed.strip() or None
 
-    def text(column: Any, name: str, label: str, example: str) -> str | None:
-        typed = column.text_input(label, placeholder=example, **kept(name))
-        return str(typed).strip() or None
-
-    def choice(name: str, label: str, choices: dict[Any, str]) -> Any:
-        return st.selectbox(
-            label, list(choices), index=None, placeholder=AS_IN_FILES, format_func=choices.__getitem__, **kept(name)
+    def choice(name: str, choices: Mapping[Any, str] | None = None) -> None:
+        labels = choices or OPTIONS[name].choices
+        chosen[name] = st.selectbox(
+            OPTIONS[name].label, list(labels), None, labels.__getitem__, placeholder=AS_IN_FILES, **_kept(key, name)
         )
 
     st.caption("Used only where the source gives no value:")
-    capacity, probability, target = st.columns(3, gap="xsmall")
-    chosen: dict[str, Any] = {
-        "capacity": text(capacity, "capacity", "Link capacity", "e.g. 100G"),
-        "failure_probability": text(probability, "probability", "Failure probability", "e.g. 0.001"),
-        "availability_target": text(target, "target", "Availability target", "99.9%"),
-    }
+    texts("capacity", "failure_probability", "availability_target")
     with st.expander("Derive them from length, delay or metric"):
-        cuts, repair, reference = st.columns(3, gap="xsmall", vertical_alignment="bottom")
-        chosen["cut_rate"] = text(cuts, "cuts", "Yearly cuts per 1,000 km", "e.g. 2")
-        chosen["repair_hours"] = text(repair, "repair", "Time to repair a cut", "e.g. 12 h")
-        chosen["reference_bandwidth"] = text(reference, "reference", "Reference bandwidth", "e.g. 400G")
+        texts("cut_rate", "repair_hours", "reference_bandwidth")
         st.caption(
             "Cuts give a failure probability to each link that has a length, a delay or coordinates. The reference "
             "bandwidth over a link's metric gives its capacity. The values above cover the remaining links."
         )
-    if st.toggle("Generate synthetic traffic if there are no flows", **kept("gravity")):
+    if st.toggle("Generate synthetic traffic if there are no flows", **_kept(key, "traffic")):
         amount, peak = st.columns(2, gap="xsmall")
         percent = peak.number_input(
-            "Busiest link (%)", 0.1, 1000.0, 100 * DEFAULT_PEAK_UTILIZATION, 5.0, "%g", **kept("peak")
+            "Busiest link (%)", 0.1, 1000.0, 100 * DEFAULT_PEAK_UTILIZATION, 5.0, "%g", **_kept(key, "peak")
         )
         flow_count = amount.number_input(
-            "Number of flows", min_value=1, value=None, placeholder="Every pair", **kept("flow-count")
+            OPTIONS["flow_count"].label, min_value=1, value=None, placeholder="Every pair", **_kept(key, "flow_count")
         )
         chosen |= {"traffic": "gravity", "flow_count": flow_count, "peak_utilization": percent / 100}
     if from_files:
         with st.container(horizontal=True):
-            chosen["mirror_flows"] = st.checkbox(
-                "Mirror the flows", **kept("mirror"), help="Give each one-way flow an equal flow back."
-            )
-            chosen["live_only"] = st.checkbox(
-                "Live rows only", **kept("live"), help="Leave out ceased flows, and links whose status is not live."
-            )
+            chosen |= {name: _checkbox(key, name) for name in ("mirror_flows", "live_only")}
     with st.expander("Further options", expanded=show_further):
-        chosen["unit"] = choice("unit", "Unit of rates that state none", {unit: unit for unit in RATE_UNITS})
+        choice("unit", {unit: unit for unit in RATE_UNITS})
         if from_files:
-            chosen["directions"] = choice("directions", "Direction of links", DIRECTIONS)
-            chosen["decimal"] = choice("decimal", "Decimal mark", DECIMAL_MARKS)
-            chosen["encoding"] = choice("encoding", "Code page, if names look garbled", ENCODINGS)
+            choice("directions")
+            choice("decimal")
+            choice("encoding", ENCODINGS)
             chosen["percentile"] = st.number_input(
-                "Percentile of a time series", 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", **kept("percentile")
+                OPTIONS["percentile"].label, 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", **_kept(key, "percentile")
             )
-    return ImportOptions(**chosen)
+    return chosen
 
 
-def ask_about_paths(key: str, asked: Container[str]) -> dict[str, Any]:
-    """The options for those of these questions that the files have raised. Neither has a default."""
-    questions: dict[str, tuple[str, dict[Any, str]]] = {
-        "path_nodes": ("Nodes listed hop by hop in a path mean", PATH_NODES),
-        "fallback": ("When none of their paths is usable, do flows fall back?", FALLBACKS),
-    }
-    return {
-        option: st.radio(
-            label, list(answers), None, answers.__getitem__, key=f"{key}-{option}", persist_state="session"
-        )
-        for option, (label, answers) in questions.items()
-        if option in asked
-    }
+def ask_raised_questions(key: str, raised: Container[str]) -> dict[str, Any]:
+    chosen: dict[str, Any] = {}
+    for name in (name for name in ASKED_OPTIONS if name in raised):
+        if answers := OPTIONS[name].choices:
+            chosen[name] = st.radio(OPTIONS[name].label, list(answers), None, answers.__getitem__, **_kept(key, name))
+        else:
+            chosen[name] = _checkbox(key, name)
+    return chosen
+
+
+def _kept(key: str, name: str) -> dict[str, Any]:
+    """The widget's answer outlasts a page switch."""
+    return {"key": f"{key}-{name}", "persist_state": "session"}
+
+
+def _checkbox(key: str, name: str) -> bool:
+    return st.checkbox(OPTIONS[name].label, help=OPTIONS[name].help, **_kept(key, name))
 
 
 def correct_table(key: str, table: TablePreview, choices: dict[str, TableChoice], *, expanded: bool) -> None:

@@ -1,7 +1,6 @@
 """Importing a network from files or from the catalogue. Nothing changes until the preview is accepted."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -11,7 +10,8 @@ from dashboard.charts.network_map import network_map
 from dashboard.ui.figures import show_figure
 from dashboard.ui.page import answer, notice
 from dashboard.ui.session import current_workspace
-from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_about_paths, ask_options, correct_table
+from dashboard.ui.unknown_names import ask_about_names
+from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_options, ask_raised_questions, correct_table
 from dashboard.views.network.router_import import (
     ask_for_database,
     show_changes,
@@ -96,22 +96,25 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
     state = st.session_state.get("import-state")
     if state is None or state["key"] != key:
         state = st.session_state["import-state"] = {"key": key, "tables": {}, "asked": set(), "inputs": None}
+    last: Preview | None = state.get("preview")
+    unknown_names = last.unknown_names if last else ()
     with questions:
         with st.container():
-            about_paths = ask_about_paths(key, state["asked"])
-        options = ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER_OPTIONS), from_files=from_files)
+            chosen = ask_about_names(key, unknown_names) | ask_raised_questions(key, state["asked"])
+        chosen |= ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER_OPTIONS), from_files=from_files)
     base = None if into == NEW else current_workspace().scenario
-    options = replace(
-        options, tables=dict(state["tables"]), base=base, replace_flows=into == REPLACE_FLOWS, **about_paths
+    typed_options = ImportOptions(
+        tables=dict(state["tables"]), base=base, replace_flows=into == REPLACE_FLOWS, **chosen
     )
-    typed_options, options = options, with_router_answers(options, key, state.get("preview"))
+    options = with_router_answers(typed_options, key, last)
     if state["inputs"] != (identity, options):
         with result, st.spinner("Reading…", show_time=True):
             state.update(preview=preview_import(sources, options), inputs=(identity, options))
     preview: Preview = state["preview"]
     if with_router_answers(typed_options, key, preview) != options:
         st.rerun()  # The files have changed, and no longer hold the chosen database.
-    if newly_asked := {question.option for question in preview.questions} - state["asked"]:
+    newly_asked = {question.option for question in preview.questions} - state["asked"]
+    if newly_asked or preview.unknown_names != unknown_names:
         state["asked"] |= newly_asked
         st.rerun()  # So that the fields which answer them are in view.
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 
+from fave_core.formats.assembly.inputs import Inputs
 from fave_core.formats.assembly.reverse_values import PER_DIRECTION, join_directions, link_title
 from fave_core.formats.options import Directions
 from fave_core.formats.preview import Question
@@ -14,14 +15,29 @@ Pair = tuple[Draft, Draft]
 _IDENTITY_FIELDS = ("name", "source", "target", "duplex", *ADDRESS_FIELDS)
 
 
-def resolve_directions(
+def with_directions(drafts: Sequence[Draft], inputs: Inputs) -> list[Draft]:
+    """One table's links, with `duplex` set and any two rows that are one link joined."""
+    existing = inputs.existing["links"]
+    chosen = inputs.options.directions
+    uses = Counter(draft.values.get("name") for draft in drafts)
+    updates, others = [], []
+    for draft in drafts:
+        name = draft.values.get("name", "")
+        if not chosen and name in existing and uses[name] == 1:
+            # A row that updates a link leaves it one-way or duplex, as it is.
+            draft.values.setdefault("duplex", existing[name].duplex)
+            updates.append(draft)
+        else:
+            others.append(draft)
+    kept = set(map(id, updates + _resolve_directions(others, chosen, inputs.report, is_export=bool(inputs.exports))))
+    return [draft for draft in drafts if id(draft) in kept]
+
+
+def _resolve_directions(
     drafts: Sequence[Draft], chosen: Directions | None, report: Report, *, is_export: bool
 ) -> list[Draft]:
-    """One table's links with `duplex` set.
-
-    An interface list says "full duplex" at both ends of one link. So a duplex column proves that two mirrored rows
-    are two links only in FAVE's own export.
-    """
+    # An interface list says "full duplex" at both ends of one link. So a duplex column proves that two mirrored rows
+    # are two links only in FAVE's own export.
     if not drafts:
         return []
     grid = drafts[0].table.grid

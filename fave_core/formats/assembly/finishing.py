@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fave_core.formats.assembly.gravity import with_gravity_traffic
+from fave_core.formats.assembly.inputs import TRAFFIC_KINDS, Inputs
 from fave_core.formats.options import ImportOptions
 from fave_core.formats.readers.routers.circuits import ISIS_UNUSABLE_METRIC
 from fave_core.formats.report import Report
@@ -13,7 +14,7 @@ from fave_core.formats.values.names import Namer
 from fave_core.formats.values.quantities import parse_bandwidth, quoted, rate_unit
 from fave_core.model.path_edits import reversed_flow
 from fave_core.model.rows import Flow
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, flows_compete
 from fave_core.text import wording
 
 # A demand this many times below the smallest capacity suggests that one of them is in another unit.
@@ -22,30 +23,32 @@ IMPLAUSIBLE_CAPACITY = "100 Tbit/s"  # more than a fibre carries; 100 Mbit/s in 
 _DIRECTED = re.compile("source|src|from|orig|ingress|von|quelle")
 
 
-def finish(scenario: Scenario, tables: Sequence[Table], options: ImportOptions, report: Report) -> Scenario:
-    replaces_flows = options.replace_flows and not _has_traffic(tables)
+def finish(scenario: Scenario, inputs: Inputs) -> Scenario:
+    options = inputs.options
+    report = inputs.report
+    if inputs.tables:
+        _check_flow_fields(scenario, report)
+    if inputs.flows_only:
+        return scenario
+    replaces_flows = options.replace_flows and not any(table.rows for table in inputs.tables_of(*TRAFFIC_KINDS))
     if options.traffic and scenario.flows and not replaces_flows:
         report.notice("There are flows already, so no traffic was generated.")
     elif options.traffic:
         scenario = _with_traffic(scenario, options, report)
     if options.mirror_flows:
         scenario = _mirrored(scenario, report)
-    if tables:
+    if inputs.tables:
         _check_network(scenario, report)
-        _check_flows(scenario, tables, report)
+        _check_flows(scenario, inputs.tables, report)
     return scenario
 
 
-def check_flow_fields(scenario: Scenario, report: Report) -> None:
-    if scenario.routing == "max-flow":
+def _check_flow_fields(scenario: Scenario, report: Report) -> None:
+    if not flows_compete(scenario):
         ignored = [quoted(flow.name) for flow in scenario.flows if flow.paths or flow.max_loss]
         report.warn_any("Maximum-flow routing ignores paths and max loss. Choose another routing for these", ignored)
     unpinned = [quoted(flow.name) for flow in scenario.flows if not flow.fallback and not flow.paths]
     report.warn_any("Flows with no path reroute freely, although their Fallback is no. Give each its path", unpinned)
-
-
-def _has_traffic(tables: Sequence[Table]) -> bool:
-    return any(table.kind in ("flows", "matrix", "series") and table.rows for table in tables)
 
 
 def _with_traffic(scenario: Scenario, options: ImportOptions, report: Report) -> Scenario:

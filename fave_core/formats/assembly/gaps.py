@@ -1,94 +1,93 @@
 """Fills the values that rows lack from the user's options or the model's defaults, and asks for the rest."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from fave_core.errors import errors_about, require
+from fave_core.formats.assembly.inputs import Inputs
 from fave_core.formats.assembly.reverse_values import Values
 from fave_core.formats.options import ImportOptions
 from fave_core.formats.preview import Question
-from fave_core.formats.report import Report, cases_text
+from fave_core.formats.report import Report, cases_text, names
 from fave_core.formats.tables.cells import BUNDLE_NOTICE
 from fave_core.formats.tables.checks import unused_columns
-from fave_core.formats.tables.table import Table
 from fave_core.formats.values.quantities import parse_bandwidth, parse_capacity, quoted, split_bundle
 from fave_core.model.edits import FIBRE_MS_PER_KM, capacity_from_metrics, probability_from_cuts
 from fave_core.model.geography import distance_km
 from fave_core.model.rows import Node, is_lan
-from fave_core.model.scenario import Scenario
 from fave_core.text import wording
+
+Rows = Mapping[str, Values]  # the imported rows of one table, by name
 
 DEFAULT_AVAILABILITY_TARGET = 0.999  # as in the model
 
 
-class GapFiller:
-    """`rows` holds the imported rows of each table by name, and is filled in place."""
+def fill_gaps(rows: Mapping[str, Rows], nodes: Mapping[str, Node], inputs: Inputs) -> None:
+    """Fills the rows of each table in place."""
+    options = inputs.options
+    report = inputs.report
+    unit = inputs.start.unit
+    links = rows["links"].values()
 
-    def __init__(
-        self,
-        rows: Mapping[str, Mapping[str, Values]],
-        start: Scenario,
-        tables: Sequence[Table],
-        options: ImportOptions,
-        report: Report,
-    ) -> None:
-        self._rows, self._start, self._tables, self._options, self._report = rows, start, tables, options, report
+    def fill(table: str, field: str, value: Any, shown: str) -> None:
+        missing = _lacking(rows[table], field)
+        text = f"{_subject(table, field)} were given {shown}"
+        # Beside rows that have a value, one that nobody chose is a guess: a metric of 1 draws all the traffic.
+        has_peers = len(missing) < len(rows[table])
+        has_peers |= field == "metric" and any(link.metric != 1 for link in inputs.start.links)
+        if getattr(options, field, None) is not None:
+            report.assume(text, names(missing))
+        else:
+            (report.warn_any if has_peers else report.notice_any)(text, names(missing))
+        for name in missing:
+            rows[table][name][field] = value
 
-    def fill(self, nodes: Mapping[str, Node]) -> None:
-        options, unit = self._options, self._start.unit
-        assume_capacities(self._rows["links"].values(), nodes, unit, options, self._report)
-        assume_probabilities(self._rows["links"].values(), nodes, options, self._report)
-        capacity: Values = {}
-        if options.capacity is not None:
-            with errors_about("The default capacity"):
-                capacity["capacity"] = parse_capacity(str(options.capacity), unit, bare_unit=options.unit or "")
-            if split_bundle(str(options.capacity))[0] > 1:
-                self._report.notice(f"The default capacity: {BUNDLE_NOTICE}", quoted(str(options.capacity)))
-        self._fill("links", "capacity", capacity, wording.bandwidth(capacity.get("capacity"), unit, 12))
-        probability = (
-            {} if options.failure_probability is None else {"failure_probability": options.failure_probability}
+    _derive_capacities(links, nodes, unit, options, report)
+    _derive_probabilities(links, nodes, options, report)
+    if options.capacity is not None:
+        with errors_about("The default capacity"):
+            capacity = parse_capacity(str(options.capacity), unit, bare_unit=options.unit or "")
+        if split_bundle(str(options.capacity))[0] > 1:
+            report.notice(f"The default capacity: {BUNDLE_NOTICE}", quoted(str(options.capacity)))
+        fill("links", "capacity", capacity, wording.bandwidth(capacity, unit, 12))
+    _ask_if_lacking(rows, "links", "capacity", inputs)
+    for table in ("links", "risk_groups"):
+        if options.failure_probability is not None:
+            fill(table, "failure_probability", options.failure_probability, str(options.failure_probability))
+        _ask_if_lacking(rows, table, "failure_probability", inputs)
+
+    if len({link.get("capacity") for link in links}) > 1 and not any("metric" in link for link in links):
+        report.warn(
+            "The links have no metrics, so traffic takes the fewest hops, even over a small link. "
+            "Add a metric column, or set metrics from capacity under Bulk edit."
         )
-        for table in ("links", "risk_groups"):
-            self._fill(table, "failure_probability", probability, str(options.failure_probability))
-        links = self._rows["links"].values()
-        if len({link.get("capacity") for link in links}) > 1 and not any("metric" in link for link in links):
-            self._report.warn(
-                "The links have no metrics, so traffic takes the fewest hops, even over a small link. "
-                "Add a metric column, or set metrics from capacity under Bulk edit."
-            )
-        self._fill("links", "metric", {"metric": 1.0}, "1")
-        target = (
-            DEFAULT_AVAILABILITY_TARGET if options.availability_target is None else float(options.availability_target)
-        )
-        self._fill("flows", "availability_target", {"availability_target": target}, wording.target(target))
-        for table, field in (("links", "latency_ms"), ("nodes", "failure_probability"), ("flows", "priority")):
-            if any(field in values for values in self._rows[table].values()):
-                self._fill(table, field, {field: 0}, "0")
-
-    def _fill(self, table: str, field: Any, default: Values, shown: str) -> None:
-        """With no `default`, the user is asked for one."""
-        missing = [values for values in self._rows[table].values() if field not in values]
-        cases, what = [quoted(values["name"]) for values in missing], field.removesuffix("_ms").replace("_", " ")
-        subject = f"{table.replace('_', ' ').capitalize()} with no {what}"
-        if default:
-            # Beside rows that have a value, one that nobody chose is a guess: a metric of 1 draws all the traffic.
-            is_chosen = getattr(self._options, field, None) is not None
-            has_peers = len(missing) < len(self._rows[table]) or (field == "metric" and self._has_metrics())
-            is_guess = has_peers and not is_chosen and table != "nodes"
-            add_notice = self._report.assume if is_chosen else self._report.notice_any
-            (self._report.warn_any if is_guess else add_notice)(f"{subject} were given {shown}", cases)
-        elif missing:
-            unused = [quoted(label) for it in self._tables if it.kind == table for label in unused_columns(it).values()]
-            choice = f", or say which of the unused columns holds it: {wording.listing(unused, 20)}" if unused else ""
-            self._report.ask(Question(field, f"{subject} {cases_text(cases)}. Give one for them{choice}."))
-        for values in missing:
-            values |= default
-
-    def _has_metrics(self) -> bool:
-        return any(link.metric != 1 for link in self._start.links)
+    fill("links", "metric", 1.0, "1")
+    target = DEFAULT_AVAILABILITY_TARGET if options.availability_target is None else float(options.availability_target)
+    fill("flows", "availability_target", target, wording.target(target))
+    for table, field in (("links", "latency_ms"), ("flows", "priority")):
+        if len(_lacking(rows[table], field)) < len(rows[table]):
+            fill(table, field, 0, "0")
+    if len(reliable := _lacking(rows["nodes"], "failure_probability")) < len(rows["nodes"]):
+        report.notice_any("Nodes with no failure probability were given 0", names(reliable))
 
 
-def assume_capacities(
+def _lacking(rows: Rows, field: str) -> list[str]:
+    return [name for name, values in rows.items() if field not in values]
+
+
+def _subject(table: str, field: str) -> str:
+    return f"{table} with no {field.removesuffix('_ms')}".replace("_", " ").capitalize()
+
+
+def _ask_if_lacking(rows: Mapping[str, Rows], table: str, field: str, inputs: Inputs) -> None:
+    if missing := _lacking(rows[table], field):
+        unused = [quoted(label) for it in inputs.tables_of(table) for label in unused_columns(it).values()]
+        choice = f", or say which of the unused columns holds it: {wording.listing(unused, 20)}" if unused else ""
+        text = f"{_subject(table, field)} {cases_text(names(missing))}. Give one for them{choice}."
+        inputs.report.ask(Question(field, text))
+
+
+def _derive_capacities(
     links: Collection[Values], nodes: Mapping[str, Node], unit: str, options: ImportOptions, report: Report
 ) -> None:
     if options.reference_bandwidth is None:
@@ -100,12 +99,12 @@ def assume_capacities(
     for link in (link for link in links if "capacity" not in link and "metric" in link):
         on_lan = is_lan(nodes[link["source"]]) or is_lan(nodes[link["target"]])
         if capacity := capacity_from_metrics(reference, link["metric"], link.get("reverse_metric"), on_lan=on_lan):
-            link["capacity"] = capacity
+            link |= {"capacity": capacity, "capacity_assumed": True}
             text = f"Capacities are assumed to be {shown} over the metric, which is wrong where that was set by hand"
             report.assume(text, [quoted(link["name"])])
 
 
-def assume_probabilities(
+def _derive_probabilities(
     links: Collection[Values], nodes: Mapping[str, Node], options: ImportOptions, report: Report
 ) -> None:
     if options.cut_rate is None or options.repair_hours is None:
@@ -116,7 +115,7 @@ def assume_probabilities(
         if length is None:
             continue
         hours = link.setdefault("mttr_hours", float(options.repair_hours))
-        link["failure_probability"] = probability_from_cuts(length, cut_rate, hours)
+        link |= {"failure_probability": probability_from_cuts(length, cut_rate, hours), "probability_assumed": True}
         terms = f"{cut_rate:g} cuts a year for each 1,000 km and {hours:g} h to repair"
         report.assume(f"Failure probabilities are assumed from {basis}, with {terms}", [quoted(link["name"])])
         if not length:

@@ -9,7 +9,7 @@ from fave_core.formats.options import DEFAULT_PEAK_UTILIZATION
 from fave_core.formats.values.names import Namer
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.rows import LARGEST, Flow, is_lan
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, flows_compete
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.arrays import Bools, Floats
 
@@ -52,7 +52,7 @@ def with_gravity_traffic(
     # Routes do not depend on load, so one trial run gives the scale. Its load is too low to congest any link.
     min_capacity = min((link.capacity for link in scenario.links if link.capacity), default=1.0)
     trial = weights * (0.5 * min_capacity / (weights.sum() or 1))
-    routing = "shortest-path" if scenario.routing == "max-flow" else scenario.routing
+    routing = scenario.routing if flows_compete(scenario) else "shortest-path"
     peak = max(load.utilization for load in simulate(replace(scenario, routing=routing, flows=flows(trial))).links)
     require(peak > 0, "Generated traffic is scaled to the links' capacities, but crosses none that has one. Give some.")
     require(float(trial.max()) / peak * peak_utilization <= LARGEST, "The peak utilization is too large. Lower it.")
@@ -69,7 +69,7 @@ def _reachable(scenario: Scenario, index: dict[str, int]) -> Bools:
         linked[index[link.source], index[link.target]] = True
         linked[index[link.target], index[link.source]] |= link.duplex
     forwarding = linked.copy()
-    if scenario.routing != "max-flow":
+    if flows_compete(scenario):
         forwarding[[index[node.name] for node in scenario.nodes if not node.transit]] = False
     # A node with no transit still sends its own traffic, so each search starts from a copy that has all its links.
     graph = csr_array(np.pad(np.vstack([forwarding, linked]), ((0, 0), (0, count))), dtype=float)

@@ -6,6 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from fave_core.errors import suggestion
+from fave_core.formats.assembly.inputs import Inputs
+from fave_core.formats.preview import UnknownName
+from fave_core.formats.readers.grid import require_within_limit
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.values.columns import SHARED_NAMES
@@ -17,11 +20,16 @@ from fave_core.model.rows import Flow
 _WORD = re.compile(r"[^\W\d_]{5,}")
 
 
+RENAMED = "Unknown names were read as you chose"
+MAX_UNKNOWN_NAMES = 100  # More than these are not offered for correction one by one.
+
+
 class NameIndex:
     """Known names. One that is typed in another case or with other spaces is found, where only one fits."""
 
     def __init__(self, noun: str, names: Iterable[str], report: Report) -> None:
-        self._noun, self._report = noun, report
+        self.noun = noun
+        self._report = report
         self._spellings: dict[str, str] = {}
         self.folded: dict[str, list[str]] = {}
         for name in names:
@@ -39,16 +47,40 @@ class NameIndex:
             return name if self._spellings.get(name) == name else None
         if name not in self._spellings and len(alike := self.folded.get(_folded(name), [])) == 1:
             self._spellings[name] = alike[0]
-            message = f"Names that differ only in case or spaces were taken for the same {self._noun}"
+            message = f"Names that differ only in case or spaces were taken for the same {self.noun}"
             self._report.notice(message, f"{name!r} as {alike[0]!r}")
         return self._spellings.get(name)
 
-    def report_unknown(self, place: str, name: str) -> None:
-        if not self._report.full:
-            hint = suggestion(name, self._spellings.values())
-            self._report.problem(
-                f"{place}: there is no {self._noun} {quoted(name)}.{hint} Add it, or correct the name."
-            )
+    def all(self) -> list[str]:
+        return list(dict.fromkeys(self._spellings.values()))
+
+
+def settle_unknown(
+    name: str, place: str, rows: str, indexes: Sequence[NameIndex], inputs: Inputs, problem: str = ""
+) -> str | None:
+    """The known name that the user chose for it. Without one, the row is skipped by their choice, or is a problem.
+
+    `rows` says what is skipped, such as "Flows". `problem` takes the place of the usual one.
+    """
+    report = inputs.report
+    rename = inputs.options.rename
+    noun = " or ".join(index.noun for index in indexes)
+    is_new = name not in report.unknown_names and len(report.unknown_names) < MAX_UNKNOWN_NAMES
+    if is_new:
+        choices = tuple(sorted({known for index in indexes for known in index.all()}))
+        report.unknown_names[name] = UnknownName(name, noun, choices)
+
+    right = rename.get(name)
+    if right and (found := next(filter(None, (index.find(right) for index in indexes)), None)):
+        report.notice(RENAMED, f"{quoted(name)} as {quoted(found)} in {place}")
+        return found
+    if not right and (name in rename or inputs.options.skip_unknown):
+        report.warn(f"{rows} that name an unknown {noun} were skipped", f"{quoted(name)} in {place}")
+    elif (is_new or not report.stopped) and not report.full:  # One problem for each name, however many rows have it.
+        hint = suggestion(right or name, (known for index in indexes for known in index.all()))
+        usual = f"{place}: there is no {noun} {quoted(right or name)}.{hint} Add it, or correct the name."
+        report.problem(usual if right or not problem else problem)
+    return None
 
 
 def _folded(name: str) -> str:
@@ -79,8 +111,10 @@ def match_existing_flows(
 
 def name_rows(drafts: Sequence[Draft], noun: str, separator: str, existing: Collection[str], report: Report) -> None:
     """Gives each link or flow a name of its own. Only a name that a row states can equal an `existing` one."""
+    require_within_limit("The import", f"{noun}s", len(drafts))
     stated = {draft.values["name"] for draft in drafts if "name" in draft.values}
-    namer, first = Namer(taken=[*stated, *existing]), dict[str, Draft]()
+    namer = Namer(taken=[*stated, *existing])
+    first: dict[str, Draft] = {}
     for draft in drafts:
         values, table = draft.values, draft.table
         if "name" not in values:

@@ -10,6 +10,7 @@ from typing import Any
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.values.quantities import quoted
+from fave_core.model.edits import as_given
 from fave_core.model.rows import ADDRESS_FIELDS, Link
 
 Values = dict[str, Any]
@@ -78,7 +79,7 @@ def updated_link(old: Link, draft: Draft, report: Report) -> Values:
         elif new.get(field, kept[field]) != kept[field]:
             message = f"The {field} of links whose directions differ was changed one way only. For the way back, add"
             report.warn(f"{message} a column 'reverse {field}'", quoted(old.name))
-    return kept | new
+    return kept | as_given(new)
 
 
 def normalize_reverse_values(values: Values, *, keep_equal: bool) -> None:

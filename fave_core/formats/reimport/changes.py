@@ -9,7 +9,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.edits import edit_rows
 from fave_core.model.path_edits import names_in_paths
-from fave_core.model.rows import IDENTIFIER_FIELDS, Link
+from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, Link
 from fave_core.model.scenario import Scenario
 from fave_core.text import wording
 
@@ -78,7 +78,7 @@ def _ends(link: Link) -> str:
 def _differences(old: Any, new: Any, unit: str) -> Iterator[str]:
     for name in (field.name for field in fields(old)) if old != new else ():
         was, now = getattr(old, name), getattr(new, name)
-        if was == now or (was is None and name in IDENTIFIER_FIELDS):
+        if was == now or name in ASSUMED_FLAGS.values() or (was is None and name in IDENTIFIER_FIELDS):
             continue
         if name == "links":
             for verb, links in (("gains", set(now) - set(was)), ("loses", set(was) - set(now))):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence, Set
 
 from fave_core.formats.assembly.naming import NameIndex
 from fave_core.formats.assembly.reverse_values import Values, link_title, link_values, swap_ends
-from fave_core.formats.reimport.link_matching import match_links
+from fave_core.formats.reimport.recognition import match_links
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.values.quantities import quoted

@@ -1,19 +1,23 @@
-"""Recognises a dump's routers, links and SRLGs in a scenario, so that they update its rows under the user's names."""
+"""Recognises a dump's routers, links and SRLGs in a scenario, so that they update its rows under the user's names.
+
+Links are matched by their ends, since names cannot be relied on. Among parallel links, each test is tried on all rows
+before the next, weaker one. A circuit list is matched to the routers' links in the same way.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 from fave_core.formats.assembly.reverse_values import Values, link_values, swap_ends
 from fave_core.formats.readers.routers.circuits import ISIS_UNUSABLE_METRIC
 from fave_core.formats.readers.routers.grids import SRLG_PREFIX
-from fave_core.formats.reimport.link_matching import addresses, match_links
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.values.names import Namer
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.paths import legs
-from fave_core.model.rows import LAN_PREFIX, Flow, is_lan
+from fave_core.model.rows import ADDRESS_FIELDS, LAN_PREFIX, Flow, is_lan
 from fave_core.model.scenario import Scenario
 
 # From the most to the least lasting. A host name changes more often than a loopback address.
@@ -23,6 +27,9 @@ _NODE_KEYS: tuple[Callable[[Values], str | None], ...] = (
     lambda node: node["name"],
     lambda node: node["name"].casefold(),
 )
+
+
+Test = Callable[[Values, Values], bool]
 
 
 def name_routers(
@@ -143,8 +150,9 @@ def name_risk_groups(links: Sequence[Draft], base: Scenario, report: Report) -> 
     for values in (draft.values for draft in links):
         for srlg in values.get("risk_groups", "").split(";"):
             if srlg.startswith(SRLG_PREFIX):
-                members[srlg].add(values["name"])
-    in_dump, existing = {draft.values["name"] for draft in links}, {group.name for group in base.risk_groups}
+                members[srlg].add(values.get("name", ""))  # A new link has no name yet.
+    in_dump = {draft.values.get("name") for draft in links}
+    existing = {group.name for group in base.risk_groups}
     others = {frozenset(in_dump.intersection(it.links)): it.name for it in base.risk_groups if it.name not in members}
     for group in (group for group in base.risk_groups if members and group.name.startswith(SRLG_PREFIX)):
         dropped = [link for link in group.links if link in in_dump and link not in members.get(group.name, ())]
@@ -152,3 +160,71 @@ def name_risk_groups(links: Sequence[Draft], base: Scenario, report: Report) -> 
         report.warn_any(message, [f"{quoted(link)} in {quoted(group.name)}" for link in dropped])
     new = (srlg for srlg in members if srlg not in existing)
     return {srlg: others.pop(frozenset(members[srlg])) for srlg in new if frozenset(members[srlg]) in others}
+
+
+class Match(NamedTuple):
+    row: Values
+    link: Values
+    is_guess: bool  # whether another link fitted as well, and the choice matters
+
+
+def addresses(link: Values) -> set[str]:
+    return {link[field].partition("/")[0].lower() for field in ADDRESS_FIELDS if link.get(field)}
+
+
+def _both_ways(link: Values, field: str) -> frozenset[float]:
+    return frozenset(filter(None, (link.get(field), link.get(f"reverse_{field}"))))
+
+
+def _same(*fields: str) -> Test:
+    return lambda row, link: all(_both_ways(row, it) and _both_ways(row, it) == _both_ways(link, it) for it in fields)
+
+
+def _share_address(row: Values, link: Values) -> bool:
+    return not addresses(row).isdisjoint(addresses(link))
+
+
+_TESTS: tuple[Test, ...] = (
+    lambda row, link: "name" in row and row["name"] == link.get("name"),
+    # Unnumbered parallel links all have their router's address.
+    lambda row, link: _share_address(row, link) and _same("metric")(row, link),
+    _share_address,
+    _same("capacity", "metric"),
+    _same("capacity"),
+    _same("metric"),
+    lambda row, link: True,
+)
+
+
+def match_links(
+    rows: Sequence[Values], links: Sequence[Values], nodes_at: Callable[[str], Collection[str]] = lambda end: [end]
+) -> list[Match]:
+    """Each link is matched at most once. `nodes_at` gives the nodes that a row's end may mean, such as a site's."""
+    by_ends = defaultdict[frozenset[str], list[Values]](list)
+    for link in links:
+        by_ends[frozenset((link["source"], link["target"]))].append(link)
+
+    def candidates(row: Values) -> list[Values]:
+        ends = dict.fromkeys(frozenset((a, b)) for a in nodes_at(row["source"]) for b in nodes_at(row["target"]))
+        return [link for pair in ends for link in by_ends.get(pair, ())]
+
+    waiting, claimed, chosen = [(row, candidates(row)) for row in rows], set[int](), []
+    for test in _TESTS:
+        unmatched = []
+        for row, options in waiting:
+            if fitting := [link for link in options if id(link) not in claimed and test(row, link)]:
+                claimed.add(id(fitting[0]))
+                chosen.append((row, fitting))
+            else:
+                unmatched.append((row, options))
+        waiting = unmatched
+    return [Match(row, fitting[0], _choice_matters(fitting, claimed)) for row, fitting in chosen]
+
+
+def _choice_matters(fitting: Sequence[Values], claimed: set[int]) -> bool:
+    """It does not if the links are alike and each of them got a row."""
+    kinds = {
+        (frozenset((link["source"], link["target"])), _both_ways(link, "metric"), _both_ways(link, "capacity"))
+        for link in fitting
+    }
+    return len(kinds) > 1 or any(id(link) not in claimed for link in fitting)

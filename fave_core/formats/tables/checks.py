@@ -11,7 +11,7 @@ from fave_core.formats.readers.grid import NO_RESULT
 from fave_core.formats.report import Report
 from fave_core.formats.tables.status import says_not_live
 from fave_core.formats.tables.table import Table
-from fave_core.formats.values.columns import FIELDS, MONEY_RATE, may_change_verdicts, parse_heading
+from fave_core.formats.values.columns import FIELDS, MONEY_RATE, REQUIRED, may_change_verdicts, parse_heading
 from fave_core.formats.values.quantities import has_unit, possible_marks, quoted, rate_in_label
 from fave_core.formats.values.words import is_blank
 
@@ -33,6 +33,13 @@ _SHARE = re.compile(r"0?[.,]\d+|[\d.,]+ ?%|[\d.]+[eE]-\d+|0")
 _NO_RESULT = "it holds a formula with no result. Open the workbook in a spreadsheet, recalculate it and save it."
 
 
+def check_table(table: Table, report: Report) -> None:
+    if table.kind in REQUIRED or "source" in table.columns:
+        _report_unused_columns(table, report)
+    if table.grid.line_word == "row" and table.kind != "ignore":
+        _check_sheet(table, report)
+
+
 def unused_columns(table: Table) -> dict[int, str]:
     """The label of each column that has cells but no field."""
     further_groups = table.further_group_columns()
@@ -46,7 +53,7 @@ def unused_columns(table: Table) -> dict[int, str]:
     }
 
 
-def report_unused_columns(table: Table, report: Report) -> None:
+def _report_unused_columns(table: Table, report: Report) -> None:
     for column, label in unused_columns(table).items():
         cells = (cells[column] for _, cells in table.rows if column < len(cells) and not is_blank(cells[column]))
         sample = list(islice(cells, SAMPLE_CELLS))
@@ -111,7 +118,7 @@ def _holds_figures(table: Table, column: int, sample: Sequence[str]) -> bool:
     return 2 * len(figures) > len(sample)
 
 
-def check_sheet(table: Table, report: Report) -> None:
+def _check_sheet(table: Table, report: Report) -> None:
     grid, labels = table.grid, table.labels()
     reads_all = table.kind in ("matrix", "risk_groups") or (table.kind == "series" and "source" not in table.columns)
     used = list(range(len(labels)) if reads_all else table.columns.values())

@@ -30,7 +30,7 @@ def load_outages(path: Path, scenario: Scenario) -> list[list[str]]:
     else:
         report = Report()
         grids, _ = open_sources([(str(path), content)], ImportOptions(), report)
-        require(not report.stopped, "\n".join(report.questions_and_problems()[1]))
+        require(not report.stopped, "\n".join(report.preview().problems))
         rows = [row for grid in grids for row in _from_table(grid, known)]
     require(bool(rows), f"{path} names no outage. Give a row for each, with the risks that were down.")
     for number, names in rows:

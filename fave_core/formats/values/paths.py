@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from fave_core.errors import InputError, errors_about, require, suggestion
+from fave_core.errors import InputError, require, suggestion
 from fave_core.formats.values.names import clean_name
 from fave_core.formats.values.quantities import quoted
 from fave_core.formats.values.words import is_blank, is_placeholder
@@ -122,6 +122,14 @@ class UnclearHopError(InputError):
         )
 
 
+class UnknownStepError(InputError):
+    def __init__(self, number: int, name: str, kinds: Sequence[StepKind], hint: str) -> None:
+        self.name = name
+        self.kinds = kinds
+        remedy = "Correct the name, and part the steps with semicolons or ' > '."
+        super().__init__(f"step {number}: there is no {' or '.join(kinds)} {quoted(name)}.{hint} {remedy}")
+
+
 class PathReader:
     """`find_node` and `find_link` give the name that another spelling or an alias stands for."""
 
@@ -136,13 +144,22 @@ class PathReader:
             for way in link_directions(link):
                 self._links_between[way.source, way.target].append(link.name)
 
-    def read(self, text: str, source: str, target: str, path_nodes: PathNodes | None = None) -> Path:
-        """Raises `InputError`, which names the step."""
+    def read(
+        self,
+        text: str,
+        source: str,
+        target: str,
+        path_nodes: PathNodes | None = None,
+        correct: Callable[[UnknownStepError], str | None] = lambda error: None,
+    ) -> Path:
+        """Raises `InputError`, which names the step. `correct` may give the name that an unknown step stands for."""
         written = [part for step in written_steps(text) for part in self._parts(step)]
-        path, at, number, mark = list[Step](), source, 0, "loose"
+        path = []
+        at = source
+        number = 0
+        mark = "loose"
         for number, step in enumerate(written, 1):
-            with errors_about(f"step {number}"):
-                kind, name = self._meaning(step)
+            kind, name = self._meaning(number, step, correct)
             mark = "loose" if kind == "link" else step.mark
             if kind == "link":
                 path.append(Step(link=name))
@@ -173,14 +190,18 @@ class PathReader:
             return exact
         return [(kind, name) for kind in kinds if (find := self._finders[kind]) and (name := find(step.name))]
 
-    def _meaning(self, step: WrittenStep) -> tuple[StepKind, str]:
-        matches, name = self._matches(step), quoted(step.name)
-        require(len(matches) < 2, f"{name} is both a link and a node. Write link: or node: in front of it.")
-        if not matches:
+    def _meaning(
+        self, number: int, step: WrittenStep, correct: Callable[[UnknownStepError], str | None]
+    ) -> tuple[StepKind, str]:
+        if not (matches := self._matches(step)):
             kinds = self._kinds(step) or ["node"]
             hint = suggestion(step.name, sorted(known for kind in kinds for known in self._names[kind]))
-            remedy = "Correct the name, and part the steps with semicolons or ' > '."
-            raise InputError(f"there is no {' or '.join(kinds)} {name}.{hint} {remedy}")
+            error = UnknownStepError(number, step.name, kinds, hint)
+            if not (right := correct(error)):
+                raise error
+            matches = [(kind, right) for kind in kinds if right in self._names[kind]]
+        fault = f"{quoted(matches[0][1])} is both a link and a node"
+        require(len(matches) < 2, f"step {number}: {fault}. Write link: or node: in front of it.")
         return matches[0]
 
     def _far_end(self, number: int, link: Link, at: str) -> str:

@@ -11,7 +11,7 @@ from dashboard.ui.session import apply_edit, page_memory
 from dashboard.ui.stored_value import editing
 from dashboard.ui.tables import row_table
 from fave_core import Scenario
-from fave_core.formats.cities import City, match_city, words_common_to
+from fave_core.formats.values.cities import City, match_city, words_common_to
 from fave_core.model.sites import unplaced, with_places
 from fave_core.text import wording
 
