@@ -93,7 +93,8 @@ class Estimate(Result):
     flows : tuple of FlowEstimate
         In the scenario's order, or in the order asked for.
     evaluations : int
-        The number of states routed.
+        The number of states routed. For "mc" and the paper's samplers each sample counts, though repeats of a state
+        are routed only once.
     seconds : float
         The time taken.
     converged : bool
@@ -265,7 +266,7 @@ def estimate(
             )
             if progress and outcome.evaluations and not outcome.converged and is_due:
                 so_far = describe(run, method, estimator, rows, outcome, started)
-                run.monitor.report(f"Estimating: {outcome.evaluations:,} states routed", outcome.fraction_done, so_far)
+                run.monitor.report(f"Estimating: {outcome.evaluations:,} failure states", outcome.fraction_done, so_far)
                 last_shown = time.perf_counter()
         has_default_settings = (method, precision) == (DEFAULT_METHOD, DEFAULT_PRECISION) and all(
             limit is None for limit in (samples, time_limit, flows)

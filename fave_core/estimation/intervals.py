@@ -66,18 +66,17 @@ class Bounds:
 def proportion(counts: Floats, trials: int) -> Bounds:
     """Clopper and Pearson's interval. For large counts, Wilson's with continuity correction: the same to within a
     hundredth of its width, and far quicker."""
-    whole = counts.astype(np.intp)
-    tally = np.bincount(whole)
-    seen, (low, high) = np.flatnonzero(tally), np.empty((2, len(tally)))
+    seen, where = np.unique(np.trunc(counts), return_inverse=True)
+    low, high = np.empty((2, len(seen)))
     large = np.minimum(seen, trials - seen) > LARGE_COUNT
     few, many = seen[~large], seen[large]
-    low[few] = np.where(few > 0, betaincinv(few, trials - few + 1, 0.025), 0.0)
-    high[few] = np.where(few < trials, betaincinv(few + 1, trials - few, 0.975), 1.0)
+    low[~large] = np.where(few > 0, betaincinv(few, trials - few + 1, 0.025), 0.0)
+    high[~large] = np.where(few < trials, betaincinv(few + 1, trials - few, 0.975), 1.0)
     for bound, side in ((low, -1), (high, 1)):
         count = many + side / 2
         reach = Z_95 * np.sqrt(count * (trials - count) / trials + Z_95**2 / 4)
-        bound[many] = (count + Z_95**2 / 2 + side * reach) / (trials + Z_95**2)
-    return Bounds(counts / trials, low[whole], high[whole])
+        bound[large] = (count + Z_95**2 / 2 + side * reach) / (trials + Z_95**2)
+    return Bounds(counts / trials, low[where], high[where])
 
 
 def weighted_mean(total: Floats, squares: Floats, samples: int, max_weight: Floats) -> Bounds:

@@ -91,9 +91,12 @@ def run_until_converged(run: Run, estimator: Estimator, goal: Goal, budget: int 
 
 def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | None = None) -> Iterator[Outcome]:
     """The outcome after each step; at least one."""
-    budget = budget or (estimator.default_budget if run.monitor.deadline == np.inf else NO_LIMIT)
+    has_own_limit = bool(budget) or run.monitor.deadline < np.inf
+    budget = budget or NO_LIMIT
     ties, cut_short, fraction_done = Ties(estimator.oracle, goal.allowed), False, 0.0
     while True:
+        if not has_own_limit:  # A sampler learns only as it goes how many samples it can afford.
+            budget = min(budget, estimator.default_budget)
         bounds = estimator.bounds()
         if not cut_short:
             ties.try_to_prove(bounds, goal.undecided(bounds))
@@ -111,7 +114,7 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
         try:
             for done in estimator.advance(run, wanted, wanted < bounds.half_width, budget):
                 fraction_done = max(fraction_done, done, estimator.evaluations / budget, run.monitor.time_spent)
-                run.monitor.report(f"Estimating: {estimator.evaluations:,} states routed", fraction_done)
+                run.monitor.report(f"Estimating: {estimator.evaluations:,} failure states", fraction_done)
         except Cancelled:
             cut_short = True  # Go round once more, for the intervals that the work so far gives.
 

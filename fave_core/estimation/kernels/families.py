@@ -1,4 +1,4 @@
-"""One flow's SEEDs, conditioned risk by risk: the paper's sequential samplers (section IV-C), and the exact union.
+"""One flow's SEEDs, conditioned risk by risk, for the paper's sequential samplers (section IV-C) and the exact union.
 
 Once some risks are known to be up or down, a *conditional SEED* is what is left of a SEED that can still occur. The
 samplers draw each risk in turn, in proportion to how likely the flow then is to fail. SEED-VRE approximates that
@@ -11,10 +11,11 @@ Risks are drawn in ascending order, so a conditional SEED is always the end of a
 
 from typing import NamedTuple
 
-from fave_core.runtime.arrays import Bools, Floats, Integers, Records
+from fave_core.runtime.arrays import Floats, Integers, Records
 from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 END = 1 << 30
+# The two nodes in which every diagram ends.
 IMPOSSIBLE, CERTAIN = 0, 1
 UNKNOWN = -1
 
@@ -33,7 +34,7 @@ class DiagramScratch(NamedTuple):
 
 
 @inlined
-def _first_risk(members: Records, seeds: Integers) -> int:
+def first_risk(members: Records, seeds: Integers) -> int:
     risk = END
     for k in range(len(seeds)):
         risk = min(risk, members[seeds[k]].risk)
@@ -51,7 +52,7 @@ def _contains(members: Records, outer: int, inner: int) -> bool:
 
 
 @inlined
-def _condition(members: Records, seeds: Integers, risk: int, down: bool, result: Integers) -> int:
+def condition(members: Records, seeds: Integers, risk: int, down: bool, result: Integers) -> int:
     """The conditional SEEDs once `risk` is known. They stay minimal: what contains a shortened SEED is dropped."""
     shortened = ZERO
     for k in range(len(seeds) if down else 0):
@@ -60,7 +61,8 @@ def _condition(members: Records, seeds: Integers, risk: int, down: bool, result:
             shortened += 1
     count = shortened
     for k in range(len(seeds)):
-        kept, other = members[seeds[k]].risk != risk, 0
+        kept = members[seeds[k]].risk != risk
+        other = 0
         while kept and other < shortened:
             kept = not _contains(members, seeds[k], result[other])
             other += 1
@@ -71,65 +73,30 @@ def _condition(members: Records, seeds: Integers, risk: int, down: bool, result:
 
 
 @inlined
-def _approximate_failure_probability(members: Records, seeds: Integers, by_sum: bool) -> float:
-    """P[the flow fails], roughly: SEED-VRE's sum over the conditional SEEDs, or SEED-BRE's largest."""
-    approximation = 0.0
-    for k in range(len(seeds)):
-        approximation = (
-            approximation + members[seeds[k]].chance if by_sum else max(approximation, members[seeds[k]].chance)
-        )
-    return approximation
-
-
-@kernel
-def walk_sequentially(
-    family: Family, by_sum: bool, uniforms: Floats, states: Bools, scratch: Integers, ratios: Floats
-) -> None:
-    """Give each state's density over its true probability; with `uniforms`, draw the state on the way.
-
-    A risk that is in no conditional SEED keeps its true probability, so it is left as it stands in `states`.
-    """
-    members = family.members
-    for row in range(len(states)):
-        seeds, spare, ratio = family.seeds, 0, 1.0
-        risk = _first_risk(members, seeds)
-        while risk != END:
-            if_down = scratch[spare, : _condition(members, seeds, risk, ratio >= 0, scratch[spare])]
-            if_up = scratch[spare + 1, : _condition(members, seeds, risk, ratio < 0, scratch[spare + 1])]
-            p = family.probabilities[risk]
-            if_down_probability, if_up_probability = (
-                _approximate_failure_probability(members, if_down, by_sum),
-                _approximate_failure_probability(members, if_up, by_sum),
-            )
-            total = p * if_down_probability + (1 - p) * if_up_probability
-            if len(uniforms):
-                states[row, risk] = uniforms[row, risk] * total < p * if_down_probability
-            ratio *= (if_down_probability if states[row, risk] else if_up_probability) / total
-            seeds, spare = if_down if states[row, risk] else if_up, 2 - spare
-            risk = _first_risk(members, seeds)
-        ratios[row] = ratio
-
-
-@inlined
-def _slot(scratch: DiagramScratch, key: int) -> int:
-    slot = (key >> 20) & (len(scratch.slots) - 1)
-    while scratch.slots[slot] and scratch.nodes[scratch.slots[slot]].key != key:
-        slot = (slot + 1) & (len(scratch.slots) - 1)
+def find_slot(slots: Integers, nodes: Records, key: int) -> int:
+    """Where the hash table has the node with this key, or else the free place for it."""
+    slot = (key >> 20) & (len(slots) - 1)
+    while slots[slot] and nodes[slots[slot]].key != key:
+        slot = (slot + 1) & (len(slots) - 1)
     return slot
 
 
 @inlined
 def _open_frame(family: Family, scratch: DiagramScratch, depth: int, start: int, count: int) -> int:
     """The node for the conditional SEEDs at `positions[start:]` if it is known. If not, set them up as a frame."""
-    seeds, key = scratch.positions[start : start + count], ZERO
-    risk = _first_risk(family.members, seeds)
+    seeds = scratch.positions[start : start + count]
+    key = ZERO
+    risk = first_risk(family.members, seeds)
     if risk == END:
         return CERTAIN if count else IMPOSSIBLE
     for k in range(count):
         key += family.members[seeds[k]].key
     frame = scratch.frames[depth]
-    frame.start, frame.count, frame.risk, frame.key, frame.down = start, count, risk, key, UNKNOWN
-    return scratch.slots[_slot(scratch, key)] or UNKNOWN
+    frame.start, frame.count = start, count
+    frame.risk = risk
+    frame.key = key
+    frame.down = UNKNOWN
+    return scratch.slots[find_slot(scratch.slots, scratch.nodes, key)] or UNKNOWN
 
 
 @kernel
@@ -138,41 +105,33 @@ def build_diagram(family: Family, scratch: DiagramScratch, max_steps: int) -> in
     for k in range(len(family.seeds)):
         scratch.positions[k] = family.seeds[k]
     scratch.nodes[CERTAIN].chance = 1.0
-    depth, size, start, count = ZERO, 2, ZERO, len(family.seeds)
+    depth = ZERO
+    size = CERTAIN + 1
+    start, count = ZERO, len(family.seeds)
     while True:
         result = _open_frame(family, scratch, depth, start, count)
         depth += result == UNKNOWN
         while depth and result != UNKNOWN and scratch.frames[depth - 1].down != UNKNOWN:
             depth -= 1
-            frame, node = scratch.frames[depth], scratch.nodes[size]
-            node.risk, node.key, node.down, node.up = frame.risk, frame.key, frame.down, result
+            frame = scratch.frames[depth]
+            node = scratch.nodes[size]
+            node.risk = frame.risk
+            node.key = frame.key
+            node.down, node.up = frame.down, result
             p = family.probabilities[frame.risk]
             node.chance = p * scratch.nodes[node.down].chance + (1 - p) * scratch.nodes[node.up].chance
-            scratch.slots[_slot(scratch, frame.key)] = result = size
+            scratch.slots[find_slot(scratch.slots, scratch.nodes, frame.key)] = result = size
             size += 1
         if not depth:
             return result
         frame = scratch.frames[depth - 1]
-        frame.down, start = result, frame.start + frame.count
+        frame.down = result
+        start = frame.start + frame.count
         max_steps -= frame.count
         if max_steps < 0 or size + depth >= len(scratch.nodes):
             return UNKNOWN
         seeds = scratch.positions[frame.start : start]
-        count = _condition(family.members, seeds, frame.risk, result == UNKNOWN, scratch.positions[start:])
-
-
-@kernel
-def walk_diagram(nodes: Records, probabilities: Floats, uniforms: Floats, states: Bools, ratios: Floats) -> None:
-    """As `walk_sequentially`, with the exact chances of SEED-ZV. The root is the last node."""
-    for row in range(len(states)):
-        number = len(nodes) - 1
-        while number > CERTAIN:
-            node = nodes[number]
-            if len(uniforms):
-                chance_down = probabilities[node.risk] * nodes[node.down].chance
-                states[row, node.risk] = uniforms[row, node.risk] * node.chance < chance_down or not node.up
-            number = node.down if states[row, node.risk] else node.up
-        ratios[row] = number / nodes[len(nodes) - 1].chance
+        count = condition(family.members, seeds, frame.risk, result == UNKNOWN, scratch.positions[start:])
 
 
 @kernel

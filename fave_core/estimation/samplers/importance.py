@@ -4,46 +4,39 @@ A flow's estimate is the mean weight of the samples in which it fails. Its inter
 sample of the largest weight that has not been seen yet.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.intervals import Bounds, weighted_mean
-from fave_core.estimation.kernels.tally import add_weights, keep_largest
-from fave_core.estimation.samplers.mixture import Mixture, distinct_states
+from fave_core.estimation.samplers.distributions import Draws
+from fave_core.estimation.samplers.mixture import Mixture
+from fave_core.estimation.samplers.sample_mean import SampleMean
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run
 
-# Where it gives up, with no limit from the user.
-DEFAULT_SAMPLES = 200_000
-# Each later step doubles the sample.
-FIRST_SAMPLES = 2000
+# To weigh a state, for each sampler of the mixture.
+SECONDS_PER_SAMPLER = 2e-8
 # For learning the weights: a fifth of a study's samples.
 PILOT_SAMPLES = 2000
 # A random stream that no sample count can reach.
-PILOT_STREAM = 1 << 40
+PILOT_STREAM = 1 << 60
 # Learned weights keep this much of the equal ones, and with it the paper's bound on every flow's variance.
 EQUAL_SHARE = 0.2
 # Of the fixed-point iteration for the weights.
 LEARNING_STEPS = 30
 
 
-class ImportanceSampling(Estimator):
-    def __init__(self, mixture: Mixture, first_samples: int = FIRST_SAMPLES) -> None:
-        super().__init__(mixture.collection.head.oracle)
-        self.mixture, self.lower_bound, self._first_samples = mixture, mixture.lower_bound, first_samples
-        self.evaluations, self.samples = mixture.collection.evaluations, 0
-        self.total, self.squares, self._max_weight = np.zeros((3, self.oracle.flow_count))
-        self.default_budget = self.evaluations + DEFAULT_SAMPLES
-        # Holds a batch to some tens of megabytes, and the wait for a cancel to a fraction of a second.
-        self._batch = max(100, min(20_000, 2_000_000 // max(1, len(self.oracle.probabilities))))
+class ImportanceSampling(SampleMean):
+    def __init__(self, mixture: Mixture) -> None:
+        super().__init__(mixture.collection.head.oracle, SECONDS_PER_SAMPLER * len(mixture.samplers))
+        self.mixture = mixture
+        self.lower_bound = mixture.lower_bound
+        self.evaluations = mixture.collection.evaluations
 
     def bounds(self) -> Bounds:
         if not self.samples:
             return Bounds(self.total.copy(), self.total.copy(), self.total + 1)
-        max_weight = np.maximum(self._max_weight, self.mixture.max_weights())
+        max_weight = np.maximum(self.largest_weight, self.mixture.max_weights())
         found = weighted_mean(self.total, self.squares, self.samples, max_weight)
         # With no defensive share, any of the states that were not searched for SEEDs may fail unseen.
         unseen = self.mixture.uncovered_mass * self.lower_bound
@@ -51,36 +44,34 @@ class ImportanceSampling(Estimator):
         high = np.maximum(found.high + unseen, self.mixture.collection.head.failing)
         return Bounds(found.value, found.low, high).within(0.0, 1.0)
 
-    def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
-        end = self.samples + min(max(self._first_samples, self.samples), budget - self.evaluations)
-        while self.samples < end:
-            states = self.mixture.draw(run.independent(self.samples), min(self._batch, end - self.samples))
-            weights, failed = 1 / self.mixture.ratios(run, states), self.oracle.route_all(run, states)
-            add_weights(failed, weights, self.total)
-            add_weights(failed, weights**2, self.squares)
-            keep_largest(failed, weights, self._max_weight)
-            self.samples += len(states)
-            self.evaluations += len(states)
-            yield 0.0
+    def draw(self, run: Run, count: int) -> Draws:
+        return self.mixture.draw(run, count)
+
+    def weigh(self, run: Run, states: Bools) -> Floats:
+        return 1 / self.mixture.ratios(run, states)
 
     def learn_weights(self, run: Run) -> None:
         """From a pilot run, move the weights towards the least sum over flows of the squared CV.
         The pilot counts as cost, and plays no part in the estimate."""
         from scipy.sparse import csr_array  # Slow to import.
 
-        mixture, equal = self.mixture, self.mixture.weights
+        mixture = self.mixture
+        equal = mixture.weights
         if len(equal) < 2 or mixture.defensive == 1:
             return
         run.monitor.report("Learning the mixture's weights")
-        states, where = distinct_states(mixture.draw(run.independent(PILOT_STREAM), PILOT_SAMPLES))
+        pilot = mixture.draw(run.independent(PILOT_STREAM), PILOT_SAMPLES)
+        distinct, where = np.unique(pilot.states, axis=0, return_inverse=True)
+        states = unpack(distinct, len(self.oracle.probabilities))
         failed = csr_array(unpack(self.oracle.route_all(run, states), self.oracle.flow_count))
         self.evaluations += len(states)
         rows, values = zip(*mixture.sampler_ratios(run, states), strict=True)
         starts = np.cumsum([0, *map(len, rows)])
         own = csr_array((np.concatenate(values), np.concatenate(rows), starts), (len(equal), len(states)))
-        own, defensive = own * (1 - mixture.defensive), mixture.defensive_ratios(states)
+        own *= 1 - mixture.defensive
+        defensive = mixture.defensive_ratios(states)
 
-        mass = np.bincount(where) / PILOT_SAMPLES / (defensive + equal @ own)
+        mass = np.bincount(where.ravel(), pilot.counts) / PILOT_SAMPLES / (defensive + equal @ own)
         # A pilot that missed a flow's likeliest failures would give it all the weight; the head knows better.
         unavailability = np.maximum(mass @ failed, mixture.collection.head.failing)
         importance = mass * (

@@ -10,6 +10,7 @@ from fave_core.estimation.monte_carlo import MonteCarlo
 from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.samplers.importance import ImportanceSampling
 from fave_core.estimation.samplers.mixture import Mixture
+from fave_core.estimation.samplers.sample_mean import SampleMean
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import Goal, Outcome, convergence_steps, run_until_converged
 from fave_core.runtime.arrays import Bools, Floats
@@ -22,8 +23,9 @@ COST_PRECISION = 0.01
 REFERENCE_PRECISION = 0.002
 # A reference known no better than this measures nothing.
 MAX_REFERENCE_ERROR = 0.1
-# Small, so that the chart of convergence starts early.
+# Small, so that the chart of convergence starts early and has many points.
 FIRST_SAMPLES = 100
+GROWTH = 2
 BLOCK = 4096
 # A variance this small beside the squared mean is rounding error.
 ROUNDING = 1e-11
@@ -61,8 +63,11 @@ def reference_values(run: Run, oracle: Oracle) -> Bounds:
     )
 
 
-def _draw(run: Run, estimator: MonteCarlo | ImportanceSampling, samples: int) -> tuple[list[Outcome], float]:
-    never_met, started = Goal(0.0, 0.0, np.ones(estimator.oracle.flow_count)), working_clock()
+def _draw(run: Run, estimator: SampleMean, samples: int) -> tuple[list[Outcome], float]:
+    estimator.first_samples = FIRST_SAMPLES
+    estimator.growth = GROWTH
+    never_met = Goal(0.0, 0.0, np.ones(estimator.oracle.flow_count))
+    started = working_clock()
     steps = list(convergence_steps(run, estimator, never_met, estimator.evaluations + samples))[1:]
     run.monitor.check()
     return steps, (working_clock() - started) / samples
@@ -76,11 +81,13 @@ def measure_monte_carlo(run: Run, oracle: Oracle, reference: Floats, samples: in
 
 def measure_plus(run: Run, oracle: Oracle, reference: Floats) -> Measurement:
     """It has no one-run variance. It gets the one that would cost as many states, head and all, for 1%."""
-    known, started = reference > 0, working_clock()
+    known = reference > 0
+    started = working_clock()
     goal = Goal(COST_PRECISION, np.where(known, 0.0, np.inf), np.ones(oracle.flow_count))
     steps = list(convergence_steps(run, SeedVrePlus(oracle, favours_time=False), goal, _budget(oracle)))
     run.monitor.check()
-    last, wanted = steps[-1], COST_PRECISION * np.where(known, reference, np.inf)
+    last = steps[-1]
+    wanted = COST_PRECISION * np.where(known, reference, np.inf)
     states = last.evaluations * np.maximum(1.0, (last.bounds.half_width / wanted) ** 2)
     for step in reversed(steps[1:]):
         states[step.bounds.half_width <= wanted] = step.evaluations
@@ -92,10 +99,12 @@ def measure_plus(run: Run, oracle: Oracle, reference: Floats) -> Measurement:
 def measure_mixture(
     run: Run, mixture: Mixture, reference: Bounds, samples: int, setup_seconds: float, *, learn: bool, exact: bool
 ) -> Measurement:
-    estimator, started = ImportanceSampling(mixture, FIRST_SAMPLES), working_clock()
+    estimator = ImportanceSampling(mixture)
+    started = working_clock()
     if learn:
         estimator.learn_weights(run)
-    setup, setup_seconds = estimator.evaluations, setup_seconds + working_clock() - started
+    setup = estimator.evaluations
+    setup_seconds += working_clock() - started
     steps, seconds = _draw(run, estimator, samples)
     if exact:
         mean, variance = exact_moments(run, mixture)
@@ -111,12 +120,14 @@ def measure_mixture(
 def exact_moments(run: Run, mixture: Mixture) -> tuple[Floats, Floats]:
     """Over every state, from the mixture's own density. Two passes, so that a tiny variance is not rounded away."""
     oracle = mixture.collection.head.oracle
-    total, moments = count_states(oracle), np.zeros((2, oracle.flow_count))
+    total = count_states(oracle)
+    moments = np.zeros((2, oracle.flow_count))
     for power, moment in enumerate(moments, 1):
         for first in range(0, total, BLOCK):
             states = numbered_states(len(oracle.probabilities), first, min(total, first + BLOCK))
             ratios = mixture.ratios(run, states)
-            states, ratios = states[ratios > 0], ratios[ratios > 0]
+            states = states[ratios > 0]
+            ratios = ratios[ratios > 0]
             failed: Bools = unpack(oracle.route_all(run, states), oracle.flow_count)
             deviations = failed / ratios[:, None] - (moments[0] if power == 2 else 0.0)
             moment += (state_probabilities(states, oracle.probabilities) * ratios) @ deviations**power
