@@ -41,7 +41,8 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     >>> len(fave.load_scenario("abilene").flows)
     132
     """
-    path, examples = Path(source), example_names()
+    path = Path(source)
+    examples = example_names()
     if str(source) in examples and not path.is_file():
         path = EXAMPLES_FOLDER / f"{source}.json"
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long

@@ -35,7 +35,9 @@ FORMATS = (
     "Tables of links, nodes, flows or risk groups (SRLGs), a traffic matrix, a time series of rates, or a topology. "
     f"Drop several files to read them together. FAVE reads {', '.join(format_names())}."
 )
-NEW, ADD, REPLACE_FLOWS = "A new scenario", "Add to this one", "Replace its flows"
+NEW = "A new scenario"
+ADD = "Add to this one"
+REPLACE_FLOWS = "Replace its flows"
 MAX_NOTICES_IN_VIEW = 14  # More than fit beside the options; a longer list scrolls.
 # Set for one run, so that a finished import returns the page to the editor.
 IMPORTS_DONE = "imports-done"

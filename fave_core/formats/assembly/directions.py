@@ -45,7 +45,8 @@ def _resolve_directions(
     unresolved = [it for it in drafts if "duplex" not in it.values or (it.values["duplex"] and not is_trusted)]
     if not unresolved:
         return list(drafts)
-    directions, joined = chosen or grid.directions, set()
+    directions = chosen or grid.directions
+    joined = set()
     if directions is None:
         _check_for_mirrors(unresolved, report)
     elif directions == "one-way":
@@ -92,7 +93,8 @@ def _pair_up(drafts: Sequence[Draft], report: Report) -> list[Pair]:
         lambda draft: draft.values.get("name", id(draft)) if names_circuits else id(draft),
         _link_values,
     ]
-    pairs, rest = list[Pair](), list(drafts)
+    pairs = list[Pair]()
+    rest = list(drafts)
     for match_key in match_keys:
         found, rest = _mirrored_pairs(rest, match_key)
         pairs += found
@@ -119,7 +121,8 @@ def _ends_and_circuit(draft: Draft) -> Hashable:
 
 def _check_for_mirrors(drafts: Sequence[Draft], report: Report) -> None:
     """A router's export lists each link from both ends. Read as duplex, that would double capacity and redundancy."""
-    name, (pairs, rest) = drafts[0].table.name, _mirrored_pairs(drafts, lambda _: None, by_circuit=False)
+    name = drafts[0].table.name
+    (pairs, rest) = _mirrored_pairs(drafts, lambda _: None, by_circuit=False)
     same_name = any("name" in a.values for a, _ in _mirrored_pairs(drafts, lambda draft: draft.values.get("name"))[0])
     if same_name or not rest or (len(pairs) > 1 and len(pairs) > 2 * len(rest)):
         a, b = pairs[0]

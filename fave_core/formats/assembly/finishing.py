@@ -82,7 +82,8 @@ def _flows_without_return(flows: Sequence[Flow]) -> list[Flow]:
 
 def _mirrored(scenario: Scenario, report: Report) -> Scenario:
     namer = Namer(flow.name for flow in scenario.flows)
-    links, one_way = {link.name: link for link in scenario.links}, _flows_without_return(scenario.flows)
+    links = {link.name: link for link in scenario.links}
+    one_way = _flows_without_return(scenario.flows)
     added = [reversed_flow(flow, namer.unique(f"{flow.name} (return)"), links) for flow in one_way]
     if any(flow.revenue for flow in one_way):
         report.notice("Return flows have no revenue of their own, so that each service's counts once.")
@@ -120,7 +121,8 @@ def _check_network(scenario: Scenario, report: Report) -> None:
 
 
 def _check_flows(scenario: Scenario, tables: Sequence[Table], report: Report) -> None:
-    flows, capacities = scenario.flows, [link.capacity for link in scenario.links if link.capacity]
+    flows = scenario.flows
+    capacities = [link.capacity for link in scenario.links if link.capacity]
     if not flows:
         report.notice("There are no flows. Add some, or generate gravity traffic.")
         return

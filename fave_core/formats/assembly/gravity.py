@@ -35,13 +35,15 @@ def with_gravity_traffic(
     index = {name: position for position, name in enumerate(names)}
     pairs = np.argwhere(_reachable(scenario, index))
     require(len(pairs) > 0, "Traffic needs nodes that are linked. Add links first.")
-    count, limit = min(flow_count or len(pairs), len(pairs)), ROW_LIMITS["flows"]
+    count = min(flow_count or len(pairs), len(pairs))
+    limit = ROW_LIMITS["flows"]
     require(count <= limit, f"{count:,} pairs are past the limit of {limit:,} flows. Give a smaller flow count.")
     rng = np.random.default_rng(rng_seed)
     masses = _attached_capacity(scenario, index) * rng.lognormal(0, MASS_SPREAD, len(names))
     pairs = pairs[np.sort(rng.choice(len(pairs), count, replace=False))]
     weights = (masses / masses.max())[pairs].prod(axis=1)
-    namer, ends = Namer(), [(names[source], names[target]) for source, target in pairs.tolist()]
+    namer = Namer()
+    ends = [(names[source], names[target]) for source, target in pairs.tolist()]
     titles = [namer.unique(f"{source} to {target}") for source, target in ends]
     target_field = {} if availability_target is None else {"availability_target": availability_target}
 

@@ -99,7 +99,8 @@ def match_existing_flows(
             unclaimed.setdefault((name, flow.source, flow.target), []).append(flow.name)
     namer = Namer(taken=[*existing, *(draft.values["name"] for draft in drafts if "name" in draft.values)])
     for draft in drafts:
-        values, is_shared = draft.values, draft.table.key("name") in SHARED_NAMES
+        values = draft.values
+        is_shared = draft.table.key("name") in SHARED_NAMES
         if values.get("name") in existing and (is_shared or under_any_heading):
             if same := unclaimed.get((values["name"], values["source"], values["target"])):
                 values["name"] = same.pop(0)
@@ -116,7 +117,8 @@ def name_rows(drafts: Sequence[Draft], noun: str, separator: str, existing: Coll
     namer = Namer(taken=[*stated, *existing])
     first: dict[str, Draft] = {}
     for draft in drafts:
-        values, table = draft.values, draft.table
+        values = draft.values
+        table = draft.table
         if "name" not in values:
             values["name"] = namer.unique(f"{values['source']}{separator}{values['target']}")
             report.notice(f"{table.name}: {noun}s with no name were named after their ends.")
@@ -138,7 +140,8 @@ def likely_misspellings(ends: Iterable[str]) -> list[tuple[str, str]]:
     >>> likely_misspellings(["Manchester", "Leeds", "Leeds", "Manchster", "Manchester", "London 1", "London 2"])
     [('Manchster', 'Manchester')]
     """
-    uses, alike = Counter(ends), defaultdict[str, list[str]](list)
+    uses = Counter(ends)
+    alike = defaultdict[str, list[str]](list)
     for name in uses:
         for form in _one_letter_deletions(name):
             alike[form].append(name)

@@ -24,7 +24,9 @@ def link_title(values: Values) -> str:
 
 def join_directions(forward: Draft, back: Draft, report: Report) -> None:
     """Makes `forward` the duplex link of which the two rows are the directions."""
-    values, other, table = forward.values, back.values, forward.table.name
+    values = forward.values
+    other = back.values
+    table = forward.table.name
     values["duplex"] = True
     for field in (*PER_DIRECTION, *_SHARED):
         reverse = f"reverse_{field}"

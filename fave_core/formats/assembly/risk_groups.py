@@ -94,7 +94,8 @@ def _group_names(text: str, listed: Container[str]) -> list[str]:
 
 def _doubtful_slashes(texts: Iterable[str], listed: Container[str]) -> list[str]:
     """Cells such as 2019/17 and 2019/18, which share a group only if the slash is not a part of their names."""
-    by_first, elsewhere = dict[str, list[str]](), set[str]()
+    by_first = dict[str, list[str]]()
+    elsewhere = set[str]()
     for part in dict.fromkeys(part for text in texts for part in _split(text)):
         names = _group_names(part, listed)
         if "/" in part and len(names) > 1:

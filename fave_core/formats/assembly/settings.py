@@ -60,7 +60,8 @@ def _read(table: Table, report: Report) -> dict[str, Any]:
                 settings[key] = json.loads(settings[key] if key in _JSON_KEYS else settings[key].lower())
             except (ValueError, RecursionError):
                 raise InputError(f"{table.name}: the value of {key!r} is damaged. Remove its rows.") from None
-    originals, proposals = settings.pop("upgraded_from", {}), settings.get("proposals")
+    originals = settings.pop("upgraded_from", {})
+    proposals = settings.get("proposals")
     require(isinstance(originals, dict), f"{table.name}: the value of 'upgraded_from' is damaged. Remove its rows.")
     for proposal in proposals if isinstance(proposals, list) else ():
         if isinstance(proposal, dict) and str(proposal.get("name")) in originals:

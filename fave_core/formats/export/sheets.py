@@ -51,7 +51,8 @@ def _table(scenario: Scenario, table: str) -> list[Sequence[Any]]:
         members = [(group, link) for group in scenario.risk_groups for link in group.links or [None]]
         rows = ((g.name, g.failure_probability, k, *(getattr(g, it) for it in GROUP_EXTRAS)) for g, k in members)
         return [["name", "failure_probability", "link", *GROUP_EXTRAS], *rows]
-    fields, writer = list(_column_help(scenario, table)), PathWriter(scenario)
+    fields = list(_column_help(scenario, table))
+    writer = PathWriter(scenario)
     path_positions = {heading: at for at, heading in enumerate(_path_headings(scenario))}
     unit = f" ({scenario.unit})" if rate_unit(scenario.unit) else ""
 

@@ -21,7 +21,9 @@ from fave_core.model.consistency import MAX_FILE_BYTES
 
 # Room for two months of five-minute traffic matrices, a file each.
 MAX_ARCHIVE_MEMBERS = 20_000
-_GZIP_START, _ZIP_STARTS, _XLS_START = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
+_GZIP_START = b"\x1f\x8b"
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+_XLS_START = b"\xd0\xcf\x11\xe0"
 _UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -46,7 +48,8 @@ def unpack(name: str, content: bytes, report: Report, nested: bool = False) -> I
 
 def _unpack_zip(name: str, content: bytes, report: Report, nested: bool) -> Iterator[tuple[str, bytes | list[Grid]]]:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    members, parts = archive.infolist(), archive.namelist()
+    members = archive.infolist()
+    parts = archive.namelist()
     _require_small(name, sum(member.file_size for member in members))
     require(len(parts) <= MAX_ARCHIVE_MEMBERS, f"{name} is past the limit of {MAX_ARCHIVE_MEMBERS:,} files. Split it.")
     for member in members:

@@ -80,7 +80,8 @@ def _entries() -> tuple[CatalogueEntry, ...]:
     for group, (collection, credit) in COLLECTIONS.items():
         for path in sorted((_folder() / group).rglob("*.json")):
             document = _read(path)
-            nodes, links = document["nodes"], document["edges"]
+            nodes = document["nodes"]
+            links = document["edges"]
             if len(nodes) <= ROW_LIMITS["nodes"] and len(links) <= ROW_LIMITS["links"]:
                 entry = CatalogueEntry(
                     key=path.relative_to(_folder()).with_suffix("").as_posix(),

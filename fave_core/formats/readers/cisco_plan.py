@@ -67,13 +67,16 @@ class PlanTables:
         self._tables: dict[str, list[Row]] = {}
         self._tables_read: set[str] = set()
         rows: list[Row] | None = None
-        headings, columns_read = list[str](), set[str]()
+        headings = list[str]()
+        columns_read = set[str]()
         for number, line in enumerate(file.text.split("\n"), 1):
             if not line.strip() or line.lstrip().startswith("#"):
                 continue
             cells = [cell.strip() for cell in line.rstrip().split("\t")]
             if title := _TITLE.fullmatch(line.strip()):
-                rows, headings, columns_read = self._tables.setdefault(title[1], []), [], set()
+                rows = self._tables.setdefault(title[1], [])
+                headings = []
+                columns_read = set()
             elif rows is not None and not headings:
                 headings = cells
                 is_split = len(cells) > 1 or " " not in cells[0]
@@ -245,7 +248,8 @@ class _PlanReader:
         # A file may give traffic without listing its demands again.
         demands = self._plan.rows("Demands") or [row for _, row in traffic.values()]
         for demand in demands:
-            key, case = tuple(demand[column] for column in _DEMAND_KEY), f"line {demand.line}"
+            key = tuple(demand[column] for column in _DEMAND_KEY)
+            case = f"line {demand.line}"
             rate, _ = traffic.pop(key, (None, None))
             source, target = (_INTERFACE_END.sub(r"\1", demand[end]) for end in ("Source", "Destination"))
             if not demand.is_active:

@@ -25,10 +25,12 @@ _END = "\x00end"
 
 
 def read_delimited(file: TextFile, report: Report) -> list[Grid]:
-    name, text = file.name, file.text
+    name = file.name
+    text = file.text
     stated = _SEP_LINE.match(text)
     if stated and stated[1] != '"':
-        delimiter, text = stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
+        delimiter = stated[1]
+        text = "\n" * stated[0].count("\n") + text[stated.end() :]
     else:
         if "\xa0" in text and not re.search(r"[\t;,|]", text):  # as pasted from a web page
             text = text.replace("\xa0", " ")
@@ -95,7 +97,8 @@ def delimited_lines(name: str, text: str, delimiter: str) -> Iterator[Line]:
             number += line.count("\n") or 1
             yield line
 
-    start, guarded = 1, "'" in text or '="' in text
+    start = 1
+    guarded = "'" in text or '="' in text
     try:
         for cells in csv.reader(chain(counted(), [_END]), delimiter=delimiter, skipinitialspace=True):
             if cells == [_END]:

@@ -32,7 +32,8 @@ def read_gml(file: TextFile, report: Report) -> list[Grid]:
     graphs = [value for key, value in document if key.lower() == "graph" and isinstance(value, list)]
     require(len(graphs) == 1, f"{name} holds {len(graphs)} graphs. Give a file with one.")
     is_drawing = ("Creator", "yFiles") in document
-    graph, boxes = Graph(_attributes([pair for pair in graphs[0] if isinstance(pair[1], str)])), set()
+    graph = Graph(_attributes([pair for pair in graphs[0] if isinstance(pair[1], str)]))
+    boxes = set()
     for key, block in (pair for pair in graphs[0] if isinstance(pair[1], list)):
         attributes = _attributes(block)
         if key.lower() == "node":
@@ -76,7 +77,8 @@ def _attributes(block: Block) -> dict[str, Any]:
 
 def _parse(name: str, text: str) -> Block:
     open_blocks: list[Block] = [[]]
-    key, counts = None, dict.fromkeys(_LIMITED, 0)
+    key = None
+    counts = dict.fromkeys(_LIMITED, 0)
     for found in _TOKEN.finditer(text):
         token = found[0]
         if token[0] == "#":

@@ -16,7 +16,8 @@ def is_graphml(file: TextFile) -> bool:
 
 
 def read_graphml(file: TextFile, report: Report) -> list[Grid]:
-    name, root = file.name, file.xml
+    name = file.name
+    root = file.xml
     tops = root.findall("graph")
     require(len(tops) == 1, f"{name} holds {len(tops)} graphs. Give a file with one.")
     keys = {key.get("id", ""): key.get("attr.name", key.get("id", "")) for key in root.findall("key")}
@@ -39,7 +40,8 @@ def read_graphml(file: TextFile, report: Report) -> list[Grid]:
                 given[field] = ";".join(filter(None, map(str.strip, data.itertext())))
         return {field: text for field, owner, text in defaults if owner in ("all", element.tag)} | given
 
-    graph, nodes = Graph(attributes(tops[0])), list(tops[0].iter("node"))
+    graph = Graph(attributes(tops[0]))
+    nodes = list(tops[0].iter("node"))
     graph.nodes = [(node.get("id"), attributes(node)) for node in nodes]
     for part in tops[0].iter("graph"):
         by_default = "true" if part.get("edgedefault", tops[0].get("edgedefault")) == "directed" else "false"

@@ -13,7 +13,8 @@ from fave_core.formats.values.quantities import quoted
 from fave_core.formats.values.words import is_placeholder
 
 _NAMES = ("circuitid", "cid")
-_A_ENDS, _Z_ENDS = ("sidea", "terminationa"), ("sidez", "terminationz")
+_A_ENDS = ("sidea", "terminationa")
+_Z_ENDS = ("sidez", "terminationz")
 
 
 def is_netbox(file: TextFile) -> bool:

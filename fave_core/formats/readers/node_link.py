@@ -37,7 +37,8 @@ def is_node_link(file: TextFile) -> bool:
 
 
 def read_node_link(name: str, document: dict[str, Any], report: Report, format: str = "Node-link JSON") -> list[Grid]:
-    nodes, edges = document["nodes"], document["edges" if "edges" in document else "links"]
+    nodes = document["nodes"]
+    edges = document["edges" if "edges" in document else "links"]
     for what, rows in (("nodes", nodes), ("edges", edges)):
         fits = isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
         require(fits, f"{name}: its {what} must be a list of objects. Write it with networkx.node_link_data.")

@@ -35,7 +35,8 @@ def is_pyntm(file: TextFile) -> bool:
 
 
 def read_pyntm(file: TextFile, report: Report) -> list[Grid]:
-    name, text = file.name, file.text
+    name = file.name
+    text = file.text
     settings = {"name": PurePath(name).stem, "routing": "ecmp", "parallel_links": "separate"}
     common = Grid(file=name, format="pyNTM", lines=(), directions="paired", settings=settings)
     report.notice(f"{name}: as in pyNTM, routing is ECMP and parallel links are separate next hops.")

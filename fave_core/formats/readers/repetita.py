@@ -31,7 +31,8 @@ def read_repetita(files: Sequence[TextFile], options: ImportOptions, report: Rep
     graphs = [name for name, sections in parsed.items() if "NODES" in sections]
     require(bool(graphs), f"{files[0].name} gives nodes by their index. Import it together with its .graph file.")
     require(len(graphs) == 1, f"There are {len(graphs)} REPETITA graphs. Import one at a time.")
-    file, nodes = graphs[0], parsed[graphs[0]]["NODES"]
+    file = graphs[0]
+    nodes = parsed[graphs[0]]["NODES"]
     require("EDGES" in parsed[file], f"{file} has no EDGES section. If it was cut off, copy it again.")
     labels = Graph({}, [(str(index), {"label": cells[0]}) for index, (_, cells) in enumerate(nodes)])
     named = node_names(file, labels, report, labelled=True)
@@ -55,7 +56,8 @@ def read_repetita(files: Sequence[TextFile], options: ImportOptions, report: Rep
 
 def _sections(name: str, text: str) -> dict[str, list[Line]]:
     sections: dict[str, list[Line]] = {}
-    announced, current = {}, ""
+    announced = {}
+    current = ""
     for number, found in enumerate(re.finditer(r"[^\n]*\n?", text), 1):
         cells = found[0].split()
         if not cells or cells[0].startswith("#"):
@@ -63,7 +65,8 @@ def _sections(name: str, text: str) -> dict[str, list[Line]]:
         if start := _START.match(found[0]):
             current = start[1]
             require(current not in sections, f"{name}, line {number}: a second {current} section. Keep one.")
-            sections[current], announced[current] = [], int(start[2])
+            sections[current] = []
+            announced[current] = int(start[2])
             require_within_limit(name, _SECTIONS[current][0], announced[current])
             continue
         form = _SECTIONS[current][1] if current else "NODES count"

@@ -45,10 +45,13 @@ def is_sndlib_xml(file: TextFile) -> bool:
 
 
 def read_sndlib(file: TextFile, report: Report) -> list[Grid]:
-    name, text = file.name, file.text
+    name = file.name
+    text = file.text
     other = re.match(r"\s*\?SNDlib[^\n]{0,40}type:\s*(model|solution)", text)
     require(not other, f"{name} is an SNDlib model or solution. Give the instance's network file.")
-    instance, section, depth = _Instance(), "", 0
+    instance = _Instance()
+    section = ""
+    depth = 0
     tables = {
         "NODES": ("nodes", instance.nodes),
         "LINKS": ("links", instance.links),
@@ -61,14 +64,16 @@ def read_sndlib(file: TextFile, report: Report) -> list[Grid]:
         if not section:
             if not (start := _SECTION.match(line)) or line[start.end() :].strip() not in ("", ")"):
                 raise InputError(f"{name}, line {number}: {quoted(line)} is outside any section. Check the brackets.")
-            section, depth = "" if line.endswith(")") else start[1], 0
+            section = "" if line.endswith(")") else start[1]
+            depth = 0
         elif line == ")" and depth == 0:
             section = ""
         elif section in tables:
             pattern, form = _RECORDS[section]
             if not (record := pattern.fullmatch(line)):
                 raise InputError(f"{name}, line {number}: {quoted(line)} is not understood. Write it as: {form}")
-            cells, (table, rows) = record.groups(""), tables[section]
+            cells = record.groups("")
+            (table, rows) = tables[section]
             is_demand = section == "DEMANDS"
             rows.append((number, _demand(f"{name}, line {number}", cells, report) if is_demand else cells[:4]))
             require_within_limit(name, table, len(rows))
@@ -87,7 +92,8 @@ def read_sndlib(file: TextFile, report: Report) -> list[Grid]:
 
 
 def read_sndlib_xml(file: TextFile, report: Report) -> list[Grid]:
-    name, root = file.name, file.xml
+    name = file.name
+    root = file.xml
 
     def records(path: str, *children: str) -> list[Line]:
         return [
@@ -152,7 +158,8 @@ def _grids(name: str, format: str, line_word: str, instance: _Instance, report: 
         # Instances with a directed model list every link from both ends.
         ends = Counter((cells[1], cells[2]) for _, cells in links)
         directions: Directions | None = "paired" if all(ends[b, a] == ends[a, b] for a, b in ends) else None
-        lines, settings = with_headings(["name", "source", "target", "capacity"], links), {"name": PurePath(name).stem}
+        lines = with_headings(["name", "source", "target", "capacity"], links)
+        settings = {"name": PurePath(name).stem}
         grids.append(replace(common, part="links", kind="links", lines=lines, directions=directions, settings=settings))
     flows = replace(
         common,
@@ -171,7 +178,9 @@ def combine_snapshots(grids: list[Grid], report: Report) -> list[Grid]:
     for grid in grids:
         if grid.demands == "nominal" and len(list(grid.lines)) > 1:
             report.warn(f"{grid.file}: its own demands were left out, since the matrix files give the traffic.")
-    kept, seen, files = [], set(), {grid.file for grid in snapshots}
+    kept = []
+    seen = set()
+    files = {grid.file for grid in snapshots}
     for grid in grids:
         # Every matrix lists the same nodes again.
         content = tuple(tuple(cells) for _, cells in grid.lines) if grid.file in files and not grid.demands else None

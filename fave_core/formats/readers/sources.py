@@ -22,7 +22,8 @@ from fave_core.model.scenario import Scenario
 
 def open_sources(sources: Iterable[Any], options: ImportOptions, report: Report) -> tuple[list[Grid], list[Scenario]]:
     """The grids in all the sources, and the scenario files among them."""
-    opener, file_names = _Opener(options, report), Namer()
+    opener = _Opener(options, report)
+    file_names = Namer()
     for source in sources:
         with report.catching():
             if isinstance(source, CatalogueEntry):
@@ -40,7 +41,8 @@ def open_sources(sources: Iterable[Any], options: ImportOptions, report: Report)
 
 def _with_distinct_names(grids: Sequence[Grid]) -> list[Grid]:
     """Questions and the user's choices find a table by its name, so a repeated one is numbered."""
-    namer, distinct = Namer(reserved=(grid.name for grid in grids)), []
+    namer = Namer(reserved=(grid.name for grid in grids))
+    distinct = []
     for grid in grids:
         number = namer.unique(grid.name).removeprefix(grid.name)
         distinct.append(replace(grid, part=f"{grid.part or 'table'}{number}") if number else grid)
@@ -49,7 +51,8 @@ def _with_distinct_names(grids: Sequence[Grid]) -> list[Grid]:
 
 class _Opener:
     def __init__(self, options: ImportOptions, report: Report) -> None:
-        self._options, self._report = options, report
+        self._options = options
+        self._report = report
         self.contents: list[Grid | Scenario] = []
         self.read_together: dict[MultiFileFormat, list[TextFile]] = {}
 

@@ -22,7 +22,9 @@ class CircuitList:
     """A row's end may be a node or, as in most inventories, a site."""
 
     def __init__(self, nodes: NameIndex, site_by_node: Mapping[str, str | None], report: Report) -> None:
-        self._nodes, self._node_names, self._report = nodes, set(site_by_node), report
+        self._nodes = nodes
+        self._node_names = set(site_by_node)
+        self._report = report
         self._nodes_by_site = defaultdict[str, list[str]](list)
         for node, site in site_by_node.items():
             if site:
@@ -85,7 +87,8 @@ class CircuitList:
     def _match(
         self, drafts: Sequence[Draft], links: Sequence[Values]
     ) -> tuple[list[tuple[Draft, Values]], list[Draft]]:
-        unmatched, pairs = {id(draft.values): draft for draft in drafts}, []
+        unmatched = {id(draft.values): draft for draft in drafts}
+        pairs = []
         for row, link, is_guess in match_links([draft.values for draft in drafts], links, self._nodes_at):
             draft = unmatched.pop(id(row))
             pairs.append((draft, link))
@@ -95,7 +98,8 @@ class CircuitList:
         return pairs, list(unmatched.values())
 
     def _describe(self, draft: Draft, link: Values, taken: Collection[str]) -> None:
-        row, table = draft.values, draft.table.name
+        row = draft.values
+        table = draft.table.name
         if self._is_reversed(row, link):
             swap_ends(row)
         if "capacity" in row:

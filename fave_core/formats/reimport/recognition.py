@@ -208,7 +208,9 @@ def match_links(
         ends = dict.fromkeys(frozenset((a, b)) for a in nodes_at(row["source"]) for b in nodes_at(row["target"]))
         return [link for pair in ends for link in by_ends.get(pair, ())]
 
-    waiting, claimed, chosen = [(row, candidates(row)) for row in rows], set[int](), []
+    waiting = [(row, candidates(row)) for row in rows]
+    claimed = set[int]()
+    chosen = []
     for test in _TESTS:
         unmatched = []
         for row, options in waiting:

@@ -114,14 +114,19 @@ class CellReader:
     """Bad cells are reported and come back as `ABSENT`, so that all are listed at once."""
 
     def __init__(self, table: Table, rows: Sequence[Line], unit: str, options: ImportOptions, report: Report) -> None:
-        self._table, self._rows, self._unit, self._options, self._report = table, rows, unit, options, report
+        self._table = table
+        self._rows = rows
+        self._unit = unit
+        self._options = options
+        self._report = report
         self._marks_reported: set[str] = set()
 
     def texts(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for _, cells in self._rows]
 
     def values(self, field: str) -> list[Any]:
-        table, column = self._table, self._table.columns[field]
+        table = self._table
+        column = self._table.columns[field]
         field = REVERSE_FIELDS.get(field, field)
         # A reverse column has the forward column's unit, unless its own heading states one.
         unit_column = column if parse_heading(table.headings[column]).unit else table.columns.get(field, column)
@@ -150,7 +155,8 @@ class CellReader:
     def rates(
         self, column: int, parse: Parse = quantities.parse_bandwidth, unit_column: int | None = None
     ) -> list[Any]:
-        table, texts = self._table, self.texts(column)
+        table = self._table
+        texts = self.texts(column)
         bare = table.stated_unit(column if unit_column is None else unit_column)
         if not table.choice.unit and "source" in table.columns:
             self._check_scale(column, "rate")
@@ -195,7 +201,8 @@ class CellReader:
         return [_with_unit(text, unit.strip()) for text, unit in zip(texts, units, strict=True)]
 
     def _revenues(self, column: int) -> list[Any]:
-        table, texts = self._table, self.texts(column)
+        table = self._table
+        texts = self.texts(column)
         if len(currencies := set(map(money.currency_of, set(texts))) - {None}) > 1:
             message = "revenues in several currencies are added up as they stand. Convert them to one"
             self._report.warn(f"{table.name}: {message}", *sorted(map(str, currencies)))

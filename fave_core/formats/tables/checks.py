@@ -119,7 +119,8 @@ def _holds_figures(table: Table, column: int, sample: Sequence[str]) -> bool:
 
 
 def _check_sheet(table: Table, report: Report) -> None:
-    grid, labels = table.grid, table.labels()
+    grid = table.grid
+    labels = table.labels()
     reads_all = table.kind in ("matrix", "risk_groups") or (table.kind == "series" and "source" not in table.columns)
     used = list(range(len(labels)) if reads_all else table.columns.values())
     if NO_RESULT in table.headings:

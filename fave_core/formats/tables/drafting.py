@@ -64,7 +64,8 @@ def draft_rows(table: Table, unit: str, options: ImportOptions, report: Report, 
         rows = filter_by_status(table, rows, options.live_only, report)
     if table.kind in ROW_LIMITS:
         require_within_limit(table.name, table.kind, len(rows))
-    reader, drafts = CellReader(table, rows, unit, options, report), [Draft(table, line, {}) for line, _ in rows]
+    reader = CellReader(table, rows, unit, options, report)
+    drafts = [Draft(table, line, {}) for line, _ in rows]
     for field, column in table.columns.items():
         if field in TEXT_FIELDS:
             texts = reader.texts(column)
@@ -242,7 +243,8 @@ def _add_further_members(table: Table, rows: Sequence[Line], drafts: Sequence[Dr
 
 def _derive_fields(draft: Draft, report: Report) -> None:
     """Converts columns such as availability, MTBF and round-trip time into the model's fields."""
-    values, name = draft.values, draft.table.name
+    values = draft.values
+    name = draft.table.name
     if "one_way" in values:
         values.setdefault("duplex", not values.pop("one_way"))
     if "no_transit" in values:
@@ -257,7 +259,8 @@ def _derive_fields(draft: Draft, report: Report) -> None:
     if "reverse_availability" in values:
         values.setdefault("reverse_failure_probability", values.pop("reverse_availability"))
     given = [values.pop(field) for field in ("failure_probability", "availability") if field in values]
-    mtbf, mttr = values.pop("mtbf", None), values.pop("mttr", None)
+    mtbf = values.pop("mtbf", None)
+    mttr = values.pop("mttr", None)
     if mttr:
         values["mttr_hours"] = mttr
     if mtbf is not None and mttr is not None:

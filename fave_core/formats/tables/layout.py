@@ -70,7 +70,10 @@ def _by_headings(row: int, headings: Sequence[str], hint: Kind | None) -> Layout
     def keys(kind: Kind) -> dict[str, str]:
         return {name: parse_heading(headings[column]).key for name, column in map_columns(kind, headings, {}).items()}
 
-    links, flows, nodes, groups = keys("links"), keys("flows"), keys("nodes"), keys("risk_groups")
+    links = keys("links")
+    flows = keys("flows")
+    nodes = keys("nodes")
+    groups = keys("risk_groups")
     has_customers = any(parse_heading(heading).key in _CUSTOMERS for heading in headings[:MAX_MAPPED_COLUMNS])
     if len(keys("settings")) == 2:
         return Layout(row, "settings")

@@ -23,7 +23,8 @@ MAX_TITLE_ROWS = 5  # The headings are looked for this far down.
 
 def load_outages(path: Path, scenario: Scenario) -> list[list[str]]:
     """Under headings, only columns such as "Links down" are read; with none, every cell names risks."""
-    content, every = read_file(path), elements(scenario)
+    content = read_file(path)
+    every = elements(scenario)
     known = {name for element in every for name in (element.name, element.qualified_name)}
     if content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")[:1] in (b"[", b"{"):
         rows = list(enumerate(_from_json(path, decode(str(path), content, None, Report())), 1))

@@ -44,8 +44,11 @@ def says_not_live(text: str) -> bool:
 
 def filter_by_status(table: Table, rows: list[Line], live_only: bool, report: Report) -> list[Line]:
     """`live_only` errs on the safe side: a link must be known to be live, and a flow stays unless it has ended."""
-    column, left_out = table.columns["status"], set()
-    dropped, dropped_in_doubt, kept = dict[str, list[int]](), dict[str, list[int]](), dict[str, list[int]]()
+    column = table.columns["status"]
+    left_out = set()
+    dropped = dict[str, list[int]]()
+    dropped_in_doubt = dict[str, list[int]]()
+    kept = dict[str, list[int]]()
     for line, cells in rows:
         status = cells[column].strip() if column < len(cells) else ""
         words = " ".join(re.split(r"[\s_-]+", status.casefold())).strip()

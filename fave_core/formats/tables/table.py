@@ -270,7 +270,8 @@ def _is_optional_sheet(table: Table, tables: Sequence[Table], has_network: bool)
 
 
 def _map_fields(table: Table, options: ImportOptions, report: Report) -> None:
-    fields, labels = FIELDS.get(table.kind, {}), table.labels()
+    fields = FIELDS.get(table.kind, {})
+    labels = table.labels()
     by_label = {label.casefold(): column for column, label in enumerate(labels)}
     shared = options.tables.get(EVERY_TABLE, TableChoice()).columns
     fixed: dict[str, int | None] = {}

@@ -55,7 +55,8 @@ def matrix_flows(table: Table, unit: str, options: ImportOptions, report: Report
             rows.append((line, [label if at == side else _without_cross(cell) for at, cell in enumerate(cells)]))
     # What stands to the left of the sources with no heading, such as the word "From", is only a caption.
     columns = [at for at, heading in enumerate(table.headings) if at > side or (at < side and heading)]
-    sources, targets = [cells[side] for _, cells in rows], [table.headings[at] for at in columns]
+    sources = [cells[side] for _, cells in rows]
+    targets = [table.headings[at] for at in columns]
     for labels in (sources, [target for target in targets if target]):
         if len(set(labels)) < len(labels):
             repeated = next(label for label in labels if labels.count(label) > 1)
@@ -115,7 +116,8 @@ def series_flows(table: Table, unit: str, nodes: Container[str], options: Import
         series = _long_series(table, unit, options, report)
     else:
         series = _wide_series(table, unit, nodes, options, report)
-    longest, drafts = max((len(samples) for _, samples in series), default=0), []
+    longest = max((len(samples) for _, samples in series), default=0)
+    drafts = []
     for draft, samples in series:
         pair = quoted(f"{draft.values['source']} to {draft.values['target']}")
         if not samples:
@@ -144,7 +146,8 @@ def _long_series(table: Table, unit: str, options: ImportOptions, report: Report
     repeats = []
     for draft in draft_rows(table, unit, options, report, verbatim=False):
         key = tuple(draft.values.get(field, "").casefold() for field in ("name", "source", "target"))
-        time, rate = draft.values.pop("time", "") + dates.get(draft.line, ""), draft.values.pop("demand", None)
+        time = draft.values.pop("time", "") + dates.get(draft.line, "")
+        rate = draft.values.pop("demand", None)
         first.setdefault(key, draft)
         if time in times[key]:
             repeats.append((key, f"{table.grid.line_word} {draft.line}"))
@@ -174,7 +177,8 @@ def _wide_series(
             report.notice(f"{table.name}: totals and rows with no rates were skipped", quoted(cells[0]))
         else:
             rows.append((line, cells))
-    reader, series = CellReader(table, rows, unit, options, report), []
+    reader = CellReader(table, rows, unit, options, report)
+    series = []
     columns = [column for column in range(len(table.headings)) if column != table.columns.get("time")]
     for column in columns:
         heading = _without_unit(table.headings[column])

@@ -329,13 +329,16 @@ def _plain_heading(text: str) -> Heading:
     if _key(text) in _KNOWN and "%" not in text and not BRACKETED.search(text):
         return Heading(_key(text), "")
     remarks = [word for remark in BRACKETED.findall(text) for word in (remark.strip(), *re.split(r"[\s,]+", remark))]
-    unit, rest = next(filter(is_unit, remarks), ""), BRACKETED.sub(" ", text).strip(" *:")
+    unit = next(filter(is_unit, remarks), "")
+    rest = BRACKETED.sub(" ", text).strip(" *:")
     if not unit:  # It may follow the name: 'Capacity in Gbit/s', 'latency_ms', 'DelayMs', 'SLA%'.
         for start in re.finditer(r"^|(?<=[\s_,/-])|(?<=[a-z])(?=[A-Z])|(?=[%$€£])", rest):
-            name, last = re.sub(r"[\s_]in[\s_]+$", "", rest[: start.start()]), rest[start.start() :].strip()
+            name = re.sub(r"[\s_]in[\s_]+$", "", rest[: start.start()])
+            last = rest[start.start() :].strip()
             is_field = _key(name) in _KNOWN or _key(name).endswith(tuple(chain(*_ENDINGS.values())))
             if is_unit(last) and (is_field or (len(last) > 1 and not name)):
-                unit, rest = last, name
+                unit = last
+                rest = name
                 break
     if CURRENCY.search(unit) and _key(rest) in ("cost", "linkcost"):
         return Heading("price", unit)

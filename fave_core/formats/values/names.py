@@ -30,7 +30,9 @@ class Namer:
     """Hands out unique names: 'A', 'A 2', 'A 3'. `reserved` are names that a numbered one must keep clear of."""
 
     def __init__(self, taken: Iterable[str] = (), reserved: Iterable[str] = ()) -> None:
-        self._taken, self._reserved, self._numbers = set(taken), set(reserved), Counter[str]()
+        self._taken = set(taken)
+        self._reserved = set(reserved)
+        self._numbers = Counter[str]()
 
     def unique(self, wanted: str) -> str:
         name = wanted

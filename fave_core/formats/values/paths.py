@@ -88,14 +88,17 @@ def written_steps(text: str) -> list[WrittenStep]:
     """Split a path's text. A name in double quotes is taken exactly, with JSON's escapes."""
     if text.strip().lower() == DYNAMIC:
         return []
-    steps, start = [], 0
+    steps = []
+    start = 0
     while start < len(text):
         if found := _QUOTED_STEP.match(text, start):
-            name, start = _unquoted(found["name"]), found.end()
+            name = _unquoted(found["name"])
+            start = found.end()
         else:
             end = _STEP_END.search(text, start)
             assert end is not None
-            found, start = _PLAIN_STEP.fullmatch(clean_name(text[start : end.start()])), end.end()
+            found = _PLAIN_STEP.fullmatch(clean_name(text[start : end.start()]))
+            start = end.end()
             assert found is not None
             name = found["name"].strip()
         if name or found["kind"] or found["mark"]:

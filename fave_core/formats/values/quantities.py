@@ -166,7 +166,8 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
     count, member = split_bundle(text)
     plain = _normalized(member).lower()
     if named := transport_mbps(plain) or ethernet_mbps(plain):
-        value, given = named, "Mbit/s"
+        value = named
+        given = "Mbit/s"
     else:
         value, given = _split(member, decimal, "a rate, such as 2500, 10G or 2.5 Gbit/s")
     value *= count
@@ -175,7 +176,8 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
     if given == unit:
         return float(value)
     require(not is_byte_rate(given), f"{quoted(text)} seems to be in bytes ({given}). Give it in bits, as in Gbit/s.")
-    size, wanted = rate_unit(given), rate_unit(unit)
+    size = rate_unit(given)
+    wanted = rate_unit(unit)
     if size is None:
         raise InputError(f"{quoted(text)} has the unknown unit {given!r}. Use one such as Mbit/s, Gbps or G.")
     if wanted is None:

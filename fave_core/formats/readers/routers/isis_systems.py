@@ -155,9 +155,11 @@ def owners_by_address(systems: Sequence[System]) -> dict[str, list[System]]:
 
 def _infer_ids_from_addresses(systems: Sequence[System]) -> None:
     """The router that has an adjacency's remote address is the neighbour that the adjacency names."""
-    owners, taken = owners_by_address(systems), {system.system_id for system in systems}
+    owners = owners_by_address(systems)
+    taken = {system.system_id for system in systems}
     for adjacency in (adjacency for system in systems for adjacency in system.adjacencies()):
-        owner, system_id = owners.get(adjacency.remote_address, ()), adjacency.neighbour.lower()
+        owner = owners.get(adjacency.remote_address, ())
+        system_id = adjacency.neighbour.lower()
         if len(owner) == 1 and not (owner[0].system_id or adjacency.pseudonode or system_id in taken):
             owner[0].system_id = system_id
             taken.add(system_id)

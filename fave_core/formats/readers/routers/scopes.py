@@ -95,7 +95,8 @@ def _router_count(listings: Sequence[Listing]) -> str:
 
 
 def _choices(scopes: Sequence[Scope], titles: dict[Scope, str]) -> tuple[DatabaseChoice, ...]:
-    choices, areas = [], dict[Scope, int]()
+    choices = []
+    areas = dict[Scope, int]()
     for scope in scopes:
         if scope.protocol == "IS-IS":
             level = int(scope.part) if scope.part else None

@@ -93,21 +93,28 @@ class _Styles:
 
 class _Sheet:
     def __init__(self, file: str, table: Any, styles: _Styles, is_calculated: bool, report: Report) -> None:
-        self._file, self._table, self._styles, self._report = file, table, styles, report
-        self._is_calculated, self._title = is_calculated, f"{file}: {_attribute(table, 'table:name')}"
+        self._file = file
+        self._table = table
+        self._styles = styles
+        self._report = report
+        self._is_calculated = is_calculated
+        self._title = f"{file}: {_attribute(table, 'table:name')}"
         self._column_styles: list[str] = []
         self._merged: list[MergedRange] = []
         self._struck_rows: set[int] = set()
 
     def grid(self) -> Grid:
-        hidden_columns, hidden_rows, lines = [], [], list[Line]()
+        hidden_columns = []
+        hidden_rows = []
+        lines = list[Line]()
         for column in self._table.get_elements("descendant::table:table-column"):
             first = len(self._column_styles)
             count = min(_count(column, "columns-repeated"), MAX_COLUMNS - first)
             self._column_styles += [_attribute(column, "table:default-cell-style-name")] * count
             if _is_hidden(column):
                 hidden_columns.append(range(first, first + count))
-        numbers, cell_count = range(1, 1), 0
+        numbers = range(1, 1)
+        cell_count = 0
         for row in self._table.get_elements("descendant::table:table-row"):
             numbers = range(numbers.stop, numbers.stop + _count(row, "rows-repeated"))
             if cells := self._cells(row, numbers.start):
@@ -130,7 +137,8 @@ class _Sheet:
         )
 
     def _cells(self, row: Any, number: int) -> list[str]:
-        texts, column = list[str](), 0
+        texts = list[str]()
+        column = 0
         for cell in row.get_elements("table:table-cell|table:covered-table-cell"):
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if height * width > 1:
@@ -147,7 +155,8 @@ class _Sheet:
         return texts
 
     def _text(self, cell: Any, style: str) -> str:
-        kind, value = _attribute(cell, "office:value-type"), _attribute(cell, "office:value")
+        kind = _attribute(cell, "office:value-type")
+        value = _attribute(cell, "office:value")
         shown = "\n".join(paragraph.inner_text for paragraph in cell.get_elements("text:p"))
         if _attribute(cell, "table:formula"):
             if not (kind or cell.children) or (not self._is_calculated and not (float(value) if value else shown)):

@@ -58,7 +58,8 @@ def _has_formulas(content: bytes) -> bool:
     from xlrd.compdoc import CompDoc
 
     container = CompDoc(content, logfile=io.StringIO())
-    stream, position = container.get_named_stream("Workbook") or container.get_named_stream("Book") or b"", 0
+    stream = container.get_named_stream("Workbook") or container.get_named_stream("Book") or b""
+    position = 0
     while position + 4 <= len(stream):
         record_type, length = struct.unpack_from("<HH", stream, position)
         if record_type == _FORMULA_RECORD:

@@ -30,7 +30,8 @@ def read_xlsx(name: str, content: bytes, archive: zipfile.ZipFile, report: Repor
     with reading_workbook(name):
         values = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
         parts, is_stale = _contents(name, archive)
-        formulas, grids = None, []
+        formulas = None
+        grids = []
         has_strikes = "xl/styles.xml" in archive.namelist() and b"strike" in archive.read("xl/styles.xml")
         for sheet in values.worksheets:
             xml = archive.read(parts[sheet.title])
