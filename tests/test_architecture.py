@@ -8,12 +8,18 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+FORMAT_STAGES = ("values", "readers", "tables", "assembly", "reimport", "importer")
 FORBIDDEN = {
     "fave_core": ["dashboard", "streamlit", "plotly"],
     "fave_core/runtime": [f"fave_core.{layer}" for layer in ("model", "routing", "formats", "estimation", "planning")],
     "fave_core/model": [f"fave_core.{layer}" for layer in ("routing", "formats", "estimation", "planning", "cli")],
     "fave_core/routing": [f"fave_core.{layer}" for layer in ("formats", "estimation", "planning", "cli")],
     "fave_core/formats": [f"fave_core.{layer}" for layer in ("estimation", "planning", "cli")],
+    **{
+        f"fave_core/formats/{stage}": [f"fave_core.formats.{later}" for later in (*FORMAT_STAGES[at + 1 :], "export")]
+        for at, stage in enumerate(FORMAT_STAGES[:-1])
+    },
+    "fave_core/formats/export": [f"fave_core.formats.{stage}" for stage in FORMAT_STAGES[1:]],
     "fave_core/estimation": [f"fave_core.{layer}" for layer in ("formats", "planning", "cli")],
     "fave_core/text": ["fave_core.formats", "fave_core.cli"],
     "dashboard/ui": ["dashboard.views"],

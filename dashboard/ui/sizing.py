@@ -8,10 +8,10 @@ from dashboard.sizing import CapacityPlan, SizingTerms
 from dashboard.ui.forms import Form, typed_bandwidth
 from dashboard.ui.layout import row
 from dashboard.ui.navigation import go_to
+from dashboard.ui.prospects import read_prospects
 from dashboard.ui.remembered import open_tab
 from dashboard.ui.session import page_memory
 from fave_core import Flow, Scenario
-from fave_core.formats.importer import read_flows
 from fave_core.formats.values.quantities import parse_bandwidth, parse_number
 from fave_core.planning.sizing.capacity_plan import MAX_GROWTH, MAX_YEARS
 from fave_core.text import wording
@@ -67,13 +67,7 @@ def current_sizing_terms(scenario: Scenario) -> SizingTerms:
 
 def _prospects(scenario: Scenario) -> tuple[Flow, ...]:
     """The table that was dropped in on Sales, as that page reads it."""
-    memory = page_memory("prospects")
-    if "file" not in memory:
-        return ()
-    if memory.get("read for") != scenario.availability_fingerprint:
-        name, content = memory["file"]
-        memory.update({"read": read_flows(name, content, scenario), "read for": scenario.availability_fingerprint})
-    return tuple(memory["read"][0])
+    return read_prospects(scenario)[0] if "file" in page_memory("prospects") else ()
 
 
 def set_budget(plan: CapacityPlan, budget: float | None) -> None:

@@ -1,4 +1,4 @@
-"""Asks what a table's unknown names mean, so that one typing mistake does not block the whole table."""
+"""Asks what the unknown names in a table mean, so that one typing mistake does not block the whole table."""
 
 import difflib
 from collections.abc import Sequence

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -5,7 +6,7 @@ from playwright.sync_api import expect
 
 from fave_core import load_scenario
 from fave_core.formats.importer import import_scenario
-from tests.browser.network_page import upload
+from tests.browser.network_page import on_disk, upload
 from tests.formats.spreadsheets import Sheet, ods
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "tables"
@@ -60,3 +61,31 @@ def test_files_and_answers_survive_a_page_switch(visitor):
     expect(visitor.page.locator(".fave-answer").last).to_contain_text("Ready: 2 nodes, 1 link")
     visitor.press("circuits.csv")
     expect(visitor.button("Template workbook")).to_be_visible()
+
+
+def picture(visitor, name):
+    if folder := os.environ.get("FAVE_SCREENSHOTS"):
+        visitor.page.screenshot(path=Path(folder) / f"import-{name}.png")
+
+
+def test_unknown_names_are_picked_or_skipped_in_the_preview_and_among_prospects(visitor):
+    links = b"From,To,Capacity,Availability\nOslo,Bergen,10G,99.99\nBergen,Bodo,10G,99.99\n"
+    flows = b"Customer,From,To,Demand\nBank,Olso,Bergen,1G\nMine,Bodo,Paris,2G\nPort,Bergen,Bodo,3G\n"
+    files = [{"name": name, "mimeType": "text/csv", "buffer": it} for name, it in (("l.csv", links), ("f.csv", flows))]
+    result = upload(visitor, files)
+    expect(result).to_contain_text("2 problems")
+    picture(visitor, "unknown")
+    visitor.choose("“Olso” means", "Oslo")
+    expect(result).to_contain_text("1 problem")
+    visitor.choose("“Paris” means", "Nothing: skip its rows")
+    expect(result).to_contain_text("Ready: 3 nodes, 2 links and 2 flows")
+    expect(visitor.page.get_by_role("alert").filter(has_text="were skipped")).to_contain_text("'Paris'")
+    picture(visitor, "corrected")
+    visitor.press("Open as a new scenario")
+    assert [(flow.name, flow.source) for flow in on_disk(visitor).flows] == [("Bank", "Oslo"), ("Port", "Bergen")]
+
+    prospects = {"name": "p.csv", "mimeType": "text/csv", "buffer": b"From,To,Demand\nBregen,Oslo,1G\nRome,Oslo,1G\n"}
+    visitor.go_to("Sales").press("A table of prospects").page.locator("input[type=file]").set_input_files(prospects)
+    visitor.choose("“Bregen” means", "Bergen").page.get_by_text("Skip the rows with any other").click()
+    expect(visitor.settle().answer).to_contain_text("Yes, this can be sold")
+    picture(visitor, "prospects")

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from fave_core import RiskGroup, Step
 from tests.browser.network_page import NetworkPage, on_disk, upload
-from tests.formats.test_paths import LINKS
+from tests.formats.files import PATH_LINKS
 from tests.support.networks import NORTH, SOUTH, SQUARE
 
 
@@ -58,7 +58,7 @@ def test_deleting_a_link_that_paths_name_is_asked_about(visitor):
 
 
 def test_an_import_asks_what_listed_nodes_mean_and_whether_flows_fall_back(visitor):
-    texts = {"links.csv": LINKS, "flows.csv": "Name,From,To,Demand,Path\nBank,A,C,1,A > B > C\n"}
+    texts = {"links.csv": PATH_LINKS, "flows.csv": "Name,From,To,Demand,Path\nBank,A,C,1,A > B > C\n"}
     result = upload(
         visitor, [{"name": name, "mimeType": "text/csv", "buffer": it.encode()} for name, it in texts.items()]
     )

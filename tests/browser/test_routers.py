@@ -6,7 +6,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.formats.router_dumps import Network, dump, ios_xe, ios_xr
+from tests.formats.router_dumps import Network, cisco, dump, ios_xe, ios_xr
 
 CUSTOMERS = "Customer\tFrom\tTo\tBandwidth\tSLA\nBank\tosl\tbgo\t2G\t99.99%\nStudio\tbgo\ttrd\t40G\t99.99%\n"
 
@@ -56,3 +56,13 @@ def test_a_pasted_dump_and_customers_lead_to_a_verdict_and_next_weeks_dump_updat
     expect(visitor.page.get_by_text("1 removed, 1 changed")).to_be_visible()
     expect(visitor.press("Apply to this scenario").answer).to_contain_text("4 nodes, 4 links and 2 flows")
     expect(visitor.press("Undo").answer).to_contain_text("4 nodes, 5 links and 2 flows")
+
+
+def test_a_dump_that_lacks_neighbours_can_be_allowed(visitor):
+    visitor.open("network").press("Import").page.get_by_label("Paste text").wait_for()
+    result = paste(visitor, cisco(A="B 10,X 10", B="A 10,Y 10") + "A#")
+    visitor.fill("Link capacity", "10G").fill("Failure probability", "0.001")
+    expect(result).to_contain_text("1 question")
+    picture(visitor, "missing")
+    visitor.page.get_by_text("The dump is whole").click()
+    expect(result).to_contain_text("Ready: 2 nodes, 1 link")

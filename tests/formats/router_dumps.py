@@ -186,6 +186,42 @@ def arista(network):
     yield "r0#"
 
 
+def huawei(network):
+    """With segment routing, each neighbour is listed again."""
+    yield "<r0>display isis lsdb verbose\n     Database information for ISIS(1)\n     Level-2 Link State Database"
+    for router, name, overloaded, ends in network.routers():
+        yield f"{system_id(router)}.00-00{'' if router else '*'}  0x00000011 0x6b21  1100   120   0/0/{overloaded}"
+        yield f" SOURCE       {name}.00\n HOST NAME    {name}\n Topology     Standard, IPV6"
+        for end in ends:
+            entry = f"NBR  ID      {network.names[end.neighbour]}.00  COST: {end.metric}"
+            yield f"+{entry}\n+{entry}\n   Adj-Sid   48020   F:0 B:0 V:1 L:1 S:0 P:0 Weight: 0"
+            yield f"+MT NBR ID    {network.names[end.neighbour]}.00  COST: 3    MT: 2 (IPV6)"
+        yield f"+IP-Extended  {router_id(router)}  255.255.255.255  COST: 0\n Router ID    {router_id(router)}"
+    yield f"Total LSP(s): {len(network.names)}\n<r0>"
+
+
+def nokia_ospf(network):
+    yield "A:r0# show router ospf database detail\nOSPFv2 (0) Link State Database (Type : All) (Detailed)"
+    for router, _, _, ends in network.routers():
+        own = router_id(router)
+        yield f"Router LSA for Area 0.0.0.0\nArea Id   : 0.0.0.0    Adv Router Id   : {own}"
+        yield f"Link State Id   : {own} (1)\nLSA Type   : Router\nSequence No   : 0x80000004   Checksum   : 0x1a2b"
+        yield f"Age   : 100    Length   : 48\nFlags   : None    Link Count   : {len(ends)}"
+        for n, end in enumerate(ends, 1):
+            yield f"Link Type ({n})   : Point To Point"
+            yield f"Nbr Rtr Id ({n})   : {router_id(end.neighbour)}   I/F Address ({n})  : {end.address}"
+            yield f"No of TOS ({n})   : 0    Metric-0 ({n})   : {end.metric}"
+    yield "A:r0# show router ospf opaque-database detail\nOSPFv2 (0) Opaque Link State Database (Type : All)"
+    for router, _, _, ends in network.routers():
+        for n, end in enumerate(ends, 1):
+            yield f"Opaque LSA\nArea Id   : 0.0.0.0    Adv Router Id   : {router_id(router)}"
+            yield f"Link State Id   : 1.0.0.{n}    LSA Type   : Area Opaque\n  LINK INFO TLV  (0002) Len 100 :"
+            yield f"    Sub-TLV: 2   Len: 4   LINK_ID   : {router_id(end.neighbour)}"
+            yield f"    Sub-TLV: 3   Len: 4   LOC_IP_ADDR   : {end.address}"
+            yield f"    Sub-TLV: 6   Len: 4   MAX_BDWTH   : {end.gbps * 10**6} Kbps"
+    yield "A:r0#"
+
+
 def _router_lsas(network, lsa_type):
     yield "r0#show ip ospf database router\n\n    OSPF Router with ID (172.16.0.1) (Process ID 1)"
     yield "        Router Link States (Area 0)"
@@ -255,8 +291,19 @@ def junos_ospf(network):
 
 
 ISIS = (ios_xe, ios_xr, nx_os, frr_isis, junos_isis, nokia, arista)
-OSPF = (cisco_ospf, frr_ospf, junos_ospf)
+OSPF = (cisco_ospf, frr_ospf, junos_ospf, nokia_ospf)
+ALL = (*ISIS, huawei, *OSPF)  # Huawei shows no addresses or bandwidths, which the tests over `ISIS` need.
 
 
 def dump(platform, network, **options):
     return "\n".join(platform(network, **options)) + "\n"
+
+
+def cisco(level=2, **routers):
+    """Each keyword is an LSP, with `_` for the dot before a pseudonode, and lists 'neighbour metric' pairs."""
+    lines = [f"IS-IS Level-{level} Link State Database:"]
+    for name, neighbours in routers.items():
+        lines.append(f"{name.replace('_', '.') if '_' in name else name + '.00'}-00  0x0000000A  0x1B2C  900  0/0/0")
+        for neighbour, metric in map(str.split, filter(None, neighbours.split(","))):
+            lines.append(f"  Metric: {metric}  IS-Extended {neighbour if '.' in neighbour else neighbour + '.00'}")
+    return "\n".join(lines) + "\n"

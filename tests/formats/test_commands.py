@@ -91,3 +91,13 @@ def test_bad_input_ends_with_status_2(command, line, cause):
     status, _, errors = command(line)
     assert status == 2
     assert cause in errors
+
+
+def test_unknown_names_are_corrected_or_skipped(command, tmp_path):
+    (tmp_path / "typos.csv").write_text("From,To,Demand\nMalmo,Århus,1\nOslo,Århus,2\n", encoding="utf-8")
+    line = "import a.csv typos.csv -o net.json --rename Malmo=Malmö"
+    assert command(line)[0] == 2
+    for skipping in ("--skip-unknown", "--rename Oslo="):
+        status, output, errors = command(f"{line} {skipping}")
+        assert (status, output) == (0, "Wrote net.json: 3 nodes, 3 links and 1 flow.\n")
+        assert "Warning: Flows that name an unknown node were skipped" in errors

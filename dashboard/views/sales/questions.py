@@ -9,11 +9,11 @@ from dashboard import escape
 from dashboard.ui.forms import Form
 from dashboard.ui.layout import row
 from dashboard.ui.page import caption, notice
+from dashboard.ui.prospects import correct_and_read_prospects
 from dashboard.ui.session import page_memory
 from dashboard.views.sales.fields import pair_form, parsed_target, suggestion, target_field
 from fave_core import Flow, Scenario
 from fave_core.errors import require
-from fave_core.formats.importer import read_flows
 from fave_core.formats.values.quantities import parse_bandwidth
 from fave_core.planning.sales.sale import prospect
 from fave_core.text import wording
@@ -88,14 +88,12 @@ def prospects(scenario: Scenario) -> Question | None:
             memory["file"] = (file.name, file.getvalue())
             st.rerun()
         return None
-    name, content = memory["file"]
+    name, _ = memory["file"]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f":material/description: {escape.markdown(name)}", width="stretch")
         st.button("Remove", icon=":material/close:", on_click=memory.clear)
     caption("All are sold together. A row with the name and ends of an existing flow replaces that flow.")
-    if memory.get("read for") != scenario.availability_fingerprint:
-        memory.update({"read": read_flows(name, content, scenario), "read for": scenario.availability_fingerprint})
-    flows, notices = memory["read"]
+    flows, notices = correct_and_read_prospects(scenario)
     if notices:
         notice("\n".join(map(str, notices)))
     return {"flows": tuple(flows)}

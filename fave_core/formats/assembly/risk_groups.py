@@ -16,7 +16,7 @@ from fave_core.formats.values.words import (
     yes_or_no,
 )
 
-_WEAK_SEPARATOR = re.compile(r"\s+and\s+|\s*[/&+]\s*|\s+")
+_AMBIGUOUS_SEPARATOR = re.compile(r"\s+and\s+|\s*[/&+]\s*|\s+")
 
 
 _GROUP_FIELDS = {"failure_probability": "probability", "remaining_share": "remaining share", "mttr_hours": "MTTR"}
@@ -86,7 +86,7 @@ def _group_names(text: str, listed: Container[str]) -> list[str]:
         return [text]
     names: list[str] = []
     for part in _split(text):
-        words = _WEAK_SEPARATOR.split(part)
+        words = _AMBIGUOUS_SEPARATOR.split(part)
         is_list = part not in listed and all(word in listed or word.isdigit() for word in words)
         names += words if is_list else [part]
     return names

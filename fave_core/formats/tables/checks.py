@@ -58,10 +58,10 @@ def _report_unused_columns(table: Table, report: Report) -> None:
         cells = (cells[column] for _, cells in table.rows if column < len(cells) and not is_blank(cells[column]))
         sample = list(islice(cells, SAMPLE_CELLS))
         may_matter = may_change_verdicts(table.headings[column]) or _holds_figures(table, column, sample)
-        if sample and may_matter and not table.has_false_friend(column):
+        if sample and may_matter and not table.has_misleading_heading(column):
             message = "columns that were not used may hold a metric, rate, probability or risk. Map any that does"
             report.warn(f"{table.name}: {message}", quoted(label))
-        elif remark := _telling_remark(table, column):
+        elif remark := _status_remark(table, column):
             message = "remarks on status or protection were not used. Give them as a status, a path or a risk group"
             report.warn(f"{table.name}: {message}", f"{quoted(remark)} under {quoted(label)}")
         elif end := _coarser_end(table, column):
@@ -71,7 +71,7 @@ def _report_unused_columns(table: Table, report: Report) -> None:
             report.notice(f"{table.name}: columns that were not used", quoted(label))
 
 
-def _telling_remark(table: Table, column: int) -> str | None:
+def _status_remark(table: Table, column: int) -> str | None:
     if table.grid.kind or table.kind not in ("links", "flows"):
         return None
     texts = dict.fromkeys(cells[column] for _, cells in table.rows if column < len(cells))

@@ -141,7 +141,8 @@ def _path_texts(table: Table, drafts: Sequence[Draft], texts: Sequence[str], rep
 
 def _data_rows(table: Table, report: Report, verbatim: bool) -> list[Line]:
     """Without totals, remarks and repeated headings. A row that is incomplete or too long is a problem."""
-    columns, rows = table.columns, []
+    columns = table.columns
+    rows = []
     needed: list[str] = [field for field in ("source", "target") if field in columns] or ["name"]
     if table.kind == "flows":
         needed.append("demand")

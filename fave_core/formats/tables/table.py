@@ -20,10 +20,10 @@ from fave_core.formats.values.columns import (
     REQUIRED,
     SITE_HEADINGS,
     Kind,
+    heading_qualifier,
     hinted_kind,
     is_unit,
     map_columns,
-    narrowing_remark,
     parse_heading,
 )
 from fave_core.formats.values.names import Namer, clean_name
@@ -97,9 +97,9 @@ class Table:
         filled = ([cell for cell in cells if cell.strip()] for _, cells in self.rows[-MAX_FOOTER_ROWS:])
         return _only_unit([self.name.replace("_", " "), *(cells[0] for cells in filled if len(cells) == 1)])
 
-    def has_false_friend(self, column: int) -> bool:
+    def has_misleading_heading(self, column: int) -> bool:
         texts = {cell.strip() for _, cells in self.rows for cell in cells[column : column + 1]}
-        return is_false_friend(parse_heading(self.headings[column]).key, {it for it in texts if not is_blank(it)})
+        return _is_misleading(parse_heading(self.headings[column]).key, {it for it in texts if not is_blank(it)})
 
     def preview(self) -> TablePreview:
         width = len(self.headings)
@@ -284,7 +284,7 @@ def _map_fields(table: Table, options: ImportOptions, report: Report) -> None:
             raise InputError(f"{table.name} has no column {heading!r}.{suggestion(heading or '', labels)}")
     table.columns = map_columns(table.kind, table.headings, fixed)
     for name in ("metric", "duplex", "status"):
-        if name in table.columns and name not in fixed and table.has_false_friend(table.columns[name]):
+        if name in table.columns and name not in fixed and table.has_misleading_heading(table.columns[name]):
             # Hidden from this field only: a cost in money is the price, and another column may hold the status.
             others = ["" if at == table.columns[name] else text for at, text in enumerate(table.headings)]
             fixed[name] = map_columns(table.kind, others, fixed).get(name)
@@ -335,7 +335,7 @@ def _report_mapping(table: Table, labels: Sequence[str], report: Report) -> None
     if table.kind and table.kind != "settings" and table.rows:
         report.notice(f"{table.name} was read as {KINDS[table.kind].lower()}{mapping}.")
     for name, at in table.columns.items():
-        if name not in table.choice.columns and (remark := narrowing_remark(name, table.headings[at])):
+        if name not in table.choice.columns and (remark := heading_qualifier(name, table.headings[at])):
             meaning = _MEANINGS.get(name, f"whole {name.replace('_', ' ')}")
             taken = f"{quoted(labels[at])} was read as the {meaning}"
             report.warn(f"{table.name}: {taken}, although it says {quoted(remark)}. Check that this is meant.")
@@ -347,10 +347,10 @@ def _has_standard_heading(table: Table, name: str) -> bool:
     return table.key(name) == parse_heading(name).key
 
 
-def is_false_friend(key: str, cells: set[str]) -> bool:
+def _is_misleading(key: str, cells: set[str]) -> bool:
     """`key` is the heading's, and `cells` are the column's texts that are not blank.
 
-    >>> is_false_friend("state", {"TX", "CA"}), is_false_friend("state", {"UP", "DN"})
+    >>> _is_misleading("state", {"TX", "CA"}), _is_misleading("state", {"UP", "DN"})
     (True, False)
     """
     if key in ("cost", "linkcost"):

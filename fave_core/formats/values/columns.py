@@ -285,7 +285,7 @@ NUMBERED_GROUPS = re.compile(r"(riskgroup|srlg|duct|conduit)\d{1,2}")
 _FURTHER_PATH = re.compile(r"(backup|secondary|protection|standby)?path(\d{1,3})")
 _PARTIAL_CAPACITY = re.compile("used|free|spare|available|remaining|resid|reserv|utili|planned|future|old")
 _MEAN_RATE = re.compile(r"\b(avg|average|mean|median|min|minimum)\b")
-_NARROWING = {
+_QUALIFIERS = {
     "capacity": _PARTIAL_CAPACITY,
     "reverse_capacity": _PARTIAL_CAPACITY,
     "demand": _MEAN_RATE,
@@ -347,11 +347,11 @@ def _plain_heading(text: str) -> Heading:
     return Heading(_key(rest) or ("bandwidth" if rate_unit(unit) else "length" if unit == "km" else ""), unit)
 
 
-def narrowing_remark(field: str, heading: str) -> str | None:
+def heading_qualifier(field: str, heading: str) -> str | None:
     """A remark in brackets that makes a column less than its field, as in 'Capacity (used)' or 'Traffic (avg)'."""
     if field == "failure_probability" and "prob" in heading.lower():
         return found[0] if (found := _IN_A_PERIOD.search(heading)) else None
-    words = _NARROWING.get(field)
+    words = _QUALIFIERS.get(field)
     return next((it for it in BRACKETED.findall(heading[:200]) if words and words.search(it.lower())), None)
 
 
@@ -382,7 +382,7 @@ def map_columns(kind: Kind | None, headings: Sequence[str], fixed: dict[str, int
             free = [column for column, key in keys.items() if key in field.headings and column not in columns.values()]
             if name in ("source", "target"):
                 free = [column for column in free if parse_heading(headings[column]).unit != "%"]
-            if free := [column for column in free if not narrowing_remark(name, headings[column])] or free:
+            if free := [column for column in free if not heading_qualifier(name, headings[column])] or free:
                 columns[name] = min(free, key=lambda column: field.headings.index(keys[column]))
             elif name == "risk_groups" and (numbered := [at for at in keys if NUMBERED_GROUPS.fullmatch(keys[at])]):
                 columns[name] = numbered[0]

@@ -35,7 +35,7 @@ _NEEDS_QUOTES = re.compile(rf'{_SEPARATOR}|^"|^{_PREFIX}|{_MARK}$|^{re.escape(DY
 Find = Callable[[str], str | None]
 StepKind = Literal["link", "node"]
 # Names may hold these, so they part steps only where the whole is no name.
-_WEAK_SEPARATORS = tuple(map(re.compile, (r"-?>|[→,|]", r" [-–/] ", r"[-–]")))
+_AMBIGUOUS_SEPARATORS = tuple(map(re.compile, (r"-?>|[→,|]", r" [-–/] ", r"[-–]")))
 
 PathNodes = Literal["links", "waypoints"]
 PATH_NODES: dict[PathNodes, str] = {
@@ -178,7 +178,7 @@ class PathReader:
     def _parts(self, step: WrittenStep) -> Sequence[WrittenStep]:
         if step.kind or self._matches(step):
             return [step]
-        for separator in _WEAK_SEPARATORS:
+        for separator in _AMBIGUOUS_SEPARATORS:
             *first, last = (WrittenStep(name.strip()) for name in separator.split(step.name))
             if all(map(self._matches, parts := [*first, last._replace(mark=step.mark)])):
                 return parts

@@ -43,14 +43,14 @@ def _title(source: Vertex, target: Vertex) -> str:
 
 
 def find_circuits(database: Database, report: Report) -> list[Circuit]:
-    finder = _Finder(database, report)
+    finder = _TwoWayCheck(database, report)
     circuits: list[Circuit] = []
     for vertex in database.vertices:
         circuits += finder.on_lan(vertex) if vertex.is_lan else finder.from_router(vertex)
     return [usable for circuit in circuits if (usable := finder.in_routing(circuit))]
 
 
-class _Finder:
+class _TwoWayCheck:
     def __init__(self, database: Database, report: Report) -> None:
         self._report = report
         self._order = {vertex: position for position, vertex in enumerate(database.vertices)}
@@ -105,7 +105,9 @@ class _Finder:
             message = "LANs of three or more routers became nodes. Path metrics are kept, but ECMP shares may differ"
             self._report.warn(f"{lan.file}: {message}", quoted(lan.name))
             exit_metric = min([LAN_EXIT_METRIC, *(entry.metric / 2 for entry in entries if entry.metric)])
-            yield from (_spoke(router, lan, entry, exit_metric) for router, entry in zip(members, entries, strict=True))
+            yield from (
+                _lan_circuit(router, lan, entry, exit_metric) for router, entry in zip(members, entries, strict=True)
+            )
 
     def in_routing(self, circuit: Circuit) -> Circuit | None:
         """The circuit with a usable direction as its forward one, or None if it has none."""
@@ -128,8 +130,8 @@ def _may_be_one_link(pairs: Sequence[tuple[Adjacency, Adjacency]]) -> bool:
     return any(all(map(same_or_unstated, one, other)) for one, other in combinations(pairs, 2))
 
 
-def _spoke(router: Vertex, lan: Vertex, entry: Adjacency, exit_metric: float) -> Circuit:
-    """A path across the LAN uses two spokes, so each has half of the delay."""
+def _lan_circuit(router: Vertex, lan: Vertex, entry: Adjacency, exit_metric: float) -> Circuit:
+    """A path across the LAN uses two of these, so each has half of the delay."""
     half_delay = (entry.delay_us or entry.min_delay_us or 0) / 2 or None
     forward = replace(entry, metric=entry.metric and entry.metric - exit_metric, delay_us=half_delay, remote_address="")
     return Circuit(router, lan, forward, replace(forward, metric=exit_metric, local_address=""))

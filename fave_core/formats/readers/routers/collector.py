@@ -12,7 +12,6 @@ from fave_core.formats.readers.routers.records import (
     DEFAULT_VRF,
     SYSTEM_ID,
     Adjacency,
-    DescriptionKind,
     IsisKind,
     Listing,
     OspfKind,
@@ -20,6 +19,7 @@ from fave_core.formats.readers.routers.records import (
     Record,
     RecordKind,
     Scope,
+    TeKind,
     area_number,
     bandwidth_mbps,
     delay_us,
@@ -169,7 +169,7 @@ class Collector:
 
     # Adjacencies
 
-    def start_adjacency(self, kind: IsisKind | OspfKind | DescriptionKind, **values: str) -> None:
+    def start_adjacency(self, kind: IsisKind | OspfKind | TeKind, **values: str) -> None:
         self.end_adjacency()
         if self.record:
             # Segment routing's extended link LSAs are printed in a router LSA's words, but only describe a link.

@@ -79,7 +79,7 @@ def _is_same_link(a: Adjacency, b: Adjacency, borrowed: Set[str]) -> bool:
     return is_numbered and a.remote_address == b.remote_address != ""
 
 
-def apply_descriptions(descriptions: Sequence[Adjacency], candidates: Sequence[Adjacency], report: Report) -> None:
+def apply_te_records(descriptions: Sequence[Adjacency], candidates: Sequence[Adjacency], report: Report) -> None:
     """Gives the values of each TE record or SRLG TLV to the one of a router's parallel adjacencies that it is about."""
     matches = [(description, _described_by(description, candidates)) for description in descriptions]
     for description, described in matches:

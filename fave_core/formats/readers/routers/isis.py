@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fave_core.formats.readers.routers.database import (
     Database,
     Vertex,
-    apply_descriptions,
+    apply_te_records,
     borrowed_addresses,
     join_parts,
 )
@@ -90,7 +90,7 @@ def _by_neighbour(
     for by_kind in groups.values():
         if entries := next((by_kind[kind] for kind in kinds if kind in by_kind), None):
             parallel = join_parts(entries, borrowed, report)
-            apply_descriptions([*by_kind["te"], *by_kind["srlg"]], parallel, report)
+            apply_te_records([*by_kind["te"], *by_kind["srlg"]], parallel, report)
             yield parallel
 
 

@@ -7,7 +7,7 @@ from fave_core.errors import require
 from fave_core.formats.readers.routers.database import (
     Database,
     Vertex,
-    apply_descriptions,
+    apply_te_records,
     borrowed_addresses,
     join_parts,
 )
@@ -140,4 +140,4 @@ def _add_te_attributes(routers: dict[str, Vertex], lsas: Sequence[Record], repor
     for lsa in (lsa for lsa in lsas if lsa.kind == "te" and lsa.advertiser in routers):
         adjacencies = [each for parallel in routers[lsa.advertiser].neighbours.values() for each in parallel]
         for link in lsa.adjacencies:
-            apply_descriptions([link], [each for each in adjacencies if each.neighbour == link.neighbour], report)
+            apply_te_records([link], [each for each in adjacencies if each.neighbour == link.neighbour], report)

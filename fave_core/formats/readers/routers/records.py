@@ -12,7 +12,7 @@ RecordKind = Literal["lsp", "router", "network", "te"]
 IsisKind = Literal["wide", "summary", "narrow", "ipv6", "multicast"]
 OspfKind = Literal["point-to-point", "transit", "stub", "virtual"]
 # A TE record and an SRLG TLV are not adjacencies. They describe one that is listed elsewhere.
-DescriptionKind = Literal["te", "srlg"]
+TeKind = Literal["te", "srlg"]
 
 SYSTEM_ID = re.compile(r"[0-9a-f]{4}\.[0-9a-f]{4}\.[0-9a-f]{4}", re.IGNORECASE)
 DEFAULT_VRF = "default"
@@ -30,7 +30,7 @@ _BITS_BY_PREFIX = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 class Adjacency:
     """One end's view of a link. Text that the router does not give is empty."""
 
-    kind: IsisKind | OspfKind | DescriptionKind
+    kind: IsisKind | OspfKind | TeKind
     file: str
     line: int
     neighbour: str = ""

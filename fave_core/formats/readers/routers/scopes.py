@@ -39,7 +39,7 @@ def choose_listings(listings: Sequence[Listing], options: ImportOptions, report:
         report.warn(
             "The areas were joined into one. Routing between areas is not modelled: real routers prefer paths "
             "within an area and cross between areas through area 0, so their routes may differ. A link that is in "
-            "several areas counts once for each: delete the copies."
+            "several areas may count once for each: delete any copies."
         )
     if left_out := [titles[scope] for scope in by_scope if scope not in scopes]:
         read = wording.listing([titles[scope] for scope in scopes], MAX_SCOPES_NAMED)

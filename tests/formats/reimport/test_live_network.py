@@ -11,8 +11,7 @@ from fave_core.model import edits
 from fave_core.model.document import scenario_to_document
 from tests.formats import router_dumps as dumps
 from tests.formats.files import LINKS, columns, imported, scenario_of, told, warned
-from tests.formats.router_dumps import Network, dump
-from tests.formats.test_router_dumps import cisco
+from tests.formats.router_dumps import Network, cisco, dump
 from tests.support.commands import fave_command
 
 SITES = "Router,Site\nosl,Oslo\nbgo,Bergen\ntrd,Trondheim\n"

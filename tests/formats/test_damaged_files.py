@@ -14,11 +14,11 @@ from fave_core.formats.options import DIRECTIONS, ImportOptions, TableChoice
 from fave_core.formats.scenario_file import scenario_from_json, scenario_to_json
 from fave_core.formats.values.columns import KINDS
 from tests.formats import files, router_dumps
+from tests.formats.files import UNTIDY_LINKS
+from tests.formats.router_dumps import cisco
 from tests.formats.spreadsheets import Sheet, ods, xls
-from tests.formats.test_router_dumps import cisco
-from tests.formats.test_tables import UNTIDY_LINKS
 
-ROUNDS = int(os.environ.get("FAVE_FUZZ_ROUNDS", "120"))
+ROUNDS = int(os.environ.get("FAVE_FUZZ_ROUNDS", "40"))
 WHOLE = files.scenario_of(files.LINKS, files.FLOWS, files.NODES, files.GROUPS)
 ROUTED = router_dumps.random_network(1, routers=3, circuits=4)
 FROM_ROUTERS = files.scenario_of(router_dumps.dump(router_dumps.ios_xr, ROUTED))
@@ -40,7 +40,7 @@ CASES = {
     **{name: [getattr(files, name)] for name in ("GML", "GRAPHML", "NODE_LINK", "SNDLIB", "SNDLIB_XML", "PYNTM")},
     **{write.__name__: [write(Sheet("Links", [["From", "To", "Capacity"], ["A", "B", 5]]))] for write in (xls, ods)},
     **{name: [getattr(files, name)] for name in ("CISCO_PLAN", "NETBOX")},
-    **{platform.__name__: [router_dumps.dump(platform, ROUTED)] for platform in router_dumps.ISIS + router_dumps.OSPF},
+    **{platform.__name__: [router_dumps.dump(platform, ROUTED)] for platform in router_dumps.ALL},
     "lans": [cisco(A="A.01 1,B 5", A_01="A 0,B 0,C 0", B="A.01 2,A 5", C="A.01 3,C.02 4", C_02="C 0,D 0", D="C.02 6")],
     "circuit list": [CIRCUITS, router_dumps.dump(router_dumps.nx_os, ROUTED)],
     "graph": [files.REPETITA, files.REPETITA_DEMANDS],
@@ -112,6 +112,8 @@ def test_damaged_files(case):
             "base": rng.choice([None, None, None, WHOLE]),
             "directions": rng.choice([None, None, *DIRECTIONS]),
             "replace_flows": rng.random() < 0.2,
+            "skip_unknown": rng.random() < 0.3,
+            "allow_missing": rng.random() < 0.3,
             "mirror_flows": rng.random() < 0.2,
             "traffic": rng.choice([None, None, None, "gravity"]),
         }

@@ -15,7 +15,7 @@ from tests.support.manual import blocks
 @pytest.fixture
 def documented_format():
     module = {}
-    exec(blocks(Path(__file__).parents[2] / "docs" / "importing.md", "python")[-1], module)
+    exec(blocks(Path(__file__).parents[3] / "docs" / "importing.md", "python")[-1], module)
     FORMATS.insert(0, module["FORMAT"])
     yield
     FORMATS.remove(module["FORMAT"])

@@ -10,9 +10,9 @@ import pytest
 import fave_core as fave
 from fave_core.model.directions import link_directions
 from tests.formats.files import scenario_of
-from tests.formats.test_router_dumps import cisco
+from tests.formats.router_dumps import cisco
 
-SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "routers"
+SAMPLES = Path(__file__).parents[5] / "shared" / "samples" / "routers"
 pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="The sample dumps are not beside the checkout.")
 
 

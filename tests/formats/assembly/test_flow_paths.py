@@ -8,17 +8,9 @@ from fave_core import InputError, Step
 from fave_core.formats.export import export_scenario
 from fave_core.formats.importer import read_flows
 from fave_core.formats.values.paths import path_text
-from tests.formats.files import columns, imported, scenario_of, warned
+from tests.formats.files import PATH_LINKS, columns, imported, scenario_of, warned
 
-LINKS = """name,source,target,capacity,failure_probability
-AB,A,B,10,0.001
-BC,B,C,10,0.001
-AD,A,D,10,0.001
-DC,D,C,10,0.001
-CE1,C,E,10,0.001
-CE2,C,E,10,0.001
-"""
-NETWORK = scenario_of(LINKS)
+NETWORK = scenario_of(PATH_LINKS)
 HEADINGS = "Name,From,To,Demand,Path,Backup path,Fallback\n"
 
 
@@ -27,7 +19,7 @@ def over(*links):
 
 
 def with_path(path, target="C", **options):
-    return imported(LINKS, f'{HEADINGS}Bank,A,{target},1,"{path}",,no\n', **options)
+    return imported(PATH_LINKS, f'{HEADINGS}Bank,A,{target},1,"{path}",,no\n', **options)
 
 
 @pytest.mark.parametrize(
@@ -50,8 +42,8 @@ def test_nodes_listed_hop_by_hop_are_asked_about(text):
 def test_fallback_is_asked_about_only_where_the_file_is_silent():
     flows = HEADINGS + "Bank,A,C,1,AB;BC,,\nShop,A,C,1,AB;BC,,yes\nWeb,A,C,1,,,\nMail,A,C,1,AB;BC,(dynamic),\n"
     with pytest.raises(InputError, match=r"\(1\): 'Bank'.*--no-fallback"):
-        scenario_of(LINKS, flows)
-    assert columns(scenario_of(LINKS, flows, fallback=False).flows, "fallback") == [False, True, True, True]
+        scenario_of(PATH_LINKS, flows)
+    assert columns(scenario_of(PATH_LINKS, flows, fallback=False).flows, "fallback") == [False, True, True, True]
 
 
 @pytest.mark.parametrize(
@@ -70,7 +62,7 @@ def test_a_path_that_does_not_hold_together_is_refused(path, target, message):
 
 
 def test_a_name_of_both_a_link_and_a_node_needs_its_prefix():
-    links, flows = LINKS.replace("AB,", "B,"), HEADINGS + "Bank,A,C,1,{};BC,,no\n"
+    links, flows = PATH_LINKS.replace("AB,", "B,"), HEADINGS + "Bank,A,C,1,{};BC,,no\n"
     with pytest.raises(InputError, match="both a link and a node"):
         scenario_of(links, flows.format("B"))
     scenario = scenario_of(links, flows.format("link:B"))
@@ -89,14 +81,14 @@ def test_backups_are_in_the_order_of_their_numbers():
     flows = (
         "From,To,Demand,Backup path 10,Backup path 2,Primary path,Backup path\nA,C,1,(dynamic),AD;DC,AB;BC,D (loose)\n"
     )
-    assert scenario_of(LINKS, flows).flows[0].paths == (over("AB", "BC"), (Step(node="D"),), over("AD", "DC"), ())
+    assert scenario_of(PATH_LINKS, flows).flows[0].paths == (over("AB", "BC"), (Step(node="D"),), over("AD", "DC"), ())
     with pytest.raises(InputError, match="a backup path but no path"):
-        scenario_of(LINKS, HEADINGS + "Bank,A,C,1,,AB;BC,no\n")
+        scenario_of(PATH_LINKS, HEADINGS + "Bank,A,C,1,,AB;BC,no\n")
 
 
 def test_services_that_are_called_circuits_are_flows():
     services = "Circuit,A End,Z End,Bandwidth,Path (backup),Path (primary),Revenue\nS-1,A,C,1,AD;DC,AB;BC,900\n"
-    assert scenario_of(LINKS, services, fallback=False).flows[0].paths == (over("AB", "BC"), over("AD", "DC"))
+    assert scenario_of(PATH_LINKS, services, fallback=False).flows[0].paths == (over("AB", "BC"), over("AD", "DC"))
 
 
 def test_a_path_may_name_either_row_of_a_paired_link():
@@ -106,11 +98,11 @@ def test_a_path_may_name_either_row_of_a_paired_link():
 
 def test_return_flows_take_the_same_way_back_and_earn_nothing_more():
     flows = "Name,From,To,Demand,Path,Backup path,Fallback,Revenue\nBank,A,E,1,AB;BC;CE2,D (loose);DC,no,900\n"
-    back = scenario_of(LINKS, flows, mirror_flows=True).flows[1]
+    back = scenario_of(PATH_LINKS, flows, mirror_flows=True).flows[1]
     assert back.paths == (over("CE2", "BC", "AB"), (Step(node="C"), Step(link="DC")))
     assert (back.fallback, back.revenue) == (False, None)
     with pytest.raises(InputError, match="one-way link 'CE2'"):
-        scenario_of(LINKS, flows, mirror_flows=True, directions="one-way")
+        scenario_of(PATH_LINKS, flows, mirror_flows=True, directions="one-way")
 
 
 def test_an_update_keeps_paths_and_cannot_move_their_links():
@@ -154,7 +146,7 @@ def test_hops_typed_into_an_exported_workbook_are_still_asked_about():
     ],
 )
 def test_revenue_is_read_as_people_write_money(heading, cell, revenue):
-    assert scenario_of(LINKS, f'From,To,Demand,{heading}\nA,C,1,"{cell}"\n').flows[0].revenue == revenue
+    assert scenario_of(PATH_LINKS, f'From,To,Demand,{heading}\nA,C,1,"{cell}"\n').flows[0].revenue == revenue
 
 
 @pytest.mark.parametrize(
@@ -163,12 +155,12 @@ def test_revenue_is_read_as_people_write_money(heading, cell, revenue):
 )
 def test_unclear_figures_are_refused(heading, cell, message):
     with pytest.raises(InputError, match=message):
-        scenario_of(LINKS, f"From;To;Demand;{heading}\nA;C;1;{cell}\n")
+        scenario_of(PATH_LINKS, f"From;To;Demand;{heading}\nA;C;1;{cell}\n")
 
 
 def test_loss_partial_failures_and_repair_times_are_read():
     groups = "SRLG,MTBF,MTTR,Remaining share,Links\nRain,990,10,25%,AB\n"
-    scenario = scenario_of(LINKS, "From,To,Demand,Max loss\nA,C,1,5%\nA,B,1,0.05\n", groups)
+    scenario = scenario_of(PATH_LINKS, "From,To,Demand,Max loss\nA,C,1,5%\nA,B,1,0.05\n", groups)
     assert columns(scenario.flows, "max_loss") == [0.05, 0.05]
     assert columns(scenario.risk_groups, "failure_probability", "mttr_hours", "remaining_share") == [(0.01, 10, 0.25)]
     updated = scenario_of("name,source,target,MTTR\nAB,A,B,90 min\n", base=scenario)

@@ -1,11 +1,11 @@
-"""Cisco plan files and NetBox's circuits."""
+"""Cisco plan files."""
 
 from pathlib import Path
 
 import pytest
 
 from fave_core import InputError
-from tests.formats.files import CISCO_PLAN, NETBOX, columns, imported, scenario_of, warned, workbook
+from tests.formats.files import CISCO_PLAN, columns, imported, scenario_of, warned
 
 
 def test_a_plan_file_gives_its_network_and_names_what_it_leaves_out():
@@ -43,7 +43,7 @@ def test_a_plan_file_says_what_its_optical_layer_and_a_metric_of_0_mean():
 
 
 def test_the_plan_file_that_was_once_refused_opens():
-    scenario = scenario_of((Path(__file__).parents[1] / "data" / "misread" / "foreign-wae.txt").read_bytes())
+    scenario = scenario_of((Path(__file__).parents[2] / "data" / "misread" / "foreign-wae.txt").read_bytes())
     assert columns(scenario.links, "capacity", "metric") == [(10_000, 10), (10_000, 10), (2488, 90)]
     assert columns(scenario.flows, "name", "source", "target", "demand") == [("d1", "osl", "trd", 4000)]
 
@@ -60,23 +60,3 @@ def test_the_plan_file_that_was_once_refused_opens():
 def test_a_broken_plan_file_is_refused_with_its_line(text, message):
     with pytest.raises(InputError, match=message):
         scenario_of(text)
-
-
-def test_netbox_rates_are_in_kilobits_and_open_ended_circuits_are_left_out():
-    result = imported(NETBOX, failure_probability=0.01)
-    assert columns(result.scenario.links, "name", "source", "capacity") == [
-        ("W-1", "Oslo", 10_000),
-        ("W-2", "Oslo", 200),
-    ]
-    assert all(warned(result, *words) for words in (("kbit/s",), ("lack a termination", "line 4"), ("'Offline'",)))
-    assert columns(scenario_of(NETBOX, live_only=True).links, "name") == ["W-1"]
-
-
-@pytest.mark.parametrize("above", ["sep=,\n", "Circuits, December\n\n"])
-def test_netbox_is_recognised_below_a_title(above):
-    assert scenario_of(above + NETBOX) == scenario_of(NETBOX)
-
-
-def test_a_commit_rate_with_no_unit_is_never_read_in_silence():
-    sheet = workbook(Circuits=[["Circuit ID", "Side A", "Side Z", "Commit Rate"], ["W-1", "Oslo", "Bergen", 10**7]])
-    assert warned(imported(sheet, failure_probability=0.01), "NetBox", "kbit/s")

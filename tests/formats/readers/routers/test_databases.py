@@ -2,6 +2,7 @@
 
 import random
 import re
+from dataclasses import replace
 
 import networkx as nx
 import pytest
@@ -11,10 +12,10 @@ from fave_core.formats.importer import preview_import
 from fave_core.formats.options import ImportOptions
 from fave_core.model.directions import link_directions
 from tests.formats import router_dumps as dumps
-from tests.formats.files import columns, imported, scenario_of, told, warned
-from tests.formats.router_dumps import ISIS, OSPF, Network, dump, random_network, router_id
+from tests.formats.files import columns, read, scenario_of, told, warned
+from tests.formats.router_dumps import ISIS, OSPF, Network, cisco, dump, random_network, router_id
 
-every_platform = pytest.mark.parametrize("platform", ISIS + OSPF, ids=lambda platform: platform.__name__)
+every_platform = pytest.mark.parametrize("platform", dumps.ALL, ids=lambda platform: platform.__name__)
 WITH_DELAY = (dumps.ios_xe, dumps.ios_xr, dumps.frr_isis, dumps.nokia, dumps.frr_ospf)
 WITH_SRLGS = (dumps.ios_xe, dumps.ios_xr, dumps.cisco_ospf)
 PAGERS = [
@@ -27,25 +28,11 @@ PAGERS = [
 ]
 
 
-def read(*texts, **options):
-    return imported(*texts, **{"capacity": 77, "failure_probability": 0.01, **options})
-
-
 def directions(scenario):
     return sorted((way.source, way.target, way.metric) for link in scenario.links for way in link_directions(link))
 
 
-def cisco(level=2, **routers):
-    """Each keyword is an LSP, with `_` for the dot before a pseudonode, and lists 'neighbour metric' pairs."""
-    lines = [f"IS-IS Level-{level} Link State Database:"]
-    for name, neighbours in routers.items():
-        lines.append(f"{name.replace('_', '.') if '_' in name else name + '.00'}-00  0x0000000A  0x1B2C  900  0/0/0")
-        for neighbour, metric in map(str.split, filter(None, neighbours.split(","))):
-            lines.append(f"  Metric: {metric}  IS-Extended {neighbour if '.' in neighbour else neighbour + '.00'}")
-    return "\n".join(lines) + "\n"
-
-
-@every_platform
+@pytest.mark.parametrize("platform", ISIS + OSPF)
 @pytest.mark.parametrize("seed", range(4))
 def test_every_platform_gives_the_network_as_configured(platform, seed):
     network = random_network(seed)
@@ -247,3 +234,108 @@ def test_an_ospf_lan_has_only_the_routers_that_its_network_lsa_lists():
     assert columns(result.scenario.links, "source_address", "metric") == [(f"10.0.0.{n}", n - 0.5) for n in (1, 2, 3)]
     assert warned(result, "only one end", "'1.1.1.4'")
     assert warned(result, "virtual links")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_huawei_gives_the_same_directions_and_overload_bits_as_cisco(seed):
+    network = random_network(seed)
+    ours, theirs = (read(dump(platform, network)).scenario for platform in (dumps.huawei, dumps.ios_xr))
+    assert directions(ours) == directions(theirs)
+    assert columns(ours.nodes, "name", "router_id", "transit") == columns(theirs.nodes, "name", "router_id", "transit")
+
+
+@pytest.mark.parametrize("platform", ISIS)
+@pytest.mark.parametrize("seed", range(3))
+def test_an_adjacency_in_several_parts_is_one_link_and_parallel_links_stay(platform, seed):
+    network = random_network(seed)
+    result = read(dump(platform, replace(network, circuits=network.circuits + network.circuits[::2])))
+    fields = ("source_address", "source", "target", "capacity", "metric", "latency_ms")
+    expected = read(dump(platform, network)).scenario
+    assert sorted(columns(result.scenario.links, *fields)) == sorted(columns(expected.links, *fields))
+    assert result.warnings == ()
+
+
+def two_entries(first, second):
+    """Routers A and B list each other twice, with these lines under the entries. N is the router's number."""
+    lines = ["IS-IS Level-2 Link State Database:"]
+    for n, (name, other) in enumerate(("AB", "BA"), 1):
+        lines += [f"{name}.00-00  0x0000000A  0x1B2C  900  0/0/0", f"Router ID: 1.1.1.{n}"]
+        for details in (first, second):
+            lines += [f"Metric: 10  IS-Extended {other}.00", details.replace("=N", str(n))]
+    return read("\n".join([*lines, "A#"]))
+
+
+V4, V6, UNNUMBERED = (
+    "Interface IP Address: 10.0.0.=N",
+    "Interface IPv6 Address: 2001:db8::=N",
+    "Interface IP Address: 1.1.1.=N",
+)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "links", "is_in_doubt"),
+    [
+        (f"{V4}\n{V6}", V6, 1, False),
+        ("Local Interface ID: 7", f"Local Interface ID: 7\n{V4}", 1, False),
+        (f"{UNNUMBERED}\nLocal Interface ID: 7", f"{UNNUMBERED}\nLocal Interface ID: 8", 2, False),
+        (UNNUMBERED, UNNUMBERED, 2, True),
+        (V4, "", 2, True),
+        ("", "", 2, True),
+    ],
+)
+def test_entries_are_joined_only_by_their_interface_and_any_doubt_is_said(first, second, links, is_in_doubt):
+    result = two_entries(first, second)
+    assert len(result.scenario.links) == links
+    assert warned(result, "several parts") == is_in_doubt
+
+
+def test_an_ospf_link_in_two_areas_is_one_link():
+    text = dump(dumps.cisco_ospf, Network(["a", "b"]).connect(0, 1))
+    assert len(read(text, text.replace("Area 0", "Area 1"), area="all").scenario.links) == 1
+
+
+@pytest.mark.parametrize("platform", [dumps.ios_xr, dumps.nx_os, dumps.frr_isis, dumps.arista, dumps.huawei])
+def test_a_header_may_be_wrapped_or_end_in_an_index(platform):
+    text = dump(platform, random_network(1))
+    wrapped = [re.sub(r"(?m)^( *\S+\.00-0\d\*?) +", rf"\1{mark}\n    ", text) for mark in (r" \\", "")]
+    for variant in (*wrapped, re.sub(r"(?m)(0/0/\d(/\d)?)$", r"\1  (12)", text)):
+        assert read(variant).scenario == read(text).scenario
+
+
+def test_the_lsp_that_a_router_left_under_its_old_system_id_is_not_read():
+    text = dump(dumps.nx_os, Network(["a", "b"]).connect(0, 1))
+    old = text[text.index("b.00-00") : text.rindex("r0#")].replace("07CD", "9999").replace("1199", "300")
+    result = read(text.replace("b.00-00", old.replace("Metric : 10", "Metric : 99") + "b.00-00"))
+    assert result.scenario == read(text).scenario
+    assert warned(result, "listed twice", "'b'")
+
+
+def test_a_warning_names_the_dump_that_it_is_about():
+    result = read(cisco(A="B 10", B="A 10,C 10"), cisco(C="B 10,A 10,Gone 10") + "C#")
+    assert sorted(warning.partition(" ")[0] for warning in result.warnings) == ["f2:", "f2:"]
+    assert warned(result, "f2: adjacencies that only one end lists", "'C' to 'A'")
+    assert warned(result, "f2: links to neighbours that have no record", "'Gone'")
+
+
+def test_a_dump_with_several_missing_neighbours_is_read_once_that_is_allowed():
+    text = cisco(A="B 10,X 10", B="A 10,Y 10") + "A#"
+    with pytest.raises(InputError, match=r"'X' and 'Y'.*--allow-missing"):
+        read(text)
+    result = read(text, allow_missing=True)
+    assert directions(result.scenario) == [("A", "B", 10), ("B", "A", 10)]
+    assert warned(result, "no record", "'X' and 'Y'")
+
+
+def test_nokias_lans_are_read_and_its_ospfv3_is_refused():
+    lines = ["OSPFv2 (0) Link State Database (Type : All) (Detailed)"]
+    header = "Area Id : 0.0.0.0  Adv Router Id : 1.1.1.{}\nLink State Id : {} (1)\nLSA Type : {}"
+    for n in range(1, 5):
+        lines += [header.format(n, f"1.1.1.{n}", "Router"), "Link Type (1) : Transit Network"]
+        lines += [f"DR Rtr Id (1) : 10.0.0.1  I/F Address (1) : 10.0.0.{n}", f"No of TOS (1) : 0  Metric-0 (1) : {n}"]
+    lines += [header.format(1, "10.0.0.1", "Network"), "Router Id (1) : 1.1.1.1  Router Id (2) : 1.1.1.2"]
+    text = "\n".join([*lines, "Router Id (3) : 1.1.1.3", header.format(1, "10.9.0.0", "Summary"), "A:r#"])
+    assert columns(read(text).scenario.links, "source_address", "metric") == [
+        (f"10.0.0.{n}", n - 0.5) for n in (1, 2, 3)
+    ]
+    with pytest.raises(InputError, match="only OSPFv2"):
+        read(text.replace("OSPFv2", "OSPFv3"))

@@ -7,9 +7,8 @@ import pytest
 from fave_core import InputError
 from fave_core.formats.readers.routers.records import bandwidth_mbps
 from tests.formats import router_dumps as dumps
-from tests.formats.files import columns, warned
-from tests.formats.router_dumps import ISIS, Network, dump
-from tests.formats.test_router_dumps import cisco, read
+from tests.formats.files import columns, read, warned
+from tests.formats.router_dumps import ISIS, Network, cisco, dump
 
 PAIR = Network(["alta", "bodo"]).connect(0, 1, 10).connect(0, 1, 20)
 ARISTA = """IS-IS Instance: core VRF: default

@@ -1,6 +1,5 @@
 """Tables as people save and type them give what clean ones give, or a message that names the cause."""
 
-import gzip
 from dataclasses import replace
 
 import pytest
@@ -8,51 +7,19 @@ import pytest
 from fave_core import InputError
 from fave_core.formats.importer import preview_import
 from fave_core.formats.options import ImportOptions, TableChoice
-from tests.formats.files import FLOWS, GROUPS, LINKS, MATRIX, NODES, SERIES, imported, scenario_of, told, workbook
-
-UNTIDY_LINKS = {
-    "mark": LINKS.encode("utf-8-sig"),
-    "utf-16": LINKS.replace(",", "\t").encode("utf-16"),
-    "utf-16 with no mark": LINKS.encode("utf-16-be"),
-    "code page": LINKS.encode("cp1252"),
-    "gzip": gzip.compress(LINKS.encode()),
-    "old line ends": LINKS.replace("\n", "\r"),
-    "decimal commas": LINKS.replace(",", ";").replace(".", ","),
-    "sep line": "sep=^\n" + LINKS.replace(",", "^"),
-    "spaces": LINKS.replace(",", " ,  "),
-    "only spaces": LINKS.replace(",", "   "),
-    "titles and totals": "Links, as of May\nAuthor,Kim\n\n" + LINKS + ",,,,,\nTotal,,,112500,,\n* planned\n",
-    "repeated headings": LINKS.replace("K3", LINKS.splitlines()[0] + "\nK3"),
-    "another case": LINKS.replace("K2,Århus", "K2,ÅRHUS"),
-    "decomposed accent": LINKS.replace("Tromsø,Malmö", "Tromsø,Malmo\u0308"),
-    "points in thousands": "Link;Von;Nach;Kapazität;Metrik;Verfügbarkeit\n"
-    "K1;Malmö;Århus;100.000;10;99,9\nK2;Århus;Tromsø;10.000;20;99,95\nK3;Tromsø;Malmö;2.500;15;99,8\n",
-    "units in cells": "CIRCUIT ID,Start,A-End,Z-End,Speed,OSPF cost,Unavailability (%),Owner\n"
-    "K1,2021,Malmö,Århus,100GE,10,0.1,x\nK2,2022,Århus,Tromsø,10 Gbps,20,0.05,y\nK3,2020,Tromsø,Malmö,2.5G,15,0.2,z\n",
-    "words in front": "Link,Ingress,Egress,Used capacity,Circuit capacity Gbps,Metric,Annual availability\n"
-    "K1,Malmö,Århus,1,100,10,99.9\nK2,Århus,Tromsø,1,10,20,99.95\nK3,Tromsø,Malmö,1,2.5,15,99.8\n",
-    "row of units": "id,from,to,bandwidth,weight,MTBF,MTTR\n,,,[Gbit/s],,days,h\n"
-    "K1,Malmö,Århus,100,10,333,8\nK2,Århus,Tromsø,10,20,1999,24\nK3,Tromsø,Malmö,2.5,15,499,24\n",
-    "column of units": "link,site a,site b,capacity,unit,igp_metric,p_fail\n"
-    "K1,Malmö,Århus,100,Gbps,10,1e-3\nK2,Århus,Tromsø,10,G,20,5E-04\nK3,Tromsø,Malmö,2500,Mbit/s,15,.002\n",
-    "unit in the title": "Capacities in Gbit/s\n"
-    + LINKS.replace("100000", "100").replace("10000", "10").replace("2500", "2.5"),
-    "markdown": "| name | from | to | capacity_gbps | metric | uptime % |\n|---|---|---|---|---|---|\n"
-    "| K1 | Malmö | Århus | 100 | 10 | 99.9 |\n| K2 | Århus | Tromsø | 10 | 20 | 99.95 |\n"
-    "| K3 | Tromsø | Malmö | 2.5 | 15 | 99.8 |\n",
-    "workbook": workbook(
-        {"E4": '0" Gbps"', "G4": "0.0%", "G5": "0.00%"},
-        Sheet1=[
-            [None, "Backbone"],
-            [],
-            [None, "Circuit", "A End", "Z End", "Capacity", "Metric", "Availability"],
-            [None, "K1", "Malmö ", "Århus", 100, 10, 0.999],
-            [None, "K2", "Århus", "Tromsø", "10G", 20.0, 0.9995],
-            [None, "K3", "Tromsø", "Malmö", 2500, "15", "99,8 %"],
-        ],
-        History=[["Date", "Version", "Author"], ["May", 2, "Kim"]],
-    ),
-}
+from tests.formats.files import (
+    FLOWS,
+    GROUPS,
+    LINKS,
+    MATRIX,
+    NODES,
+    SERIES,
+    UNTIDY_LINKS,
+    imported,
+    scenario_of,
+    told,
+    workbook,
+)
 
 
 @pytest.mark.parametrize("content", UNTIDY_LINKS.values(), ids=UNTIDY_LINKS)
