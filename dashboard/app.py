@@ -3,9 +3,9 @@
 import streamlit as st
 
 from dashboard.ui.navigation import follow_link
-from dashboard.ui.page import footnote_answers, guard, set_up_frame
-from dashboard.ui.session import current_scenario, keep_address, show_messages
-from dashboard.ui.sidebar import sidebar
+from dashboard.ui.page import footnote_answers, guard, set_up_frame, warn_under_answers
+from dashboard.ui.session import current_workspace, keep_address, show_messages
+from dashboard.ui.sidebar import sidebar, unfinished_rows
 from fave_core.text import sentences
 
 PAGES = [
@@ -33,5 +33,8 @@ with guard(), st.sidebar:
     sidebar()
     keep_address()
 with guard(show_messages()):
-    footnote_answers(*sentences.assumptions(current_scenario()))
+    workspace = current_workspace()
+    is_editor = page.url_path == "network"  # Its tables show both of these, cell by cell.
+    footnote_answers(*(() if is_editor else sentences.assumptions(workspace.scenario)))
+    warn_under_answers("" if is_editor else unfinished_rows(workspace))
     page.run()

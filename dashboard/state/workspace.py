@@ -2,8 +2,9 @@
 
 import threading
 import uuid
-from collections import deque
+from collections import defaultdict, deque
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from dashboard.state.library import Conflict, Library, Stored, is_saved
 from fave_core import InputError, Scenario
@@ -17,9 +18,16 @@ UNTITLED = "Untitled network"
 
 
 @dataclass(frozen=True)
-class Step:
+class UndoEntry:
     label: str
     scenario: Scenario
+
+
+class UnfinishedRow(NamedTuple):
+    """Text that was typed into a table and is not valid yet. `name` is None for a new row."""
+
+    name: str | None
+    cells: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -40,19 +48,24 @@ class Workspace:
             value belongs to one scenario, such as a chosen flow.
         save_problem: Why the working scenario is not on disk, or None when it is.
         notices: Plain sentences that the user has yet to be shown.
+        unfinished: For each table, what was typed and is not in the scenario, by the id of its row in the grid.
     """
 
     def __init__(self, library: Library, key: str) -> None:
         self.library = library
         self.notices: list[str] = []
+        self.unfinished: dict[str, dict[str, UnfinishedRow]] = {}
         self._lock = threading.RLock()
         self._start(library.read(key))
 
     def _start(self, stored: Stored) -> None:
+        if lost := self.unfinished_count:
+            self.notices.append(f"{wording.count(lost, 'unfinished row was', 'unfinished rows were')} left behind.")
+        self.unfinished = defaultdict(dict)
         self._stored = stored
         self._opened = self.scenario = stored.scenario
-        self._undo: deque[Step] = deque(maxlen=MAX_UNDO_STEPS)
-        self._redo: list[Step] = []
+        self._undo: deque[UndoEntry] = deque(maxlen=MAX_UNDO_STEPS)
+        self._redo: list[UndoEntry] = []
         self.epoch = uuid.uuid4().hex[:8]
         self.save_problem: str | None = None
 
@@ -68,6 +81,15 @@ class Workspace:
     @property
     def redo_label(self) -> str | None:
         return self._redo[-1].label if self._redo else None
+
+    @property
+    def unfinished_count(self) -> int:
+        """An edit of a row that has since been deleted does not count."""
+        count = 0
+        for table, rows in list(self.unfinished.items()):
+            names = {None, *(row.name for row in getattr(self.scenario, table))} if rows else set()
+            count += sum(row.name in names for row in list(rows.values()))
+        return count
 
     @property
     def changed_elsewhere(self) -> bool:
@@ -97,7 +119,7 @@ class Workspace:
         with self._lock:
             scenario = self._under_current_name(scenario)
             if scenario != self.scenario:
-                self._undo.append(Step(label, self.scenario))
+                self._undo.append(UndoEntry(label, self.scenario))
                 self._redo.clear()
                 self._change_to(scenario)
                 self.notices += filter(None, [remark])
@@ -108,11 +130,13 @@ class Workspace:
     def redo(self) -> None:
         self._step(self._redo, self._undo)
 
-    def _step(self, source: deque[Step] | list[Step], destination: deque[Step] | list[Step]) -> None:
+    def _step(
+        self, source: deque[UndoEntry] | list[UndoEntry], destination: deque[UndoEntry] | list[UndoEntry]
+    ) -> None:
         with self._lock:
             if source:
                 step = source.pop()
-                destination.append(Step(step.label, self.scenario))
+                destination.append(UndoEntry(step.label, self.scenario))
                 self._change_to(self._under_current_name(step.scenario))
 
     def rename(self, name: str) -> None:

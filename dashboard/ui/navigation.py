@@ -27,6 +27,7 @@ FLOW_EXPLAINED = Remembered("availability", "flow", "")
 DOWN = Remembered[list[str]]("what_if", "down", [])
 WHAT_IF_LAYER = Remembered("what_if", "layer", LOAD_NOW)
 NETWORK_TASK = Remembered("network", "task", "Edit")
+NETWORK_TABLE = Remembered("network", "table", "links")
 COMPARED_BEFORE = Remembered("compare", "before", "")
 COMPARED_AFTER = Remembered("compare", "after", "")
 _NEXT_PAGE = "_next-page"

@@ -21,6 +21,7 @@ COMPILING = "The first analysis after installing also compiles the engine, which
 MAX_NOTICE_LINES = 12
 _FRAME = "_frame"
 _FOOTNOTE = "_footnote"
+_WARNING = "_warning"
 
 
 class Frame(NamedTuple):
@@ -57,11 +58,16 @@ def footnote_answers(*sentences: str) -> None:
     st.session_state[_FOOTNOTE] = " ".join(filter(None, sentences))
 
 
+def warn_under_answers(text: str) -> None:
+    """Like a footnote, but one that the page's own does not replace."""
+    st.session_state[_WARNING] = text
+
+
 def answer(headline: str, detail: str = "", tone: Tone = "neutral", status: str = "") -> None:
     """The page's answer, above its charts. `status` marks one that is not final, such as an `Outcome.status`."""
     color, sign = TONES[tone]
     mark = f'<span class="status">{escape.html(status)}</span>' if status else ""
-    footnote = st.session_state.get(_FOOTNOTE)
+    footnote = " ".join(st.session_state.get(key, "") for key in (_WARNING, _FOOTNOTE)).strip()
     note = f'<p class="footnote">{escape.html(footnote)}</p>' if footnote else ""
     st.html(
         f'<div class="fave-answer" role="status" data-tone="{tone}" style="--tone: {color}">'

@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard import escape
 from dashboard.state.library import Entry, is_saved
 from dashboard.state.workspace import UNTITLED, Workspace
+from dashboard.ui.navigation import NETWORK_TABLE, NETWORK_TASK, go_to
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace
 from dashboard.ui.stored_value import editing
@@ -105,11 +106,25 @@ def _status(workspace: Workspace) -> None:
         notice("Changed or deleted in another tab. An edit here will be saved as a copy.", "warning")
         if workspace.library.find(workspace.key):
             st.button("Load the latest", on_click=attempt, args=(_reopen, workspace))
-    elif is_saved(workspace.key):
-        lines.append(":material/check: All changes saved")
-    else:
+    elif not is_saved(workspace.key):
         lines.append(":material/lock: Your first edit makes a copy")
+    elif not workspace.unfinished_count:
+        lines.append(":material/check: All changes saved")
+    if unfinished := unfinished_rows(workspace):
+        notice(unfinished, "warning")
+        st.button("Go to the table", on_click=_open_unfinished, args=(workspace,))
     st.caption("  \n".join(lines))
+
+
+def unfinished_rows(workspace: Workspace) -> str:
+    rows = wording.count(workspace.unfinished_count, "unfinished row is", "unfinished rows are")
+    return f"{rows} not saved, and left out of every answer." if workspace.unfinished_count else ""
+
+
+def _open_unfinished(workspace: Workspace) -> None:
+    NETWORK_TASK.set("Edit")
+    NETWORK_TABLE.set(next((table for table, rows in workspace.unfinished.items() if rows), "links"))
+    go_to("network")
 
 
 def _reopen(workspace: Workspace) -> None:

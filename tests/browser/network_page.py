@@ -9,10 +9,8 @@ from dashboard.views.network.columns import columns_of
 from fave_core import Scenario
 from tests.browser.harness import Visitor
 
-HEADER_PIXELS, ROW_PIXELS = 35, 30
+KEY_MS, AFTER_TAB_MS = 120, 150
 TABLES = {"nodes": "Nodes", "links": "Links", "flows": "Flows", "risk_groups": "Risk groups"}
-_GRID_HAS_FOCUS = "document.activeElement.closest('[data-testid=stDataFrame] canvas')"
-_TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _ZOOM_FRAMES = """async (svg, frames) => {
   const frame = () => new Promise(requestAnimationFrame), box = svg.getBoundingClientRect(), seconds = [];
   for (let step = 0; step < frames; step++) {
@@ -33,7 +31,7 @@ class NetworkPage:
         self.visitor, self.page = visitor, visitor.page
         self.table = "links"
         self.drawing = self.page.locator(".editor svg")
-        self.grid = self.page.get_by_test_id("stDataFrame").first
+        self.grid = self.page.locator(".grid")
 
     def node(self, name: str) -> Locator:
         return self.drawing.locator(f'.node[data-name="{name}"] circle')
@@ -68,38 +66,30 @@ class NetworkPage:
         self.table = table
         self.visitor.press(TABLES[table])
 
-    def click_grid(self, row: int, x: float) -> None:
-        # Unlike a bare mouse click, this waits until the grid is drawn, has stopped moving and is under no toast.
-        position = {"x": x, "y": HEADER_PIXELS + ROW_PIXELS * (row + 0.5)}
-        self.grid.locator("canvas").first.wait_for()
-        self.grid.locator(".dvn-scroller").click(position=position)
+    def cell(self, row: int, column: str) -> Locator:
+        """Row -1 is the empty one at the end."""
+        columns = [each.name for each in columns_of(Scenario(), self.table)]
+        return self.grid.locator("tbody tr").nth(row).locator("td").nth(columns.index(column))
 
-    def select(self, row: int, column: str) -> None:
-        """Select a cell by walking from the row's number, whatever the columns' widths."""
-        self.click_grid(row, 55)
-        # The grid takes the keyboard a frame after a click, and drops a key that comes before it has drawn the last.
-        self.page.wait_for_function(_GRID_HAS_FOCUS)
-        for _ in range(columns_of(Scenario(), self.table).index(column) + 1):
-            self.page.evaluate(_TWO_FRAMES)
-            self.page.keyboard.press("ArrowRight")
-        self.page.evaluate(_TWO_FRAMES)
+    def tick(self, row: int) -> None:
+        self.grid.locator("tbody th input").nth(row).click()
 
     def type(self, row: int, column: str, text: str) -> None:
-        self.select(row, column)
+        self.cell(row, column).click()
+        self.page.keyboard.insert_text(text)
         self.page.keyboard.press("Enter")
-        field = self.page.locator(".gdg-input")
-        field.fill(text)
-        field.press("Enter")
-        field.wait_for(state="detached")
 
-    def add_row(self, after: int) -> None:
-        self.click_grid(after, 120)
-        self.visitor.settle()
-        self.page.keyboard.press("Escape")
+    def type_row(self, row: int, texts: list[str]) -> None:
+        """Key by key from the first column, at an ordinary pace."""
+        self.cell(row, "name").click()
+        for text in texts:
+            self.page.keyboard.type(text, delay=KEY_MS)
+            self.page.keyboard.press("Tab")
+            self.page.wait_for_timeout(AFTER_TAB_MS)
 
     def paste(self, row: int, column: str, lines: list[list[str]]) -> None:
         self.page.evaluate("text => navigator.clipboard.writeText(text)", "\n".join(map("\t".join, lines)))
-        self.select(row, column)
+        self.cell(row, column).click()
         self.page.keyboard.press("ControlOrMeta+V")
 
 

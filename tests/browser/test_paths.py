@@ -44,8 +44,8 @@ def test_the_task_stays_open_when_an_example_is_first_edited(visitor):
 
 def test_deleting_a_link_that_paths_name_is_asked_about(visitor):
     network = NetworkPage(visitor.open("network", visitor.server.save(SQUARE)))
-    network.click_grid(1, 15)
-    visitor.page.get_by_role("button", name="Delete row(s)").click()
+    network.tick(1)
+    visitor.page.get_by_role("button", name="Delete 1 row").click()
     expect(visitor.settle().page.get_by_role("dialog")).to_contain_text("no path for Pinned")
     assert on_disk(visitor.press("Keep everything")).links == SQUARE.links
     visitor.click_map("link:BC").page.keyboard.press("Delete")

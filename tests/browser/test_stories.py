@@ -106,7 +106,6 @@ def test_a_design_review(story):
     visitor, shows = story
     network = NetworkPage(visitor.open("network"))
     network.show("risk_groups")
-    network.add_row(0)
     network.paste(0, "name", [["Seattle duct", "0.2%", "STTLng>DNVRng,STTLng>SNVAng"]])
     shows("1 risk group")
     visitor.settle().go_to("Overview")

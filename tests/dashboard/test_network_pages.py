@@ -27,7 +27,7 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
         assert [element.value for element in (*app.exception, *app.error)] == []
 
     for table in ("nodes", "links", "flows", "risk_groups"):
-        shows("network-table", table)
+        shows(f"network-table-{app.session_state['_tab'].workspace.epoch}", table)
     shows(f"network-task-{app.session_state['_tab'].workspace.epoch}", "Paths")
     shows(f"network-task-{app.session_state['_tab'].workspace.epoch}", "Sites")
     for step in ("Place by city", "Merge nodes"):

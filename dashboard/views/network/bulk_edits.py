@@ -5,9 +5,9 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard.ui.session import current_workspace
+from dashboard.views.network.cells import read
 from dashboard.views.network.drawing import NOUNS
 from dashboard.views.network.table_editor import matching
-from dashboard.views.network.typed import read
 from fave_core import Scenario
 from fave_core.errors import errors_about, require
 from fave_core.model import edits

@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.ui.choices import segments
 from dashboard.ui.layout import window_filling
-from dashboard.ui.navigation import NETWORK_TASK, SITES_TASK
+from dashboard.ui.navigation import NETWORK_TABLE, NETWORK_TASK, SITES_TASK
 from dashboard.ui.page import answer, guard, header
 from dashboard.ui.session import attempt, current_workspace
 from dashboard.ui.weather import lacks_sites
@@ -19,8 +19,6 @@ from dashboard.views.network.table_editor import table_editor
 from dashboard.views.network.tools import export, routing, traffic
 from fave_core import Scenario
 
-# The style sheet stretches the grid to the window; this is its height until then.
-GRID_HEIGHT = 400
 TABLES = {"nodes": "Nodes", "links": "Links", "flows": "Flows", "risk_groups": "Risk groups"}
 TOOLS = [
     ("Bulk edit", "edit_note", bulk_edits),
@@ -70,16 +68,7 @@ else:
             graph_editor()
     with columns[-1]:
         with st.container(horizontal=True, wrap=False):
-            table = st.segmented_control(
-                "Table",
-                TABLES,
-                default="links",
-                required=True,
-                format_func=TABLES.__getitem__,
-                key="network-table",
-                label_visibility="collapsed",
-                persist_state="session",
-            )
+            table = segments("Table", TABLES, NETWORK_TABLE, format_func=TABLES.__getitem__)
             search = st.text_input(
                 "Find",
                 key=f"find-{table}-{workspace.epoch}",
@@ -88,5 +77,5 @@ else:
                 label_visibility="collapsed",
             )
         with window_filling("network-table"):
-            table_editor(table, search, GRID_HEIGHT)
+            table_editor(table, search)
     deletion_question()

@@ -1,155 +1,138 @@
-"""The state of one editable table, apart from its Streamlit widget.
+"""One editable table, apart from its grid.
 
-The grid is given a frozen base and reports everything typed since. A sheet keeps that text, puts each valid line into
-the scenario, and keeps each invalid one pending, with its problems, until it is corrected.
+Each row that is valid goes into the scenario at once. Any other stays unfinished, as it was typed, until it is mended.
 """
 
 import uuid
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
-from dashboard.views.network.columns import Cells, cells_of, columns_of, default_text, is_blank, row_from
+from dashboard.state.workspace import UnfinishedRow
+from dashboard.views.network.cells import RowText
 from dashboard.views.network.drawing import NOUNS, Edit, deletion_remark
-from dashboard.views.network.path_cells import PathCells
+from dashboard.views.network.grid import Cells
 from fave_core import Scenario, ScenarioError
 from fave_core.errors import Problem
 from fave_core.model import edits
 from fave_core.text import wording
 
 
-@dataclass(eq=False)
-class Line:
-    """`row` is this line's row in the scenario, and `saved_cells` the text that it was read from."""
+class Line(NamedTuple):
+    """A row as the grid shows it. A new one has no `number`, and only an unfinished one has a list of `problems`."""
 
+    id: str
+    number: int | None
     cells: Cells
-    row: Any = None
-    saved_cells: Cells = field(default_factory=dict)
-    number: int | None = None
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[Problem] | None = None
 
-    @property
-    def pending(self) -> bool:
-        if self.row is None:  # Until something is typed, a new line shows only the defaults.
-            return any(not is_blank(text) and text != self.saved_cells.get(name) for name, text in self.cells.items())
-        return self.cells != self.saved_cells
+
+class _Reading(NamedTuple):
+    """The scenario with the `accepted` rows in it, and the problems of the others. Both go by the line's id."""
+
+    scenario: Scenario
+    accepted: dict[str, Any]
+    problems: dict[str, list[Problem]]
 
 
 class Sheet:
-    def __init__(self, scenario: Scenario, table: str, shown: Sequence[int], pending: Sequence[Line] = ()) -> None:
-        """`shown` are the positions of the rows to show. `pending` lines of an earlier sheet keep what was typed."""
-        self.table, self.key = table, f"sheet-{table}-{uuid.uuid4().hex[:8]}"
-        self.source = getattr(scenario, table)
-        self.columns, paths = columns_of(scenario, table), PathCells(scenario)
-        self.applied_changes: Mapping[str, Any] | None = None
-        position_of = {row.name: position for position, row in enumerate(self.source)} if pending else {}
-        carried = {position_of[line.row.name]: line for line in pending if line.row and line.row.name in position_of}
-        self._lines = [self._line(position, carried.get(position), paths) for position in sorted({*shown, *carried})]
-        self._lines += [Line(line.cells, None, self._new_cells()) for line in pending if line.row is None]
-        self.base = [(line.number, line.cells) for line in self._lines]
-        self._base_lines = list(self._lines)
-        self._added: list[Line] = []
-        if pending:
-            self._apply_valid_lines(scenario, [])
+    """The grid knows a row by an id, which outlasts a change of its name."""
 
-    def _new_cells(self) -> Cells:
-        return {column: default_text(self.table, column) for column in self.columns}
+    def __init__(self, table: str, unfinished: dict[str, UnfinishedRow]) -> None:
+        self.table = table
+        self.unfinished = unfinished
+        # Rows that were typed in stay in view, even if they no longer match the search or are on another page.
+        self.touched_names: list[str] = []
+        self._ids: dict[str, str] = defaultdict(lambda: f"row-{uuid.uuid4().hex[:12]}")
 
-    def _line(self, position: int, earlier: Line | None, paths: PathCells) -> Line:
-        cells = cells_of(self.source[position], self.columns, paths)
-        typed = (
-            {name: text for name, text in earlier.cells.items() if text != earlier.saved_cells.get(name)}
-            if earlier
-            else {}
-        )
-        return Line(cells | typed, self.source[position], cells, position + 1)
+    def lines(self, scenario: Scenario, positions: Iterable[int]) -> list[Line]:
+        """The rows at these positions, with those that are touched or unfinished."""
+        rows = getattr(scenario, self.table)
+        text = RowText(scenario, self.table)
+        unfinished = dict(self.unfinished)
+        problems = self._read(scenario, unfinished, []).problems if unfinished else {}
+        kept = {*self.touched_names, *(row.name for row in unfinished.values())}
+        lines = []
+        for position in sorted({*positions, *(at for at, row in enumerate(rows) if row.name in kept)}):
+            line = Line(self._ids[rows[position].name], position + 1, text.cells(rows[position]))
+            if line.id in unfinished:
+                line = line._replace(cells=line.cells | unfinished[line.id].cells, problems=problems.get(line.id, []))
+            lines.append(line)
+        new = [Line(id, None, row.cells, problems.get(id, [])) for id, row in unfinished.items() if row.name is None]
+        return lines + new
 
-    @property
-    def pending(self) -> list[Line]:
-        return [line for line in self._lines if line.pending]
+    def apply(self, scenario: Scenario, typed: Mapping[str, Cells], deleted_ids: Sequence[str] = ()) -> Edit:
+        """Take in what was typed and deleted, and put every row that is now valid into the scenario."""
+        rows = {row.name: row for row in getattr(scenario, self.table)}
+        names = {id: name for name, id in dict(self._ids).items() if name in rows}
+        text = RowText(scenario, self.table)
+        for id, cells in typed.items():
+            saved = text.cells(rows[names[id]]) if id in names else {}
+            cells = (self.unfinished[id].cells if id in self.unfinished else {}) | cells
+            if changed := {column: cell for column, cell in cells.items() if cell != saved.get(column, "")}:
+                self.unfinished[id] = UnfinishedRow(names.get(id), changed)
+            else:
+                self.unfinished.pop(id, None)
 
-    @property
-    def invalid_positions(self) -> list[int]:
-        """Where in the base the lines with problems are."""
-        return [position for position, line in enumerate(self._base_lines) if line.problems]
+        deleted = [names[id] for id in deleted_ids if id in names]
+        staying = {id: row for id, row in self.unfinished.items() if id not in deleted_ids}
+        edited, accepted, _ = self._read(scenario, staying, deleted)
+        for id in (*accepted, *deleted_ids):
+            self.unfinished.pop(id, None)
+            self._ids.pop(names.get(id, ""), None)
+        self._ids |= {row.name: id for id, row in accepted.items()}
+        self.touched_names += [row.name for row in accepted.values()]
 
-    def apply_changes(self, scenario: Scenario, changes: Mapping[str, Any]) -> Edit:
-        """Apply the grid's `edited_rows`, `added_rows` and `deleted_rows`, which all count from the base."""
-        before, removed = self._lines, set(changes["deleted_rows"])
-        for position, typed in changes["edited_rows"].items():
-            self._base_lines[int(position)].cells = self.base[int(position)][1] | typed
-        self._added = _aligned(self._added, changes["added_rows"], self._new_cells())
-        self._lines = [line for at, line in enumerate(self._base_lines) if at not in removed] + self._added
-        staying = set(self._lines)
-        deleted = [line.row.name for line in before if line not in staying and line.row]
+        changes = [(rows.get(names.get(id)), row) for id, row in accepted.items()]
+        remark = deletion_remark(scenario, self.table, deleted) or _fallback_remark(changes)
+        return Edit(edited, self._label(changes, deleted), remark)
 
-        edited, accepted = self._apply_valid_lines(scenario, deleted)
-        label = self._label(accepted, deleted)
-        remark = deletion_remark(scenario, self.table, deleted) or _fallback_remark(accepted)
-        for line, row in accepted.items():
-            line.row, line.saved_cells = row, line.cells
-        self.source, self.applied_changes = getattr(edited, self.table), changes
-        return Edit(edited, label, remark)
-
-    def _apply_valid_lines(self, scenario: Scenario, deleted: list[str]) -> tuple[Scenario, dict[Line, Any]]:
-        """The scenario with every valid pending line applied. The other lines are given their problems."""
-        taken = {row.name for row in getattr(scenario, self.table)}
-        rows, paths = {}, PathCells(scenario)
-        for line in self._lines:
-            line.problems = []
-            if line.pending:
+    def _read(self, scenario: Scenario, unfinished: Mapping[str, UnfinishedRow], deleted: list[str]) -> _Reading:
+        old_rows = {row.name: row for row in getattr(scenario, self.table)}
+        taken_names = set(old_rows)
+        text = RowText(scenario, self.table)
+        rows = {}
+        problems = {}
+        for id, (name, cells) in unfinished.items():
+            if name is None or name in old_rows:
                 try:
-                    rows[line] = row_from(
-                        self.table, line.cells, line.row, line.saved_cells, scenario.unit, taken, paths
-                    )
-                    taken.add(rows[line].name)
+                    rows[id] = text.row(cells, old_rows.get(name), taken_names)
+                    taken_names.add(rows[id].name)
                 except ScenarioError as error:
-                    line.problems = list(error.problems)
+                    problems[id] = list(error.problems)
         while rows or deleted:
-            changed = {line.row.name: row for line, row in rows.items() if line.row}
-            added = [row for line, row in rows.items() if not line.row]
+            changed = {name: row for id, row in rows.items() if (name := unfinished[id].name) is not None}
+            added = [row for id, row in rows.items() if unfinished[id].name is None]
             try:
-                return edits.edit_rows(scenario, self.table, changed=changed, added=added, deleted=deleted), rows
+                edited = edits.edit_rows(scenario, self.table, changed=changed, added=added, deleted=deleted)
             except ScenarioError as error:
                 if not rows:
                     raise
-                self._assign_problems(rows, error.problems)
-        return scenario, rows
+                problems |= self._problems_by_line(rows, error.problems)
+                rows = {id: row for id, row in rows.items() if id not in problems}
+            else:
+                return _Reading(edited, rows, problems)
+        return _Reading(scenario, {}, problems)
 
-    def _assign_problems(self, rows: dict[Line, Any], problems: Sequence[Problem]) -> None:
-        """Take the lines that the problems name out of `rows`. If they name none, as with a limit, take out all."""
-        by_name: dict[str | None, list[Problem]] = {}
+    def _problems_by_line(self, rows: Mapping[str, Any], problems: Sequence[Problem]) -> dict[str, list[Problem]]:
+        """A problem that names no row, such as a limit, holds up them all."""
+        by_name = defaultdict(list)
         for problem in problems:
             if problem.table == self.table:
-                by_name.setdefault(problem.name, []).append(problem)
-        named = [line for line, row in rows.items() if row.name in by_name]
-        for line in named or list(rows):
-            line.problems = by_name.get(rows.pop(line).name, list(problems[:1]))
+                by_name[problem.name].append(problem)
+        named = {id: by_name[row.name] for id, row in rows.items() if row.name in by_name}
+        return named or {id: [problems[0]] for id in rows}
 
-    def _label(self, accepted: dict[Line, Any], deleted: list[str]) -> str:
-        verb = "Delete" if not accepted else "Edit" if deleted or any(line.row for line in accepted) else "Add"
-        names = [row.name for row in accepted.values()] + deleted
+    def _label(self, changes: Sequence[tuple[Any, Any]], deleted: list[str]) -> str:
+        verb = "Delete" if not changes else "Edit" if deleted or any(old for old, _ in changes) else "Add"
+        names = [new.name for _, new in changes] + deleted
         noun = NOUNS[self.table]
         return f"{verb} {noun} {names[0]}" if len(names) == 1 else f"{verb} {wording.count(len(names), noun)}"
 
 
-def _fallback_remark(accepted: Mapping[Line, Any]) -> str:
+def _fallback_remark(changes: Iterable[tuple[Any, Any]]) -> str:
     """Fallback starts ticked, which is wrong for a pinned circuit."""
-    firsts = (row for line, row in accepted.items() if getattr(row, "paths", ()) and not (line.row and line.row.paths))
-    if names := [row.name for row in firsts if row.fallback]:
+    newly_steered = (new for old, new in changes if getattr(new, "paths", ()) and not (old and old.paths))
+    if names := [flow.name for flow in newly_steered if flow.fallback]:
         return f"{wording.listing(names)} will reroute when no path is usable. For a pinned circuit, untick Fallback."
     return ""
-
-
-def _aligned(lines: list[Line], typed: Sequence[Cells], defaults: Cells) -> list[Line]:
-    """The grid's added rows have no identity, and deleting one shifts the rest. That must not read as renaming."""
-    old, new = [repr(sorted(line.cells.items())) for line in lines], [repr(sorted(cells.items())) for cells in typed]
-    aligned = []
-    for _, old_start, old_end, new_start, new_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-        known = iter(lines[old_start:old_end])
-        for cells in typed[new_start:new_end]:
-            line = next(known, None) or Line({}, None, defaults)
-            line.cells = dict(cells)
-            aligned.append(line)
-    return aligned

@@ -31,7 +31,6 @@ class LinkBuilder:
     def __init__(self, scenario: Scenario, terms: Terms) -> None:
         self.scenario = scenario
         self.terms = terms
-        self._nodes = {node.name: node for node in scenario.nodes}
         self._route_probabilities = route_failure_probabilities(scenario)
         self._price_list = PriceList(scenario.nodes, scenario.links, terms.fixed_cost, terms.cost_per_km)
         self.priced = self._price_list.priced
