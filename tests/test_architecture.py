@@ -55,3 +55,9 @@ def test_estimators_reach_the_network_only_through_the_oracle():
     sources = [path for path in (ROOT / "fave_core/estimation").rglob("*.py") if path.name != "oracle.py"]
     assert [path.name for path in sources if any(name.startswith("fave_core.routing") for name in imported(path))] == []
     assert [path.name for path in sources if ".router" in path.read_text(encoding="utf-8")] == []
+
+
+def test_test_files_import_helpers_and_not_each_other():
+    sources = list((ROOT / "tests").rglob("*.py"))
+    names = ((path.name, name) for path in sources for name in imported(path))
+    assert [(file, name) for file, name in names if name.startswith("tests.") and ".test_" in name] == []

@@ -49,7 +49,7 @@ def test_compare_opens_on_no_scenario_that_nobody_made_and_its_headline_names_bo
         expect(headline).to_contain_text("“Regional carrier (made up), with 25% more demand”")
         expect(headline).to_contain_text("“Regional carrier (made up)”")
 
-        visitor.go_to("Proposals").press("Adopt CP4").go_to("Compare")
+        visitor.go_to("Proposals").tab("What each builds").press("Adopt CP4").go_to("Compare")
         expect(headline).to_contain_text("“Copy of Regional carrier (made up)”")
         expect(headline).to_contain_text("“Regional carrier (made up) (example)”")
 
@@ -65,5 +65,6 @@ def test_an_overload_with_nothing_down_is_blamed_and_no_idle_link(visitor, serve
     expect(visitor.answer).to_contain_text("no node fails and no links share a duct")
     expect(visitor.click_row("leading-risks").answer).to_contain_text("Thin")
     expect(visitor.go_to("Overview").click_row("worst-flows").answer).to_contain_text("Thin even with nothing down")
-    expect(visitor.go_to("Links").answer.locator(".headline")).to_contain_text("Thin is overloaded with nothing down")
+    expect(visitor.go_to("Links").answer.locator(".headline")).to_contain_text("With nothing down, Thin is overloaded")
     expect(visitor.answer).not_to_contain_text("weakest")
+    expect(visitor.table("rankings").locator("tbody tr").first).to_contain_text("Thin")

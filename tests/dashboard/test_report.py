@@ -22,7 +22,7 @@ OVERLOADED = network([("A", "B", 100, 0.01), ("B", "C", 10, 0.01), ("C", "D", 10
 
 def test_the_report_leads_with_an_overload_and_says_that_only_links_fail():
     report = html.unescape(report_html(OVERLOADED, Terms(links=1)))
-    assert report.count("2 is overloaded with nothing down, when 1 flow fails.") == 2
+    assert report.count("With nothing down, 2 is overloaded and 1 flow fails.") == 2
     assert "weakest" not in report
     assert "Links fail independently, with a probability of 0.01." in report
     assert "no node fails and no links share a duct" in report
@@ -30,7 +30,7 @@ def test_the_report_leads_with_an_overload_and_says_that_only_links_fail():
 
 def test_the_rank_command_warns_of_an_overload(tmp_path, capsys):
     fave.save_scenario(OVERLOADED, tmp_path / "overloaded.json")
-    assert "2 is overloaded with nothing down" in fave_command(capsys, "rank", tmp_path / "overloaded.json").err
+    assert "With nothing down, 2 is overloaded" in fave_command(capsys, "rank", tmp_path / "overloaded.json").err
     assert "nothing down" not in fave_command(capsys, "rank", "five-node").err
 
 
@@ -45,7 +45,7 @@ def test_a_risk_leads_where_it_causes_more_downtime_than_the_overload():
     assert [row.share for row in cause_rows(scenario, causes)] == pytest.approx([0.75, 0.25])
     assert leading_causes(causes, of_missed=True) == (
         "Without this risk, 75% of the missed flows' downtime would go. "
-        "2 is overloaded with nothing down, when 1 flow fails."
+        "With nothing down, 2 is overloaded and 1 flow fails."
     )
 
 

@@ -60,7 +60,7 @@ def test_sampled_shares_lie_within_their_margins():
 def test_downtime_with_nothing_down_is_blamed_on_no_risk():
     found = downtime_causes(network([("A", "B", 1, 0.01)], [("A", "B", 2, 0.9)]))
     assert found.risks == ()
-    assert "with nothing down" in leading_causes(found, of_missed=True)
+    assert "nothing down" in leading_causes(found, of_missed=True)
     assert downtime_causes(network([("A", "B", 1, 0)], [("A", "B", 1, 0.9)])).risks == ()
 
 

@@ -17,6 +17,8 @@ from dashboard.ui.tables import row_table
 from fave_core.planning.rankings.nothing_down import causes_if_failing_with_nothing_down
 from fave_core.planning.rankings.ranking import RANKINGS, rank_all
 from fave_core.text import sentences, wording
+from dashboard.charts.style import Tone
+from fave_core.text.sentences.causes import needs_no_failure
 
 header("Links", "Where is the network weak?")
 scenario = current_scenario()
@@ -26,10 +28,12 @@ work = background(causes_if_failing_with_nothing_down, scenario)
 causes = job_panel("nothing-down", work, scenario, auto=True, keep_outdated=False)
 outcome = job_panel("rankings", background(rank_all, scenario), scenario, auto=True, live=True)
 rankings, analysed = (outcome.value, outcome.scenario) if outcome else ({}, scenario)
+is_overloaded = bool(causes and causes.value.overloads and needs_no_failure(causes.value))
+tone: Tone = "bad" if is_overloaded else "neutral"
 if outcome is None:
     waiting_answer("rankings", "Ranking the links")
 elif "seed" in rankings and causes:
-    answer(*sentences.ranking_answer(rankings, causes.value), status=outcome.status)
+    answer(*sentences.ranking_answer(rankings, causes.value), tone, status=outcome.status)
 else:
     busiest = rankings["utilization"].links[0]
     headline = f"{busiest.name} is the busiest link, at {wording.percent(busiest.score)}."
@@ -37,7 +41,9 @@ else:
 
 picture, panel = map_and_panel()
 with picture, window_filling("ranking-map"):
-    chosen = Remembered("links", "ranking", "seed")
+    # Utilization is the ranking that shows an overload. A choice is remembered for each of the two cases.
+    default = "utilization" if is_overloaded else "seed"
+    chosen = Remembered("links", f"ranking for {default}", default)
     ranking = rankings.get(chosen.value) or rankings.get("utilization")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         names = sentences.RANKING_NAMES.__getitem__
