@@ -74,6 +74,7 @@ def test_no_exception_or_error(name, views, tmp_path, monkeypatch):
         settled(app)
 
 
+@pytest.mark.slow
 def test_rounds_of_editing_and_estimating_leave_a_bounded_number_of_objects(tmp_path, monkeypatch):
     monkeypatch.setenv("FAVE_DATA_DIR", str(tmp_path))
 

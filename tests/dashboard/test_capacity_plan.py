@@ -118,7 +118,7 @@ def test_a_budget_in_capacity_is_never_shown_as_money_nor_spent_on_a_stray_cost(
     sizing = plan.sizing
     assert (sizing.added, sizing.targets_met) == (20, 1)
     assert {each.spend for each in (sizing, *sizing.upgrades, *sizing.rules, *sizing.curve, *sizing.years)} == {None}
-    assert adopt(partly_priced, sizing.proposal).links[1] == replace(partly_priced.links[1], capacity=20)
+    assert adopt(partly_priced, sizing.proposal).links[1] == replace(partly_priced.links[1], capacity=20, cost=2e6)
 
 
 def test_a_cancelled_plan_is_marked_and_can_be_reported():

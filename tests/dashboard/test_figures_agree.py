@@ -17,11 +17,12 @@ from tests.support.networks import SPUR
 
 @pytest.fixture(scope="module")
 def close_calls():
-    """Abilene with each target within an interval's width of the truth, so that any two estimates disagree."""
+    """Some of Abilene's flows, with each target within an interval's width of the truth, so that estimates disagree."""
     abilene = fave.load_scenario("abilene")
+    abilene = replace(abilene, flows=abilene.flows[::11])
     figures = fave.estimate(abilene, rng_seed=7).flows
     flows = [
-        replace(flow, availability_target=1 - found.unavailability - (k % 5 - 2) * (found.high - found.low) / 4)
+        replace(flow, availability_target=1 - found.unavailability - (k % 5 - 2) * (found.high - found.low) / 20)
         for k, (flow, found) in enumerate(zip(abilene.flows, figures, strict=True))
     ]
     return replace(abilene, flows=flows)

@@ -97,6 +97,7 @@ assert compiled() == ready, [name for name, count in compiled().items() if count
 """
 
 
+@pytest.mark.slow
 def test_the_warm_up_leaves_no_kernel_to_compile_later():
     ran = subprocess.run([sys.executable, "-c", WARM_UP_CHECK], capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr

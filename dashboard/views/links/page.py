@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboard.charts.network_map import network_map
 from dashboard.charts.result_maps import ranking_map
+from dashboard.charts.style import Tone
 from dashboard.tables.plans import ranked_links, ranking_columns, ranking_meaning
 from dashboard.ui.choices import segments
 from dashboard.ui.figures import show_figure
@@ -17,7 +18,6 @@ from dashboard.ui.tables import row_table
 from fave_core.planning.rankings.nothing_down import causes_if_failing_with_nothing_down
 from fave_core.planning.rankings.ranking import RANKINGS, rank_all
 from fave_core.text import sentences, wording
-from dashboard.charts.style import Tone
 from fave_core.text.sentences.causes import needs_no_failure
 
 header("Links", "Where is the network weak?")
