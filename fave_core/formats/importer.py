@@ -10,11 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import InputError, require
 from fave_core.formats.disk import read_file
-from fave_core.formats.options import (
-    OPTIONS,
-    ImportOptions,
-    check_options,
-)
+from fave_core.formats.options import OPTIONS, ImportOptions, check_options
 from fave_core.formats.preview import Imported, IncompleteImport, Preview
 from fave_core.formats.report import Report
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names

@@ -23,6 +23,7 @@ class Report:
         self.databases: tuple[DatabaseChoice, ...] = ()
         self.changes: tuple[Change, ...] = ()
         self.unknown_names: dict[str, UnknownName] = {}
+        self.renamed: set[str] = set()  # the names of the option `rename` that occurred
         self._questions: dict[tuple[str, str | None], Question] = {}
         self._problems: dict[str, None] = {}
 

@@ -30,6 +30,8 @@ def finish(scenario: Scenario, inputs: Inputs) -> Scenario:
         _check_flow_fields(scenario, report)
     if inputs.flows_only:
         return scenario
+    unused = [quoted(name) for name in options.rename if name not in report.renamed]
+    report.warn_any("Names were not corrected, since they are known or do not occur", unused)
     replaces_flows = options.replace_flows and not any(table.rows for table in inputs.tables_of(*TRAFFIC_KINDS))
     if options.traffic and scenario.flows and not replaces_flows:
         report.notice("There are flows already, so no traffic was generated.")

@@ -71,6 +71,7 @@ def settle_unknown(
         report.unknown_names[name] = UnknownName(name, noun, choices)
 
     right = rename.get(name)
+    report.renamed |= {name} & rename.keys()
     if right and (found := next(filter(None, (index.find(right) for index in indexes)), None)):
         report.notice(RENAMED, f"{quoted(name)} as {quoted(found)} in {place}")
         return found

@@ -69,9 +69,12 @@ class Nodes:
         if is_placeholder(name):
             remedy = "Fill it in, or remove the row. If that is a node's name, list it in a table of nodes."
             problem = f"{draft.place}: the {end} is missing, as {quoted(name)} is not a node. {remedy}"
-        if not may_add:
-            return settle_unknown(name, draft.place, "Flows", [self.names], self._inputs, problem)
-        if right := self._inputs.options.rename.get(name):
+        rename = self._inputs.options.rename
+        if not may_add or (name in rename and not rename[name]):
+            rows = "Links" if draft.table.kind == "links" else "Flows"
+            return settle_unknown(name, draft.place, rows, [self.names], self._inputs, problem)
+        if right := rename.get(name):
+            self._report.renamed.add(name)
             self._report.notice(RENAMED, f"{quoted(name)} as {quoted(right)}")
             return self.names.find(right) or self._add_unlisted(clean_name(right), draft, were_listed)
         if problem:

@@ -8,7 +8,7 @@ from typing import Any
 
 from fave_core.errors import errors_about, require
 from fave_core.formats.readers.file_format import FileFormat, TextFile
-from fave_core.formats.readers.grid import Grid, with_headings
+from fave_core.formats.readers.grid import IGP_ROUTING, Grid, with_headings
 from fave_core.formats.readers.routers.circuits import NEAR_ZERO_METRIC
 from fave_core.formats.readers.routers.records import UNMEASURED_DELAY_US
 from fave_core.formats.report import Report
@@ -136,7 +136,7 @@ def read_plan_file(file: TextFile, report: Report) -> list[Grid]:
     }
     plan.report_unread(report)
     report.notice(f"{file.name}: as in the IGP, routing is ECMP and parallel links are separate next hops.")
-    settings = {"name": PurePath(file.name).stem, "routing": "ecmp", "parallel_links": "separate"}
+    settings = {"name": PurePath(file.name).stem, **IGP_ROUTING}
     common = Grid(
         file=file.name, format="Cisco plan file", lines=(), unit="Mbit/s", directions="duplex", settings=settings
     )

@@ -14,6 +14,10 @@ Line = tuple[int, Sequence[str]]  # a row's number in its file, and its cells
 NO_RESULT = "(a formula with no result)"
 
 
+# The settings of a format that describes an IGP, where each parallel link is a next hop.
+IGP_ROUTING = {"routing": "ecmp", "parallel_links": "separate"}
+
+
 class MergedRange(NamedTuple):
     """Rows are counted as in the sheet, and columns from 0."""
 

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from fave_core.errors import require
 from fave_core.formats.readers.delimited import delimited_lines
 from fave_core.formats.readers.file_format import FileFormat, TextFile
-from fave_core.formats.readers.grid import Grid, Line, require_within_limit, with_headings
+from fave_core.formats.readers.grid import IGP_ROUTING, Grid, Line, require_within_limit, with_headings
 from fave_core.formats.report import Report
 from fave_core.formats.values.columns import Kind
 
@@ -37,7 +37,7 @@ def is_pyntm(file: TextFile) -> bool:
 def read_pyntm(file: TextFile, report: Report) -> list[Grid]:
     name = file.name
     text = file.text
-    settings = {"name": PurePath(name).stem, "routing": "ecmp", "parallel_links": "separate"}
+    settings = {"name": PurePath(name).stem, **IGP_ROUTING}
     common = Grid(file=name, format="pyNTM", lines=(), directions="paired", settings=settings)
     report.notice(f"{name}: as in pyNTM, routing is ECMP and parallel links are separate next hops.")
     grids = []

@@ -9,7 +9,7 @@ from fave_core.errors import InputError, require
 from fave_core.formats.options import ImportOptions
 from fave_core.formats.readers.file_format import MultiFileFormat, TextFile
 from fave_core.formats.readers.graphs import Graph, are_degrees, node_names
-from fave_core.formats.readers.grid import Grid, Line, require_within_limit, with_headings
+from fave_core.formats.readers.grid import IGP_ROUTING, Grid, Line, require_within_limit, with_headings
 from fave_core.formats.report import Report
 from fave_core.formats.values.quantities import quoted
 
@@ -41,7 +41,7 @@ def read_repetita(files: Sequence[TextFile], options: ImportOptions, report: Rep
         ["name", "source", "target", "metric", "capacity", "latency (us)"],
         _with_ends(file, parsed[file]["EDGES"], named),
     )
-    settings = {"name": PurePath(file).stem, "routing": "ecmp", "parallel_links": "separate"}
+    settings = {"name": PurePath(file).stem, **IGP_ROUTING}
     report.notice(f"{file}: as in REPETITA, routing is ECMP and parallel links are separate next hops.")
     grids = [
         replace(common, part="nodes", kind="nodes", lines=_node_lines(file, nodes, list(named.values()), report)),

@@ -7,13 +7,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import Literal, NamedTuple
 
-from fave_core.formats.values.quantities import (
-    KILOMETRES,
-    MILLISECONDS,
-    SHARES,
-    is_byte_rate,
-    rate_unit,
-)
+from fave_core.formats.values.quantities import KILOMETRES, MILLISECONDS, SHARES, is_byte_rate, rate_unit
 
 Kind = Literal["links", "nodes", "flows", "risk_groups", "matrix", "series", "settings", "ignore"]
 

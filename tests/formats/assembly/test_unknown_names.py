@@ -60,6 +60,8 @@ def test_matrices_series_risk_groups_and_paths_are_corrected_alike(table, wrong,
 
 def test_a_links_end_can_be_corrected_too():
     assert scenario_of(LINKS.replace("L2,Bergen", "L2,Bregen"), rename={"Bregen": "Bergen"}) == scenario_of(LINKS)
+    assert columns(scenario_of(LINKS, rename={"Bodo": None}).links, "name") == ["L1"]
+    assert warned(imported(LINKS, rename={"Bregen": "Bergen"}), "not corrected", "'Bregen'")
 
 
 def test_prospects_are_corrected_but_one_must_be_left():

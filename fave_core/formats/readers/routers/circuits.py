@@ -124,7 +124,9 @@ class _TwoWayCheck:
 
 def _may_be_one_link(pairs: Sequence[tuple[Adjacency, Adjacency]]) -> bool:
     def same_or_unstated(a: Adjacency, b: Adjacency) -> bool:
-        identifiers = ((a.local_address, b.local_address), (a.local_interface_id, b.local_interface_id))
+        identifiers: list[tuple[object, object]] = [(a.local_interface_id, b.local_interface_id)]
+        if (":" in a.local_address) == (":" in b.local_address):
+            identifiers.append((a.local_address, b.local_address))
         return a.metric == b.metric and all(one == other or not (one and other) for one, other in identifiers)
 
     return any(all(map(same_or_unstated, one, other)) for one, other in combinations(pairs, 2))

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from fave_core.formats.readers.routers.collector import Collector
-from fave_core.formats.readers.routers.records import Listing, Protocol
+from fave_core.formats.readers.routers.records import SYSTEM_ID, Listing, Protocol
 
 # A pattern matches the start of a line that `terminal.clean_lines` has cleaned, in any case.
 Rule = tuple[str, Callable[..., None]]
@@ -19,7 +19,7 @@ NUMBER = r"\d{1,10}"
 HEX = r"[0-9a-f]{1,8}"
 IPV4 = r"\d{1,3}(?:\.\d{1,3}){3}"
 ADDRESS = rf"(?:{IPV4}|[0-9a-f]{{0,4}}:[0-9a-f:]{{1,40}})"
-SYSTEM = r"[0-9a-f]{4}\.[0-9a-f]{4}\.[0-9a-f]{4}"
+SYSTEM = SYSTEM_ID.pattern
 LSP_ID = r"(?P<system>\S+)\.(?P<pseudonode>[0-9a-f]{2})-(?P<fragment>[0-9a-f]{2})"
 NEIGHBOUR = r"(?P<neighbour>[^\s,]+)\.(?P<pseudonode>[0-9a-f]{2})(?![\w.])"
 METRIC = rf"(?P<metric>{NUMBER})\b"
@@ -28,16 +28,15 @@ _FLAGS = re.IGNORECASE | re.ASCII
 _PROMPT: Rule = (r"[\w*\[(<][\w@./:()~\[\]*-]{0,100}[#>$](?P<command>.*)", Collector.prompt)
 
 
-# For an IS-IS dialect to list first.
-LSP_RULES: list[Rule] = [
+_LSP_RULES: list[Rule] = [
     (r"(?:(?:IS-)?Hostname:|HOST NAME) (?P<hostname>\S+)", Collector.header),
     (r"MT: IPv6 Unicast \d/\d/(?P<ipv6_overload_bit>\d)", Collector.header),
     (r".*TopoId: ?2 .*\bOl: (?P<ipv6_overload_bit>\d)", Collector.header),
     (r"(?:(?:Topology|MT Router Info)\b.*?IPv6|Topology: 2\b|IPv6 \(0x)(?P<ipv6_flags>.*)", Collector.header),
 ]
 
-# For an IS-IS dialect to list after its own rules for headers and neighbours, so that a new form of either is noticed.
-UNREAD_LSP_RULES: list[Rule] = [
+# These notice a header or a neighbour in a form that a dialect's own rules do not know.
+_UNREAD_LSP_RULES: list[Rule] = [
     (r"(?:\S{1,2} )*\S+\.[0-9a-f]{2}-[0-9a-f]{2}(?:[ *]|$)", Collector.unread_header),
     (r"(?=.*Metric)(?!.*(?:IPv6|multicast)).*\bIS\b.* \S+\.[0-9a-f]{2}(?:[ ,]|$)", Collector.unread_adjacency),
 ]
@@ -97,7 +96,7 @@ _ADDRESS_LABEL = r"(?:IP(?:v6)? )?Address(?:\(es\))?"
 _ID_LABEL = r"(?:Interface|link) (?:ID|identifier|index)"
 _REMOTE_ID = rf"(?:Remote {_ID_LABEL}|Link Remote ID|RmtId): (?P<remote_interface_id>{NUMBER})"
 # What tells parallel IS-IS links apart. One platform may use several of these labels, as under a neighbour and an SRLG.
-LINK_END_RULES: list[Rule] = [
+_LINK_END_RULES: list[Rule] = [
     (pattern, Collector.attributes)
     for pattern in (
         rf"(?:{_FAMILY}(?:Local )?Interface {_ADDRESS_LABEL}|(?:IF|IPv6) Addr): (?P<local_address>{ADDRESS})",
@@ -128,6 +127,12 @@ TE_RULES: list[Rule] = [
     (r"TE SRLGs:$|.*(?:exclude|flex)[ -].*SRLG", ignore),
     (r".*(?:\bSRLG|Shared Risk)", Collector.unread_srlgs),
 ]
+
+
+def isis_rules(*own: Rule, other_entries: str = "") -> list[Rule]:
+    """A platform's rules among the shared ones. `other_entries` matches prefixes that are printed like neighbours."""
+    endings: list[Rule] = [(other_entries, Collector.end_adjacency)] if other_entries else []
+    return [*_LSP_RULES, *own, *_UNREAD_LSP_RULES, *endings, *_LINK_END_RULES, *TE_RULES]
 
 
 class LsaCollector(Collector):

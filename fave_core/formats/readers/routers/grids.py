@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from fave_core.formats.readers.graphs import record_lines
-from fave_core.formats.readers.grid import Grid
+from fave_core.formats.readers.grid import IGP_ROUTING, Grid
 from fave_core.formats.readers.routers.circuits import Circuit
 from fave_core.formats.readers.routers.database import Database, Vertex
 from fave_core.formats.readers.routers.records import Listing
@@ -55,7 +55,7 @@ def topology_grids(
             lines=record_lines(file, links, *_LINK_HEADINGS),
             unit="Mbit/s",
             directions="duplex",
-            settings={"name": name, "routing": "ecmp", "parallel_links": "separate"},
+            settings={"name": name, **IGP_ROUTING},
         ),
     ]
 

@@ -280,6 +280,7 @@ V4, V6, UNNUMBERED = (
         (f"{UNNUMBERED}\nLocal Interface ID: 7", f"{UNNUMBERED}\nLocal Interface ID: 8", 2, False),
         (UNNUMBERED, UNNUMBERED, 2, True),
         (V4, "", 2, True),
+        (V4, V6, 2, True),
         ("", "", 2, True),
     ],
 )
@@ -339,3 +340,18 @@ def test_nokias_lans_are_read_and_its_ospfv3_is_refused():
     ]
     with pytest.raises(InputError, match="only OSPFv2"):
         read(text.replace("OSPFv2", "OSPFv3"))
+
+
+@pytest.mark.parametrize(
+    ("platform", "line"),
+    [
+        (dumps.ios_xr, "MT: IPv6 Unicast  0/0/1"),
+        (dumps.ios_xe, "IPv6 (0x8002 OL)"),
+        (dumps.nx_os, "MT TopoId : TopoId:2 Att: 0 Ol: 1"),
+    ],
+)
+def test_the_ipv6_topologys_overload_bit_counts_only_where_that_topology_is_read(platform, line):
+    text = re.sub(r"(?m)^(b\.00-00.*)", rf"\1\n  {line}", dump(platform, Network(["a", "b"]).connect(0, 1)))
+    assert columns(read(text).scenario.nodes, "transit") == [True, True]
+    ipv6_only = re.sub(r"(?m)^ *(Metric: 10 +IS-Extended|Extended IS).*\n", "", text)
+    assert columns(read(ipv6_only).scenario.nodes, "transit") == [True, False]

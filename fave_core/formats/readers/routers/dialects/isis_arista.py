@@ -3,17 +3,14 @@
 from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     IPV4,
-    LINK_END_RULES,
     LSP_ID,
-    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
     SYSTEM,
-    TE_RULES,
-    UNREAD_LSP_RULES,
     Dialect,
     adjacency,
+    isis_rules,
 )
 
 DIALECT = Dialect(
@@ -21,8 +18,7 @@ DIALECT = Dialect(
     platform="Arista EOS",
     command="`show isis database detail` and `show isis database traffic-engineering`",
     signature=r"-\w\w \d+ \d+ \d+ (?:\d+ )?L[12]",
-    rules=[
-        *LSP_RULES,
+    rules=isis_rules(
         (r"IS-?IS Instance: (?P<name>\S+)(?: VRF: (?P<vrf>\S+))?", Collector.instance),
         (r"IS-?IS Level (?P<level>[12]) Link State", Collector.level),
         (
@@ -42,9 +38,6 @@ DIALECT = Dialect(
         (rf"IS Neighbor: {NEIGHBOUR} Metric: {METRIC}", adjacency("wide")),
         (rf"IS Neighbor: {NEIGHBOUR}$", adjacency("te")),
         (r"Reachability|Router Capabilities", Collector.end_adjacency),
-        *UNREAD_LSP_RULES,
-        *LINK_END_RULES,
         (r"Group IDs?: (?P<srlgs>\w.*)", Collector.attributes),
-        *TE_RULES,
-    ],
+    ),
 )

@@ -5,16 +5,13 @@ from fave_core.formats.readers.routers.dialect import (
     ADDRESS,
     HEX,
     IPV4,
-    LINK_END_RULES,
     LSP_ID,
-    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
-    TE_RULES,
-    UNREAD_LSP_RULES,
     Dialect,
     adjacency,
+    isis_rules,
 )
 
 
@@ -29,8 +26,7 @@ DIALECT = Dialect(
     command="`show isis database verbose`",
     # Huawei's header differs only in having the LSP's length.
     signature=r"-\w\w[ *]+0x\w+ 0x\w+ (?!\d+ (?:\(\d+\) )?\d+ \d/).* \d/\d/\d(?: |$)",
-    rules=[
-        *LSP_RULES,
+    rules=isis_rules(
         (r"(?:Tag|Area) (?P<name>\S+):$", Collector.instance),
         (r"IS-IS (?P<name>\S+) \(Level-(?P<level>[12])\) Link State", _xr_heading),
         (r"IS-IS Level-(?P<level>[12]) (?:Link State|LSP)", Collector.level),
@@ -44,9 +40,6 @@ DIALECT = Dialect(
         (rf"Metric: {METRIC} IS-Extended {NEIGHBOUR}", adjacency("wide")),
         (rf"Metric: {METRIC} IS {NEIGHBOUR}", adjacency("narrow")),
         (rf"Metric: {METRIC} (?:MT \(IPv6 Unicast\) IS-Extended|IS \(MT-IPv6\)) {NEIGHBOUR}", adjacency("ipv6")),
-        *UNREAD_LSP_RULES,
-        (r"Metric: ", Collector.end_adjacency),
-        *LINK_END_RULES,
-        *TE_RULES,
-    ],
+        other_entries=r"Metric: ",
+    ),
 )

@@ -6,16 +6,13 @@ from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     HEX,
     IPV4,
-    LINK_END_RULES,
     LSP_ID,
-    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
-    TE_RULES,
-    UNREAD_LSP_RULES,
     Dialect,
     adjacency,
+    isis_rules,
 )
 
 DIALECT = Dialect(
@@ -23,8 +20,7 @@ DIALECT = Dialect(
     platform="FRR",
     command="`show isis hostname` and `show isis database detail`",
     signature=r"-\w\w[ *]+\d+ 0x\w+ 0x\w+ \S+ \d/\d/\d\b",
-    rules=[
-        *LSP_RULES,
+    rules=isis_rules(
         (r"Area (?P<name>\S+):$", Collector.instance),
         (r"IS-IS Level-(?P<level>[12]) link-state", partial(Collector.level, ends_with_count=True)),
         (rf"(?P<count>{NUMBER}) LSPs$", Collector.lsp_count),
@@ -37,9 +33,6 @@ DIALECT = Dialect(
         (rf"Extended Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("wide")),
         (rf"IS Reachability: {NEIGHBOUR} \(Metric: {METRIC}\)", adjacency("narrow")),
         (rf"MT Reachability: {NEIGHBOUR} \(Metric: {METRIC}\) ipv6-unicast", adjacency("ipv6")),
-        *UNREAD_LSP_RULES,
-        (r".*Reachability: |IPv6 Interface Address: ", Collector.end_adjacency),
-        *LINK_END_RULES,
-        *TE_RULES,
-    ],
+        other_entries=r".*Reachability: |IPv6 Interface Address: ",
+    ),
 )

@@ -5,14 +5,12 @@ from fave_core.formats.readers.routers.dialect import (
     HEX,
     IPV4,
     LSP_ID,
-    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
-    TE_RULES,
-    UNREAD_LSP_RULES,
     Dialect,
     adjacency,
+    isis_rules,
 )
 
 
@@ -28,8 +26,7 @@ DIALECT = Dialect(
     platform="Huawei",
     command="`display isis lsdb verbose`",
     signature=r"-\w\w[ *+]+0x\w+ 0x\w+ \d+ \d+ \d/\d/\d\b",
-    rules=[
-        *LSP_RULES,
+    rules=isis_rules(
         (r"Database information for IS-?IS ?\((?P<name>[^)]+)\)", Collector.instance),
         (r"Level-(?P<level>[12]) Link State Database", Collector.level),
         (rf"Total LSP\(s\): (?P<count>{NUMBER})", Collector.lsp_count),
@@ -47,7 +44,5 @@ DIALECT = Dialect(
         (r"(?:Lan-|P2P-)?(?:Adj|SRv6-X|SRv6 End\.X)[ -]Sid", _segment_id),
         (r".*COST: ", Collector.end_adjacency),
         (r"\[[^\]]+\](?P<command>.*)", Collector.prompt),
-        *UNREAD_LSP_RULES,
-        *TE_RULES,
-    ],
+    ),
 )

@@ -5,16 +5,13 @@ from fave_core.formats.readers.routers.dialect import (
     ADDRESS,
     HEX,
     IPV4,
-    LINK_END_RULES,
     LSP_ID,
-    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
-    TE_RULES,
-    UNREAD_LSP_RULES,
     Dialect,
     adjacency,
+    isis_rules,
 )
 
 
@@ -33,8 +30,7 @@ DIALECT = Dialect(
     platform="Junos",
     command="`show isis database extensive`",
     signature=r"-\w\w Sequence: 0x",
-    rules=[
-        *LSP_RULES,
+    rules=isis_rules(
         (r"IS-?IS instance: (?P<name>[^\s,]+)(?:, Routing Instance: (?P<vrf>\S+))?", Collector.instance),
         (r"IS-IS level (?P<level>[12]) link-state", Collector.level),
         (rf"{LSP_ID} Sequence: 0x(?P<sequence>{HEX})(?:.* Lifetime: (?P<lifetime>{NUMBER}))?", Collector.lsp),
@@ -47,8 +43,5 @@ DIALECT = Dialect(
         (rf"(?:IPV4 Unicast ?)?IS {_NEIGHBOUR_AND_METRIC}", adjacency("summary")),
         (r"Header:|TLVs:|Speaks:|Router Capability:|IP(?:v6)? (?:\w+ )?prefix:", Collector.end_adjacency),
         (rf"IP(?:v6)? address: (?P<address>{ADDRESS})", _address),
-        *UNREAD_LSP_RULES,
-        *LINK_END_RULES,
-        *TE_RULES,
-    ],
+    ),
 )

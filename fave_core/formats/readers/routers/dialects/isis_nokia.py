@@ -6,16 +6,13 @@ from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     HEX,
     IPV4,
-    LINK_END_RULES,
     LSP_ID,
-    LSP_RULES,
     METRIC,
     NEIGHBOUR,
     NUMBER,
     SYSTEM,
-    TE_RULES,
-    UNREAD_LSP_RULES,
     Dialect,
+    isis_rules,
 )
 from fave_core.formats.readers.routers.records import IsisKind
 
@@ -58,8 +55,7 @@ DIALECT = Dialect(
     command="`show router isis database detail`",
     signature=r"LSP ID: \S+ Level: L",
     collector=NokiaCollector,
-    rules=[
-        *LSP_RULES,
+    rules=isis_rules(
         (r"(?:Rtr|Router) (?:Base|(?P<vrf>\S+)) ISIS Instance (?P<name>\d+)", Collector.instance),
         (r"Displaying Level (?P<level>[12]) database", partial(Collector.level, ends_with_count=True)),
         (rf"Level \([12]\) LSP Count: (?P<count>{NUMBER})", Collector.lsp_count),
@@ -78,8 +74,5 @@ DIALECT = Dialect(
         (rf"Neighbor: {NEIGHBOUR}", NokiaCollector.narrow_neighbour),
         (rf"Default Metric: {METRIC}", Collector.attributes),
         (r".*Reach[\w.]*:", Collector.end_adjacency),
-        *UNREAD_LSP_RULES,
-        *LINK_END_RULES,
-        *TE_RULES,
-    ],
+    ),
 )

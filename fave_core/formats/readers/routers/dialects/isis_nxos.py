@@ -4,15 +4,12 @@ from fave_core.formats.readers.routers.collector import Collector
 from fave_core.formats.readers.routers.dialect import (
     HEX,
     IPV4,
-    LINK_END_RULES,
     LSP_ID,
-    LSP_RULES,
     METRIC,
     NEIGHBOUR,
-    TE_RULES,
-    UNREAD_LSP_RULES,
     Dialect,
     adjacency,
+    isis_rules,
 )
 
 
@@ -27,8 +24,7 @@ DIALECT = Dialect(
     platform="Cisco NX-OS",
     command="`show isis database detail`",
     signature=r"-\w\w[ *]+0x\w+ 0x\w+ .* \d/\d/\d/\d\b",
-    rules=[
-        *LSP_RULES,
+    rules=isis_rules(
         (r"IS-IS Process: (?P<name>\S+) LSP database VRF: (?P<vrf>\S+)", Collector.instance),
         (r"IS-IS Level-(?P<level>[12]) Link State", Collector.level),
         (
@@ -42,8 +38,5 @@ DIALECT = Dialect(
         (rf"MtExtend IS: {NEIGHBOUR} Metric: {METRIC}", adjacency("ipv6")),
         (rf"{NEIGHBOUR} Metric: {METRIC}", _further_neighbour),
         (r"Extended IP:|MT-IPv6 Prefx:", Collector.end_adjacency),
-        *UNREAD_LSP_RULES,
-        *LINK_END_RULES,
-        *TE_RULES,
-    ],
+    ),
 )
