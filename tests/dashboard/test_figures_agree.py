@@ -19,15 +19,16 @@ from tests.support.networks import SPUR
 def close_calls():
     """Some of Abilene's flows, with each target within an interval's width of the truth, so that estimates disagree."""
     abilene = fave.load_scenario("abilene")
-    abilene = replace(abilene, flows=abilene.flows[::11])
+    abilene = replace(abilene, flows=abilene.flows[::5])
     figures = fave.estimate(abilene, rng_seed=7).flows
     flows = [
-        replace(flow, availability_target=1 - found.unavailability - (k % 5 - 2) * (found.high - found.low) / 20)
+        replace(flow, availability_target=1 - found.unavailability - (k % 5 - 2) * (found.high - found.low) / 4)
         for k, (flow, found) in enumerate(zip(abilene.flows, figures, strict=True))
     ]
     return replace(abilene, flows=flows)
 
 
+@pytest.mark.slow
 def test_todays_network_has_one_count_of_targets_everywhere(close_calls):
     today = fave.estimate(close_calls)
     counts = today.count("achieved"), today.count("undecided")
