@@ -1,14 +1,15 @@
-"""Charts of a method study."""
+"""Charts of an estimate converging, and of a method study."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.axes import GUIDE, line_look, log_axis, share_axis, share_curve
+from dashboard.charts.axes import GUIDE, count_axis, line_look, log_axis, share_axis, share_curve
+from fave_core.estimation.estimate import ConvergenceStep
 from fave_core.estimation.study.all_flows import Study
 from fave_core.estimation.study.single_flow import FlowStudy
 
@@ -32,6 +33,45 @@ FIGURES = {
 SHARE_QUOTED = 0.8
 # For a low chart, which a legend of two lines above it would halve.
 LEGEND_BESIDE = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top", "tracegroupgap": 0}
+STATES_AXIS = "Failure states, SEED collection included"
+# A narrower interval is an exact figure, which has no place on a log axis. A wider one says nothing yet.
+ROUNDING_ERROR = 1e-9
+MAX_ERROR_SHOWN = 10.0
+
+
+def interval_widths_chart(steps: Sequence[ConvergenceStep], precision: float) -> go.Figure:
+    figure = style.new_figure(x_title=STATES_AXIS, y_title="Half-width of the 95% interval")
+    states = [step.evaluations for step in steps]
+    curves = {
+        "Widest flow": [step.widest_error for step in steps],
+        "Median flow": [step.median_error for step in steps],
+    }
+    for number, (name, errors) in enumerate(curves.items()):
+        shown = [error if ROUNDING_ERROR < error <= MAX_ERROR_SHOWN else None for error in errors]
+        figure.add_scatter(x=states, y=shown, name=name, mode="lines+markers", **line_look(style.series(number)))
+    figure.update_traces(hovertemplate="± %{y:.2~p} after %{x:,} states")
+    figure.add_scatter(x=[states[0] / 20, states[-1] * 20], y=[precision] * 2, name="Asked for", mode="lines", **GUIDE)
+    return figure.update_layout(
+        xaxis=_states_axis(states), yaxis={"type": "log", "dtick": 1, "tickformat": ".1~p"}, showlegend=True
+    )
+
+
+def verdicts_chart(steps: Sequence[ConvergenceStep]) -> go.Figure:
+    figure = style.new_figure(x_title=STATES_AXIS, y_title="Flows")
+    states = [step.evaluations for step in steps]
+    for verdict, look in style.VERDICTS.items():
+        counts = [step.verdicts[verdict] for step in steps]
+        series = style.Series(look.color, "solid", look.symbol)
+        figure.add_scatter(x=states, y=counts, name=look.word, mode="lines+markers", **line_look(series))
+    figure.update_traces(hovertemplate="%{y:,} after %{x:,} states")
+    flows_axis = count_axis([0, sum(steps[-1].verdicts.values())]) | {"rangemode": "tozero"}
+    return figure.update_layout(xaxis=_states_axis(states), yaxis=flows_axis, showlegend=True)
+
+
+def _states_axis(states: Sequence[int]) -> dict[str, Any]:
+    """Whole powers of ten, so that the axis seldom moves while the estimate runs."""
+    low, high = math.floor(math.log10(states[0])), math.ceil(math.log10(states[-1] + 1))
+    return log_axis() | {"range": [low - 0.05, high + 0.05], "dtick": 1}
 
 
 def _look(method: str) -> dict[str, object]:
@@ -46,6 +86,7 @@ def study_cdfs(study: Study) -> go.Figure:
     for column, (name, (_, hint)) in enumerate(FIGURES.items(), 1):
         for method, curve in _cdf_curves(study, name).items():
             look = {**_look(method), "legendgroup": method, "showlegend": column == 1, "line_width": 3}
+            look["zorder"] = int(method == "seed-vre")  # SEED-ZV's curve would hide it.
             figure.add_scatter(**curve, **look, row=1, col=column)
         # The share quoted lies under the line where less is better, and over it where more is.
         level = 1 - SHARE_QUOTED if name == "variance_reduction" else SHARE_QUOTED
@@ -94,10 +135,8 @@ def cv_by_failure_scale_chart(flow_study: FlowStudy, height: int | None = None) 
 
 
 def convergence_chart(study: Study, flow: str, first_shown: Collection[str], height: int | None = None) -> go.Figure:
-    """Each estimate with its 95% band, as the states routed add up."""
-    figure = style.new_figure(
-        height=height, x_title="States routed, SEED collection included", y_title="Unavailability"
-    )
+    """Each estimate with its 95% band, as the states add up."""
+    figure = style.new_figure(height=height, x_title=STATES_AXIS, y_title="Unavailability")
     for method in (summary.method for summary in study.summaries):
         group = {"legendgroup": method, "visible": True if method in first_shown else "legendonly"}
         states, value, low, high = map(list, zip(*study.convergence(method, flow), strict=True))

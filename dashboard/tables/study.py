@@ -35,7 +35,7 @@ SUMMARY_COLUMNS: list[Column[Any]] = [
     _figure_column("CV at most", "cv"),
     _figure_column("Variance reduction at least", "variance_reduction"),
     _figure_column("Samples for 1%", "cost"),
-    _figure_column("Time for 1%", "seconds", wording.duration),
+    _figure_column("Time for 1%, at most", "seconds", wording.duration),
     _figure_column("Flows never seen to fail", "never_seen"),
 ]
 

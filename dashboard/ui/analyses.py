@@ -18,8 +18,6 @@ from fave_core.routing.simulation import Simulation
 from fave_core.runtime.workers import RunOptions
 
 ESTIMATE = "estimate"
-# For an estimate with the user's own settings.
-TIME_LIMIT_SECONDS = 60
 # Until this share of the verdicts is in, the estimate has the processor to itself.
 MIN_SHARE_DECIDED = 0.99
 

@@ -5,9 +5,11 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from fave_core.errors import Cancelled, InputError, require, suggestion, whole_number
 from fave_core.estimation.estimator import Estimator
@@ -82,6 +84,22 @@ class FlowEstimate:
     availability_target: float
 
 
+@dataclass(frozen=True, slots=True)
+class ConvergenceStep:
+    """An estimate after one step; see `Estimate.convergence`."""
+
+    evaluations: int
+    median_error: float
+    widest_error: float
+    verdicts: Counter[str]
+
+    @staticmethod
+    def of(outcome: Outcome, goal: Goal) -> "ConvergenceStep":
+        errors = outcome.bounds.half_width / replace(goal, precision=1.0).tolerance(outcome.bounds)
+        verdicts = Counter(goal.verdicts(outcome.bounds))
+        return ConvergenceStep(outcome.evaluations, float(np.median(errors)), float(errors.max()), verdicts)
+
+
 @dataclass(frozen=True, repr=False)
 class Estimate(Result):
     """The result of `estimate`.
@@ -105,6 +123,9 @@ class Estimate(Result):
         Whether the unavailabilities may be too low: a partial SEED set with no defensive share.
     rng_seed : int
         The seed that gives this result again.
+    convergence : tuple
+        After each step: the `evaluations` so far, the flows' `median_error` and `widest_error` (half-widths, measured
+        as `precision` is), and the count of each of the `verdicts`. It is not in the JSON.
 
     Examples
     --------
@@ -121,6 +142,7 @@ class Estimate(Result):
     exact: bool
     lower_bound: bool
     rng_seed: int
+    convergence: tuple[ConvergenceStep, ...] = field(default=(), compare=False)
 
     def count(self, verdict: str) -> int:
         """Count the flows with a verdict.
@@ -162,7 +184,9 @@ class Estimate(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what the command prints with `--json`."""
-        summary = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "flows"}
+        summary = {
+            each.name: getattr(self, each.name) for each in fields(self) if each.name not in ("flows", "convergence")
+        }
         counts = {"targets_met": self.count(ACHIEVED), "targets_undecided": self.count(UNDECIDED)}
         return {**summary, "feasible": self.feasible, **counts, "flows": as_dicts(self.flows, FlowEstimate)}
 
@@ -260,12 +284,15 @@ def estimate(
         budget = None if samples is None or method == "exact" else samples + estimator.evaluations
         # A fixed number of samples is drawn whatever the precision, so it gets a goal that is never met.
         last_shown = -math.inf
+        steps: tuple[ConvergenceStep, ...] = ()
         for outcome in convergence_steps(run, estimator, replace(goal, precision=0.0) if fixed else goal, budget):
+            if outcome.evaluations and rows:
+                steps += (ConvergenceStep.of(outcome, goal),)
             is_due = time.perf_counter() - last_shown > MIN_SECONDS_BETWEEN_PARTIALS + SECONDS_PER_FLOW_SHOWN * len(
                 rows
             )
             if progress and outcome.evaluations and not outcome.converged and is_due:
-                so_far = describe(run, method, estimator, rows, outcome, started)
+                so_far = replace(describe(run, method, estimator, rows, outcome, started), convergence=steps)
                 run.monitor.report(f"Estimating: {outcome.evaluations:,} failure states", outcome.fraction_done, so_far)
                 last_shown = time.perf_counter()
         has_default_settings = (method, precision) == (DEFAULT_METHOD, DEFAULT_PRECISION) and all(
@@ -275,7 +302,7 @@ def estimate(
             keep_default_estimate(scenario, run.rng_seed, DefaultEstimate(outcome, estimator.exact))
         if fixed:
             outcome = replace(outcome, converged=outcome.evaluations == budget and goal.is_precise(outcome.bounds))
-        return describe(run, method, estimator, rows, outcome, started)
+        return replace(describe(run, method, estimator, rows, outcome, started), convergence=steps)
 
 
 def _start(run: Run, oracle: Oracle, method: str, defensive: float, weights: str, outages: Outages) -> Estimator:

@@ -26,9 +26,7 @@ def main(environment):
             visitor = Visitor(browser, server).open()
             expect(visitor.answer).to_contain_text("31 of 132")
             expect(visitor.page.locator(".map .land").first).to_have_attribute("d", re.compile("^M"))
-            expect(visitor.go_to("Availability").press("Settings and details").button("Estimate")).to_have_css(
-                "background-color", THEME_BLUE
-            )
+            expect(visitor.go_to("Availability").button("Estimate")).to_have_css("background-color", THEME_BLUE)
             expect(visitor.go_to("Network").page.locator(".editor .node")).to_have_count(12)
             visitor.open("network", "example.five-node").press("Sites").tab("Place by city")
             expect(visitor.table("city-matches")).to_contain_text("No match")  # So the list of cities was read.

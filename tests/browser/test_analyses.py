@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -9,11 +10,28 @@ FIVE_NODE = "example.five-node"
 SETTINGS = "Settings and details"
 
 
+def start_a_long_estimate(visitor):
+    visitor.choose("Method", "Baseline IS").press(SETTINGS).fill("Time limit (s)", "600")
+    visitor.choose("Precision", "± 0.1%").press("Apply", jobs=False)
+
+
+def test_seed_vre_is_launched_in_plain_sight_and_seen_to_converge(visitor):
+    visitor.open("availability", "example.regional").page.get_by_role("combobox", name="Method").click()
+    visitor.page.get_by_role("option", name="SEED-VRE", exact=True).click()
+    visitor.settle()
+    expect(visitor.answer).not_to_contain_text("By SEED")
+    expect(visitor.press("Estimate").answer).to_contain_text(re.compile(r"3 of 20 flows miss.*By SEED-VRE, from"))
+    widths, verdicts = visitor.page.locator(".js-plotly-plot").all()
+    widest = widths.evaluate("chart => [...chart._fullData[0].y].filter(Boolean)")
+    assert widest[0] > 0.1 > 0.01 >= widest[-1]
+    assert verdicts.evaluate("chart => chart._fullData.map(line => line.y.at(-1))") == [17, 3, 0]
+    expect(visitor.page.get_by_text("Not converged")).to_have_count(0)
+
+
 def test_an_estimate_is_launched_and_its_verdict_read_and_downloaded(visitor):
     expect(visitor.open("availability").answer).to_contain_text("31 of 132 flows miss")
-    visitor.press(SETTINGS).choose("Method", "SEED-BRE").fill("Demand multiplier", "0.5").fill(
-        "Time limit (s)", "3"
-    ).press("Estimate")
+    visitor.choose("Method", "SEED-BRE").press(SETTINGS).fill("Demand multiplier", "0.5").fill("Time limit (s)", "3")
+    visitor.press("Apply")
     expect(visitor.answer).to_contain_text("With every demand × 0.5.")
     expect(visitor.press(SETTINGS).page.get_by_test_id("stPopoverBody")).to_contain_text("Estimated by seed-bre")
     visitor.press(SETTINGS)
@@ -27,17 +45,17 @@ def test_an_estimate_is_launched_and_its_verdict_read_and_downloaded(visitor):
 def test_a_long_job_outlasts_a_page_switch_and_a_reload_and_disturbs_no_other_visitor(new_visitor):
     first, second, third = (new_visitor().open("availability") for _ in range(3))
     for visitor in (first, second):
-        visitor.press(SETTINGS).choose("Method", "Monte Carlo").fill("Time limit (s)", "600").button("Estimate").click()
+        start_a_long_estimate(visitor)
         expect(visitor.button("Cancel")).to_be_visible()
-    expect(third.press(SETTINGS).fill("Demand multiplier", "0.9").press("Estimate").answer).to_contain_text("× 0.9")
+    expect(third.press(SETTINGS).fill("Demand multiplier", "0.9").press("Apply").answer).to_contain_text("× 0.9")
 
     for title in ("Network", "Availability"):
         first.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
         expect(first.page.locator(".fave-header h1")).to_have_text(title)
     first.page.reload()
-    expect(first.page.get_by_test_id("stProgress")).to_contain_text("states routed")
+    expect(first.page.get_by_test_id("stProgress")).to_contain_text("failure states")
     expect(first.press("Cancel").press(SETTINGS).page.get_by_test_id("stPopoverBody")).to_contain_text(
-        "Estimated by mc"
+        "Estimated by is"
     )
     expect(first.page.get_by_text("Not converged")).to_be_visible()
     expect(second.button("Cancel")).to_be_enabled()
@@ -98,8 +116,7 @@ def test_sales_opens_with_an_answer_and_protects_missed_flows_until_told_not_to(
 
 
 def test_a_result_is_shown_while_it_narrows_without_disturbing_what_is_typed(visitor):
-    visitor.open("availability").press(SETTINGS).choose("Method", "Monte Carlo").fill("Time limit (s)", "600")
-    visitor.choose("Precision", "± 0.1%").press("Estimate", jobs=False)
+    start_a_long_estimate(visitor.open("availability"))
     expect(visitor.answer).to_contain_text("Still narrowing")
     table, search = visitor.table("flows"), visitor.page.get_by_label("Search the flows")
     search.press_sequentially("losang chin")

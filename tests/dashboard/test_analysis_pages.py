@@ -17,7 +17,7 @@ from tests.support.networks import ODD_SCENARIOS
 
 TABS = {
     "overview": [None],
-    "availability": ["Flows", "Against targets", "Why a flow fails"],
+    "availability": ["Flows", "Against targets", "Why a flow fails", "Convergence"],
     "links": [None],
     "proposals": [
         "Comparison",

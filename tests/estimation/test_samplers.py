@@ -5,9 +5,12 @@ import random
 import numpy as np
 import pytest
 
+import fave_core as fave
 from fave_core.estimation.exact import numbered_states, state_probabilities
 from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.estimation.samplers.distributions import SAMPLERS
+from fave_core.estimation.samplers import distributions, sample_mean
+from fave_core.estimation.samplers.distributions import SAMPLERS, TailSampler
+from fave_core.estimation.samplers.importance import ImportanceSampling
 from fave_core.estimation.samplers.mixture import Mixture
 from fave_core.estimation.seed_vre_plus.unions import union
 from fave_core.estimation.seeds.collection import collect_all
@@ -18,7 +21,7 @@ from fave_core.estimation.study.measurement import exact_moments
 from fave_core.runtime.bitsets import pack, unpack
 from fave_core.runtime.workers import single_threaded_run
 from tests.support import plain
-from tests.support.networks import random_network
+from tests.support.networks import holds, random_network, truths
 
 RISKS = 8
 STATES = numbered_states(RISKS, 0, 2**RISKS)
@@ -38,6 +41,10 @@ def frequencies(states):
     return np.bincount(pack(states)[:, 0].astype(int), minlength=len(STATES)) / len(states)
 
 
+def shares(drawn):
+    return np.bincount(drawn.states[:, 0].astype(int), drawn.counts, len(STATES)) / drawn.counts.sum()
+
+
 def near(observed, expected, draws):
     return np.all(np.abs(observed - expected) <= 5 * np.sqrt(expected / draws) + 3 * (expected > 0) / draws)
 
@@ -51,8 +58,34 @@ def test_a_sampler_draws_from_its_density_which_sums_to_one_and_covers_every_fai
     assert density.sum() == pytest.approx(1, abs=1e-12)
     assert np.all(density[in_span(family)] > 0)
     states, ratios = sampler.draw(np.random.default_rng(seed), 20_000)
-    assert np.array_equal(ratios, sampler.ratios(states))
+    assert ratios == pytest.approx(sampler.ratios(states), rel=1e-12)
     assert near(frequencies(states), density, 20_000)
+
+
+@pytest.mark.parametrize("method", SAMPLERS)
+@pytest.mark.parametrize("count", [3, 10**12])
+def test_counts_are_multinomial_however_few_or_many(method, count):
+    family = random_family(3)
+    sampler = SAMPLERS[method](family)
+    density = sampler.ratios(STATES) * state_probabilities(STATES, family.probabilities)
+    rng = np.random.default_rng(1)
+    runs = [sampler.draw_counts(rng, count) for _ in range(1500)]
+    assert all(run.counts.sum() == count and len(np.unique(run.states)) == len(run.counts) for run in runs)
+    found = np.array([shares(run) for run in runs])
+    assert near(found.mean(axis=0), density, count * len(runs))
+    common = density > 0.05
+    assert found.var(axis=0)[common] == pytest.approx((density * (1 - density) / count)[common], rel=0.25)
+
+
+@pytest.mark.parametrize("method", ["seed-bre", "seed-vre"])
+def test_a_diagram_that_keeps_running_out_of_room_gives_the_same_distribution(method, monkeypatch):
+    family = random_family(2, count=30, sizes=(3, 4))
+    ratios = SAMPLERS[method](family).ratios(STATES)
+    monkeypatch.setattr(distributions, "MAX_DIAGRAM_BYTES", 0)
+    cramped = SAMPLERS[method](family)
+    assert cramped.ratios(STATES) == pytest.approx(ratios, rel=1e-12)
+    drawn = cramped.draw_counts(np.random.default_rng(1), 10**9)
+    assert near(shares(drawn), ratios * state_probabilities(STATES, family.probabilities), 10**9)
 
 
 @pytest.mark.parametrize("method", SAMPLERS)
@@ -119,6 +152,8 @@ def test_head_and_tail_divide_the_states_and_the_tail_is_drawn_in_proportion(cha
     assert near(
         frequencies(draw_from(listing.tail(size), np.random.default_rng(1), 50_000)), expected / expected.sum(), 50_000
     )
+    by_counts = TailSampler(np.array(chances), listing, size).draw_counts(np.random.default_rng(1), 10**10)
+    assert near(shares(by_counts), expected / expected.sum(), 10**10)
 
 
 def test_the_store_finds_each_flows_minimal_sets_and_counts_their_span():
@@ -132,3 +167,41 @@ def test_the_store_finds_each_flows_minimal_sets_and_counts_their_span():
     tail = StateList(np.full(RISKS, 0.3)).tail(5)
     drawn = unpack(store.explained(draw_from(tail, np.random.default_rng(2), 2000)), len(families))
     assert np.array_equal(store.count_explained(tail, np.random.default_rng(2), 2000), drawn.sum(axis=0))
+
+
+def test_seed_vre_converges_on_abilene_with_no_option_and_routes_each_sampled_state_once(monkeypatch):
+    weighed = []
+    weigh = ImportanceSampling.weigh
+    monkeypatch.setattr(ImportanceSampling, "weigh", lambda *given: weighed.append(given[-1]) or weigh(*given))
+    result = fave.estimate(fave.load_scenario("abilene"), "seed-vre")
+    truth, slack = truths("abilene")
+    assert result.converged
+    assert np.mean([holds(flow, truth[flow.name], slack) for flow in result.flows]) > 0.88
+    states = pack(np.vstack(weighed))
+    assert len(np.unique(states)) == len(states) < result.evaluations / 50
+    assert result.convergence[0].widest_error > 0.01 >= result.convergence[-1].widest_error
+    assert result.convergence[-1].verdicts["unreached"] == result.count("unreached")
+
+
+@pytest.mark.parametrize("method", ["mc", *SAMPLERS])
+def test_a_run_to_convergence_is_the_same_for_any_number_of_workers(method):
+    regional = fave.load_scenario("regional")
+    one, three = (fave.estimate(regional, method, precision=0.03, workers=workers) for workers in (1, 3))
+    assert one.converged
+    assert (one.flows, one.evaluations) == (three.flows, three.evaluations)
+
+
+def test_a_given_number_of_samples_is_drawn_in_full_and_forgetting_states_changes_nothing(monkeypatch):
+    regional = fave.load_scenario("regional")
+    few, many = (fave.estimate(regional, "seed-vre", samples=samples) for samples in (1, 30_000))
+    assert many.evaluations - few.evaluations == 29_999
+    monkeypatch.setattr(sample_mean, "MAX_CACHE_BYTES", 0)
+    forgetful = fave.estimate(regional, "seed-vre", samples=30_000)
+    assert forgetful.to_frame()["high"].tolist() == pytest.approx(many.to_frame()["high"].tolist(), rel=1e-9)
+
+
+def test_a_sampler_gives_up_at_its_work_limit_unless_the_user_sets_a_limit(monkeypatch):
+    regional = fave.load_scenario("regional")
+    monkeypatch.setattr(sample_mean, "WORK_LIMIT_SECONDS", 0)
+    assert not fave.estimate(regional, "seed-vre", precision=0.05).converged
+    assert fave.estimate(regional, "seed-vre", precision=0.05, time_limit=600).converged

@@ -11,9 +11,11 @@ from dashboard.ui.navigation import FLOWS_TAB, WHY_TAB
 from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.session import current_scenario
+from dashboard.views.availability.convergence import convergence, how_far
 from dashboard.views.availability.flows import against_targets, flows_table
-from dashboard.views.availability.settings import estimate_as_set
+from dashboard.views.availability.settings import CONVERGENCE_TAB, estimate_as_set
 from dashboard.views.availability.why import why_a_flow_fails
+from fave_core.estimation.estimate import DEFAULT_METHOD
 from fave_core.planning.sales.diversity import shared_risks
 from fave_core.text import sentences
 from fave_core.text.sentences.estimates import verdict_so_far
@@ -24,10 +26,11 @@ frame = header("Availability", "How available is each flow, and why?")
 scenario = current_scenario()
 stop_if_empty(scenario)
 
-with frame.tools:
-    slot, standings = estimate_as_set(scenario)
-top = st.container()
-title, tab = page_tabs("availability", [FLOWS_TAB, CHARTS_TAB, WHY_TAB])
+with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    top = st.container()
+    launcher = st.container(horizontal=True, width="content", gap="xsmall", wrap=False)
+slot, standings = estimate_as_set(scenario, launcher)
+title, tab = page_tabs("availability", [FLOWS_TAB, CHARTS_TAB, WHY_TAB, CONVERGENCE_TAB])
 scale = dict(standings.options).get("demand_scale", 1) if standings else 1
 premise = f"With every demand × {scale:g}. " if scale != 1 else ""
 
@@ -45,6 +48,8 @@ else:
         with top:
             headline = verdict_so_far(result) if standings.narrowing else sentences.verdict(result)
             hint = "Click a flow for its route and its causes." if title == FLOWS_TAB else "Intervals are at 95%."
+            if title == CONVERGENCE_TAB or result.method != DEFAULT_METHOD:
+                hint = how_far(result)
             answer(headline, premise + hint, ANSWER_TONES[result.feasible], standings.status)
 
 with tab:
@@ -52,5 +57,7 @@ with tab:
         why_a_flow_fails(standings, top, premise)
     elif title == CHARTS_TAB and standings:
         against_targets(standings.value)
+    elif title == CONVERGENCE_TAB:
+        convergence(standings)
     else:
         flows_table(scenario, standings)

@@ -12,18 +12,21 @@ from fave_core.text import wording
 
 
 def study_answer(study: Study) -> tuple[str, str]:
-    costed = {row.method: row for row in study.summaries if row.cost and row.seconds}
-    if not costed:
+    costs = {row.method: row.cost for row in study.summaries if row.cost}
+    if not costs:
         return "These flows fail too rarely, or never, for the methods to be compared.", ""
-    best, plain = min(costed.values(), key=lambda row: row.cost or 0), costed.get("mc")
-    states = study_number(best.cost)
-    headline = f"For 80% of flows, {METHOD_NAMES[best.method]} is within 1% after {states} routed states"
-    if not (plain and plain.cost and plain.seconds and best.cost and best.seconds) or plain is best:
+    best = min(costs, key=costs.__getitem__)
+    headline = f"For 80% of flows, {METHOD_NAMES[best]} is within 1% after {study_number(costs[best])} failure states"
+    if "mc" not in costs or best == "mc":
         return f"{headline}.", ""
+    others = [
+        f"{METHOD_NAMES[each]} {_roughly(costs[each])}"
+        for each in ("seed-vre", "mc")
+        if costs.get(each) and each != best
+    ]
     return (
-        f"{headline}: {_roughly(plain.cost / best.cost)} times fewer than Monte Carlo.",
-        f"That takes {wording.duration(best.seconds)}. Monte Carlo would need {_roughly(plain.cost)} "
-        f"states and about {wording.duration(plain.seconds)}. Finding the SEEDs is counted in each cost.",
+        f"{headline}: {_roughly(costs['mc'] / costs[best])} times fewer than Monte Carlo.",
+        f"States needed: {wording.listing(others)}. Finding the SEEDs is counted in each cost.",
     )
 
 
@@ -38,11 +41,13 @@ def all_flows(outcome: Outcome[Study]) -> None:
         show_figure(study_cdfs(result), "cdfs")
     subheading("What 80% of the flows reach")
     row_table("study", result.summaries, SUMMARY_COLUMNS, lambda row: row.method, height="content")
-    studied, compared = len({each.flow for each in result.rows}), len(result.comparable("mc"))
+    studied = len({each.flow for each in result.rows})
+    compared = len({each.flow for each in result.rows if each.reference})
     caption(
         f"{studied:,} of {wording.count(len(outcome.scenario.flows), 'flow')} studied.",
         f"{studied - compared:,} of them fail too rarely, or never, to be compared."
         * (compared < studied and not outcome.provisional),
         "A flow that a method never saw fail has no CV, and counts as that method's worst.",
+        "Times are at the speed of these few samples. A long run is far quicker: it routes each state only once.",
     )
     csv_button(result.to_frame, outcome.scenario.name, "methods", disabled=outcome.narrowing)

@@ -33,7 +33,7 @@ _METHODS = """
 
 The four in the middle are from Liu and Lui's FAVE paper. For many flows they use a mixture of the flows' own
 samplers, which is why their gain is smaller than for one flow. SEED-VRE+ has no single sample to measure, so it is
-given the CV that would cost as many routed states.
+given the CV that would cost as many failure states.
 """
 
 

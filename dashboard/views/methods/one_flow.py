@@ -22,7 +22,7 @@ USUAL_METHODS = ("mc", "seed-vre", "seed-vre-plus")
 def one_flow(scenario: Scenario, samples: int, study: Study | None) -> None:
     names = [flow.name for flow in scenario.flows]
     # All methods do well on a flow that one link brings down, so start with the median flow.
-    ranked = sorted(study.comparable("mc") if study else [], key=lambda row: row.reference or 0)
+    ranked = sorted(study.comparable("seed-vre") if study else [], key=lambda row: row.reference or 0)
     if not FLOW.value and ranked and (typical := ranked[len(ranked) // 2].flow) in names:
         FLOW.set(typical)
     left, right = st.columns(2, gap="medium")

@@ -15,7 +15,11 @@ from fave_core import study
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, WEIGHTINGS
 from fave_core.estimation.study.all_flows import STUDY_SAMPLES
 
-ALL_TAB, ONE_TAB, WORDS_TAB = "All flows", "One flow", "What the words mean"
+ALL_TAB = "All flows"
+ONE_TAB = "One flow"
+WORDS_TAB = "What the words mean"
+# Each is drawn as soon as it is measured, so those that people come for go first.
+METHODS_IN_ORDER = ("seed-vre", "mc", "seed-vre-plus", "seed-bre", "seed-zv", "is")
 # Enough for smooth curves. The paper's samplers slow down with each flow.
 DEFAULT_MAX_FLOWS = 200
 
@@ -49,7 +53,8 @@ with frame.tools, form.popover("Settings"), form.fields():
 chosen = dict(form.values)
 count = min(chosen.pop("max_flows"), len(scenario.flows))
 names = [scenario.flows[k * len(scenario.flows) // count].name for k in range(count)]
-work, options = background(study, scenario, flows=names, **chosen), tuple(form.values.items())
+work = background(study, scenario, METHODS_IN_ORDER, flows=names, **chosen)
+options = tuple(form.values.items())
 outcome = job_panel("study", work, scenario, options=options, auto=True, start=form.submitted, live=True)
 if outcome is None:
     waiting_answer("study", "Running each method on the same flows")

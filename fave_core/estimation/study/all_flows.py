@@ -34,13 +34,11 @@ if TYPE_CHECKING:
 PAPER_METHODS = ("mc", *SAMPLERS)
 STUDY_METHODS = (*PAPER_METHODS, DEFAULT_METHOD)
 STUDY_SAMPLES = 10_000
-MEASURED, LOWER_BOUND, NEVER_SEEN, NEVER_FAILS, NO_REFERENCE = (
-    "measured",
-    "lower bound",
-    "never seen to fail",
-    "never fails",
-    "too rare for a reference",
-)
+MEASURED = "measured"
+LOWER_BOUND = "lower bound"
+NEVER_SEEN = "never seen to fail"
+NEVER_FAILS = "never fails"
+NO_REFERENCE = "too rare for a reference"
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +77,8 @@ class Study(Result):
     ----------
     rows : tuple
         One for each `method` and `flow`, with its `unavailability` and the `reference` value; the `cv`, `variance`
-        and `variance_reduction` of one sample; and the `cost` in states and the `seconds` for 1% at 95%. A figure
+        and `variance_reduction` of one sample; and the `cost` in states and the `seconds` for 1% at 95%. The
+        seconds are at the speed of the study's own samples: a longer run repeats more states, and is quicker. A figure
         that could not be measured is None, and `status` says why.
     refused : dict
         The reason for each method that could not run.
@@ -114,7 +113,7 @@ class Study(Result):
         return tuple(_summarise(method, self.comparable(method)) for method in self._steps)
 
     def convergence(self, method: str, flow: str) -> list[tuple[int, float, float, float]]:
-        """Return the states routed, estimate, low and high of one `method` and `flow`, after each step."""
+        """Return the states so far, estimate, low and high of one `method` and `flow`, after each step."""
         index = [row.flow for row in self.rows if row.method == method].index(flow)
         return [
             (step.evaluations, step.bounds.value[index], step.bounds.low[index], step.bounds.high[index])
@@ -208,8 +207,11 @@ def study(
     check_sampling(STUDY_METHODS, chosen, samples, defensive, weights)
     require(seeds is None or seed_slack is None, "Give either a SEED set or a SEED slack, not both.")
     indices = flow_indices(scenario, flows)
-    names, oracle = [scenario.flows[index].name for index in indices], Oracle(Subject.of(scenario, indices))
-    rows, refused, steps = list[StudyRow](), dict[str, str](), dict[str, list[Outcome]]()
+    names = [scenario.flows[index].name for index in indices]
+    oracle = Oracle(Subject.of(scenario, indices))
+    rows: list[StudyRow] = []
+    refused: dict[str, str] = {}
+    steps: dict[str, list[Outcome]] = {}
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         reference = _reference(
             run.independent(len(STUDY_METHODS)).part("Working out the reference", 0, 0.2), oracle, exact
@@ -217,7 +219,8 @@ def study(
 
         @cache
         def collection() -> tuple[Collection, float]:
-            started, quiet = working_clock(), run.part("Collecting SEEDs", 0.2, 0.2)
+            started = working_clock()
+            quiet = run.part("Collecting SEEDs", 0.2, 0.2)
             if seeds is not None:
                 return collect_given(quiet, oracle, seeds), working_clock() - started
             found = collect_all(quiet, oracle) if exact else collect(quiet, oracle)
@@ -228,7 +231,8 @@ def study(
                 return measurement.measure_monte_carlo(part, oracle, reference.value, samples)
             if method == DEFAULT_METHOD:
                 return measurement.measure_plus(part, oracle, reference.value)
-            (found, seconds), started = collection(), working_clock()
+            found, seconds = collection()
+            started = working_clock()
             mixture = Mixture(part, method, found, defensive)
             seconds += working_clock() - started
             learn = weights == "learned"
@@ -291,8 +295,6 @@ def _summarise(method: str, rows: list[StudyRow]) -> MethodSummary:
         needed = math.ceil(0.8 * len(rows))
         return values[needed - 1] if 0 < needed <= len(values) else None
 
-    reduction, never_seen = (
-        reached("variance_reduction", higher_is_better=True),
-        [row.status for row in rows].count(NEVER_SEEN),
-    )
+    reduction = reached("variance_reduction", higher_is_better=True)
+    never_seen = [row.status for row in rows].count(NEVER_SEEN)
     return MethodSummary(method, reached("cv"), reduction, reached("cost"), reached("seconds"), never_seen)
