@@ -1,6 +1,7 @@
 """The scenarios that can be opened: the user's saved ones, the bundled examples, and a file named at launch.
 
 A saved scenario is a plain scenario file, `scenarios/NAME.json`. Beside it, `NAME.origin` may say what it is a copy of.
+The values of its profiles lie beside it too, in a series file that its copies share, so that an edit leaves them alone.
 """
 
 import contextlib
@@ -11,19 +12,21 @@ import uuid
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from dashboard import escape
 from fave_core import InputError, Scenario
 from fave_core.formats.disk import read_file, write_atomically
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names, scenario_from_json, scenario_to_json
+from fave_core.formats.series_file import SERIES_FILE_NAME, series_file_content, series_file_name
+from fave_core.model.document import SERIES_FILE
 
 ORIGIN_VERSION = 1
 DEFAULT_EXAMPLE = "abilene"
 Kind = Literal["saved", "example", "file"]
 
 # Makes checking a revision and replacing the file one step for all of this server's visitors.
-_WRITE_LOCK = threading.Lock()
+_WRITE_LOCK = threading.RLock()
 
 
 class Conflict(Exception):
@@ -56,6 +59,11 @@ class Stored:
     revision: str
 
 
+class _Header(NamedTuple):
+    name: str
+    series_file: str | None
+
+
 class Library:
     def __init__(self, folder: Path, given: str | None = None) -> None:
         """`given` is the SCENARIO of the command line: a file, or an example's name."""
@@ -80,9 +88,11 @@ class Library:
         entry = self.find(key)
         if entry is None:
             raise InputError("That scenario is no longer there. It may have been deleted in another tab.")
-        content = read_file(entry.path)
         try:
-            return Stored(key, _parsed(content), _revision(content))
+            if entry.kind != "saved":
+                return Stored(key, *_read_original(entry.path, _stamp(entry.path)))
+            with _WRITE_LOCK:  # Or its series could be deleted between the two files.
+                return Stored(key, *_read(entry.path))
         except InputError as error:
             raise InputError(f"Cannot open {entry.path}. Repair it, or delete it under Manage.\n{error}") from None
 
@@ -93,22 +103,42 @@ class Library:
         except OSError as error:
             raise InputError(f"Cannot create {self.folder}: {error.strerror}. Check FAVE_DATA_DIR.") from None
         path = self.folder / f"{escape.file_stem(scenario.name)}-{uuid.uuid4().hex[:8]}.json"
-        content = scenario_to_json(scenario).encode()
-        write_atomically(path, content)
+        revision = self._write(path, scenario)
         if origin:
             with contextlib.suppress(InputError):  # The scenario is safe, and only the note of its original is lost.
                 note = json.dumps({"version": ORIGIN_VERSION, "origin": origin})
                 write_atomically(path.with_suffix(".origin"), note.encode())
-        return Stored(_key("saved", path), scenario, _revision(content))
+        return Stored(_key("saved", path), scenario, revision)
 
     def update(self, previous: Stored, scenario: Scenario) -> Stored:
         """Replace a saved scenario, or raise `Conflict` if it is no longer `previous`."""
-        content = scenario_to_json(scenario).encode()
         with _WRITE_LOCK:
             if not self.is_current(previous):
                 raise Conflict
-            write_atomically(self._saved_path(previous.key), content)
-        return Stored(previous.key, scenario, _revision(content))
+            revision = self._write(self._saved_path(previous.key), scenario)
+            if series_file_name(scenario) != series_file_name(previous.scenario):
+                self._delete_unused_series()
+        return Stored(previous.key, scenario, revision)
+
+    def _write(self, path: Path, scenario: Scenario) -> str:
+        """Returns the revision. The series goes first, so that no scenario ever names one that is not there."""
+        series_file = series_file_name(scenario)
+        content = scenario_to_json(scenario, series_file).encode()
+        with _WRITE_LOCK:
+            if series_file and not (self.folder / series_file).is_file():
+                write_atomically(self.folder / series_file, series_file_content(scenario))
+            write_atomically(path, content)
+        return _revision(content)
+
+    def _delete_unused_series(self) -> None:
+        headers = [_header(path) for path in self.folder.glob("*.json")]
+        if None in headers:  # A damaged scenario may yet be repaired, and may need any of them.
+            return
+        used = {header.series_file for header in headers if header}
+        for path in self.folder.glob("*.npy"):
+            if SERIES_FILE_NAME.fullmatch(path.name) and path.name not in used:
+                with contextlib.suppress(OSError):
+                    path.unlink()
 
     def is_current(self, stored: Stored) -> bool:
         try:
@@ -122,6 +152,7 @@ class Library:
             with _WRITE_LOCK:
                 path.unlink(missing_ok=True)
                 path.with_suffix(".origin").unlink(missing_ok=True)
+                self._delete_unused_series()
         except OSError as error:
             raise InputError(f"Cannot delete {path}: {error.strerror}. Check its permissions.") from None
 
@@ -170,23 +201,46 @@ def _revision(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _stamp(path: Path) -> tuple[int, ...]:
+    """Changes when the file does."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
 @lru_cache(maxsize=4)
-def _parsed(content: bytes) -> Scenario:
-    return scenario_from_json(content, "The file")
+def _parsed(content: bytes, folder: Path) -> Scenario:
+    return scenario_from_json(content, "The file", folder)
+
+
+def _read(path: Path) -> tuple[Scenario, str]:
+    content = read_file(path)
+    return _parsed(content, path.parent), _revision(content)
+
+
+@lru_cache(maxsize=4)
+def _read_original(path: Path, _stamp: tuple[int, ...]) -> tuple[Scenario, str]:
+    """Pages compare with the original after each edit, and an example or a given file holds its whole series."""
+    return _read(path)
 
 
 def _entry(kind: Kind, path: Path) -> Entry:
-    try:
-        status = path.stat()
-        name = _name_in(path, (status.st_mtime_ns, status.st_size, status.st_ino))
-    except OSError:
-        name = None
-    return Entry(_key(kind, path), kind, name or path.stem, path, damaged=name is None)
+    header = _header_at(path, _stamp(path))
+    return Entry(_key(kind, path), kind, (header and header.name) or path.stem, path, damaged=header is None)
 
 
 @lru_cache(maxsize=1024)
-def _name_in(path: Path, _stamp: tuple[int, ...]) -> str | None:
+def _header_at(path: Path, _stamp: tuple[int, ...]) -> _Header | None:
+    return _header(path)
+
+
+def _header(path: Path) -> _Header | None:
+    """None if the file is damaged."""
     try:
-        return str(json.loads(read_file(path)).get("name", "")).encode(errors="replace").decode()
+        document = json.loads(read_file(path))
+        name = str(document.get("name", "")).encode(errors="replace").decode()
     except (ValueError, AttributeError, RecursionError):
         return None
+    return _Header(name, str(document[SERIES_FILE]) if SERIES_FILE in document else None)

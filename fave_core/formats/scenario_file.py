@@ -6,7 +6,8 @@ from pathlib import Path
 
 from fave_core.errors import InputError, suggestion
 from fave_core.formats.disk import read_file, write_atomically
-from fave_core.model.document import scenario_from_document, scenario_to_document
+from fave_core.formats.series_file import with_series_read
+from fave_core.model.document import SERIES_FILE, scenario_from_document, scenario_to_document
 from fave_core.model.scenario import Scenario
 
 _PACKAGE = Path(__file__).parent.parent
@@ -24,7 +25,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     Parameters
     ----------
     source : str or path
-        A file, or the name of an example: "abilene", "five-node", "germany" or "north-america".
+        A file, or the name of an example, such as "abilene", "abilene-week", "regional" or "germany".
 
     Returns
     -------
@@ -48,7 +49,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that is too long
         hint = suggestion(str(source), examples)
         raise InputError(f"There is no file {str(source)!r}.{hint} Give a file, or one of: {', '.join(examples)}.")
-    return scenario_from_json(read_file(path), str(source))
+    return scenario_from_json(read_file(path), str(source), path.parent)
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
@@ -78,7 +79,8 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     write_atomically(Path(path), scenario_to_json(scenario).encode())
 
 
-def scenario_from_json(content: bytes | str, origin: str = "The scenario") -> Scenario:
+def scenario_from_json(content: bytes | str, origin: str = "The scenario", folder: Path | None = None) -> Scenario:
+    """`folder` is where the file lies, since the dashboard keeps a series beside it."""
     try:
         document = json.loads(content)
     except json.JSONDecodeError as error:
@@ -94,11 +96,13 @@ def scenario_from_json(content: bytes | str, origin: str = "The scenario") -> Sc
         raise InputError(
             f"{origin} is nested too deeply or contains a number with too many digits. Check it."
         ) from None
+    if isinstance(document, dict) and SERIES_FILE in document:
+        document = with_series_read(document, folder, origin)
     return scenario_from_document(document, origin)
 
 
-def scenario_to_json(scenario: Scenario) -> str:
-    """Write one row a line, so that files can be read and compared."""
+def scenario_to_json(scenario: Scenario, series_file: str | None = None) -> str:
+    """Write one row a line, so that files can be read and compared. A `series_file` is named in place of the values."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
 
     def entry(key: str, value: object) -> str:
@@ -106,4 +110,5 @@ def scenario_to_json(scenario: Scenario) -> str:
             return f' "{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]"
         return f' "{key}": {encode(value)}'
 
-    return "{\n" + ",\n".join(entry(key, value) for key, value in scenario_to_document(scenario).items()) + "\n}\n"
+    document = scenario_to_document(scenario, series_file)
+    return "{\n" + ",\n".join(entry(key, value) for key, value in document.items()) + "\n}\n"

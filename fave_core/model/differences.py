@@ -6,13 +6,13 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 from fave_core.model.rows import ASSUMED_FLAGS
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import TIME_SETTINGS, Scenario
 
-TABLES = ("nodes", "links", "risk_groups", "flows")
+TABLES = ("nodes", "links", "risk_groups", "profiles", "flows")
 SETTINGS = ("routing", "parallel_links", "unit")
 RATE_FIELDS = ("capacity", "reverse_capacity", "demand")
 DRAWING_FIELDS = ("latitude", "longitude", "x", "y", "site")
-IGNORED_FIELDS = (*DRAWING_FIELDS, *ASSUMED_FLAGS.values())
+IGNORED_FIELDS = (*DRAWING_FIELDS, "assumed", *ASSUMED_FLAGS.values())
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +34,7 @@ def differences(before: Scenario, after: Scenario, rate_factor: float = 1.0) -> 
     """Settings first and flows last. `rate_factor` turns a rate in the unit of `before` into that of `after`."""
     found = [
         Difference("settings", name, getattr(before, name), getattr(after, name))
-        for name in SETTINGS
+        for name in (*SETTINGS, *(TIME_SETTINGS if before.profiles and after.profiles else ()))
         if getattr(before, name) != getattr(after, name)
     ]
     for table in TABLES:

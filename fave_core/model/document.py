@@ -23,6 +23,8 @@ VERSION_3_FIELDS = frozenset(
     {"neighbours", "proposal_terms", "profiles", *TIME_SETTINGS, "profile", *ASSUMED_FLAGS.values()}
 )
 NEWER_FIELDS = VERSION_2_FIELDS | VERSION_3_FIELDS
+# Where the dashboard's own copy of a scenario keeps its profiles' values: see `formats/series_file.py`.
+SERIES_FILE = "series_file"
 REQUIRED_TABLES = ("nodes", "links", "flows")
 _TERMS = TypeAdapter[Terms | None](Terms | None)
 
@@ -47,15 +49,22 @@ _REMEDY_BY_FIELD = {
 }
 
 
-def scenario_to_document(scenario: Scenario) -> dict[str, Any]:
-    tables = {table: rows_to_dicts(table, getattr(scenario, table)) for table in ROW_TYPES}
+def scenario_to_document(scenario: Scenario, series_file: str | None = None) -> dict[str, Any]:
+    """With a `series_file`, the document names that and leaves out the profiles' values."""
+    plain_tables = (table for table in ROW_TYPES if table not in ("proposals", "profiles"))
+    tables = {table: rows_to_dicts(table, getattr(scenario, table)) for table in plain_tables}
     tables["proposals"] = proposal_rows(scenario)
+    tables["profiles"] = TABLE_ADAPTERS["profiles"].dump_python(
+        scenario.profiles, mode="json", exclude_defaults=True, exclude={"__all__": {"values"}} if series_file else None
+    )
     links = set(scenario.links) if scenario.proposals else set()
     for proposal, row in zip(scenario.proposals, tables["proposals"], strict=True):
         if links.issuperset(proposal.upgraded_from):  # Loading the file restores these from its links.
             row.pop("upgraded_from", None)
     content = {key: getattr(scenario, key) for key in SETTINGS}
     content |= {key: getattr(scenario, key) for key, usual in TIME_SETTINGS.items() if getattr(scenario, key) != usual}
+    if series_file:
+        content[SERIES_FILE] = series_file
     if scenario.proposal_terms:
         content["proposal_terms"] = _TERMS.dump_python(scenario.proposal_terms, exclude_defaults=True)
     content |= {table: rows for table, rows in tables.items() if rows or table not in VERSION_3_FIELDS}

@@ -40,7 +40,8 @@ def edit_rows(
     """Replace, add and delete rows of one table at once. `changed` holds new rows by their old names.
 
     A new name carries over to whatever refers to the row, stored proposals included. A deleted node takes its links
-    and flows with it, and a deleted link leaves its risk groups. Stored proposals are never deleted.
+    and flows with it, a deleted link leaves its risk groups, and the flows of a deleted profile stop varying. Stored
+    proposals are never deleted.
 
     Deleting what a flow's path names raises `PathsInUseError`, unless `pathless` is given. Those paths are then
     dropped, and a flow with none left takes the ordinary route ("reroute") or goes too ("delete").
@@ -70,6 +71,10 @@ def edit_rows(
             ]
             tables["flows"] = path_edits.with_renamed_steps(current["flows"], {}, names)
             tables["proposals"] = [_proposal_with_link_names(proposal, names) for proposal in scenario.proposals]
+        elif table == "profiles":
+            tables["flows"] = _with_profile_names(current["flows"], names)
+    if table == "profiles" and not tables["profiles"]:
+        tables |= {"start": None, "slot_minutes": None}
     return replace(scenario, **tables)
 
 
@@ -260,6 +265,8 @@ def _require_paths_kept(scenario: Scenario, table: str, changed: Mapping[str, An
 def _without_dependents(
     scenario: Scenario, table: str, deleted: set[str], pathless: path_edits.Pathless | None
 ) -> dict[str, Any]:
+    if table == "profiles" and deleted:
+        return {"flows": _with_profile_names(scenario.flows, dict.fromkeys(deleted))}
     if not deleted or table not in ("nodes", "links"):
         return {}
     affected = dependents(scenario, table, deleted)
@@ -282,6 +289,10 @@ def _with_ends(rows: Iterable[Any], names: Mapping[str, str]) -> tuple[Any, ...]
         else row
         for row in rows
     )
+
+
+def _with_profile_names(flows: Iterable[Flow], names: Mapping[str, str | None]) -> list[Flow]:
+    return [replace(flow, profile=names[flow.profile]) if flow.profile in names else flow for flow in flows]
 
 
 def _proposal_with_ends(proposal: Proposal, names: Mapping[str, str]) -> Proposal:
@@ -311,6 +322,8 @@ def _replaced(row: Any, values: Mapping[str, Any]) -> Any:
     except ValidationError as error:
         detail = error.errors()[0]
         field = str(detail["loc"][0]).replace("_", " ")
+        if field == "values":
+            raise InputError(f"Profile {row.name!r}: {detail['msg'].removeprefix('Value error, ')}") from None
         raise InputError(f"{row.name!r} cannot have the {field} {detail['input']!r}. {detail['msg']}.") from None
 
 

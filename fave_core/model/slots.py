@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+import numpy as np
+from numpy.typing import NDArray
+
 from fave_core.errors import InputError
 
-DAY, WEEK = timedelta(days=1), timedelta(weeks=1)
+MINUTE, DAY, WEEK = timedelta(minutes=1), timedelta(days=1), timedelta(weeks=1)
+_A_MONDAY = datetime(2001, 1, 1, tzinfo=UTC)
 
 
 def time_zone(name: str) -> ZoneInfo:
@@ -35,6 +39,15 @@ class SlotGrid:
     def moment(self, slot: int) -> datetime:
         """When a slot begins, on the local clock."""
         return (self.start + timedelta(minutes=slot * self.minutes)).astimezone(self.zone)
+
+    def minutes_into_week(self) -> NDArray[np.float64]:
+        """When each slot begins, counted from Monday at midnight on the local clock."""
+        elapsed = (self.start - _A_MONDAY) / MINUTE + np.arange(self.count) * self.minutes
+        # Clocks change only on the quarter hour, which saves a look-up for each of many short slots.
+        quarters, quarter_of_slot = np.unique(elapsed // 15, return_inverse=True)
+        moments = ((_A_MONDAY + quarter * 15 * MINUTE).astimezone(self.zone) for quarter in quarters.tolist())
+        offsets = np.array([(moment.utcoffset() or timedelta()) / MINUTE for moment in moments])
+        return np.round(elapsed + offsets[quarter_of_slot], 6) % (WEEK / MINUTE)
 
     @property
     def cycle(self) -> timedelta:

@@ -1,6 +1,6 @@
 """How quickly the dashboard answers, in a real browser.
 
-    python -m tests.benchmarks.pages [SCENARIO]... [--page TITLE]... [--repeats 5] [--no-sites]
+    python -m tests.benchmarks.pages [SCENARIO]... [--page TITLE]... [--repeats 5] [--no-sites] [--edits]
 
 A SCENARIO is a bundled example or a scenario file. Each figure is the time from a click, key or drop
 until the page has stopped running and changing, leaving background jobs aside: the median, then the slowest.
@@ -25,6 +25,7 @@ from fave_core.model.sites import sites_by_rule, suggested_rule, unplaced, with_
 from tests.browser.harness import PATIENCE_MS, Server, Visitor, launch_browser
 from tests.browser.network_page import NetworkPage
 
+CELL_EDIT = "Edit a link's cell"
 # From the last input to the first frame in which the run has ended and every figure is drawn, if it then stays so.
 STOPWATCH = """() => {
   const app = document.querySelector('[data-testid="stApp"]');
@@ -134,7 +135,7 @@ def what_if_clicks(visitor: Visitor, scenario: Scenario, repeats: int) -> Iterat
 def edits(visitor: Visitor, scenario: Scenario, repeats: int) -> Iterator[tuple[str, list[float]]]:
     network = NetworkPage(visitor.go_to("Network"))
     rounds = range(repeats)
-    yield "Edit a link's cell", [timed(visitor, lambda n=n: network.type(0, "capacity", f"{n + 7}G")) for n in rounds]
+    yield CELL_EDIT, [timed(visitor, lambda n=n: network.type(0, "capacity", f"{n + 7}G")) for n in rounds]
     node = network.drawing.locator(".node").first.get_attribute("data-name")
     yield "Drag a node", [timed(visitor, lambda: network.drag(node, 8, 8)) for _ in rounds]
     yield "Undo", [timed(visitor, visitor.button("Undo").click) for _ in rounds]
@@ -143,27 +144,35 @@ def edits(visitor: Visitor, scenario: Scenario, repeats: int) -> Iterator[tuple[
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("scenarios", nargs="*", default=["abilene"], metavar="SCENARIO")
+    parser.add_argument("scenarios", nargs="*", default=["abilene", "abilene-week"], metavar="SCENARIO")
     parser.add_argument("--page", action="append", default=[], help="open only these pages; by default all")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--no-sites", action="store_true", help="draw every node on its own")
+    parser.add_argument("--edits", action="store_true", help="time only the editor")
     arguments = parser.parse_args()
     table = Table("scenario", "action", "median (s)", "slowest (s)")
+    edit_seconds = {}
     with sync_playwright() as playwright, launch_browser(playwright) as browser:
         for source in arguments.scenarios:
             scenario, repeats = load_scenario(source), arguments.repeats
             scenario = scenario if arguments.no_sites else with_its_sites(scenario)
             with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
                 visitor = Visitor(browser, server)
-                rows = list(first_verdicts(visitor, scenario, repeats))
+                rows = [] if arguments.edits else list(first_verdicts(visitor, scenario, repeats))
                 visitor.open("network", server.save(scenario))
-                rows += page_switches(visitor, arguments.page, repeats)
-                rows += what_if_clicks(visitor, scenario, repeats)
-                for action, times in [*rows, *edits(visitor, scenario, repeats)]:
+                if not arguments.edits:
+                    rows += page_switches(visitor, arguments.page, repeats)
+                    rows += what_if_clicks(visitor, scenario, repeats)
+                rows += edits(visitor, scenario, repeats)
+                edit_seconds[Path(source).stem] = statistics.median(dict(rows)[CELL_EDIT])
+                for action, times in rows:
                     table.add_row(Path(source).stem, action, f"{statistics.median(times):.2f}", f"{max(times):.2f}")
                 visitor.context.close()
             table.add_section()
     Console().print(table)
+    if edit_seconds.keys() >= {"abilene", "abilene-week"}:
+        ratio = edit_seconds["abilene-week"] / edit_seconds["abilene"]
+        print(f"An edit of abilene-week takes {ratio:.2f} times one of abilene. The goal is at most 1.5.")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,7 @@ CASES = [
     *map(case, ["five-node", *ODD_SCENARIOS]),
     case("regional", marks=pytest.mark.slow),
     case("abilene", marks=pytest.mark.slow),
+    case("abilene-week", marks=pytest.mark.slow),
     case("germany", all_but(CHEAPEST_PLAN), "most", pytest.mark.slow),
     case("germany", [CHEAPEST_PLAN], "cheapest plan", [pytest.mark.slow, TAKES_MINUTES]),
     case("north-america", VERDICT_VIEWS, "verdicts", pytest.mark.slow),

@@ -32,6 +32,8 @@ def test_no_exception_or_error(name, tmp_path, monkeypatch):
     shows(f"network-task-{app.session_state['_tab'].workspace.epoch}", "Sites")
     for step in ("Place by city", "Merge nodes"):
         shows("sites-tab", step)
+    if scenario.profiles:
+        shows(f"network-task-{app.session_state['_tab'].workspace.epoch}", "Profiles")
     app.switch_page("views/what_if/page.py").run()
     if scenario.flows:
         app.multiselect[0].set_value([f"link:{scenario.links[0].name}"])

@@ -6,6 +6,8 @@ import pytest
 from dashboard.state.library import Library
 from dashboard.state.workspace import MAX_UNDO_STEPS, Workspace
 from fave_core import InputError, Scenario, load_scenario, save_scenario, scaled
+from fave_core.model.series import Series
+from fave_core.model.shapes import give_profile, with_shape
 
 EXAMPLE = "example.five-node"
 
@@ -126,3 +128,55 @@ def test_only_saved_scenarios_can_be_deleted_and_names_stay_distinct(library, wo
         workspace.rename("Plan")
     workspace.delete(workspace.key)
     assert (workspace.key, len(saved(library))) == (library.start_key, 1)
+
+
+def series_files(library):
+    return sorted(path.name for path in library.folder.glob("*.npy"))
+
+
+@pytest.fixture
+def varying(workspace):
+    workspace.apply(give_profile(workspace.scenario, "Overnight", [workspace.scenario.flows[0].name]), "Vary")
+    return workspace
+
+
+def test_an_edit_neither_reads_nor_writes_the_series_and_undo_shares_it(library, varying, monkeypatch):
+    values = varying.scenario.profiles[0].values
+    with monkeypatch.context() as patch:
+        for method in ("__init__", "__iter__", "__array__", "__getitem__"):
+            patch.setattr(Series, method, lambda *_, **__: pytest.fail("The series was touched."))
+        grow(varying)
+        assert varying.scenario.fingerprint
+        varying.undo()
+        varying.copy()
+    assert varying.scenario.profiles[0].values is values
+    assert len(series_files(library)) == 1
+    assert [load_scenario(entry.path).profiles for entry in saved(library)] == [varying.scenario.profiles] * 2
+
+
+def test_a_series_file_lasts_as_long_as_a_scenario_needs_it(library, varying):
+    [first] = series_files(library)
+    original = varying.key
+    varying.copy()
+    varying.apply(with_shape(varying.scenario, "Evening peak"), "Another")
+    assert len(series_files(library)) == 2
+    varying.delete(original)
+    assert first not in series_files(library)
+    varying.undo()
+    assert series_files(library) == [first]
+    assert library.load(varying.key) == varying.scenario
+    (library.folder / "damaged.json").write_text("{")
+    varying.delete(varying.key)
+    assert series_files(library) == [first]
+
+
+def test_a_saved_file_without_its_series_says_where_to_get_a_whole_one(library, varying, tmp_path):
+    (tmp_path / "alone.json").write_bytes(saved(library)[0].path.read_bytes())
+    with pytest.raises(InputError, match="use Download under Manage"):
+        load_scenario(tmp_path / "alone.json")
+    [name] = series_files(library)
+    whole = (library.folder / name).read_bytes()
+    for damaged in (b"", whole[:-8], whole[:-8] + bytes(8)):
+        (tmp_path / name).write_bytes(damaged)
+        with pytest.raises(InputError, match="is damaged"):
+            load_scenario(tmp_path / "alone.json")

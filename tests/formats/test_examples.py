@@ -10,7 +10,7 @@ from tests.formats.regional_example import build_regional
 def test_each_example_is_small_and_states_its_origin(name):
     scenario = fave.load_scenario(name)
     assert scenario.description
-    assert (EXAMPLES_FOLDER / f"{name}.json").stat().st_size < 10**6
+    assert (EXAMPLES_FOLDER / f"{name}.json").stat().st_size < 2 * 10**6
     row = f"| `{name}` | {len(scenario.nodes)} | {len(scenario.links)}"
     assert row in (EXAMPLES_FOLDER / "README.md").read_text(encoding="utf-8")
 

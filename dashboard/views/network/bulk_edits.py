@@ -4,17 +4,19 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from dashboard.ui.choices import choose
 from dashboard.ui.session import current_workspace
 from dashboard.views.network.cells import read
 from dashboard.views.network.drawing import NOUNS
 from dashboard.views.network.table_editor import matching
 from fave_core import Scenario
 from fave_core.errors import errors_about, require
-from fave_core.model import edits
+from fave_core.model import edits, shapes
 from fave_core.text import wording
 
 # Each form draws its fields and returns the edit that they describe, for the rows with the given names.
 Change = Callable[[set[str]], Scenario]
+NO_PROFILE = "None: always send the demand"
 
 
 def field(label: str, kind: str, scenario: Scenario, start: str = "", help: str | None = None) -> Callable[[], float]:
@@ -77,6 +79,13 @@ def _from_capacity(scenario: Scenario, table: str) -> Change:
     return lambda names: edits.set_metrics_from_capacity(scenario, reference(), names)
 
 
+def _give_profile(scenario: Scenario, table: str) -> Change:
+    names = [*shapes.profile_names(scenario), *([NO_PROFILE] if scenario.profiles else [])]
+    name = choose("Profile", names, names[0], "profile-to-give")
+    st.caption("Each shape peaks at the flow's demand. It is marked as assumed, and can be changed under Profiles.")
+    return lambda flows: shapes.give_profile(scenario, None if name == NO_PROFILE else name, flows)
+
+
 CAN_FAIL = ("links", "nodes", "risk_groups")
 FORMS = {
     "Scale demands": (("flows",), _scale_demands),
@@ -97,8 +106,18 @@ FORMS = {
 
 def bulk_edits(scenario: Scenario) -> None:
     action = st.selectbox("Change", list(FORMS))
-    tables, form = FORMS[action]
-    with st.form("bulk-edit", border=False):
+    _bulk_form(scenario, "bulk-edit", action, *FORMS[action])
+
+
+def vary_traffic(scenario: Scenario) -> None:
+    st.caption("Real flows do not all peak at once. Give some a typical week, or import a measured series.")
+    _bulk_form(scenario, "vary-traffic", "Set profiles", ("flows",), _give_profile)
+
+
+def _bulk_form(
+    scenario: Scenario, key: str, action: str, tables: tuple[str, ...], form: Callable[[Scenario, str], Change]
+) -> None:
+    with st.form(key, border=False):
         table = tables[0]
         if len(tables) > 1:
             table = st.radio("Of", tables, format_func=lambda name: f"{NOUNS[name].capitalize()}s", horizontal=True)

@@ -37,12 +37,15 @@ LINK_HELP = {
 
 def columns_of(scenario: Scenario, table: str) -> list[GridColumn]:
     columns = []
-    for field in field_help(ROW_TYPES[table]):
+    fields = [field for field in field_help(ROW_TYPES[table]) if field not in WITHOUT_COLUMN and field != "profile"]
+    if table == "flows" and scenario.profiles:
+        fields.insert(fields.index("availability_target") + 1, "profile")
+    for field in fields:
         if field == "paths":
             # One more than any flow uses, so that another backup can be typed.
             count = 1 + max([1, *(len(flow.paths) for flow in scenario.flows)])
             columns += [GridColumn(name, heading(name), PATH_HELP, "text") for name in map(path_column, range(count))]
-        elif field not in WITHOUT_COLUMN and (field != "profile" or scenario.profiles):
+        else:
             columns.append(_column(scenario, table, field))
     return columns
 

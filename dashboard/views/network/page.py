@@ -13,6 +13,7 @@ from dashboard.views.network.deleting import deletion_question
 from dashboard.views.network.graph_editor import graph_editor
 from dashboard.views.network.importing import IMPORTS_DONE, catalogue, import_files
 from dashboard.views.network.paths.panel import paths_panel
+from dashboard.views.network.profiles import profiles_panel
 from dashboard.views.network.sites.panel import sites_panel
 from dashboard.views.network.summary import summary
 from dashboard.views.network.table_editor import table_editor
@@ -36,7 +37,8 @@ if st.session_state.pop(IMPORTS_DONE, None):
     NETWORK_TASK.set("Edit")
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-    tasks = ["Edit", "Paths", SITES_TASK, "Import", "Catalogue"]
+    tasks = ["Edit", "Paths", SITES_TASK, *["Profiles"] * bool(scenario.profiles), "Import", "Catalogue"]
+    NETWORK_TASK.among(tasks, "Edit")
     mode = segments("Task", tasks, NETWORK_TASK)
     st.button(
         "New",
@@ -59,6 +61,8 @@ elif mode == "Paths":
     paths_panel(scenario)
 elif mode == SITES_TASK:
     sites_panel(scenario)
+elif mode == "Profiles":
+    profiles_panel(scenario)
 elif mode == "Catalogue":
     catalogue()
 else:

@@ -5,6 +5,7 @@ import networkx as nx
 from dashboard.charts.style import Tone
 from fave_core import Scenario
 from fave_core.model.risks import elements
+from fave_core.model.scenario import flows_compete, slot_grid, traffic_varies
 from fave_core.text import wording
 
 ROUTING = {"shortest-path": "Shortest path", "ecmp": "ECMP", "max-flow": "Maximum flow"}
@@ -30,8 +31,18 @@ def summary(scenario: Scenario) -> tuple[str, str, Tone]:
         demand = wording.bandwidth(sum(flow.demand for flow in scenario.flows), scenario.unit)
         headline += f", with {demand} of {'synthetic ' * scenario.synthetic_traffic}demand"
     warnings = _warnings(scenario)
-    detail = " ".join([f"Routing: {ROUTING[scenario.routing]}.", *(warnings or [_risks(scenario)])])
+    detail = " ".join(
+        [f"Routing: {ROUTING[scenario.routing]}.", *_variation(scenario), *(warnings or [_risks(scenario)])]
+    )
     return f"{headline}.", detail, "unsure" if warnings else "neutral"
+
+
+def _variation(scenario: Scenario) -> list[str]:
+    slots = slot_grid(scenario)
+    if not slots or not traffic_varies(scenario):
+        return []
+    varying = wording.count(sum(bool(flow.profile) for flow in scenario.flows), "flow varies", "flows vary")
+    return [f"{varying} over {wording.duration(slots.count * slots.minutes * 60)}."]
 
 
 def _risks(scenario: Scenario) -> str:
@@ -51,8 +62,10 @@ def _warnings(scenario: Scenario) -> list[str]:
         warnings.append(f"The network is in {parts:,} unconnected parts.")
     if not scenario.flows:
         warnings.append("There are no flows yet: fill in the Flows table, import some, or generate traffic.")
-    if scenario.routing == "max-flow" and any(flow.paths or flow.max_loss for flow in scenario.flows):
+    if not flows_compete(scenario) and any(flow.paths or flow.max_loss for flow in scenario.flows):
         warnings.append("This routing ignores the flows' paths and max loss.")
+    if scenario.profiles and not flows_compete(scenario):
+        warnings.append("It judges each flow at its demand, whatever its profile.")
     if unpinned := [flow.name for flow in scenario.flows if not flow.fallback and not flow.paths]:
         warnings.append(f"With no path, these reroute although Fallback is off: {wording.listing(unpinned, 3)}.")
     if likely := [element.name for element in elements(scenario) if 0.5 < element.probability < 1]:

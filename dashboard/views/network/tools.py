@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from dashboard import escape
-from dashboard.ui.page import working
+from dashboard.ui.page import guard, working
 from dashboard.ui.session import apply_edit, current_workspace
 from dashboard.ui.stored_value import editing
-from dashboard.views.network.bulk_edits import field
+from dashboard.views.network.bulk_edits import field, vary_traffic
 from dashboard.views.network.summary import ROUTING
 from fave_core import Scenario
 from fave_core.formats.assembly.gravity import with_gravity_traffic
@@ -27,6 +27,14 @@ PARALLEL_HELP = ["One next hop, with their capacities summed.", "Each is a next 
 
 
 def traffic(scenario: Scenario) -> None:
+    generating, varying = st.tabs(["Synthetic flows", "Time of day"])
+    with generating, guard():
+        _gravity_traffic(scenario)
+    with varying, guard():
+        vary_traffic(scenario)
+
+
+def _gravity_traffic(scenario: Scenario) -> None:
     st.caption("Gravity traffic is for trying a network out. It is labelled synthetic wherever it is used.")
     with st.form("traffic", border=False):
         flow_count = st.number_input("Number of flows", min_value=1, value=None, placeholder="Every pair of nodes")

@@ -10,7 +10,14 @@ from fave_core.estimation.stopping import ACHIEVED, UNDECIDED
 from fave_core.model.differences import RATE_FIELDS, Difference
 from fave_core.text import wording
 
-NOUNS = {"settings": "setting", "nodes": "node", "links": "link", "risk_groups": "risk group", "flows": "flow"}
+NOUNS = {
+    "settings": "setting",
+    "nodes": "node",
+    "links": "link",
+    "risk_groups": "risk group",
+    "flows": "flow",
+    "profiles": "profile",
+}
 FIELD_NAMES = {"source": "from", "target": "to", "latency_ms": "latency (ms)", "max_latency_ms": "max latency (ms)"}
 
 
@@ -37,6 +44,8 @@ def _change(found: Difference, field: str, unit_before: str, unit_after: str) ->
     old, new = getattr(found.before, field), getattr(found.after, field)
     if field == "paths":
         return f"other paths ({len(old):,} → {len(new):,})"
+    if field == "values":
+        return f"other values (peak {wording.percent(max(old))} → {wording.percent(max(new))})"
     if field == "links":
         moves = (("gains", set(new) - set(old)), ("loses", set(old) - set(new)))
         return ", ".join(f"{verb} {wording.listing(sorted(names))}" for verb, names in moves if names)
