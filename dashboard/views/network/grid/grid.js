@@ -50,6 +50,7 @@ class Grid {
     this.box.onblur = () => document.hasFocus() && this.commit(); // Not when the user turns to another window.
     this.box.onpaste = (event) => this.paste(event);
     this.box.oncopy = this.box.oncut = (event) => this.copy(event);
+    new ResizeObserver(() => this.keepInView()).observe(this.scroller);
     // Streamlit has one-letter shortcuts of its own.
     root.onkeydown = root.onkeypress = root.onkeyup = (event) => event.stopPropagation();
   }
@@ -208,6 +209,13 @@ class Grid {
     this.cellElement(this.corner).scrollIntoView({ block: "nearest", inline: "nearest" });
   }
 
+  // A warning under the grid takes room from it, perhaps while its last row is being typed.
+  keepInView() {
+    if (!this.data) return;
+    this.drawSelection();
+    if (this.box.matches(":focus")) this.box.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }
+
   selectUnder({ target }, extend) {
     const cell = target.closest("td");
     if (cell) this.select(cell.parentElement.sectionRowIndex, cell.cellIndex - 1, extend);
@@ -275,7 +283,7 @@ class Grid {
     else if (key === "a" && (ctrlKey || metaKey)) {
       this.select(0, 0);
       this.select(this.rows.findLastIndex((row) => !row.isBlank), lastColumn, true);
-    } else return false;
+    } else return key === "z" && (ctrlKey || metaKey); // The box's own undo would bring back another cell's text.
     return true;
   }
 
