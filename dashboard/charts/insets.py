@@ -23,8 +23,10 @@ MIN_INSET_WIDTH, MAX_INSET_WIDTH = 0.22, 0.6
 INSET_DISTANCE = 0.1
 # Insets go above a main map that is this many times as wide as it is high, and otherwise beside it.
 WIDE_ASPECT = 1.5
-# An inset shows this many times the span of its places, and enough degrees to recognise the coast.
-INSET_REACH, MIN_INSET_DEGREES = 1.45, 24.0
+# An inset shows this many times the span of its places.
+INSET_REACH = 1.45
+# Enough to recognise the coast.
+MIN_INSET_DEGREES = 24.0
 # An inset's height over its width.
 MIN_INSET_ASPECT, MAX_INSET_ASPECT = 0.7, 2.0
 

@@ -73,7 +73,8 @@ def _path(line: Points, box: Box, step: float) -> str:
 def _layers() -> dict[str, tuple[list[Points], Points, Points]]:
     """Each layer's lines, with the lowest and highest corner of each."""
     topology = json.loads(WORLD_FILE.read_bytes())
-    scale, translate = topology["transform"]["scale"], topology["transform"]["translate"]
+    scale = topology["transform"]["scale"]
+    translate = topology["transform"]["translate"]
 
     def rings(name: str) -> list[list[int]]:
         shapes = [shape for shape in topology["objects"][name]["geometries"] if "arcs" in shape]

@@ -59,9 +59,11 @@ def _coordinates(members: Sequence[Node]) -> tuple[float | None, ...]:
 @lru_cache(maxsize=16)
 def _place(coordinates: tuple[tuple[float | None, ...], ...], edges: Edges) -> Placement:
     table = np.array(coordinates, dtype=float).reshape(-1, 4)
-    located, drawn = np.isfinite(table[:, :2]).all(axis=1), np.isfinite(table[:, 2:]).all(axis=1)
+    located = np.isfinite(table[:, :2]).all(axis=1)
+    drawn = np.isfinite(table[:, 2:]).all(axis=1)
     if _are_enough_places(table[located, :2], len(table)) and (located.all() or not drawn.all()):
-        points, longitudes = project(_unwrapped(table[:, 0], located), table[:, 1]), np.zeros(len(table))
+        points = project(_unwrapped(table[:, 0], located), table[:, 1])
+        longitudes = np.zeros(len(table))
         points[located], longitudes[located], insets = with_insets(points[located])
         points = _with_missing_places(points, located, edges)
         return Placement(points, tuple(located.tolist()), True, np.where(located, longitudes, points[:, 0]), insets)

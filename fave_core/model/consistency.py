@@ -65,7 +65,8 @@ def _column(rows: Sequence[Any], field: str, kind: Any = str) -> list[Any]:
 class _KnownNames:
     def __init__(self, rows: Sequence[Any], noun: str, remedy: str) -> None:
         self.known = {name for name in _column(rows, "name") if name is not None}
-        self._noun, self._remedy = noun, remedy
+        self._noun = noun
+        self._remedy = remedy
         self._hints: dict[str, str] = {}
 
     def unknown_name_message(self, name: str) -> str:
@@ -75,7 +76,8 @@ class _KnownNames:
 
 
 def _repeated_names(table: str, rows: Sequence[Any]) -> Iterator[Problem]:
-    names, first_row = _column(rows, "name"), dict[str, int]()
+    names = _column(rows, "name")
+    first_row = dict[str, int]()
     if len(set(names)) == len(names):
         return
     for row, name in enumerate(names, 1):
@@ -139,7 +141,8 @@ def _series_lengths(tables: Tables) -> list[int | None]:
 
 
 def _unequal_series(tables: Tables) -> Iterator[Problem]:
-    lengths, names = _series_lengths(tables), _column(tables.get("profiles", ()), "name")
+    lengths = _series_lengths(tables)
+    names = _column(tables.get("profiles", ()), "name")
     for usual, _ in Counter(filter(None, lengths)).most_common(1):
         for row, (name, length) in enumerate(zip(names, lengths, strict=True), 1):
             if length not in (None, usual):
@@ -148,7 +151,8 @@ def _unequal_series(tables: Tables) -> Iterator[Problem]:
 
 
 def _reverse_fields_on_one_way_links(links: Sequence[Any]) -> Iterator[Problem]:
-    names, duplex = _column(links, "name"), _column(links, "duplex", bool)
+    names = _column(links, "name")
+    duplex = _column(links, "duplex", bool)
     for field in ("reverse_capacity", "reverse_metric"):
         for index, value in enumerate(_column(links, field, int | float)):
             if value is not None and duplex[index] is False:
@@ -168,7 +172,8 @@ def _extreme_metric_ratio(links: Sequence[Any]) -> Iterator[Problem]:
         if metric is not None and 0 < metric < 1e300
     ]
     if usable:
-        (smallest, index, field), largest = min(usable), max(usable)[0]
+        smallest, index, field = min(usable)
+        largest = max(usable)[0]
         if largest > smallest * MAX_METRIC_RATIO:
             message = f"{smallest:g} is over 1e12 times below the largest metric, {largest:g}. Bring them closer."
             yield Problem(message, "links", index + 1, _column(links, "name")[index], field)

@@ -7,7 +7,7 @@ from pydantic_core import ErrorDetails, to_json
 
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
-from fave_core.model.new_links import Terms, names_show_neighbours
+from fave_core.model.proposals import Terms, names_show_neighbours
 from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, TIME_SETTINGS, Scenario, setting_problems
 

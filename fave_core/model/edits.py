@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from fave_core.errors import InputError, ScenarioError, require, suggestion
-from fave_core.model import path_edits
+from fave_core.model import paths
 from fave_core.model.directions import link_directions
 from fave_core.model.geography import length_km
 from fave_core.model.rows import ASSUMED_FLAGS, Flow, Link, Proposal, is_lan
@@ -35,7 +35,7 @@ def edit_rows(
     changed: Mapping[str, Any] | None = None,
     added: Iterable[Any] = (),
     deleted: Collection[str] = (),
-    pathless: path_edits.Pathless | None = None,
+    pathless: paths.Pathless | None = None,
 ) -> Scenario:
     """Replace, add and delete rows of one table at once. `changed` holds new rows by their old names.
 
@@ -50,7 +50,8 @@ def edit_rows(
     >>> len(edit_rows(fave.load_scenario("abilene"), "nodes", deleted=["ATLA-M5"]).flows)
     110
     """
-    changed, deleted = changed or {}, set(deleted)
+    changed = changed or {}
+    deleted = set(deleted)
     _require_known(scenario, table, [*changed, *deleted])
     tables: dict[str, Any] = _without_dependents(scenario, table, deleted, pathless)
     _require_paths_kept(scenario, table, changed, tables.get("flows", scenario.flows))
@@ -61,15 +62,16 @@ def edit_rows(
     if names := {old: row.name for old, row in changed.items() if row.name != old}:
         current = {name: tables.get(name, getattr(scenario, name)) for name in ("links", "flows", "risk_groups")}
         if table == "nodes":
-            tables["links"], tables["flows"] = _with_ends(current["links"], names), _with_ends(current["flows"], names)
-            tables["flows"] = path_edits.with_renamed_steps(tables["flows"], names, {})
+            tables["links"] = _with_ends(current["links"], names)
+            tables["flows"] = _with_ends(current["flows"], names)
+            tables["flows"] = paths.with_renamed_steps(tables["flows"], names, {})
             tables["proposals"] = [_proposal_with_ends(proposal, names) for proposal in scenario.proposals]
         elif table == "links":
             tables["risk_groups"] = [
                 replace(group, links=tuple(names.get(link, link) for link in group.links))
                 for group in current["risk_groups"]
             ]
-            tables["flows"] = path_edits.with_renamed_steps(current["flows"], {}, names)
+            tables["flows"] = paths.with_renamed_steps(current["flows"], {}, names)
             tables["proposals"] = [_proposal_with_link_names(proposal, names) for proposal in scenario.proposals]
         elif table == "profiles":
             tables["flows"] = _with_profile_names(current["flows"], names)
@@ -255,26 +257,27 @@ def _require_paths_kept(scenario: Scenario, table: str, changed: Mapping[str, An
     if changed and table in ("links", "flows"):
         pairs = [(row, changed[row.name]) for row in getattr(scenario, table) if row.name in changed]
         if table == "links":
-            problems = path_edits.moved_link_problems(pairs, [flow for flow in flows if flow.paths])
+            problems = paths.moved_link_problems(pairs, [flow for flow in flows if flow.paths])
         else:
-            problems = path_edits.moved_flow_problems(pairs)
+            problems = paths.moved_flow_problems(pairs)
         if problems:
             raise ScenarioError(problems, "The edit")
 
 
 def _without_dependents(
-    scenario: Scenario, table: str, deleted: set[str], pathless: path_edits.Pathless | None
+    scenario: Scenario, table: str, deleted: set[str], pathless: paths.Pathless | None
 ) -> dict[str, Any]:
     if table == "profiles" and deleted:
         return {"flows": _with_profile_names(scenario.flows, dict.fromkeys(deleted))}
     if not deleted or table not in ("nodes", "links"):
         return {}
     affected = dependents(scenario, table, deleted)
-    links, flows = deleted if table == "links" else set(affected.links), set(affected.flows)
+    links = deleted if table == "links" else set(affected.links)
+    flows = set(affected.flows)
     staying = [flow for flow in scenario.flows if flow.name not in flows]
     return {
         "links": [link for link in scenario.links if link.name not in links],
-        "flows": path_edits.without_paths_through(staying, deleted if table == "nodes" else set(), links, pathless),
+        "flows": paths.without_paths_through(staying, deleted if table == "nodes" else set(), links, pathless),
         "risk_groups": [
             replace(group, links=tuple(link for link in group.links if link not in links))
             for group in scenario.risk_groups
@@ -291,7 +294,7 @@ def _with_ends(rows: Iterable[Any], names: Mapping[str, str]) -> tuple[Any, ...]
     )
 
 
-def _with_profile_names(flows: Iterable[Flow], names: Mapping[str, str | None]) -> list[Flow]:
+def _with_profile_names(flows: Iterable[Flow], names: Mapping[Any, str | None]) -> list[Flow]:
     return [replace(flow, profile=names[flow.profile]) if flow.profile in names else flow for flow in flows]
 
 

@@ -43,11 +43,12 @@ class FailureRates:
         >>> round(FailureRates(regional).probability(drammen, regional.nodes[8]), 4)
         0.0007
         """
-        if route_km is not None:
-            km, rate = route_km, self._odds_per_route_km
-        else:
+        km = route_km
+        rate = self._odds_per_route_km
+        if km is None:
+            km = distance_km(source, target)
             # A fibre is longer than the straight line, so like is compared with like where that is possible.
-            km, rate = distance_km(source, target), self._odds_per_straight_km or self._odds_per_route_km
+            rate = self._odds_per_straight_km or rate
         if km is None or rate is None:
             return median(self._chances or [FIRST_LINK_PROBABILITY])
         by_length = float(f"{km * rate / (1 + km * rate):.3g}")

@@ -6,7 +6,7 @@ from typing import Any
 
 from fave_core.errors import require, suggestion
 from fave_core.model.edits import edit_rows
-from fave_core.model.path_edits import with_renamed_steps
+from fave_core.model.paths import with_renamed_steps
 from fave_core.model.rows import Flow, Link, Node, Proposal
 from fave_core.model.scenario import Scenario
 

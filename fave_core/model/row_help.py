@@ -23,9 +23,11 @@ class _Verbatim(str):
 
 def with_field_help(row_type: Row) -> Row:
     row: Any = row_type
-    parameters, lines = [], ["Parameters", "----------"]
+    parameters = []
+    lines = ["Parameters", "----------"]
     for name, field in row.__pydantic_fields__.items():
-        kind, default = _type_name(field.annotation), inspect.Parameter.empty if field.is_required() else field.default
+        kind = _type_name(field.annotation)
+        default = inspect.Parameter.empty if field.is_required() else field.default
         parameters.append(
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=_Verbatim(kind))
         )
@@ -40,7 +42,8 @@ def with_field_help(row_type: Row) -> Row:
 
 
 def _type_name(annotation: Any) -> str:
-    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    origin = typing.get_origin(annotation)
+    arguments = typing.get_args(annotation)
     if origin is typing.Annotated:
         return _type_name(arguments[0])
     if origin in (typing.Union, types.UnionType):

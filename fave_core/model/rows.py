@@ -214,7 +214,7 @@ class Proposal(metaclass=RowType):
         tuple[tuple[Name, Name], ...],
         Field(description="Pairs of a new link and the existing link whose risk groups it joins."),
     ] = ()
-    # The scenario fills this in; see `upgrades.py`. Two proposals that build the same thing are equal without it.
+    # The scenario fills this in; see `proposals.py`. Two proposals that build the same thing are equal without it.
     upgraded_from: Annotated[
         tuple[Link, ...], Field(description="The upgraded links as they were. What differs from them is the change.")
     ] = field(default=(), compare=False, repr=False)

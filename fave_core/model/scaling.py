@@ -38,7 +38,8 @@ def scaled(scenario: Scenario, *, demand_scale: float = 1.0, failure_scale: floa
     """
     for what, factor in (("demand", demand_scale), ("failure", failure_scale)):
         require(math.isfinite(factor) and factor >= 0, f"The {what} scale is {factor}. Give a number, 0 or more.")
-    demand_scale, failure_scale = float(demand_scale), float(failure_scale)  # NumPy's float32 would round products.
+    demand_scale = float(demand_scale)  # NumPy's float32 would round products.
+    failure_scale = float(failure_scale)
     changes: dict[str, Any] = {}
     if demand_scale != 1:
         largest = max((flow.demand for flow in scenario.flows), default=0) * demand_scale

@@ -11,11 +11,10 @@ from pydantic import TypeAdapter
 
 from fave_core.errors import InputError, Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
-from fave_core.model.new_links import Terms, with_current_neighbours
 from fave_core.model.numbers import plain_number
+from fave_core.model.proposals import Terms, with_current_neighbours, with_current_upgrades
 from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Profile, Proposal, RiskGroup
 from fave_core.model.slots import SlotGrid, parse_moment, time_zone
-from fave_core.model.upgrades import with_current_upgrades
 
 Routing = Literal["shortest-path", "ecmp", "max-flow"]
 ParallelLinks = Literal["bundle", "separate"]
@@ -23,7 +22,7 @@ CHOICES = {"routing": get_args(Routing), "parallel_links": get_args(ParallelLink
 TEXT_SETTINGS = ("name", "description", "unit")
 SETTINGS = (*TEXT_SETTINGS, *CHOICES, "synthetic_traffic")
 # With their defaults. They are written only where they differ from those.
-TIME_SETTINGS = {"start": None, "slot_minutes": None, "time_zone": "UTC"}
+TIME_SETTINGS: dict[str, Any] = {"start": None, "slot_minutes": None, "time_zone": "UTC"}
 # From a hundredth of a second to a leap year.
 MIN_SLOT_MINUTES, MAX_SLOT_MINUTES = 1 / 6000, 366 * 24 * 60
 TABLE_ADAPTERS: dict[str, TypeAdapter[Any]] = {
@@ -179,7 +178,7 @@ def setting_problems(settings: dict[str, Any]) -> list[Problem]:
 
 
 def _time_problems(settings: dict[str, Any]) -> list[Problem]:
-    start, minutes, zone = (settings.get(key, default) for key, default in TIME_SETTINGS.items())
+    start, minutes, zone = ((TIME_SETTINGS | settings)[key] for key in TIME_SETTINGS)
     profiles = settings.get("profiles")
     problems = [
         Problem(f"is missing, and profiles need it. Give {what}.", field=key)

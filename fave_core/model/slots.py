@@ -59,7 +59,8 @@ class SlotGrid:
 
     def slot_at(self, time: str | datetime) -> int:
         """A moment outside the series is moved into its first cycle by whole cycles, on the local clock."""
-        moment, length = parse_moment(time, self.zone), timedelta(minutes=self.minutes)
+        moment = parse_moment(time, self.zone)
+        length = timedelta(minutes=self.minutes)
         if not 0 <= (moment - self.start) // length < self.count:
             first = _on_the_clock(self.moment(0))
             moved = first + (_on_the_clock(moment.astimezone(self.zone)) - first) % self.cycle

@@ -5,7 +5,7 @@ import pytest
 from fave_core import InputError, Step
 from fave_core.model import edits
 from fave_core.model.merging import merge_nodes
-from fave_core.model.path_edits import PathsInUseError
+from fave_core.model.paths import PathsInUseError
 from tests.support.networks import NORTH, SOUTH, SQUARE
 
 

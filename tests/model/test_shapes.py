@@ -9,7 +9,7 @@ from fave_core.model import edits, shapes
 from fave_core.model.differences import differences
 from fave_core.model.document import scenario_to_document
 from fave_core.model.merging import merge_nodes
-from fave_core.model.path_edits import reversed_flow
+from fave_core.model.paths import reversed_flow
 from fave_core.model.scenario import slot_grid
 from fave_core.text import sentences
 from fave_core.text.sentences.differences import difference_detail, differences_summary

@@ -10,6 +10,7 @@ from fave_core.model.rows import ASSUMED_FLAGS, ROW_TYPES, field_help
 
 # The drawing sets the first two, and a figure's own cell shows whether it is assumed.
 WITHOUT_COLUMN = ("x", "y", *ASSUMED_FLAGS.values())
+REFERRED_TABLES = {"source": "nodes", "target": "nodes", "links": "links", "profile": "profiles"}
 HEADINGS = {
     "source": "From",
     "target": "To",
@@ -58,19 +59,14 @@ def heading(column: str, unit: str = "") -> str:
 def _column(scenario: Scenario, table: str, field: str) -> GridColumn:
     helps = [field_help(ROW_TYPES[table])[field], EXAMPLES.get(field), table == "links" and LINK_HELP.get(field)]
     defaults = default_values(table)
-    referred = {
-        "source": scenario.nodes,
-        "target": scenario.nodes,
-        "links": scenario.links,
-        "profile": scenario.profiles,
-    }
+    referred = getattr(scenario, REFERRED_TABLES[field]) if field in REFERRED_TABLES else ()
     return GridColumn(
         field,
         heading(field, scenario.unit),
         " ".join(text for text in helps if text),
         _kind(field),
         value_text(field, defaults[field]) if field in defaults else "",
-        [row.name for row in referred.get(field, ())],
+        [row.name for row in referred],
     )
 
 

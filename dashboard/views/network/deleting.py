@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard import escape
 from dashboard.ui.session import attempt, current_workspace, page_memory
 from dashboard.views.network.drawing import deletion
-from fave_core.model.path_edits import Pathless, PathsInUseError
+from fave_core.model.paths import Pathless, PathsInUseError
 from fave_core.text import wording
 
 

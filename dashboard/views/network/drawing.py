@@ -12,7 +12,7 @@ from dashboard.charts.placement import place
 from fave_core import InputError, Link, Node, Scenario
 from fave_core.model import edits
 from fave_core.model.link_figures import FailureRates, typical_routing_figures
-from fave_core.model.path_edits import Pathless
+from fave_core.model.paths import Pathless
 from fave_core.model.rules import BIT_RATES
 from fave_core.text import wording
 

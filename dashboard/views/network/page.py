@@ -12,9 +12,9 @@ from dashboard.views.network.bulk_edits import bulk_edits
 from dashboard.views.network.deleting import deletion_question
 from dashboard.views.network.graph_editor import graph_editor
 from dashboard.views.network.importing import IMPORTS_DONE, catalogue, import_files
-from dashboard.views.network.paths.panel import paths_panel
+from dashboard.views.network.paths import paths_panel
 from dashboard.views.network.profiles import profiles_panel
-from dashboard.views.network.sites.panel import sites_panel
+from dashboard.views.network.sites import sites_panel
 from dashboard.views.network.summary import summary
 from dashboard.views.network.table_editor import table_editor
 from dashboard.views.network.tools import export, routing, traffic

@@ -30,7 +30,8 @@ from fave_core.text import wording
 # A longer series is drawn by the highest value of every few slots.
 MAX_POINTS = 4000
 VALUE_HELP = "What a flow sends, as a percentage of its demand. Above 100% is a burst."
-WEEKDAY, WEEKEND = GridColumn("weekday", "Mon–Fri", VALUE_HELP), GridColumn("weekend", "Sat–Sun", VALUE_HELP)
+WEEKDAY = GridColumn("weekday", "Mon–Fri", VALUE_HELP)
+WEEKEND = GridColumn("weekend", "Sat–Sun", VALUE_HELP)
 MEASURED = GridColumn("value", "Sent", VALUE_HELP)
 
 

@@ -60,7 +60,8 @@ def _setting(scenario: Scenario, name: str, label: str, choices: dict[str, str],
     def change(chosen: Any) -> None:
         apply_edit(f"{label}: {choices[chosen]}", lambda old: replace(old, **{name: chosen}))
 
-    current, values = getattr(scenario, name), list(choices)
+    current = getattr(scenario, name)
+    values = list(choices)
     setting = editing(f"setting-{name}", current, change)
     st.radio(label, values, values.index(current), format_func=choices.__getitem__, captions=captions, **setting)
 

@@ -16,7 +16,7 @@ from dashboard.ui.session import apply_edit, current_workspace
 from dashboard.ui.terms import SAME_DUCTS_HELP
 from fave_core import InputError, Link, Proposal, Scenario
 from fave_core.formats.values.quantities import parse_bandwidth, parse_probability
-from fave_core.model.upgrades import changed_fields
+from fave_core.model.proposals import changed_fields
 from fave_core.planning.proposals.building import apply_proposal
 from fave_core.planning.proposals.comparison import Comparison
 from fave_core.planning.proposals.editing import ProposalEditor, without_proposal

@@ -12,7 +12,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values.names import Namer
 from fave_core.formats.values.quantities import parse_bandwidth, quoted, rate_unit
-from fave_core.model.path_edits import reversed_flow
+from fave_core.model.paths import reversed_flow
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario, flows_compete
 from fave_core.text import wording

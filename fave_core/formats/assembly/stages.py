@@ -16,7 +16,7 @@ from fave_core.formats.assembly.risk_groups import join_risk_groups
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.values.paths import PathReader
 from fave_core.formats.values.quantities import quoted
-from fave_core.model.path_edits import moved_flow_problems, moved_link_problems
+from fave_core.model.paths import moved_flow_problems, moved_link_problems
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
 

@@ -8,7 +8,7 @@ from fave_core.formats.preview import Change
 from fave_core.formats.report import Report
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.edits import edit_rows
-from fave_core.model.path_edits import names_in_paths
+from fave_core.model.paths import names_in_paths
 from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, Link
 from fave_core.model.scenario import Scenario
 from fave_core.text import wording

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from fave_core.errors import InputError, ScenarioError, require
 from fave_core.model.edits import without_addresses
 from fave_core.model.link_figures import FIRST_LINK_PROBABILITY, typical_routing_figures
-from fave_core.model.new_links import Terms as Terms
+from fave_core.model.proposals import Terms as Terms
+from fave_core.model.proposals import with_current_upgrades
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Link, Node, Proposal, RiskGroup
 from fave_core.model.scenario import Scenario
-from fave_core.model.upgrades import with_current_upgrades
 from fave_core.planning.prices import PriceList, repriced
 
 

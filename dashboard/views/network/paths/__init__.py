@@ -1,1 +1,0 @@
-"""The Paths task: a flow's paths, picked on the map or typed."""
