@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from fave_core import Node, load_scenario
+from fave_core import Node, Scenario, load_scenario
 from fave_core.model.edits import edit_rows
 from tests.browser.harness import Server
 from tests.browser.network_page import NetworkPage, on_disk
@@ -165,3 +165,20 @@ def test_an_unfinished_row_is_spoken_of_on_every_page(visitor):
         expect(visitor.answer).to_contain_text("left out of every answer")
     expect(visitor.press("Go to the table").page.get_by_test_id("stAlert").last).to_contain_text("needs: To, Demand")
     expect(visitor.press("Discard what was typed").sidebar).to_contain_text("All changes saved")
+
+
+def test_crowded_places_stay_inside_their_inset_and_others_outside(visitor):
+    bay = [(37.3 + step / 10, -122 - step / 10) for step in range(6)]
+    states = [(47.6, -122.3), (34, -118), (33, -97), (42, -88), (34, -84), (39, -77), (40.7, -74), (42.4, -71)]
+    europe = [(51.5, 0), (48.9, 2.4), (52.4, 4.9), (52, 4.4), (50.8, 4.4), (50.1, 8.7), (48.2, 16.4)]
+    places = [*bay, *states, *europe, (35.7, 139.7)]
+    nodes = [Node(name=f"N{at}", latitude=north, longitude=east) for at, (north, east) in enumerate(places)]
+    network = NetworkPage(visitor.open("network", visitor.server.save(Scenario(nodes=nodes))))
+    boxes = [inset.bounding_box() for inset in network.drawing.locator("rect.inset").all()]
+
+    def inset_of(node):
+        x, y = network.centre(node.name)
+        covers = [0 < x - box["x"] < box["width"] and 0 < y - box["y"] < box["height"] for box in boxes]
+        return covers.index(True) if any(covers) else None
+
+    assert list(map(inset_of, nodes)) == [None] * 14 + [1] * 7 + [0]

@@ -9,7 +9,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from tests.support.app import deliver, opened, request, settled
 from tests.support.networks import SPUR
 
-NEW_NODE = {"edited_rows": {}, "added_rows": [{"name": "E"}], "deleted_rows": []}
+NEW_NODE = {"number": 1, "subject": "nodes", "typed": {"new": {"name": "E"}}}
 
 
 @pytest.fixture
@@ -64,9 +64,12 @@ def node_names(app):
 
 
 def add_a_node(app):
-    app.session_state["network-table"] = "nodes"
+    epoch = app.session_state["_tab"].workspace.epoch
+    app.session_state[f"network-table-{epoch}"] = "nodes"
     app.switch_page("views/network/page.py").run()
-    grid = holding(app.dataframe[0], NEW_NODE)
+    events = {"events": {"sender": "browser", "epoch": epoch, "queue": [NEW_NODE]}}
+    [element] = (each for each in app.get("bidi_component") if each.proto.component_name == "fave_grid")
+    grid = WidgetState(id=element.proto.id, json_value=json.dumps(events))
     deliver(app, request(app, grid))
     assert "E" in node_names(app)
     return grid
