@@ -9,9 +9,9 @@ from pathlib import Path
 
 import fave_core as fave
 from fave_core.formats.scenario_file import example_names
-from tests.benchmarks import analyses, loaded, routers, scale, services, sizing, speed
+from tests.benchmarks import analyses, loaded, routers, samplers, scale, services, sizing, speed
 
-PARTS = ("loaded", "speed", "sizing", "services", "analyses", "hard", "growth", "routers")
+PARTS = ("loaded", "speed", "sizing", "services", "analyses", "hard", "growth", "routers", "samplers")
 
 
 def main():
@@ -30,6 +30,7 @@ def main():
     runners = {"speed": speed.run, "analyses": analyses.run, "hard": scale.hard, "growth": lambda _: scale.growth()}
     runners |= {"loaded": lambda _: loaded.run(), "routers": lambda _: routers.run(), "sizing": lambda _: sizing.run()}
     runners["services"] = lambda _: services.run()
+    runners["samplers"] = lambda _: samplers.run()
     for part in arguments.part or PARTS[:4]:
         runners[part](scenarios)
 

@@ -35,6 +35,11 @@ def estimate(scenario):
     return outcome + ("" if result.converged else ", not converged")
 
 
+def seed_vre(scenario):
+    result = fave.estimate(scenario, "seed-vre", time_limit=300)
+    return f"{result.evaluations:,} states" + ("" if result.converged else ", not converged")
+
+
 def sale(scenario, demand=10, headroom=True):
     """The carrier networks are in Gbit/s."""
     flow = next((flow for flow in scenario.flows if flow.name == "F101"), scenario.flows[-1])
@@ -52,6 +57,7 @@ CASES = {
     "Estimate, rf1755": ("carrier/rf1755", estimate, False),
     "Estimate, rf3257": ("carrier/rf3257", estimate, False),
     "Estimate, rf1239": ("carrier/rf1239", estimate, False),
+    "SEED-VRE, Abilene": ("../reference/abilene", seed_vre, False),
     "Sale of 10G with headroom, rf1755": ("carrier/rf1755", sale, False),
     "SEED ranking, rf1755": ("carrier/rf1755", lambda scenario: f"{fave.rank(scenario).links[0].name} first", False),
     "CP0 to CP4, rf1755": ("carrier/rf1755", plan, False),
@@ -69,6 +75,7 @@ def load_kernels():
         fave.plan(scenario, 1, optimise=False)
         fave.admit(scenario, flow=scenario.flows[0].name, demand=1e6, headroom=False)
     fave.estimate(fave.load_scenario("abilene"))
+    fave.estimate(fave.load_scenario("five-node"), "seed-vre", samples=100)
 
 
 def main(case, samples):

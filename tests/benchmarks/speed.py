@@ -6,6 +6,7 @@ import numpy as np
 
 import fave_core as fave
 from fave_core.estimation.intervals import Z_95
+from fave_core.model.risks import elements
 from tests.benchmarks.measure import seconds, table
 from tests.benchmarks.netgraph import NetGraph
 
@@ -39,10 +40,15 @@ def kernel_row(name, scenario):
     return name, len(scenario.flows), ours, ecmp, theirs, theirs / ours, routed, theirs / routed
 
 
+def seconds_a_sample(scenario):
+    """For Monte Carlo that routes every sample, repeats included, with the routing shared evenly by two workers."""
+    chances = np.array([risk.probability for risk in elements(scenario) if risk.probability > 0])
+    return microseconds(scenario, np.random.default_rng(1).random((STATES, len(chances))) < chances) / 1e6 / 2
+
+
 def precision_row(name, scenario):
     fave.estimate(scenario, samples=2000)
     (two, result), (one, _) = (seconds(lambda w=workers: fave.estimate(scenario, workers=w)) for workers in (2, 1))
-    sampling = fave.estimate(scenario, "mc", time_limit=2, precision=1e-9, workers=2)
     value = np.array([flow.unavailability for flow in result.flows])
     wanted = 0.01 * np.maximum(value, [(1 - flow.availability_target) / 10 for flow in result.flows])
     needed = np.max(value * (1 - value) * (Z_95 / np.maximum(wanted, 1e-150)) ** 2)
@@ -53,7 +59,7 @@ def precision_row(name, scenario):
         two,
         one / two,
         needed,
-        needed * sampling.seconds / sampling.evaluations,
+        needed * seconds_a_sample(scenario),
     )
 
 
@@ -73,7 +79,7 @@ def run(scenarios):
         (kernel_row(*item) for item in scenarios.items()),
     )
     table(
-        "The default precision on every flow, two workers; Monte Carlo is extrapolated from a 2 s run",
+        "The default precision on every flow, two workers; Monte Carlo routes every sample, and is extrapolated",
         ["Scenario", "States", "Seconds", "Gain over one worker", "Monte Carlo states", "Monte Carlo seconds"],
         (precision_row(*item) for item in scenarios.items()),
     )
