@@ -19,8 +19,7 @@ from fave_core.estimation.kept_estimate import DefaultEstimate, keep_default_est
 from fave_core.estimation.monte_carlo import MonteCarlo
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.samplers.distributions import SAMPLERS
-from fave_core.estimation.samplers.importance import ImportanceSampling
-from fave_core.estimation.samplers.mixture import Mixture
+from fave_core.estimation.samplers.mixture import ImportanceSampling, Mixture
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.seeds.collection import Outages, collect
 from fave_core.estimation.stopping import (

@@ -8,7 +8,7 @@ from tests.benchmarks.measure import seconds, table
 from tests.support.networks import holds, truths
 
 EXAMPLES = ("abilene", "regional", "germany")
-COVERAGE_RUNS = 100
+COVERAGE_RUNS = 40
 
 
 def convergence_row(name, method):

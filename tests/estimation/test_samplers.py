@@ -10,8 +10,7 @@ from fave_core.estimation.exact import numbered_states, state_probabilities
 from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.samplers import distributions, sample_mean
 from fave_core.estimation.samplers.distributions import SAMPLERS, TailSampler
-from fave_core.estimation.samplers.importance import ImportanceSampling
-from fave_core.estimation.samplers.mixture import Mixture
+from fave_core.estimation.samplers.mixture import ImportanceSampling, Mixture
 from fave_core.estimation.seed_vre_plus.unions import union
 from fave_core.estimation.seeds.collection import collect_all
 from fave_core.estimation.seeds.families import SeedFamily

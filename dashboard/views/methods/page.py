@@ -8,9 +8,7 @@ from dashboard.ui.job_panel import background, job_panel, waiting_answer
 from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.session import current_scenario
-from dashboard.views.methods.all_flows import all_flows, study_answer
-from dashboard.views.methods.glossary import GLOSSARY
-from dashboard.views.methods.one_flow import one_flow
+from dashboard.views.methods.tabs import GLOSSARY, all_flows, one_flow, study_answer
 from fave_core import study
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, WEIGHTINGS
 from fave_core.estimation.study.all_flows import STUDY_SAMPLES

@@ -85,8 +85,8 @@ def _work_out(diagram: Diagram, number: int) -> bool:
         return False
     node = diagram.nodes[number]
     risk = first_risk(diagram.members, diagram.positions[node.start : node.start + node.count])
-    for side in range(2):
-        node.down, node.up = node.up, _child(diagram, number, risk, side == 0)
+    node.down = _child(diagram, number, risk, True)
+    node.up = _child(diagram, number, risk, False)
     probability = diagram.probabilities[node.risk]
     if_down, if_up = diagram.nodes[node.down].chance, diagram.nodes[node.up].chance
     total = probability * if_down + (1 - probability) * if_up

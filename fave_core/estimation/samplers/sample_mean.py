@@ -55,6 +55,11 @@ class SampleMean(Estimator):
         self._longest_step = math.inf
         self._forget_states()
 
+    def _forget_states(self) -> None:
+        self._rows: dict[bytes, int] = {}
+        self._weights: Floats = np.zeros(0)
+        self._failed: Bits = np.zeros((0, word_count(self.oracle.flow_count)), np.uint64)
+
     @abstractmethod
     def draw(self, run: Run, count: int) -> Draws: ...
 
@@ -98,11 +103,6 @@ class SampleMean(Estimator):
         add_weights(failed, counts[seen] * weights**2, self.squares)
         keep_largest(self._failed[known:], self._weights[known:], self.largest_weight)
         return len(new)
-
-    def _forget_states(self) -> None:
-        self._rows: dict[bytes, int] = {}
-        self._weights: Floats = np.zeros(0)
-        self._failed: Bits = np.zeros((0, word_count(self.oracle.flow_count)), np.uint64)
 
     def _samples_needed(self, wanted: Floats) -> float:
         """Half-widths fall as the square root of the samples. Infinite before any, or where 0 is wanted."""

@@ -8,8 +8,7 @@ from fave_core.estimation.exact import count_states, numbered_states, state_prob
 from fave_core.estimation.intervals import Z_95, Bounds
 from fave_core.estimation.monte_carlo import MonteCarlo
 from fave_core.estimation.oracle import Oracle
-from fave_core.estimation.samplers.importance import ImportanceSampling
-from fave_core.estimation.samplers.mixture import Mixture
+from fave_core.estimation.samplers.mixture import ImportanceSampling, Mixture
 from fave_core.estimation.samplers.sample_mean import SampleMean
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import Goal, Outcome, convergence_steps, run_until_converged
