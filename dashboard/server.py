@@ -12,9 +12,9 @@ import webbrowser
 from pathlib import Path
 
 from dashboard.settings import Settings, configure, data_folder
+from dashboard.warm_up import compile_every_kernel
 from fave_core import InputError, load_scenario
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER
-from fave_core.planning.warm_up import compile_every_kernel
 
 DEFAULT_HOST = "127.0.0.1"
 DEFAULT_PORT = 8501

@@ -5,7 +5,7 @@ from typing import NamedTuple, Unpack
 
 from fave_core import Flow, Progress, Scenario, Sizing, size
 from fave_core.planning.sizing.results import Point, Rule
-from fave_core.planning.sizing.steps import Steps
+from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
 
@@ -22,8 +22,8 @@ class SizingTerms:
     budget: float | None = None
     prospects: tuple[Flow, ...] = ()
 
-    def steps(self, scenario: Scenario) -> Steps:
-        return Steps(scenario, self.step, self.fixed_cost, self.cost_per_km)
+    def steps(self, scenario: Scenario) -> CapacitySteps:
+        return CapacitySteps(scenario, self.step, self.fixed_cost, self.cost_per_km)
 
 
 class CapacityPlan(NamedTuple):

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack
 
+from fave_core.estimation.default_estimate import default_estimate
 from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, FlowEstimate, describe, flow_estimates
-from fave_core.estimation.kept_estimate import default_estimate
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import DEFAULT_PRECISION, Goal, run_until_converged
 from fave_core.model.scenario import Scenario
 from fave_core.runtime.workers import Run, RunOptions, start_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 GAINS, LOSES = "gains", "loses"
 # Intervals are stretched by this before they are compared. Among thousands of flows, some plain 95% intervals from two
@@ -43,7 +43,7 @@ def compare(scenarios: Sequence[Scenario], **options: Unpack[RunOptions]) -> lis
 def standard_estimate(run: Run, scenario: Scenario) -> Estimate:
     """What `estimate` gives with its defaults and this run's generator seed."""
     started = time.perf_counter()
-    outcome, exact = default_estimate(run, scenario, Subject.of(scenario))
+    outcome, exact = default_estimate(run, scenario)
     flows = flow_estimates(scenario.flows, outcome.bounds)
     seconds = time.perf_counter() - started
     return Estimate(DEFAULT_METHOD, flows, outcome.evaluations, seconds, outcome.converged, exact, False, run.rng_seed)
@@ -73,7 +73,7 @@ def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float 
     """Risks of the same kind, name and probability are down in the same states, so like flows get like figures."""
     distinct = list({scenario.availability_fingerprint: scenario for scenario in scenarios}.values())
     started = time.perf_counter()
-    estimator = SeedVrePlus(Oracle(*map(Subject.of, distinct)))
+    estimator = SeedVrePlus(Oracle(*map(NetworkUnderTest.of, distinct)))
     goal = Goal.for_targets((flow.availability_target for each in distinct for flow in each.flows), precision)
     outcome = run_until_converged(run, estimator, goal)
     run.monitor.check()

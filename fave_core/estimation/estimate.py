@@ -12,12 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fave_core.errors import Cancelled, InputError, require, suggestion, whole_number
+from fave_core.estimation.default_estimate import DefaultEstimate, keep_default_estimate
 from fave_core.estimation.estimator import Estimator
 from fave_core.estimation.exact import Exact
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.kept_estimate import DefaultEstimate, keep_default_estimate
 from fave_core.estimation.monte_carlo import MonteCarlo
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.samplers.distributions import SAMPLERS
 from fave_core.estimation.samplers.mixture import ImportanceSampling, Mixture
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
@@ -37,6 +35,8 @@ from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.results import Result, as_dicts, as_frame
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -277,7 +277,7 @@ def estimate(
         time_limit=time_limit, rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel
     ) as run:
         run.monitor.report("Routing with no failure")
-        oracle = Oracle(Subject.of(scenario, chosen))
+        oracle = Oracle(NetworkUnderTest.of(scenario, chosen))
         estimator = _start(run, oracle, method, defensive, weights, outages)
         fixed = samples is not None and method in (*SAMPLERS, "mc")
         budget = None if samples is None or method == "exact" else samples + estimator.evaluations

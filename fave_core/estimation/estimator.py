@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.oracle import Oracle
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import Oracle
 
 NO_LIMIT = 2**62
 

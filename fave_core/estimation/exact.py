@@ -5,18 +5,18 @@ plus the probability of the states still to come.
 """
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from fave_core.errors import require
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.kernels.tally import add_weights
-from fave_core.estimation.oracle import Oracle
-from fave_core.runtime.arrays import Bits, Bools, Floats
+from fave_core.routing.outcomes import Outcomes
+from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import Oracle
+from fave_core.states.states import States
 
 # 17 million states: about a minute.
 MAX_EXACT_RISKS = 24
@@ -41,10 +41,14 @@ def state_probabilities(states: Bools, chances: Floats) -> Floats:
     return np.where(states, chances, 1 - chances).prod(axis=1)
 
 
-def every_state(run: Run, oracle: Oracle) -> Iterator[tuple[Bools, Floats, Bits]]:
-    """Chunks of states in the order of their numbers, with their probabilities and their failing flows."""
-    for states, failed in oracle.route(run, count_states(oracle), partial(numbered_states, len(oracle.probabilities))):
-        yield states, state_probabilities(states, oracle.probabilities), failed
+def every_state(run: Run, oracle: Oracle) -> Iterator[tuple[States, Outcomes]]:
+    """Chunks of states in the order of their numbers, weighted by their probabilities, and their outcomes."""
+
+    def make(first: int, end: int) -> States:
+        down = numbered_states(len(oracle.probabilities), first, end)
+        return States.of(down, state_probabilities(down, oracle.probabilities))
+
+    return oracle.route(run, count_states(oracle), make)
 
 
 class Exact(Estimator):
@@ -61,8 +65,8 @@ class Exact(Estimator):
         return Bounds(self._failing, self._failing, self._failing + self._unseen_mass()).within(0.0, 1.0)
 
     def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
-        for states, probabilities, failed in every_state(run, self.oracle):
-            add_weights(failed, probabilities, self._failing)
+        for states, outcomes in every_state(run, self.oracle):
+            outcomes.add_to(self._failing, states.weights)
             self.evaluations += len(states)
             self.exact = self.evaluations == self._total
             yield self.evaluations / self._total

@@ -5,11 +5,11 @@ Each flow's count is binomial, so it gets a Clopper-Pearson interval.
 
 import numpy as np
 
-from fave_core.estimation.intervals import Bounds, proportion
 from fave_core.estimation.samplers.distributions import Draws, Sampler
 from fave_core.estimation.samplers.sample_mean import SampleMean
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds, proportion
 
 
 class MonteCarlo(SampleMean):

@@ -14,11 +14,11 @@ import numpy as np
 
 from fave_core.errors import Cancelled
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
-from fave_core.estimation.intervals import Bounds
 from fave_core.estimation.ties import Ties
 from fave_core.model.rules import TOLERANCE
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds
 
 ACHIEVED, UNREACHED, UNDECIDED = "achieved", "unreached", "undecided"
 VERDICT_LABELS = {ACHIEVED: "Met", UNREACHED: "Missed", UNDECIDED: "Too close to call"}

@@ -6,10 +6,10 @@ that, so the oracle is asked for a proof.
 
 import numpy as np
 
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.oracle import Oracle
 from fave_core.model.rules import TOLERANCE
 from fave_core.runtime.arrays import Bools, Floats
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import Oracle
 
 # A proof takes about a millisecond, so one step tries no more than this many.
 MAX_FLOWS_TRIED = 200

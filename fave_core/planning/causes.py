@@ -6,15 +6,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.seeds.listing import SeedRow, Seeds, find_seeds
 from fave_core.estimation.stopping import Goal, run_until_converged
-from fave_core.model.rules import CAUSES, TOLERANCE
+from fave_core.model.rules import CAUSES
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.routing.link_loads import link_loads
 from fave_core.routing.simulation import Hop, flow_route
 from fave_core.runtime.workers import RunOptions, start_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 # The likeliest ones; each is routed in full.
 SEEDS_EXPLAINED = 20
@@ -41,31 +40,29 @@ class FlowExplanation:
     causes_converged: bool
 
 
-def explain_seed(scenario: Scenario, subject: Subject, seed: SeedRow, down: Sequence[int]) -> SeedImpact:
-    router = subject.router
-    state = router.explain(np.array(down, np.int64))
-    flow, bottlenecks = int(subject.flows[0]), np.zeros(len(scenario.links))
-    if seed.cause == "congested" and router.flows_compete:
-        full = (state.carried >= state.outage.capacity * (1 - TOLERANCE)) * state.arc_shares(flow)
-        bottlenecks = link_loads(router.graph, state.outage, full).sum(axis=1)
+def explain_seed(scenario: Scenario, network: NetworkUnderTest, seed: SeedRow, down: Sequence[int]) -> SeedImpact:
+    router = network.router
+    state = router.explain(np.array(down, np.int64), router.busiest_slot)
+    flow = int(network.flows[0])
+    bottlenecks = state.bottlenecks(flow) & (seed.cause == "congested" and router.flows_compete)
 
     def named(marked: Any) -> tuple[str, ...]:
         return tuple(scenario.links[index].name for index in np.flatnonzero(marked))
 
-    share, route = state.outage.link_share, flow_route(scenario, router, state, flow)
+    share, route = state.remaining_shares, flow_route(scenario, state, flow)
     return SeedImpact(seed, named(share == 0), route, named(bottlenecks), named((share > 0) & (share < 1)))
 
 
 def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -> FlowExplanation:
-    subject = Subject.of(scenario, flow_indices(scenario, [flow]))
+    network = NetworkUnderTest.of(scenario, flow_indices(scenario, [flow]))
     with start_run(**options) as run:
-        found, downs = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), subject, flow, max_states=40_000)
+        found, downs = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), network, flow, max_states=40_000)
         impacts = []
         for seed, down in zip(found.seeds[:SEEDS_EXPLAINED], downs, strict=False):
             run.monitor.check()
-            impacts.append(explain_seed(scenario, subject, seed, down))
-        # Each subject counts the causes up to its own, in the same states, so their differences are the shares.
-        oracle = Oracle(*(replace(subject, last_cause=cause) for cause in range(len(CAUSES))))
+            impacts.append(explain_seed(scenario, network, seed, down))
+        # Each network counts the causes up to its own, in the same states, so their differences are the shares.
+        oracle = Oracle(*(replace(network, last_cause=cause) for cause in range(len(CAUSES))))
         floor = sum(seed.probability for seed in found.seeds[:1])
         goal = Goal(CAUSE_PRECISION, floor, np.ones(len(CAUSES)))
         budget = int(np.clip(5 / oracle.state_cost, 1000, 50_000))
@@ -74,6 +71,6 @@ def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -
         )
         run.monitor.check()
     shares = np.diff(np.maximum.accumulate(outcome.bounds.value), prepend=0.0).tolist()
-    normal = subject.router.explain(np.zeros(0, np.int64))
-    route = flow_route(scenario, subject.router, normal, int(subject.flows[0]))
+    normal = network.router.explain(np.zeros(0, np.int64))
+    route = flow_route(scenario, normal, int(network.flows[0]))
     return FlowExplanation(route, found, tuple(impacts), dict(zip(CAUSES, shares, strict=True)), outcome.converged)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack
 
+from fave_core.estimation.default_estimate import estimate_verdicts
 from fave_core.estimation.stopping import UNDECIDED, UNREACHED, Goal
 from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.planning.sizing.search import estimate_verdicts
 from fave_core.runtime.workers import Run, RunOptions, start_run
 
 

@@ -1,22 +1,23 @@
-"""Every single failure tried in turn, whatever its probability: the flows that it fails, and the loads it brings."""
+"""Every single failure tried in turn, whatever its probability: the flows that it fails, and the loads it brings.
 
-import math
+Where traffic varies, a load is its 95th percentile, and a flow is hit if it fails for more of the time.
+"""
+
 import threading
 from dataclasses import dataclass
 
 import numpy as np
 
 from fave_core.model.directions import link_directions
-from fave_core.model.risks import Element, elements
+from fave_core.model.risks import Element
 from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import Scenario
-from fave_core.routing.link_loads import link_loads
-from fave_core.routing.simulator import build_router
-from fave_core.runtime.arrays import Bools, Floats, Integers
-from fave_core.runtime.bitsets import unpack
-from fave_core.runtime.progress import Monitor, OnProgress
-
-NO_FAILURE = -1
+from fave_core.runtime.arrays import Floats
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import start_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.states import States
+from fave_core.states.sweep import single_failures, with_everything_at_risk
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,45 +56,43 @@ class FailureSurvey:
 def survey_failures(
     scenario: Scenario, *, progress: OnProgress | None = None, cancel: threading.Event | None = None
 ) -> FailureSurvey:
-    monitor, router, every = Monitor(progress, cancel), build_router(scenario), elements(scenario)
-    demands, capacities = np.array([flow.demand for flow in scenario.flows]), _capacities(scenario)
+    network = NetworkUnderTest.of(scenario)
+    oracle = with_everything_at_risk(network)
+    demands = np.array([flow.demand for flow in scenario.flows])
+    [usual_failing], [usual] = _failing_and_utilizations(oracle, oracle.nothing_down())
+    worst = usual.copy()
+    behind = np.full(usual.shape, -1)
+    harms = []
+    with start_run(progress=progress, cancel=cancel) as run:
+        for down, found in single_failures(run, oracle, _failing_and_utilizations):
+            for number, failing, load in zip(down, *found, strict=True):
+                if number is not None:
+                    hit = failing > usual_failing + TOLERANCE
+                    peak = float(load.max(initial=0))
+                    harms.append(FailureHarm(network.elements[number], int(hit.sum()), float(demands[hit].sum()), peak))
+                    higher = load > worst * (1 + TOLERANCE) + TOLERANCE
+                    worst[higher] = load[higher]
+                    behind[higher] = number
 
-    def failing(down: Integers) -> Bools:
-        return unpack(router.failures(np.ones((1, len(down)), np.bool_), down)[0], len(demands))
-
-    def utilizations(down: Integers) -> Floats:
-        if not router.flows_compete:
-            return np.zeros(capacities.shape)
-        outage, offered = router.offered(down)
-        left = capacities * np.where(outage.link_down, 1.0, outage.link_share)[:, None]
-        return link_loads(router.graph, outage, offered) / left
-
-    nothing = np.zeros(0, np.int64)
-    served, usual = ~failing(nothing), utilizations(nothing)
-    worst, behind, harms = usual.copy(), np.full(usual.shape, NO_FAILURE), []
-    for index, element in enumerate(every):
-        monitor.check()
-        monitor.report("Trying each single failure", index / len(every))
-        down = np.array([index], np.int64)
-        lost, load = failing(down) & served, utilizations(down)
-        harms.append(FailureHarm(element, int(lost.sum()), float(demands[lost].sum()), float(load.max(initial=0))))
-        higher = load > worst * (1 + TOLERANCE) + TOLERANCE
-        worst[higher], behind[higher] = load[higher], index
-
-    causes = {NO_FAILURE: None, **dict(enumerate(every))}
+    causes = [*network.elements, None]
     loads = [
         WorstLoad(link.name, way.source, way.target, float(usual[at, k]), float(worst[at, k]), causes[behind[at, k]])
-        for at, link in enumerate(scenario.links if router.flows_compete else ())
+        for at, link in enumerate(scenario.links if network.router.flows_compete else ())
         for k, way in enumerate(link_directions(link))
     ]
     harms.sort(key=lambda harm: (-harm.demand, -harm.flows, -harm.peak, -harm.element.probability))
     return FailureSurvey(tuple(harms), tuple(sorted(loads, key=lambda load: (-load.worst, load.link))))
 
 
-def _capacities(scenario: Scenario) -> Floats:
-    """[link, direction]; infinite where it is unlimited, or where a one-way link has no way back."""
-    capacities = np.full((len(scenario.links), 2), math.inf)
-    for at, link in enumerate(scenario.links):
-        for k, way in enumerate(link_directions(link)):
-            capacities[at, k] = way.capacity or math.inf
-    return capacities
+def _failing_and_utilizations(oracle: Oracle, states: States) -> tuple[Floats, Floats]:
+    router = oracle.network.router
+    loads = utilizations(oracle, states) if router.flows_compete else np.zeros((len(states), router.link_count, 2))
+    return oracle.outcomes(states).shares(oracle.flow_count), loads
+
+
+def utilizations(oracle: Oracle, states: States) -> Floats:
+    """[state, link, direction] -> load over capacity; 0 for a link that is down or unlimited."""
+    loads = oracle.slot_loads(states)
+    found = np.zeros((len(states), oracle.network.router.link_count, 2))
+    found[loads.state, loads.link, loads.direction] = loads.usual / loads.capacity
+    return found * (oracle.remaining_shares(states) > 0)[:, :, None]

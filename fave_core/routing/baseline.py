@@ -21,7 +21,7 @@ def route_without_failure(graph: Graph, traffic: Traffic, positions: Integers) -
     flows, nodes = traffic.flows, len(graph.out_start) - 1
     route_entries = arrays.new_route_entries(len(traffic.targets), nodes)
     route_entries["first_hop"] = route_entries["first_flow"] = NONE
-    demands = flows["demand"][positions]
+    demands = flows["peak"][positions]
     np.add.at(route_entries["local_demand"], (trees_of(traffic, positions), flows["source"][positions]), demands)
     first = positions[np.bincount(flows["next"] + 1, minlength=len(flows) + 1)[1:][positions] == 0]  # of their pairs
     route_entries["first_flow"][trees_of(traffic, first), flows["source"][first]] = first

@@ -5,13 +5,13 @@ from collections import Counter
 
 import numpy as np
 
-from fave_core.routing.detour_table import MAX_TABLE_BYTES, Arcs, DetourTable
+from fave_core.routing.detour_table import MAX_TABLE_BYTES, Arcs, table_for
 from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic, ordinary_flows
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, PairLoads, Rerouting, new_rerouting
 from fave_core.routing.kernels.detour_building import sum_changes, sum_normal_load, trace_failure
 from fave_core.routing.kernels.detours import route_states_by_detours
 from fave_core.routing.workspace import GROWTH, Workspace
-from fave_core.runtime.arrays import Bits, Bools, Integers, records
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, records
 from fave_core.runtime.bitsets import pack, word_count
 
 # A pair has a detour for each link, node and risk group on its route: about this many for each hop.
@@ -20,7 +20,7 @@ BYTES_PER_HOP, BYTES_PER_ENTRY = 24, 16
 SECONDS_PER_HOP = 1e-7
 
 
-def pair_keys(graph: Graph, traffic: Traffic) -> Integers:
+def _pair_keys(graph: Graph, traffic: Traffic) -> Integers:
     """Each ordinary flow's pair, as a number that sorts by target and then source."""
     keys = traffic.flows["target"].astype(np.int64) * (len(graph.out_start) - 1) + traffic.flows["source"]
     return keys[ordinary_flows(traffic)]
@@ -28,15 +28,18 @@ def pair_keys(graph: Graph, traffic: Traffic) -> Integers:
 
 def likely_table_hops(traffic: Traffic, baseline: Baseline) -> float:
     """A first guess at the size of the whole table, from the mean length of a route."""
-    hops = baseline.load.sum() / (traffic.flows["demand"].sum() or 1.0)
+    hops = baseline.load.sum() / (traffic.flows["peak"].sum() or 1.0)
     pairs = np.count_nonzero(baseline.route_entries["first_flow"] != NONE)
     return float(DETOURS_PER_HOP * pairs * hops * (hops + 2))
 
 
 class DetourRouting:
-    def __init__(self, graph: Graph, traffic: Traffic, baseline: Baseline, table: DetourTable, work: Workspace) -> None:
-        self._graph, self._traffic, self._baseline, self._table = graph, traffic, baseline, table
-        self._loads, self._lock = self._pair_loads(), threading.Lock()
+    def __init__(
+        self, graph: Graph, traffic: Traffic, baseline: Baseline, work: Workspace, busiest_load: Floats
+    ) -> None:
+        self._graph, self._traffic, self._baseline = graph, traffic, baseline
+        self._table = table = table_for(graph, np.flatnonzero(np.bincount(_pair_keys(graph, traffic))))
+        self._loads, self._lock = self._pair_loads(busiest_load), threading.Lock()
         self._link_arcs, self._member_counts = graph.link_arcs.tolist(), np.diff(graph.member_start).tolist()
         self._element_links, self._element_start = graph.element_links.tolist(), graph.element_start.tolist()
         if () not in table.failures:
@@ -50,25 +53,34 @@ class DetourRouting:
         entries = routes * self._baseline.route_entries.size / max(1, len(hops))
         elements = len(self._loads.failure_of)
         by_element = 12 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)
-        if BYTES_PER_HOP * detour_hops + BYTES_PER_ENTRY * entries + elements * by_element > MAX_TABLE_BYTES:
+        size = BYTES_PER_HOP * detour_hops + BYTES_PER_ENTRY * entries + elements * by_element
+        if size > MAX_TABLE_BYTES:
             return False
         self._table.reserve(elements, int(routes), int(detour_hops), int(entries))
+        self._table.keep(int(size))
         return True
 
     def route(
-        self, work: Workspace, states: Bools, elements: Integers, last_cause: int, failed: Bits, log: LoadLog
+        self,
+        work: Workspace,
+        states: Bools,
+        elements: Integers,
+        timed: bool,
+        fullness: float,
+        failed: Bits,
+        log: LoadLog,
     ) -> int:
-        """Returns how many states were done. If that is not all, there is now more room for the rest."""
+        """Returns how many states were done. If that is none, there is now more room."""
         down = elements[states.any(axis=0) & (elements != NONE)]
         self._add_elements(work, np.unique(down[self._loads.failure_of[down] == NONE]))
         table = self._table.arrays
         network = (work.graph, self._traffic, self._baseline, table, self._loads)
         rerouting = self._rerouting(work)
-        scratch = (work.outage, work.routes, work.sharing, work.paths._replace(detours=table), rerouting)
-        done = route_states_by_detours(*network, *scratch, states, elements, last_cause, failed, log)
+        scratch = (work.outage, work.routes, work.crossings, work.paths._replace(detours=table), rerouting)
+        done = route_states_by_detours(*network, *scratch, states, elements, timed, fullness, failed, log)
         if done < len(states) and work.lacks_hops(rerouting):
             self._rerouting(work, enlarge=True)
-        elif done < len(states):
+        elif not done:
             work.enlarge()
         return done
 
@@ -80,7 +92,14 @@ class DetourRouting:
         failures = np.array([self._table.failures[arcs] for arcs in arcs_down], np.int64)
         with self._lock:
             new = (self._loads.failure_of[elements] == NONE) & (failures != NO_FAILURE)
-            sum_changes(self._traffic, self._table.arrays, self._loads, failures[new], elements[new])
+            sum_changes(
+                self._traffic,
+                self._table.arrays,
+                self._loads,
+                failures[new],
+                elements[new],
+                np.zeros(len(self._graph.arcs)),
+            )
             self._loads.failure_of[elements] = failures  # Last, so that no other thread sees half a sum.
 
     def _arcs_taken_down(self, element: int) -> Arcs:
@@ -105,10 +124,10 @@ class DetourRouting:
             work.rerouting = new_rerouting(word_count(self._loads.tabled), pairs, trees, arcs, elements, hops)
         return work.rerouting
 
-    def _pair_loads(self) -> PairLoads:
+    def _pair_loads(self, busiest_load: Floats) -> PairLoads:
         flows = self._traffic.flows.take(ordinary_flows(self._traffic))
         tabled, nodes = self._table.pairs, len(self._graph.out_start) - 1
-        of_flow = pair_keys(self._graph, self._traffic)
+        of_flow = _pair_keys(self._graph, self._traffic)
         number = np.searchsorted(tabled, of_flow)
         is_untabled = np.append(tabled, NONE)[number] != of_flow
         untabled, where = np.unique(of_flow[is_untabled], return_inverse=True)
@@ -126,7 +145,7 @@ class DetourRouting:
         pairs["target"], pairs["source"] = np.divmod(keys, nodes)
         pairs["tree"] = np.searchsorted(self._traffic.targets["node"], pairs["target"])
         pairs["first_flow"] = self._baseline.route_entries["first_flow"][pairs["tree"], pairs["source"]]
-        pairs["demand"] = np.bincount(number, flows["demand"], len(keys))
+        pairs["demand"] = np.bincount(number, flows["peak"], len(keys))
         pairs["has_one_flow"] = np.bincount(number, minlength=len(keys)) == 1
         limits = np.bincount(number, np.isfinite(flows["latency_limit"]), len(keys))
         elements, arcs = len(self._graph.element_start) - 1, len(self._graph.arcs)
@@ -137,5 +156,7 @@ class DetourRouting:
             normal_load=np.zeros(arcs),
             failure_of=np.full(elements, NONE, np.int64),
             load_change=np.zeros((elements, arcs)),
+            busiest_load=busiest_load,
+            load_gain=np.zeros((elements, len(busiest_load))),
             cut_flows=np.zeros((elements, word_count(len(self._traffic.flows))), np.uint64),
         )

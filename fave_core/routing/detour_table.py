@@ -15,10 +15,10 @@ from fave_core.routing.kernels.detour_arrays import Rerouting, empty_detours
 from fave_core.routing.kernels.detour_building import store_failure
 from fave_core.routing.workspace import Workspace
 from fave_core.runtime.arrays import Integers
-from fave_core.runtime.memo import Memo
+from fave_core.runtime.cache import CACHE, MAX_BYTES
 
-# For all tables together. A network whose own table would be larger is routed by repairing trees instead.
-MAX_TABLE_BYTES = 600_000_000
+# A network whose table would be larger is routed by repairing trees instead.
+MAX_TABLE_BYTES = MAX_BYTES // 2
 # A table also serves a network with a few more pairs, such as a sale's. Those are traced in every state.
 MAX_UNTABLED_PAIRS = 16
 
@@ -31,12 +31,14 @@ class DetourTable:
     def __init__(self, pairs: Integers, graph: Graph) -> None:
         self.pairs, self.failures = pairs, dict[Arcs, int]()
         self._lock, self.arrays = threading.Lock(), empty_detours(graph, len(pairs))
+        self._key = _key(graph, pairs)
         self._used = (0, 0, 0, 0)  # failures, routes, hops, entries
 
-    @property
-    def nbytes(self) -> int:
+    def keep(self, expected_bytes: int) -> None:
+        """Put it in the cache, for other networks of this topology."""
         lengths = _lengths(*self._used)
-        return sum(array[: lengths[name]].nbytes for name, array in self.arrays._asdict().items())
+        used_bytes = sum(array[: lengths[name]].nbytes for name, array in self.arrays._asdict().items())
+        CACHE.put(self._key, self, max(used_bytes, expected_bytes))
 
     def add(self, arcs: Arcs, graph: Graph, traffic: Traffic, work: Workspace, traced: Rerouting) -> None:
         """Keep what `trace_failure` has just left in the workspace."""
@@ -74,26 +76,19 @@ def _lengths(failures: int, routes: int, hops: int, entries: int) -> dict[str, i
     }
 
 
-_TABLES: Memo[DetourTable] = Memo(MAX_TABLE_BYTES, lambda table: table.nbytes)
+def _key(graph: Graph, pairs: Integers) -> tuple[bytes, bool, int]:
+    """The topology, and roughly how many pairs: a table for a few flows must not push out the one for all."""
+    topology = hashlib.sha256(graph.arcs.tobytes() + graph.out_start.tobytes()).digest()
+    return topology, graph.ecmp, len(pairs).bit_length() // 3
 
 
-def _topology_key(graph: Graph) -> bytes:
-    return hashlib.sha256(graph.arcs.tobytes() + graph.out_start.tobytes() + bytes([graph.ecmp])).digest()
-
-
-def kept_table(graph: Graph, pairs: Integers) -> DetourTable | None:
-    """The table of this topology, if there is one and it suits these pairs."""
-    table, nodes = _TABLES.get(_topology_key(graph)), len(graph.out_start) - 1
+def table_for(graph: Graph, pairs: Integers) -> DetourTable:
+    """The table of this topology, if there is one and it suits these pairs; otherwise a new one."""
+    table: DetourTable | None = CACHE.get(_key(graph, pairs))
     if table is None or np.array_equal(table.pairs, pairs):
-        return table
+        return table or DetourTable(pairs, graph)
+    nodes = len(graph.out_start) - 1
     shared = np.isin(pairs, table.pairs, assume_unique=True).sum()
     has_every_tree = np.isin(table.pairs // nodes, pairs // nodes).all()
-    return (
-        table
-        if has_every_tree and len(pairs) - shared <= MAX_UNTABLED_PAIRS and len(table.pairs) < 2 * shared
-        else None
-    )
-
-
-def new_table(graph: Graph, pairs: Integers) -> DetourTable:
-    return _TABLES.put(_topology_key(graph), DetourTable(pairs, graph))
+    suits = has_every_tree and len(pairs) - shared <= MAX_UNTABLED_PAIRS and len(table.pairs) < 2 * shared
+    return table if suits else DetourTable(pairs, graph)

@@ -1,21 +1,29 @@
-"""Every rate, route and load, read from a workspace whose trees have just been repaired for one state."""
+"""Rates, routes, loads and overloads, read from a workspace that has just routed one state."""
 
 import numpy as np
 
+from fave_core.model.rules import TOLERANCE
 from fave_core.routing.baseline import trees_of
 from fave_core.routing.kernels.arrays import Baseline, Traffic, ordinary_flows
 from fave_core.routing.kernels.least_metric import carry, find_moved
 from fave_core.routing.paths import PathRouting
-from fave_core.routing.router import RoutedState
+from fave_core.routing.router import Overload, RoutedState
+from fave_core.routing.traffic import sent_in_slot
 from fave_core.routing.workspace import Workspace
-from fave_core.runtime.arrays import Floats
-from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.arrays import Floats, Records
 
 
-def explain_state(traffic: Traffic, baseline: Baseline, paths: PathRouting | None, work: Workspace) -> RoutedState:
-    flows, graph, route_entries = traffic.flows, work.graph, work.routes.route_entries
-    ordinary, farthest_first = ordinary_flows(traffic), np.argsort(-route_entries["distance"], axis=1)
-    tree_of, sources = trees_of(traffic, ordinary), flows["source"][ordinary]
+def explain_state(
+    traffic: Traffic, baseline: Baseline, paths: PathRouting | None, work: Workspace, slot: int
+) -> RoutedState:
+    """The trees must have been repaired for the state, and the slot shared out."""
+    flows = traffic.flows
+    graph = work.graph
+    route_entries = work.routes.route_entries
+    ordinary = ordinary_flows(traffic)
+    farthest_first = np.argsort(-route_entries["distance"], axis=1)
+    tree_of = trees_of(traffic, ordinary)
+    sources = flows["source"][ordinary]
 
     moved_nodes = np.zeros(route_entries.shape, np.bool_)
     find_moved(graph, work.outage, baseline.route_entries, route_entries, farthest_first, moved_nodes)
@@ -30,21 +38,56 @@ def explain_state(traffic: Traffic, baseline: Baseline, paths: PathRouting | Non
     def loads(amounts: Floats) -> Floats:
         chosen = np.flatnonzero(amounts[ordinary])
         trees, tree_rows = np.unique(tree_of[chosen], return_inverse=True)
-        sent, load = np.zeros((len(trees), route_entries.shape[1])), np.zeros(len(graph.arcs))
-        np.add.at(sent, (tree_rows, sources[chosen]), amounts[ordinary[chosen]])
-        carry(graph, work.outage, route_entries[trees], farthest_first[trees], sent, load)
+        entering = np.zeros((len(trees), route_entries.shape[1]))
+        load = np.zeros(len(graph.arcs))
+        np.add.at(entering, (tree_rows, sources[chosen]), amounts[ordinary[chosen]])
+        carry(graph, work.outage, route_entries[trees], farthest_first[trees], entering, load)
         if path_hops:
             np.add.at(load, path_hops.arcs, amounts[path_hops.positions] * path_hops.shares)
         return load
 
-    shared_out = unpack(work.sharing.crossing_flows, len(flows))
-    rates = np.where(shared_out, work.sharing.flows["rate"], flows["demand"]) * connected
+    sent = sent_in_slot(traffic, flows, slot)
+    rates = np.minimum(sent, work.sharing.rate) * connected
     position = np.argsort(flows["index"])
     return RoutedState(
+        graph=graph,
         outage=work.outage,
         rates=rates[position],
-        offered=loads(flows["demand"]),
+        offered=loads(sent),
         carried=loads(rates),
         rerouted=(moved & connected)[position],
         arc_shares=lambda flow: loads((flows["index"] == flow).astype(np.float64)),
     )
+
+
+def find_overloads(traffic: Traffic, work: Workspace, slot: int) -> list[Overload]:
+    graph = work.graph
+    crossings = work.crossings
+    found = []
+    for arc, start, end, capacity in crossings.arcs[: crossings.arc_start[1]].tolist():
+        flows = traffic.flows.take(crossings.flow[start:end])
+        shares = crossings.share[start:end]
+        sent = sent_in_slot(traffic, flows, slot)
+        if shares @ sent > capacity * (1 - TOLERANCE):
+            links = graph.members["link"][graph.member_start[arc] : graph.member_start[arc + 1]]
+            up = links[work.outage.link_share[links] > 0]
+            needed = _capacities_needed(flows, shares, sent)
+            found.append(Overload(up, work.outage.link_share[up], capacity, flows["index"], needed))
+    return found
+
+
+def _capacities_needed(flows: Records, shares: Floats, sent: Floats) -> Floats:
+    """A flow gets a rate if the arc has room for all earlier classes, and for its own class up to that same rate.
+
+    That is sufficient whatever happens on other arcs, since they can only hold competitors back.
+    """
+    classes = flows["priority"]  # They ascend.
+    rates = np.minimum(sent, flows["demand"]) * np.minimum(1.0, flows["least_share"] / (1 - TOLERANCE))
+    order = np.lexsort((sent, classes))
+    shares_before = np.append(0.0, np.cumsum(shares[order]))
+    loads_before = np.append(0.0, np.cumsum((shares * sent)[order]))
+    # Those before `served` get what they send, and the rest of the class gets the rate.
+    served = np.searchsorted(classes + 1j * sent[order], classes + 1j * rates)  # Complex numbers sort as pairs.
+    class_end = np.searchsorted(classes, classes, side="right")
+    needed = loads_before[served] + rates * (shares_before[class_end] - shares_before[served])
+    return np.where(rates > 0, needed, 0.0)

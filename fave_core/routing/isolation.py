@@ -27,7 +27,7 @@ def isolated_unavailabilities(router: Router, elements: list[Element], flows: It
 def _prove(router: Router, elements: list[Element], always_down: list[int], normal: RoutedState, flow: int) -> float:
     def fails(down: list[int], last_cause: int) -> bool:
         columns = np.array(down + always_down, np.int64)
-        failed = router.failures(np.ones((1, len(columns)), np.bool_), columns, last_cause)
+        failed = router.outcomes(np.ones((1, len(columns)), np.bool_), columns, None, last_cause).in_some_slot()
         return bool(unpack(failed[0], flow + 1)[flow])
 
     arcs = np.flatnonzero(normal.arc_shares(flow))
@@ -35,7 +35,8 @@ def _prove(router: Router, elements: list[Element], always_down: list[int], norm
     route = set(np.flatnonzero(on_route & ~normal.outage.link_down).tolist())
     uncertain = (k for k, risk in enumerate(elements) if 0 < risk.probability < 1)
     risks = [k for k in uncertain if route.intersection(elements[k].affected_links)]
-    if fails([], LATENCY) or not all(fails([risk], DISCONNECTED) for risk in risks):
+    is_stable = router.routes_ignore_load or not router.flows_compete
+    if not is_stable or fails([], LATENCY) or not all(fails([risk], DISCONNECTED) for risk in risks):
         return math.nan
     for arc in arcs.tolist() if router.flows_compete else []:
         if _max_offered_load(router, arc) > normal.outage.capacity[arc] * (1 + 1e-14):
@@ -44,12 +45,12 @@ def _prove(router: Router, elements: list[Element], always_down: list[int], norm
 
 
 def _max_offered_load(router: Router, arc: int) -> float:
-    """The demand of all flows that could cross the arc. An ordinary route has no loop."""
+    """The peaks of all flows that could cross the arc. An ordinary route has no loop."""
     arcs, flows = router.graph.arcs, router.traffic.flows[ordinary_flows(router.traffic)]
     nodes, tail, head = len(router.graph.out_start) - 1, arcs["tail"][arc], arcs["head"][arc]
     before = _reachable(nodes, arcs["head"], arcs["tail"], tail, avoiding=head)
     after = _reachable(nodes, arcs["tail"], arcs["head"], head, avoiding=tail)
-    return math.fsum(flows["demand"][before[flows["source"]] & after[flows["target"]]]) + _max_path_load(router, arc)
+    return math.fsum(flows["peak"][before[flows["source"]] & after[flows["target"]]]) + _max_path_load(router, arc)
 
 
 def _max_path_load(router: Router, arc: int) -> float:
@@ -60,7 +61,7 @@ def _max_path_load(router: Router, arc: int) -> float:
     could_cross = (paths.steps["link"] == NONE) | (link_arcs[paths.steps["link"], paths.steps["direction"]] == arc)
     by_path = np.add.reduceat(could_cross.astype(np.int64), paths.step_start[:-1])
     by_flow = np.maximum.reduceat(by_path, paths.flows["first_path"])
-    return math.fsum(by_flow * router.traffic.flows["demand"][paths.flows["position"]])
+    return math.fsum(by_flow * router.traffic.flows["peak"][paths.flows["position"]])
 
 
 def _reachable(nodes: int, tails: Integers, heads: Integers, start: int, avoiding: int) -> Bools:

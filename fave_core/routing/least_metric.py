@@ -3,38 +3,37 @@
 There are three ways to find the flows that fail in a state, and all give the same answer. The screen proves, where
 it can, that nothing is overloaded. Adding up detours is quick once the single failures have been routed. Repairing
 the shortest-path trees needs no preparation, and so suits a few states, or a very small or very large network.
+
+Routes do not depend on the slot. So a state is routed once, with every flow at its peak, and only the arcs that this
+overloads are then shared out slot by slot.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fave_core.model.rules import DISCONNECTED, LATENCY
+from fave_core.model.rules import ANY_CAUSE, DISCONNECTED, LATENCY, TOLERANCE
 from fave_core.routing.baseline import route_without_failure
-from fave_core.routing.detour_routing import (
-    BYTES_PER_HOP,
-    SECONDS_PER_HOP,
-    DetourRouting,
-    likely_table_hops,
-    pair_keys,
-)
-from fave_core.routing.detour_table import MAX_TABLE_BYTES, kept_table, new_table
-from fave_core.routing.explanation import explain_state
+from fave_core.routing.detour_routing import BYTES_PER_HOP, SECONDS_PER_HOP, DetourRouting, likely_table_hops
+from fave_core.routing.detour_table import MAX_TABLE_BYTES
+from fave_core.routing.explanation import explain_state, find_overloads
 from fave_core.routing.kernels.arrays import (
-    CROSSINGS_ONLY,
+    EVERY_SLOT,
     NO_LOG,
-    NONE,
     Graph,
     LoadLog,
     Outage,
     Traffic,
+    new_outage,
     ordinary_flows,
 )
 from fave_core.routing.kernels.least_metric import route_states
-from fave_core.routing.overloads import Overload, capacities_needed
+from fave_core.routing.kernels.outage import find_changed_states
+from fave_core.routing.kernels.sharing import load_by_slot
+from fave_core.routing.outcomes import Outcomes
 from fave_core.routing.paths import PathRouting
-from fave_core.routing.router import RoutedState, Router, resized_graph, severity
+from fave_core.routing.router import LinkLoads, Overload, RoutedState, Router, SlotLoads, severity
 from fave_core.routing.screen import Screen, can_screen
 from fave_core.routing.workspace import Workspace, Workspaces
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
@@ -44,9 +43,18 @@ from fave_core.runtime.bitsets import word_count
 MIN_ENTRIES_FOR_DETOURS = 1000
 # Fewer states than this would not repay routing every pair once.
 MIN_STATES_FOR_DETOURS = 32
+# An arc is listed when it is offered more than this share of its capacity. Loads carry rounding from the repair.
+FULL = 1 - TOLERANCE
+EVERY_ARC = -1.0
+NO_ARC = np.inf
+# Sharing out this many slots takes about as long as routing their state.
+SLOTS_PER_ROUTING = 30
 
 
 class LeastMetricRouter(Router):
+    routes_ignore_load = True
+    reads_profiles = True
+
     def __init__(self, graph: Graph, traffic: Traffic) -> None:
         super().__init__(graph, traffic)
         self._baseline = route_without_failure(graph, traffic, ordinary_flows(traffic))
@@ -54,126 +62,199 @@ class LeastMetricRouter(Router):
         self._workspaces = Workspaces(traffic, self._baseline, self._paths)
         self._screen = Screen(graph, traffic, self._baseline.load) if can_screen(graph, traffic) else None
         self.finds_cuts_quickly = self._screen is not None
-        entries, hops = self._baseline.route_entries.size, likely_table_hops(traffic, self._baseline)
+        entries = self._baseline.route_entries.size
+        hops = likely_table_hops(traffic, self._baseline)
         self._repair_cost = 8e-9 * entries + 2e-9 * len(traffic.flows)
         self._suits_detours = entries >= MIN_ENTRIES_FOR_DETOURS and hops * BYTES_PER_HOP < MAX_TABLE_BYTES
         self._states_before_detours = MIN_STATES_FOR_DETOURS
         if self._screen and self._screen.pays:  # Few states may ever get past it. Wait until they have cost a table.
             self._states_before_detours += int(SECONDS_PER_HOP * hops / (self._repair_cost + 1e-6))
         self._detours: DetourRouting | None = None
-        self._states_asked, self._lock = 0, threading.Lock()
+        self._states_asked = 0
+        self._lock = threading.Lock()
 
     def state_cost(self, risks_down: float) -> float:
         # Fitted to the benchmarks. Repairs grow with the failures, and conflicts between detours with their square.
-        flows = len(self.traffic.flows)
+        flows = self.flow_count
         routing = self._repair_cost * severity(risks_down)
         if self._suits_detours:
             by_detours = 4e-9 * len(self.graph.arcs) + 2.5e-9 * flows + 2e-5 * min(1.0, flows / 3000)
             routing = min(routing, by_detours * (1 + risks_down) ** 2)
         unscreened = max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0
         steps = self.traffic.paths.steps
-        paths = (1e-9 * len(steps) + 1e-8 * np.count_nonzero(steps["link"] == NONE)) * severity(risks_down)
+        paths = (1e-9 * len(steps) + 1e-8 * np.count_nonzero(steps["link"] < 0)) * severity(risks_down)
         return 2e-6 * severity(risks_down) + routing * unscreened + paths
 
-    def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
+    @property
+    def every_slot_cost(self) -> float:
+        return 1 + (len(self.traffic.slots.first) - 1) / SLOTS_PER_ROUTING
+
+    def outcomes(
+        self, states: Bools, elements: Integers, slots: Integers | None = None, last_cause: int = ANY_CAUSE
+    ) -> Outcomes:
+        slots = np.full(len(states), EVERY_SLOT) if slots is None else slots
         cuts_only = last_cause == DISCONNECTED
         screen = self._screen if self._screen and (cuts_only or self._screen.pays) else None
         if screen and not cuts_only:
-            screen.learn(len(states), self.offered)
+            screen.learn(len(states), self._peak_loads)
         with self._workspaces.borrowed(self.graph) as work:
             if not screen:
-                return self._route(work, states, elements, last_cause)
-            failed = np.zeros((len(states), word_count(len(self.traffic.flows))), np.uint64)
-            unproved = screen.settle(work.outage, states, elements, failed, cuts_only=cuts_only)
-            failed[unproved] = self._route(work, states[unproved], elements, last_cause)
-            return failed
-
-    def loads(self, states: Bools, elements: Integers) -> LoadLog:
-        log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
-        with self._workspaces.borrowed(self.graph) as work:
-            self._route(work, states, elements, DISCONNECTED, log)
-        return log
-
-    def failures_and_loads(self, states: Bools, elements: Integers) -> tuple[Bits, LoadLog]:
-        log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
-        with self._workspaces.borrowed(self.graph) as work:
-            return self._route(work, states, elements, LATENCY, log), log
-
-    def with_capacities(self, capacities: Floats) -> Router:
-        """Routes do not depend on capacities, so the copy shares everything else, and is quick to make."""
-        with self._workspaces.borrowed(self.graph) as work:
-            self._detour_routing(work, self._states_before_detours)
-        resized = object.__new__(LeastMetricRouter)
-        vars(resized).update(vars(self), graph=resized_graph(self.graph, capacities), _screen=None)
-        return resized
-
-    def overloads(self, state: Bools, elements: Integers) -> list[Overload]:
-        with self._workspaces.borrowed(self.graph) as work:
-            self._route(work, state[None], elements, CROSSINGS_ONLY)
-            sharing, members, found = work.sharing, self.graph.members["link"], []
-            for arc, start, end in sharing.overloaded[["arc", "start", "end"]][: sharing.overloaded_count[0]].tolist():
-                links = members[self.graph.member_start[arc] : self.graph.member_start[arc + 1]]
-                flows, needed = capacities_needed(self.traffic, sharing.crossings[start:end])
-                up = links[work.outage.link_share[links] > 0]
-                found.append(Overload(up, work.outage.link_share[up], work.outage.capacity[arc], flows, needed))
+                return self._outcomes(work, states, elements, slots, last_cause)
+            found = self.no_failures(len(states))
+            unproved = np.flatnonzero(screen.settle(work.outage, states, elements, found.failed, cuts_only=cuts_only))
+            found[unproved] = self._outcomes(work, states[unproved], elements, slots[unproved], last_cause)
             return found
 
-    def can_reuse(self, other: Router) -> bool:
+    def outcomes_and_loads(self, states: Bools, elements: Integers, slots: Integers) -> tuple[Outcomes, LinkLoads]:
+        found, log = self._logged(states, elements, slots, ANY_CAUSE)
+        return found, self._by_link(log)
+
+    def _arc_loads(self, states: Bools, elements: Integers) -> LoadLog:
+        return self._logged(states, elements, np.full(len(states), EVERY_SLOT), DISCONNECTED)[1]
+
+    def slot_loads(self, states: Bools, elements: Integers, fullness: float = EVERY_ARC) -> SlotLoads:
+        if not self.varies or not len(states):
+            return super().slot_loads(states, elements, fullness)
+        parts = []
+        with self._workspaces.borrowed(self.graph) as work:
+            for batch, _ in self._batches(work, states, elements, fullness):
+                counts = np.diff(work.crossings.arc_start[: batch.stop - batch.start + 1])
+                arcs = work.crossings.arcs[: counts.sum()]
+                owners = np.repeat(np.arange(batch.start, batch.stop), counts)
+                parts.append((owners, arcs["arc"].copy(), arcs["capacity"].copy(), self._listed_loads(work, len(arcs))))
+        owners, arcs, capacities, loads = map(np.concatenate, zip(*parts, strict=True))
+        starts = self.graph.member_start.astype(np.int64)
+        rows = np.repeat(np.arange(len(arcs)), starts[arcs + 1] - starts[arcs])
+        members = self.graph.members[starts[arcs[rows]] + np.arange(len(rows)) - np.searchsorted(rows, rows)]
+        by_slot = loads[rows].take(self.traffic.slots.distinct, axis=1)
+        return SlotLoads(owners[rows], members["link"], members["direction"], capacities[rows], by_slot)
+
+    def overloads(self, down: Integers, slots: Sequence[int] = (0,)) -> list[list[Overload]]:
+        with self._workspaces.borrowed(self.graph) as work:
+            next(self._batches(work, np.ones((1, len(down)), np.bool_), down, FULL))
+            return [find_overloads(self.traffic, work, slot) for slot in slots]
+
+    def explain(self, down: Integers, slot: int = 0) -> RoutedState:
+        work = self._workspaces.new(self.graph)
+        work.share(np.array([slot]), self._repair_trees(work, down, FULL))
+        return explain_state(self.traffic, self._baseline, self._paths, work, slot)
+
+    def outcomes_beside(
+        self, others: Sequence[tuple[Router, Bools, Integers]], states: Bools, elements: Integers, slots: Integers
+    ) -> list[Outcomes]:
+        """A network that differs only in capacities is routed only in the states where that can matter."""
+        similar = [self._differs_only_in_capacity(router) for router, _, _ in others]
+        if not any(similar):
+            return super().outcomes_beside(others, states, elements, slots)
+        ours, log = self._logged(states, elements, slots, ANY_CAUSE)
+        found = [ours]
+        for (router, its_states, its_elements), is_similar in zip(others, similar, strict=True):
+            changed = np.ones(len(states), np.bool_)
+            if is_similar:
+                find_changed_states(router.graph, new_outage(router.graph), its_states, its_elements, log, changed)
+            rows = np.flatnonzero(changed)
+            found.append(ours[np.arange(len(states))] if is_similar else router.no_failures(len(states)))
+            found[-1][rows] = router.outcomes(its_states[rows], its_elements, slots[rows])
+        return found
+
+    def _differs_only_in_capacity(self, other: Router) -> bool:
         is_slow = self._suits_detours and not (self._screen and self._screen.pays)
-        if not (is_slow and isinstance(other, LeastMetricRouter)) or self.traffic.targets["has_limits"].any():
+        if not (is_slow and type(other) is type(self)) or self.traffic.targets["has_limits"].any():
             return False
         if self._paths or other._paths:  # A pinned flow notices a link going down even where its bundle stays up.
             return False
         same_arcs = self.graph.ecmp == other.graph.ecmp and np.array_equal(self.graph.arcs, other.graph.arcs)
-        return same_arcs and np.array_equal(self.traffic.flows, other.traffic.flows)
+        same_slots = self.traffic.slots is other.traffic.slots or not (self.varies or other.varies)
+        return same_arcs and same_slots and np.array_equal(self.traffic.flows, other.traffic.flows)
 
-    def offered(self, down: Integers) -> tuple[Outage, Floats]:
+    def with_capacities(self, capacities: Floats | float) -> Router:
+        """Routes do not depend on capacities, so the copy shares everything else, and is quick to make."""
         with self._workspaces.borrowed(self.graph) as work:
-            self._route_by(self._repair_trees, work, np.ones((1, len(down)), np.bool_), down, DISCONNECTED)
+            self._detour_routing(work, self._states_before_detours)
+        resized = object.__new__(type(self))
+        vars(resized).update(vars(self), graph=self._resized_graph(capacities), _screen=None)
+        vars(resized).pop("whole_capacities", None)
+        return resized
+
+    def _peak_loads(self, down: Integers) -> tuple[Outage, Floats]:
+        with self._workspaces.borrowed(self.graph) as work:
+            self._repair_trees(work, down, NO_ARC)
             return Outage._make(array.copy() for array in work.outage), np.maximum(work.routes.load, 0.0)
 
-    def explain(self, down: Integers) -> RoutedState:
-        work = self._workspaces.new(self.graph)
-        self._route_by(self._repair_trees, work, np.ones((1, len(down)), np.bool_), down, LATENCY)
-        return explain_state(self.traffic, self._baseline, self._paths, work)
+    def _listed_loads(self, work: Workspace, count: int) -> Floats:
+        loads = np.empty((count, len(self.traffic.slots.first)))
+        load_by_slot(self.traffic.flows, self.traffic.slots, work.crossings, work.sharing, loads)
+        return loads
 
-    def _route(
-        self, work: Workspace, states: Bools, elements: Integers, last_cause: int, log: LoadLog = NO_LOG
-    ) -> Bits:
-        detours = self._detour_routing(work, len(states))
-        return self._route_by(detours.route if detours else self._repair_trees, work, states, elements, last_cause, log)
+    def _logged(self, states: Bools, elements: Integers, slots: Integers, last_cause: int) -> tuple[Outcomes, LoadLog]:
+        log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
+        with self._workspaces.borrowed(self.graph) as work:
+            return self._outcomes(work, states, elements, slots, last_cause, log), log
 
-    def _route_by(
+    def _outcomes(
         self,
-        method: Callable[..., int],
         work: Workspace,
         states: Bools,
         elements: Integers,
+        slots: Integers,
         last_cause: int,
         log: LoadLog = NO_LOG,
-    ) -> Bits:
-        failed, done = np.empty((len(states), word_count(len(self.traffic.flows))), np.uint64), 0
-        while done < len(states):
-            rest = LoadLog(log.offered[done:], log.capacity[done:])
-            done += method(work, states[done:], elements, last_cause, failed[done:], rest)
-        return failed
+    ) -> Outcomes:
+        shares_out = last_cause > DISCONNECTED
+        parts = []
+        for batch, failed in self._batches(
+            work, states, elements, FULL if shares_out else NO_ARC, timed=last_cause >= LATENCY, log=log
+        ):
+            parts += work.share(slots[batch], failed) if shares_out else [Outcomes(failed)]
+        return Outcomes.join(parts or [self.no_failures(0)])
 
-    def _repair_trees(
-        self, work: Workspace, states: Bools, elements: Integers, last_cause: int, failed: Bits, log: LoadLog
-    ) -> int:
-        """Returns how many states were done. If that is not all, there is now more room for the rest."""
-        network = (self.graph, self.traffic, self._baseline, work.outage, work.routes, work.sharing, work.paths)
-        done = route_states(*network, states, elements, last_cause, failed, log)
-        if done < len(states):
-            work.enlarge()
-        return done
+    def _repair_trees(self, work: Workspace, down: Integers, fullness: float) -> Bits:
+        """Route one state so that its trees are left in the workspace."""
+        return next(self._batches(work, np.ones((1, len(down)), np.bool_), down, fullness, by_trees=True))[1]
+
+    def _batches(
+        self,
+        work: Workspace,
+        states: Bools,
+        elements: Integers,
+        fullness: float,
+        *,
+        timed: bool = False,
+        log: LoadLog = NO_LOG,
+        by_trees: bool = False,
+    ) -> Iterator[tuple[slice, Bits]]:
+        """Route as many states at a time as `work.crossings` can hold.
+
+        Yields which those are, and the flows that are disconnected there or, if `timed`, too slow.
+        """
+        detours = None if by_trees else self._detour_routing(work, len(states))
+        failed = np.empty((len(states), word_count(self.flow_count)), np.uint64)
+        done = 0
+        while done < len(states):
+            task = (states[done:], elements, timed, fullness, failed[done:], LoadLog(*(each[done:] for each in log)))
+            if detours:
+                count = detours.route(work, *task)
+            else:
+                network = (self.graph, self.traffic, self._baseline)
+                count = route_states(*network, work.outage, work.routes, work.crossings, work.paths, *task)
+                if not count:
+                    work.enlarge()
+            if count:
+                yield slice(done, done + count), failed[done : done + count]
+            done += count
 
     def _detour_routing(self, work: Workspace, more_states: int) -> DetourRouting | None:
         with self._lock:
-            before, self._states_asked = self._states_asked, self._states_asked + more_states
+            before = self._states_asked
+            self._states_asked += more_states
             if self._suits_detours and before < self._states_before_detours <= self._states_asked:
-                pairs = np.flatnonzero(np.bincount(pair_keys(self.graph, self.traffic)))
-                table = kept_table(self.graph, pairs) or new_table(self.graph, pairs)
-                detours = DetourRouting(self.graph, self.traffic, self._baseline, table, work)
+                detours = DetourRouting(self.graph, self.traffic, self._baseline, work, self._busiest_loads(work))
                 self._detours = detours if detours.reserve_table() else None
             return self._detours
+
+    def _busiest_loads(self, work: Workspace) -> Floats:
+        """Each arc's highest load in any slot, with nothing down. Empty for fixed traffic."""
+        if not self.varies:
+            return np.zeros(0)
+        self._repair_trees(work, np.zeros(0, np.int64), EVERY_ARC)
+        return self._listed_loads(work, len(self.graph.arcs)).max(axis=1)

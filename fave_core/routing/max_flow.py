@@ -1,19 +1,20 @@
 """The `max-flow` policy, in which each flow is judged alone."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from fave_core.model.risks import elements
-from fave_core.model.rules import LATENCY
+from fave_core.model.rules import ANY_CAUSE
 from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Traffic, new_max_flow_scratch, new_outage
 from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, push_max_flow, score_arcs
 from fave_core.routing.least_metric import LeastMetricRouter
 from fave_core.routing.network import build_graph
-from fave_core.routing.overloads import Overload
-from fave_core.routing.router import RoutedState, Router, severity
+from fave_core.routing.outcomes import Outcomes
+from fave_core.routing.router import Overload, RoutedState, Router, severity
 from fave_core.routing.traffic import build_traffic
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
@@ -39,26 +40,25 @@ class MaxFlowRouter(Router):
     def state_cost(self, risks_down: float) -> float:
         return (1e-6 + 3e-9 * len(self.traffic.flows) * len(self.graph.arcs)) * severity(risks_down)
 
-    def failures(self, states: Bools, elements: Integers, last_cause: int = LATENCY) -> Bits:
-        return self._judge(new_outage(self.graph), states, elements, last_cause)
+    def outcomes(
+        self, states: Bools, elements: Integers, slots: Integers | None = None, last_cause: int = ANY_CAUSE
+    ) -> Outcomes:
+        return Outcomes(self._judge(new_outage(self.graph), states, elements, last_cause))
 
-    def offered(self, down: Integers) -> tuple[Outage, Floats]:
-        state = self.explain(down)
-        return state.outage, state.offered
-
-    def overloads(self, state: Bools, elements: Integers) -> list[Overload]:
+    def overloads(self, down: Integers, slots: Sequence[int] = (0,)) -> list[list[Overload]]:
         """A flow is surely served if one path has room for it alone."""
-        demands = np.empty(len(self.traffic.flows))
+        demands = np.empty(self.flow_count)
         demands[self.traffic.flows["index"]] = self.traffic.flows["demand"]
-        return [each._replace(needed=demands[each.flows]) for each in self._by_one_path.overloads(state, elements)]
+        [found] = self._by_one_path.overloads(down)
+        return [[each._replace(needed=demands[each.flows]) for each in found]] * len(slots)
 
     @cached_property
     def _by_one_path(self) -> Router:
         return LeastMetricRouter(self.graph, self.traffic)
 
-    def explain(self, down: Integers) -> RoutedState:
+    def explain(self, down: Integers, slot: int = 0) -> RoutedState:
         whole, outage, work = new_outage(self.graph), new_outage(self.graph), new_max_flow_scratch(self.graph)
-        self._judge(outage, np.ones((1, len(down)), np.bool_), down, LATENCY)
+        self._judge(outage, np.ones((1, len(down)), np.bool_), down, ANY_CAUSE)
         flows = self.traffic.flows[np.argsort(self.traffic.flows["index"])]
 
         def send(flow: Records, arcs: Outage, wanted: float) -> tuple[float, Floats]:
@@ -75,7 +75,7 @@ class MaxFlowRouter(Router):
             total += load
             if len(down) and rates[index]:
                 rerouted[index] = not np.array_equal(load, send(flow, whole, float(flow["demand"]))[1])
-        return RoutedState(outage, rates, total, total, rerouted, arc_shares)
+        return RoutedState(self.graph, outage, rates, total, total, rerouted, arc_shares)
 
     def _judge(self, outage: Outage, states: Bools, elements: Integers, last_cause: int) -> Bits:
         failed = np.zeros((len(states), len(self._never_served)), np.uint64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fave_core.model.bundles import bundles
 from fave_core.model.risks import Element
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, flows_compete
 from fave_core.routing.kernels.arrays import NONE, Graph
 from fave_core.runtime.arrays import Integers, records, starts
 
@@ -20,7 +20,7 @@ class NodeNumbers:
 
     def __init__(self, scenario: Scenario) -> None:
         names = sorted(node.name for node in scenario.nodes)
-        split = sorted(node.name for node in scenario.nodes if not node.transit and scenario.routing != "max-flow")
+        split = sorted(node.name for node in scenario.nodes if not node.transit and flows_compete(scenario))
         self.leaving = {name: number for number, name in enumerate(names)}
         self.arriving = self.leaving | {name: number for number, name in enumerate(split, len(names))}
         self.count = len(names) + len(split)

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fave_core.errors import require
 from fave_core.model.directions import link_directions
 from fave_core.model.risks import elements, find_elements
 from fave_core.model.rules import CAUSES
-from fave_core.model.scenario import Scenario, flow_indices
+from fave_core.model.scenario import Scenario, flow_indices, flows_compete, slot_grid
 from fave_core.results import Result, as_dicts, as_frame
-from fave_core.routing.link_loads import link_loads
 from fave_core.routing.router import RoutedState, Router
 from fave_core.routing.simulator import build_router
 from fave_core.runtime.arrays import Integers
@@ -59,19 +60,20 @@ class Hop:
 class _RouteFinder:
     """Finds one flow's route on demand. It is pickled as its scenario and failures, and routed again when needed."""
 
-    def __init__(self, scenario: Scenario, down: Integers) -> None:
-        self._scenario, self._down = scenario, down
+    def __init__(self, scenario: Scenario, down: Integers, slot: int | None) -> None:
+        self._scenario, self._down, self._slot = scenario, down, slot
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _RouteFinder, (self._scenario, self._down)
+        return _RouteFinder, (self._scenario, self._down, self._slot)
 
     @cached_property
-    def routed(self) -> tuple[Router, RoutedState]:
+    def routed(self) -> tuple[Router, RoutedState, int]:
         router = build_router(self._scenario)
-        return router, router.explain(self._down)
+        slot = router.busiest_slot if self._slot is None else self._slot
+        return router, router.explain(self._down, slot), slot
 
     def __call__(self, flow: str) -> tuple[Hop, ...]:
-        return flow_route(self._scenario, *self.routed, flow_indices(self._scenario, [flow])[0])
+        return flow_route(self._scenario, self.routed[1], flow_indices(self._scenario, [flow])[0])
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,6 +90,10 @@ class Simulation(Result):
         the load `offered` and `carried`, its `utilization`, and the `remaining_share` of its capacity.
     rerouted : tuple of str
         The flows that have a route, but not the one that they have with nothing down.
+    slot : int or None
+        The slot whose traffic was routed, from 0. None for fixed traffic.
+    at : datetime or None
+        When that slot begins, on the scenario's local clock.
 
     Examples
     --------
@@ -100,6 +106,8 @@ class Simulation(Result):
     links: tuple[LinkLoad, ...]
     rerouted: tuple[str, ...]
     _route: Callable[[str], tuple[Hop, ...]] = field(repr=False, compare=False)
+    slot: int | None = None
+    at: datetime | None = None
 
     def route(self, flow: str) -> tuple[Hop, ...]:
         """Return the links that a flow uses, from its source on.
@@ -127,10 +135,11 @@ class Simulation(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what the command prints with `--json`."""
-        return {"flows": as_dicts(self.flows, FlowOutcome), "links": as_dicts(self.links, LinkLoad)}
+        when = {"slot": self.slot, "at": self.at.isoformat()} if self.at else {}
+        return when | {"flows": as_dicts(self.flows, FlowOutcome), "links": as_dicts(self.links, LinkLoad)}
 
 
-def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
+def simulate(scenario: Scenario, fail: Iterable[str] = (), *, at: str | datetime | None = None) -> Simulation:
     """Route one state: the named links, nodes and risk groups down, and all else up.
 
     Parameters
@@ -139,6 +148,8 @@ def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
         The network and its flows.
     fail : iterable of str, optional
         What is down, whatever its probability. Where two things share a name, put "link:", "node:" or "group:" first.
+    at : str or datetime, optional
+        Where traffic varies, the moment whose slot is routed, in ISO 8601. By default the busiest slot.
 
     Returns
     -------
@@ -147,7 +158,7 @@ def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
     Raises
     ------
     InputError
-        If a name is unknown or ambiguous.
+        If a name is unknown or ambiguous, or if there is a time but no profile.
 
     Examples
     --------
@@ -156,29 +167,34 @@ def simulate(scenario: Scenario, fail: Iterable[str] = ()) -> Simulation:
     'disconnected'
     """
     down = np.array(find_elements(elements(scenario), [fail] if isinstance(fail, str) else fail), np.int64)
-    routes = _RouteFinder(scenario, down)
-    router, state = routes.routed
-    causes = failure_causes(router, down)
+    grid = slot_grid(scenario)
+    require(at is None or grid is not None, "Traffic is fixed here, so all times are alike. Leave the time out.")
+    slot = grid.slot_at(at) if grid and at is not None else None
+    routes = _RouteFinder(scenario, down, slot if flows_compete(scenario) else None)
+    router, state, slot = routes.routed
+    causes = failure_causes(router, down, slot)
     outcomes = zip(scenario.flows, state.rates.tolist(), causes, strict=True)
     return Simulation(
         flows=tuple(FlowOutcome(flow.name, rate, cause is None, cause) for flow, rate, cause in outcomes),
-        links=_link_rows(scenario, router, state),
+        links=_link_rows(scenario, state),
         rerouted=tuple(scenario.flows[index].name for index in np.flatnonzero(state.rerouted)),
         _route=routes,
+        slot=slot if router.slot_count > 1 else None,
+        at=grid.moment(slot) if grid and router.slot_count > 1 else None,
     )
 
 
-def failure_causes(router: Router, down: Integers) -> list[str | None]:
+def failure_causes(router: Router, down: Integers, slot: int) -> list[str | None]:
     """Say why each flow fails with these elements down, or None where it is served."""
-    flows, state = len(router.traffic.flows), np.ones((1, len(down)), np.bool_)
+    flows, state = router.flow_count, np.ones((1, len(down)), np.bool_)
     causes = np.full(flows, None, object)
     for number, cause in reversed(list(enumerate(CAUSES))):
-        causes[unpack(router.failures(state, down, number)[0], flows)] = cause
+        causes[unpack(router.outcomes(state, down, np.array([slot]), number).failed[0], flows)] = cause
     return causes.tolist()
 
 
-def flow_route(scenario: Scenario, router: Router, state: RoutedState, flow: int) -> tuple[Hop, ...]:
-    shares = link_loads(router.graph, state.outage, state.arc_shares(flow))
+def flow_route(scenario: Scenario, state: RoutedState, flow: int) -> tuple[Hop, ...]:
+    shares = state.route(flow)
     leaving: dict[str, list[Hop]] = {}
     for index, direction in np.argwhere(shares > 0):
         link = scenario.links[index]
@@ -190,12 +206,12 @@ def flow_route(scenario: Scenario, router: Router, state: RoutedState, flow: int
     return tuple(hops)
 
 
-def _link_rows(scenario: Scenario, router: Router, state: RoutedState) -> tuple[LinkLoad, ...]:
-    offered = link_loads(router.graph, state.outage, state.offered).tolist()
-    carried = link_loads(router.graph, state.outage, state.carried).tolist()
+def _link_rows(scenario: Scenario, state: RoutedState) -> tuple[LinkLoad, ...]:
+    offered = state.by_link(state.offered).tolist()
+    carried = state.by_link(state.carried).tolist()
     rows = []
     for index, link in enumerate(scenario.links):
-        share = float(state.outage.link_share[index])
+        share = float(state.remaining_shares[index])
         for direction, (source, target, capacity, _) in enumerate(link_directions(link)):
             load, left = offered[index][direction], capacity and capacity * (share or 1.0)
             figures = (load, carried[index][direction], left, share > 0, load / left if left else 0.0, share)

@@ -5,17 +5,19 @@ import math
 import numpy as np
 
 from fave_core.model.paths import candidate_paths, legs
+from fave_core.model.rows import Profile
 from fave_core.model.rules import TOLERANCE
-from fave_core.model.scenario import Scenario
-from fave_core.routing.kernels.arrays import BANDS, NONE, Paths, Traffic
+from fave_core.model.scenario import Scenario, flows_compete
+from fave_core.routing.kernels.arrays import NONE, Paths, Slots, Traffic
 from fave_core.routing.network import NodeNumbers
 from fave_core.runtime.arrays import Floats, Integers, Records, records
+from fave_core.runtime.cache import CACHE
 
 
 def build_traffic(scenario: Scenario) -> Traffic:
     numbers, given = NodeNumbers(scenario), scenario.flows
-    reals = dict.fromkeys(("demand", "least_share", "latency_limit"), np.float64)
-    wholes = dict.fromkeys(("index", "next", "priority"), np.int32)
+    reals = dict.fromkeys(("demand", "peak", "least_share", "latency_limit"), np.float64)
+    wholes = dict.fromkeys(("profile", "priority", "index", "next"), np.int32)
     flows = records(len(given), **reals, **wholes, source=np.uint16, target=np.uint16)
     flows["demand"] = [flow.demand for flow in given]
     flows["least_share"] = [(1 - flow.max_loss) * (1 - TOLERANCE) for flow in given]
@@ -24,21 +26,52 @@ def build_traffic(scenario: Scenario) -> Traffic:
     flows["source"] = [numbers.leaving[flow.source] for flow in given]
     flows["target"] = [numbers.arriving[flow.target] for flow in given]
     flows["index"] = np.arange(len(given))
-    return _in_order_of_filling(flows, _build_paths(scenario, numbers))
+    profiles = scenario.profiles if flows_compete(scenario) else ()
+    names = {flow.profile for flow in given} if profiles else set()
+    used = [profile for profile in profiles if profile.name in names]
+    if used:
+        number = {profile.name: number for number, profile in enumerate(used, 1)}
+        flows["profile"] = [number.get(flow.profile or "", 0) for flow in given]
+    slots = _build_slots(used, len(profiles[0].values) if profiles else 1)
+    return _in_order_of_filling(flows, slots, _build_paths(scenario, numbers))
+
+
+def sent_in_slot(traffic: Traffic, flows: Records, slot: int) -> Floats:
+    return flows["demand"] * traffic.slots.by_slot[traffic.slots.distinct[slot]][flows["profile"]]
+
+
+def busiest_slot(traffic: Traffic) -> int:
+    """The first in which the most is sent."""
+    slots = traffic.slots
+    totals = slots.by_slot @ np.bincount(traffic.flows["profile"], traffic.flows["demand"], len(slots.by_profile))
+    return int(slots.first[np.argmax(totals >= totals.max() * (1 - 1e-12))])
+
+
+def _build_slots(profiles: list[Profile], count: int) -> Slots:
+    key = (count, *(profile.values.digest for profile in profiles))
+    if kept := CACHE.get(key):
+        return kept
+    values = np.array([np.ones(count), *(np.asarray(profile.values) for profile in profiles)]).T.copy()
+    as_bytes = values.view(f"V{values[0].nbytes}").ravel()
+    _, firsts, equal_to = np.unique(as_bytes, return_index=True, return_inverse=True)
+    first, distinct = np.unique(firsts[equal_to], return_inverse=True)
+    by_slot = values[first]
+    slots = Slots(by_slot.T.copy(), by_slot, np.bincount(distinct) / count, first, distinct)
+    return CACHE.put(key, slots, sum(array.nbytes for array in slots))
 
 
 def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffic:
     """The same traffic, with other demands for the flows at these places in the scenario."""
     flows = traffic.flows.take(_inverse(traffic.flows["index"]))
     flows["demand"][indices] = demands
-    return _in_order_of_filling(flows, traffic.paths)
+    return _in_order_of_filling(flows, traffic.slots, traffic.paths)
 
 
 def _build_paths(scenario: Scenario, numbers: NodeNumbers) -> Paths:
     links = {link.name: link for link in scenario.links}
     link_number = {name: number for number, name in enumerate(links)}
     flow_rows, step_rows, step_start, trees = [], [], [0], dict[int, int]()
-    for index, flow in enumerate(scenario.flows if scenario.routing != "max-flow" else ()):
+    for index, flow in enumerate(scenario.flows if flows_compete(scenario) else ()):
         if not flow.paths:
             continue
         first_path = len(step_start) - 1
@@ -69,8 +102,9 @@ def _inverse(permutation: Integers) -> Integers:
     return inverse
 
 
-def _in_order_of_filling(flows: Records, paths: Paths) -> Traffic:
-    order = np.lexsort((flows["demand"], flows["priority"]))
+def _in_order_of_filling(flows: Records, slots: Slots, paths: Paths) -> Traffic:
+    flows["peak"] = flows["demand"] * slots.by_profile.max(axis=1)[flows["profile"]]
+    order = np.lexsort((flows["peak"], flows["priority"]))
     flows = flows.take(order)  # Far quicker than indexing, for records.
     paths = paths._replace(flows=paths.flows.copy())
     paths.flows["position"] = _inverse(order)[paths.flows["index"]]
@@ -83,14 +117,4 @@ def _in_order_of_filling(flows: Records, paths: Paths) -> Traffic:
 
     nodes = flows["target"][ordinary]
     targets = _targets(np.flatnonzero(np.bincount(nodes)), nodes[np.isfinite(flows["latency_limit"][ordinary])])
-    return Traffic(flows, targets, *_bands(flows), paths)
-
-
-def _bands(flows: Records) -> tuple[Records, int]:
-    shift = (len(flows) // BANDS).bit_length()
-    bands = records(BANDS + 1, demand=np.float64, class_end=np.int64)
-    last_before = flows[np.minimum(np.arange(1, BANDS + 1) << shift, len(flows)) - 1] if len(flows) else None
-    if last_before is not None:
-        class_ends = np.searchsorted(flows["priority"], last_before["priority"], side="right")
-        bands["demand"][1:], bands["class_end"][1:] = last_before["demand"], ((class_ends - 1) >> shift) + 1
-    return bands, shift
+    return Traffic(flows, targets, slots, paths)

@@ -1,41 +1,72 @@
-"""The scratch arrays that one thread needs to route states of one network."""
+"""The scratch arrays that one thread needs to route states of one network, and to share out what is overloaded."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from fave_core.routing.kernels import arrays
-from fave_core.routing.kernels.arrays import Baseline, Graph, Traffic
-from fave_core.routing.kernels.detour_arrays import Rerouting
-from fave_core.routing.paths import PathRouting, no_paths
+import numpy as np
 
-# Room for this many crossings of overloaded arcs for each flow at first, and this many times more when it runs out.
+from fave_core.routing.kernels import arrays
+from fave_core.routing.kernels.arrays import Baseline, Crossings, Graph, Sharing, Traffic
+from fave_core.routing.kernels.detour_arrays import Rerouting
+from fave_core.routing.kernels.sharing import share_states
+from fave_core.routing.outcomes import Outcomes, new_slot_rows
+from fave_core.routing.paths import PathRouting, no_paths
+from fave_core.runtime.arrays import Bits, Integers, records
+from fave_core.runtime.bitsets import word_count
+
+# A list that runs out of room gets this many times as much.
 GROWTH = 4
+# What one call of a kernel can list: enough to hide the cost of the call, and small enough for the processor's cache.
+BATCH_STATES = 4096
+BATCH_CROSSINGS = 1 << 17
+BATCH_SLOT_ROWS = 2048
+# Loads are worked out for this many slots at a time.
+TILE_SLOTS = 256
 
 
 class Workspace:
     def __init__(self, graph: Graph, traffic: Traffic, baseline: Baseline, paths: PathRouting | None) -> None:
-        self.graph, self._traffic, self._path_routing = graph, traffic, paths
+        self.graph = graph
+        self._traffic = traffic
+        self._path_routing = paths
         self.paths = paths.new_state() if paths else no_paths()
-        self.outage, self.routes = arrays.new_outage(graph), arrays.new_routes(graph, baseline)
-        self.sharing = arrays.new_sharing(graph, traffic, GROWTH * len(traffic.flows))
+        self.outage = arrays.new_outage(graph)
+        self.routes = arrays.new_routes(graph, baseline)
+        self.crossings = _new_crossings(graph, traffic, BATCH_CROSSINGS + 2 * GROWTH * len(traffic.flows))
+        self.sharing = _new_sharing(graph, traffic)
         self.rerouting: Rerouting | None = None
 
     def lacks_hops(self, rerouting: Rerouting) -> bool:
         return bool(rerouting.sizes["hops"][0] + len(self.graph.arcs) > len(rerouting.hop_arc))
 
     def enlarge(self) -> None:
-        """Make more room for whatever has just run out of it."""
+        """Make more room for whatever one state has just run out of."""
         if self._path_routing and self.lacks_hops(self.paths.rerouting):
             self.paths = self._path_routing.new_state(larger_than=self.paths)
         else:
-            self.sharing = arrays.new_sharing(self.graph, self._traffic, GROWTH * len(self.sharing.crossings))
+            self.crossings = _new_crossings(self.graph, self._traffic, GROWTH * len(self.crossings.flow))
+
+    def share(self, slots: Integers, failed: Bits) -> list[Outcomes]:
+        """The outcomes of the states that have just been listed, in parts. `failed` has those of their routes."""
+        sharing = self.sharing
+        parts = []
+        done = 0
+        while done < len(failed):
+            end = share_states(self._traffic.flows, self._traffic.slots, self.crossings, sharing, done, slots, failed)
+            count = sharing.sizes["slot_rows"][0]
+            parts.append(Outcomes(failed[done:end], sharing.slot_rows[:count].copy(), sharing.congested[:count].copy()))
+            parts[-1].slot_rows["state"] -= done
+            sharing.congested[:count] = 0
+            done = end
+        return parts
 
 
 class Workspaces:
     """Lends each thread a workspace, and keeps it for the next. The graphs may differ in their capacities."""
 
     def __init__(self, traffic: Traffic, baseline: Baseline, paths: PathRouting | None) -> None:
-        self._network, self._idle = (traffic, baseline, paths), list[Workspace]()
+        self._network = (traffic, baseline, paths)
+        self._idle: list[Workspace] = []
 
     def new(self, graph: Graph) -> Workspace:
         return Workspace(graph, *self._network)
@@ -47,6 +78,39 @@ class Workspaces:
         except IndexError:
             work = self.new(graph)
         if work.graph is not graph:
-            work.graph, work.outage = graph, arrays.new_outage(graph)
+            work.graph = graph
+            work.outage = arrays.new_outage(graph)
         yield work
         self._idle.append(work)
+
+
+def _new_crossings(graph: Graph, traffic: Traffic, room: int) -> Crossings:
+    whole = np.int64
+    return Crossings(
+        arc_start=np.zeros(BATCH_STATES + 1, whole),
+        arcs=records(2 * len(graph.arcs) + BATCH_STATES, arc=whole, start=whole, end=whole, capacity=float),
+        flow=np.empty(room, np.uint32),
+        share=np.empty(room),
+        marked=np.zeros(word_count(len(traffic.flows)), np.uint64),
+        share_of=np.empty(len(traffic.flows)),
+        upstream=np.zeros(len(graph.out_start), np.uint32),
+    )
+
+
+def _new_sharing(graph: Graph, traffic: Traffic) -> Sharing:
+    flows = len(traffic.flows)
+    profiles, slots = traffic.slots.by_profile.shape
+    slot_rows = slots + BATCH_SLOT_ROWS * (slots > 1)
+    wholes = dict.fromkeys(("start", "end", "priority", "throttled_before"), np.int64)
+    return Sharing(
+        busy=records(len(graph.arcs) + 1, **wholes, load=float, capacity=float, level=float),
+        rising=records(flows, share=float, sent=float),
+        rate=np.full(flows, np.inf),
+        throttled=np.empty(flows, np.uint32),
+        profiles=np.empty(flows + 1, np.uint32),
+        profile_demand=np.zeros(profiles),
+        loads=np.empty((len(graph.arcs), min(slots, TILE_SLOTS))),
+        slot_rows=new_slot_rows(slot_rows),
+        congested=np.zeros((slot_rows, word_count(flows)), np.uint64),
+        sizes=records(1, throttled=np.int64, slot_rows=np.int64),
+    )

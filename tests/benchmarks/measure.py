@@ -4,7 +4,7 @@ import statistics
 import time
 from pathlib import Path
 
-from fave_core.runtime.memo import forget_everything
+from fave_core.runtime.cache import CACHE
 
 ROOT = Path(__file__).parent.parent.parent
 # Public networks that are not bundled.
@@ -15,7 +15,7 @@ def seconds(work, repeats=3):
     """The median time of `work`, and its last result."""
     times = []
     for _ in range(repeats):
-        forget_everything()
+        CACHE.clear()
         started = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - started)

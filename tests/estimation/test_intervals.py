@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from fave_core.estimation.intervals import Bounds, proportion
+from fave_core.states.intervals import Bounds, proportion
 
 
 @pytest.mark.parametrize("trials", [1, 30, 500, 10**6])

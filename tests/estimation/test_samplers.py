@@ -15,10 +15,11 @@ from fave_core.estimation.seed_vre_plus.unions import union
 from fave_core.estimation.seeds.collection import collect_all
 from fave_core.estimation.seeds.families import SeedFamily
 from fave_core.estimation.seeds.store import SeedStore, TooManySeeds, minimal
-from fave_core.estimation.state_list import StateList, draw_from
 from fave_core.estimation.study.measurement import exact_moments
 from fave_core.runtime.bitsets import pack, unpack
 from fave_core.runtime.workers import single_threaded_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.state_list import StateList, draw_from
 from tests.support import plain
 from tests.support.networks import holds, random_network, truths
 
@@ -91,13 +92,13 @@ def test_a_diagram_that_keeps_running_out_of_room_gives_the_same_distribution(me
 @pytest.mark.parametrize("seed", range(6))
 def test_a_mixture_is_unbiased_and_keeps_within_the_papers_variance_bound(method, seed):
     scenario, run = random_network(seed, nodes=4, links=5), single_threaded_run(1)
-    oracle, truth = Oracle(Subject.of(scenario)), np.array(plain.unavailabilities(scenario))
+    oracle, truth = Oracle(NetworkUnderTest.of(scenario)), np.array(plain.unavailabilities(scenario))
     collection = collect_all(run, oracle)
     mixture = Mixture(run, method, collection, defensive=0)
     mean, variance = exact_moments(run, mixture)
     assert mean == pytest.approx(truth, rel=1e-9, abs=0)
     for flows, weight in zip(mixture.flows, mixture.weights, strict=True):
-        alone = Mixture(run, method, collect_all(run, Oracle(Subject.of(scenario, flows[:1]))), defensive=0)
+        alone = Mixture(run, method, collect_all(run, Oracle(NetworkUnderTest.of(scenario, flows[:1]))), defensive=0)
         bound = (1 / weight - 1) * truth[flows[0]] ** 2 + exact_moments(run, alone)[1][0] / weight
         assert variance[flows[0]] <= bound * (1 + 1e-9) + 1e-24
 

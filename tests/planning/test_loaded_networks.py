@@ -9,7 +9,7 @@ import fave_core as fave
 from fave_core.planning.proposals import optimiser
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
 from fave_core.planning.proposals.incremental import IncrementalAppraiser, PlanTrial
-from fave_core.runtime.memo import forget_everything
+from fave_core.runtime.cache import CACHE
 from fave_core.runtime.workers import start_run
 from tests.support.networks import loaded_network
 
@@ -51,5 +51,5 @@ def test_seed_scores_are_estimates_with_the_link_forced_down_and_do_not_depend_o
         flows = fave.estimate(replace(LOADED, links=links), flows=unreached).flows
         assert row.low <= sum(flow.high for flow in flows) and sum(flow.low for flow in flows) <= row.high
         assert row.high - row.low <= 0.02 * max(row.score, 0.01 * ranking.links[0].score)
-    forget_everything()
+    CACHE.clear()
     assert fave.rank(LOADED, workers=1) == ranking

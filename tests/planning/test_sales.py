@@ -9,7 +9,7 @@ from fave_core.planning.proposals.comparison import cheapest_plan
 from fave_core.planning.sales import admission
 from fave_core.planning.sales.growth import project_growth
 from fave_core.planning.sales.sale import demand_curve, eased_targets, headroom_from, prospect
-from fave_core.runtime.memo import forget_everything
+from fave_core.runtime.cache import CACHE
 from fave_core.text import sentences
 from tests.support.networks import loaded_network, network, random_network, reference, with_bystanders
 
@@ -154,9 +154,9 @@ def test_an_answer_is_the_same_whatever_was_kept_and_however_many_work():
     def answer(workers):
         return fave.admit(scenario, "C1a", "C7b", 15, protect_missed=True, workers=workers).to_dict()
 
-    forget_everything()
+    CACHE.clear()
     cold = answer(1)
-    forget_everything()
+    CACHE.clear()
     fave.estimate(scenario), fave.admit(scenario, "C2a", "C9b"), fave.rank(fave.scaled(scenario, demand_scale=2))
     assert answer(3) == cold == answer(2)
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import fave_core as fave
-from fave_core.estimation.intervals import Bounds
 from fave_core.planning.proposals.building import apply_proposal
 from fave_core.planning.sizing.search import Search
-from fave_core.planning.sizing.steps import Steps
+from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.planning.sizing.unattainable import explain_unattainable
 from fave_core.runtime.workers import single_threaded_run
+from fave_core.states.intervals import Bounds
 from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer
 from tests.support.commands import fave_command
 from tests.support.every_plan import every_plan, met, small_network
@@ -92,8 +92,8 @@ def test_the_single_failure_rule_counts_what_is_left_of_each_step_in_a_degraded_
 def test_the_search_takes_a_sample_where_an_exact_estimate_has_gone_through_very_many_states():
     scenario = network([("A", "B", 10, 0.3)] * 16, [("A", "B", 155, 0.5)])
     unlimited = Bounds.exactly(np.array([0.3**16]))
-    search = Search(single_threaded_run(1), scenario, Steps(scenario, 10, 0, 0), unlimited, exact=True)
-    assert len(search.states.weights) < 2**13
+    search = Search(single_threaded_run(1), scenario, CapacitySteps(scenario, 10, 0, 0), unlimited, exact=True)
+    assert len(search.states.states) < 2**13
 
 
 def test_a_step_costs_its_share_of_a_links_cost_and_the_cheaper_route_is_chosen():
@@ -227,7 +227,11 @@ def test_a_step_costs_the_same_after_an_upgrade_is_adopted():
     priced = replace(TRIANGLE, links=[replace(link, cost=600) for link in TRIANGLE.links])
     sized = apply_proposal(priced, fave.size(priced, 10).proposal)
     assert [(link.capacity, link.cost) for link in sized.links] == [(100, 600), (40, 2400), (40, 1200)]
-    assert Steps(sized, 10, 0, 0).prices.tolist() == Steps(priced, 10, 0, 0).prices.tolist() == [60, 600, 300]
+    assert (
+        CapacitySteps(sized, 10, 0, 0).prices.tolist()
+        == CapacitySteps(priced, 10, 0, 0).prices.tolist()
+        == [60, 600, 300]
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 import fave_core as fave
 from fave_core.planning.sla import simulation
 from fave_core.planning.sla.timelines import Timelines
+from fave_core.states import cache
 from tests.support import plain
 from tests.support.commands import fave_command
 from tests.support.networks import (
@@ -92,7 +93,7 @@ def test_counting_only_total_outages_leaves_congestion_out_and_credits_follow_re
 def test_the_result_depends_on_neither_the_workers_nor_what_is_kept_nor_a_spare_repair_time(monkeypatch):
     expected = fave.sla(MONTHS, "year", workers=2)
     assert fave.sla(MONTHS, "year", mttr=99, workers=1) == expected
-    monkeypatch.setattr(simulation, "MAX_KEPT_BYTES", 0)
+    monkeypatch.setattr(cache, "MAX_ROW_BYTES", 0)
     assert fave.sla(MONTHS, "year") == expected
 
 

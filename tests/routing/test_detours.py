@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import fave_core as fave
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.model.risks import elements
 from fave_core.routing import detour_routing, least_metric
 from fave_core.routing.simulator import build_router
-from fave_core.runtime.memo import Memo, forget_everything
+from fave_core.runtime.cache import CACHE
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.states import States
 from tests.support import plain
-from tests.support.networks import loaded_network, random_network, random_states, with_services
+from tests.support.networks import loaded_network, random_network, random_states, with_profiles, with_services
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +21,7 @@ def detours_for_any_network(monkeypatch):
     monkeypatch.setattr(least_metric, "MIN_ENTRIES_FOR_DETOURS", 0)
     monkeypatch.setattr(least_metric, "MIN_STATES_FOR_DETOURS", 1)
     monkeypatch.setattr(least_metric, "can_screen", lambda *_: False)
-    forget_everything()
+    CACHE.clear()
 
 
 def routed_both_ways(scenario, seed=0, count=200):
@@ -30,8 +31,12 @@ def routed_both_ways(scenario, seed=0, count=200):
     rng = np.random.default_rng(seed)
     states = rng.random((count, len(columns))) < rng.choice([0, 1, 2, 5], (count, 1)) / len(columns)
     for cause in range(3):
-        assert np.array_equal(by_detours.failures(states, columns, cause), by_trees.failures(states, columns, cause))
-    assert np.allclose(by_detours.loads(states, columns), by_trees.loads(states, columns), rtol=1e-12, atol=1e-10)
+        ours, theirs = (each.outcomes(states, columns, None, cause) for each in (by_detours, by_trees))
+        assert np.array_equal(ours.shares(len(scenario.flows)), theirs.shares(len(scenario.flows)))
+    bound, exact = by_detours.loads(states, columns), by_trees.slot_loads(states, columns)
+    bound = bound.offered[exact.state, exact.link, exact.direction]
+    assert np.all(bound >= exact.offered.max(axis=1) - 1e-10)
+    assert by_trees.varies or np.allclose(bound, exact.offered[:, 0], rtol=1e-12, atol=1e-10)
     assert by_trees._detours is None
     return by_detours
 
@@ -67,8 +72,16 @@ def test_detours_and_trees_agree_with_paths_loss_and_partial_failures(routing):
     assert routed_both_ways(with_services(replace(loaded_network(1, cities=12), routing=routing), 1))._detours
 
 
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp"])
+def test_detours_and_trees_agree_where_traffic_varies(routing):
+    for seed in range(60):
+        scenario = with_profiles(with_services(random_network(seed, routing=routing), seed), seed)
+        assert routed_both_ways(scenario, seed)._detours
+    assert routed_both_ways(with_profiles(replace(loaded_network(1, cities=12), routing=routing), 1, 30))._detours
+
+
 @pytest.mark.parametrize("seed", range(4))
-def test_sharing_in_bands_is_max_min_fair_among_many_flows(seed):
+def test_sharing_is_max_min_fair_among_many_flows(seed):
     scenario = loaded_network(seed, cities=5)
     scenario = replace(scenario, flows=[replace(flow, demand=round(flow.demand * 1.6, 2)) for flow in scenario.flows])
     down = set(scenario.risk_groups[0].links)
@@ -98,20 +111,17 @@ def test_a_network_whose_table_would_not_fit_is_routed_without_one(monkeypatch):
     assert routed_both_ways(loaded_network(1, cities=8))._detours is None
 
 
-def test_a_memo_drops_what_was_used_longest_ago():
-    memo = Memo(5, len)
-    memo.put("old", "ab"), memo.put("newer", "cd"), memo.get("old"), memo.put("newest", "ef")
-    assert [memo.get(key) for key in ("old", "newer", "newest")] == ["ab", None, "ef"]
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_a_variant_takes_over_outcomes_only_where_they_must_be_the_same(seed):
     scenario = loaded_network(seed, cities=8)
+    scenario = with_profiles(scenario, seed) if seed else scenario
     links = list(scenario.links)
     links[9], links[10] = replace(links[9], capacity=links[9].capacity / 2), replace(links[10], failure_probability=0.3)
     variant = replace(scenario, links=[*links, replace(links[12], name="beside")])
-    oracle = Oracle(Subject.of(scenario), Subject.of(variant))
-    states = np.random.default_rng(seed).random((1000, len(oracle.probabilities))) < 0.03
-    assert oracle._reuses_first == [False, True]
-    reusing, oracle._reuses_first = oracle.failures(states), [False, False]
-    assert np.array_equal(reusing, oracle.failures(states))
+    oracle = Oracle(NetworkUnderTest.of(scenario), NetworkUnderTest.of(variant))
+    states = States.of(np.random.default_rng(seed).random((1000, len(oracle.probabilities))) < 0.03)
+    today, other = (network.router for network in oracle.networks)
+    assert today._differs_only_in_capacity(other)
+    reusing = oracle.outcomes(states).shares(oracle.flow_count)
+    today._differs_only_in_capacity = lambda _: False
+    assert np.allclose(reusing, oracle.outcomes(states).shares(oracle.flow_count), rtol=1e-12, atol=0)

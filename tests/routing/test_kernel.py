@@ -64,11 +64,11 @@ def test_the_screen_settles_many_states_and_changes_no_answer(routing):
         screened, plainly = build_router(scenario), build_router(scenario)
         plainly._screen, elements = None, np.arange(len(screened.graph.element_share))
         states = random_states(seed, len(elements), 300)
-        expected = plainly.failures(states, elements)
-        assert np.array_equal(screened.failures(states, elements), expected)
+        expected = plainly.outcomes(states, elements).failed
+        assert np.array_equal(screened.outcomes(states, elements).failed, expected)
         settled += (~screened._screen.settle(new_outage(screened.graph), states, elements, expected.copy())).sum()
-        cut_off = plainly.failures(states, elements, DISCONNECTED)
-        assert np.array_equal(screened.failures(states, elements, DISCONNECTED), cut_off)
+        cut_off = plainly.outcomes(states, elements, None, DISCONNECTED).failed
+        assert np.array_equal(screened.outcomes(states, elements, None, DISCONNECTED).failed, cut_off)
         congested += (expected != cut_off).any(axis=1).sum()
     assert min(settled, congested) > 5000
 
@@ -139,7 +139,7 @@ def test_a_router_survives_pickling():
     router = build_router(fave.load_scenario("abilene"))
     states, elements = random_states(1, 30, 50), np.arange(30)
     copy = pickle.loads(pickle.dumps(router))
-    assert np.array_equal(copy.failures(states, elements), router.failures(states, elements))
+    assert np.array_equal(copy.outcomes(states, elements).failed, router.outcomes(states, elements).failed)
 
 
 def test_states_of_the_wrong_shape_are_refused():

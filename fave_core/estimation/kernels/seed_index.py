@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fave_core.estimation.kernels.states import Tail, draw_risks
-from fave_core.estimation.kernels.tally import add_to_marked
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.compilation import ZERO, inlined, kernel
+from fave_core.runtime.tally import add_to_marked
+from fave_core.states.kernels.listing import Tail, draw_risks
 
 NONE = -1
 

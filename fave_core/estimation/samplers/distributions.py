@@ -17,9 +17,9 @@ from fave_core.estimation.kernels.diagrams import GROUP, NODE, ROOT, Diagram
 from fave_core.estimation.kernels.families import CERTAIN, END, IMPOSSIBLE, UNKNOWN
 from fave_core.estimation.seeds.families import MAX_DIAGRAM_STEPS, SeedFamily
 from fave_core.estimation.seeds.store import TooManySeeds
-from fave_core.estimation.state_list import StateList
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, grown
 from fave_core.runtime.bitsets import pack, unpack, word_count
+from fave_core.states.state_list import StateList
 
 # A diagram that fills this is started afresh.
 MAX_DIAGRAM_BYTES = 32_000_000

@@ -10,14 +10,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fave_core.errors import Cancelled
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
-from fave_core.estimation.kernels.tally import add_weights, keep_largest
-from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.samplers.distributions import Draws
-from fave_core.runtime.arrays import Bits, Bools, Floats
-from fave_core.runtime.bitsets import unpack, word_count
+from fave_core.routing.outcomes import Outcomes
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
+from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.tally import keep_largest
 from fave_core.runtime.workers import Run
+from fave_core.states.cache import RowCache
+from fave_core.states.oracle import Oracle
+from fave_core.states.states import States, row_hashes
 
 FIRST_SAMPLES = 1000
 MAX_SAMPLES = 10**15
@@ -31,9 +33,7 @@ WORK_LIMIT_SECONDS = 60
 STEP_SECONDS = 1.0
 STEP_SHARE = 0.5
 MAX_STEP_BYTES = 200_000_000
-# Past this, the states that have been routed are forgotten.
-MAX_CACHE_BYTES = 200_000_000
-# What Python adds for a state in a dictionary.
+# What sorting and looking up a state take.
 BYTES_PER_KEY = 100
 
 
@@ -49,16 +49,13 @@ class SampleMean(Estimator):
         self.first_samples = FIRST_SAMPLES
         self.total, self.squares, self.largest_weight = np.zeros((3, oracle.flow_count))
         self.default_budget = NO_LIMIT
-        self._seconds_per_state = oracle.state_cost + seconds_to_weigh
+        self._seconds_per_state = oracle.state_cost * oracle.every_slot_cost + seconds_to_weigh
         self._bytes_per_state = BYTES_PER_KEY + (len(oracle.probabilities) + oracle.flow_count) / 8
         self._work = 0.0
         self._longest_step = math.inf
-        self._forget_states()
-
-    def _forget_states(self) -> None:
-        self._rows: dict[bytes, int] = {}
-        self._weights: Floats = np.zeros(0)
-        self._failed: Bits = np.zeros((0, word_count(self.oracle.flow_count)), np.uint64)
+        self._seen: Bits = np.zeros(0, np.uint64)
+        self._weights = RowCache(np.concatenate)
+        self._outcomes = RowCache(Outcomes.join)
 
     @abstractmethod
     def draw(self, run: Run, count: int) -> Draws: ...
@@ -83,26 +80,20 @@ class SampleMean(Estimator):
 
     def _route_and_tally(self, run: Run, drawn: Draws) -> int:
         """Add the samples to each flow's sums. Returns the number of states that were new, and had to be routed."""
-        known = len(self._rows)
-        rows = np.array([self._rows.setdefault(key, len(self._rows)) for key in state_keys(drawn.states)])
-        # New states were numbered as they came, so each is at the first place that reaches its number.
-        new = np.searchsorted(np.maximum.accumulate(rows), np.arange(known, len(self._rows)))
-        states = unpack(drawn.states[new], len(self.oracle.probabilities))
-        try:
-            self._weights = np.concatenate([self._weights, self.weigh(run, states)])
-            self._failed = np.vstack([self._failed, self.oracle.route_all(run, states)])
-        except Cancelled:
-            self._forget_states()
-            raise
+        ids, first, where = np.unique(row_hashes(drawn.states), return_index=True, return_inverse=True)
 
-        counts = np.bincount(rows, drawn.counts)
-        seen = np.flatnonzero(counts)
-        weights = self._weights[seen]
-        failed = self._failed[seen]
-        add_weights(failed, counts[seen] * weights, self.total)
-        add_weights(failed, counts[seen] * weights**2, self.squares)
-        keep_largest(self._failed[known:], self._weights[known:], self.largest_weight)
-        return len(new)
+        def down(new: Integers) -> Bools:
+            return unpack(drawn.states[first[new]], len(self.oracle.probabilities))
+
+        weights = self._weights.rows(ids, lambda new: self.weigh(run, down(new)))
+        outcomes = self._outcomes.rows(ids, lambda new: self.oracle.route_all(run, States.of(down(new))))
+        counts = np.bincount(where, drawn.counts)
+        outcomes.add_to(self.total, counts * weights)
+        outcomes.add_to(self.squares, counts * weights**2)
+        is_new = ~np.isin(ids, self._seen, assume_unique=True)
+        keep_largest(outcomes[is_new].in_some_slot(), weights[is_new], self.largest_weight)
+        self._seen = np.append(self._seen, ids[is_new])
+        return int(is_new.sum())
 
     def _samples_needed(self, wanted: Floats) -> float:
         """Half-widths fall as the square root of the samples. Infinite before any, or where 0 is wanted."""
@@ -121,12 +112,3 @@ class SampleMean(Estimator):
         self._longest_step = samples * min(by_time, by_memory)
         if self._work >= WORK_LIMIT_SECONDS:
             self.default_budget = self.evaluations
-        if len(self._rows) * self._bytes_per_state > MAX_CACHE_BYTES:
-            self._forget_states()
-
-
-def state_keys(states: Bits) -> list[bytes]:
-    """Each state's bytes, to look it up by."""
-    if not states.shape[1]:
-        return [b""] * len(states)
-    return np.ascontiguousarray(states).view(f"V{states.itemsize * states.shape[1]}").ravel().tolist()

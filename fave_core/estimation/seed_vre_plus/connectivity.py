@@ -9,13 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fave_core.estimation.kernels.states import Tail
-from fave_core.estimation.kernels.tally import add_weights
-from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seeds.store import SeedStore
-from fave_core.estimation.state_list import draw_from
 from fave_core.model.rules import DISCONNECTED
 from fave_core.runtime.arrays import Bits, Bools, Floats
+from fave_core.runtime.tally import add_weights
+from fave_core.states.kernels.listing import Tail
+from fave_core.states.oracle import Oracle
+from fave_core.states.state_list import draw_from
+from fave_core.states.states import States
 
 # Below this many seconds a state, listing the cuts in the head is the cheaper way.
 SLOW_STATE_SECONDS = 1e-3
@@ -32,13 +33,16 @@ class StoreWithCuts(SeedStore):
 
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(len(oracle.probabilities), oracle.flow_count)
-        self._cuts = Oracle(*(replace(subject, last_cause=DISCONNECTED) for subject in oracle.subjects))
+        self._cuts = Oracle(*(replace(network, last_cause=DISCONNECTED) for network in oracle.networks))
 
     def learn(self, states: Bools, failed: Bits) -> None:
-        super().learn(states, failed & ~self._cuts.failures(states))
+        super().learn(states, failed & ~self._disconnected(states))
 
     def explained(self, states: Bools, *, singles_only: bool = False) -> Bits:
-        return super().explained(states) | self._cuts.failures(states)
+        return super().explained(states) | self._disconnected(states)
+
+    def _disconnected(self, states: Bools) -> Bits:
+        return self._cuts.outcomes(States.of(states)).failed
 
     def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool = False) -> Floats:
         counts = np.zeros(self._flows)

@@ -9,6 +9,9 @@ The first term is exact (`seeds/head.py`). The second is the probability of a un
 (`unions.py`). Only the third needs routed samples, and it is nearly always 0 (`rounds.py`). Each step grows the head or
 the sample, whichever should narrow the intervals sooner (`scheduling.py`).
 
+Where traffic varies, the head is judged in every slot, and each sample in one. The SEEDs are then those that hold in
+every slot, and R - I has the rest.
+
 Invariant: the SEEDs are fixed before a sample is drawn, so the estimate is unbiased however few of them are known.
 This method is not in the paper; it builds on SEED-VRE (section IV-C). `docs/methods.md` has a worked example.
 """
@@ -18,18 +21,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from fave_core.estimation.estimator import Estimator
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seed_vre_plus import unions
 from fave_core.estimation.seed_vre_plus.connectivity import StoreWithCuts, connectivity_test_pays
 from fave_core.estimation.seed_vre_plus.rounds import Round, pooled_bounds, rounds_to_pool
-from fave_core.estimation.seed_vre_plus.scheduling import MIN_SAMPLES, Forecast, Step, next_step
+from fave_core.estimation.seed_vre_plus.scheduling import MIN_SAMPLES, Forecast, SamplingMove, next_move
 from fave_core.estimation.seeds.head import Head
 from fave_core.estimation.seeds.shrinking import learn_by_shrinking
-from fave_core.estimation.state_list import draw_from
 from fave_core.runtime.arrays import Bits, Bools, Floats
 from fave_core.runtime.bitsets import pack, word_count
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import Oracle
+from fave_core.states.states import States
+from fave_core.states.streams import Stream
 
 # The first head holds every single failure, within these limits.
 FIRST_HEAD = (256, 2000)
@@ -49,7 +53,6 @@ MIN_STEP_SECONDS = 0.01
 WORK_LIMIT_SECONDS = 120
 # Unrouted draws for each routed sample, so that a count of 0 in them hardly widens the interval.
 MIN_DRAWS_PER_SAMPLE = 4
-UNION_STREAM, TAIL_STREAM, INDIVIDUAL_UNION_STREAM = range(3)
 
 
 class SeedVrePlus(Estimator):
@@ -64,13 +67,16 @@ class SeedVrePlus(Estimator):
         )
         self.head = Head(oracle, StoreWithCuts(oracle) if with_cuts else None)
         self._max_individual_unions = 0 if with_cuts else unions.MAX_INDIVIDUAL_UNIONS
-        self.default_budget = int(np.clip(WORK_LIMIT_SECONDS / oracle.state_cost, 100_000, 5_000_000))
+        head_cost = oracle.every_slot_cost
+        self.default_budget = int(np.clip(WORK_LIMIT_SECONDS / oracle.state_cost / head_cost**0.5, 100_000, 5_000_000))
         self._rounds: list[Round] = []
         self._shared_sample: unions.SharedSample | None = None
         self._unexplained: list[tuple[Bools, Bits]] = []
         every = self.head.list.longest
-        small = favours_time and every <= MAX_EXACT_STATES and every * oracle.state_cost < MAX_EXACT_SECONDS
-        self._first_head = every if small else int(np.clip(len(oracle.probabilities) + 1, *FIRST_HEAD))
+        small = favours_time and every <= MAX_EXACT_STATES and every * oracle.state_cost * head_cost < MAX_EXACT_SECONDS
+        self._first_head = (
+            every if small else max(1, int(np.clip(len(oracle.probabilities) + 1, *np.divide(FIRST_HEAD, head_cost))))
+        )
         self._min_growth = int(MIN_STEP_SECONDS / oracle.state_cost) if favours_time else 0
         # How many unrouted draws each routed sample may be given before they would take most of the time.
         draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)  # seconds, fitted to the benchmarks
@@ -98,15 +104,17 @@ class SeedVrePlus(Estimator):
             )
             return
         if self.head.size:
-            step = next_step(self.head, forecast, self.evaluations, budget - self.evaluations, self._min_growth)
+            step = next_move(self.head, forecast, self.evaluations, budget - self.evaluations, self._min_growth)
         else:
             size = self._first_head if self._first_head <= budget else max(1, min(FIRST_HEAD[0], budget // 2))
-            step = Step(size, MIN_SAMPLES, np.inf, finishes=True)
+            step = SamplingMove(size, MIN_SAMPLES, np.inf, finishes=True)
         end = self.evaluations + step.remaining
         for _ in self._take_step(run, step, forecast, budget, open_flows):
             yield self.evaluations / end
 
-    def _take_step(self, run: Run, step: Step, forecast: Forecast, budget: int, open_flows: Bools) -> Iterator[None]:
+    def _take_step(
+        self, run: Run, step: SamplingMove, forecast: Forecast, budget: int, open_flows: Bools
+    ) -> Iterator[None]:
         before = self.evaluations - self.head.size
         for _ in self.head.grow(run, step.head_size):
             self.evaluations, self.exact = before + self.head.size, self.head.holds_every_state
@@ -117,12 +125,15 @@ class SeedVrePlus(Estimator):
         samples = min(step.samples, budget - self.evaluations)
         if self._unexplained and not step.finishes and self.head.tail_mass > LARGE_TAIL:
             states, flows = (np.vstack(parts)[:MAX_STATES_KEPT] for parts in zip(*self._unexplained, strict=True))
-            allowance = int(SHRINKING_SHARE * samples)
+            allowance = int(SHRINKING_SHARE * samples / self.oracle.every_slot_cost)
+            if self.oracle.varies:  # Only a failure in every slot can be shrunk to a SEED.
+                states = states[: allowance // 2]
+                flows = flows[: len(states)] & self.oracle.route_all(run, States.of(states)).failed
             spent = learn_by_shrinking(run, self.oracle, self.head.seeds, states, flows & pack(open_flows), allowance)
             self.evaluations, samples = self.evaluations + spent, samples - spent
         if samples > 0:
             run = run.independent(self.evaluations)
-            current = self._prepare_round(run.independent(UNION_STREAM), forecast, samples, open_flows)
+            current = self._prepare_round(run.independent(Stream.SHARED_UNION), forecast, samples, open_flows)
             yield from self._sample(run, current, samples)
 
     @property
@@ -159,7 +170,7 @@ class SeedVrePlus(Estimator):
         self, run: Run, current: Round, forecast: Forecast, samples: int, flows: Bools
     ) -> None:
         errors = forecast.union_errors(current.tail_mass, samples)
-        found = unions.individually(run.independent(INDIVIDUAL_UNION_STREAM), self.head, flows, errors)
+        found = unions.individually(run.independent(Stream.INDIVIDUAL_UNIONS), self.head, flows, errors)
         current.tail_explained = current.tail_explained.unless(flows, found)
         current.has_individual_union |= flows
 
@@ -167,8 +178,9 @@ class SeedVrePlus(Estimator):
         """The SEEDs are fixed before the first sample, so those that a sample reveals serve only later rounds."""
         head = self.head
         self._unexplained, kept = [], 0
-        tail, rng = head.list.tail(head.size), run.rng(TAIL_STREAM)
-        for states, failed in self.oracle.route(run, samples, lambda first, end: draw_from(tail, rng, end - first)):
+        draw = head.strata.sampler(head.size, run.rng(Stream.TAIL))
+        for drawn, outcomes in self.oracle.route(run, samples, lambda first, end: draw(end - first), every_slot=False):
+            states, failed = drawn.down, outcomes.failed
             revealing = current.add(failed, head.seeds.explained(states))
             self.evaluations += len(states)
             if kept < MAX_STATES_KEPT and revealing.any():

@@ -10,9 +10,9 @@ over their tail mass. That gives every sample the same weight, so the counts of 
 
 import numpy as np
 
-from fave_core.estimation.intervals import Bounds, independent_sum, proportion
-from fave_core.estimation.kernels.tally import count_outcomes
 from fave_core.runtime.arrays import Bits, Bools, Floats
+from fave_core.runtime.tally import count_outcomes
+from fave_core.states.intervals import Bounds, independent_sum, proportion
 
 # Below this share of a flow's failures the control variate always wins, and a narrower plain interval is mere luck.
 MAX_RESIDUAL_SHARE = 1 / 8

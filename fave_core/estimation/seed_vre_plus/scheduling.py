@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fave_core.estimation.intervals import Z_95, ZERO_COUNT_LIMIT
 from fave_core.estimation.seed_vre_plus.rounds import Round
 from fave_core.estimation.seeds.head import Head
 from fave_core.runtime.arrays import Floats
+from fave_core.states.intervals import Z_95, ZERO_COUNT_LIMIT
 
 # The least that a step draws, to check the forecast.
 MIN_SAMPLES = 128
@@ -21,12 +21,14 @@ LOOKAHEAD_FACTOR = 12
 MIN_LOOKAHEAD_STATES = 80_000
 # The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
 ROUTED_SHARE, UNION_SHARE = 0.95, 0.25
+# The shares of a step's work that are tried for the head.
+HEAD_SHARES = (0, 0.1, 0.25, 0.5, 0.8)
 # With 10,000 flows, the unluckiest needs this many times more samples, beyond what a count of 0 would.
-MAX_BAD_LUCK = 2
+MAX_SAFETY_MARGIN = 2
 
 
 @dataclass(frozen=True)
-class Step:
+class SamplingMove:
     head_size: int
     samples: int
     remaining: float  # states to the end, by this forecast
@@ -43,7 +45,7 @@ class Forecast:
         # Among many flows, some count is high by chance. So go by the lower end of each, and look again soon.
         failures, unexplained, rescues = np.maximum(np.sqrt(counts) - 1, 0) ** 2 / samples
         self._spread = np.sqrt(unexplained) + np.sqrt(rescues)
-        self._bad_luck = 1 + MAX_BAD_LUCK * min(1.0, np.log10(len(wanted)) / 4) * counts[1:].any()
+        self._safety_factor = 1 + MAX_SAFETY_MARGIN * min(1.0, np.log10(len(wanted)) / 4) * counts[1:].any()
         with_seeds = self._spread if exact_unions else np.hypot(self._spread, np.sqrt(failures / draws_per_sample))
         self._deviation = np.minimum(with_seeds, np.sqrt(failures))
 
@@ -58,7 +60,7 @@ class Forecast:
     def samples_expected(self, mass: float) -> float:
         """As `samples_needed`, but allowing for the few counts that the unluckiest flow will get on the way."""
         wanted = self._wanted[self._wanted < mass / 2].min(initial=np.inf)
-        return max(self.samples_needed(mass), self._bad_luck * ZERO_COUNT_LIMIT * mass / (ROUTED_SHARE * wanted))
+        return max(self.samples_needed(mass), self._safety_factor * ZERO_COUNT_LIMIT * mass / (ROUTED_SHARE * wanted))
 
     def samples_held(self, mass: float) -> float:
         """What the samples so far are worth in a tail of this mass."""
@@ -70,41 +72,50 @@ class Forecast:
         return UNION_SHARE * np.maximum(self._wanted, routed)
 
 
-def next_step(head: Head, forecast: Forecast, spent: int, left: int, min_growth: int = 0) -> Step:
+def next_move(head: Head, forecast: Forecast, routed: int, left: int, min_growth: int = 0) -> SamplingMove:
     """Take the cheapest way to finish, where the forecast reaches that far.
 
-    Otherwise double the work, split between head and sample so as to gain most.
+    Otherwise double the work, split between head and sample so as to gain most. Work is counted in samples: a state
+    of the head is judged in every slot, and so may cost more. `routed` and `left` count states.
     """
+    head_cost = head.oracle.every_slot_cost
+    spent = int(routed + (head_cost - 1) * head.size)
     within_reach = min(MIN_LOOKAHEAD_STATES, int(30 / head.oracle.state_cost))
     finish = _cheapest_finish(head, forecast, min(max(LOOKAHEAD_FACTOR * spent, within_reach), left))
     if finish is not None:
         size, samples = finish
         remaining = size - head.size + samples
-        growth = max(spent, min_growth)
+        growth = max(1, int(max(spent, min_growth) / head_cost))
         if size - head.size > growth:  # The forecast is checked on the way, with a few samples.
-            return Step(head.size + growth, max(MIN_SAMPLES, spent // 16), remaining, True)
+            return SamplingMove(head.size + growth, max(MIN_SAMPLES, spent // 16), remaining, True)
         mass = head.list.tail_mass(size)
         surely_needed = forecast.samples_needed(mass) - forecast.samples_held(mass)
-        return Step(size, int(min(max(surely_needed, MIN_SAMPLES, spent / 16), 2 * spent)), remaining, True)
+        return SamplingMove(size, int(min(max(surely_needed, MIN_SAMPLES, spent / 16), 2 * spent)), remaining, True)
 
     allowance = min(spent, left)
 
+    def samples_beside(size: int) -> int:
+        return allowance - int((size - head.size) * head_cost)
+
     def shortfall(size: int) -> float:
         mass = head.list.tail_mass(size)
-        return forecast.samples_expected(mass) / (forecast.samples_held(mass) + allowance - (size - head.size))
+        return forecast.samples_expected(mass) / (forecast.samples_held(mass) + samples_beside(size))
 
-    sizes = [min(head.list.longest, head.size + int(share * allowance)) for share in (0, 0.1, 0.25, 0.5, 0.8)]
+    sizes = [min(head.list.longest, head.size + int(share * allowance / head_cost)) for share in HEAD_SHARES]
     size = min(sizes, key=shortfall)
-    return Step(size, allowance - (size - head.size), max(LOOKAHEAD_FACTOR * spent, shortfall(size) * allowance), False)
+    return SamplingMove(size, samples_beside(size), max(LOOKAHEAD_FACTOR * spent, shortfall(size) * allowance), False)
 
 
 def _cheapest_finish(head: Head, forecast: Forecast, horizon: int) -> tuple[int, float] | None:
-    best, cheapest, size = None, float(horizon), head.size
-    while size - head.size < cheapest:
+    best = None
+    cheapest = float(horizon)
+    size = head.size
+    while (head_work := (size - head.size) * head.oracle.every_slot_cost) < cheapest:
         mass = head.list.tail_mass(size)
         samples = max(0.0, forecast.samples_expected(mass) - forecast.samples_held(mass))
-        if size - head.size + samples <= cheapest:
-            best, cheapest = (size, samples), size - head.size + samples
+        if head_work + samples <= cheapest:
+            best = (size, samples)
+            cheapest = head_work + samples
         if size == head.list.longest:
             break
         size = min(head.list.longest, int(1.3 * size) + 1)

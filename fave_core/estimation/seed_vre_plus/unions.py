@@ -8,13 +8,13 @@ Invariant: whatever is sampled here comes with an interval, which is added to th
 
 import numpy as np
 
-from fave_core.estimation.intervals import Z_95, ZERO_COUNT_LIMIT, Bounds, proportion, weighted_mean
 from fave_core.estimation.samplers.distributions import Sequential
 from fave_core.estimation.seeds.families import SeedFamily
 from fave_core.estimation.seeds.head import Head
 from fave_core.estimation.seeds.store import Seed
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Z_95, ZERO_COUNT_LIMIT, Bounds, proportion, weighted_mean
 
 # Up to this many flows, each family's union is worked out by itself. Beyond it one sample for all is far cheaper.
 MAX_INDIVIDUAL_UNIONS = 32

@@ -11,15 +11,15 @@ import numpy as np
 
 from fave_core.errors import InputError, require
 from fave_core.estimation.exact import every_state
-from fave_core.estimation.kernels.tally import add_weights
-from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seeds.head import Head
 from fave_core.estimation.seeds.shrinking import learn_by_shrinking
 from fave_core.estimation.seeds.store import Seed, SeedStore, TooManySeeds
-from fave_core.estimation.state_list import draw_from
 from fave_core.model.risks import find_elements
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
+from fave_core.states.oracle import Oracle
+from fave_core.states.state_list import draw_from
+from fave_core.states.states import States
 
 # Holds every pair of failures on a network of up to 100 risks.
 HEAD_STATES = 5000
@@ -54,11 +54,11 @@ class Collection:
 def collect_all(run: Run, oracle: Oracle) -> Collection:
     head, total, done = Head(oracle), 2 ** len(oracle.probabilities), 0
     joint, failing = np.zeros((len(oracle.probabilities), oracle.flow_count)), np.zeros(oracle.flow_count)
-    for states, probabilities, failed in every_state(run, oracle):
-        head.seeds.learn(states, failed)
-        add_weights(failed, probabilities, failing)
-        for down, totals in zip(states.T, joint, strict=True):
-            add_weights(failed[down], probabilities[down], totals)
+    for states, outcomes in every_state(run, oracle):
+        head.seeds.learn(states.down, outcomes.failed)
+        outcomes.add_to(failing, states.weights)
+        for down, totals in zip(states.down.T, joint, strict=True):
+            outcomes[down].add_to(totals, states.weights[down])
         done += len(states)
         run.monitor.report("Routing every state", done / total)
     return Collection(_families(head.seeds), not head.seeds.full, head, 1, total, (joint, failing))
@@ -87,7 +87,7 @@ def collect_given(run: Run, oracle: Oracle, outages: Outages) -> Collection:
 
 
 def outage_states(oracle: Oracle, outages: Outages) -> Bools:
-    every, states = oracle.subjects[0].elements, np.zeros((len(outages), len(oracle.probabilities)), np.bool_)
+    every, states = oracle.network.elements, np.zeros((len(outages), len(oracle.probabilities)), np.bool_)
     for row, names in enumerate(outages):
         try:
             down = find_elements(every, names)
@@ -104,7 +104,7 @@ def outage_states(oracle: Oracle, outages: Outages) -> Bools:
 
 
 def _update(run: Run, head: Head, states: Bools, budget: int) -> int:
-    failed = head.oracle.route_all(run, states)
+    failed = head.oracle.route_all(run, States.of(states)).failed
     return len(states) + learn_by_shrinking(run, head.oracle, head.seeds, states, failed, budget, verify=True)
 
 

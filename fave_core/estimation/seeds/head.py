@@ -2,19 +2,20 @@
 
 It gives each flow's probability of failing within it, exactly, and the SEEDs that it contains. Invariant: the flow's
 unavailability lies, with certainty, between that probability and that plus the mass of the tail.
+Where traffic varies, the SEEDs are those that hold in every slot.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from fave_core.estimation.kernels.tally import add_weights
-from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seeds.store import SeedStore
-from fave_core.estimation.state_list import StateList
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.bitsets import pack, unpack
+from fave_core.runtime.tally import add_weights
 from fave_core.runtime.workers import Run
+from fave_core.states.oracle import Oracle
+from fave_core.states.strata import Strata
 
 # States handled at once, so that their bit sets stay in the processor's cache.
 BLOCK = 512
@@ -24,7 +25,10 @@ class Head:
     """The first `size` states of the list. `failing` is each flow's probability of failing in one of them."""
 
     def __init__(self, oracle: Oracle, seeds: SeedStore | None = None) -> None:
-        self.oracle, self.list, self.size = oracle, StateList(oracle.probabilities), 0
+        self.oracle = oracle
+        self.strata = Strata(oracle)
+        self.list = self.strata.list
+        self.size = 0
         self.failing = np.zeros(oracle.flow_count)
         self.seeds = SeedStore(len(oracle.probabilities), oracle.flow_count) if seeds is None else seeds
         # With every probability under a half, a single-risk SEED is listed, and so learnt, before any state that
@@ -44,12 +48,12 @@ class Head:
         """Route states until there are `size`, yielding after each chunk. It is consistent at every yield."""
         start = self.size
         count = min(size, self.list.longest) - start
-        for states, failed in self.oracle.route(run, count, lambda a, b: self.list.states(start + a, start + b)):
-            probabilities = self.list.probabilities(self.size, self.size + len(states))
-            add_weights(failed, probabilities, self.failing)
-            self.seeds.learn(states, failed)
+        for states, outcomes in self.oracle.route(run, count, lambda a, b: self.strata.head(start + a, start + b)):
+            outcomes.add_to(self.failing, states.weights)
+            self.seeds.learn(states.down, outcomes.failed)
             if self.tracks_singles:
-                add_weights(self.seeds.explained(states, singles_only=True), probabilities, self._mass_with_singles)
+                with_singles = self.seeds.explained(states.down, singles_only=True)
+                add_weights(with_singles, states.weights, self._mass_with_singles)
             self.size += len(states)
             yield
 

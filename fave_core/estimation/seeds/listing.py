@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seeds.collection import Outages, collect
 from fave_core.model.risks import risk_names
 from fave_core.model.rules import CAUSES, CONGESTED, DISCONNECTED, LATENCY
@@ -15,6 +14,8 @@ from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.results import Result, as_dicts, as_frame
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.states import States
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,16 +124,16 @@ def seeds(
     [('2', '5'), ('7', '8')]
     """
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
-        return find_seeds(run, Subject.of(scenario, flow_indices(scenario, [flow])), flow, outages)[0]
+        return find_seeds(run, NetworkUnderTest.of(scenario, flow_indices(scenario, [flow])), flow, outages)[0]
 
 
 def find_seeds(
-    run: Run, subject: Subject, flow: str, outages: Outages = (), max_states: int = 2**20
+    run: Run, network: NetworkUnderTest, flow: str, outages: Outages = (), max_states: int = 2**20
 ) -> tuple[Seeds, list[list[int]]]:
-    """Find the SEEDs of the subject's one flow, and the elements of each."""
+    """Find the SEEDs of the network's one flow, and the elements of each."""
     # With every probability under a half, each state is listed after those inside it, and the SEEDs are minimal.
-    ordered = [element._replace(probability=min(element.probability, 0.49)) for element in subject.elements]
-    oracle = Oracle(replace(subject, elements=ordered))
+    ordered = [element._replace(probability=min(element.probability, 0.49)) for element in network.elements]
+    oracle = Oracle(replace(network, elements=ordered))
     risks, affordable = len(oracle.probabilities), min(max_states, int(SEARCH_SECONDS / oracle.state_cost))
     searched = affordable if 2**risks <= affordable else max(risks + 1, min(MAX_SEARCHED_STATES, affordable))
     collection = collect(run, oracle, outages, searched)
@@ -141,14 +142,14 @@ def find_seeds(
     for state, seed in zip(states, family, strict=True):
         state[list(seed)] = True
     disconnected, short_of_rate = (
-        Oracle(replace(oracle.subjects[0], last_cause=cause)).route_all(run, states)[:, 0]
+        Oracle(replace(oracle.network, last_cause=cause)).route_all(run, States.of(states)).failed[:, 0]
         for cause in (DISCONNECTED, CONGESTED)
     )
     causes = np.where(disconnected, DISCONNECTED, np.where(short_of_rate, CONGESTED, LATENCY)).tolist()
-    names, found = risk_names(subject.elements), []
+    names, found = risk_names(network.elements), []
     for seed, cause in zip(family, causes, strict=True):
         down = oracle.elements[0][list(seed)].tolist()
-        probability = math.prod(sorted(subject.elements[index].probability for index in down), start=1.0)
+        probability = math.prod(sorted(network.elements[index].probability for index in down), start=1.0)
         found.append((SeedRow(tuple(names[index] for index in down), probability, CAUSES[cause]), down))
     found.sort(key=lambda each: (-each[0].probability, len(each[1]), each[1]))
     rows = tuple(row for row, _ in found)

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fave_core.estimation.exact import numbered_states
-from fave_core.estimation.oracle import Oracle
 from fave_core.estimation.seeds.store import SeedStore
 from fave_core.runtime.arrays import Bits, Bools, Integers
 from fave_core.runtime.workers import Run
+from fave_core.states.oracle import Oracle
+from fave_core.states.states import States
 
 # Verifying a set routes all of its subsets: 1,024 at this size.
 MAX_RISKS_VERIFIED = 10
@@ -51,7 +52,7 @@ def learn_by_shrinking(
             found, flows = attempt.state[None], attempt.flows[None]
             if verify and (flows & ~seeds.explained(found)).any() and 2 <= found.sum() <= MAX_RISKS_VERIFIED:
                 found = _subsets(attempt.state)
-                flows = oracle.route_all(run, found) & flows
+                flows = oracle.route_all(run, States.of(found)).failed & flows
                 spent += len(found)
             seeds.learn(found, flows)
         if spent >= budget:
@@ -72,7 +73,9 @@ def _drop_unneeded_risks(run: Run, oracle: Oracle, attempts: list[_Attempt], bud
         spent += len(attempts)
         attempts = [
             _Attempt(state, flows, attempt.untried[1:])
-            for attempt, without, failed in zip(attempts, smaller, oracle.route_all(run, smaller), strict=True)
+            for attempt, without, failed in zip(
+                attempts, smaller, oracle.route_all(run, States.of(smaller)).failed, strict=True
+            )
             for state, flows in ((without, attempt.flows & failed), (attempt.state, attempt.flows & ~failed))
             if flows.any()
         ]

@@ -8,9 +8,9 @@ import numpy as np
 from fave_core.errors import InputError
 from fave_core.estimation.kernels import seed_index
 from fave_core.estimation.kernels.seed_index import NONE, Index, Search
-from fave_core.estimation.kernels.states import Tail
 from fave_core.runtime.arrays import Bits, Bools, Floats, grown, records
 from fave_core.runtime.bitsets import pack, unpack, word_count
+from fave_core.states.kernels.listing import Tail
 
 Seed = tuple[int, ...]
 # About 500 MB. Past it nothing more is learnt, which widens intervals and leaves them valid.

@@ -12,8 +12,6 @@ import numpy as np
 from fave_core.errors import require, whole_number
 from fave_core.estimation.estimate import DEFAULT_DEFENSIVE, DEFAULT_METHOD, check_sampling
 from fave_core.estimation.exact import Exact
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.samplers.distributions import SAMPLERS
 from fave_core.estimation.samplers.mixture import Mixture
 from fave_core.estimation.seeds.collection import Collection, Outages, collect, collect_all, collect_given
@@ -27,6 +25,8 @@ from fave_core.runtime.arrays import Floats
 from fave_core.runtime.compilation_watch import working_clock
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import Goal, run_until_converged
 from fave_core.model.risks import elements
@@ -18,17 +17,17 @@ from fave_core.model.rows import Proposal
 from fave_core.model.rules import DISCONNECTED, TOLERANCE
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import apply_proposal
-from fave_core.routing.kernels.arrays import NONE
-from fave_core.routing.network import NodeNumbers, build_graph
-from fave_core.routing.simulator import ROUTERS
-from fave_core.routing.traffic import build_traffic
+from fave_core.routing.router import either_way
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import single_threaded_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 # Hints come from the weightiest SEEDs of the heaviest flows that miss, and of an even sample of the others.
 FLOWS_SCREENED = 300
 SEEDS_SCREENED = 80
+# Where the SEEDs are not enough, so many of the likeliest states stand in for them.
+STATES_SCREENED = 640
 # Stands in for the 0 that a target of 100% allows, so that the shortfall is finite.
 MIN_ALLOWED_UNAVAILABILITY = 1e-15
 # A plan that seems to meet every target gets this many times the states.
@@ -62,13 +61,15 @@ class Appraiser:
     """Every plan gets the same generator seed and the same number of states."""
 
     def __init__(self, scenario: Scenario, flows: Integers, weights: Floats, rng_seed: int) -> None:
-        self.network, self._traffic = replace(scenario, flows=(), proposals=()), build_traffic(scenario)
+        self.today = NetworkUnderTest.of(scenario)
+        self.network = replace(scenario, flows=(), proposals=())
         self._flows, self._weights, self._rng_seed = flows, weights, rng_seed
         self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
-        number = NodeNumbers(scenario).leaving
+        number = {name: k for k, name in enumerate(sorted(node.name for node in scenario.nodes))}
         ends = ((number[scenario.flows[k].source], number[scenario.flows[k].target]) for k in flows)
         self._ends = [(min(pair), max(pair)) for pair in ends]
-        self.state_cost = Oracle(self.subject_with(Proposal(name="CP0"))).state_cost
+        oracle = Oracle(self.today)
+        self.state_cost = oracle.state_cost * oracle.every_slot_cost
 
     def score(self, plan: tuple[Proposal, int]) -> PlanScore:
         estimator, unavailability = self._estimate(*plan)
@@ -88,15 +89,29 @@ class Appraiser:
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         """A SEED points to the links that it takes down and, where it congests, to the links that it overloads."""
         estimator, unavailability = self._estimate(*plan)
-        oracle, subject = estimator.oracle, estimator.oracle.subjects[0]
+        oracle, network = estimator.oracle, estimator.oracle.networks[0]
         screened: Bools = np.isin(np.arange(len(self._flows)), self._screened(unavailability))
         blame: Blame = {}
         for flow, family in enumerate(estimator.head.seeds.families(screened)):
             for seed in family:
                 share = oracle.probabilities[list(seed)].prod() / unavailability[flow]
-                down = (*oracle.elements[0][list(seed)].tolist(), *subject.always_down)
+                down = (*oracle.elements[0][list(seed)].tolist(), *network.always_down)
                 blame.setdefault(down, {})[int(self._flows[flow])] = min(1.0, share) * self._weights[flow]
-        return self._hints_from(blame, subject, plan[0], unavailability)
+        if oracle.varies:  # The SEEDs are only those that hold in every slot.
+            states = estimator.head.strata.head(0, min(estimator.head.size, STATES_SCREENED))
+            downs = [oracle.elements_down(state) for state in states.down]
+            shares = oracle.outcomes(states).shares(oracle.flow_count)[:, screened]
+            blame |= self._blame(downs, states.weights[:, None] * shares, np.flatnonzero(screened), unavailability)
+        return self._hints_from(blame, network, plan[0], unavailability)
+
+    def _blame(self, downs: list[Integers], downtime: Floats, chosen: Integers, unavailability: Floats) -> Blame:
+        """`downtime` has a row for each set of elements that is down, and a column for each chosen flow."""
+        shares = np.minimum(1.0, downtime / unavailability[chosen]) * self._weights[chosen]
+        return {
+            tuple(down.tolist()): dict(zip(self._flows[chosen[row > 0]].tolist(), row[row > 0].tolist(), strict=True))
+            for down, row in zip(downs, shares, strict=True)
+            if row.any()
+        }
 
     def _screened(self, unavailability: Floats) -> Integers:
         missed = np.flatnonzero(unavailability > self._goal.allowed)
@@ -104,34 +119,35 @@ class Appraiser:
         heavy = missed[self._weights[missed] > self._weights[missed].sum() / FLOWS_SCREENED]
         return np.union1d(even, heavy)
 
-    def _hints_from(self, blame: Blame, subject: Subject, proposal: Proposal, unavailability: Floats) -> Hints:
+    def _hints_from(self, blame: Blame, network: NetworkUnderTest, proposal: Proposal, unavailability: Floats) -> Hints:
         names = [link.name for link in (*self.network.links, *proposal.new_links)]
         weightiest = sorted(blame, key=lambda down: -sum(blame[down].values()))[:SEEDS_SCREENED]
-        states, columns = np.zeros((len(weightiest), len(subject.elements)), np.bool_), np.arange(len(subject.elements))
+        states, columns = np.zeros((len(weightiest), len(network.elements)), np.bool_), np.arange(len(network.elements))
         for state, down in zip(states, weightiest, strict=True):
             state[list(down)] = True
-        offered, capacity = subject.router.loads(states, columns)
-        is_full = (offered > capacity * (1 - TOLERANCE)) & (capacity > 0)
-        arcs = subject.router.graph.link_arcs
-        disconnected = unpack(subject.router.failures(states, columns, DISCONNECTED), len(self._traffic.flows))
+        offered, capacity = network.router.loads(states, columns)
+        is_full = either_way(offered > capacity * (1 - TOLERANCE))
+        disconnected = unpack(
+            network.router.outcomes(states, columns, None, DISCONNECTED).failed, network.router.flow_count
+        )
 
         weights: Floats = np.zeros(len(names))
         for down, full, cut_off in zip(weightiest, is_full, disconnected, strict=True):
-            link_down = np.isin(np.arange(len(names)), [link for k in down for link in subject.elements[k].links])
+            link_down = np.isin(np.arange(len(names)), [link for k in down for link in network.elements[k].links])
             congested = sum(share for flow, share in blame[down].items() if not cut_off[flow])
             weights += sum(blame[down].values()) * link_down
-            weights += congested * ((full[arcs] & (arcs != NONE)).any(axis=1) & ~link_down)
+            weights += congested * (full & ~link_down)
 
         pairs = Counter(self._ends[flow] for flow in np.flatnonzero(unavailability > self._goal.allowed))
         links = {name: weight for name, weight in zip(names, weights.tolist(), strict=True) if weight}
         return Hints(links, Counter(node for pair in pairs.elements() for node in pair), pairs)
 
     def _estimate(self, proposal: Proposal, states: int) -> tuple[SeedVrePlus, Floats]:
-        estimator = SeedVrePlus(Oracle(self.subject_with(proposal)), lists_cuts=True)
+        estimator = SeedVrePlus(Oracle(self.network_with(proposal)), lists_cuts=True)
         outcome = run_until_converged(single_threaded_run(self._rng_seed), estimator, self._goal, states)
         return estimator, outcome.bounds.value
 
-    def subject_with(self, proposal: Proposal) -> Subject:
+    def network_with(self, proposal: Proposal) -> NetworkUnderTest:
         network = apply_proposal(self.network, proposal)
         every = elements(network)
-        return Subject(ROUTERS[network.routing](build_graph(network, every), self._traffic), every, self._flows)
+        return NetworkUnderTest(self.today.router.with_links_of(network, every), every, self._flows)

@@ -25,6 +25,7 @@ from fave_core.planning.rankings.ranking import RANKINGS, Ranking, every_ranking
 from fave_core.results import Result, strict
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, RunOptions, start_run
+from fave_core.states.streams import Stream
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -288,7 +289,7 @@ def plan(
         ranked = [()] if meets_every_target else search.best_plans(tuple(sorted(plan)) for plan in plans.values())
         finalists = [search.candidates.proposal(plan) for plan in ranked[:FINALISTS]]
         # Fresh random numbers: the search has favoured the plans that were lucky in its own.
-        confirming = run.independent(1).part("Confirming the best plan", 0.85, 1)
+        confirming = run.independent(Stream.PROPOSAL_CHECK).part("Confirming the best plan", 0.85, 1)
         return _with_winner(comparison, _evaluate(confirming, builder, fixed + finalists, own), len(finalists), search)
 
 
@@ -334,7 +335,7 @@ def cheapest_plan(
         search = Search(part, LinkBuilder(aims, builder.terms), weights, effort=2)
         path, steps = search.path_to_feasible(), list[ProposalResult]()
         for number, numbers in enumerate(path):
-            part = run.independent(1).part(
+            part = run.independent(Stream.PROPOSAL_CHECK).part(
                 "Confirming each step", *(0.7 + 0.3 * k / len(path) for k in (number, number + 1))
             )
             name = f"{len(numbers)} new link{'' if len(numbers) == 1 else 's'}"

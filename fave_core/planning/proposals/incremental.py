@@ -9,63 +9,63 @@ failures are counted one at a time, which is close enough to compare plans.
 """
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from fave_core.estimation.kept_states import MARGIN, KeptStates
-from fave_core.estimation.kernels.tally import add_weights
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.model.rows import Proposal
 from fave_core.model.scenario import Scenario
-from fave_core.planning.proposals.appraisal import SEEDS_SCREENED, Appraiser, Blame, Hints, PlanScore
-from fave_core.routing.kernels.arrays import NONE
-from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
-from fave_core.runtime.bitsets import pack, unpack
+from fave_core.planning.proposals.appraisal import STATES_SCREENED, Appraiser, Hints, PlanScore
+from fave_core.routing.outcomes import Outcomes
+from fave_core.routing.router import either_way
+from fave_core.runtime.arrays import Bools, Floats, Integers
+from fave_core.runtime.bitsets import pack
 from fave_core.runtime.workers import Run
+from fave_core.states.cache import MARGIN, CachedStates, RowCache, StateCache
+from fave_core.states.oracle import NetworkUnderTest
+from fave_core.states.states import States
+from fave_core.states.strata import SampleSizes
 
 # A new link: its neighbour's number, and how many others of the plan lie beside that before it.
 NewLinkKey = tuple[int, int]
 
 
-class Outcomes(NamedTuple):
-    """Of some states, by ascending row: the flows that fail, and the old links that are overloaded."""
+@dataclass
+class Routed:
+    """Of some states: the flows that fail, and the old links that may be overloaded."""
 
-    rows: Integers
-    failed: Bits
+    outcomes: Outcomes
     overloaded: Bools
 
-    def of(self, rows: Integers) -> "Outcomes":
-        at = np.searchsorted(self.rows, rows)
-        return Outcomes(rows, self.failed[at], self.overloaded[at])
+    @staticmethod
+    def join(parts: Sequence["Routed"]) -> "Routed":
+        return Routed(Outcomes.join([part.outcomes for part in parts]), np.vstack([part.overloaded for part in parts]))
+
+    def __getitem__(self, rows: Integers) -> "Routed":
+        return Routed(self.outcomes[rows], self.overloaded[rows])
+
+    @property
+    def nbytes(self) -> int:
+        return self.outcomes.nbytes + self.overloaded.nbytes
 
 
 class IncrementalAppraiser(Appraiser):
     """For networks whose parallel links are bundled, and plans with no new adjacency."""
 
-    def __init__(self, run: Run, scenario: Scenario, flows: Integers, weights: Floats, states: int) -> None:
+    def __init__(self, run: Run, scenario: Scenario, flows: Integers, weights: Floats, head: int) -> None:
         super().__init__(scenario, flows, weights, run.rng_seed)
-        self.today = Subject.of(scenario)
-        kept = KeptStates(self.today, scenario.availability_fingerprint, run.rng_seed)
-        spans = kept.head_spans(states)
-        spans += kept.tail_spans(spans[-1].end, states // 2)
-        blocks = kept.blocks(run, spans)
-        self.states, self.weights = np.vstack([block.states for block in blocks]), kept.weights(spans)
-        failed = kept.outcomes(run, blocks, [np.arange(len(block.states)) for block in blocks])
-        overloaded = self.by_link(np.vstack([block.spare < 0 for block in blocks]))
-        self.kept = {frozenset[NewLinkKey](): Outcomes(np.arange(len(failed)), failed, overloaded)}
+        cache = StateCache(self.today, scenario.availability_fingerprint, run.rng_seed)
+        self.oracle = cache.oracle
+        sizes = SampleSizes(int(head / self.oracle.every_slot_cost**0.5), head // 2)
+        states = CachedStates.join(cache.weighted_blocks(run, sizes))
+        self.states = States(states.down, states.slots, states.weights)
+        self.with_no_new_link = Routed(cache.outcomes(run, states), either_way(states.spare < 0))
+        self.with_new_links: dict[frozenset[NewLinkKey], RowCache] = {}
         self.unavailability = np.zeros(len(scenario.flows))
-        add_weights(failed, self.weights, self.unavailability)
-        self.link_down = np.zeros((len(failed), len(scenario.links)), np.bool_)
-        for column, element in enumerate(kept.oracle.elements[0]):
-            is_down = self.states[:, column, None] if column < self.states.shape[1] else True
-            self.link_down[:, list(self.today.elements[element].links)] |= is_down
-
-    def by_link(self, by_arc: Bools, link_arcs: Integers | None = None) -> Bools:
-        arcs = self.today.router.graph.link_arcs if link_arcs is None else link_arcs
-        return by_arc[:, arcs[:, 0]] | (by_arc[:, arcs[:, 1]] & (arcs[:, 1] != NONE))
+        self.with_no_new_link.outcomes.add_to(self.unavailability, states.weights)
+        self.link_down = self.oracle.remaining_shares(states) == 0
 
     def score(self, plan: tuple[Proposal, int]) -> PlanScore:
         score = self._score_of(PlanTrial(self, plan[0]).unavailability[self._flows], exact=False)
@@ -76,26 +76,22 @@ class IncrementalAppraiser(Appraiser):
         trial = PlanTrial(self, plan[0])
         unavailability = trial.unavailability[self._flows]
         chosen = self._screened(unavailability)
-        screened = self._flows[chosen]
-        likeliest = np.argsort(-self.weights, kind="stable")[: 8 * SEEDS_SCREENED]
-        failed = unpack(trial.all_up[0].failed[likeliest], len(self.unavailability))[:, screened]
-        blame: Blame = {}
-        for row, flags in zip(likeliest[failed.any(axis=1)], failed[failed.any(axis=1)], strict=True):
-            shares = (
-                np.minimum(1.0, self.weights[row] / trial.unavailability[screened[flags]])
-                * self._weights[chosen[flags]]
-            )
-            down = trial.columns[trial.flags(np.array([row]), trial.keys)[0] & (trial.columns != NONE)]
-            blame[tuple(down.tolist())] = dict(zip(screened[flags].tolist(), shares.tolist(), strict=True))
-        return self._hints_from(blame, trial.subject, plan[0], unavailability)
+        likeliest = np.argsort(-self.states.weights, kind="stable")[:STATES_SCREENED]
+        shares = trial.all_up[0].outcomes[likeliest].of_flows(self._flows[chosen]).shares(len(chosen))
+        downs = [trial.columns[flags] for flags in trial.flags(likeliest, trial.keys)]
+        blame = self._blame(downs, self.states.weights[likeliest, None] * shares, chosen, unavailability)
+        return self._hints_from(blame, trial.network, plan[0], unavailability)
 
 
 class PlanTrial:
     """One plan on the appraiser's states."""
 
     def __init__(self, appraiser: IncrementalAppraiser, proposal: Proposal) -> None:
-        self._appraiser, self._proposal = appraiser, proposal
-        number, copies = {link.name: k for k, link in enumerate(appraiser.network.links)}, Counter[int]()
+        self._appraiser = appraiser
+        self._proposal = proposal
+        self._old_links = len(appraiser.network.links)
+        number = {link.name: k for k, link in enumerate(appraiser.network.links)}
+        copies = Counter[int]()
         self.keys: list[NewLinkKey] = []
         for _, beside in proposal.neighbours:
             neighbour = number[beside]
@@ -104,52 +100,49 @@ class PlanTrial:
         self._neighbours = [neighbour for neighbour, _ in self.keys]
 
     @cached_property
-    def subject(self) -> Subject:
-        return replace(self._appraiser.subject_with(self._proposal), flows=self._appraiser.today.flows)
+    def network(self) -> NetworkUnderTest:
+        return replace(self._appraiser.network_with(self._proposal), flows=self._appraiser.today.flows)
 
     @cached_property
     def columns(self) -> Integers:
         """The elements of today's risks, of what is always down, and of the new links, in this plan's network."""
-        old_links, today = len(self._appraiser.network.links), Oracle(self._appraiser.today).elements[0]
-        return np.concatenate([today + len(self.keys) * (today >= old_links), old_links + np.arange(len(self.keys))])
+        today = self._appraiser.oracle.elements[0]
+        renumbered = today + len(self.keys) * (today >= self._old_links)
+        return np.concatenate([renumbered, self._old_links + np.arange(len(self.keys))])
 
-    def flags(self, rows: Integers, up: list[NewLinkKey] | frozenset[NewLinkKey]) -> Bools:
-        flags, states = np.ones((len(rows), len(self.columns)), np.bool_), self._appraiser.states
-        flags[:, : states.shape[1]] = states[rows]
+    def flags(self, rows: Integers, up: Collection[NewLinkKey]) -> Bools:
+        down = self._appraiser.states.down
+        flags = np.ones((len(rows), len(self.columns)), np.bool_)
+        flags[:, : down.shape[1]] = down[rows]
         flags[:, len(self.columns) - len(self.keys) :] = [key not in up for key in self.keys]
         return flags
 
     @cached_property
-    def all_up(self) -> tuple[Outcomes, Bools]:
-        return self._outcomes(np.arange(len(self._appraiser.weights)), np.ones(len(self.keys), np.bool_))
+    def all_up(self) -> tuple[Routed, Bools]:
+        return self._routed(np.arange(len(self._appraiser.states)), np.ones(len(self.keys), np.bool_))
 
     @cached_property
     def unavailability(self) -> Floats:
-        (outcomes, relevant), weights, total = (
-            self.all_up,
-            self._appraiser.weights,
-            self._appraiser.unavailability.copy(),
-        )
-
-        def add_change(rows: Integers, old: Bits, new: Bits, chance: float) -> None:
-            add_weights(new & ~old, chance * weights[rows], total)
-            add_weights(old & ~new, -chance * weights[rows], total)
-
+        routed, relevant = self.all_up
+        weights = self._appraiser.states.weights
+        gained, lost = np.zeros((2, len(self._appraiser.unavailability)))
         rows = np.flatnonzero(relevant.any(axis=1))
-        add_change(rows, self._appraiser.kept[frozenset()].failed[rows], outcomes.failed[rows], 1.0)
+        routed.outcomes[rows].add_change_to(
+            gained, lost, self._appraiser.with_no_new_link.outcomes[rows], weights[rows]
+        )
         for k, link in enumerate(self._proposal.new_links):
             rows = np.flatnonzero(relevant[:, k])
-            without = self._outcomes(rows, np.arange(len(self.keys)) != k)[0]
-            add_change(rows, outcomes.failed[rows], without.failed, link.failure_probability)
-        return np.maximum(total, 0.0)
+            without = self._routed(rows, np.arange(len(self.keys)) != k)[0]
+            without.outcomes.add_change_to(
+                gained, lost, routed.outcomes[rows], link.failure_probability * weights[rows]
+            )
+        return np.maximum(self._appraiser.unavailability + (gained - lost), 0.0)
 
-    def _outcomes(self, rows: Integers, up: Bools) -> tuple[Outcomes, Bools]:
+    def _routed(self, rows: Integers, up: Bools) -> tuple[Routed, Bools]:
         """With the marked new links up: these states' outcomes, and which of the links are relevant in each."""
-        found = self._appraiser.kept[frozenset()].of(rows)
-        neighbour_down, relevant = (
-            self._appraiser.link_down[rows][:, self._neighbours],
-            np.zeros((len(rows), len(up)), np.bool_),
-        )
+        found = self._appraiser.with_no_new_link[rows]
+        neighbour_down = self._appraiser.link_down[:, self._neighbours][rows]
+        relevant = np.zeros((len(rows), len(up)), np.bool_)
         while True:
             # One link can move traffic onto another's neighbour, so look again until no more turn out relevant.
             more = (neighbour_down | found.overloaded[:, self._neighbours]) & up & ~relevant
@@ -158,19 +151,17 @@ class PlanTrial:
             relevant |= more
             _, first, group = np.unique(pack(relevant[changed]), axis=0, return_index=True, return_inverse=True)
             for number, flags in enumerate(relevant[changed[first]]):
-                at, links = changed[group.ravel() == number], frozenset(self.keys[k] for k in np.flatnonzero(flags))
-                _, found.failed[at], found.overloaded[at] = self._kept_or_routed(rows[at], links)
+                at = changed[group.ravel() == number]
+                routed = self._kept_or_routed(rows[at], frozenset(self.keys[k] for k in np.flatnonzero(flags)))
+                found.outcomes[at] = routed.outcomes
+                found.overloaded[at] = routed.overloaded
 
-    def _kept_or_routed(self, rows: Integers, up: frozenset[NewLinkKey]) -> Outcomes:
-        kept = self._appraiser.kept.get(up)
-        if len(missing := np.setdiff1d(rows, kept.rows, assume_unique=True) if kept else rows):
-            router, flags = self.subject.router, self.flags(missing, up)
-            failed, (offered, capacity) = router.failures_and_loads(flags, self.columns)
-            old_arcs = router.graph.link_arcs[: len(self._appraiser.network.links)]
-            fresh = Outcomes(missing, failed, self._appraiser.by_link(offered > capacity * (1 - MARGIN), old_arcs))
-            if kept:
-                order = np.argsort(np.concatenate([kept.rows, missing]))
-                fresh = Outcomes(*(np.concatenate(parts)[order] for parts in zip(kept, fresh, strict=True)))
-            kept = self._appraiser.kept[up] = fresh  # Another thread may overwrite it, which costs only time.
-        assert kept is not None
-        return kept.of(rows)
+    def _kept_or_routed(self, rows: Integers, up: frozenset[NewLinkKey]) -> Routed:
+        def route(new: Integers) -> Routed:
+            slots = self._appraiser.states.slots[rows[new]]
+            outcomes, loads = self.network.router.outcomes_and_loads(self.flags(rows[new], up), self.columns, slots)
+            is_full = loads.offered > loads.capacity * (1 - MARGIN)
+            return Routed(outcomes, either_way(is_full)[:, : self._old_links])
+
+        kept = self._appraiser.with_new_links
+        return (kept.get(up) or kept.setdefault(up, RowCache(Routed.join))).rows(rows, route)

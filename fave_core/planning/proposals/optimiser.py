@@ -52,7 +52,8 @@ class Search:
         self._states = int(np.clip(MAX_SECONDS_PER_PLAN / cost, MIN_STATES, effort * QUICK_STATES))
         self._max_plans = effort * int(min(MAX_PLANS, max(MIN_PLANS, SEARCH_SECONDS / (self._states * cost))))
         keeps_routes = scenario.parallel_links == "bundle" and not builder.terms.new_adjacencies
-        if QUICK_STATES * cost > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes and scenario.routing != "max-flow":
+        keeps_routes &= self._appraiser.today.router.routes_ignore_load
+        if QUICK_STATES * cost > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes:
             self._appraiser = IncrementalAppraiser(run, scenario, flows, weights[flows], effort * INCREMENTAL_STATES)
             self._max_plans = effort * MAX_PLANS
         self._hints: dict[Plan, Hints] = {}

@@ -7,25 +7,24 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from fave_core.errors import require, suggestion
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.kept_estimate import default_estimate
-from fave_core.estimation.oracle import Subject
+from fave_core.estimation.default_estimate import default_estimate
 from fave_core.estimation.stopping import Goal
 from fave_core.model.scenario import Scenario
+from fave_core.planning.failure_survey import utilizations
 from fave_core.planning.rankings.seed_scores import expected_failures
 from fave_core.results import Result, as_dicts, as_frame
-from fave_core.routing.link_loads import link_utilizations
 from fave_core.routing.max_flow import maximum_flows
-from fave_core.routing.simulator import build_router
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, RunOptions, start_run
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import NetworkUnderTest
+from fave_core.states.streams import Stream
+from fave_core.states.sweep import with_everything_at_risk
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RANKINGS = ("utilization", "max-flow", "seed")
-# Apart from the random streams of the estimate that finds the unreached targets.
-SCORING_STREAM = 1 << 43
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +95,8 @@ def rank(
         The network and its flows.
     by : {"seed", "utilization", "max-flow"}, default "seed"
         "seed": how many of the flows that miss their target are expected to fail while the link is down.
-        "utilization": its load over its capacity with nothing down, in the busier direction.
+        "utilization": its load over its capacity with nothing down, in the busier direction; where traffic varies,
+        the 95th percentile.
         "max-flow": how fast the sum of all flows' maximum flows grows with its capacity.
     rng_seed : int or None, default 1
         Seeds the random numbers. The same seed gives the same result for any number of workers. None picks a fresh one.
@@ -144,22 +144,22 @@ def every_ranking(run: Run, scenario: Scenario) -> dict[str, Ranking]:
 
 def _rank_without_failure(run: Run, scenario: Scenario, by: str) -> Ranking:
     if by == "utilization":
-        router = build_router(scenario)
-        scores = link_utilizations(router.graph, *router.offered(np.zeros(0, np.int64)))
+        oracle = with_everything_at_risk(NetworkUnderTest.of(scenario))
+        scores = utilizations(oracle, oracle.nothing_down())[0].max(axis=1)
     else:
         scores = maximum_flows(scenario, run.monitor)[1]
     return Ranking(by, _best_first(scenario, Bounds(scores, scores, scores)))
 
 
 def rank_by_seeds(run: Run, scenario: Scenario) -> Ranking:
-    subject, goal = Subject.of(scenario), Goal.for_targets(flow.availability_target for flow in scenario.flows)
-    today = default_estimate(run.part("Finding the unreached targets", 0, 0.3), scenario, subject).outcome.bounds
+    network, goal = NetworkUnderTest.of(scenario), Goal.for_targets(flow.availability_target for flow in scenario.flows)
+    today = default_estimate(run.part("Finding the unreached targets", 0, 0.3), scenario, network).outcome.bounds
     unreached = np.flatnonzero(today.low > goal.allowed)
     links: tuple[LinkScore, ...] = ()
     if scenario.links:
-        counted = replace(subject, flows=unreached) if len(unreached) else subject
+        counted = replace(network, flows=unreached) if len(unreached) else network
         scoring = run.part("Scoring links by SEEDs", 0.3, 1)
-        links = _best_first(scenario, expected_failures(scoring.independent(SCORING_STREAM), counted))
+        links = _best_first(scenario, expected_failures(scoring.independent(Stream.LINK_SCORES), counted))
     return Ranking("seed", links, not len(unreached), int(goal.undecided(today).sum()))
 
 

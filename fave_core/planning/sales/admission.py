@@ -11,11 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fave_core.estimation.comparison import LOSES, FlowChange
+from fave_core.estimation.default_estimate import default_estimate
 from fave_core.estimation.estimate import FlowEstimate, flow_estimates
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.kept_estimate import default_estimate
-from fave_core.estimation.kept_states import KeptStates
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED, Goal, convergence_steps, run_until_converged
 from fave_core.model.rows import Flow
@@ -24,15 +21,17 @@ from fave_core.planning.sales.effect import Effect, Sale
 from fave_core.planning.sales.harm import HARMFUL_SHARE, WORSENING_SHARE, Harm
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.workers import Run
+from fave_core.states.cache import StateCache
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.streams import Stream
 
 # It gives up on the existing flows after about this much routing, or this many states.
 WORK_LIMIT_SECONDS, MAX_STATES = 60, 4_000_000
 # Once the answer is known, this much routing may go into its details: who else is harmed, and more digits.
 DETAIL_SECONDS = 0.7
 # Most demands that a search for headroom tries are far too large, and so few of the likeliest states show it.
-GLANCES = (1, 64)
-# Apart from today's estimate, so that their errors are independent.
-AFTER_STREAM = 1 << 42
+QUICK_CHECK_STATES = (1, 64)
 
 
 @dataclass(frozen=True)
@@ -60,12 +59,12 @@ class AdmissionControl:
     """Judges sales against one scenario. With `protect_missed`, a flow that is worsened counts as harmed."""
 
     def __init__(self, run: Run, scenario: Scenario, *, protect_missed: bool = False) -> None:
-        self.scenario, self._protect_missed, self._today = scenario, protect_missed, Subject.of(scenario)
+        self.scenario, self._protect_missed, self._today = scenario, protect_missed, NetworkUnderTest.of(scenario)
         outcome, self._is_exact = default_estimate(run, scenario, self._today)
         self._before, self._goal = outcome.bounds, Goal.for_targets(flow.availability_target for flow in scenario.flows)
-        self._kept = KeptStates(self._today, scenario.availability_fingerprint, run.rng_seed)
+        self._states = StateCache(self._today, scenario.availability_fingerprint, run.rng_seed)
         self._priorities = np.array([flow.priority for flow in scenario.flows], np.int64)
-        self._detail_states = int(DETAIL_SECONDS / self._kept.oracle.state_cost)
+        self._detail_states = int(DETAIL_SECONDS / self._states.oracle.state_cost)
 
     @property
     def protected(self) -> list[str]:
@@ -73,7 +72,7 @@ class AdmissionControl:
         return [self.scenario.flows[k].name for k in np.flatnonzero(self._before.low <= self._goal.allowed)]
 
     def sale(self, sold: Sequence[Flow]) -> Sale:
-        return Sale(self.scenario, self._today, self._kept, sold)
+        return Sale(self.scenario, self._states, sold)
 
     def judge(self, run: Run, sale: Sale, scale: float = 1.0, *, answer_only: bool = False) -> Judgement:
         """With `answer_only`, it stops at the first sure no, and nothing but the verdicts is made precise."""
@@ -83,13 +82,13 @@ class AdmissionControl:
             bounds = self._estimate_after(run, effect, sale.indices, sold, is_no=False, answer_only=answer_only)
             return _with_answer(Judgement(None, flow_estimates(sold, bounds)))
 
-        for states in GLANCES if answer_only else ():
-            if refusal := self._refusal_at_a_glance(sale, effect.least_unavailabilities(run, states), sold):
+        for states in QUICK_CHECK_STATES if answer_only else ():
+            if refusal := self._quick_refusal(sale, effect.least_unavailabilities(run, states), sold):
                 return refusal
         harm, is_no = self._find_harm(run, sale, effect, sold_goal, answer_only)
         # What is in doubt for some other reason than the size of its difference needs an estimate of its own.
         open_flows = harm.in_doubt & ~harm.left_alone & ~harm.pushed_off_target
-        sold_bounds, after = effect.sold_unavailabilities().clipped(), harm.after
+        sold_bounds, after = effect.results()[1].clipped(), harm.after
         sold_are_clear = sold_goal.is_precise(sold_bounds) and not sold_goal.undecided(sold_bounds).any()
         answer_is_known = is_no or (sold_are_clear and not open_flows.any())
         if not (answer_only and answer_is_known):
@@ -101,7 +100,7 @@ class AdmissionControl:
             sold_bounds, after = bounds[: len(sold)], after.with_rows(chosen, bounds[len(sold) :])
         return _with_answer(self._judgement(flow_estimates(sold, sold_bounds), harm, open_flows, after))
 
-    def _refusal_at_a_glance(self, sale: Sale, least: Floats, sold: list[Flow]) -> Judgement | None:
+    def _quick_refusal(self, sale: Sale, least: Floats, sold: list[Flow]) -> Judgement | None:
         before, allowed, existing = self._before, self._goal.allowed, least[: len(self._priorities)].copy()
         existing[sale.indices[sale.indices < len(existing)]] = 0.0
         harmed = (before.high <= allowed) & (existing > allowed)
@@ -115,20 +114,22 @@ class AdmissionControl:
         replaced = sale.indices[sale.indices < len(self._priorities)]
         # Classes are filled in turn, so nothing can happen to a flow of an earlier class.
         at_stake = self._priorities >= min(*(flow.priority for flow in sale.sold), *self._priorities[replaced], np.inf)
+        at_stake |= not self._today.router.routes_ignore_load
         at_stake[replaced] = False
-        budget = min(MAX_STATES, WORK_LIMIT_SECONDS / self._kept.oracle.state_cost)
-        effect.first_look(run, every_state=self._is_exact)
+        budget = min(MAX_STATES, WORK_LIMIT_SECONDS / self._states.oracle.state_cost)
+        effect.mean.start(run, every_state=self._is_exact)
         while True:
-            harm, sold = Harm(self._goal, self._before, effect.differences(), at_stake), effect.sold_unavailabilities()
+            added, sold = effect.results()
+            harm = Harm(self._goal, self._before, added, at_stake)
             sold_misses = np.any(sold.low - sold.half_width > sold_goal.allowed)
             is_no = bool(sold_misses or self._surely_harmed(harm).any())
             missed_matter = self._protect_missed or not (answer_only or is_no)
             unclear = (harm.in_doubt | (harm.missed & missed_matter)) & ~harm.size_known
             if is_no:  # The estimate after the sale will settle the flows that had achieved their target.
                 budget, unclear = 0 if answer_only else self._detail_states, unclear & ~harm.achieved
-            if not unclear.any() or effect.evaluations >= budget:
+            if not unclear.any() or effect.mean.work >= budget:
                 return harm, is_no
-            effect.refine(run, harm.wanted[unclear].min())
+            effect.refine(run, np.where(unclear, harm.wanted, np.inf))
 
     def _surely_harmed(self, harm: Harm) -> Bools:
         precise = self._before.half_width <= self._goal.tolerance(self._before)
@@ -137,7 +138,7 @@ class AdmissionControl:
     def _estimate_after(
         self, run: Run, effect: Effect, indices: Integers, flows: Sequence[Flow], *, is_no: bool, answer_only: bool
     ) -> Bounds:
-        run, estimator = run.independent(AFTER_STREAM), SeedVrePlus(Oracle(replace(effect.after, flows=indices)))
+        run, estimator = run.independent(Stream.AFTER_SALE), SeedVrePlus(Oracle(replace(effect.after, flows=indices)))
         detail_states = max(1, int(DETAIL_SECONDS / estimator.oracle.state_cost))
         goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=True)
         for outcome in convergence_steps(run, estimator, goal, detail_states if is_no else None):

@@ -6,9 +6,8 @@ from typing import Unpack
 
 from fave_core.errors import require
 from fave_core.estimation.comparison import standard_estimate
-from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
-from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED, Goal, run_until_converged
+from fave_core.estimation.default_estimate import estimate_verdicts
+from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED, Goal
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
 from fave_core.runtime.workers import RunOptions, start_run
@@ -40,7 +39,7 @@ def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **
     require(1 <= years <= 30, f"The horizon is {years} years. Give 1 to 30.")
     months = sorted({*range(0, 12 * years, 3 * -(-4 * years // MAX_POINTS)), 12 * years})
     points: list[GrowthPoint] = []
-    goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=True)
+    goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
 
     def scale(month: int) -> float:
         return (1 + yearly_percent / 100) ** (month / 12)
@@ -53,9 +52,7 @@ def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **
             part = run.part(f"Month {month}", done, done)
             if scale(month) == 1:
                 return {flow.name: flow.verdict for flow in standard_estimate(part, scenario).flows}
-            oracle = Oracle(Subject.of(scaled(scenario, demand_scale=scale(month))))
-            bounds = run_until_converged(part, SeedVrePlus(oracle), goal).bounds
-            run.monitor.check()
+            bounds, _ = estimate_verdicts(part, scaled(scenario, demand_scale=scale(month)))
             return {flow.name: verdict for flow, verdict in zip(scenario.flows, goal.verdicts(bounds), strict=True)}
 
         def broken(month: int) -> tuple[str, ...]:

@@ -7,9 +7,9 @@ would be down a tenth longer, and that counts as harm only where such flows are 
 
 import numpy as np
 
-from fave_core.estimation.intervals import Bounds, independent_sum
 from fave_core.estimation.stopping import DEFAULT_PRECISION, Goal
 from fave_core.runtime.arrays import Bools, Floats
+from fave_core.states.intervals import Bounds, independent_sum
 
 # Of the downtime that a flow's target allows.
 HARMFUL_SHARE = 0.01

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from fave_core.estimation.oracle import Subject
 from fave_core.estimation.seeds.listing import find_seeds
 from fave_core.estimation.stopping import ACHIEVED
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.planning.causes import explain_seed
 from fave_core.planning.sales.admission import Judgement
 from fave_core.runtime.workers import Run
+from fave_core.states.oracle import NetworkUnderTest
 
 # The likeliest SEEDs, which are routed to find the link in the way, and the states searched for them.
 SEEDS_BLAMED, STATES_SEARCHED = 8, 1000
@@ -33,13 +33,13 @@ def find_obstacle(run: Run, after: Scenario, judgement: Judgement) -> Obstacle |
     if not suffering:
         return None
     name = max(suffering, key=lambda flow: flow.unavailability).name
-    subject = Subject.of(after, flow_indices(after, [name]))
-    found, downs = find_seeds(run, subject, name, max_states=STATES_SEARCHED)
+    network = NetworkUnderTest.of(after, flow_indices(after, [name]))
+    found, downs = find_seeds(run, network, name, max_states=STATES_SEARCHED)
     # A sale can harm another flow only by congestion.
     seeds = [each for each in zip(found.seeds, downs, strict=True) if missing or each[0].cause == "congested"]
     blame: dict[Obstacle, float] = defaultdict(float)
     for seed, down in seeds[:SEEDS_BLAMED]:
-        full = explain_seed(after, subject, seed, down).bottlenecks
+        full = explain_seed(after, network, seed, down).bottlenecks
         for culprit in full or seed.risks or (None,):
             blame[Obstacle(culprit, bool(full), seed.cause, name)] += seed.probability
     return max(blame, key=blame.__getitem__, default=None)

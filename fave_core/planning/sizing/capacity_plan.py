@@ -10,8 +10,8 @@ import numpy as np
 
 from fave_core.errors import Cancelled, require, whole_number
 from fave_core.estimation.comparison import standard_estimate
+from fave_core.estimation.default_estimate import estimate_verdicts
 from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.oracle import Subject
 from fave_core.estimation.stopping import ACHIEVED, Goal
 from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.numbers import plain_number
@@ -20,14 +20,15 @@ from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sizing.reasons import Reasons, reasons_for
 from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
-from fave_core.planning.sizing.search import Search, estimate_verdicts
-from fave_core.planning.sizing.steps import Steps
+from fave_core.planning.sizing.search import Search
+from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.planning.sizing.trial import Trial
 from fave_core.planning.sizing.unattainable import explain_unattainable
 from fave_core.planning.sizing.usual_rules import HALF_FULL, SINGLE_FAILURE, half_full_rule, single_failure_rule
 from fave_core.runtime.arrays import Integers
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
+from fave_core.states.oracle import NetworkUnderTest
 
 PLAN_NAME = "Capacity plan"
 MAX_YEARS, MAX_GROWTH = 30, 10
@@ -108,7 +109,7 @@ def size(
     """
     growth, fixed_cost, cost_per_km = map(plain_number, (growth, fixed_cost, cost_per_km))
     step, budget, max_added = map(plain_number, (step, budget, max_added))
-    years, steps = whole_number(years, "The number of years"), Steps(scenario, step, fixed_cost, cost_per_km)
+    years, steps = whole_number(years, "The number of years"), CapacitySteps(scenario, step, fixed_cost, cost_per_km)
     require(0 <= years <= MAX_YEARS, f"There are {years} years. Give 0 to {MAX_YEARS}.")
     require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")
     require(years > 0 or growth == 0, "Growth needs a number of years to plan for. Give one.")
@@ -134,7 +135,7 @@ def size(
 
 
 class _Planner:
-    def __init__(self, scenario: Scenario, steps: Steps, demand_scales: list[float]) -> None:
+    def __init__(self, scenario: Scenario, steps: CapacitySteps, demand_scales: list[float]) -> None:
         self._years, self._steps = [scaled(scenario, demand_scale=scale) for scale in demand_scales], steps
         self._peak_year = int(np.argmax(demand_scales))
         self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
@@ -177,10 +178,10 @@ class _Planner:
 
         final = self._estimate(run.part("Judging the plan", 0.65, 0.75), last, trial.plan)
         self._result = replace(self._result, estimate=final, targets_met=final.count(ACHIEVED))
-        part, subject = run.part("Applying the usual rules", 0.75, 0.85), Subject.of(last)
+        part, network = run.part("Applying the usual rules", 0.75, 0.85), NetworkUnderTest.of(last)
         by_rule = {
-            SINGLE_FAILURE: single_failure_rule(part, subject, steps),
-            HALF_FULL: half_full_rule(part, subject, steps),
+            SINGLE_FAILURE: single_failure_rule(part, network, steps),
+            HALF_FULL: half_full_rule(part, network, steps),
         }
         rules = tuple(self._rule(part, name, plan) for name, plan in by_rule.items())
         met = [self._targets_met(part, *each) for each in zip(self._years[:-1], plans, strict=False)]

@@ -14,14 +14,16 @@ Reasons = dict[int, tuple[tuple[str, ...] | None, tuple[str, ...]]]
 
 def reasons_for(search: Search, trial: Trial, earlier: Integers) -> Reasons:
     """For the steps that the plan adds to an `earlier` one."""
-    states, names, reasons = search.states, risk_names(search.states.subject.elements), Reasons()
+    busy, names, reasons = search.states, risk_names(search.states.network.elements), Reasons()
     for link in np.flatnonzero(trial.plan > earlier).tolist():
         without = trial.change_to(np.where(np.arange(len(earlier)) == link, earlier, trial.plan))
         saved = (trial.congestion <= search.slack) & (without.congestion > search.slack)
-        newly_failing = np.bitwise_count(without.failed & ~trial.failed[without.rows] & pack(saved)).sum(axis=1)
+        newly_failing = without.outcomes.counts(pack(saved)) - trial.outcomes[without.rows].counts(pack(saved))
         failure = None
         if saved.any():
-            row = without.rows[np.argmax(states.weights[without.rows] * newly_failing)]
-            failure = tuple(names[element] for element in states.elements[np.flatnonzero(states.states[row])].tolist())
+            row = without.rows[np.argmax(busy.states.weights[without.rows] * newly_failing)]
+            failure = tuple(
+                names[element] for element in busy.oracle.elements[0][np.flatnonzero(busy.states.down[row])]
+            )
         reasons[link] = failure, tuple(search.scenario.flows[flow].name for flow in np.flatnonzero(saved))
     return reasons

@@ -1,21 +1,23 @@
 """What each flow requires of each link in each state, and the cheapest plan that satisfies enough of it.
 
-A *requirement* says that a flow is served in a state only if a link gets so many steps (`routing/overloads.py`). A
-*case* is one flow in one state, with all its requirements. Choosing the cases to give up, so that each flow's are
-within its slack, is an integer program. Few flows bind, so they are added to it only as a solution breaks them.
+A *requirement* says that a flow is served in a state only if a link gets so many steps (`Router.overloads`). A
+*case* is one flow in one state and slot, with all its requirements. Choosing the cases to give up, so that each flow's
+are within its slack, is an integer program. Few flows bind, so they are added to it only as a solution breaks them.
 
 Invariant: the requirements are sufficient. They ignore that one full link can relieve another, so a plan that
-satisfies them keeps its promises in these states, and can often be trimmed.
+satisfies them keeps its promises in these states, and can often be trimmed. Where traffic varies that holds only
+roughly, since one slot stands for several that are less busy.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
-from fave_core.estimation.oracle import with_always_down
 from fave_core.model.rules import TOLERANCE
 from fave_core.planning.sizing.solver import Constraint, minimise
 from fave_core.planning.sizing.trial import BusyStates
+from fave_core.routing.router import Overload
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run
@@ -23,6 +25,8 @@ from fave_core.runtime.workers import Run
 # Past this many requirements, the later states list only what the plan might still lack.
 MAX_FULL_REQUIREMENTS = 2_000_000
 FLOWS_ADDED_AT_ONCE = 40
+# The slots that are listed beyond one for each state, in all. They go to the likeliest states.
+MAX_MORE_SLOTS = 3000
 # The solver stops this near to its own bound, or after this many branches. The trimming gains more than that.
 SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "mip_max_nodes": 200}
 
@@ -33,26 +37,32 @@ Needs = tuple[tuple[int, int], ...]
 class Requirements:
     """Sorted by case. `slack` is each flow's allowance for congestion, or infinity where its target is not wanted."""
 
-    def __init__(self, run: Run, states: BusyStates, slack: Floats) -> None:
-        self._steps = states.steps
+    def __init__(self, run: Run, busy: BusyStates, slack: Floats) -> None:
+        self._steps = busy.steps
         self._flow_count = len(slack)
         found: list[Integers] = [np.zeros((4, 0), np.int32)]
-        floor = states.steps.none()
+        floor = busy.steps.none()
         listed = 0
-        for row in range(len(states.weights)):
+        weights: list[float] = []
+        for row, (slots, slot_weights) in enumerate(_slots_to_list(busy)):
             run.monitor.check()
             ignored = floor * (listed > MAX_FULL_REQUIREMENTS)
-            if (states.lacking[row] > ignored).any():
-                found.append(_requirements_in(states, row, np.isfinite(slack), ignored))
+            if not (busy.lacking[row] > ignored).any():
+                continue
+            at_stake = np.isfinite(slack) & ~unpack(busy.unlimited.failed[row], len(slack))
+            by_slot = busy.network.router.overloads(busy.oracle.elements_down(busy.states.down[row]), slots)
+            for overloads, weight in zip(by_slot, slot_weights, strict=True):
+                found.append(_requirements_in(busy, len(weights), overloads, at_stake, ignored))
                 _, flows, links, steps = found[-1]
-                binding = states.weights[row] > slack[flows]
+                binding = weight > slack[flows]
                 np.maximum.at(floor, links[binding], steps[binding])
                 listed += len(flows)
+                weights.append(weight)
         rows, flows, self.link, self.steps = np.hstack(found)
         is_first = (np.diff(rows, prepend=-1) != 0) | (np.diff(flows, prepend=-1) != 0)
         self.case = np.cumsum(is_first, dtype=np.int32) - 1
         self.case_flow = flows[is_first]
-        self.case_weight = states.weights[rows[is_first]]
+        self.case_weight = np.array(weights)[rows[is_first]]
 
     def congestion(self, plan: Integers) -> Floats:
         unmet = np.zeros(len(self.case_flow), np.bool_)
@@ -117,20 +127,36 @@ class Requirements:
         return shares
 
 
-def _requirements_in(states: BusyStates, row: int, wanted: Bools, ignored: Integers) -> Integers:
-    """One state's requirements, by flow, as rows of: the state, the flow, the link and its steps."""
-    state = with_always_down(states.states[row, None], states.elements)[0]
+def _slots_to_list(busy: BusyStates) -> Iterator[tuple[list[int], Floats]]:
+    """For each state: some of its overloaded slots, and the weight of those that each one stands for.
+
+    The slots are sorted by their shortage, and cut into groups that grow longer. The worst of a group stands for it.
+    """
+    states = busy.states
+    shares = np.bincount(busy.network.router.first_equal_slots)[busy.slots] / busy.oracle.slot_count
+    weights = states.weights[:, None] * np.where(states.in_every_slot[:, None], shares, 1) * (busy.shortages > 0)
+    most = np.count_nonzero(weights, axis=1)
+    choices = (np.clip(weights.sum(axis=1) // unit, 1, most) for unit in np.geomspace(1e-12, 1, 100))
+    counts = next(each for each in choices if each.sum() <= len(states) + MAX_MORE_SLOTS).astype(int)
+    for shortages, its_weights, count, busy_slots in zip(busy.shortages, weights, counts, most, strict=True):
+        order = np.argsort(-shortages, kind="stable")[:busy_slots]
+        starts = np.arange(count) + np.geomspace(1, busy_slots - count + 1, count + 1)[:-1].astype(int) - 1
+        yield busy.slots[order[starts]].tolist(), np.add.reduceat(its_weights[order], starts)
+
+
+def _requirements_in(
+    busy: BusyStates, number: int, overloads: list[Overload], at_stake: Bools, ignored: Integers
+) -> Integers:
+    """The requirements of one state and slot, by flow, as rows of: their number, the flow, the link and its steps."""
     found = [np.zeros((4, 0), np.int32)]
-    at_stake = wanted & ~unpack(states.unlimited[row], len(wanted))
-    for links, shares, capacity, flows, needed in states.subject.router.overloads(state, states.elements):
+    for links, shares, capacity, flows, needed in overloads:
         # Of a bundle's links that are up, the cheapest takes the steps; at one price, the most reliable.
         link, share = min(
             zip(links.tolist(), shares.tolist(), strict=True),
-            key=lambda each: (states.steps.costs[each[0]] / each[1], states.subject.elements[each[0]].probability),
+            key=lambda each: (busy.steps.costs[each[0]] / each[1], busy.network.elements[each[0]].probability),
         )
-        steps = states.steps.to_cover((needed * (1 - TOLERANCE / 2) - capacity) / share)
+        steps = busy.steps.to_cover((needed * (1 - TOLERANCE / 2) - capacity) / share)
         kept = (steps > ignored[link]) & at_stake[flows]
-        found.append(np.empty((4, np.count_nonzero(kept)), np.int32))
-        found[-1][0], found[-1][1], found[-1][2], found[-1][3] = row, flows[kept], link, steps[kept]
+        found.append(np.array(np.broadcast_arrays(number, flows[kept], link, steps[kept]), np.int32))
     requirements = np.hstack(found)
     return requirements[:, np.argsort(requirements[1], kind="stable")]

@@ -5,7 +5,8 @@ congestion. The search has three stages:
 
 1. An integer program finds a plan that satisfies each flow's requirements, within its slack (`requirements.py`).
 2. Steps are taken away again, and on small networks exchanged, while true sharing keeps the targets (`trial.py`).
-3. A fresh estimate checks the plan. A flow that the search's own states flattered gets less slack, and more steps.
+3. A fresh estimate checks the plan. A flow that met its target in the search, but misses it in fresh samples, gets
+   less slack and more steps.
 
 Invariant: `best` always meets every wanted target in the search's own states, so a cancel leaves a usable plan.
 """
@@ -16,18 +17,20 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.oracle import Oracle, Subject
-from fave_core.estimation.seed_vre_plus.method import MAX_EXACT_STATES, SeedVrePlus
-from fave_core.estimation.stopping import Goal, run_until_converged
+from fave_core.estimation.default_estimate import estimate_verdicts
+from fave_core.estimation.seed_vre_plus.method import MAX_EXACT_STATES
+from fave_core.estimation.stopping import Goal
 from fave_core.model.risks import elements
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sizing.requirements import Requirements
 from fave_core.planning.sizing.shedding import smaller_plans
-from fave_core.planning.sizing.steps import Steps
+from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.planning.sizing.trial import BusyStates, Trial
 from fave_core.runtime.arrays import Floats, Integers
+from fave_core.runtime.bitsets import pack
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds
+from fave_core.states.streams import Stream
 
 # A target is met only once its whole interval is inside, so leave this share of it for the interval.
 INTERVAL_SHARE = 0.001
@@ -36,22 +39,12 @@ MAX_CHECKS = 4
 MAX_LINKS_FOR_EXCHANGES, EXCHANGE_SECONDS = 16, 2
 # Trimming saves less than this share of a plan, so plans further over a budget are not tried.
 MAX_TRIMMING = 0.2
-CHECK_STREAM = 1 << 44
-
-
-def estimate_verdicts(run: Run, scenario: Scenario, *, verdict_only: bool = True) -> tuple[Bounds, bool]:
-    """Each flow's interval, and whether it is exact."""
-    goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=verdict_only)
-    estimator = SeedVrePlus(Oracle(Subject.of(scenario)))
-    bounds = run_until_converged(run, estimator, goal).bounds
-    run.monitor.check()
-    return bounds, estimator.exact
 
 
 class Search:
     """For one level of demand. `unlimited` is each flow's unavailability with unlimited capacity."""
 
-    def __init__(self, run: Run, scenario: Scenario, steps: Steps, unlimited: Bounds, exact: bool) -> None:
+    def __init__(self, run: Run, scenario: Scenario, steps: CapacitySteps, unlimited: Bounds, exact: bool) -> None:
         risks = sum(0 < element.probability < 1 for element in elements(scenario))
         # One close verdict can make an estimate go through far more states than a search can afford.
         exact = exact and 2**risks <= MAX_EXACT_STATES
@@ -73,9 +66,22 @@ class Search:
     def trial(self, plan: Integers) -> Trial:
         return Trial(self._run, self.states, plan)
 
+    def _cheapest(self, slack: Floats, floor: Integers) -> Trial:
+        """The requirements list only some of the slots. Where they fall short, the worst state gets more steps."""
+        busy = self.states
+        trial = self.trial(self._requirements.cheapest(self._run, slack, floor))
+        while busy.oracle.varies and not trial.meets(slack):
+            missing = pack(trial.congestion > slack)
+            harm = busy.states.weights * (trial.outcomes.counts(missing) - busy.unlimited.counts(missing))
+            lacking = np.maximum(busy.lacking[np.argmax(harm)] - trial.plan, 0)
+            if not lacking.any():  # What is left is rounding.
+                break
+            trial.accept(trial.change_to(trial.plan + np.ceil(lacking / 2).astype(np.int64)))
+        return trial
+
     def least_plan(self) -> Trial:
         self._run.monitor.report("Choosing the steps", 0.1)
-        self.best = self.trial(self._requirements.cheapest(self._run, self.slack, self._steps.none()))
+        self.best = self._cheapest(self.slack, self._steps.none())
         self._run.monitor.report("Taking away the steps that are not needed", 0.4)
         self.best = self._exchanged(self._trimmed(self.best, self.slack))
         return self._checked(self.best)
@@ -84,7 +90,7 @@ class Search:
         """Keeps the targets that the ceiling keeps, with no more than its steps on any link."""
         trial = self.trial(ceiling)
         self.slack = self._slack_of_flows_met(trial)
-        start = self.trial(np.minimum(self._requirements.cheapest(self._run, self.slack, self._steps.none()), ceiling))
+        start = self.trial(np.minimum(self._cheapest(self.slack, self._steps.none()).plan, ceiling))
         return self._checked(self._trimmed(start if start.meets(self.slack) else trial, self.slack), ceiling)
 
     def smaller_plans(self, plan: Integers) -> list[Integers]:
@@ -172,18 +178,22 @@ class Search:
 
     def _checked(self, trial: Trial, ceiling: Integers | None = None) -> Trial:
         for check in range(0 if self._exact else MAX_CHECKS):
-            part = self._run.independent(CHECK_STREAM + check).part("Checking the plan with fresh samples", 0.6, 0.9)
+            part = (
+                self._run.independent(Stream.PLAN_CHECK)
+                .independent(check)
+                .part("Checking the plan with fresh samples", 0.6, 0.9)
+            )
             fresh, _ = estimate_verdicts(
                 part, replace(self.scenario, links=self._steps.links(trial.plan)), verdict_only=False
             )
             # With room to spare, since the final estimate will not be quite the same.
             excess = fresh.high + fresh.half_width / 2 - self._allowed
-            flattered = np.isfinite(self.slack) & (excess > 0) & (trial.congestion > 0)
-            if not flattered.any():
+            overfitted = np.isfinite(self.slack) & (excess > 0) & (trial.congestion > 0)
+            if not overfitted.any():
                 break
             # By half at most: the last of a flow's congestion is by far the dearest to remove.
-            self.slack = np.where(flattered, np.maximum(trial.congestion - excess, trial.congestion / 2), self.slack)
-            plan = self._requirements.cheapest(self._run, np.where(flattered, self.slack, np.inf), trial.plan)
+            self.slack = np.where(overfitted, np.maximum(trial.congestion - excess, trial.congestion / 2), self.slack)
+            plan = self._cheapest(np.where(overfitted, self.slack, np.inf), trial.plan).plan
             trial = self.trial(plan if ceiling is None else np.minimum(plan, ceiling))
             self.best = trial = self._trimmed(trial, np.maximum(self.slack, trial.congestion))
         return trial

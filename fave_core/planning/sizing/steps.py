@@ -20,7 +20,7 @@ DEFAULT_STEP_BITS = 1e10
 MAX_STEPS = 10**7
 
 
-class Steps:
+class CapacitySteps:
     def __init__(self, scenario: Scenario, size: float | None, fixed_cost: float, cost_per_km: float) -> None:
         if size is None:
             require(scenario.unit in BIT_RATES, f"10G means nothing in the unit {scenario.unit!r}. Give a step.")

@@ -8,88 +8,115 @@ but would not with unlimited capacity.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fave_core.estimation.kept_states import Block, KeptStates
-from fave_core.estimation.kernels.tally import add_weights
-from fave_core.estimation.oracle import Oracle, Subject, with_always_down
+from fave_core.errors import require
 from fave_core.model.scenario import Scenario
-from fave_core.planning.sizing.steps import Steps
-from fave_core.routing.kernels.arrays import NONE
-from fave_core.runtime.arrays import Bits, Floats, Integers
+from fave_core.planning.sizing.steps import CapacitySteps
+from fave_core.routing.outcomes import Outcomes
+from fave_core.runtime.arrays import Floats, Integers
 from fave_core.runtime.workers import Run
+from fave_core.states.cache import MARGIN, CachedStates, StateCache
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.states import States
+from fave_core.states.strata import SampleSizes
 
 # The head has about this many states for each risk, within these limits. The sample has half as many.
-STATES_PER_RISK, HEAD_STATES = 6, (2048, 8192)
+HEAD_STATES_PER_RISK = 6
+HEAD_STATES = (2048, 8192)
+# Where traffic varies, the head is smaller: at most as much work as this many heads with one slot.
+MAX_HEAD_WORK = 4
 # Most changes that are tried break a target in the likeliest few states that they touch.
 LIKELIEST_FIRST = 24
 # What may be left of a sum of weights once they have all been taken off again.
 ROUNDING = 1e-12
-# What it costs to set up a network with other capacities, and the least routing that repays handing it to workers.
-SECONDS_PER_CHANGE, MIN_SECONDS_FOR_WORKERS = 4e-4, 2e-3
+# What it costs to set up a network with other capacities.
+SECONDS_PER_CHANGE = 4e-4
+# Less routing than this does not repay handing it to workers.
+MIN_SECONDS_FOR_WORKERS = 2e-3
 
 
 class BusyStates:
-    """The weighted states in which something is overloaded today, likeliest first."""
+    """The weighted states in which something is overloaded today, likeliest first.
 
-    def __init__(self, run: Run, scenario: Scenario, steps: Steps, *, every_state: bool) -> None:
-        self.subject, self.steps = Subject.of(scenario), steps
+    `lacking[state, link]` is the steps that a link lacks there, at most. `shortages[state, k]` sums what the links
+    lack in `slots[k]`, which are the slots that differ.
+    """
+
+    def __init__(self, run: Run, scenario: Scenario, steps: CapacitySteps, *, every_state: bool) -> None:
+        self.network = NetworkUnderTest.of(scenario)
+        router = self.network.router
+        require(
+            router.routes_ignore_load or not router.flows_compete,
+            f"Under {scenario.routing} routing, more capacity can move traffic, so links cannot be sized. "
+            "Compare proposals instead.",
+        )
+        self.steps = steps
         self.seconds = 0.0  # of routing so far, by the cost model
-        kept = KeptStates(self.subject, scenario.availability_fingerprint, run.rng_seed)
-        self.elements, self.state_cost = kept.oracle.elements[0], kept.oracle.state_cost
-        head = (
-            kept.list.longest
-            if every_state
-            else int(np.clip(STATES_PER_RISK * len(kept.oracle.probabilities), *HEAD_STATES))
+        cache = StateCache(self.network, scenario.availability_fingerprint, run.rng_seed)
+        self.oracle = cache.oracle
+        risks = len(self.oracle.probabilities)
+        size = int(np.clip(HEAD_STATES_PER_RISK * risks, *HEAD_STATES))
+        head = max(min(risks + 1, size), int(size * min(1, MAX_HEAD_WORK / self.oracle.every_slot_cost)))
+        blocks = cache.weighted_blocks(run, SampleSizes(cache.list.longest if every_state else head, size // 2))
+        # Where flows do not compete, any link may matter in any state.
+        states = CachedStates.join(
+            [block[(block.spare < 0).any(axis=(1, 2)) | (not router.flows_compete)] for block in blocks]
         )
-        spans = kept.head_spans(head)
-        spans += kept.tail_spans(spans[-1].end, head // 2)
-        blocks = kept.blocks(run, spans)
-        lacking = np.vstack([self._steps_lacking(block) for block in blocks])
+        self.slots = np.unique(router.first_equal_slots)
+        if router.varies and len(states):
+            parts = (found for _, found in self.oracle.map(run, _shortages_by_slot, states))
+            shortage, self.shortages = map(np.vstack, zip(*parts, strict=True))
+        else:
+            shortage = -np.minimum(*(states.spare[:, :, way] * cache.scales[:, way] for way in (0, 1)))
+            self.shortages = np.ones((len(states), 1))
+        shares = self.oracle.remaining_shares(states)  # A degraded link has only its share of each step too.
+        lacking = shortage / np.where(shares > 0, shares, 1) / steps.size if router.flows_compete else shares + np.inf
         busy = np.flatnonzero((lacking > 0).any(axis=1))
-        # [state, link] -> the steps that it lacks there, at most.
-        self.lacking, self.weights = lacking[busy], kept.weights(spans)[busy]
-        self.states = np.vstack([block.states for block in blocks])[busy]
-        self.unlimited = self.failures(run, np.full(len(scenario.links), np.inf), np.arange(len(busy)))
+        self.lacking = lacking[busy].astype(np.float32)
+        self.shortages = self.shortages[busy]
+        self.states = States(states.down, states.slots, states.weights)[busy]
+        self.unlimited = self.outcomes(run, np.full(len(scenario.links), np.inf), np.arange(len(busy)))
 
-    def _steps_lacking(self, block: Block) -> NDArray[np.float32]:
-        arcs = self.subject.router.graph.link_arcs
-        if not self.subject.router.flows_compete:  # Under max-flow routing, any link may matter in any state.
-            return np.full((len(block.states), len(arcs)), np.inf, np.float32)
-        shortage = np.where(arcs == NONE, 0.0, -(block.spare * self.subject.arc_scales)[:, arcs]).max(axis=2, initial=0)
-        # A degraded link has only its share of each step too.
-        shares, flags = np.ones(shortage.shape), with_always_down(block.states, self.elements)
-        for column, element in enumerate(self.subject.elements[k] for k in self.elements.tolist()):
-            if element.degraded:
-                at = np.ix_(np.flatnonzero(flags[:, column]), np.array(element.degraded))
-                shares[at] = np.minimum(shares[at], element.remaining_share)
-        return (shortage / shares / self.steps.size).astype(np.float32)
-
-    def failures(self, run: Run, plan: Integers | Floats, rows: Integers) -> Bits:
-        self.seconds += SECONDS_PER_CHANGE + len(rows) * self.state_cost
-        router = self.subject.router.with_capacities(self.steps.capacities(plan))
-        if len(rows) * self.state_cost < MIN_SECONDS_FOR_WORKERS:
+    def outcomes(self, run: Run, plan: Integers | Floats, rows: Integers) -> Outcomes:
+        seconds = len(rows) * self.oracle.state_cost * self.oracle.every_slot_cost
+        self.seconds += SECONDS_PER_CHANGE + seconds
+        oracle = self.oracle.with_capacities(self.steps.capacities(plan))
+        if seconds < MIN_SECONDS_FOR_WORKERS:
             run.monitor.check()
-            return router.failures(with_always_down(self.states[rows], self.elements), self.elements)
+            return oracle.outcomes(self.states[rows])
         # On this machine: a cluster would have to be sent the network for every plan.
-        return Oracle(Subject(router, self.subject.elements, self.subject.flows)).route_all(
-            run.on_this_machine(), self.states[rows]
-        )
+        return oracle.route_all(run.on_this_machine(), self.states[rows])
+
+
+def _shortages_by_slot(oracle: Oracle, states: States) -> tuple[Floats, Floats]:
+    """The most that each link lacks in each state, and the sum over the links in each slot that differs."""
+    router = oracle.network.router
+    loads = oracle.slot_loads(states, 1 - MARGIN)
+    slots = np.unique(router.first_equal_slots)
+    counts = states.in_every_slot[:, None] | (router.first_equal_slots[states.slots, None] == slots)
+    lacking = np.maximum(loads.offered[:, slots] - loads.capacity[:, None] * (1 - MARGIN), 0.0) * counts[loads.state]
+    by_link, by_slot = np.zeros((len(states), router.link_count)), np.zeros(counts.shape)
+    np.maximum.at(by_link, (loads.state, loads.link), lacking.max(axis=1))
+    present, firsts = np.unique(loads.state, return_index=True)
+    by_slot[present] = np.add.reduceat(lacking, firsts)
+    return by_link, by_slot
 
 
 class Change(NamedTuple):
     plan: Integers
     rows: Integers
-    failed: Bits
+    outcomes: Outcomes
     congestion: Floats
 
 
 class Trial:
-    def __init__(self, run: Run, states: BusyStates, plan: Integers) -> None:
-        self._run, self._states, self.plan = run, states, plan
-        rows = np.flatnonzero((states.lacking > plan).any(axis=1))
-        self.failed, self.congestion = states.unlimited.copy(), np.zeros(len(states.subject.flows))
-        self.accept(self._routed(plan, rows, self.congestion))
+    def __init__(self, run: Run, busy: BusyStates, plan: Integers) -> None:
+        self._run = run
+        self._busy = busy
+        self.plan = plan
+        self.outcomes = busy.unlimited[np.arange(len(busy.states))]
+        self.congestion = np.zeros(busy.oracle.flow_count)
+        self.accept(self._routed(plan, np.flatnonzero((busy.lacking > plan).any(axis=1)), self.congestion))
 
     def meets(self, slack: Floats) -> bool:
         return bool(np.all(self.congestion <= slack))
@@ -111,16 +138,19 @@ class Trial:
         return True
 
     def accept(self, change: Change) -> None:
-        self.plan, self.congestion, self.failed[change.rows] = change.plan, change.congestion, change.failed
+        self.plan = change.plan
+        self.congestion = change.congestion
+        self.outcomes[change.rows] = change.outcomes
 
     def _touched(self, plan: Integers) -> Integers:
         links = np.flatnonzero(plan != self.plan)
-        return np.flatnonzero((self._states.lacking[:, links] > np.minimum(plan, self.plan)[links]).any(axis=1))
+        return np.flatnonzero((self._busy.lacking[:, links] > np.minimum(plan, self.plan)[links]).any(axis=1))
 
     def _routed(self, plan: Integers, rows: Integers, congestion: Floats) -> Change:
-        old, weights, congestion = self.failed[rows], self._states.weights[rows], congestion.copy()
-        new = self._states.failures(self._run, plan, rows) if len(rows) else old
-        add_weights(new & ~old, weights, congestion)
-        add_weights(old & ~new, -weights, congestion)
+        old = self.outcomes[rows]
+        new = self._busy.outcomes(self._run, plan, rows) if len(rows) else old
+        gained, lost = np.zeros((2, len(congestion)))
+        new.add_change_to(gained, lost, old, self._busy.states.weights[rows])
+        congestion = congestion + (gained - lost)
         congestion[congestion < ROUNDING * self.congestion] = 0.0
         return Change(plan, rows, new, congestion)

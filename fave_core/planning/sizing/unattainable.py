@@ -4,18 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fave_core.estimation.intervals import Bounds
-from fave_core.estimation.oracle import Oracle, Subject
+from fave_core.estimation.default_estimate import estimate_verdicts
 from fave_core.estimation.stopping import Goal
 from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.rows import Link, Proposal
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
 from fave_core.planning.proposals.optimiser import Search
-from fave_core.planning.sizing.search import estimate_verdicts
 from fave_core.runtime.arrays import Floats
 from fave_core.runtime.bitsets import unpack
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.sweep import single_failures
 
 DIVERSE_LINKS = 3
 MAX_WEAK_POINTS = 10
@@ -71,14 +72,14 @@ def explain_unattainable(run: Run, scenario: Scenario, unlimited_bounds: Bounds)
 
 
 def _weak_points(run: Run, unlimited: Scenario, allowed: Floats) -> tuple[WeakPoint, ...]:
-    oracle = Oracle(Subject.of(unlimited))
-    risks, always = len(oracle.probabilities), oracle.failures(np.zeros((1, len(oracle.probabilities)), np.bool_))
+    oracle = Oracle(NetworkUnderTest.of(unlimited))
+    always = oracle.outcomes(oracle.nothing_down()).failed
     found = []
-    for states, failed in oracle.route(run, risks, lambda first, end: np.eye(end - first, risks, first, np.bool_)):
-        for risk, flows in zip(states.argmax(axis=1), unpack(failed & ~always, len(allowed)), strict=True):
-            element = oracle.subjects[0].elements[oracle.elements[0][risk]]
-            if count := np.count_nonzero(flows & (element.probability >= BLAMED_SHARE * allowed)):
-                found.append((count * element.probability, WeakPoint(element.name, KINDS[element.kind], int(count))))
+    for down, outcomes in single_failures(run, oracle, Oracle.outcomes):
+        for number, flows in zip(down, unpack(outcomes.failed & ~always, len(allowed)), strict=True):
+            risk = None if number is None else oracle.network.elements[number]
+            if risk and (count := np.count_nonzero(flows & (risk.probability >= BLAMED_SHARE * allowed))):
+                found.append((count * risk.probability, WeakPoint(risk.name, KINDS[risk.kind], int(count))))
     return tuple(point for _, point in sorted(found, key=lambda each: -each[0])[:MAX_WEAK_POINTS])
 
 

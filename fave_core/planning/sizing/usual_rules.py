@@ -1,56 +1,55 @@
-"""The two usual rules of thumb: carry the load under any single failure, and keep every link at most half full."""
+"""The two usual rules of thumb: carry the load under any single failure, and keep every link at most half full.
+
+Where traffic varies, a load is its 95th percentile.
+"""
+
+from functools import partial
 
 import numpy as np
 
-from fave_core.estimation.oracle import Subject
-from fave_core.model.risks import Element
 from fave_core.model.rules import TOLERANCE
 from fave_core.planning.sizing.solver import Constraint, minimise
-from fave_core.planning.sizing.steps import Steps
-from fave_core.routing.kernels.arrays import Graph
+from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.runtime.arrays import Integers
 from fave_core.runtime.workers import Run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
+from fave_core.states.states import States
+from fave_core.states.sweep import single_failures, with_everything_at_risk
 
 SINGLE_FAILURE, HALF_FULL = "single-failure", "50%"
-STATES_AT_ONCE = 256
 
-# The links of an arc that are up, each with the share of its capacity that is left.
+# The links of a bundle that are up, each with the share of its capacity that is left.
 Members = tuple[tuple[int, float], ...]
 
 
-def single_failure_rule(run: Run, subject: Subject, steps: Steps) -> Integers:
+def single_failure_rule(run: Run, network: NetworkUnderTest, steps: CapacitySteps) -> Integers:
     """Any one link, node or risk group, whatever its probability; and no failure."""
-    graph, count = subject.router.graph, len(subject.elements)
-    needs: dict[Members, float] = {}
-    for first in range(0, count + 1, STATES_AT_ONCE):
-        run.monitor.check()
-        states = np.eye(min(STATES_AT_ONCE, count + 1 - first), count, first, np.bool_)
-        offered, capacity = subject.router.loads(states, np.arange(count))
-        shortage = offered * (1 - TOLERANCE) - capacity
-        for row, arc in np.argwhere(shortage > 0).tolist():
-            up = _members(graph, arc, subject.elements[first + row] if first + row < count else None)
-            needs[up] = max(needs.get(up, 0.0), shortage[row, arc])
-    return _least_plan(run, needs, steps)
+    sweep = single_failures(run, with_everything_at_risk(network), partial(_shortages, fullness=1.0))
+    return _least_plan(run, [each for _, found in sweep for each in found], steps)
 
 
-def half_full_rule(run: Run, subject: Subject, steps: Steps) -> Integers:
-    outage, offered = subject.router.offered(np.zeros(0, np.int64))
-    needs: dict[Members, float] = {}
-    for arc, shortage in enumerate((2 * offered * (1 - TOLERANCE) - outage.capacity).tolist()):
-        links = _members(subject.router.graph, arc, None)
-        needs[links] = max(needs.get(links, 0.0), shortage)
-    return _least_plan(run, needs, steps)
+def half_full_rule(run: Run, network: NetworkUnderTest, steps: CapacitySteps) -> Integers:
+    oracle = with_everything_at_risk(network)
+    return _least_plan(run, _shortages(oracle, oracle.nothing_down(), fullness=0.5), steps)
 
 
-def _members(graph: Graph, arc: int, down: Element | None) -> Members:
-    links = graph.members["link"][graph.member_start[arc] : graph.member_start[arc + 1]].tolist()
-    shares = (down.remaining_share if down and link in down.affected_links else 1.0 for link in links)
-    return tuple((link, share) for link, share in zip(links, shares, strict=True) if share)
+def _shortages(oracle: Oracle, states: States, fullness: float) -> list[tuple[Members, float]]:
+    """The capacity that each bundle lacks in each state, if it is to be no fuller than this."""
+    loads = oracle.slot_loads(states, fullness)
+    lacking = loads.usual / fullness * (1 - TOLERANCE) - loads.capacity
+    shares = oracle.remaining_shares(states).tolist()
+    found = []
+    for row in np.flatnonzero(lacking > 0).tolist():
+        left = shares[loads.state[row]]
+        links = oracle.network.router.bundle_of(loads.link[row], loads.direction[row])
+        found.append((tuple((link, left[link]) for link in links if left[link]), lacking[row]))
+    return found
 
 
-def _least_plan(run: Run, needs: dict[Members, float], steps: Steps) -> Integers:
+def _least_plan(run: Run, found: list[tuple[Members, float]], steps: CapacitySteps) -> Integers:
     """Each set of links must make up a shortage between them. So a bundle is sized as one link."""
-    plan, needs = steps.none(), {members: shortage for members, shortage in needs.items() if shortage > 0}
+    plan = steps.none()
+    needs = dict(sorted(found))  # Each set keeps its last shortage, which is its largest.
     # In steps of the member with the largest share.
     best_shares = np.array([max(share for _, share in members) for members in needs])
     shortages = np.array(list(needs.values())) / best_shares

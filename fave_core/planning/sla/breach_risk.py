@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fave_core.errors import Cancelled, InputError, require, suggestion
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.stopping import allowed_unavailability
 from fave_core.model.numbers import plain_number
 from fave_core.model.risks import Element, elements
@@ -21,6 +20,7 @@ from fave_core.planning.sla.timelines import Timelines
 from fave_core.results import Result, as_dicts, as_frame
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, start_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -172,7 +172,7 @@ def sla(
     require(0 <= credit <= 1, f"The credit is {credit:.0%} of the revenue. Give 0 to 100%, such as 0.1 for 10%.")
     indices, hours = flow_indices(scenario, flows), PERIOD_HOURS[period]
     timelines, chosen = _timelines(scenario, mttr, period), [scenario.flows[index] for index in indices]
-    oracle = Oracle(replace(Subject.of(scenario, indices), last_cause=COUNTS[count]))
+    oracle = Oracle(replace(NetworkUnderTest.of(scenario, indices), last_cause=COUNTS[count]))
     allowed = np.array([hours * allowed_unavailability(flow.availability_target) for flow in chosen])
 
     def result_of(tally: Tally) -> BreachRisk:
@@ -188,7 +188,7 @@ def sla(
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         run.monitor.report(f"Simulating {period}s", 0)
         with suppress(Cancelled):
-            for latest in PeriodSimulator(oracle, timelines, allowed).tallies(run):
+            for latest in PeriodSimulator(oracle, timelines, allowed, (scenario.slot_minutes or 60) / 60).tallies(run):
                 if progress and latest.periods >= 1.2 * reported:
                     run.monitor.report(f"Simulating {period}s", max(latest.excess, 1) ** -2, result_of(latest))
                     reported = latest.periods

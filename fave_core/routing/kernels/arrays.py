@@ -12,10 +12,8 @@ from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, rec
 from fave_core.runtime.bitsets import word_count
 
 NONE = -1
-# The sharing groups flows into this many bands, by their order of filling.
-BANDS = 64
-# In place of a last cause: list the flows that cross the overloaded arcs, and go no further.
-CROSSINGS_ONLY = 3
+# In place of a state's slot.
+EVERY_SLOT = -1
 
 
 class Graph(NamedTuple):
@@ -41,13 +39,23 @@ class Paths(NamedTuple):
     targets: Records  # of the legs: node, has_limits
 
 
+class Slots(NamedTuple):
+    """The profiles. Slots in which they all have the same values are one *distinct* slot. Profile 0 is always 1."""
+
+    by_profile: Floats  # [profile, distinct slot]
+    by_slot: Floats  # the same, transposed
+    share: Floats  # of the time, for each distinct slot
+    first: Integers  # [distinct slot] -> the first slot that it stands for
+    distinct: Integers  # [slot] -> its distinct slot
+
+
 class Traffic(NamedTuple):
-    # source, target, demand, least_share (of it, to be served), latency_limit, priority, index (in the scenario) and
-    # next (with the same ends, and no paths). They are sorted by priority and then demand, the order of filling.
+    # source, target, demand, profile, peak (the most that it sends), least_share (of its demand, to be served),
+    # latency_limit, priority, index (in the scenario) and next (with the same ends, and no paths). They are sorted by
+    # priority and then peak, and a flow's place in that order is its *position*. Routing adds up the peaks.
     flows: Records
     targets: Records  # of the flows with no paths: node, has_limits
-    bands: Records  # demand and class_end (a band), of the last flow before each band
-    band_shift: int  # a flow's band is its position, shifted right by this
+    slots: Slots
     paths: Paths
 
 
@@ -94,17 +102,31 @@ class Routes(NamedTuple):
     dirty: Bits  # by rank: nodes with a change of load to pass on
 
 
-class Sharing(NamedTuple):
-    """Scratch space for the max-min fair sharing of the overloaded arcs."""
+class Crossings(NamedTuple):
+    """For a batch of states: the arcs that may be overloaded, and the flows that cross them."""
 
-    overloaded: Records  # arc, start and end (in crossings), remaining (capacity), active_flows, weight (their shares)
-    crossings: Records  # one flow's share of one overloaded arc: flow, overloaded, share, load, next (of that flow)
-    crossing_flows: Bits
-    overloaded_count: Integers  # one number
-    bands: Floats  # [band] -> shares, load; see `sharing.py`
-    queue: Integers  # the crossing flows, by priority and then demand
-    upstream: Integers  # nodes still to visit
-    flows: Records  # first_crossing, frozen, rate
+    arc_start: Integers  # [state] -> its first row in `arcs`
+    arcs: Records  # arc, capacity, and start and end in `flow` and `share`
+    flow: Integers  # positions, ascending for each arc
+    share: Floats  # of that flow's traffic
+    marked: Bits  # scratch space: the flows on the arc in hand
+    share_of: Floats  # and their shares, by position
+    upstream: Integers  # scratch space: nodes still to visit
+
+
+class Sharing(NamedTuple):
+    """Scratch space for max-min fair sharing; see `sharing.py`."""
+
+    busy: Records  # the overloaded arcs: start, end, load, capacity, priority and level, throttled_before (that)
+    rising: Records  # share, sent: the flows of one class on one arc
+    rate: Floats  # by position
+    throttled: Integers
+    profiles: Integers  # those on one arc
+    profile_demand: Floats  # on that arc
+    loads: Floats  # [arc of the state, slot of the tile]
+    slot_rows: Records  # as in `Outcomes`
+    congested: Bits  # likewise; zeros until used
+    sizes: Records  # one row: throttled, slot_rows
 
 
 class MaxFlowScratch(NamedTuple):
@@ -170,24 +192,6 @@ def new_routes(graph: Graph, baseline: Baseline) -> Routes:
         settled=np.zeros(nodes, np.uint32),
         heap=records(nodes + len(graph.arcs), distance=np.float64, node=np.uint32),
         dirty=np.zeros(word_count(nodes), np.uint64),
-    )
-
-
-def new_sharing(graph: Graph, traffic: Traffic, crossings: int) -> Sharing:
-    flows, whole = len(traffic.flows), np.int64
-    return Sharing(
-        overloaded=records(
-            len(graph.arcs), arc=whole, start=whole, end=whole, active_flows=whole, remaining=float, weight=float
-        ),
-        crossings=records(
-            crossings, share=np.float64, load=np.float64, flow=np.uint32, overloaded=np.uint32, next=np.int32
-        ),
-        crossing_flows=np.zeros(word_count(flows), np.uint64),
-        overloaded_count=np.zeros(1, np.int64),
-        bands=np.zeros((BANDS + 1, 2)),
-        queue=np.zeros(flows, np.uint32),
-        upstream=np.zeros(len(graph.out_start), np.uint32),
-        flows=records(flows, rate=np.float64, first_crossing=np.int32, frozen=np.bool_),
     )
 
 

@@ -37,12 +37,14 @@ class Detours(NamedTuple):
 class PairLoads(NamedTuple):
     """What one network's demands make of the detours."""
 
-    pairs: Records  # source, target, tree, first_flow, has_one_flow, demand; any that are not in the table come last
+    pairs: Records  # source, target, tree, first_flow, has_one_flow, demand (at peak); untabled ones come last
     tabled: int  # how many are in it
     has_latency_limit: Bits  # by pair
     normal_load: Floats  # of the tabled pairs
     failure_of: Integers  # [element] -> the failure of the arcs that it takes down alone; NONE until it is needed
     load_change: Floats  # [element, arc]
+    busiest_load: Floats  # of each arc in any slot, with nothing down; for fixed traffic, of no arc
+    load_gain: Floats  # [element, one of those arcs] -> the peaks of the pairs that move onto it
     cut_flows: Bits  # [element] -> the flows of the tabled pairs that it disconnects
 
 
@@ -59,6 +61,7 @@ class Rerouting(NamedTuple):
     hop_share: Floats
     hop_links: Records  # first_flow, previous (hop on the same arc)
     last_hop: Integers  # by arc
+    load_bound: Floats  # by arc, where traffic varies
     sizes: Records  # one row: failures, routes, hops
 
 
@@ -94,5 +97,6 @@ def new_rerouting(pair_words: int, pairs: int, trees: int, arcs: int, elements: 
         hop_share=np.zeros(hops),
         hop_links=records(hops, first_flow=np.int32, previous=np.int32),
         last_hop=np.full(arcs, NONE, np.int32),
+        load_bound=np.zeros(arcs),
         sizes=records(1, failures=np.int64, routes=np.int64, hops=np.int64),
     )

@@ -98,14 +98,28 @@ def sum_normal_load(detours: Detours, loads: PairLoads) -> None:
         _add_route(detours, pair, loads.pairs[pair].demand, loads.normal_load)
 
 
+@inlined
+def _add_gain(detours: Detours, pair: int, route: int, demand: float, normal_shares: Floats, gain: Floats) -> None:
+    """Add what a detour puts on each arc beyond the pair's normal route. `normal_shares` is left as zeros."""
+    _add_route(detours, pair, 1.0, normal_shares)
+    for hop in range(detours.hop_start[route], detours.hop_start[route + 1]):
+        arc = detours.hop_arc[hop]
+        gain[arc] += demand * max(0.0, detours.hop_share[hop] - normal_shares[arc])
+    _add_route(detours, pair, -1.0, normal_shares)
+
+
 @kernel
-def sum_changes(traffic: Traffic, detours: Detours, loads: PairLoads, failures: Integers, elements: Integers) -> None:
-    """Fill in, for each element, what its failure adds to each arc's load and the flows that it disconnects."""
+def sum_changes(
+    traffic: Traffic, detours: Detours, loads: PairLoads, failures: Integers, elements: Integers, zeros: Floats
+) -> None:
+    """Fill in, for each element, what its failure does to each arc's load, and the flows that it disconnects."""
     for k in range(len(failures)):
         change = loads.load_change[elements[k]]
         for route in range(detours.route_start[failures[k]], detours.route_start[failures[k] + 1]):
             pair = ZERO + detours.route_pair[route]
             _add_route(detours, ZERO + route, loads.pairs[pair].demand, change)
             _add_route(detours, pair, -loads.pairs[pair].demand, change)
+            if len(loads.busiest_load):
+                _add_gain(detours, pair, ZERO + route, loads.pairs[pair].demand, zeros, loads.load_gain[elements[k]])
             if detours.hop_start[route] == detours.hop_start[route + 1]:
                 mark_flows(traffic, ZERO + loads.pairs[pair].first_flow, loads.cut_flows[elements[k]])

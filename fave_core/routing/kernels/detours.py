@@ -6,33 +6,37 @@ not touch. Their loads simply add. Only the other pairs, the *conflicts*, are ro
 
 Invariant: a route that is least-metric with some links down, and is still whole with more down, is still the route.
 Taking links away makes no path shorter, and so brings in no new next hop.
+
+Where traffic varies, the sum of the flows' peaks is far above any real load. An arc's busiest load with nothing down,
+plus the peaks of only those flows that have moved onto it, is a bound too. The lower of the two is used.
 """
 
 import numpy as np
 
-from fave_core.model.rules import CONGESTED, LATENCY, TOLERANCE
+from fave_core.model.rules import TOLERANCE
 from fave_core.routing.kernels.arrays import (
-    CROSSINGS_ONLY,
     NONE,
     Baseline,
+    Crossings,
     Graph,
     LoadLog,
     Outage,
     Routes,
-    Sharing,
     Traffic,
+)
+from fave_core.routing.kernels.crossings import (
+    close_arc,
+    has_room_for_arc,
+    is_listed,
+    mark_crossing,
+    mark_pair,
+    mark_rerouted,
+    open_state,
 )
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
 from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.path_arrays import PathState
 from fave_core.routing.kernels.paths import route_paths
-from fave_core.routing.kernels.sharing import (
-    add_crossings,
-    add_path_crossings,
-    add_rerouted_crossings,
-    allocate_fair_rates,
-    find_overloaded_arcs,
-)
 from fave_core.routing.kernels.tracing import add_hop, slowest_path, start_state, trace_route
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import clear_bit, count_in_word_before, has_bit, lowest_item, set_bit
@@ -61,6 +65,9 @@ def _add_failure(
     change, moved, cut = loads.load_change[element], detours.moved[failure], loads.cut_flows[element]
     for arc in range(len(load)):
         load[arc] += change[arc]
+    gain = loads.load_gain[element]
+    for arc in range(len(gain)):
+        rerouting.load_bound[arc] += gain[arc]
     for word in range(len(moved)):
         rerouting.conflicts[word] |= rerouting.moved[word] & moved[word]
         rerouting.moved[word] |= moved[word]
@@ -148,6 +155,8 @@ def _reroute_pair(
     for hop in range(first_hop, sizes.hops):
         arc, links = rerouting.hop_arc[hop], rerouting.hop_links[hop]
         routes.load[arc] += pair.demand * rerouting.hop_share[hop]
+        if len(loads.busiest_load):
+            rerouting.load_bound[arc] += pair.demand * rerouting.hop_share[hop]
         links.first_flow, links.previous, rerouting.last_hop[arc] = first_flow, rerouting.last_hop[arc], hop
     if sizes.hops == first_hop:
         mark_flows(traffic, first_flow, failed)
@@ -170,45 +179,23 @@ def next_marked(bits: Bits, item: int, end: int) -> int:
 
 
 @inlined
-def _add_pair(traffic: Traffic, sharing: Sharing, pair: Records, share: float, count: int) -> int:
-    if not pair.has_one_flow:
-        return add_crossings(traffic, sharing, ZERO + pair.first_flow, share, count)
-    crossing = sharing.crossings[count]  # The usual case need not look the flow up.
-    crossing.flow, crossing.share, crossing.load = pair.first_flow, share, share * pair.demand
-    return count + 1
-
-
-@inlined
-def _list_crossings(
-    traffic: Traffic,
-    detours: Detours,
-    loads: PairLoads,
-    rerouting: Rerouting,
-    paths: PathState,
-    sharing: Sharing,
-    overloaded_count: int,
-) -> bool:
-    """List each flow's share of each overloaded arc. False where the list needs more room."""
-    for word in range(len(rerouting.moved)):
-        rerouting.moved[word] |= rerouting.conflicts[word]
-    count, failure_count = ZERO, rerouting.sizes[0].failures
-    for overloaded in range(overloaded_count):
-        if count + len(traffic.flows) > len(sharing.crossings):
-            return False
-        arc = sharing.overloaded[overloaded].arc
-        sharing.overloaded[overloaded].start = count
-        for k in range(failure_count + 1):
-            failure = rerouting.failures[k] if k < failure_count else NO_FAILURE
-            elsewhere = rerouting.conflicts if k < failure_count else rerouting.moved
-            for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
-                if not has_bit(elsewhere, detours.crossing_pair[at]):
-                    count = _add_pair(
-                        traffic, sharing, loads.pairs[detours.crossing_pair[at]], detours.crossing_share[at], count
-                    )
-        count = add_rerouted_crossings(traffic, rerouting, sharing, arc, count)
-        count = add_path_crossings(traffic, paths, sharing, arc, count)
-        sharing.overloaded[overloaded].end = count
-    return True
+def _mark_from_detours(
+    traffic: Traffic, detours: Detours, loads: PairLoads, rerouting: Rerouting, crossings: Crossings, arc: int
+) -> None:
+    """Mark the flows on an arc: those on a stored detour, on their normal route, and on a route of this state's."""
+    failure_count = rerouting.sizes[0].failures
+    for k in range(failure_count + 1):
+        failure = rerouting.failures[k] if k < failure_count else NO_FAILURE
+        elsewhere = rerouting.conflicts if k < failure_count else rerouting.moved
+        for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
+            if has_bit(elsewhere, detours.crossing_pair[at]):
+                continue
+            pair = loads.pairs[detours.crossing_pair[at]]
+            if pair.has_one_flow:  # The usual case need not look the flow up.
+                mark_crossing(crossings, ZERO + pair.first_flow, detours.crossing_share[at])
+            else:
+                mark_pair(traffic, crossings, ZERO + pair.first_flow, detours.crossing_share[at])
+    mark_rerouted(traffic, rerouting, crossings, arc)
 
 
 @kernel
@@ -220,32 +207,34 @@ def route_states_by_detours(
     loads: PairLoads,
     outage: Outage,
     routes: Routes,
-    sharing: Sharing,
+    crossings: Crossings,
     paths: PathState,
     rerouting: Rerouting,
     states: Bools,
     elements: Integers,
-    last_cause: int,
+    timed: bool,
+    fullness: float,
     failed: Bits,
     log: LoadLog,
 ) -> int:
-    """Mark the flows that fail in each state.
-
-    Returns how many states were done: fewer than all where `rerouting`, `paths` or `sharing` needs more room.
-    """
+    """As `route_states`, but `rerouting` too may need more room, and no trees are left in place."""
     has_paths = len(traffic.paths.flows) > 0
     for k in range(len(states)):
+        if not open_state(crossings, k):
+            return k
         row = failed[k]
         start_state(baseline, routes, rerouting)
         enter_state(graph, outage, states[k], elements)
         for arc in range(len(routes.load)):
             routes.load[arc] = loads.normal_load[arc]
+        for arc in range(len(loads.busiest_load)):
+            rerouting.load_bound[arc] = loads.busiest_load[arc]
         for word in range(len(row)):
             row[word], routes.slow[word] = baseline.disconnected[word], baseline.slow[word]
         for element in outage.down_elements[: outage.sizes[0].down_elements]:
             _add_failure(detours, loads, rerouting, ZERO + element, routes.load, row)
         mark_broken_routes(detours, outage, rerouting)
-        if last_cause >= LATENCY:  # Treating a pair as a conflict gets its latency worked out afresh.
+        if timed:  # Treating a pair as a conflict gets its latency worked out afresh.
             changed = loads.has_latency_limit if outage.sizes[0].latency_changed else rerouting.moved
             for word in range(len(changed)):
                 rerouting.conflicts[word] |= loads.has_latency_limit[word] & changed[word]
@@ -257,17 +246,21 @@ def route_states_by_detours(
             _reroute_pair(graph, traffic, detours, loads, outage, routes, rerouting, pair, row)
             pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
 
+        for arc in range(len(loads.busiest_load)):
+            routes.load[arc] = min(routes.load[arc], rerouting.load_bound[arc])
         failures = rerouting.failures[: rerouting.sizes[0].failures]
         if has_paths and not route_paths(graph, traffic, outage, paths, failures, routes.load, row, routes.slow):
             return k
         log_loads(outage, routes.load, log, k)
-        overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
-        if overloaded_count:
-            if not _list_crossings(traffic, detours, loads, rerouting, paths, sharing, overloaded_count):
-                return k
-            if last_cause != CROSSINGS_ONLY:
-                allocate_fair_rates(traffic, sharing, overloaded_count, row)
-        if last_cause >= LATENCY:
+        for word in range(len(rerouting.moved)):
+            rerouting.moved[word] |= rerouting.conflicts[word]
+        for arc in range(len(routes.load)):
+            if is_listed(outage, routes, arc, fullness):
+                if not has_room_for_arc(crossings, k):
+                    return k
+                _mark_from_detours(traffic, detours, loads, rerouting, crossings, arc)
+                close_arc(traffic, outage, paths, crossings, k, arc)
+        if timed:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]
     return len(states)

@@ -1,25 +1,23 @@
 """The entry points for `shortest-path` and `ecmp` routing.
 
-Each state starts from the routes with no failure, repairs them (`trees.py`), and shares out whatever is overloaded
-(`sharing.py`). Every route entry that a repair touches is noted, so that the next state can undo just those.
+Each state starts from the routes with no failure, repairs them (`trees.py`), and lists what may be overloaded
+(`crossings.py`). Every route entry that a repair touches is noted, so that the next state can undo just those.
 """
 
-from fave_core.model.rules import CONGESTED, LATENCY
 from fave_core.routing.kernels.arrays import (
-    CROSSINGS_ONLY,
     NONE,
     Baseline,
+    Crossings,
     Graph,
     LoadLog,
     Outage,
     Routes,
-    Sharing,
     Traffic,
 )
+from fave_core.routing.kernels.crossings import close_arc, has_room_for_arc, is_listed, mark_from_trees, open_state
 from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.path_arrays import PathState
 from fave_core.routing.kernels.paths import route_paths
-from fave_core.routing.kernels.sharing import allocate_fair_rates, find_overloaded_arcs, list_crossings
 from fave_core.routing.kernels.trees import (
     clear_marks,
     find_affected_nodes,
@@ -92,20 +90,24 @@ def route_states(
     baseline: Baseline,
     outage: Outage,
     routes: Routes,
-    sharing: Sharing,
+    crossings: Crossings,
     paths: PathState,
     states: Bools,
     elements: Integers,
-    last_cause: int,
+    timed: bool,
+    fullness: float,
     failed: Bits,
     log: LoadLog,
 ) -> int:
-    """Mark the flows that fail in each state, and leave the last state's routes in place.
+    """Mark the flows that are disconnected or, if `timed`, too slow, and list the arcs that are over this `fullness`.
 
-    Returns how many states were done: fewer than all where `sharing` or `paths` needs more room.
+    The last state's routes are left in place. Returns how many states were done: fewer than all where `crossings` or
+    `paths` needs more room.
     """
     has_paths, no_failures = len(traffic.paths.flows) > 0, paths.rerouting.failures[:0]
     for k in range(len(states)):
+        if not open_state(crossings, k):
+            return k
         row = failed[k]
         _start_from_baseline(baseline, routes, row)
         enter_state(graph, outage, states[k], elements)
@@ -113,13 +115,13 @@ def route_states(
         if has_paths and not route_paths(graph, traffic, outage, paths, no_failures, routes.load, row, routes.slow):
             return k
         log_loads(outage, routes.load, log, k)
-        overloaded_count = find_overloaded_arcs(outage, routes, sharing) if last_cause >= CONGESTED else 0
-        if overloaded_count:
-            if not list_crossings(graph, traffic, outage, routes, paths, sharing, overloaded_count):
-                return k
-            if last_cause != CROSSINGS_ONLY:
-                allocate_fair_rates(traffic, sharing, overloaded_count, row)
-        if last_cause >= LATENCY:
+        for arc in range(len(routes.load)):
+            if is_listed(outage, routes, arc, fullness):
+                if not has_room_for_arc(crossings, k):
+                    return k
+                mark_from_trees(graph, traffic, outage, routes, crossings, arc)
+                close_arc(traffic, outage, paths, crossings, k, arc)
+        if timed:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]
     return len(states)

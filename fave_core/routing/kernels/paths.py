@@ -74,7 +74,7 @@ def _reroute(
 ) -> float:
     """Move a flow from its normal hops to its first usable path, and return that path's latency."""
     normal, sizes, entry = state.normal, state.rerouting.sizes[0], traffic.paths.flows[number]
-    demand, first_hop = traffic.flows[entry.position].demand, sizes.hops
+    demand, first_hop = traffic.flows[entry.position].peak, sizes.hops
     has_limit = traffic.flows[entry.position].latency_limit < np.inf
     for hop in range(normal.hop_start[number], normal.hop_start[number + 1]):
         load[normal.hop_arc[hop]] -= demand * normal.hop_share[hop]

@@ -1,283 +1,250 @@
-"""Max-min fair rates, by progressive filling.
+"""Max-min fair rates in one slot, or in every slot, from the flows that cross the arcs that may be overloaded.
 
-The rates of one priority class rise together. A flow is *frozen* when it reaches its demand or when an arc that it
-crosses is full, and the others rise on. No rate exceeds its demand, so only arcs that are offered more than their
-capacity can fill, and only the flows that cross those take part. Even of those, most are small
-enough to get their demand before any arc fills. So the flows are first counted in bands, by their order of filling,
-and the bands that surely fit are served in one step.
+Rates rise together, one priority class after another. The *level* of an arc is the class and the rate at which it is
+full. The arc with the lowest level *throttles* its flows there. That can only raise the levels of the others, so each
+is worked out again only when it seems to be the lowest.
 
-Invariant: an overloaded arc's `remaining` is its capacity less what the frozen flows use of it, and its `weight` is
-the sum of the active flows' shares of it. So it fills when their rate reaches `remaining / weight`.
+Only the largest flows of the last classes can be throttled, and an arc's flows are sorted by class and then by their
+peak. So they are read from the end, and most are never looked at. What a flow sends in a slot need not be in order.
+
+Invariant: `rate` is infinite but for the flows listed in `throttled`.
 """
 
 import numpy as np
 
-from fave_core.model.rules import TOLERANCE
-from fave_core.routing.kernels.arrays import BANDS, NONE, Graph, Outage, Routes, Sharing, Traffic
-from fave_core.routing.kernels.detour_arrays import Rerouting
-from fave_core.routing.kernels.path_arrays import PathState
-from fave_core.routing.kernels.trees import is_next_hop
-from fave_core.runtime.arrays import Bits, Records
-from fave_core.runtime.bitsets import ONE, has_bit, lowest_item, set_bit
-from fave_core.runtime.compilation import ZERO, inlined
+from fave_core.routing.kernels.arrays import EVERY_SLOT, Crossings, Sharing, Slots
+from fave_core.runtime.arrays import Bits, Floats, Integers, Records
+from fave_core.runtime.bitsets import has_bit, set_bit
+from fave_core.runtime.compilation import ZERO, inlined, kernel
+
+NEVER_FULL = 1 << 40
+ROUNDING = 1e-12
+# Past this many times its capacity, an arc's load is too large to subtract from without losing digits.
+MAX_LOAD_TO_SUBTRACT = 100
 
 
 @inlined
-def find_overloaded_arcs(outage: Outage, routes: Routes, sharing: Sharing) -> int:
-    count = 0
-    for arc in range(len(routes.load)):
-        # Loads carry rounding from the repair, so an arc that is all but full is shared out too.
-        if routes.load[arc] > outage.capacity[arc] * (1 - TOLERANCE) and outage.capacity[arc] > 0:
-            sharing.overloaded[count].arc, sharing.overloaded[count].remaining = arc, outage.capacity[arc]
-            count += 1
-    sharing.overloaded_count[0] = count
-    return count
+def _load(flows: Records, crossings: Crossings, values: Floats, start: int, end: int) -> float:
+    """`values` has each profile's value in the slot."""
+    load = 0.0
+    for k in range(start, end):
+        flow = flows[crossings.flow[k]]
+        load += crossings.share[k] * flow.demand * values[flow.profile]
+    return load
 
 
 @inlined
-def _count_hops_towards(
-    graph: Graph, outage: Outage, routes: Routes, sharing: Sharing, tree: Records, tail: int
-) -> None:
-    """For each node upstream of `tail`, count the next hops that lead there."""
-    sharing.upstream[0], size = tail, 1
-    while size:
-        size -= 1
-        node = sharing.upstream[size]
-        for k in range(graph.in_start[node], graph.in_start[node + 1]):
-            arc, upstream = graph.incoming[k].arc, graph.incoming[k].tail
-            if is_next_hop(tree, upstream, node, arc, outage.metric[arc]):
-                mark = routes.nodes[upstream]
-                mark.hops_left += 1
-                sharing.upstream[size] = upstream
-                size += mark.hops_left == 1
+def _first_at_risk(flows: Records, crossings: Crossings, values: Floats, busy: Records) -> int:
+    """This arc throttles no flow before the position returned.
+
+    Cutting any set of flows to one rate, so as to shed the excess, gives a rate that is no higher than the level.
+    """
+    excess = busy.load * (1 + ROUNDING) - busy.capacity
+    shares = shed = 0.0
+    priority = flows[crossings.flow[busy.end - 1]].priority
+    for k in range(busy.end - 1, busy.start - 1, -1):
+        flow = flows[crossings.flow[k]]
+        if shed >= excess and (flow.priority != priority or flow.peak * shares <= shed - excess):
+            return crossings.flow[k] + 1
+        if flow.priority != priority:
+            priority = flow.priority
+            excess -= shed
+            shares = shed = 0.0
+        sent = flow.demand * values[flow.profile]
+        if sent * shares > shed - excess:
+            shares += crossings.share[k]
+            shed += crossings.share[k] * sent
+    return ZERO
 
 
 @inlined
-def add_crossings(traffic: Traffic, sharing: Sharing, flow: int, share: float, count: int) -> int:
-    """List a flow, and those with the same ends, as crossing the overloaded arc in hand."""
-    while flow != NONE:
-        crossing = sharing.crossings[count]
-        crossing.flow, crossing.share, crossing.load = flow, share, share * traffic.flows[flow].demand
-        count += 1
-        flow = traffic.flows[flow].next
-    return count
+def _serve_the_others(flows: Records, crossings: Crossings, values: Floats, busy: Records, first_at_risk: int) -> None:
+    """Leave an arc with only the flows at risk, and with the capacity that the others do not use."""
+    start = busy.end
+    while start > busy.start and crossings.flow[start - 1] >= first_at_risk:
+        start -= 1
+    if busy.load < MAX_LOAD_TO_SUBTRACT * busy.capacity and start - busy.start > busy.end - start:
+        busy.capacity -= busy.load - _load(flows, crossings, values, start, busy.end)
+    else:
+        busy.capacity -= _load(flows, crossings, values, busy.start, start)
+    busy.start = start
 
 
 @inlined
-def add_rerouted_crossings(traffic: Traffic, rerouting: Rerouting, sharing: Sharing, arc: int, count: int) -> int:
-    """List the flows whose hops over this arc were traced for this very state."""
-    hop = rerouting.last_hop[arc]
-    while hop != NONE:
-        links = rerouting.hop_links[hop]
-        count = add_crossings(traffic, sharing, ZERO + links.first_flow, rerouting.hop_share[hop], count)
-        hop = links.previous
-    return count
+def _find_level(flows: Records, crossings: Crossings, values: Floats, sharing: Sharing, busy: Records) -> None:
+    busy.throttled_before = sharing.sizes[0].throttled
+    room = busy.capacity
+    k = busy.start
+    while k < busy.end:
+        busy.priority = flows[crossings.flow[k]].priority
+        count = 0
+        shares = 0.0
+        while k < busy.end and flows[crossings.flow[k]].priority == busy.priority:
+            flow, share = crossings.flow[k], crossings.share[k]
+            if sharing.rate[flow] < np.inf:
+                room -= share * sharing.rate[flow]
+            else:
+                sharing.rising[count].share = share
+                sharing.rising[count].sent = flows[flow].demand * values[flows[flow].profile]
+                shares += share
+                count += 1
+            k += 1
+        while count:  # Serve whoever asks for less than an equal part of the room, until nobody does.
+            still_rising = 0
+            shares_rising = 0.0
+            for number in range(count):
+                share, sent = sharing.rising[number].share, sharing.rising[number].sent
+                if sent * max(shares, share) <= room:
+                    room -= share * sent
+                    shares -= share
+                else:
+                    sharing.rising[still_rising].share, sharing.rising[still_rising].sent = share, sent
+                    shares_rising += share
+                    still_rising += 1
+            if still_rising == count:
+                busy.level = max(room, 0.0) / shares
+                return
+            count, shares = still_rising, shares_rising
+    busy.priority, busy.level = NEVER_FULL, np.inf
 
 
 @inlined
-def add_path_crossings(traffic: Traffic, paths: PathState, sharing: Sharing, arc: int, count: int) -> int:
-    """List the flows with paths of their own that cross this arc."""
-    if len(traffic.paths.flows) == 0:
-        return count
-    normal = paths.normal
-    for at in range(normal.crossing_start[arc], normal.crossing_start[arc + 1]):
-        if not has_bit(paths.rerouting.moved, normal.crossing_flow[at]):
-            flow = ZERO + traffic.paths.flows[normal.crossing_flow[at]].position
-            count = add_crossings(traffic, sharing, flow, normal.crossing_share[at], count)
-    return add_rerouted_crossings(traffic, paths.rerouting, sharing, arc, count)
-
-
-@inlined
-def _walk_upstream(
-    graph: Graph,
-    traffic: Traffic,
-    outage: Outage,
-    routes: Routes,
-    sharing: Sharing,
-    tree: Records,
-    overloaded: int,
-    count: int,
-) -> int:
-    """List one target's flows over an overloaded arc. A node's share is final once its next hops are all visited."""
-    tail = graph.arcs[sharing.overloaded[overloaded].arc].tail
-    if graph.ecmp:
-        _count_hops_towards(graph, outage, routes, sharing, tree, tail)
-    sharing.upstream[0], size, visited = tail, 1, 0
-    routes.nodes[tail].value = 1.0
-    while visited < size:
-        node = sharing.upstream[visited]
-        visited += 1
-        share = routes.nodes[node].value / tree[node].next_hop_count if graph.ecmp else 1.0
-        routes.nodes[node].value = 0.0
-        count = add_crossings(traffic, sharing, tree[node].first_flow, share, count)
-        for k in range(graph.in_start[node], graph.in_start[node + 1]):
-            arc, upstream = graph.incoming[k].arc, graph.incoming[k].tail
-            sharing.upstream[size] = upstream
-            if not graph.ecmp:
-                size += tree[upstream].first_hop == arc
-            elif is_next_hop(tree, upstream, node, arc, outage.metric[arc]):
-                mark = routes.nodes[upstream]
-                mark.value += share
-                mark.hops_left -= 1
-                size += mark.hops_left == 0
-    return count
-
-
-@inlined
-def list_crossings(
-    graph: Graph,
-    traffic: Traffic,
-    outage: Outage,
-    routes: Routes,
-    paths: PathState,
-    sharing: Sharing,
-    overloaded_count: int,
+def _throttle(
+    flows: Records, crossings: Crossings, values: Floats, sharing: Sharing, busy: Records, known: Bits, failed: Bits
 ) -> bool:
-    """List each flow's share of each overloaded arc. False where the list needs more room."""
-    count = ZERO
-    for overloaded in range(overloaded_count):
-        if count + len(traffic.flows) > len(sharing.crossings):
-            return False
-        arc = sharing.overloaded[overloaded].arc
-        sharing.overloaded[overloaded].start = count
-        for target in range(len(traffic.targets)):
-            tree = routes.route_entries[target]
-            if is_next_hop(tree, graph.arcs[arc].tail, graph.arcs[arc].head, arc, outage.metric[arc]):
-                count = _walk_upstream(graph, traffic, outage, routes, sharing, tree, overloaded, count)
-        count = add_path_crossings(traffic, paths, sharing, arc, count)
-        sharing.overloaded[overloaded].end = count
-    return True
+    """Mark the flows that then lose more than they may, unless they are `known` to fail. False if there are none."""
+    sizes = sharing.sizes[0]
+    any_marked = False
+    for k in range(busy.start, busy.end):
+        position = crossings.flow[k]
+        flow = flows[position]
+        sent = flow.demand * values[flow.profile]
+        rate = busy.level if flow.priority == busy.priority else 0.0
+        if flow.priority >= busy.priority and rate < sent and sharing.rate[position] == np.inf:
+            sharing.rate[position] = rate
+            sharing.throttled[sizes.throttled] = position
+            sizes.throttled += 1
+            if rate < min(sent, flow.demand) * flow.least_share and not has_bit(known, flow.index):
+                set_bit(failed, flow.index)
+                any_marked = True
+    return any_marked
 
 
 @inlined
-def _bands_that_fit(traffic: Traffic, sharing: Sharing, overloaded: Records, limit: int) -> int:
-    """How many bands, up to the limit, get their demand before this arc can fill."""
-    totals = sharing.bands
-    totals[:] = 0.0
-    for k in range(overloaded.start, overloaded.end):
-        crossing = sharing.crossings[k]
-        band = (crossing.flow >> traffic.band_shift) + 1
-        totals[band, 0] += crossing.share
-        totals[band, 1] += crossing.load
-    for band in range(1, BANDS + 1):  # From here on, each row is the total of the bands before it.
-        totals[band, 0] += totals[band - 1, 0]
-        totals[band, 1] += totals[band - 1, 1]
-    while limit:
-        still_rising = totals[traffic.bands[limit].class_end, 0] - totals[limit, 0]
-        if totals[limit, 1] + still_rising * traffic.bands[limit].demand < overloaded.remaining * (1 - TOLERANCE):
+def _share(
+    flows: Records, crossings: Crossings, values: Floats, sharing: Sharing, count: int, known: Bits, failed: Bits
+) -> bool:
+    """Share out the first `count` arcs of `sharing.busy`. False if no further flow fails."""
+    busy, sizes = sharing.busy, sharing.sizes[0]
+    for k in range(sizes.throttled):
+        sharing.rate[sharing.throttled[k]] = np.inf
+    sizes.throttled = 0
+    first_at_risk = len(flows)
+    for k in range(count):
+        first_at_risk = min(first_at_risk, _first_at_risk(flows, crossings, values, busy[k]))
+    for k in range(count):
+        _serve_the_others(flows, crossings, values, busy[k], first_at_risk)
+        busy[k].priority, busy[k].level = -NEVER_FULL, 0.0
+        busy[k].throttled_before = -1
+    any_marked = False
+    while count:
+        lowest = busy[0]
+        for k in range(1, count):
+            if (busy[k].priority, busy[k].level) < (lowest.priority, lowest.level):
+                lowest = busy[k]
+        if lowest.priority == NEVER_FULL:
             break
-        limit -= 1
-    return limit
+        if lowest.throttled_before != sizes.throttled:
+            _find_level(flows, crossings, values, sharing, lowest)
+        else:
+            any_marked |= _throttle(flows, crossings, values, sharing, lowest, known, failed)
+            lowest.priority = NEVER_FULL
+    return any_marked
 
 
 @inlined
-def _serve_small_flows(traffic: Traffic, sharing: Sharing, overloaded_count: int) -> None:
-    """Give the bands that fit their demand. Keep only the other flows' crossings, and chain each flow's together."""
-    bands = ZERO + BANDS
-    for k in range(overloaded_count):
-        bands = _bands_that_fit(traffic, sharing, sharing.overloaded[k], bands)
-    sharing.crossing_flows[:] = 0
-    first_large, count = bands << traffic.band_shift, 0
-    for k in range(overloaded_count):
-        arc = sharing.overloaded[k]
-        start, arc.start, used = arc.start, count, 0.0
-        for at in range(start, arc.end):
-            flow, share = sharing.crossings[at].flow, sharing.crossings[at].share
-            if flow < first_large:
-                used += sharing.crossings[at].load
-                continue
-            state, crossing = sharing.flows[flow], sharing.crossings[count]
-            crossing.flow, crossing.overloaded, crossing.share = flow, k, share
-            crossing.next = state.first_crossing if has_bit(sharing.crossing_flows, flow) else NONE
-            state.first_crossing = count
-            set_bit(sharing.crossing_flows, flow)
-            count += 1
-        arc.end, arc.remaining = count, arc.remaining - used
+def _note_if_busy(sharing: Sharing, count: int, arc: Records, load: float) -> int:
+    busy = sharing.busy[count]
+    busy.start, busy.end = arc.start, arc.end
+    busy.load, busy.capacity = load, arc.capacity
+    return count + (load > arc.capacity)
 
 
 @inlined
-def _activate(sharing: Sharing, flow: int) -> None:
-    sharing.flows[flow].frozen = False
-    k = sharing.flows[flow].first_crossing
-    while k != NONE:
-        crossing = sharing.crossings[k]
-        sharing.overloaded[crossing.overloaded].weight += crossing.share
-        sharing.overloaded[crossing.overloaded].active_flows += 1
-        k = crossing.next
-
-
-@inlined
-def _freeze(sharing: Sharing, flow: int, rate: float) -> None:
-    sharing.flows[flow].frozen, sharing.flows[flow].rate = True, rate
-    k = sharing.flows[flow].first_crossing
-    while k != NONE:
-        crossing = sharing.crossings[k]
-        overloaded = sharing.overloaded[crossing.overloaded]
-        overloaded.remaining -= crossing.share * rate
-        overloaded.weight -= crossing.share
-        overloaded.active_flows -= 1
-        k = crossing.next
-
-
-@inlined
-def _next_bottleneck(sharing: Sharing, overloaded_count: int) -> tuple[int, float]:
-    """The arc that fills first if all active flows go on rising, and the rate at which it does."""
-    bottleneck, level = NONE, np.inf
-    for k in range(overloaded_count):
-        arc = sharing.overloaded[k]
-        if arc.active_flows > 0 and arc.weight > 0:
-            fills_at = max(arc.remaining, 0.0) / arc.weight
-            if fills_at < level:
-                bottleneck, level = k, fills_at
-    return bottleneck, level
-
-
-@inlined
-def _fill_priority_class(
-    traffic: Traffic, sharing: Sharing, overloaded_count: int, first: int, end: int, failed: Bits
+def _load_by_slot(
+    flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, arc: Records, first: int, loads: Floats
 ) -> None:
-    """Raise the rates of one priority class, `queue[first:end]`, which is sorted by demand."""
-    for k in range(overloaded_count):
-        sharing.overloaded[k].weight, sharing.overloaded[k].active_flows = 0.0, 0
-    for k in range(first, end):
-        _activate(sharing, sharing.queue[k])
-    last_flow = sharing.queue[end - 1]
-    while first < end:
-        bottleneck, level = _next_bottleneck(sharing, overloaded_count)
-        any_satisfied = False
-        while first < end and traffic.flows[sharing.queue[first]].demand <= level:
-            flow = sharing.queue[first]
-            first += 1
-            if not sharing.flows[flow].frozen:
-                _freeze(sharing, flow, traffic.flows[flow].demand)
-                any_satisfied = True
-        if any_satisfied or bottleneck == NONE:
-            continue
-        for k in range(sharing.overloaded[bottleneck].start, sharing.overloaded[bottleneck].end):
-            flow = sharing.crossings[k].flow
-            if flow <= last_flow and not sharing.flows[flow].frozen:
-                _freeze(sharing, flow, level)
-                if level < traffic.flows[flow].demand * traffic.flows[flow].least_share:
-                    set_bit(failed, traffic.flows[flow].index)
+    """An arc's load in the slots from `first` on. Flows with one profile are added up before it is applied."""
+    count = 0
+    for k in range(arc.start, arc.end):
+        flow = flows[crossings.flow[k]]
+        sharing.profiles[count] = flow.profile
+        count += sharing.profile_demand[flow.profile] == 0
+        sharing.profile_demand[flow.profile] += crossings.share[k] * flow.demand
+    loads[:] = 0.0
+    for profile in sharing.profiles[:count]:
+        demand, values = sharing.profile_demand[profile], slots.by_profile[profile, first:]
+        sharing.profile_demand[profile] = 0.0
+        for slot in range(len(loads)):
+            loads[slot] += demand * values[slot]
 
 
 @inlined
-def allocate_fair_rates(traffic: Traffic, sharing: Sharing, overloaded_count: int, failed: Bits) -> None:
-    """Give each crossing flow its rate, and mark those that lose more than they may."""
-    _serve_small_flows(traffic, sharing, overloaded_count)
-    size = 0
-    for word in range(len(sharing.crossing_flows)):
-        bits = sharing.crossing_flows[word]
-        while bits:
-            sharing.queue[size] = lowest_item(bits, word)
-            size += 1
-            bits &= bits - ONE
-    first = ZERO
-    while first < size:
-        priority, end = traffic.flows[sharing.queue[first]].priority, size
-        if traffic.flows[sharing.queue[size - 1]].priority != priority:
-            end = first
-            while traffic.flows[sharing.queue[end]].priority == priority:
-                end += 1
-        _fill_priority_class(traffic, sharing, overloaded_count, first, end, failed)
-        first = end
+def _promote_constant_failures(congested: Bits, failed: Bits) -> None:
+    """Given a row for every slot, move the flows that fail in them all to `failed`."""
+    for word in range(len(failed)):
+        always = congested[0, word]
+        for row in range(len(congested)):
+            always &= congested[row, word]
+        failed[word] |= always
+        for row in range(len(congested) if always else 0):
+            congested[row, word] &= ~always
+
+
+@kernel
+def share_states(
+    flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, first: int, chosen: Integers, failed: Bits
+) -> int:
+    """Add the congested flows to `failed`, for the states of `crossings` from `first` on, each in its chosen slot.
+
+    For `EVERY_SLOT`, a flow that fails only at times goes into `sharing.congested` instead. Returns the state at which
+    that has no more room, or else the number of states. The rates of the last slot shared are left in place.
+    """
+    sizes, tile = sharing.sizes[0], sharing.loads.shape[1]
+    sizes.slot_rows = 0
+    for state in range(first, len(chosen)):
+        arcs = crossings.arcs[crossings.arc_start[state] : crossings.arc_start[state + 1]]
+        every_slot = chosen[state] == EVERY_SLOT and len(slots.first) > 1
+        first_slot = 0 if chosen[state] == EVERY_SLOT else slots.distinct[chosen[state]]
+        first_row = sizes.slot_rows
+        if every_slot and first_row + len(slots.first) > len(sharing.slot_rows):
+            return state
+        for slot in range(first_slot, first_slot + (len(slots.first) if every_slot else 1) * (len(arcs) > 0)):
+            values = slots.by_slot[slot]
+            for k in range(len(arcs) if every_slot and slot % tile == 0 else 0):
+                loads = sharing.loads[k, : len(slots.first) - slot]
+                _load_by_slot(flows, slots, crossings, sharing, arcs[k], slot, loads)
+            count = ZERO
+            for k in range(len(arcs)):
+                arc = arcs[k]
+                load = (
+                    sharing.loads[k, slot % tile] if every_slot else _load(flows, crossings, values, arc.start, arc.end)
+                )
+                count = _note_if_busy(sharing, count, arc, load)
+            if not count:
+                continue
+            marks = sharing.congested[sizes.slot_rows] if every_slot else failed[state]
+            if _share(flows, crossings, values, sharing, count, failed[state], marks) and every_slot:
+                row = sharing.slot_rows[sizes.slot_rows]
+                row.state, row.slot, row.share = state, slots.first[slot], slots.share[slot]
+                sizes.slot_rows += 1
+        if sizes.slot_rows - first_row == len(slots.first):
+            _promote_constant_failures(sharing.congested[first_row : sizes.slot_rows], failed[state])
+    return len(chosen)
+
+
+@kernel
+def load_by_slot(flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, loads: Floats) -> None:
+    """Fill in the load of each arc listed, in each distinct slot."""
+    for row in range(len(loads)):
+        _load_by_slot(flows, slots, crossings, sharing, crossings.arcs[row], ZERO, loads[row])

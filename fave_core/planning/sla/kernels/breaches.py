@@ -6,11 +6,11 @@ are added up flow by flow only for the others.
 
 from typing import NamedTuple
 
-from fave_core.estimation.kernels.tally import add_to_marked
 from fave_core.planning.sla.kernels.events import Spells
-from fave_core.runtime.arrays import Bits, Floats
+from fave_core.runtime.arrays import Bits, Floats, Integers
 from fave_core.runtime.bitsets import ONE, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel
+from fave_core.runtime.tally import add_to_marked
 
 
 class Allowances(NamedTuple):
@@ -19,6 +19,17 @@ class Allowances(NamedTuple):
     hours: Floats
     levels: Floats  # some of those figures, rising
     within: Bits  # [k] -> the flows that are allowed no more than `levels[k - 1]`; none for k = 0
+
+
+class Runs(NamedTuple):
+    """Each state's outcomes through the series, as stretches of time in which they do not change."""
+
+    start: Integers  # [state] -> its first run
+    end_hour: Floats  # infinite where a state has only one
+    row: Integers  # in `failed`
+    failed: Bits
+    period_start_hour: Floats  # within the series, which repeats
+    series_hours: float
 
 
 class PeriodScratch(NamedTuple):
@@ -55,18 +66,35 @@ def _end_period(scratch: PeriodScratch, breaches: Floats) -> None:
         scratch.breached[word] = scratch.touched[word] = 0
 
 
+@inlined
+def _run_at(runs: Runs, state: int, hour: float) -> int:
+    low, high = runs.start[state], runs.start[state + 1] - 1
+    while low < high:
+        middle = (low + high) >> 1
+        is_over = runs.end_hour[middle] <= hour
+        low, high = middle + 1 if is_over else low, high if is_over else middle
+    return low
+
+
 @kernel
 def count_breaches(
-    spells: Spells, failed: Bits, allowances: Allowances, scratch: PeriodScratch, breaches: Floats, outages: Floats
+    spells: Spells, runs: Runs, allowances: Allowances, scratch: PeriodScratch, breaches: Floats, outages: Floats
 ) -> None:
-    """`failed` has a row for each state of the spells."""
     first = ZERO
-    for end in spells.period_end:
+    for period, end in enumerate(spells.period_end):
+        hour = runs.period_start_hour[period]
+        before = runs.failed[runs.row[_run_at(runs, spells.state[first], hour)]]
         for spell in range(first, end):
-            now = failed[spells.state[spell]]
-            _add_spell(allowances, scratch, now, spells.hours[spell])
-            before = failed[spells.state[max(first, spell - 1)]]
-            for word in range(len(now)):
-                add_to_marked(outages, word, now[word] & ~before[word], 1.0)
+            left = spells.hours[spell]
+            while left > 0:
+                run = _run_at(runs, spells.state[spell], hour)
+                now = runs.failed[runs.row[run]]
+                hours = min(left, runs.end_hour[run] - hour)
+                _add_spell(allowances, scratch, now, hours)
+                for word in range(len(now)):
+                    add_to_marked(outages, word, now[word] & ~before[word], 1.0)
+                before = now
+                hour = (runs.end_hour[run] if hours < left else hour + hours) % runs.series_hours
+                left -= hours
         _end_period(scratch, breaches)
         first = end

@@ -6,8 +6,8 @@ algorithm is in `kernels/states.py`.
 
 import numpy as np
 
-from fave_core.estimation.kernels.states import Listing, RiskOrder, Tail, draw_states, list_states, write_state_flags
 from fave_core.runtime.arrays import Bools, Floats, Records, grown, records
+from fave_core.states.kernels.listing import Listing, RiskOrder, Tail, draw_states, list_states, write_state_flags
 
 # The list takes about 100 bytes a state.
 MAX_HEAD_STATES = 2**22

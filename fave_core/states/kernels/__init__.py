@@ -1,0 +1,1 @@
+"""The compiled kernels that list and draw states."""
