@@ -18,7 +18,8 @@ from fave_core.runtime.workers import RunOptions, single_threaded_run
 def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
     """`loaded` must be large enough to be routed by detours. What the first page needs comes first."""
     one_thread: RunOptions = {"workers": 1}
-    flow, few = small.flows[0].name, replace(loaded, flows=loaded.flows[::8])
+    flow = small.flows[0].name
+    few = replace(loaded, flows=loaded.flows[::8])
     for scenario in (small, loaded, scaled(few, demand_scale=1e-3)):
         estimate(scenario, samples=400, **one_thread)
     simulate(small)

@@ -43,7 +43,8 @@ def _printable(cell: object) -> str:
 @contextmanager
 def running(rng_seed: int, workers: int | None, scheduler: str | None) -> Iterator[RunOptions]:
     """The options for a long analysis, with a progress bar. Ctrl-C cancels it; a second one ends the program."""
-    cancel, previous = threading.Event(), signal.getsignal(signal.SIGINT)
+    cancel = threading.Event()
+    previous = signal.getsignal(signal.SIGINT)
 
     def interrupt(*_: object) -> None:
         cancel.set()
@@ -60,7 +61,8 @@ def running(rng_seed: int, workers: int | None, scheduler: str | None) -> Iterat
 @contextmanager
 def _library_output_to_stderr() -> Iterator[None]:
     """Compiled libraries such as HiGHS print past `sys.stdout`, even when told to be silent, and would spoil JSON."""
-    stdout, stderr = 1, 2
+    stdout = 1
+    stderr = 2
     sys.stdout.flush()
     original = os.dup(stdout)
     os.dup2(stderr, stdout)

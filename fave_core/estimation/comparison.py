@@ -18,7 +18,8 @@ from fave_core.model.scenario import Scenario
 from fave_core.runtime.workers import Run, RunOptions, start_run
 from fave_core.states.oracle import NetworkUnderTest, Oracle
 
-GAINS, LOSES = "gains", "loses"
+GAINS = "gains"
+LOSES = "loses"
 # Intervals are stretched by this before they are compared. Among thousands of flows, some plain 95% intervals from two
 # estimates lie apart by chance alone.
 INTERVAL_STRETCH = 1.5
@@ -77,7 +78,8 @@ def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float 
     goal = Goal.for_targets((flow.availability_target for each in distinct for flow in each.flows), precision)
     outcome = run_until_converged(run, estimator, goal)
     run.monitor.check()
-    found, first = {}, 0
+    found = {}
+    first = 0
     for scenario in distinct:
         own = replace(outcome, bounds=outcome.bounds[first : first + len(scenario.flows)])
         found[scenario.availability_fingerprint] = describe(
@@ -89,7 +91,8 @@ def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float 
 
 def flow_changes(before: Estimate, after: Estimate) -> list[FlowChange]:
     """For the flows that both have, matched by name."""
-    earlier, changes = {flow.name: flow for flow in before.flows}, []
+    earlier = {flow.name: flow for flow in before.flows}
+    changes = []
     for new in after.flows:
         if old := earlier.get(new.name):
             direction = GAINS if _is_clearly_less(new, old) else LOSES if _is_clearly_less(old, new) else None

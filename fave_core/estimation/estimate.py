@@ -47,7 +47,8 @@ ESTIMATORS: dict[str, type[Estimator]] = {DEFAULT_METHOD: SeedVrePlus, "exact": 
 METHODS = (*ESTIMATORS, *SAMPLERS)
 WEIGHTINGS = ("equal", "learned")
 # Results so far are reported this far apart, so that making their rows takes under a tenth of the time.
-MIN_SECONDS_BETWEEN_PARTIALS, SECONDS_PER_FLOW_SHOWN = 0.2, 1.5e-5
+MIN_SECONDS_BETWEEN_PARTIALS = 0.2
+SECONDS_PER_FLOW_SHOWN = 1.5e-5
 
 
 @dataclass(frozen=True, slots=True)
@@ -270,7 +271,8 @@ def estimate(
     check_precision(precision)
     require(time_limit is None or time_limit > 0, f"The time limit is {time_limit}. Give seconds, above 0.")
     require(not outages or method in SAMPLERS, f"Past outages start the SEEDs of {', '.join(SAMPLERS)}. Choose one.")
-    chosen, started = flow_indices(scenario, flows), time.perf_counter()
+    chosen = flow_indices(scenario, flows)
+    started = time.perf_counter()
     rows = [scenario.flows[index] for index in chosen]
     goal = Goal.for_targets((flow.availability_target for flow in rows), precision)
     with start_run(
@@ -332,7 +334,8 @@ def describe(
 
 
 def flow_estimates(flows: Sequence[Flow], bounds: Bounds) -> tuple[FlowEstimate, ...]:
-    names, targets = [flow.name for flow in flows], [flow.availability_target for flow in flows]
+    names = [flow.name for flow in flows]
+    targets = [flow.availability_target for flow in flows]
     figures = (column.tolist() for column in (bounds.value, bounds.low, bounds.high))
     return tuple(map(FlowEstimate, names, *figures, Goal.for_targets(targets).verdicts(bounds), targets))
 

@@ -20,13 +20,16 @@ from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Bounds
 
-ACHIEVED, UNREACHED, UNDECIDED = "achieved", "unreached", "undecided"
+ACHIEVED = "achieved"
+UNREACHED = "unreached"
+UNDECIDED = "undecided"
 VERDICT_LABELS = {ACHIEVED: "Met", UNREACHED: "Missed", UNDECIDED: "Too close to call"}
 DEFAULT_PRECISION = 0.01
 # Once precise, a run goes on for undecided verdicts up to twice its work so far, and at least up to this.
 MIN_STATES_FOR_VERDICTS = 50_000
 # Where that is slow, it goes on for about this much routing, or this share of its work so far if that is more.
-MAX_VERDICT_SECONDS, MIN_VERDICT_SHARE = 0.5, 0.1
+MAX_VERDICT_SECONDS = 0.5
+MIN_VERDICT_SHARE = 0.1
 # Below a tenth of the downtime allowed, more relative precision would tell a planner nothing.
 FLOOR_DIVISOR = 10
 # Where only a verdict is wanted, the target must lie this many half-widths away: about five standard errors, so that
@@ -93,7 +96,9 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
     """The outcome after each step; at least one."""
     has_own_limit = bool(budget) or run.monitor.deadline < np.inf
     budget = budget or NO_LIMIT
-    ties, cut_short, fraction_done = Ties(estimator.oracle, goal.allowed), False, 0.0
+    ties = Ties(estimator.oracle, goal.allowed)
+    cut_short = False
+    fraction_done = 0.0
     while True:
         if not has_own_limit:  # A sampler learns only as it goes how many samples it can afford.
             budget = min(budget, estimator.default_budget)
@@ -101,7 +106,8 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
         if not cut_short:
             ties.try_to_prove(bounds, goal.undecided(bounds))
         bounds = ties.with_proven_values(bounds)
-        precise, started = goal.is_precise(bounds), estimator.evaluations > 0
+        precise = goal.is_precise(bounds)
+        started = estimator.evaluations > 0
         if precise and started:
             budget = min(budget, _verdict_budget(estimator))
         yield Outcome(bounds, estimator.evaluations, precise and (not cut_short or estimator.exact), fraction_done)
@@ -120,14 +126,16 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
 
 
 def _verdict_budget(estimator: Estimator) -> int:
-    spent, affordable = estimator.evaluations, int(MAX_VERDICT_SECONDS / estimator.oracle.state_cost)
+    spent = estimator.evaluations
+    affordable = int(MAX_VERDICT_SECONDS / estimator.oracle.state_cost)
     wanted = max(2 * spent, MIN_STATES_FOR_VERDICTS)
     return min(wanted, spent + max(affordable, int(MIN_VERDICT_SHARE * spent)))
 
 
 def _next_half_widths(goal: Goal, bounds: Bounds) -> Floats:
     """First the precision asked for. After that only the undecided flows are narrowed."""
-    wanted, width = goal.tolerance(bounds), bounds.half_width
+    wanted = goal.tolerance(bounds)
+    width = bounds.half_width
     if not goal.is_precise(bounds):
         return wanted
     # Aim just inside the gap to the target, but in small steps, since the estimate moves as it narrows.

@@ -21,7 +21,8 @@ class Ties:
     """Tries the proof once for each undecided flow that is allowed just the downtime of some one risk."""
 
     def __init__(self, oracle: Oracle, allowed: Floats) -> None:
-        self._oracle, self._allowed = oracle, allowed
+        self._oracle = oracle
+        self._allowed = allowed
         self._values = np.full(oracle.flow_count, np.nan)
         self._untried = np.isin(allowed, oracle.probabilities * (1 + TOLERANCE))
 

@@ -49,7 +49,8 @@ def explain_seed(scenario: Scenario, network: NetworkUnderTest, seed: SeedRow, d
     def named(marked: Any) -> tuple[str, ...]:
         return tuple(scenario.links[index].name for index in np.flatnonzero(marked))
 
-    share, route = state.remaining_shares, flow_route(scenario, state, flow)
+    share = state.remaining_shares
+    route = flow_route(scenario, state, flow)
     return SeedImpact(seed, named(share == 0), route, named(bottlenecks), named((share > 0) & (share < 1)))
 
 

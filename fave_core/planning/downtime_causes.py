@@ -161,12 +161,14 @@ def downtime_causes(
 
 def _bottlenecks(oracle: Oracle) -> dict[int, dict[int, float]]:
     """By link: the flows for which it is the narrowest with nothing down, and the share of time that each fails."""
-    router, flows = oracle.network.router, oracle.network.flows
+    router = oracle.network.router
+    flows = oracle.network.flows
     outcomes = oracle.outcomes(oracle.nothing_down())
     failing = dict(zip(outcomes.slot_rows["slot"].tolist(), outcomes.congested, strict=True))
     slots, counts = np.unique(router.first_equal_slots, return_counts=True)
     is_listed = np.isin(slots, list(failing)) | outcomes.failed.any()
-    slots, shares = slots[is_listed].tolist(), counts[is_listed] / router.slot_count
+    slots = slots[is_listed].tolist()
+    shares = counts[is_listed] / router.slot_count
     by_slot = router.overloads(oracle.elements_down(oracle.nothing_down().down[0]), slots)
     blame: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for slot, share, overloads in zip(slots, shares.tolist(), by_slot, strict=True):

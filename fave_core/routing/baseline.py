@@ -18,7 +18,8 @@ def trees_of(traffic: Traffic, positions: Integers) -> Integers:
 
 def route_without_failure(graph: Graph, traffic: Traffic, positions: Integers) -> Baseline:
     """The trees to the traffic's targets, loaded with the flows at these positions."""
-    flows, nodes = traffic.flows, len(graph.out_start) - 1
+    flows = traffic.flows
+    nodes = len(graph.out_start) - 1
     route_entries = arrays.new_route_entries(len(traffic.targets), nodes)
     route_entries["first_hop"] = route_entries["first_flow"] = NONE
     demands = flows["peak"][positions]

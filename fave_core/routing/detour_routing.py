@@ -16,7 +16,8 @@ from fave_core.runtime.bitsets import pack, word_count
 
 # A pair has a detour for each link, node and risk group on its route: about this many for each hop.
 DETOURS_PER_HOP = 2
-BYTES_PER_HOP, BYTES_PER_ENTRY = 24, 16
+BYTES_PER_HOP = 24
+BYTES_PER_ENTRY = 16
 SECONDS_PER_HOP = 1e-7
 
 
@@ -37,11 +38,16 @@ class DetourRouting:
     def __init__(
         self, graph: Graph, traffic: Traffic, baseline: Baseline, work: Workspace, busiest_load: Floats
     ) -> None:
-        self._graph, self._traffic, self._baseline = graph, traffic, baseline
+        self._graph = graph
+        self._traffic = traffic
+        self._baseline = baseline
         self._table = table = table_for(graph, np.flatnonzero(np.bincount(_pair_keys(graph, traffic))))
-        self._loads, self._lock = self._pair_loads(busiest_load), threading.Lock()
-        self._link_arcs, self._member_counts = graph.link_arcs.tolist(), np.diff(graph.member_start).tolist()
-        self._element_links, self._element_start = graph.element_links.tolist(), graph.element_start.tolist()
+        self._loads = self._pair_loads(busiest_load)
+        self._lock = threading.Lock()
+        self._link_arcs = graph.link_arcs.tolist()
+        self._member_counts = np.diff(graph.member_start).tolist()
+        self._element_links = graph.element_links.tolist()
+        self._element_start = graph.element_start.tolist()
         if () not in table.failures:
             self._add_to_table(work, (), [])
         sum_normal_load(table.arrays, self._loads)
@@ -49,7 +55,8 @@ class DetourRouting:
     def reserve_table(self) -> bool:
         """Make room for the detours of every element. False if they would not fit the memory budget."""
         hops = np.diff(self._table.arrays.hop_start[: self._loads.tabled + 1]).astype(np.float64)
-        routes, detour_hops = DETOURS_PER_HOP * hops.sum(), DETOURS_PER_HOP * hops @ (hops + 2)
+        routes = DETOURS_PER_HOP * hops.sum()
+        detour_hops = DETOURS_PER_HOP * hops @ (hops + 2)
         entries = routes * self._baseline.route_entries.size / max(1, len(hops))
         elements = len(self._loads.failure_of)
         by_element = 12 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)
@@ -111,14 +118,17 @@ class DetourRouting:
 
     def _add_to_table(self, work: Workspace, arcs: Arcs, elements: list[int]) -> None:
         network = (work.graph, self._baseline, self._table.arrays, self._loads, work.outage, work.routes)
-        state, rerouting = (np.ones(len(elements), np.bool_), np.array(elements, np.int64)), self._rerouting(work)
+        state = (np.ones(len(elements), np.bool_), np.array(elements, np.int64))
+        rerouting = self._rerouting(work)
         while not trace_failure(*network, rerouting, *state):
             rerouting = self._rerouting(work, enlarge=True)
         self._table.add(arcs, self._graph, self._traffic, work, rerouting)
 
     def _rerouting(self, work: Workspace, *, enlarge: bool = False) -> Rerouting:
         if work.rerouting is None or enlarge:
-            pairs, arcs, trees = len(self._loads.pairs), len(self._graph.arcs), len(self._traffic.targets)
+            pairs = len(self._loads.pairs)
+            arcs = len(self._graph.arcs)
+            trees = len(self._traffic.targets)
             hops = GROWTH * (len(work.rerouting.hop_arc) if work.rerouting else pairs + arcs)
             elements = len(self._graph.element_start)
             work.rerouting = new_rerouting(word_count(self._loads.tabled), pairs, trees, arcs, elements, hops)
@@ -126,7 +136,8 @@ class DetourRouting:
 
     def _pair_loads(self, busiest_load: Floats) -> PairLoads:
         flows = self._traffic.flows.take(ordinary_flows(self._traffic))
-        tabled, nodes = self._table.pairs, len(self._graph.out_start) - 1
+        tabled = self._table.pairs
+        nodes = len(self._graph.out_start) - 1
         of_flow = _pair_keys(self._graph, self._traffic)
         number = np.searchsorted(tabled, of_flow)
         is_untabled = np.append(tabled, NONE)[number] != of_flow
@@ -148,7 +159,8 @@ class DetourRouting:
         pairs["demand"] = np.bincount(number, flows["peak"], len(keys))
         pairs["has_one_flow"] = np.bincount(number, minlength=len(keys)) == 1
         limits = np.bincount(number, np.isfinite(flows["latency_limit"]), len(keys))
-        elements, arcs = len(self._graph.element_start) - 1, len(self._graph.arcs)
+        elements = len(self._graph.element_start) - 1
+        arcs = len(self._graph.arcs)
         return PairLoads(
             pairs=pairs,
             tabled=len(tabled),

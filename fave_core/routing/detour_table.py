@@ -29,8 +29,10 @@ class DetourTable:
     """`pairs` are sorted keys, target × nodes + source. Only appended to, so a kernel may read it as it grows."""
 
     def __init__(self, pairs: Integers, graph: Graph) -> None:
-        self.pairs, self.failures = pairs, dict[Arcs, int]()
-        self._lock, self.arrays = threading.Lock(), empty_detours(graph, len(pairs))
+        self.pairs = pairs
+        self.failures = dict[Arcs, int]()
+        self._lock = threading.Lock()
+        self.arrays = empty_detours(graph, len(pairs))
         self._key = _key(graph, pairs)
         self._used = (0, 0, 0, 0)  # failures, routes, hops, entries
 
@@ -49,7 +51,8 @@ class DetourTable:
                 used = (failures + 1, routes + more_routes, hops + more_hops, entries + work.routes.undo_size.item())
                 self._make_room(*used)
                 store_failure(graph, traffic.targets, work.outage, work.routes, traced, self.arrays, failures)
-                self.failures[arcs], self._used = failures, used
+                self.failures[arcs] = failures
+                self._used = used
 
     def reserve(self, failures: int, routes: int, hops: int, entries: int) -> None:
         """Spares copying as it grows. Memory that is never written to costs nothing."""

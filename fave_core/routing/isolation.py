@@ -46,8 +46,11 @@ def _prove(router: Router, elements: list[Element], always_down: list[int], norm
 
 def _max_offered_load(router: Router, arc: int) -> float:
     """The peaks of all flows that could cross the arc. An ordinary route has no loop."""
-    arcs, flows = router.graph.arcs, router.traffic.flows[ordinary_flows(router.traffic)]
-    nodes, tail, head = len(router.graph.out_start) - 1, arcs["tail"][arc], arcs["head"][arc]
+    arcs = router.graph.arcs
+    flows = router.traffic.flows[ordinary_flows(router.traffic)]
+    nodes = len(router.graph.out_start) - 1
+    tail = arcs["tail"][arc]
+    head = arcs["head"][arc]
     before = _reachable(nodes, arcs["head"], arcs["tail"], tail, avoiding=head)
     after = _reachable(nodes, arcs["tail"], arcs["head"], head, avoiding=tail)
     return math.fsum(flows["peak"][before[flows["source"]] & after[flows["target"]]]) + _max_path_load(router, arc)
@@ -55,7 +58,8 @@ def _max_offered_load(router: Router, arc: int) -> float:
 
 def _max_path_load(router: Router, arc: int) -> float:
     """A path may loop: each of its legs could cross the arc, and so does each step over one of the arc's links."""
-    paths, link_arcs = router.traffic.paths, router.graph.link_arcs
+    paths = router.traffic.paths
+    link_arcs = router.graph.link_arcs
     if not len(paths.flows):
         return 0.0
     could_cross = (paths.steps["link"] == NONE) | (link_arcs[paths.steps["link"], paths.steps["direction"]] == arc)

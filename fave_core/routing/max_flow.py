@@ -57,7 +57,9 @@ class MaxFlowRouter(Router):
         return LeastMetricRouter(self.graph, self.traffic)
 
     def explain(self, down: Integers, slot: int = 0) -> RoutedState:
-        whole, outage, work = new_outage(self.graph), new_outage(self.graph), new_max_flow_scratch(self.graph)
+        whole = new_outage(self.graph)
+        outage = new_outage(self.graph)
+        work = new_max_flow_scratch(self.graph)
         self._judge(outage, np.ones((1, len(down)), np.bool_), down, ANY_CAUSE)
         flows = self.traffic.flows[np.argsort(self.traffic.flows["index"])]
 
@@ -69,7 +71,9 @@ class MaxFlowRouter(Router):
             sent, load = send(flows[index], outage, float(flows[index]["demand"]) or 1e-300)
             return load / sent if sent else load
 
-        rates, rerouted, total = np.zeros(len(flows)), np.zeros(len(flows), np.bool_), np.zeros(len(self.graph.arcs))
+        rates = np.zeros(len(flows))
+        rerouted = np.zeros(len(flows), np.bool_)
+        total = np.zeros(len(self.graph.arcs))
         for index, flow in enumerate(flows):
             rates[index], load = send(flow, outage, float(flow["demand"]))
             total += load
@@ -87,9 +91,14 @@ class MaxFlowRouter(Router):
 def maximum_flows(scenario: Scenario, monitor: Monitor) -> tuple[Floats, Floats]:
     """With no failure: each flow's maximum flow, and how many of those grow with each link's capacity."""
     scenario = replace(scenario, routing="max-flow")
-    graph, traffic = build_graph(scenario, elements(scenario)), build_traffic(scenario)
-    flows, capacity, work = traffic.flows, new_outage(graph).capacity, new_max_flow_scratch(graph)
-    values, scores, near = np.zeros(len(flows)), np.zeros(len(graph.arcs)), np.zeros(len(work.queue), np.bool_)
+    graph = build_graph(scenario, elements(scenario))
+    traffic = build_traffic(scenario)
+    flows = traffic.flows
+    capacity = new_outage(graph).capacity
+    work = new_max_flow_scratch(graph)
+    values = np.zeros(len(flows))
+    scores = np.zeros(len(graph.arcs))
+    near = np.zeros(len(work.queue), np.bool_)
     for first in range(0, len(flows), FLOWS_PER_STEP):
         monitor.check()
         monitor.report("Solving maximum flows", first / len(flows))

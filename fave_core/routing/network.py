@@ -28,7 +28,8 @@ class NodeNumbers:
 
 def build_graph(scenario: Scenario, elements: list[Element]) -> Graph:
     numbers = NodeNumbers(scenario)
-    found, nodes = bundles(scenario), numbers.count
+    found = bundles(scenario)
+    nodes = numbers.count
     arcs = records(len(found), metric=np.float64, tail=np.uint32, head=np.uint32)
     arcs[:] = [(arc.metric, numbers.leaving[arc.source], numbers.arriving[arc.target]) for arc in found]
     incoming = records(len(found), arc=np.uint32, tail=np.uint32)

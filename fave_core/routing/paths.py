@@ -29,20 +29,28 @@ class Hops(NamedTuple):
 
 class PathRouting:
     def __init__(self, graph: Graph, traffic: Traffic) -> None:
-        self._graph, self._traffic, self._positions = graph, traffic, traffic.paths.flows["position"]
-        nothing, words = np.zeros(0, np.int64), word_count(len(traffic.flows))
+        self._graph = graph
+        self._traffic = traffic
+        self._positions = traffic.paths.flows["position"]
+        nothing = np.zeros(0, np.int64)
+        words = word_count(len(traffic.flows))
         self._baseline = route_without_failure(graph, traffic._replace(targets=traffic.paths.targets), nothing)
-        load, disconnected, slow = np.zeros(len(graph.arcs)), np.zeros(words, np.uint64), np.zeros(words, np.uint64)
+        load = np.zeros(len(graph.arcs))
+        disconnected = np.zeros(words, np.uint64)
+        slow = np.zeros(words, np.uint64)
         unknown = self._indexed(Hops(nothing, nothing, np.zeros(0)), load.copy(), disconnected.copy(), slow.copy())
         self._normal = unknown._replace(is_known=False)
         state = self.new_state()
         while not route_paths(graph, traffic, new_outage(graph), state, nothing, load, disconnected, slow):
-            state, load[:] = self.new_state(larger_than=state), 0.0
+            state = self.new_state(larger_than=state)
+            load[:] = 0.0
         self.normal_hops = self._traced_hops(state)
         self._normal = self._indexed(self.normal_hops, load, disconnected, slow)
 
     def new_state(self, larger_than: PathState | None = None) -> PathState:
-        flows, arcs, trees = len(self._positions), len(self._graph.arcs), len(self._traffic.paths.targets)
+        flows = len(self._positions)
+        arcs = len(self._graph.arcs)
+        trees = len(self._traffic.paths.targets)
         hops = HOP_GROWTH * (len(larger_than.rerouting.hop_arc) if larger_than else flows + arcs)
         rerouting = new_rerouting(word_count(flows), 0, trees, arcs, len(self._graph.element_start), hops)
         routes = new_routes(self._graph, self._baseline)
@@ -63,15 +71,18 @@ class PathRouting:
         return np.isin(np.arange(len(self._traffic.flows)), [position for position, _, _ in now ^ normal])
 
     def _traced_hops(self, state: PathState) -> Hops:
-        traced, count = state.rerouting, state.rerouting.sizes["hops"][0]
-        positions, arcs = traced.hop_links["first_flow"][:count], traced.hop_arc[:count]
+        traced = state.rerouting
+        count = state.rerouting.sizes["hops"][0]
+        positions = traced.hop_links["first_flow"][:count]
+        arcs = traced.hop_arc[:count]
         return Hops(positions.astype(np.int64), arcs.astype(np.int64), traced.hop_share[:count].copy())
 
     def _indexed(self, hops: Hops, load: Floats, disconnected: Bits, slow: Bits) -> NormalPaths:
         """The hops come flow by flow."""
         number = np.zeros(len(self._traffic.flows), np.int64)
         number[self._positions] = np.arange(len(self._positions))
-        flows, by_arc = number[hops.positions], np.argsort(hops.arcs, kind="stable")
+        flows = number[hops.positions]
+        by_arc = np.argsort(hops.arcs, kind="stable")
         return NormalPaths(
             hop_start=starts(flows, len(self._positions)),
             hop_arc=hops.arcs,

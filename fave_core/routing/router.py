@@ -197,7 +197,9 @@ class Router(ABC):
         self, others: Sequence[tuple["Router", Bools, Integers]], states: Bools, elements: Integers, slots: Integers
     ) -> list[Outcomes]:
         """The outcomes here, and then in each other network, which has the same states under its own elements."""
-        return [router.outcomes(flags, columns, slots) for router, flags, columns in [(self, states, elements), *others]]
+        return [
+            router.outcomes(flags, columns, slots) for router, flags, columns in [(self, states, elements), *others]
+        ]
 
     def bundle_of(self, link: int, direction: int) -> list[int]:
         """The links that are one next hop with this one."""

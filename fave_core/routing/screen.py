@@ -19,7 +19,9 @@ MIN_REACH = 0.3
 
 
 def can_screen(graph: Graph, traffic: Traffic) -> bool:
-    ways, tails, heads = graph.link_arcs, graph.arcs["tail"], graph.arcs["head"]
+    ways = graph.link_arcs
+    tails = graph.arcs["tail"]
+    heads = graph.arcs["head"]
     # Its test of connectivity needs every link to lead both ways between the same two nodes.
     symmetric = bool(np.all(ways != NONE) and np.all(heads[ways] == tails[ways[:, ::-1]]))
     fits = 0 < len(graph.link_arcs) * len(graph.arcs) <= MAX_TABLE_CELLS
@@ -29,9 +31,12 @@ def can_screen(graph: Graph, traffic: Traffic) -> bool:
 
 class Screen:
     def __init__(self, graph: Graph, traffic: Traffic, normal_load: Floats) -> None:
-        self._graph, self._nodes, flows = graph, len(graph.out_start) - 1, traffic.flows
+        self._graph = graph
+        self._nodes = len(graph.out_start) - 1
+        flows = traffic.flows
         at = np.concatenate([flows["source"], flows["target"]]).astype(np.uint16)
-        order, ends = np.argsort(at, kind="stable"), records(len(at), other=np.uint32, index=np.uint32)
+        order = np.argsort(at, kind="stable")
+        ends = records(len(at), other=np.uint32, index=np.uint32)
         ends["other"] = np.concatenate([flows["target"], flows["source"]])[order]
         ends["index"] = np.tile(flows["index"], 2)[order]
         rows = len(graph.link_arcs) + 1
@@ -57,7 +62,8 @@ class Screen:
 
     def settle(self, outage: Outage, states: Bools, elements: Integers, failed: Bits, cuts_only: bool = False) -> Bools:
         """Fill in `failed` where there is a proof, and return the states that still have to be routed."""
-        unproved, scratch = np.empty(len(states), np.bool_), np.empty((2, self._nodes), np.int32)
+        unproved = np.empty(len(states), np.bool_)
+        scratch = np.empty((2, self._nodes), np.int32)
         screen_states(self._graph, outage, self._margins, states, elements, cuts_only, scratch, failed, unproved)
         return unproved
 

@@ -61,7 +61,9 @@ class _RouteFinder:
     """Finds one flow's route on demand. It is pickled as its scenario and failures, and routed again when needed."""
 
     def __init__(self, scenario: Scenario, down: Integers, slot: int | None) -> None:
-        self._scenario, self._down, self._slot = scenario, down, slot
+        self._scenario = scenario
+        self._down = down
+        self._slot = slot
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _RouteFinder, (self._scenario, self._down, self._slot)
@@ -186,7 +188,8 @@ def simulate(scenario: Scenario, fail: Iterable[str] = (), *, at: str | datetime
 
 def failure_causes(router: Router, down: Integers, slot: int) -> list[str | None]:
     """Say why each flow fails with these elements down, or None where it is served."""
-    flows, state = router.flow_count, np.ones((1, len(down)), np.bool_)
+    flows = router.flow_count
+    state = np.ones((1, len(down)), np.bool_)
     causes = np.full(flows, None, object)
     for number, cause in reversed(list(enumerate(CAUSES))):
         causes[unpack(router.outcomes(state, down, np.array([slot]), number).failed[0], flows)] = cause
@@ -213,7 +216,8 @@ def _link_rows(scenario: Scenario, state: RoutedState) -> tuple[LinkLoad, ...]:
     for index, link in enumerate(scenario.links):
         share = float(state.remaining_shares[index])
         for direction, (source, target, capacity, _) in enumerate(link_directions(link)):
-            load, left = offered[index][direction], capacity and capacity * (share or 1.0)
+            load = offered[index][direction]
+            left = capacity and capacity * (share or 1.0)
             figures = (load, carried[index][direction], left, share > 0, load / left if left else 0.0, share)
             rows.append(LinkLoad(link.name, source, target, *figures))
     return tuple(rows)

@@ -15,7 +15,8 @@ from fave_core.runtime.cache import CACHE
 
 
 def build_traffic(scenario: Scenario) -> Traffic:
-    numbers, given = NodeNumbers(scenario), scenario.flows
+    numbers = NodeNumbers(scenario)
+    given = scenario.flows
     reals = dict.fromkeys(("demand", "peak", "least_share", "latency_limit"), np.float64)
     wholes = dict.fromkeys(("profile", "priority", "index", "next"), np.int32)
     flows = records(len(given), **reals, **wholes, source=np.uint16, target=np.uint16)
@@ -70,7 +71,10 @@ def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffi
 def _build_paths(scenario: Scenario, numbers: NodeNumbers) -> Paths:
     links = {link.name: link for link in scenario.links}
     link_number = {name: number for number, name in enumerate(links)}
-    flow_rows, step_rows, step_start, trees = [], [], [0], dict[int, int]()
+    flow_rows = []
+    step_rows = []
+    step_start = [0]
+    trees = dict[int, int]()
     for index, flow in enumerate(scenario.flows if flows_compete(scenario) else ()):
         if not flow.paths:
             continue
@@ -86,13 +90,15 @@ def _build_paths(scenario: Scenario, numbers: NodeNumbers) -> Paths:
         flow_rows.append((index, NONE, first_path, len(step_start) - 1))
     flows = records(len(flow_rows), index=np.int32, position=np.int32, first_path=np.int32, end_path=np.int32)
     steps = records(len(step_rows), link=np.int32, direction=np.int32, source=np.int32, target=np.int32, tree=np.int32)
-    flows[:], steps[:] = flow_rows, step_rows
+    flows[:] = flow_rows
+    steps[:] = step_rows
     return Paths(flows, np.array(step_start, np.int64), steps, _targets(np.array(list(trees), np.int64), []))
 
 
 def _targets(nodes: Integers, with_limits: Integers | list[int]) -> Records:
     targets = records(len(nodes), node=np.uint32, has_limits=np.bool_)
-    targets["node"], targets["has_limits"] = nodes, np.isin(nodes, with_limits)
+    targets["node"] = nodes
+    targets["has_limits"] = np.isin(nodes, with_limits)
     return targets
 
 

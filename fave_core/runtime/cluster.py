@@ -38,7 +38,9 @@ class _SharedData:
     """Travels between workers as bytes, and is unpacked once on each."""
 
     def __init__(self, content: bytes) -> None:
-        self._content, self._lock, self._value = content, threading.Lock(), None
+        self._content = content
+        self._lock = threading.Lock()
+        self._value = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _SharedData, (self._content,)
@@ -85,7 +87,8 @@ class Cluster:
     chunk_seconds = 0.4
 
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         self.size = max(1, sum(client.nthreads().values()))
         self._shared_data: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
         self._last_alive = time.monotonic()

@@ -14,7 +14,9 @@ class _Watch(event.Listener):
 
     def __init__(self) -> None:
         self.watchers: list[Callable[[], None]] = []
-        self.depth, self.since, self.seconds = 0, 0.0, 0.0
+        self.depth = 0
+        self.since = 0.0
+        self.seconds = 0.0
 
     def on_start(self, _: event.Event) -> None:
         if self.depth == 0:

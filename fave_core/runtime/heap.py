@@ -17,12 +17,14 @@ def push(heap: Records, size: int, distance: float, node: int) -> int:
 @inlined
 def drop_first(heap: Records, size: int) -> int:
     size -= 1
-    hole, child = 0, 1
+    hole = 0
+    child = 1
     while child < size:
         child += heap[child + 1].distance < heap[child].distance
         if heap[child].distance >= heap[size].distance:
             break
         heap[hole] = heap[child]
-        hole, child = child, 2 * child + 1
+        hole = child
+        child = 2 * child + 1
     heap[hole] = heap[size]
     return size

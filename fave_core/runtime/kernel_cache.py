@@ -33,7 +33,8 @@ def _read(file: Path) -> tuple[bytes, list[Path]]:
 
 
 def source_digest(file: Path) -> str:
-    files, digest = [file], hashlib.sha256(numba.__version__.encode())
+    files = [file]
+    digest = hashlib.sha256(numba.__version__.encode())
     for each in files:  # It grows on the way.
         text, imported = _read(each)
         digest.update(text)
@@ -43,7 +44,8 @@ def source_digest(file: Path) -> str:
 
 class _ByContent(_CacheLocator):
     def __init__(self, function: Callable[..., Any], file: str) -> None:
-        self._py_file, self._line = file, function.__code__.co_firstlineno
+        self._py_file = file
+        self._line = function.__code__.co_firstlineno
         self._digest = source_digest(Path(file))
         self._root = Path(numba.config.CACHE_DIR or user_cache_path("fave", appauthor=False))
 

@@ -27,7 +27,8 @@ def count_outcomes(failed: Bits, explained: Bits, counts: Floats, reveals_seed: 
     """Count, by flow, the failures, those with no SEED, and the rescues; and mark the states with the second kind."""
     for state in range(len(failed)):
         for word in range(failed.shape[1]):
-            fails, has_seed = failed[state, word], explained[state, word]
+            fails = failed[state, word]
+            has_seed = explained[state, word]
             if fails | has_seed:
                 add_to_marked(counts[0], word, fails, 1.0)
                 add_to_marked(counts[1], word, fails & ~has_seed, 1.0)

@@ -48,7 +48,8 @@ class Threads:
     chunk_seconds = 0.1
 
     def __init__(self, executor: ThreadPoolExecutor | None, size: int) -> None:
-        self._executor, self.size = executor, size
+        self._executor = executor
+        self.size = size
 
     def submit(self, function: Callable[[Any, Any], Any], shared: Any, item: Any) -> Future[Any]:
         if self._executor and self.size > 1:
@@ -91,7 +92,8 @@ class Run:
         self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], *, local: bool = False
     ) -> Iterator[tuple[Item, Result]]:
         """Each item with its result, in order, with only a few in hand at once. Raises Cancelled once stopped."""
-        pool, waiting = self.threads if local else self.pool, deque[tuple[Item, Any]]()
+        pool = self.threads if local else self.pool
+        waiting = deque[tuple[Item, Any]]()
         ahead = 1 if pool.size == 1 and pool is self.threads else 3 * pool.size
         try:
             for item in items:
@@ -134,7 +136,8 @@ def start_run(
     workers = None if workers is None else whole_number(workers, "The number of workers")
     require(rng_seed is None or rng_seed >= 0, f"The generator seed is {rng_seed}. Give a whole number, 0 or more.")
     require(workers is None or 1 <= workers <= MAX_WORKERS, f"There are {workers} workers. Give 1 to {MAX_WORKERS}.")
-    monitor, size = Monitor(progress, cancel), workers or _usable_cores()
+    monitor = Monitor(progress, cancel)
+    size = workers or _usable_cores()
     with ExitStack() as stack:
         stack.enter_context(on_compilation(lambda: monitor.report(COMPILING)))
         threads = Threads(stack.enter_context(ThreadPoolExecutor(size, "fave")), size)

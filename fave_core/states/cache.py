@@ -46,7 +46,8 @@ class RowCache:
         """The rows for these distinct ids. `work_out` gets the places, among them, of those that are not kept."""
         segments = CACHE.get(self._key) or []
         missing = np.arange(len(ids))
-        places, parts = [], []
+        places = []
+        parts = []
         for known, rows, table in segments:
             at = np.searchsorted(known, ids[missing]).clip(max=len(known) - 1)
             is_kept = known[at] == ids[missing]

@@ -92,7 +92,8 @@ class StratifiedMean:
 
     def refine(self, run: Run, wanted: Floats, max_work: float = np.inf) -> None:
         """Take a step towards these half-widths. Infinity marks a quantity that needs no more."""
-        states, held = self.strata.list, self.sizes
+        states = self.strata.list
+        held = self.sizes
         head_cost = self.strata.oracle.every_slot_cost
         mean, mean_square = self._in_sample[:, np.isfinite(wanted)] / held.samples
         slope = Z_95 * np.sqrt(max(0.0, np.median(mean_square - mean**2)))

@@ -69,7 +69,8 @@ def proportion(counts: Floats, trials: int) -> Bounds:
     seen, where = np.unique(np.trunc(counts), return_inverse=True)
     low, high = np.empty((2, len(seen)))
     large = np.minimum(seen, trials - seen) > LARGE_COUNT
-    few, many = seen[~large], seen[large]
+    few = seen[~large]
+    many = seen[large]
     low[~large] = np.where(few > 0, betaincinv(few, trials - few + 1, 0.025), 0.0)
     high[~large] = np.where(few < trials, betaincinv(few + 1, trials - few, 0.975), 1.0)
     for bound, side in ((low, -1), (high, 1)):

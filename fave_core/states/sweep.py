@@ -27,7 +27,8 @@ def single_failures(
 
     Yields the element that is down in each state of a chunk, by its number, and what `look_at` made of them.
     """
-    router, risks = oracle.network.router, len(oracle.probabilities)
+    router = oracle.network.router
+    risks = len(oracle.probabilities)
     figures = max(oracle.flow_count, 2 * router.link_count * (router.slot_count if router.varies else 1))
     size = int(np.clip(MAX_CHUNK_FIGURES / (1 + figures), 1, 32))
     down: list[int | None] = [None, *oracle.elements[0][:risks].tolist()]

@@ -16,7 +16,8 @@ from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 END = 1 << 30
 # The two nodes in which every diagram ends.
-IMPOSSIBLE, CERTAIN = 0, 1
+IMPOSSIBLE = 0
+CERTAIN = 1
 UNKNOWN = -1
 
 
@@ -92,7 +93,8 @@ def _open_frame(family: Family, scratch: DiagramScratch, depth: int, start: int,
     for k in range(count):
         key += family.members[seeds[k]].key
     frame = scratch.frames[depth]
-    frame.start, frame.count = start, count
+    frame.start = start
+    frame.count = count
     frame.risk = risk
     frame.key = key
     frame.down = UNKNOWN
@@ -107,7 +109,8 @@ def build_diagram(family: Family, scratch: DiagramScratch, max_steps: int) -> in
     scratch.nodes[CERTAIN].chance = 1.0
     depth = ZERO
     size = CERTAIN + 1
-    start, count = ZERO, len(family.seeds)
+    start = ZERO
+    count = len(family.seeds)
     while True:
         result = _open_frame(family, scratch, depth, start, count)
         depth += result == UNKNOWN
@@ -117,7 +120,8 @@ def build_diagram(family: Family, scratch: DiagramScratch, max_steps: int) -> in
             node = scratch.nodes[size]
             node.risk = frame.risk
             node.key = frame.key
-            node.down, node.up = frame.down, result
+            node.down = frame.down
+            node.up = result
             p = family.probabilities[frame.risk]
             node.chance = p * scratch.nodes[node.down].chance + (1 - p) * scratch.nodes[node.up].chance
             scratch.slots[find_slot(scratch.slots, scratch.nodes, frame.key)] = result = size

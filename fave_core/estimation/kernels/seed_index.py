@@ -53,7 +53,10 @@ def rehash(index: Index) -> None:
 @inlined
 def _find_segments(index: Index, search: Search, count: int) -> int:
     """List the segments of every SEED inside `search.down[:count]`, which ascends."""
-    node, position, depth, found = ZERO, 0, 0, 0
+    node = ZERO
+    position = 0
+    depth = 0
+    found = 0
     while True:
         segment = index.nodes[node].segment
         while segment != NONE:
@@ -61,7 +64,8 @@ def _find_segments(index: Index, search: Search, count: int) -> int:
             found += 1
             segment = index.segments[segment].next
         if index.nodes[node].has_children:
-            search.stack[depth, 0], search.stack[depth, 1] = node, position
+            search.stack[depth, 0] = node
+            search.stack[depth, 1] = position
             depth += 1
         node = ZERO
         while depth and not node:
@@ -113,12 +117,18 @@ def _add_segment(index: Index, search: Search, count: int, start: int) -> None:
         slot = _slot(index, node, search.down[k])
         if not index.slots[slot]:
             child = index.nodes[index.sizes[0]]
-            child.parent, child.risk, child.segment = node, search.down[k], NONE
-            index.slots[slot], index.nodes[node].has_children = index.sizes[0], True
+            child.parent = node
+            child.risk = search.down[k]
+            child.segment = NONE
+            index.slots[slot] = index.sizes[0]
+            index.nodes[node].has_children = True
             index.sizes[0] += 1
         node = index.slots[slot]
     segment = index.segments[index.sizes[1]]
-    segment.node, segment.start, segment.end, segment.next = node, start, index.sizes[2], index.nodes[node].segment
+    segment.node = node
+    segment.start = start
+    segment.end = index.sizes[2]
+    segment.next = index.nodes[node].segment
     index.nodes[node].segment = index.sizes[1]
     index.sizes[1] += 1
 
@@ -127,12 +137,14 @@ def _add_segment(index: Index, search: Search, count: int, start: int) -> None:
 def learn_states(index: Index, search: Search, states: Bools, failed: Bits) -> None:
     """Make each state a SEED of the flows that fail in it and have no SEED inside it yet."""
     for k in range(len(states)):
-        count, start = _explain(index, search, states[k], False, search.flows), index.sizes[2]
+        count = _explain(index, search, states[k], False, search.flows)
+        start = index.sizes[2]
         for word in range(len(search.flows)):
             unexplained = failed[k, word] & ~search.flows[word]
             search.flows[word] = 0
             if unexplained:
-                index.words[index.sizes[2]].word, index.words[index.sizes[2]].bits = word, unexplained
+                index.words[index.sizes[2]].word = word
+                index.words[index.sizes[2]].bits = unexplained
                 index.sizes[2] += 1
         if index.sizes[2] > start:
             _add_segment(index, search, count, start)
@@ -141,7 +153,8 @@ def learn_states(index: Index, search: Search, states: Bools, failed: Bits) -> N
 @inlined
 def _sort(items: Integers, count: int) -> None:
     for k in range(1, count):
-        item, hole = items[k], k
+        item = items[k]
+        hole = k
         while hole and items[hole - 1] > item:
             items[hole] = items[hole - 1]
             hole -= 1
@@ -167,12 +180,14 @@ def count_explained(
     for _ in range(samples):
         count = draw_risks(tail, rng, search.down)
         _sort(search.down, count)
-        found, counted = _find_segments(index, search, count), 0
+        found = _find_segments(index, search, count)
+        counted = 0
         for k in range(found):  # Those to count go first.
             segment = search.found[k]
             if not (skip_singles and _is_single(index, segment)):
                 hits[segment] += 1
-                search.found[k], search.found[counted] = search.found[counted], segment
+                search.found[k] = search.found[counted]
+                search.found[counted] = segment
                 counted += 1
         if not counted or found == 1:
             continue

@@ -237,7 +237,8 @@ def _fixed_nodes(
     nodes = _new_nodes(len(risks))
     inner = nodes[ROOT:]
     inner["risk"] = risks
-    inner["down"], inner["up"] = down, up
+    inner["down"] = down
+    inner["up"] = up
     total = odds_down + odds_up
     inner["chance_down"] = odds_down / total
     inner["ratio_down"] = odds_down / total / probabilities[risks]

@@ -46,7 +46,8 @@ MAX_STATES_KEPT = 512
 # Smaller masses than this cannot be divided by, and are beyond any meaning.
 NEGLIGIBLE = 1e-280
 # Every state is routed where there are no more than this many, and that takes no longer than this.
-MAX_EXACT_STATES, MAX_EXACT_SECONDS = 2**14, 0.2
+MAX_EXACT_STATES = 2**14
+MAX_EXACT_SECONDS = 0.2
 # Checking a forecast costs a few milliseconds, so it is not done after less routing than this.
 MIN_STEP_SECONDS = 0.01
 # With no limit from the user, it gives up after about this much routing.
@@ -88,7 +89,8 @@ class SeedVrePlus(Estimator):
         floor = self.head.failing.copy()
         if self.exact:
             return Bounds.exactly(floor)
-        ceiling, rounds = floor + self.head.tail_mass, rounds_to_pool(self._rounds)
+        ceiling = floor + self.head.tail_mass
+        rounds = rounds_to_pool(self._rounds)
         return pooled_bounds(rounds, floor, ceiling) if rounds else Bounds(floor, floor, ceiling).within(floor, ceiling)
 
     def advance(self, run: Run, wanted: Floats, open_flows: Bools, budget: int) -> Iterator[float]:
@@ -117,7 +119,8 @@ class SeedVrePlus(Estimator):
     ) -> Iterator[None]:
         before = self.evaluations - self.head.size
         for _ in self.head.grow(run, step.head_size):
-            self.evaluations, self.exact = before + self.head.size, self.head.holds_every_state
+            self.evaluations = before + self.head.size
+            self.exact = self.head.holds_every_state
             yield
         self.exhausted = self.head.tail_mass < NEGLIGIBLE
         if self.exhausted:
@@ -130,7 +133,8 @@ class SeedVrePlus(Estimator):
                 states = states[: allowance // 2]
                 flows = flows[: len(states)] & self.oracle.route_all(run, States.of(states)).failed
             spent = learn_by_shrinking(run, self.oracle, self.head.seeds, states, flows & pack(open_flows), allowance)
-            self.evaluations, samples = self.evaluations + spent, samples - spent
+            self.evaluations = self.evaluations + spent
+            samples = samples - spent
         if samples > 0:
             run = run.independent(self.evaluations)
             current = self._prepare_round(run.independent(Stream.SHARED_UNION), forecast, samples, open_flows)
@@ -146,7 +150,10 @@ class SeedVrePlus(Estimator):
 
     def _prepare_round(self, run: Run, forecast: Forecast, samples: int, open_flows: Bools) -> Round:
         """The round that takes the next samples, with unions fine enough for them."""
-        head, mass, flows, current = self.head, self.head.tail_mass, len(open_flows), self._unfinished_round()
+        head = self.head
+        mass = self.head.tail_mass
+        flows = len(open_flows)
+        current = self._unfinished_round()
         # A few flows each get a union of their own. Otherwise one unrouted sample serves them all.
         individual = open_flows | (flows <= self._max_individual_unions)
         individual &= individual.sum() <= self._max_individual_unions
@@ -177,10 +184,12 @@ class SeedVrePlus(Estimator):
     def _sample(self, run: Run, current: Round, samples: int) -> Iterator[None]:
         """The SEEDs are fixed before the first sample, so those that a sample reveals serve only later rounds."""
         head = self.head
-        self._unexplained, kept = [], 0
+        self._unexplained = []
+        kept = 0
         draw = head.strata.sampler(head.size, run.rng(Stream.TAIL))
         for drawn, outcomes in self.oracle.route(run, samples, lambda first, end: draw(end - first), every_slot=False):
-            states, failed = drawn.down, outcomes.failed
+            states = drawn.down
+            failed = outcomes.failed
             revealing = current.add(failed, head.seeds.explained(states))
             self.evaluations += len(states)
             if kept < MAX_STATES_KEPT and revealing.any():

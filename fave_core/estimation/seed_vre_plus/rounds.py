@@ -23,9 +23,12 @@ class Round:
     with no SEED (R - I = 1), and the rescues (R - I = -1), which only a `rescuable` flow can have."""
 
     def __init__(self, basis: tuple[int, int], tail_mass: float, head_failing: Floats, rescuable: Bools) -> None:
-        self.basis, self.tail_mass, self.head_failing = basis, tail_mass, head_failing
+        self.basis = basis
+        self.tail_mass = tail_mass
+        self.head_failing = head_failing
         self.rescuable = rescuable
-        self.samples, self.counts = 0, np.zeros((3, len(head_failing)))
+        self.samples = 0
+        self.counts = np.zeros((3, len(head_failing)))
         nothing = np.zeros(len(head_failing))
         self.tail_explained = Bounds(nothing, nothing, nothing + tail_mass)
         self.has_individual_union = np.zeros(len(head_failing), np.bool_)
@@ -54,7 +57,8 @@ def pooled_bounds(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds
     """The estimate from all these rounds, cut to the `floor` and `ceiling` that the head guarantees."""
     weights = np.array([each.samples / each.tail_mass for each in rounds])
     samples = sum(each.samples for each in rounds)
-    mass, shares = samples / weights.sum(), weights / weights.sum()
+    mass = samples / weights.sum()
+    shares = weights / weights.sum()
     all_counts = np.sum([each.counts for each in rounds], axis=0)
     failures, unexplained, rescues = (proportion(counts, samples) for counts in all_counts)
 

@@ -20,7 +20,8 @@ MIN_SAMPLES = 128
 LOOKAHEAD_FACTOR = 12
 MIN_LOOKAHEAD_STATES = 80_000
 # The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
-ROUTED_SHARE, UNION_SHARE = 0.95, 0.25
+ROUTED_SHARE = 0.95
+UNION_SHARE = 0.25
 # The shares of a step's work that are tried for the head.
 HEAD_SHARES = (0, 0.1, 0.25, 0.5, 0.8)
 # With 10,000 flows, the unluckiest needs this many times more samples, beyond what a count of 0 would.
@@ -39,7 +40,9 @@ class Forecast:
     """Half-widths to come, if the tail's samples go on looking like those of the latest rounds."""
 
     def __init__(self, rounds: list[Round], wanted: Floats, draws_per_sample: float, *, exact_unions: bool) -> None:
-        self._rounds, self._wanted, self._draws_per_sample = rounds, wanted, draws_per_sample
+        self._rounds = rounds
+        self._wanted = wanted
+        self._draws_per_sample = draws_per_sample
         samples = max(1, sum(each.samples for each in rounds))
         counts = sum((each.counts for each in rounds), np.zeros((3, len(wanted))))
         # Among many flows, some count is high by chance. So go by the lower end of each, and look again soon.
@@ -54,7 +57,8 @@ class Forecast:
         open_ = self._wanted < mass / 2
         if not open_.any():
             return 0.0
-        room, slope = ROUTED_SHARE * self._wanted[open_] / mass, Z_95 * self._deviation[open_]
+        room = ROUTED_SHARE * self._wanted[open_] / mass
+        slope = Z_95 * self._deviation[open_]
         return float(np.max((slope + np.sqrt(slope**2 + 4 * ZERO_COUNT_LIMIT * room)) / (2 * room)) ** 2)
 
     def samples_expected(self, mass: float) -> float:

@@ -28,9 +28,12 @@ class SharedSample:
     """All flows' unions under one head and one set of SEEDs. It can be refined for as long as those stand."""
 
     def __init__(self, head: Head) -> None:
-        self._head, self._tail, self._mass = head, head.list.tail(head.size), head.tail_mass
+        self._head = head
+        self._tail = head.list.tail(head.size)
+        self._mass = head.tail_mass
         self._exact_part = head.tail_mass_with_singles() if head.tracks_singles else 0.0
-        self._counts, self._draws = np.zeros(head.oracle.flow_count), 0
+        self._counts = np.zeros(head.oracle.flow_count)
+        self._draws = 0
 
     def refine(self, run: Run, errors: Floats, min_draws: int, max_draws: int) -> Bounds:
         """Draw until each flow's half-width is about its error, within these limits."""
@@ -40,7 +43,8 @@ class SharedSample:
         return proportion(self._counts, self._draws).affine(self._exact_part, self._mass)
 
     def _draw_up_to(self, run: Run, draws: int) -> None:
-        seeds, skip_singles = self._head.seeds, self._head.tracks_singles
+        seeds = self._head.seeds
+        skip_singles = self._head.tracks_singles
 
         def count(_: None, first: int) -> Floats:
             return seeds.count_explained(
@@ -54,7 +58,9 @@ class SharedSample:
 
 def individually(run: Run, head: Head, flows: Bools, errors: Floats) -> Bounds:
     """For the marked flows: exact where the family is small; otherwise by SEED-VRE, to about the given errors."""
-    families, chosen, finest = head.seeds.families(flows), np.flatnonzero(flows), dict[tuple[Seed, ...], float]()
+    families = head.seeds.families(flows)
+    chosen = np.flatnonzero(flows)
+    finest = dict[tuple[Seed, ...], float]()
     for flow in chosen:
         finest[families[flow]] = min(errors[flow], finest.get(families[flow], np.inf))
 
@@ -74,13 +80,19 @@ def union(run: Run, family: SeedFamily, error: float) -> tuple[float, float, flo
     if diagram is not None:
         return (float(diagram["chance"][-1]),) * 3
     # No weight of SEED-VRE exceeds the sum of the SEEDs' chances, so the allowance for unseen ones is known.
-    sampler, rng, max_weight = Sequential(family, by_sum=True), run.rng(), np.array(family.probability_sum)
+    sampler = Sequential(family, by_sum=True)
+    rng = run.rng()
+    max_weight = np.array(family.probability_sum)
     most = np.clip(4 * ZERO_COUNT_LIMIT * family.probability_sum / error, VRE_BLOCK, 20_000)
-    total, squares, samples = np.array(0.0), np.array(0.0), 0
+    total = np.array(0.0)
+    squares = np.array(0.0)
+    samples = 0
     while True:
         run.monitor.check()
         weights = 1 / sampler.draw(rng, VRE_BLOCK)[1]
-        total, squares, samples = total + weights.sum(), squares + (weights**2).sum(), samples + VRE_BLOCK
+        total = total + weights.sum()
+        squares = squares + (weights**2).sum()
+        samples = samples + VRE_BLOCK
         found = weighted_mean(total, squares, samples, max_weight)
         if found.half_width <= error or samples >= most:
             return float(found.value), float(found.low), float(found.high)

@@ -52,8 +52,11 @@ class Collection:
 
 
 def collect_all(run: Run, oracle: Oracle) -> Collection:
-    head, total, done = Head(oracle), 2 ** len(oracle.probabilities), 0
-    joint, failing = np.zeros((len(oracle.probabilities), oracle.flow_count)), np.zeros(oracle.flow_count)
+    head = Head(oracle)
+    total = 2 ** len(oracle.probabilities)
+    done = 0
+    joint = np.zeros((len(oracle.probabilities), oracle.flow_count))
+    failing = np.zeros(oracle.flow_count)
     for states, outcomes in every_state(run, oracle):
         head.seeds.learn(states.down, outcomes.failed)
         outcomes.add_to(failing, states.weights)
@@ -87,7 +90,8 @@ def collect_given(run: Run, oracle: Oracle, outages: Outages) -> Collection:
 
 
 def outage_states(oracle: Oracle, outages: Outages) -> Bools:
-    every, states = oracle.network.elements, np.zeros((len(outages), len(oracle.probabilities)), np.bool_)
+    every = oracle.network.elements
+    states = np.zeros((len(outages), len(oracle.probabilities)), np.bool_)
     for row, names in enumerate(outages):
         try:
             down = find_elements(every, names)

@@ -19,12 +19,15 @@ class SeedFamily:
     """One flow's minimal SEEDs as arrays, over just the `risks` that they name."""
 
     def __init__(self, seeds: Sequence[Seed], probabilities: Floats) -> None:
-        self.seeds, self.probabilities = seeds, probabilities
+        self.seeds = seeds
+        self.probabilities = probabilities
         self.risks: Integers = np.array(sorted({risk for seed in seeds for risk in seed}), np.int64)
-        local, chances = {risk: number for number, risk in enumerate(self.risks.tolist())}, probabilities.tolist()
+        local = {risk: number for number, risk in enumerate(self.risks.tolist())}
+        chances = probabilities.tolist()
         rows = []
         for seed in seeds:
-            chance, signature = 1.0, 0
+            chance = 1.0
+            signature = 0
             rows.append((END, chance, signature, 0))
             for first in reversed(range(len(seed))):
                 # A SEED too unlikely for floating point still has to be drawn, and divided by.
@@ -39,7 +42,8 @@ class SeedFamily:
 
     def diagram(self, max_steps: int = MAX_DIAGRAM_STEPS) -> Records | None:
         """The union's decision diagram, whose last node has its exact `chance`; None where it is too large."""
-        whole, depth = np.int64, len(self.risks) + 2
+        whole = np.int64
+        depth = len(self.risks) + 2
         room = min(max_steps // 16, 2 ** min(len(self.seeds), len(self.risks), 30) * depth) + 2 * depth
         scratch = DiagramScratch(
             nodes=records(room, risk=whole, down=whole, up=whole, key=whole, chance=np.float64),

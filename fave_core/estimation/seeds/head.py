@@ -59,7 +59,8 @@ class Head:
 
     def tail_mass_with_singles(self) -> Floats:
         """For each flow, the exact probability of the tail's states that contain one of its single-risk SEEDs."""
-        risks, log_all_up = len(self.oracle.probabilities), np.zeros(self.oracle.flow_count)
+        risks = len(self.oracle.probabilities)
+        log_all_up = np.zeros(self.oracle.flow_count)
         for first in range(0, risks, BLOCK):
             alone = np.eye(min(BLOCK, risks - first), risks, first, np.bool_)
             log_up = np.log1p(-self.oracle.probabilities[first : first + BLOCK])
@@ -73,7 +74,8 @@ class Head:
         marked = pack(flows)
 
         def of_block(_: None, first: int) -> Floats:
-            end, mass = min(self.size, first + BLOCK), np.zeros(len(flows))
+            end = min(self.size, first + BLOCK)
+            mass = np.zeros(len(flows))
             explained = self.seeds.explained(self.list.states(first, end))
             explained &= marked
             add_weights(explained, self.list.probabilities(first, end), mass)

@@ -134,7 +134,8 @@ def find_seeds(
     # With every probability under a half, each state is listed after those inside it, and the SEEDs are minimal.
     ordered = [element._replace(probability=min(element.probability, 0.49)) for element in network.elements]
     oracle = Oracle(replace(network, elements=ordered))
-    risks, affordable = len(oracle.probabilities), min(max_states, int(SEARCH_SECONDS / oracle.state_cost))
+    risks = len(oracle.probabilities)
+    affordable = min(max_states, int(SEARCH_SECONDS / oracle.state_cost))
     searched = affordable if 2**risks <= affordable else max(risks + 1, min(MAX_SEARCHED_STATES, affordable))
     collection = collect(run, oracle, outages, searched)
     family = collection.families[0]
@@ -146,7 +147,8 @@ def find_seeds(
         for cause in (DISCONNECTED, CONGESTED)
     )
     causes = np.where(disconnected, DISCONNECTED, np.where(short_of_rate, CONGESTED, LATENCY)).tolist()
-    names, found = risk_names(network.elements), []
+    names = risk_names(network.elements)
+    found = []
     for seed, cause in zip(family, causes, strict=True):
         down = oracle.elements[0][list(seed)].tolist()
         probability = math.prod(sorted(network.elements[index].probability for index in down), start=1.0)

@@ -37,7 +37,8 @@ def learn_by_shrinking(
     Where failure is not monotone, a set from which no one risk can be spared may still hold a smaller failing set.
     `verify` routes every subset to rule that out, for sets of up to 10 risks.
     """
-    spent, least_likely_first = 0, np.argsort(oracle.probabilities, kind="stable")
+    spent = 0
+    least_likely_first = np.argsort(oracle.probabilities, kind="stable")
     for first in range(0, len(states), STATES_AT_ONCE):
         batch = states[first : first + STATES_AT_ONCE]
         unexplained = failed[first : first + STATES_AT_ONCE] & ~seeds.explained(batch)
@@ -49,7 +50,8 @@ def learn_by_shrinking(
         shrunk, cost = _drop_unneeded_risks(run, oracle, attempts, budget - spent)
         spent += cost
         for attempt in sorted(shrunk, key=lambda attempt: attempt.state.sum()):
-            found, flows = attempt.state[None], attempt.flows[None]
+            found = attempt.state[None]
+            flows = attempt.flows[None]
             if verify and (flows & ~seeds.explained(found)).any() and 2 <= found.sum() <= MAX_RISKS_VERIFIED:
                 found = _subsets(attempt.state)
                 flows = oracle.route_all(run, States.of(found)).failed & flows
@@ -62,7 +64,8 @@ def learn_by_shrinking(
 
 def _drop_unneeded_risks(run: Run, oracle: Oracle, attempts: list[_Attempt], budget: int) -> tuple[list[_Attempt], int]:
     """Try each state without each risk in turn. Flows that still fail go on with the smaller state, others don't."""
-    done, spent = [], 0
+    done = []
+    spent = 0
     while True:
         done += [attempt for attempt in attempts if not len(attempt.untried)]
         attempts = [attempt for attempt in attempts if len(attempt.untried)][: max(0, budget - spent)]

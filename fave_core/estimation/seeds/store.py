@@ -26,7 +26,9 @@ class SeedStore:
     lists_every_seed = True
 
     def __init__(self, risks: int, flows: int) -> None:
-        self._risks, self._flows, whole = risks, flows, np.int64
+        self._risks = risks
+        self._flows = flows
+        whole = np.int64
         self._index = Index(
             nodes=records(1, parent=whole, risk=whole, segment=whole, has_children=np.bool_),
             slots=np.zeros(4, whole),
@@ -51,7 +53,8 @@ class SeedStore:
 
     @property
     def flows_with_seeds(self) -> Bools:
-        words, marked = self._index.words[: self._index.sizes[2]], np.zeros(word_count(self._flows), np.uint64)
+        words = self._index.words[: self._index.sizes[2]]
+        marked = np.zeros(word_count(self._flows), np.uint64)
         np.bitwise_or.at(marked, words["word"], words["bits"])
         return unpack(marked, self._flows)
 
@@ -68,7 +71,8 @@ class SeedStore:
         return explained
 
     def count_explained(self, tail: Tail, rng: np.random.Generator, samples: int, skip_singles: bool = False) -> Floats:
-        hits, counts = np.zeros(self._index.sizes[1]), np.zeros(self._flows)
+        hits = np.zeros(self._index.sizes[1])
+        counts = np.zeros(self._flows)
         seed_index.count_explained(self._index, self._new_search(), tail, rng, samples, skip_singles, hits, counts)
         return counts
 

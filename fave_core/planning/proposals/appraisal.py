@@ -63,7 +63,9 @@ class Appraiser:
     def __init__(self, scenario: Scenario, flows: Integers, weights: Floats, rng_seed: int) -> None:
         self.today = NetworkUnderTest.of(scenario)
         self.network = replace(scenario, flows=(), proposals=())
-        self._flows, self._weights, self._rng_seed = flows, weights, rng_seed
+        self._flows = flows
+        self._weights = weights
+        self._rng_seed = rng_seed
         self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
         number = {name: k for k, name in enumerate(sorted(node.name for node in scenario.nodes))}
         ends = ((number[scenario.flows[k].source], number[scenario.flows[k].target]) for k in flows)
@@ -89,7 +91,8 @@ class Appraiser:
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         """A SEED points to the links that it takes down and, where it congests, to the links that it overloads."""
         estimator, unavailability = self._estimate(*plan)
-        oracle, network = estimator.oracle, estimator.oracle.networks[0]
+        oracle = estimator.oracle
+        network = estimator.oracle.networks[0]
         screened: Bools = np.isin(np.arange(len(self._flows)), self._screened(unavailability))
         blame: Blame = {}
         for flow, family in enumerate(estimator.head.seeds.families(screened)):
@@ -122,7 +125,8 @@ class Appraiser:
     def _hints_from(self, blame: Blame, network: NetworkUnderTest, proposal: Proposal, unavailability: Floats) -> Hints:
         names = [link.name for link in (*self.network.links, *proposal.new_links)]
         weightiest = sorted(blame, key=lambda down: -sum(blame[down].values()))[:SEEDS_SCREENED]
-        states, columns = np.zeros((len(weightiest), len(network.elements)), np.bool_), np.arange(len(network.elements))
+        states = np.zeros((len(weightiest), len(network.elements)), np.bool_)
+        columns = np.arange(len(network.elements))
         for state, down in zip(states, weightiest, strict=True):
             state[list(down)] = True
         offered, capacity = network.router.loads(states, columns)

@@ -267,7 +267,8 @@ def plan(
     links = None if links is None else whole_number(links, "The number of new links")
     links = DEFAULT_LINKS if links is None and budget is None else links
     terms = Terms(links, capacity, failure_probability, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
-    builder, weights = LinkBuilder(scenario, terms), flow_weights(scenario, weigh)
+    builder = LinkBuilder(scenario, terms)
+    weights = flow_weights(scenario, weigh)
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         share = 0.2 if optimise else 0.5
         rankings = every_ranking(run.part("Ranking the links", 0, share), scenario)
@@ -300,7 +301,9 @@ def merit(result: ProposalResult, weigh: str) -> tuple[float, float]:
 
 
 def _with_winner(first: Comparison, results: tuple[ProposalResult, ...], finalists: int, search: Search) -> Comparison:
-    fixed, searched, own = results[:4], results[4 : 4 + finalists], results[4 + finalists :]
+    fixed = results[:4]
+    searched = results[4 : 4 + finalists]
+    own = results[4 + finalists :]
     best = min(searched + fixed, key=lambda each: (*merit(each, first.weigh), each.spend))
     best = replace(best, proposal=replace(best.proposal, name="CP4"), basis=BASIS["CP4"])
     tried_all = search.exhaustive and all(
@@ -328,12 +331,14 @@ def cheapest_plan(
     lower = {name: {"availability_target": availability} for name, availability in eased}
     aims = set_fields(scenario, "flows", lower) if lower else scenario
     allowed = [allowed_unavailability(flow.availability_target) for flow in aims.flows]
-    builder, chosen = LinkBuilder(scenario, replace(terms, links=None, budget=None)), flow_indices(scenario, flows)
+    builder = LinkBuilder(scenario, replace(terms, links=None, budget=None))
+    chosen = flow_indices(scenario, flows)
     weights = np.isin(np.arange(len(scenario.flows)), chosen).astype(np.float64)
     with start_run(**options) as run:
         part = run.part("Searching for the cheapest plan", 0, 0.7)
         search = Search(part, LinkBuilder(aims, builder.terms), weights, effort=2)
-        path, steps = search.path_to_feasible(), list[ProposalResult]()
+        path = search.path_to_feasible()
+        steps = list[ProposalResult]()
         for number, numbers in enumerate(path):
             part = run.independent(Stream.PROPOSAL_CHECK).part(
                 "Confirming each step", *(0.7 + 0.3 * k / len(path) for k in (number, number + 1))
@@ -369,7 +374,8 @@ def _top_links(builder: LinkBuilder, ranking: Ranking) -> Plan:
 
 
 def _stored_proposals(scenario: Scenario) -> tuple[list[Proposal], dict[str, str]]:
-    usable, left_out = [], {}
+    usable = []
+    left_out = {}
     for proposal in scenario.proposals:
         try:
             apply_proposal(scenario, proposal)
@@ -386,7 +392,8 @@ def _evaluate(
     own: Sequence[Proposal] = (),
     precision: float = DEFAULT_PRECISION,
 ) -> tuple[ProposalResult, ...]:
-    scenario, proposals = builder.scenario, [*generated, *own]
+    scenario = builder.scenario
+    proposals = [*generated, *own]
     estimates = estimate_variants(run, scenario, [apply_proposal(scenario, each) for each in proposals], precision)
     bases = [BASIS.get(proposal.name, BASIS["CP4"]) for proposal in generated] + ["your own"] * len(own)
     results = []

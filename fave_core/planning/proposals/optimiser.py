@@ -23,10 +23,13 @@ from fave_core.runtime.workers import Run
 QUICK_STATES = 1600
 THOROUGH_STATES = 20_000
 # On a slow network, a plan gets fewer states and the search fewer plans, so as to keep near these times.
-MAX_SECONDS_PER_PLAN, MIN_STATES = 0.5, 300
-SEARCH_SECONDS, MIN_PLANS = 40, 80
+MAX_SECONDS_PER_PLAN = 0.5
+MIN_STATES = 300
+SEARCH_SECONDS = 40
+MIN_PLANS = 80
 # Where one plan would take longer than this, all are scored incrementally, on a head of this many states.
-MAX_PLAIN_APPRAISAL_SECONDS, INCREMENTAL_STATES = 0.04, 2048
+MAX_PLAIN_APPRAISAL_SECONDS = 0.04
+INCREMENTAL_STATES = 2048
 # Enough for every plan of four links among six, or of two among twenty.
 MAX_PLANS = 260
 # Where the terms set no limit.
@@ -43,8 +46,10 @@ class Search:
 
     def __init__(self, run: Run, builder: LinkBuilder, weights: Floats, effort: int = 1) -> None:
         """Each flow's target counts with its weight. Those of weight 0 are not looked at."""
-        scenario, flows = builder.scenario, np.flatnonzero(weights)
-        self._run, self._link_count = run, len(scenario.links)
+        scenario = builder.scenario
+        flows = np.flatnonzero(weights)
+        self._run = run
+        self._link_count = len(scenario.links)
         self._max_links = MAX_LINKS if builder.terms.links is None else builder.terms.links
         self.candidates = Candidates(builder)
         self._appraiser = Appraiser(scenario, flows, weights[flows], run.rng_seed)

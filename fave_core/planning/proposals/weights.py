@@ -48,10 +48,12 @@ def weigh_targets(scenario: Scenario, estimate: Estimate) -> dict[str, Weighed]:
     ratios = np.array([flow.unavailability for flow in estimate.flows]) / np.maximum(
         allowed, MIN_ALLOWED_UNAVAILABILITY
     )
-    shortfalls, found = np.log(np.maximum(ratios, 1.0)), {}
+    shortfalls = np.log(np.maximum(ratios, 1.0))
+    found = {}
     for weigh in WEIGHINGS:
         weights = _weights(scenario, weigh)
-        weight_met, total = math.fsum(weights[met]), math.fsum(weights)
+        weight_met = math.fsum(weights[met])
+        total = math.fsum(weights)
         shortfall = float(weights @ shortfalls) * len(weights) / total if total else 0.0
         found[weigh] = Weighed(weight_met, weight_met / total if total else None, shortfall)
     return found

@@ -27,7 +27,8 @@ from fave_core.states.oracle import NetworkUnderTest, Oracle
 from fave_core.states.streams import Stream
 
 # It gives up on the existing flows after about this much routing, or this many states.
-WORK_LIMIT_SECONDS, MAX_STATES = 60, 4_000_000
+WORK_LIMIT_SECONDS = 60
+MAX_STATES = 4_000_000
 # Once the answer is known, this much routing may go into its details: who else is harmed, and more digits.
 DETAIL_SECONDS = 0.7
 # Most demands that a search for headroom tries are far too large, and so few of the likeliest states show it.
@@ -59,9 +60,12 @@ class AdmissionControl:
     """Judges sales against one scenario. With `protect_missed`, a flow that is worsened counts as harmed."""
 
     def __init__(self, run: Run, scenario: Scenario, *, protect_missed: bool = False) -> None:
-        self.scenario, self._protect_missed, self._today = scenario, protect_missed, NetworkUnderTest.of(scenario)
+        self.scenario = scenario
+        self._protect_missed = protect_missed
+        self._today = NetworkUnderTest.of(scenario)
         outcome, self._is_exact = default_estimate(run, scenario, self._today)
-        self._before, self._goal = outcome.bounds, Goal.for_targets(flow.availability_target for flow in scenario.flows)
+        self._before = outcome.bounds
+        self._goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
         self._states = StateCache(self._today, scenario.availability_fingerprint, run.rng_seed)
         self._priorities = np.array([flow.priority for flow in scenario.flows], np.int64)
         self._detail_states = int(DETAIL_SECONDS / self._states.oracle.state_cost)
@@ -76,7 +80,8 @@ class AdmissionControl:
 
     def judge(self, run: Run, sale: Sale, scale: float = 1.0, *, answer_only: bool = False) -> Judgement:
         """With `answer_only`, it stops at the first sure no, and nothing but the verdicts is made precise."""
-        effect, sold = Effect(sale, scale), sale.flows(scale)
+        effect = Effect(sale, scale)
+        sold = sale.flows(scale)
         sold_goal = Goal.for_targets((flow.availability_target for flow in sold), verdict_only=True)
         if not self._today.router.flows_compete:
             bounds = self._estimate_after(run, effect, sale.indices, sold, is_no=False, answer_only=answer_only)
@@ -88,7 +93,8 @@ class AdmissionControl:
         harm, is_no = self._find_harm(run, sale, effect, sold_goal, answer_only)
         # What is in doubt for some other reason than the size of its difference needs an estimate of its own.
         open_flows = harm.in_doubt & ~harm.left_alone & ~harm.pushed_off_target
-        sold_bounds, after = effect.results()[1].clipped(), harm.after
+        sold_bounds = effect.results()[1].clipped()
+        after = harm.after
         sold_are_clear = sold_goal.is_precise(sold_bounds) and not sold_goal.undecided(sold_bounds).any()
         answer_is_known = is_no or (sold_are_clear and not open_flows.any())
         if not (answer_only and answer_is_known):
@@ -97,11 +103,14 @@ class AdmissionControl:
             bounds = self._estimate_after(
                 run, effect, np.concatenate([sale.indices, chosen]), flows, is_no=is_no, answer_only=answer_only
             )
-            sold_bounds, after = bounds[: len(sold)], after.with_rows(chosen, bounds[len(sold) :])
+            sold_bounds = bounds[: len(sold)]
+            after = after.with_rows(chosen, bounds[len(sold) :])
         return _with_answer(self._judgement(flow_estimates(sold, sold_bounds), harm, open_flows, after))
 
     def _quick_refusal(self, sale: Sale, least: Floats, sold: list[Flow]) -> Judgement | None:
-        before, allowed, existing = self._before, self._goal.allowed, least[: len(self._priorities)].copy()
+        before = self._before
+        allowed = self._goal.allowed
+        existing = least[: len(self._priorities)].copy()
         existing[sale.indices[sale.indices < len(existing)]] = 0.0
         harmed = (before.high <= allowed) & (existing > allowed)
         if self._protect_missed:
@@ -126,7 +135,8 @@ class AdmissionControl:
             missed_matter = self._protect_missed or not (answer_only or is_no)
             unclear = (harm.in_doubt | (harm.missed & missed_matter)) & ~harm.size_known
             if is_no:  # The estimate after the sale will settle the flows that had achieved their target.
-                budget, unclear = 0 if answer_only else self._detail_states, unclear & ~harm.achieved
+                budget = 0 if answer_only else self._detail_states
+                unclear = unclear & ~harm.achieved
             if not unclear.any() or effect.mean.work >= budget:
                 return harm, is_no
             effect.refine(run, np.where(unclear, harm.wanted, np.inf))
@@ -138,7 +148,8 @@ class AdmissionControl:
     def _estimate_after(
         self, run: Run, effect: Effect, indices: Integers, flows: Sequence[Flow], *, is_no: bool, answer_only: bool
     ) -> Bounds:
-        run, estimator = run.independent(Stream.AFTER_SALE), SeedVrePlus(Oracle(replace(effect.after, flows=indices)))
+        run = run.independent(Stream.AFTER_SALE)
+        estimator = SeedVrePlus(Oracle(replace(effect.after, flows=indices)))
         detail_states = max(1, int(DETAIL_SECONDS / estimator.oracle.state_cost))
         goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=True)
         for outcome in convergence_steps(run, estimator, goal, detail_states if is_no else None):

@@ -24,14 +24,16 @@ class Harm:
 
     def __init__(self, goal: Goal, before: Bounds, added: Bounds, at_stake: Bools) -> None:
         self.after = independent_sum([before, added]).clipped()
-        self.achieved, self.missed = at_stake & (before.high <= goal.allowed), at_stake & (before.low > goal.allowed)
+        self.achieved = at_stake & (before.high <= goal.allowed)
+        self.missed = at_stake & (before.low > goal.allowed)
         self.undecided_before = at_stake & ~self.achieved & ~self.missed
 
         threshold = np.where(self.missed, WORSENING_SHARE * before.value, HARMFUL_SHARE * goal.allowed)
         finest = DEFAULT_PRECISION * np.maximum(before.value, goal.allowed)
         finest[goal.allowed == 0] = np.maximum(finest[goal.allowed == 0], MIN_RESOLUTION)
         # Looking again and again at many flows must not end in a wrong no, so a no needs a margin.
-        surely_large, surely_small = added.low - added.half_width > threshold, added.high < threshold
+        surely_large = added.low - added.half_width > threshold
+        surely_small = added.high < threshold
         # Whether it is known on which side of its threshold the difference lies, or no more can be asked.
         self.size_known = surely_large | surely_small | (added.half_width <= finest)
         self.is_large = (added.value >= threshold * (1 - 1e-9)) & (added.value > 0)

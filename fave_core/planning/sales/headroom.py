@@ -60,7 +60,8 @@ def max_flow_of(scenario: Scenario, flow: Flow) -> float:
 
 def probe_demands(scenario: Scenario, most: float) -> list[float]:
     """Falling demands, down to one that is negligible even on the smallest link."""
-    smallest, probes = min(most, *_finite_capacities(scenario), math.inf), [most * s for s in PROBE_SHARES]
+    smallest = min(most, *_finite_capacities(scenario), math.inf)
+    probes = [most * s for s in PROBE_SHARES]
     while probes[-1] > max(smallest * 1e-4, 1e-290):
         probes.append(probes[-1] / 100)
     return probes
@@ -68,7 +69,8 @@ def probe_demands(scenario: Scenario, most: float) -> list[float]:
 
 def find_headroom(run: Run, control: AdmissionControl, sale: Sale, resolution: float = RESOLUTION) -> Headroom:
     """`sale` is one flow with a demand of 1, so that a multiple of it is a demand."""
-    scenario, [flow] = control.scenario, sale.sold
+    scenario = control.scenario
+    [flow] = sale.sold
 
     @cache
     def judge(demand: float) -> Judgement:
@@ -90,7 +92,8 @@ def find_headroom(run: Run, control: AdmissionControl, sale: Sale, resolution: f
     if highest == 0:
         return Headroom(flow.source, flow.target, None, False)
     if highest is None:
-        found, refused = 0.0, probes[-1]
+        found = 0.0
+        refused = probes[-1]
     else:
         found, refused = _bisect(passes, probes[highest], probes[highest - 1], resolution)
     return Headroom(flow.source, flow.target, found, judge(refused).admissible is None)

@@ -12,7 +12,8 @@ from fave_core.runtime.workers import Run
 from fave_core.states.oracle import NetworkUnderTest
 
 # The likeliest SEEDs, which are routed to find the link in the way, and the states searched for them.
-SEEDS_BLAMED, STATES_SEARCHED = 8, 1000
+SEEDS_BLAMED = 8
+STATES_SEARCHED = 1000
 
 
 @dataclass(frozen=True)

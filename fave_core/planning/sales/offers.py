@@ -14,7 +14,9 @@ from fave_core.planning.sales.diversity import PathFinder, Route
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import RunOptions, start_run
 
-UNPROTECTED, PROTECTED, REROUTED = "unprotected", "protected", "rerouted"
+UNPROTECTED = "unprotected"
+PROTECTED = "protected"
+REROUTED = "rerouted"
 
 
 @dataclass(frozen=True)

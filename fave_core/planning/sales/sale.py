@@ -194,12 +194,14 @@ def admit(
         )
         # One flow is sold as a multiple of a demand of 1, so that the search for its headroom can share the work.
         sale = control.sale(sold if flows is not None else [replace(sold[0], demand=1.0)])
-        scale, found = 1.0 if flows is not None else sold[0].demand, None
+        scale = 1.0 if flows is not None else sold[0].demand
+        found = None
         if flows is None and demand is None:
             found = find_headroom(run.part("Finding the headroom", 0.1, 0.9), control, sale)
             most = max_flow_of(scenario, sold[0])
             scale = most if found.demand is None else found.demand or probe_demands(scenario, most)[-1]
-        judgement, after = control.judge(run.part("Judging the sale", 0.1, 0.25), sale, scale), sale.after(scale)
+        judgement = control.judge(run.part("Judging the sale", 0.1, 0.25), sale, scale)
+        after = sale.after(scale)
         obstacle = find_obstacle(run.part("Finding what is in the way", 0.25, 0.3), after, judgement)
         protected = (*control.protected, *(each.name for each in sold))
         worsened = judgement.worsened if protect_missed or judgement.admissible is not False else ()
@@ -221,7 +223,8 @@ def prospect(
     existing: str | None = None,
 ) -> Flow:
     """Make the flow as it would be once sold."""
-    demand, availability_target = plain_number(demand), plain_number(availability_target)
+    demand = plain_number(demand)
+    availability_target = plain_number(availability_target)
     require(demand is None or 0 <= demand <= LARGEST, f"The demand is {demand}. Give a number, 0 or more.")
     require(
         availability_target is None or 0 <= availability_target <= 1,
@@ -232,7 +235,8 @@ def prospect(
     else:
         if source is None or target is None:
             raise InputError("A new flow needs both a source and a target.")
-        nodes, taken = [node.name for node in scenario.nodes], {flow.name for flow in scenario.flows}
+        nodes = [node.name for node in scenario.nodes]
+        taken = {flow.name for flow in scenario.flows}
         for end in (source, target):
             require(end in nodes, f"There is no node {end!r}.{suggestion(end, nodes) or ' Give the name of a node.'}")
         require(source != target, f"Both ends are {source!r}. Choose two different nodes.")
@@ -244,7 +248,8 @@ def prospect(
 
 def eased_targets(admission: Admission) -> tuple[tuple[str, float], ...]:
     """List what each harmed flow that missed its target already must reach, so as to be harmed no longer."""
-    harmed, most = set(admission.harmed), 1 + WORSENING_SHARE
+    harmed = set(admission.harmed)
+    most = 1 + WORSENING_SHARE
     missed = (change.before for change in admission.worsened if change.before.name in harmed)
     return tuple((flow.name, max(0.0, 1 - most * flow.low)) for flow in missed)
 
@@ -257,9 +262,11 @@ def demand_curve(
         control = AdmissionControl(
             run.part("Checking today's promises", 0, 0.05), scenario, protect_missed=protect_missed
         )
-        sale, curve = control.sale([replace(flow, demand=1.0)]), dict[float, Judgement]()
+        sale = control.sale([replace(flow, demand=1.0)])
+        curve = dict[float, Judgement]()
         found = find_headroom(run.part("Finding the headroom", 0.05, 0.5), control, sale)
-        most, edge = max_flow_of(scenario, flow), found.demand or 0.0
+        most = max_flow_of(scenario, flow)
+        edge = found.demand or 0.0
         top = min(most, 4 * edge) or most
         demands = sorted({edge, 1.01 * edge, *(top * share for share in CURVE_SHARES)} - {0.0})
         for number, demand in enumerate(demands):
@@ -279,7 +286,8 @@ def headroom_from(
 ) -> tuple[Headroom, ...]:
     """Find the headroom from one node to each other one. Each stands alone: they cannot all be sold together."""
     others = [node.name for node in scenario.nodes if node.name != source]
-    flows, found = [prospect(scenario, source, other, 1.0, availability_target) for other in others], list[Headroom]()
+    flows = [prospect(scenario, source, other, 1.0, availability_target) for other in others]
+    found = list[Headroom]()
     with start_run(**options) as run:
         control = AdmissionControl(run.part("Checking today's promises", 0, 0), scenario, protect_missed=protect_missed)
         for number, flow in enumerate(flows):

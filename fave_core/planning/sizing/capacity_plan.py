@@ -31,7 +31,8 @@ from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
 from fave_core.states.oracle import NetworkUnderTest
 
 PLAN_NAME = "Capacity plan"
-MAX_YEARS, MAX_GROWTH = 30, 10
+MAX_YEARS = 30
+MAX_GROWTH = 10
 # The points of the curve, as shares of the full plan's spend.
 CURVE_SHARES = (0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
 
@@ -109,7 +110,8 @@ def size(
     """
     growth, fixed_cost, cost_per_km = map(plain_number, (growth, fixed_cost, cost_per_km))
     step, budget, max_added = map(plain_number, (step, budget, max_added))
-    years, steps = whole_number(years, "The number of years"), CapacitySteps(scenario, step, fixed_cost, cost_per_km)
+    years = whole_number(years, "The number of years")
+    steps = CapacitySteps(scenario, step, fixed_cost, cost_per_km)
     require(0 <= years <= MAX_YEARS, f"There are {years} years. Give 0 to {MAX_YEARS}.")
     require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")
     require(years > 0 or growth == 0, "Growth needs a number of years to plan for. Give one.")
@@ -136,7 +138,8 @@ def size(
 
 class _Planner:
     def __init__(self, scenario: Scenario, steps: CapacitySteps, demand_scales: list[float]) -> None:
-        self._years, self._steps = [scaled(scenario, demand_scale=scale) for scale in demand_scales], steps
+        self._years = [scaled(scenario, demand_scale=scale) for scale in demand_scales]
+        self._steps = steps
         self._peak_year = int(np.argmax(demand_scales))
         self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
         self._search: Search | None = None
@@ -152,7 +155,9 @@ class _Planner:
         return self._draft(self._search, self._search.best, [self._search.best.plan], {})
 
     def plan(self, run: Run, budget: float | None) -> None:
-        steps, peak, last = self._steps, self._years[self._peak_year], self._years[-1]
+        steps = self._steps
+        peak = self._years[self._peak_year]
+        last = self._years[-1]
         part = run.part("Finding the attainable targets", 0, 0.05)
         unlimited, exact = estimate_verdicts(part, with_unlimited_capacity(peak), verdict_only=False)
         search = self._search = Search(run.part("Sizing the links", 0.05, 0.45), peak, steps, unlimited, exact)
@@ -163,7 +168,8 @@ class _Planner:
 
         # The year of most demand is sized first, so that no early order turns out to be a waste.
         plans = [trial.plan] * (len(self._years) - self._peak_year)
-        reasons, later = dict[int, Reasons](), (search, trial)
+        reasons = dict[int, Reasons]()
+        later = (search, trial)
         for year in reversed(range(self._peak_year)):
             done = 0.45 + 0.2 * (self._peak_year - year - 1) / self._peak_year
             earlier = Search(
@@ -171,14 +177,16 @@ class _Planner:
             )
             needed = earlier.least_plan_within(plans[0])
             reasons[year + 1] = reasons_for(*later, needed.plan)
-            plans, later = [needed.plan, *plans], (earlier, needed)
+            plans = [needed.plan, *plans]
+            later = (earlier, needed)
         reasons[0] = reasons_for(*later, steps.none())
         self._result = self._draft(search, trial, plans, reasons)
         run.monitor.report("Judging the plan", 0.65, self._result)
 
         final = self._estimate(run.part("Judging the plan", 0.65, 0.75), last, trial.plan)
         self._result = replace(self._result, estimate=final, targets_met=final.count(ACHIEVED))
-        part, network = run.part("Applying the usual rules", 0.75, 0.85), NetworkUnderTest.of(last)
+        part = run.part("Applying the usual rules", 0.75, 0.85)
+        network = NetworkUnderTest.of(last)
         by_rule = {
             SINGLE_FAILURE: single_failure_rule(part, network, steps),
             HALF_FULL: half_full_rule(part, network, steps),
@@ -194,7 +202,9 @@ class _Planner:
         self._result = replace(self._result, unattainable=lost, complete=True)
 
     def _draft(self, search: Search, trial: Trial, plans: list[Integers], reasons: dict[int, Reasons]) -> Sizing:
-        steps, links, upgrades = self._steps, self._years[0].links, []
+        steps = self._steps
+        links = self._years[0].links
+        upgrades = []
         for year, ordered in enumerate(np.diff([steps.none(), *plans], axis=0)):
             for link in sorted(np.flatnonzero(ordered).tolist(), key=lambda link: (-ordered[link], links[link].name)):
                 spend = float(steps.prices[link] * ordered[link]) if steps.priced else None
@@ -224,7 +234,8 @@ class _Planner:
         return int(np.count_nonzero(bounds.high <= self._allowed))
 
     def _rule(self, run: Run, name: str, plan: Integers) -> Rule:
-        totals, links = self._point(plan, self._targets_met(run, self._years[-1], plan)), self._years[-1].links
+        totals = self._point(plan, self._targets_met(run, self._years[-1], plan))
+        links = self._years[-1].links
         by_link = {links[link].name: self._steps.size * int(plan[link]) for link in np.flatnonzero(plan)}
         return Rule(name, totals.added, totals.spend, totals.targets_met, by_link)
 

@@ -14,7 +14,9 @@ Reasons = dict[int, tuple[tuple[str, ...] | None, tuple[str, ...]]]
 
 def reasons_for(search: Search, trial: Trial, earlier: Integers) -> Reasons:
     """For the steps that the plan adds to an `earlier` one."""
-    busy, names, reasons = search.states, risk_names(search.states.network.elements), Reasons()
+    busy = search.states
+    names = risk_names(search.states.network.elements)
+    reasons = Reasons()
     for link in np.flatnonzero(trial.plan > earlier).tolist():
         without = trial.change_to(np.where(np.arange(len(earlier)) == link, earlier, trial.plan))
         saved = (trial.congestion <= search.slack) & (without.congestion > search.slack)

@@ -104,7 +104,8 @@ class Sizing(Result):
     unattainable: Unattainable = field(default_factory=Unattainable)
 
     def _summary(self) -> str:
-        links, met = len(self.proposal.upgrades), f"{self.targets_met:,} of {self.attainable:,} attainable targets met"
+        links = len(self.proposal.upgrades)
+        met = f"{self.targets_met:,} of {self.attainable:,} attainable targets met"
         return f"{self.added:g} added on {links:,} links; {met}" + ("" if self.complete else "; cancelled")
 
     def to_frame(self) -> "pd.DataFrame":

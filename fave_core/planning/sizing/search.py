@@ -36,7 +36,8 @@ from fave_core.states.streams import Stream
 INTERVAL_SHARE = 0.001
 MAX_CHECKS = 4
 # Exchanges are tried where a plan has at most this many links to choose from, for about this much routing.
-MAX_LINKS_FOR_EXCHANGES, EXCHANGE_SECONDS = 16, 2
+MAX_LINKS_FOR_EXCHANGES = 16
+EXCHANGE_SECONDS = 2
 # Trimming saves less than this share of a plan, so plans further over a budget are not tried.
 MAX_TRIMMING = 0.2
 
@@ -48,7 +49,10 @@ class Search:
         risks = sum(0 < element.probability < 1 for element in elements(scenario))
         # One close verdict can make an estimate go through far more states than a search can afford.
         exact = exact and 2**risks <= MAX_EXACT_STATES
-        self._run, self.scenario, self._steps, self._exact = run, scenario, steps, exact
+        self._run = run
+        self.scenario = scenario
+        self._steps = steps
+        self._exact = exact
         self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
         self.attainable = unlimited.high <= self._allowed
         left = self._allowed * (1 - INTERVAL_SHARE * (not exact)) - unlimited.high
@@ -98,14 +102,16 @@ class Search:
 
     def best_for_budget(self, plans: list[Integers], budget: float) -> Trial:
         """`plans` fall in spend, and end with nothing."""
-        budget, spend = budget * (1 + 1e-12), self._steps.spend
+        budget = budget * (1 + 1e-12)
+        spend = self._steps.spend
         over = [plan for plan in plans if budget < spend(plan) <= budget / (1 - MAX_TRIMMING)]
         best = self._trimmed_keeping_its_targets(next(plan for plan in plans if spend(plan) <= budget))
         while over:  # Bisect for the largest that trimming brings within the budget.
             middle = len(over) // 2
             trial = self._trimmed_keeping_its_targets(over[middle])
             if spend(trial.plan) <= budget:
-                best, over = max(best, trial, key=self.met_by), over[:middle]
+                best = max(best, trial, key=self.met_by)
+                over = over[:middle]
             else:
                 over = over[middle + 1 :]
         # Building up from nothing can find what coming down cannot, where there are few links to try.
@@ -141,7 +147,8 @@ class Search:
 
     def _exchanged(self, trial: Trial) -> Trial:
         """Add a step or two somewhere, and keep them if that lets dearer ones go."""
-        links, costs = self._useful_links, self._steps.costs
+        links = self._useful_links
+        costs = self._steps.costs
         limit = self.states.seconds + EXCHANGE_SECONDS
         additions = [added for count in (1, 2) for added in combinations_with_replacement(links, count)]
         untried = list(additions) if len(links) <= MAX_LINKS_FOR_EXCHANGES and trial.plan.any() else []
@@ -156,7 +163,8 @@ class Search:
 
     def _topped_up(self, trial: Trial, full: Integers, budget: float) -> Trial:
         """Spend what is left of the budget on whatever meets most further targets for its price."""
-        links, spend = self._useful_links, self._steps.spend
+        links = self._useful_links
+        spend = self._steps.spend
         is_small = len(links) <= MAX_LINKS_FOR_EXCHANGES
         while True:
             lacking = np.flatnonzero(full > trial.plan).tolist()

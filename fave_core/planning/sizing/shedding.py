@@ -15,12 +15,14 @@ from fave_core.runtime.arrays import Floats, Integers
 from fave_core.runtime.workers import Run
 
 # So many choices are made by trying so many of the most promising links.
-CAREFUL_CHOICES, LINKS_TRIED = 4, 10
+CAREFUL_CHOICES = 4
+LINKS_TRIED = 10
 
 
 def smaller_plans(run: Run, requirements: Requirements, plan: Integers, slack: Floats, costs: Floats) -> list[Integers]:
     """From this plan down."""
-    state, plans = _Shedding(requirements, plan, slack, costs), [plan]
+    state = _Shedding(requirements, plan, slack, costs)
+    plans = [plan]
     for _ in range(CAREFUL_CHOICES):
         run.monitor.check()
         links = sorted(np.flatnonzero(state.plan).tolist(), key=state.targets_for_price)[:LINKS_TRIED]
@@ -41,9 +43,12 @@ def smaller_plans(run: Run, requirements: Requirements, plan: Integers, slack: F
 
 class _Shedding:
     def __init__(self, requirements: Requirements, plan: Integers, slack: Floats, costs: Floats) -> None:
-        self._requirements, self._costs, self.plan = requirements, costs, plan.copy()
+        self._requirements = requirements
+        self._costs = costs
+        self.plan = plan.copy()
         order = np.lexsort((requirements.steps, requirements.link))
-        self._cases, self._steps = requirements.case[order], requirements.steps[order]
+        self._cases = requirements.case[order]
+        self._steps = requirements.steps[order]
         self._starts = np.searchsorted(requirements.link[order], np.arange(len(plan) + 1))
         unmet = requirements.case[requirements.steps > plan[requirements.link]]
         self.unmet = np.bincount(unmet, minlength=len(requirements.case_flow)).astype(np.int16)
@@ -59,7 +64,8 @@ class _Shedding:
 
     def _more_congestion(self, cases: Integers) -> Floats:
         newly = cases[self.unmet[cases] == 0]
-        flows, weights = self._requirements.case_flow[newly], self._requirements.case_weight[newly]
+        flows = self._requirements.case_flow[newly]
+        weights = self._requirements.case_weight[newly]
         return np.bincount(flows, weights, len(self.spare)).astype(np.float64)
 
     def targets_for_price(self, link: int) -> float:
@@ -75,7 +81,9 @@ class _Shedding:
     def after(self, link: int) -> "_Shedding":
         """With this link lowered, and then every other as far as costs no further target."""
         after = copy.copy(self)
-        after.plan, after.unmet, after.spare = self.plan.copy(), self.unmet.copy(), self.spare.copy()
+        after.plan = self.plan.copy()
+        after.unmet = self.unmet.copy()
+        after.spare = self.spare.copy()
         after.lower(link)
         for other in np.flatnonzero(after.plan).tolist():
             while after.plan[other] and not after.targets_for_price(other):

@@ -95,7 +95,8 @@ def _shortages_by_slot(oracle: Oracle, states: States) -> tuple[Floats, Floats]:
     slots = np.unique(router.first_equal_slots)
     counts = states.in_every_slot[:, None] | (router.first_equal_slots[states.slots, None] == slots)
     lacking = np.maximum(loads.offered[:, slots] - loads.capacity[:, None] * (1 - MARGIN), 0.0) * counts[loads.state]
-    by_link, by_slot = np.zeros((len(states), router.link_count)), np.zeros(counts.shape)
+    by_link = np.zeros((len(states), router.link_count))
+    by_slot = np.zeros(counts.shape)
     np.maximum.at(by_link, (loads.state, loads.link), lacking.max(axis=1))
     present, firsts = np.unique(loads.state, return_index=True)
     by_slot[present] = np.add.reduceat(lacking, firsts)

@@ -16,7 +16,8 @@ from fave_core.states.oracle import NetworkUnderTest, Oracle
 from fave_core.states.states import States
 from fave_core.states.sweep import single_failures, with_everything_at_risk
 
-SINGLE_FAILURE, HALF_FULL = "single-failure", "50%"
+SINGLE_FAILURE = "single-failure"
+HALF_FULL = "50%"
 
 # The links of a bundle that are up, each with the share of its capacity that is left.
 Members = tuple[tuple[int, float], ...]

@@ -167,16 +167,20 @@ def sla(
     for what, given, choices in (("period", period, PERIOD_HOURS), ("count", count, COUNTS)):
         hint = suggestion(str(given), choices)
         require(given in choices, f"The {what} {given!r} is unknown.{hint} Use one of: {', '.join(choices)}.")
-    mttr, credit = plain_number(mttr), plain_number(credit)
+    mttr = plain_number(mttr)
+    credit = plain_number(credit)
     require(mttr is None or 0 < mttr < math.inf, f"The repair time is {mttr} hours. Give a time above 0.")
     require(0 <= credit <= 1, f"The credit is {credit:.0%} of the revenue. Give 0 to 100%, such as 0.1 for 10%.")
-    indices, hours = flow_indices(scenario, flows), PERIOD_HOURS[period]
-    timelines, chosen = _timelines(scenario, mttr, period), [scenario.flows[index] for index in indices]
+    indices = flow_indices(scenario, flows)
+    hours = PERIOD_HOURS[period]
+    timelines = _timelines(scenario, mttr, period)
+    chosen = [scenario.flows[index] for index in indices]
     oracle = Oracle(replace(NetworkUnderTest.of(scenario, indices), last_cause=COUNTS[count]))
     allowed = np.array([hours * allowed_unavailability(flow.availability_target) for flow in chosen])
 
     def result_of(tally: Tally) -> BreachRisk:
-        credit_months, a_year = credit * hours / PERIOD_HOURS["month"], PERIOD_HOURS["year"] / hours
+        credit_months = credit * hours / PERIOD_HOURS["month"]
+        a_year = PERIOD_HOURS["year"] / hours
         figures = np.column_stack([tally.breach.value, tally.breach.low, tally.breach.high, tally.outages * a_year])
         rows = tuple(
             FlowRisk(flow.name, chance, low, high, outages, flow.revenue and flow.revenue * credit_months * chance)
@@ -184,7 +188,8 @@ def sla(
         )
         return BreachRisk(rows, period, count, credit, tally.periods, tally.excess <= 1, run.rng_seed)
 
-    latest, reported = None, 0
+    latest = None
+    reported = 0
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         run.monitor.report(f"Simulating {period}s", 0)
         with suppress(Cancelled):

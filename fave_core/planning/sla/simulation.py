@@ -23,15 +23,19 @@ from fave_core.states.states import States
 from fave_core.states.streams import Stream
 
 # Each chance is wanted within this share of itself, or within this much.
-RELATIVE_PRECISION, ABSOLUTE_PRECISION = 0.05, 0.0005
+RELATIVE_PRECISION = 0.05
+ABSOLUTE_PRECISION = 0.0005
 # A chunk has at most this many spells, and their outcomes would take at most this many bytes if all differed.
-CHUNK_SPELLS, CHUNK_BYTES, CHUNKS_AT_ONCE = 100_000, 60_000_000, 4
+CHUNK_SPELLS = 100_000
+CHUNK_BYTES = 60_000_000
+CHUNKS_AT_ONCE = 4
 # Where periods are cheap, it goes on for this much work, which also pins down the rarer flows' outages a year.
 MIN_SECONDS = 0.3
 # It gives up after about this much work, with the intervals reached.
 MAX_SECONDS = 240
 # Rough costs, never measured at run time, so that runs are reproducible.
-SECONDS_PER_SPELL, SECONDS_PER_SPELL_AND_WORD = 1e-7, 6e-9
+SECONDS_PER_SPELL = 1e-7
+SECONDS_PER_SPELL_AND_WORD = 6e-9
 MAX_LEVELS = 16
 
 
@@ -119,7 +123,8 @@ class PeriodSimulator:
 
     def _runs(self, outcomes: Outcomes, period_starts: Floats) -> Runs:
         """`period_starts` are shares of the series."""
-        slot_rows, slot_count = outcomes.slot_rows, self._oracle.slot_count
+        slot_rows = outcomes.slot_rows
+        slot_count = self._oracle.slot_count
         varying, number = np.unique(slot_rows["state"], return_inverse=True)
         row_at = np.repeat(varying.astype(np.int32)[:, None], slot_count, axis=1)
         row_at[number, slot_rows["slot"]] = len(outcomes) + np.arange(len(slot_rows))

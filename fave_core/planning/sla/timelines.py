@@ -19,7 +19,8 @@ class Timeline(NamedTuple):
 
 class Timelines:
     def __init__(self, probabilities: Floats, repair_hours: Floats, period_hours: float) -> None:
-        self._period_hours, self._usually_down = period_hours, probabilities > 0.5
+        self._period_hours = period_hours
+        self._usually_down = probabilities > 0.5
         hours_up = repair_hours * (1 - probabilities) / probabilities
         self._excursion_hours = np.where(self._usually_down, hours_up, repair_hours)
         self._proposed_in_a_period = period_hours / np.where(self._usually_down, repair_hours, hours_up)
@@ -38,7 +39,8 @@ class Timelines:
 
     def draw(self, request: tuple[np.random.Generator, int]) -> Timeline:
         rng, periods = request
-        excursions, words = self._excursions(rng, periods), word_count(len(self._keys))
+        excursions = self._excursions(rng, periods)
+        words = word_count(len(self._keys))
         most = 2 * len(excursions.risk) + periods + 1
         slots = np.full(2 << most.bit_length(), EMPTY, np.int64)
         table = StateTable(np.zeros(most, np.uint64), np.zeros((most, words), np.uint64), slots, np.zeros(1, np.int64))

@@ -158,13 +158,15 @@ def new_route_entries(targets: int, nodes: int) -> Records:
     There are `next_hop_count` next hops, from the arc `first_hop` on. `local_demand` starts at the node, in the flows
     from `first_flow` on, and `total_load` leaves it. `rank` is the node's position in the baseline's order.
     """
-    whole, real = np.int32, np.float64
+    whole = np.int32
+    real = np.float64
     fields = {"distance": real, "local_demand": real, "total_load": real, "first_hop": whole, "first_flow": whole}
     return records((targets, nodes), **fields, next_hop_count=np.uint32, rank=np.uint32)
 
 
 def new_outage(graph: Graph) -> Outage:
-    links, arcs = len(graph.link_arcs), len(graph.arcs)
+    links = len(graph.link_arcs)
+    arcs = len(graph.arcs)
     first_members = graph.member_start[:-1].astype(np.intp)
     return Outage(
         down_elements=np.zeros(len(graph.element_start), np.uint32),

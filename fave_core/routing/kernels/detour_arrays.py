@@ -67,7 +67,8 @@ class Rerouting(NamedTuple):
 
 def empty_detours(graph: Graph, pairs: int) -> Detours:
     """With the row for no failure, which tracing reads."""
-    words, arc_count = word_count(pairs), len(graph.arcs)
+    words = word_count(pairs)
+    arc_count = len(graph.arcs)
     return Detours(
         moved=np.zeros((1, words), np.uint64),
         route_start=np.zeros(2, np.int64),

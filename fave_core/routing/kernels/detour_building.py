@@ -29,12 +29,14 @@ def trace_failure(
     mark_broken_routes(detours, outage, rerouting)
     for pair in range(0 if len(elements) else loads.tabled):
         set_bit(rerouting.conflicts, pair)
-    sizes, pair = rerouting.sizes[0], next_marked(rerouting.conflicts, ZERO, loads.tabled)
+    sizes = rerouting.sizes[0]
+    pair = next_marked(rerouting.conflicts, ZERO, loads.tabled)
     while pair < loads.tabled:
         if sizes.hops + len(graph.arcs) > len(rerouting.hop_arc):
             return False
         trace_route(graph, detours, outage, routes, rerouting, loads.pairs[pair])
-        rerouting.routes[sizes.routes].pair, rerouting.routes[sizes.routes].end = pair, sizes.hops
+        rerouting.routes[sizes.routes].pair = pair
+        rerouting.routes[sizes.routes].end = sizes.hops
         sizes.routes += 1
         pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
     return True
@@ -51,10 +53,12 @@ def store_failure(
     by_target = detours.entry_start[failure]
     by_target[0] = first = detours.entry_start[failure - 1, -1] if failure else 0
     for k in range(routes.undo_size[0]):  # The pairs were traced by target, so these are in that order.
-        tree, node = routes.route_entries[routes.undo[k].target], ZERO + routes.undo[k].node
+        tree = routes.route_entries[routes.undo[k].target]
+        node = ZERO + routes.undo[k].node
         if tree[node].first_hop == NOT_CHOSEN:
             choose_next_hops(graph, outage, tree, node)
-        stored, entry = detours.entries[first + k], tree[node]
+        stored = detours.entries[first + k]
+        entry = tree[node]
         stored.node, stored.distance = node, entry.distance
         stored.first_hop, stored.next_hop_count = entry.first_hop, entry.next_hop_count
         by_target[targets[routes.undo[k].target].node + 1] += 1
@@ -64,7 +68,9 @@ def store_failure(
 
 @inlined
 def _store_routes(rerouting: Rerouting, detours: Detours, failure: int) -> None:
-    sizes, first_route, by_arc = rerouting.sizes[0], detours.route_start[failure], detours.crossing_start[failure]
+    sizes = rerouting.sizes[0]
+    first_route = detours.route_start[failure]
+    by_arc = detours.crossing_start[failure]
     first_hop = detours.hop_start[first_route]
     detours.route_start[failure + 1] = first_route + sizes.routes
     for hop in range(sizes.hops):
@@ -76,8 +82,11 @@ def _store_routes(rerouting: Rerouting, detours: Detours, failure: int) -> None:
     for arc in range(1, len(by_arc)):
         by_arc[arc] += by_arc[arc - 1]
     for k in range(sizes.routes - 1, -1, -1):
-        pair, start, end = rerouting.routes[k].pair, rerouting.routes[k - 1].end if k else 0, rerouting.routes[k].end
-        detours.route_pair[first_route + k], detours.hop_start[first_route + k + 1] = pair, first_hop + end
+        pair = rerouting.routes[k].pair
+        start = rerouting.routes[k - 1].end if k else 0
+        end = rerouting.routes[k].end
+        detours.route_pair[first_route + k] = pair
+        detours.hop_start[first_route + k + 1] = first_hop + end
         set_bit(detours.moved[failure], pair)
         detours.word_route[failure, pair >> 6] = first_route + k
         for hop in range(start, end):

@@ -54,7 +54,8 @@ def mark_flows(traffic: Traffic, flow: int, marked: Bits) -> None:
 def _add_failure(
     detours: Detours, loads: PairLoads, rerouting: Rerouting, element: int, load: Floats, failed: Bits
 ) -> None:
-    failure, sizes = loads.failure_of[element], rerouting.sizes[0]
+    failure = loads.failure_of[element]
+    sizes = rerouting.sizes[0]
     is_new = failure > NO_FAILURE
     for k in range(sizes.failures):
         is_new &= rerouting.failures[k] != failure
@@ -62,7 +63,9 @@ def _add_failure(
         return
     rerouting.failures[sizes.failures] = failure
     sizes.failures += 1
-    change, moved, cut = loads.load_change[element], detours.moved[failure], loads.cut_flows[element]
+    change = loads.load_change[element]
+    moved = detours.moved[failure]
+    cut = loads.cut_flows[element]
     for arc in range(len(load)):
         load[arc] += change[arc]
     gain = loads.load_gain[element]
@@ -79,7 +82,8 @@ def _add_failure(
 def mark_broken_routes(detours: Detours, outage: Outage, rerouting: Rerouting) -> None:
     """A pair is also a conflict if the one route that the sum gives it crosses an arc that is down."""
     for k in range(outage.sizes[0].down_arcs):
-        arc, all_have_moved = outage.down_arcs[k], False
+        arc = outage.down_arcs[k]
+        all_have_moved = False
         for failure in rerouting.failures[: rerouting.sizes[0].failures]:
             all_have_moved |= has_bit(detours.arcs_down[failure], arc)
             for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
@@ -110,7 +114,8 @@ def _take_off(detours: Detours, outage: Outage, route: int, amount: float, load:
 @inlined
 def _undo_sum(detours: Detours, outage: Outage, rerouting: Rerouting, pair: int, demand: float, load: Floats) -> int:
     """Take off the load that the sum gave a pair. Returns one of its stored routes that is whole, or NONE."""
-    whole_route, detour_count = NONE, 0
+    whole_route = NONE
+    detour_count = 0
     for failure in rerouting.failures[: rerouting.sizes[0].failures]:
         if has_bit(detours.moved[failure], pair):
             route = _find_route(detours, failure, pair)
@@ -144,8 +149,10 @@ def _reroute_pair(
     failed: Bits,
 ) -> None:
     pair: Records = loads.pairs[number]
-    sizes, is_tabled = rerouting.sizes[0], number < loads.tabled
-    first_hop, first_flow = sizes.hops, ZERO + pair.first_flow
+    sizes = rerouting.sizes[0]
+    is_tabled = number < loads.tabled
+    first_hop = sizes.hops
+    first_flow = ZERO + pair.first_flow
     route = _undo_sum(detours, outage, rerouting, number, pair.demand, routes.load) if is_tabled else NONE
     if route == NONE:
         trace_route(graph, detours, outage, routes, rerouting, pair)
@@ -153,11 +160,14 @@ def _reroute_pair(
         for hop in range(detours.hop_start[route], detours.hop_start[route + 1]):
             add_hop(rerouting, ZERO + detours.hop_arc[hop], detours.hop_share[hop])
     for hop in range(first_hop, sizes.hops):
-        arc, links = rerouting.hop_arc[hop], rerouting.hop_links[hop]
+        arc = rerouting.hop_arc[hop]
+        links = rerouting.hop_links[hop]
         routes.load[arc] += pair.demand * rerouting.hop_share[hop]
         if len(loads.busiest_load):
             rerouting.load_bound[arc] += pair.demand * rerouting.hop_share[hop]
-        links.first_flow, links.previous, rerouting.last_hop[arc] = first_flow, rerouting.last_hop[arc], hop
+        links.first_flow = first_flow
+        links.previous = rerouting.last_hop[arc]
+        rerouting.last_hop[arc] = hop
     if sizes.hops == first_hop:
         mark_flows(traffic, first_flow, failed)
     elif not is_tabled or has_bit(loads.has_latency_limit, number):
@@ -230,7 +240,8 @@ def route_states_by_detours(
         for arc in range(len(loads.busiest_load)):
             rerouting.load_bound[arc] = loads.busiest_load[arc]
         for word in range(len(row)):
-            row[word], routes.slow[word] = baseline.disconnected[word], baseline.slow[word]
+            row[word] = baseline.disconnected[word]
+            routes.slow[word] = baseline.slow[word]
         for element in outage.down_elements[: outage.sizes[0].down_elements]:
             _add_failure(detours, loads, rerouting, ZERO + element, routes.load, row)
         mark_broken_routes(detours, outage, rerouting)

@@ -38,11 +38,14 @@ from fave_core.runtime.compilation import inlined, kernel
 def build_baseline(graph: Graph, traffic: Traffic, outage: Outage, routes: Routes, baseline: Baseline) -> None:
     """Route from nothing, as a repair in which every node but the target is orphaned. Fills `routes` too."""
     for target in range(len(traffic.targets)):
-        tree, order, root = routes.route_entries[target], baseline.order[target], traffic.targets[target].node
+        tree = routes.route_entries[target]
+        order = baseline.order[target]
+        root = traffic.targets[target].node
         orphaned = 0
         for node in range(len(tree)):
             if node != root:
-                routes.nodes[node].orphaned, routes.orphaned[orphaned] = True, node
+                routes.nodes[node].orphaned = True
+                routes.orphaned[orphaned] = node
                 orphaned += 1
         settled = run_dijkstra(graph, outage, routes, tree, orphaned)
         for rank in range(settled + 1):
@@ -60,14 +63,16 @@ def _start_from_baseline(baseline: Baseline, routes: Routes, failed: Bits) -> No
     for arc in range(len(routes.load)):
         routes.load[arc] = baseline.load[arc]
     for word in range(len(failed)):
-        failed[word], routes.slow[word] = baseline.disconnected[word], baseline.slow[word]
+        failed[word] = baseline.disconnected[word]
+        routes.slow[word] = baseline.slow[word]
 
 
 @inlined
 def _repair(graph: Graph, traffic: Traffic, baseline: Baseline, outage: Outage, routes: Routes, failed: Bits) -> None:
     down_arcs = outage.down_arcs[: outage.sizes[0].down_arcs]
     for target in range(len(traffic.targets)):
-        tree, order = routes.route_entries[target], baseline.order[target]
+        tree = routes.route_entries[target]
+        order = baseline.order[target]
         affected, orphaned = find_affected_nodes(graph, outage, routes, tree, down_arcs)
         if not affected and not outage.sizes[0].latency_changed:
             continue
@@ -104,7 +109,8 @@ def route_states(
     The last state's routes are left in place. Returns how many states were done: fewer than all where `crossings` or
     `paths` needs more room.
     """
-    has_paths, no_failures = len(traffic.paths.flows) > 0, paths.rerouting.failures[:0]
+    has_paths = len(traffic.paths.flows) > 0
+    no_failures = paths.rerouting.failures[:0]
     for k in range(len(states)):
         if not open_state(crossings, k):
             return k
@@ -131,7 +137,8 @@ def route_states(
 def carry(graph: Graph, outage: Outage, trees: Records, farthest_first: Integers, sent: Floats, load: Floats) -> None:
     """Add to `load` what each node sends towards each target. `sent` gathers what passes through them."""
     for target in range(len(trees)):
-        tree, amounts = trees[target], sent[target]
+        tree = trees[target]
+        amounts = sent[target]
         for node in farthest_first[target]:
             if tree[node].first_hop == NONE or amounts[node] == 0:
                 continue

@@ -24,8 +24,10 @@ ROUNDING = 1e-12
 def _search(graph: Graph, capacity: Floats, work: MaxFlowScratch, start: int, goal: int, towards_start: bool) -> bool:
     """Breadth-first search of the residual graph, or of its reverse."""
     work.reached_by[:] = UNREACHED
-    work.reached_by[start], work.queue[0] = START, start
-    visited, size = 0, 1
+    work.reached_by[start] = START
+    work.queue[0] = start
+    visited = 0
+    size = 1
     while visited < size and work.reached_by[goal] == UNREACHED:
         node = work.queue[visited]
         visited += 1

@@ -34,7 +34,8 @@ def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) 
 @inlined
 def _refresh_arcs(graph: Graph, outage: Outage) -> None:
     sizes = outage.sizes[0]
-    sizes.down_arcs, sizes.latency_changed = 0, False
+    sizes.down_arcs = 0
+    sizes.latency_changed = False
     for k in range(2 * sizes.changed_links):
         arc = graph.link_arcs[outage.changed_links[k >> 1], k & 1]
         if arc == NONE:
@@ -52,7 +53,8 @@ def _refresh_arcs(graph: Graph, outage: Outage) -> None:
             outage.metric[arc] = np.inf
             outage.down_arcs[sizes.down_arcs] = arc
             sizes.down_arcs += 1
-        outage.capacity[arc], outage.latency[arc] = capacity, latency
+        outage.capacity[arc] = capacity
+        outage.latency[arc] = latency
 
 
 @inlined

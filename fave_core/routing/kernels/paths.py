@@ -18,7 +18,8 @@ from fave_core.runtime.bitsets import ONE, clear_bit, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 # In place of a path's latency.
-UNUSABLE, NO_ROOM = -1.0, -2.0
+UNUSABLE = -1.0
+NO_ROOM = -2.0
 
 
 @inlined
@@ -35,10 +36,12 @@ def _mark_moved_flows(graph: Graph, outage: Outage, state: PathState) -> None:
 @inlined
 def _follow_path(graph: Graph, paths: Paths, outage: Outage, state: PathState, path: int, timed: bool) -> float:
     """Add a path's hops. Returns its latency if it is `timed`, and otherwise 0."""
-    rerouting, latency = state.rerouting, 0.0
+    rerouting = state.rerouting
+    latency = 0.0
     sizes = rerouting.sizes[0]
     for k in range(paths.step_start[path], paths.step_start[path + 1]):
-        step, first_hop = paths.steps[k], sizes.hops
+        step = paths.steps[k]
+        first_hop = sizes.hops
         if first_hop + len(graph.arcs) > len(rerouting.hop_arc):
             return NO_ROOM
         if step.link == NONE:
@@ -55,15 +58,20 @@ def _follow_path(graph: Graph, paths: Paths, outage: Outage, state: PathState, p
 @inlined
 def _keep_hops(state: PathState, first_hop: int, position: int, demand: float, load: Floats) -> None:
     """Load a flow's hops, and chain each to the others on its arc. An arc crossed twice becomes one hop."""
-    rerouting, kept = state.rerouting, first_hop
+    rerouting = state.rerouting
+    kept = first_hop
     for hop in range(first_hop, rerouting.sizes[0].hops):
         arc, share = rerouting.hop_arc[hop], rerouting.hop_share[hop]
         load[arc] += demand * share
         if rerouting.last_hop[arc] >= first_hop:
             rerouting.hop_share[rerouting.last_hop[arc]] += share
             continue
-        rerouting.hop_arc[kept], rerouting.hop_share[kept], links = arc, share, rerouting.hop_links[kept]
-        links.first_flow, links.previous, rerouting.last_hop[arc] = position, rerouting.last_hop[arc], kept
+        rerouting.hop_arc[kept] = arc
+        rerouting.hop_share[kept] = share
+        links = rerouting.hop_links[kept]
+        links.first_flow = position
+        links.previous = rerouting.last_hop[arc]
+        rerouting.last_hop[arc] = kept
         kept += 1
     rerouting.sizes[0].hops = kept
 
@@ -73,8 +81,11 @@ def _reroute(
     graph: Graph, traffic: Traffic, outage: Outage, state: PathState, number: int, load: Floats, failed: Bits
 ) -> float:
     """Move a flow from its normal hops to its first usable path, and return that path's latency."""
-    normal, sizes, entry = state.normal, state.rerouting.sizes[0], traffic.paths.flows[number]
-    demand, first_hop = traffic.flows[entry.position].peak, sizes.hops
+    normal = state.normal
+    sizes = state.rerouting.sizes[0]
+    entry = traffic.paths.flows[number]
+    demand = traffic.flows[entry.position].peak
+    first_hop = sizes.hops
     has_limit = traffic.flows[entry.position].latency_limit < np.inf
     for hop in range(normal.hop_start[number], normal.hop_start[number + 1]):
         load[normal.hop_arc[hop]] -= demand * normal.hop_share[hop]
@@ -104,7 +115,8 @@ def route_paths(
 
     `failures` are those of this state's that `state.detours` has trees for.
     """
-    normal, moved = state.normal, state.rerouting.moved
+    normal = state.normal
+    moved = state.rerouting.moved
     start_state(state.baseline, state.routes, state.rerouting)
     state.rerouting.sizes[0].failures = len(failures)
     for k in range(len(failures)):

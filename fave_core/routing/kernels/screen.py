@@ -43,22 +43,27 @@ def _has_spare_capacity(graph: Graph, outage: Outage, margins: Margins, row: int
 def _label_components(graph: Graph, outage: Outage, labels: Integers, stack: Integers) -> int:
     """Give each node the label of its connected component. Returns the label of the largest."""
     labels[:] = -1
-    largest, largest_size = -1, 0
+    largest = -1
+    largest_size = 0
     for root in range(len(labels)):
         if labels[root] >= 0:
             continue
-        labels[root], stack[0] = root, root
-        visited, size = 0, 1
+        labels[root] = root
+        stack[0] = root
+        visited = 0
+        size = 1
         while visited < size:
             node = stack[visited]
             visited += 1
             for arc in range(graph.out_start[node], graph.out_start[node + 1]):
                 head = graph.arcs[arc].head
                 if labels[head] < 0 and outage.capacity[arc] > 0:
-                    labels[head], stack[size] = root, head
+                    labels[head] = root
+                    stack[size] = head
                     size += 1
         if size > largest_size:
-            largest, largest_size = root, size
+            largest = root
+            largest_size = size
     return largest
 
 
@@ -75,7 +80,8 @@ def screen_states(
     unproved: Bools,
 ) -> None:
     """Mark the failing flows of each state that has the proof. Every link must be duplex; `failed` starts empty."""
-    labels, stack = scratch[0], scratch[1]
+    labels = scratch[0]
+    stack = scratch[1]
     for k in range(len(states)):
         enter_state(graph, outage, states[k], elements)
         proved = cuts_only or _has_spare_capacity(graph, outage, margins, len(margins.spare) - 1)
@@ -85,7 +91,8 @@ def screen_states(
         unproved[k] = not proved
         if not proved:
             continue
-        largest, row = _label_components(graph, outage, labels, stack), failed[k]
+        largest = _label_components(graph, outage, labels, stack)
+        row = failed[k]
         for node in range(len(labels)):
             if labels[node] != largest:
                 for end in range(margins.end_start[node], margins.end_start[node + 1]):

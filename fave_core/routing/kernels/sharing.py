@@ -104,7 +104,8 @@ def _find_level(flows: Records, crossings: Crossings, values: Floats, sharing: S
             if still_rising == count:
                 busy.level = max(room, 0.0) / shares
                 return
-            count, shares = still_rising, shares_rising
+            count = still_rising
+            shares = shares_rising
     busy.priority, busy.level = NEVER_FULL, np.inf
 
 
@@ -135,7 +136,8 @@ def _share(
     flows: Records, crossings: Crossings, values: Floats, sharing: Sharing, count: int, known: Bits, failed: Bits
 ) -> bool:
     """Share out the first `count` arcs of `sharing.busy`. False if no further flow fails."""
-    busy, sizes = sharing.busy, sharing.sizes[0]
+    busy = sharing.busy
+    sizes = sharing.sizes[0]
     for k in range(sizes.throttled):
         sharing.rate[sharing.throttled[k]] = np.inf
     sizes.throttled = 0
@@ -183,7 +185,8 @@ def _load_by_slot(
         sharing.profile_demand[flow.profile] += crossings.share[k] * flow.demand
     loads[:] = 0.0
     for profile in sharing.profiles[:count]:
-        demand, values = sharing.profile_demand[profile], slots.by_profile[profile, first:]
+        demand = sharing.profile_demand[profile]
+        values = slots.by_profile[profile, first:]
         sharing.profile_demand[profile] = 0.0
         for slot in range(len(loads)):
             loads[slot] += demand * values[slot]
@@ -210,7 +213,8 @@ def share_states(
     For `EVERY_SLOT`, a flow that fails only at times goes into `sharing.congested` instead. Returns the state at which
     that has no more room, or else the number of states. The rates of the last slot shared are left in place.
     """
-    sizes, tile = sharing.sizes[0], sharing.loads.shape[1]
+    sizes = sharing.sizes[0]
+    tile = sharing.loads.shape[1]
     sizes.slot_rows = 0
     for state in range(first, len(chosen)):
         arcs = crossings.arcs[crossings.arc_start[state] : crossings.arc_start[state + 1]]
@@ -236,7 +240,9 @@ def share_states(
             marks = sharing.congested[sizes.slot_rows] if every_slot else failed[state]
             if _share(flows, crossings, values, sharing, count, failed[state], marks) and every_slot:
                 row = sharing.slot_rows[sizes.slot_rows]
-                row.state, row.slot, row.share = state, slots.first[slot], slots.share[slot]
+                row.state = state
+                row.slot = slots.first[slot]
+                row.share = slots.share[slot]
                 sizes.slot_rows += 1
         if sizes.slot_rows - first_row == len(slots.first):
             _promote_constant_failures(sharing.congested[first_row : sizes.slot_rows], failed[state])

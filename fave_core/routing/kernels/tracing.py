@@ -41,13 +41,16 @@ def start_state(baseline: Baseline, routes: Routes, rerouting: Rerouting) -> Non
 @inlined
 def _start_from_stored_tree(detours: Detours, routes: Routes, rerouting: Rerouting, pair: Records) -> int:
     """Returns the failure whose tree it is."""
-    best, starts = NO_FAILURE, detours.entry_start[:, pair.target : pair.target + 2]
+    best = NO_FAILURE
+    starts = detours.entry_start[:, pair.target : pair.target + 2]
     for failure in rerouting.failures[: rerouting.sizes[0].failures]:
         best = failure if starts[failure, 1] - starts[failure, 0] > starts[best, 1] - starts[best, 0] else best
     for k in range(starts[best, 0], starts[best, 1]):
         stored = detours.entries[k]
         entry = routes.route_entries[pair.tree, stored.node]
-        entry.distance, entry.first_hop, entry.next_hop_count = stored.distance, stored.first_hop, stored.next_hop_count
+        entry.distance = stored.distance
+        entry.first_hop = stored.first_hop
+        entry.next_hop_count = stored.next_hop_count
         note_for_undo(routes, pair.tree, stored.node)
     return best
 
@@ -97,7 +100,8 @@ def trace_route(
 @inlined
 def _follow_tree(graph: Graph, outage: Outage, routes: Routes, rerouting: Rerouting, tree: Records, node: int) -> None:
     """Add the hops from a node to the target of a tree whose distances are up to date."""
-    share, waiting = 1.0, ZERO
+    share = 1.0
+    waiting = ZERO
     while True:
         entry = tree[node]
         if entry.first_hop == NOT_CHOSEN:
@@ -106,14 +110,16 @@ def _follow_tree(graph: Graph, outage: Outage, routes: Routes, rerouting: Rerout
             add_hop(rerouting, ZERO + entry.first_hop, share)
             node = ZERO + graph.arcs[entry.first_hop].head
             continue
-        arc, left = ZERO + entry.first_hop, ZERO + entry.next_hop_count
+        arc = ZERO + entry.first_hop
+        left = ZERO + entry.next_hop_count
         while left:
             head = graph.arcs[arc].head
             if is_next_hop(tree, node, head, arc, outage.metric[arc]):
                 add_hop(rerouting, arc, share / entry.next_hop_count)
                 mark = routes.nodes[head]
                 if not mark.affected:
-                    mark.affected, waiting = True, push(routes.heap, waiting, -tree[head].distance, head)
+                    mark.affected = True
+                    waiting = push(routes.heap, waiting, -tree[head].distance, head)
                 mark.value += share / entry.next_hop_count
                 left -= 1
             arc += 1
@@ -121,7 +127,9 @@ def _follow_tree(graph: Graph, outage: Outage, routes: Routes, rerouting: Rerout
             return
         node = ZERO + routes.heap[0].node
         waiting = drop_first(routes.heap, waiting)
-        share, routes.nodes[node].value, routes.nodes[node].affected = routes.nodes[node].value, 0.0, False
+        share = routes.nodes[node].value
+        routes.nodes[node].value = 0.0
+        routes.nodes[node].affected = False
 
 
 @inlined

@@ -40,7 +40,8 @@ def is_next_hop(tree: Records, tail: int, head: int, arc: int, metric: float) ->
 def _lose_next_hop(routes: Routes, tree: Records, node: int, affected: int, orphaned: int) -> tuple[int, int]:
     mark = routes.nodes[node]
     if not mark.affected:
-        mark.affected, mark.hops_left = True, tree[node].next_hop_count
+        mark.affected = True
+        mark.hops_left = tree[node].next_hop_count
         routes.affected[affected] = node
         affected += 1
     mark.hops_left -= 1
@@ -76,7 +77,10 @@ def find_affected_nodes(
 def clear_marks(routes: Routes, nodes: Integers, count: int) -> None:
     for k in range(count):
         mark = routes.nodes[nodes[k]]
-        mark.value, mark.hops_left, mark.affected, mark.orphaned = 0.0, 0, False, False
+        mark.value = 0.0
+        mark.hops_left = 0
+        mark.affected = False
+        mark.orphaned = False
 
 
 @inlined
@@ -133,11 +137,14 @@ def run_dijkstra(graph: Graph, outage: Outage, routes: Routes, tree: Records, or
     """Dijkstra's algorithm over the orphaned nodes. Lists those that still reach the target, nearest first."""
     for k in range(orphaned):
         entry = tree[routes.orphaned[k]]
-        entry.distance, entry.next_hop_count, entry.first_hop = np.inf, 0, NONE
+        entry.distance = np.inf
+        entry.next_hop_count = 0
+        entry.first_hop = NONE
         routes.nodes[routes.orphaned[k]].value = entry.local_demand
     size = settled = ZERO
     for k in range(orphaned):
-        node, best = routes.orphaned[k], np.inf
+        node = routes.orphaned[k]
+        best = np.inf
         for arc in range(graph.out_start[node], graph.out_start[node + 1]):
             head = graph.arcs[arc].head
             best = min(best, np.inf if routes.nodes[head].orphaned else outage.metric[arc] + tree[head].distance)
@@ -152,7 +159,8 @@ def run_dijkstra(graph: Graph, outage: Outage, routes: Routes, tree: Records, or
         routes.settled[settled] = node
         settled += 1
         for k in range(graph.in_start[node], graph.in_start[node + 1]):
-            tail, via_node = graph.incoming[k].tail, distance + outage.metric[graph.incoming[k].arc]
+            tail = graph.incoming[k].tail
+            via_node = distance + outage.metric[graph.incoming[k].arc]
             if routes.nodes[tail].orphaned & (via_node < tree[tail].distance):
                 tree[tail].distance = via_node
                 size = push(routes.heap, size, via_node, tail)
@@ -183,7 +191,8 @@ def reroute_traffic(graph: Graph, outage: Outage, routes: Routes, tree: Records,
             node = order[lowest_item(routes.dirty[word], word)]
             routes.dirty[word] &= routes.dirty[word] - ONE
             mark = routes.nodes[node]
-            amount, mark.value = mark.value, 0.0
+            amount = mark.value
+            mark.value = 0.0
             if mark.affected:
                 choose_next_hops(graph, outage, tree, node)
                 amount += tree[node].total_load

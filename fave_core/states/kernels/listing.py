@@ -44,10 +44,15 @@ class Tail(NamedTuple):
 @inlined
 def _add_branch(risk_order: RiskOrder, listing: Listing, number: int, prefix: int, position: int) -> None:
     branch = listing.branches[number]
-    branch.prefix, branch.position, branch.mass, branch.split_by = prefix, position, 0.0, -1
+    branch.prefix = prefix
+    branch.position = position
+    branch.mass = 0.0
+    branch.split_by = -1
     if position < len(risk_order.risk):
-        log_probability, hazard = listing.states[prefix].log_probability, risk_order.hazard[position]
-        branch.mass, branch.split_by = math.exp(log_probability + hazard) * -math.expm1(-hazard), NEVER
+        log_probability = listing.states[prefix].log_probability
+        hazard = risk_order.hazard[position]
+        branch.mass = math.exp(log_probability + hazard) * -math.expm1(-hazard)
+        branch.split_by = NEVER
         listing.sizes[1] = push(
             listing.heap, listing.sizes[1], -log_probability - risk_order.log_odds[position], number
         )
@@ -59,12 +64,16 @@ def list_states(risk_order: RiskOrder, listing: Listing, wanted: int) -> None:
         number = listing.sizes[0]
         listing.sizes[0] += 1
         state = listing.states[number]
-        state.prefix, state.position, state.log_probability = 0, -1, -risk_order.hazard[0]
+        state.prefix = 0
+        state.position = -1
+        state.log_probability = -risk_order.hazard[0]
         if number:
             branch = listing.branches[listing.heap[0].node]
             state.log_probability = -listing.heap[0].distance
             listing.sizes[1] = drop_first(listing.heap, listing.sizes[1])
-            state.prefix, state.position, branch.split_by = branch.prefix, branch.position, number
+            state.prefix = branch.prefix
+            state.position = branch.position
+            branch.split_by = number
         for twin in range(2):
             position = state.position + 1 if number or not twin else len(risk_order.risk)
             _add_branch(risk_order, listing, 2 * number + twin, state.prefix if twin else number, position)
@@ -82,7 +91,9 @@ def write_state_flags(risk_order: RiskOrder, states: Records, first: int, flags:
 @inlined
 def _next_failure(hazard: Floats, position: int, wait: float) -> int:
     """The position at which the hazard gathered from `position` on first reaches `wait`."""
-    low, high, left = position, len(hazard) - 2, hazard[position] - wait
+    low = position
+    high = len(hazard) - 2
+    left = hazard[position] - wait
     while low < high:
         middle = (low + high) >> 1
         reached = hazard[middle + 1] <= left
@@ -93,12 +104,17 @@ def _next_failure(hazard: Floats, position: int, wait: float) -> int:
 @inlined
 def draw_risks(tail: Tail, rng: np.random.Generator, down: Integers) -> int:
     """Draw one state of the tail with its true conditional probability, as a list of the risks that are down."""
-    mass, low, high = rng.random() * tail.cumulative_mass[-1], 0, len(tail.branches) - 1
+    mass = rng.random() * tail.cumulative_mass[-1]
+    low = 0
+    high = len(tail.branches) - 1
     while low < high:
         middle = (low + high) >> 1
         reached = tail.cumulative_mass[middle] > mass
         low, high = low if reached else middle + 1, middle if reached else high
-    number, position, hazard, count = tail.branches[low].prefix, tail.branches[low].position, tail.risk_order.hazard, 0
+    number = tail.branches[low].prefix
+    position = tail.branches[low].position
+    hazard = tail.risk_order.hazard
+    count = 0
     while number:
         down[count] = tail.risk_order.risk[tail.states[number].position]
         count += 1

@@ -69,14 +69,18 @@ def play_periods(
     _row_of(table, np.uint64(0), away)
     for period in range(len(spells.period_end)):
         away[:] = 0
-        key, now, under_way = np.uint64(0), 0.0, ZERO
+        key = np.uint64(0)
+        now = 0.0
+        under_way = ZERO
         while now < hours:
             is_ours = upcoming < len(excursions.period) and excursions.period[upcoming] == period
             next_start = excursions.start[upcoming] if is_ours else np.inf
             until = min(next_start, ends[0].distance if under_way else np.inf, hours)
             if until > now:
-                spells.state[count], spells.hours[count] = _row_of(table, key, away), until - now
-                now, count = until, count + 1
+                spells.state[count] = _row_of(table, key, away)
+                spells.hours[count] = until - now
+                now = until
+                count = count + 1
             if next_start == now:
                 risk = excursions.risk[upcoming]
                 if not has_bit(away, risk):
