@@ -12,7 +12,7 @@ from fave_core.formats.preview import Imported
 from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.model.rows import Flow, Link, Node, Profile, Proposal, RiskGroup, Step
 from fave_core.model.scaling import scaled
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, with_fixed_traffic
 from fave_core.planning.proposals.comparison import Comparison, ProposalResult, plan
 from fave_core.planning.rankings.ranking import Ranking, rank
 from fave_core.planning.sales.sale import Admission, admit
@@ -64,4 +64,5 @@ __all__ = [
     "size",
     "sla",
     "study",
+    "with_fixed_traffic",
 ]

@@ -37,6 +37,7 @@ def report_command(
     years: Annotated[int, typer.Option(metavar="N", help="With --size: how many years ahead to plan.")] = 0,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -51,9 +52,9 @@ def report_command(
     require(
         size or not (step or growth or years), "--step, --growth and --years are for the capacity plan. Add --size."
     )
-    scenario = shared.open_scenario(name, demand_scale, failure_scale)
+    scenario = shared.open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     flow_weights(scenario, weigh)  # Refuses a bad one before the long work.
-    earlier = shared.open_scenario(against, demand_scale, failure_scale) if against else None
+    earlier = shared.open_scenario(against, demand_scale, failure_scale, fixed_traffic) if against else None
     baseline = Baseline(earlier.name or str(against), earlier) if earlier else None
     each = shared.new_link(capacity, failure_probability, scenario.unit, failure_scale)
     terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)

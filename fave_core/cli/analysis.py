@@ -38,6 +38,7 @@ def estimate_command(
     check: Annotated[bool, typer.Option("--check", help="Exit with 1 unless every target is achieved.")] = False,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -47,7 +48,7 @@ def estimate_command(
 
     Example: fave estimate abilene --demand-scale 0.5 --check
     """
-    scenario = open_scenario(name, demand_scale, failure_scale)
+    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     past = load_outages(outages, scenario) if outages else ()
     with running(rng_seed, workers, scheduler) as options:
         result = estimate(
@@ -91,17 +92,21 @@ def simulate_command(
     fail: Annotated[
         list[str] | None, typer.Option(metavar="RISK", help="A link, node or risk group that is down.")
     ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Such as 2026-03-02T20:00; by default the busiest slot.")
+    ] = None,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     as_json: shared.AsJson = False,
 ) -> None:
     """Route one state: each flow's rate and each link's load.
 
     Example: fave simulate abilene --fail "KSCYng>IPLSng" --fail node:HSTNng
     """
-    scenario = open_scenario(name, demand_scale, failure_scale)
+    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     with progress_display() as progress, start_run(progress=progress):
-        result = simulate(scenario, fail or ())
+        result = simulate(scenario, fail or (), at=at)
     if as_json:
         return print_json(result.to_dict())
     unit = scenario.unit
@@ -123,7 +128,9 @@ def simulate_command(
         for row in result.links
     )
     print_table(("Link", "From", "To", "Offered", "Carried", "Utilization"), links)
-    return say(f"Served: {sum(row.served for row in result.flows):,} of {wording.count(len(result.flows), 'flow')}.")
+    when = f", in the {'slot' if at else 'busiest slot'} from {result.at:%a %Y-%m-%d %H:%M %Z}" if result.at else ""
+    served = sum(row.served for row in result.flows)
+    return say(f"Served: {served:,} of {wording.count(len(result.flows), 'flow')}{when}.")
 
 
 def seeds_command(
@@ -132,6 +139,7 @@ def seeds_command(
     outages: shared.Outages = None,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -141,7 +149,7 @@ def seeds_command(
 
     Example: fave seeds five-node --flow "4 to 3"
     """
-    scenario = open_scenario(name, demand_scale, failure_scale)
+    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     past = load_outages(outages, scenario) if outages else ()
     with running(rng_seed, workers, scheduler) as options:
         result = seeds(scenario, flow, outages=past, **options)
@@ -171,6 +179,7 @@ def study_command(
     ] = None,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -180,7 +189,7 @@ def study_command(
 
     Example: fave study five-node --flow "4 to 3" --exact --defensive 0
     """
-    scenario = open_scenario(name, demand_scale, failure_scale)
+    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     given = load_outages(seed_file, scenario) if seed_file else None
     with running(rng_seed, workers, scheduler) as options:
         result = study(

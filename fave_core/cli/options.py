@@ -1,6 +1,7 @@
 """The arguments and options that commands share."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ from fave_core.formats.values.quantities import parse_bandwidth, parse_number, p
 from fave_core.model.risks import elements
 from fave_core.model.rows import Flow
 from fave_core.model.scaling import scaled
-from fave_core.model.scenario import Scenario
+from fave_core.model.scenario import Scenario, with_fixed_traffic
 from fave_core.text import sentences
 
 ScenarioName = Annotated[
@@ -24,6 +25,9 @@ ScenarioName = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 DemandScale = Annotated[float, typer.Option(metavar="X", help="Multiply every demand.")]
 FailureScale = Annotated[float, typer.Option(metavar="X", help="Multiply every failure probability.")]
+FixedTraffic = Annotated[
+    bool, typer.Option("--fixed-traffic", help="Hold each flow at its demand, whatever its profile.")
+]
 RngSeed = Annotated[
     int, typer.Option(min=0, metavar="N", help="The generator seed. The same one gives the same result.")
 ]
@@ -52,9 +56,11 @@ Weigh = Annotated[str, typer.Option(metavar="flows|demand|revenue", help="What C
 NewAdjacencies = Annotated[bool, typer.Option("--new-adjacencies", help="Let CP4 join any two nodes.")]
 
 
-def open_scenario(name: str, demand_scale: float, failure_scale: float) -> Scenario:
+def open_scenario(name: str, demand_scale: float, failure_scale: float, fixed_traffic: bool) -> Scenario:
     given = load_scenario(name)
-    scenario = scaled(given, demand_scale=demand_scale, failure_scale=failure_scale)
+    scenario = scaled(
+        with_fixed_traffic(given) if fixed_traffic else given, demand_scale=demand_scale, failure_scale=failure_scale
+    )
     if failure_scale > 1 and (capped := sum(each.probability * failure_scale > 1 for each in elements(given))):
         notify(f"The failure scale takes {capped:,} of the probabilities past 1. Those risks count as always down.")
     for assumption in sentences.assumptions(scenario):
@@ -84,8 +90,8 @@ def parse_share(text: str) -> float:
     return share
 
 
-def read_prospects(table: Path, scenario: Scenario) -> tuple[Flow, ...]:
-    prospects, notices = read_flows(str(table), read_file(table), scenario)
+def read_prospects(table: Path, name: str, fixed_traffic: bool) -> tuple[Flow, ...]:
+    prospects, notices = read_flows(str(table), read_file(table), load_scenario(name))
     for notice in notices:
         notify(notice)
-    return prospects
+    return tuple(replace(flow, profile=None) for flow in prospects) if fixed_traffic else prospects

@@ -31,6 +31,7 @@ def rank_command(
     by: Annotated[str, typer.Option(metavar="|".join(RANKINGS), help="What to rank the links by.")] = "seed",
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -40,7 +41,7 @@ def rank_command(
 
     Example: fave rank abilene --by seed
     """
-    scenario = open_scenario(name, demand_scale, failure_scale)
+    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     with running(rng_seed, workers, scheduler) as options:
         result = rank(scenario, by, **options)
         causes = causes_if_failing_with_nothing_down(scenario, **options) if by == "seed" else DowntimeCauses()
@@ -68,6 +69,7 @@ def plan_command(
     cheapest: Annotated[bool, typer.Option("--cheapest", help="Find the cheapest way to meet every target.")] = False,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -77,7 +79,7 @@ def plan_command(
 
     Example: fave plan abilene --links 4 --capacity 2500 --failure-probability 0.01
     """
-    scenario = open_scenario(name, demand_scale, failure_scale)
+    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     each = shared.new_link(capacity, failure_probability, scenario.unit, failure_scale)
     terms = Terms(links, *each, budget, fixed_cost, cost_per_km, new_adjacencies, same_ducts)
     with running(rng_seed, workers, scheduler) as options:
@@ -131,6 +133,9 @@ def admit_command(
     table: Annotated[
         Path | None, typer.Option("--flows", metavar="TABLE", help="Prospects, sold all together.")
     ] = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="NAME", help="How a new flow varies: a profile, or a shape such as overnight.")
+    ] = None,
     headroom: Annotated[bool, typer.Option(help="Also find the largest demand that can be sold.")] = True,
     offers: Annotated[
         bool, typer.Option("--offers", help="Also offer it unprotected, protected and freely rerouted.")
@@ -140,6 +145,7 @@ def admit_command(
     ] = False,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -149,8 +155,9 @@ def admit_command(
 
     Example: fave admit abilene --source NYCMng --target WASHng --demand 800
     """
-    scenario = open_scenario(name, demand_scale, failure_scale)
-    prospects = shared.read_prospects(table, scenario) if table else None
+    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
+    prospects = shared.read_prospects(table, name, fixed_traffic) if table else None
+    require(not (profile and fixed_traffic), "--fixed-traffic holds every flow at its demand. Leave out --profile.")
     require(not offers or (demand is not None and not table), "Offers are for one flow and one size. Give --demand.")
     with running(rng_seed, workers, scheduler) as options:
         result = admit(
@@ -161,11 +168,13 @@ def admit_command(
             availability_target=shared.typed("--availability-target", availability_target, parse_availability),
             flow=flow,
             flows=prospects,
+            profile=profile,
             headroom=headroom,
             protect_missed=protect_missed,
             **options,
         )
         sold = next(each for each in result.scenario.flows if each.name == result.sold[0].name)
+        scenario = replace(result.scenario, flows=scenario.flows)  # It has any shape that the sale brings.
         offered = protection_offers(scenario, sold, protect_missed=protect_missed, **options) if offers else ()
     if warning := sentences.shared_risk_warning(shared_risks(replace(scenario, flows=prospects or ()))):
         notify(warning)

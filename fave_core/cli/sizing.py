@@ -35,6 +35,7 @@ def size_command(
     ] = None,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -44,11 +45,11 @@ def size_command(
 
     Example: fave size abilene --growth 30% --years 3 -o sized.json
     """
-    scenario = shared.open_scenario(name, demand_scale, failure_scale)
+    scenario = shared.open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     require(
         output is None or output.parent.is_dir(), f"There is no folder for {output}. Create it, or write elsewhere."
     )
-    prospects = shared.read_prospects(table, scenario) if table else ()
+    prospects = shared.read_prospects(table, name, fixed_traffic) if table else ()
     with running(rng_seed, workers, scheduler) as options:
         result = size(
             scenario,

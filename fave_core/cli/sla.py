@@ -26,6 +26,7 @@ def sla_command(
     flows: shared.Flows = None,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
+    fixed_traffic: shared.FixedTraffic = False,
     rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
     workers: shared.Workers = None,
     scheduler: shared.Scheduler = None,
@@ -35,7 +36,7 @@ def sla_command(
 
     Example: fave sla abilene --mttr 4 --period month
     """
-    scenario = shared.open_scenario(name, demand_scale, failure_scale)
+    scenario = shared.open_scenario(name, demand_scale, failure_scale, fixed_traffic)
     hours = shared.typed("--mttr", mttr, parse_duration, "h")
     share = shared.typed("--credit", credit, shared.parse_share)
     with running(rng_seed, workers, scheduler) as options:

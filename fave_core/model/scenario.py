@@ -154,7 +154,24 @@ def flows_compete(scenario: Scenario) -> bool:
 
 
 def with_fixed_traffic(scenario: Scenario) -> Scenario:
-    """Hold every flow at its demand."""
+    """Hold every flow at its demand, as `--fixed-traffic` does.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        It is not changed.
+
+    Returns
+    -------
+    Scenario
+        With no profiles.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.with_fixed_traffic(fave.load_scenario("abilene-week")).profiles
+    ()
+    """
     if not scenario.profiles:
         return scenario
     flows = tuple(replace(flow, profile=None) if flow.profile else flow for flow in scenario.flows)

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from fave_core.errors import InputError, suggestion
 from fave_core.model.edits import set_field, set_fields
-from fave_core.model.rows import Profile
+from fave_core.model.rows import Flow, Profile
 from fave_core.model.scenario import Scenario, slot_grid
 from fave_core.model.series import Series
 from fave_core.model.slots import SlotGrid, parse_moment, time_zone
@@ -85,6 +86,11 @@ def with_shape(scenario: Scenario, name: str) -> Scenario:
         scenario = replace(scenario, start=WEEK_START, slot_minutes=60)
     profile = Profile(name=name, values=Series(_on_grid(SHAPES[name], grid)), assumed=True)
     return replace(scenario, profiles=(*scenario.profiles, profile))
+
+
+def with_shapes_of(scenario: Scenario, flows: Iterable[Flow]) -> Scenario:
+    """The scenario with every shape that these flows name, so that they can be added to it."""
+    return reduce(with_shape, sorted({flow.profile for flow in flows if flow.profile}), scenario)
 
 
 def give_profile(scenario: Scenario, name: str | None, flows: Collection[str]) -> Scenario:

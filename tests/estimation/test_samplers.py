@@ -7,7 +7,6 @@ import pytest
 
 import fave_core as fave
 from fave_core.estimation.exact import numbered_states, state_probabilities
-from fave_core.estimation.oracle import Oracle, Subject
 from fave_core.estimation.samplers import distributions, sample_mean
 from fave_core.estimation.samplers.distributions import SAMPLERS, TailSampler
 from fave_core.estimation.samplers.mixture import ImportanceSampling, Mixture

@@ -2,7 +2,8 @@
 
 import fave_core as fave
 
-FUNCTIONS = "admit estimate import_scenario load_scenario plan rank save_scenario scaled seeds simulate size sla study"
+FUNCTIONS = """admit estimate import_scenario load_scenario plan rank save_scenario scaled seeds simulate size sla study
+    with_fixed_traffic"""
 MODEL = "Flow Link Node Profile Proposal RiskGroup Scenario Simulator Step"
 RESULTS = """Admission BreachRisk Comparison Estimate FlowEstimate Imported Progress ProposalResult Ranking Seeds
     Simulation Sizing Study"""

@@ -208,7 +208,7 @@ def study(
     require(seeds is None or seed_slack is None, "Give either a SEED set or a SEED slack, not both.")
     indices = flow_indices(scenario, flows)
     names = [scenario.flows[index].name for index in indices]
-    oracle = Oracle(Subject.of(scenario, indices))
+    oracle = Oracle(NetworkUnderTest.of(scenario, indices))
     rows: list[StudyRow] = []
     refused: dict[str, str] = {}
     steps: dict[str, list[Outcome]] = {}

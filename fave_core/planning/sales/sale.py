@@ -12,6 +12,7 @@ from fave_core.estimation.estimate import FlowEstimate
 from fave_core.model.numbers import plain_number
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario, flow_indices
+from fave_core.model.shapes import find_profile, with_shapes_of
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
 from fave_core.planning.sales.harm import WORSENING_SHARE
 from fave_core.planning.sales.headroom import Headroom, find_headroom, max_flow_of, probe_demands
@@ -117,6 +118,7 @@ def admit(
     availability_target: float | None = None,
     flow: str | None = None,
     flows: Iterable[Flow] | None = None,
+    profile: str | None = None,
     headroom: bool = True,
     protect_missed: bool = False,
     rng_seed: int | None = DEFAULT_RNG_SEED,
@@ -145,6 +147,9 @@ def admit(
         The name of an existing flow to sell more of.
     flows : iterable of Flow, optional
         Several flows, sold together. One with the name of an existing flow replaces it.
+    profile : str, optional
+        How the flow's traffic varies: one of the scenario's profiles, or one of the assumed shapes "Business hours",
+        "Evening peak" and "Overnight". By default a new flow always sends its demand.
     headroom : bool, default True
         For a single flow, also find the largest admissible demand.
     protect_missed : bool, default False
@@ -188,6 +193,10 @@ def admit(
         require(len({each.name for each in sold}) == len(sold), "Two flows sold share a name. Give each its own.")
     else:
         sold = [prospect(scenario, source, target, demand, availability_target, flow)]
+    if profile is not None:
+        require(flows is None, "A table of flows has its own profiles.")
+        sold = [replace(sold[0], profile=find_profile(scenario, profile))]
+    scenario = with_shapes_of(scenario, sold)
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         control = AdmissionControl(
             run.part("Checking today's promises", 0, 0.1), scenario, protect_missed=protect_missed

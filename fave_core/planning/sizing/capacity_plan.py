@@ -18,6 +18,7 @@ from fave_core.model.numbers import plain_number
 from fave_core.model.rows import Flow, Proposal
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
+from fave_core.model.shapes import with_shapes_of
 from fave_core.planning.sizing.reasons import Reasons, reasons_for
 from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
 from fave_core.planning.sizing.search import Search
@@ -127,8 +128,9 @@ def size(
         max_added is None or not steps.priced, "With prices it is the spend that is limited. Give a budget instead."
     )
     budget = budget if steps.priced else max_added  # With no prices, a plan's spend is its capacity.
+    prospects = tuple(prospects)
     flows = {flow.name: flow for flow in (*scenario.flows, *prospects)}
-    scenario = replace(scenario, flows=tuple(flows.values()), proposals=())
+    scenario = replace(with_shapes_of(scenario, prospects), flows=tuple(flows.values()), proposals=())
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         planner = _Planner(scenario, steps, [(1 + growth) ** year for year in range(years + 1)])
         with suppress(Cancelled):
