@@ -1,6 +1,7 @@
 """Imports point one way."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,21 +10,21 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 FORMAT_STAGES = ("values", "readers", "tables", "assembly", "reimport", "importer")
+LAYERS = ("runtime", "model", "routing", "states", "estimation", "planning")
 FORBIDDEN = {
     "fave_core": ["dashboard", "streamlit", "plotly"],
-    "fave_core/runtime": [f"fave_core.{layer}" for layer in ("model", "routing", "formats", "estimation", "planning")],
-    "fave_core/model": [f"fave_core.{layer}" for layer in ("routing", "formats", "estimation", "planning", "cli")],
-    "fave_core/routing": [f"fave_core.{layer}" for layer in ("formats", "estimation", "planning", "cli")],
+    **{
+        f"fave_core/{layer}": [f"fave_core.{above}" for above in (*LAYERS[at + 1 :], "formats", "cli")]
+        for at, layer in enumerate(LAYERS)
+    },
     "fave_core/formats": [f"fave_core.{layer}" for layer in ("estimation", "planning", "cli")],
     **{
         f"fave_core/formats/{stage}": [f"fave_core.formats.{later}" for later in (*FORMAT_STAGES[at + 1 :], "export")]
         for at, stage in enumerate(FORMAT_STAGES[:-1])
     },
     "fave_core/formats/export": [f"fave_core.formats.{stage}" for stage in FORMAT_STAGES[1:]],
-    "fave_core/estimation": [f"fave_core.{layer}" for layer in ("formats", "planning", "cli")],
     "fave_core/text": ["fave_core.formats", "fave_core.cli"],
     "dashboard/ui": ["dashboard.views"],
-    "fave_core/planning": ["fave_core.formats", "fave_core.cli"],
     **{f"dashboard/{part}": ["streamlit", "dashboard.ui"] for part in ("charts", "report", "state")},
 }
 
@@ -51,10 +52,11 @@ def test_commands_start_without_the_slow_imports():
     assert loaded & {"streamlit", "plotly", "pandas", "networkx", "openpyxl", "distributed"} == set()
 
 
-def test_estimators_reach_the_network_only_through_the_oracle():
-    sources = [path for path in (ROOT / "fave_core/estimation").rglob("*.py") if path.name != "oracle.py"]
-    assert [path.name for path in sources if any(name.startswith("fave_core.routing") for name in imported(path))] == []
-    assert [path.name for path in sources if ".router" in path.read_text(encoding="utf-8")] == []
+@pytest.mark.parametrize("package", ["fave_core/estimation", "fave_core/planning", "dashboard"])
+def test_only_routing_reads_its_own_arrays(package):
+    for path in (ROOT / package).rglob("*.py"):
+        assert not [name for name in imported(path) if name.startswith("fave_core.routing.kernels")], path
+        assert not re.search(r"router\.(graph|traffic)|\.outage\b", path.read_text(encoding="utf-8")), path
 
 
 def test_test_files_import_helpers_and_not_each_other():

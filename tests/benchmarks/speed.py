@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 import fave_core as fave
-from fave_core.estimation.intervals import Z_95
 from fave_core.model.risks import elements
+from fave_core.states.intervals import Z_95
 from tests.benchmarks.measure import seconds, table
 from tests.benchmarks.netgraph import NetGraph
 

@@ -17,6 +17,7 @@ from fave_core.estimation.seeds.store import SeedStore, TooManySeeds, minimal
 from fave_core.estimation.study.measurement import exact_moments
 from fave_core.runtime.bitsets import pack, unpack
 from fave_core.runtime.workers import single_threaded_run
+from fave_core.states import cache
 from fave_core.states.oracle import NetworkUnderTest, Oracle
 from fave_core.states.state_list import StateList, draw_from
 from tests.support import plain
@@ -194,7 +195,7 @@ def test_a_given_number_of_samples_is_drawn_in_full_and_forgetting_states_change
     regional = fave.load_scenario("regional")
     few, many = (fave.estimate(regional, "seed-vre", samples=samples) for samples in (1, 30_000))
     assert many.evaluations - few.evaluations == 29_999
-    monkeypatch.setattr(sample_mean, "MAX_CACHE_BYTES", 0)
+    monkeypatch.setattr(cache, "MAX_ROW_BYTES", 0)
     forgetful = fave.estimate(regional, "seed-vre", samples=30_000)
     assert forgetful.to_frame()["high"].tolist() == pytest.approx(many.to_frame()["high"].tolist(), rel=1e-9)
 

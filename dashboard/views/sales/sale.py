@@ -144,8 +144,9 @@ def _just_above_headroom(scenario: Scenario, flow: Flow, admission: Admission) -
 def _add_sale(judged: Scenario, admission: Admission) -> None:
     workspace = current_workspace()
     if workspace.scenario.fingerprint == judged.fingerprint:  # A second click must not add it again.
+        sold = {part: getattr(admission.scenario, part) for part in ("flows", "profiles", "start", "slot_minutes")}
         remark = "The sale is added. The answer on this page is now for selling it once more."
-        workspace.apply(replace(workspace.scenario, flows=admission.scenario.flows), "Add the sale", remark)
+        workspace.apply(replace(workspace.scenario, **sold), "Add the sale", remark)
 
 
 def _flows_at_stake(scenario: Scenario, admission: Admission) -> None:

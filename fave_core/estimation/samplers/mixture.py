@@ -12,14 +12,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fave_core.estimation.intervals import Bounds, weighted_mean
 from fave_core.estimation.samplers.distributions import SAMPLERS, Draws, Independent, Sampler, TailSampler
-from fave_core.estimation.samplers.sample_mean import SampleMean, state_keys
+from fave_core.estimation.samplers.sample_mean import SampleMean
 from fave_core.estimation.seeds.collection import Collection
 from fave_core.estimation.seeds.families import SeedFamily
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import ONE, pack, unpack
 from fave_core.runtime.workers import Run
+from fave_core.states.intervals import Bounds, weighted_mean
+from fave_core.states.states import States, row_hashes
+from fave_core.states.streams import Stream
 
 # Most of the defensive share goes to the states beyond those searched for SEEDs: only there can one be missing.
 DEFENSIVE_TAIL_SHARE = 0.9
@@ -31,8 +33,6 @@ MAX_KEPT_BYTES = 200_000_000
 SECONDS_PER_SAMPLER = 2e-8
 # For learning the weights: a fifth of a study's samples.
 PILOT_SAMPLES = 2000
-# A random stream that no sample count can reach.
-PILOT_STREAM = 1 << 60
 # Learned weights keep this much of the equal ones, and with it the paper's bound on every flow's variance.
 EQUAL_SHARE = 0.2
 # Of the fixed-point iteration for the weights.
@@ -66,7 +66,7 @@ class Mixture:
         if self._tail_share:
             tail = TailSampler(self._probabilities, head.list, collection.covered)
             self._defensive_samplers.append((self._tail_share, tail))
-        self._covered = set(state_keys(pack(head.list.states(0, collection.covered))))
+        self._covered = row_hashes(pack(head.list.states(0, collection.covered)))
 
     def _build(self, method: str, flows: list[int]) -> tuple[Sampler, float]:
         family = SeedFamily(self.collection.families[flows[0]], self._probabilities)
@@ -116,7 +116,7 @@ class Mixture:
     def defensive_ratios(self, states: Bools) -> Floats:
         ratios = np.full(len(states), self.defensive - self._tail_share)
         if self._tail_share:
-            beyond = [key not in self._covered for key in state_keys(pack(states))]
+            beyond = ~np.isin(row_hashes(pack(states)), self._covered)
             ratios[beyond] += self._tail_share / self.uncovered_mass
         return ratios
 
@@ -181,10 +181,10 @@ class ImportanceSampling(SampleMean):
         if len(equal) < 2 or mixture.defensive == 1:
             return
         run.monitor.report("Learning the mixture's weights")
-        pilot = mixture.draw(run.independent(PILOT_STREAM), PILOT_SAMPLES)
+        pilot = mixture.draw(run.independent(Stream.PILOT), PILOT_SAMPLES)
         distinct, where = np.unique(pilot.states, axis=0, return_inverse=True)
         states = unpack(distinct, len(self.oracle.probabilities))
-        failed = csr_array(unpack(self.oracle.route_all(run, states), self.oracle.flow_count))
+        failed = csr_array(self.oracle.route_all(run, States.of(states)).shares(self.oracle.flow_count))
         self.evaluations += len(states)
         rows, values = zip(*mixture.sampler_ratios(run, states), strict=True)
         starts = np.cumsum([0, *map(len, rows)])
