@@ -103,7 +103,9 @@ def report_html(
         parts += capacity_section(sized, scenario)
     if has_routes:
         comparison = plan(scenario, **vars(terms), weigh=weigh, **step("Comparing proposals", 0.3, 1))
-        parts += _rankings(scenario, comparison, causes) + _proposals(scenario, terms, comparison)
+        parts += _rankings(scenario, comparison, causes if standings.missed else DowntimeCauses()) + _proposals(
+            scenario, terms, comparison
+        )
     shared = _flags({"demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed})
     own = [*(["--against", "EARLIER"] if baseline else []), *_flags({**vars(terms), "weigh": weigh})]
     commands = [shlex.join(["fave", "report", "SCENARIO", "-o", "report.html", *own, *shared])]

@@ -53,9 +53,15 @@ def standard_estimate(run: Run, scenario: Scenario) -> Estimate:
 def estimate_variants(
     run: Run, today: Scenario, variants: Sequence[Scenario], precision: float = DEFAULT_PRECISION
 ) -> list[Estimate]:
-    """Estimate variants that have today's flows. A flow that a variant leaves as it is keeps its standard estimate."""
+    """Estimate variants that have today's flows.
+
+    If today's network is among them, it gets its standard estimate, and so does each flow that a variant leaves alone.
+    """
+    is_today = [variant.availability_fingerprint == today.availability_fingerprint for variant in variants]
+    if not any(is_today):
+        return estimate_together(run, variants, precision)
     standard = standard_estimate(run, today)
-    if all(variant.availability_fingerprint == today.availability_fingerprint for variant in variants):
+    if all(is_today):
         return [standard] * len(variants)
     baseline, *estimates = estimate_together(run, [today, *variants], precision)
 
@@ -64,9 +70,9 @@ def estimate_variants(
 
     return [
         standard
-        if variant.availability_fingerprint == today.availability_fingerprint
+        if unchanged
         else replace(found, flows=tuple(map(flow_after, standard.flows, baseline.flows, found.flows)))
-        for variant, found in zip(variants, estimates, strict=True)
+        for unchanged, found in zip(is_today, estimates, strict=True)
     ]
 
 

@@ -54,6 +54,7 @@ def test_abilene_meets_101_targets_within_15000_states():
     assert list(result.to_frame().columns[:5]) == ["name", "unavailability", "low", "high", "verdict"]
 
 
+@pytest.mark.slow
 def test_abilenes_intervals_hold_the_truth_over_100_generator_seeds():
     expected, slack = truths("abilene")
     flows = [flow for seed in range(100) for flow in fave.estimate(ABILENE, rng_seed=seed).flows]
@@ -63,6 +64,7 @@ def test_abilenes_intervals_hold_the_truth_over_100_generator_seeds():
 
 @pytest.mark.parametrize("probabilities", [(1e-4, 0.003), (0.02, 0.1), (0.05, 0.3, 0.7)])
 @pytest.mark.parametrize("samples", [600, 8000])
+@pytest.mark.slow
 def test_intervals_hold_on_congested_networks_however_early_the_run_ends(probabilities, samples):
     held = []
     for seed in range(12):
@@ -80,6 +82,7 @@ def test_intervals_hold_on_congested_networks_however_early_the_run_ends(probabi
     assert np.mean(held) >= 0.93
 
 
+@pytest.mark.slow
 def test_intervals_hold_and_beat_monte_carlos_where_cuts_are_told_by_connectivity(monkeypatch):
     monkeypatch.setattr(cuts, "SLOW_STATE_SECONDS", 0)
     held, narrower = [], []
@@ -218,6 +221,7 @@ def test_the_result_so_far_is_reported_and_marked_as_not_converged():
     assert final.flows == fave.estimate(ABILENE).flows
 
 
+@pytest.mark.slow
 def test_intervals_hold_over_100_generator_seeds_on_a_congested_network_with_ducts_and_priorities():
     scenario = loaded_network(5, cities=16, duct_probability=0.005)
     truth = fave.estimate(scenario, precision=3e-4, rng_seed=1000)

@@ -35,6 +35,7 @@ def test_incremental_scores_are_close_to_full_estimates_whatever_was_scored_befo
     assert np.array_equal(found, PlanTrial(cold, plans[-1]).unavailability)
 
 
+@pytest.mark.slow
 def test_the_incremental_search_does_as_well_as_the_plain_one(monkeypatch):
     met = []
     for limit in (0, np.inf):

@@ -163,6 +163,7 @@ def test_what_capacity_cannot_save_is_explained_and_offered_a_diverse_link():
     assert "the duct Fjord (1 flow)" in unattainable_answer(result)[1]
 
 
+@pytest.mark.slow
 def test_a_loaded_network_needs_less_than_the_single_failure_rule_and_a_separate_estimate_agrees():
     result = fave.size(LOADED, 10)
     separate = fave.estimate(apply_proposal(LOADED, result.proposal), rng_seed=99)

@@ -87,6 +87,7 @@ def test_workers_with_another_fave_are_refused(cluster, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="freezing a process needs SIGSTOP")
+@pytest.mark.slow
 def test_a_frozen_scheduler_blocks_nothing_and_a_dead_one_gets_a_clear_error(tmp_path, monkeypatch):
     with started_cluster(tmp_path, 1) as (address, (scheduler, _)):
 

@@ -1,5 +1,6 @@
 """Each analysis's answer, as plain text."""
 
+# ruff: noqa: F401  (this module only gathers names)
 from fave_core.text.sentences.assumptions import assumptions
 from fave_core.text.sentences.estimates import (
     availability,
