@@ -52,7 +52,10 @@ def build(example: Example) -> fave.Scenario:
         f"model. Capacities, metrics, latencies and targets are assumptions, as are {CUTS_PER_1000_KM_YEAR} cut a "
         f"year for each 1,000 km and {REPAIR_HOURS} hours for a repair. The results say nothing of any real network."
     )
-    return _with_capacities(replace(network, name=example.title, description=description, flows=flows))
+    network = _with_capacities(replace(network, name=example.title, description=description, flows=flows))
+    # Unmarked, as released, or a saved copy would differ from its original in every link. The description says it.
+    links = [replace(link, probability_assumed=False, capacity_assumed=False) for link in network.links]
+    return replace(network, links=links)
 
 
 def _between_largest_sites(network: fave.Scenario) -> fave.Scenario:

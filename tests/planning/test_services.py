@@ -14,7 +14,7 @@ from fave_core.planning.sales.diversity import PathFinder, shared_risks
 from fave_core.planning.sales.offers import protection_offers
 from fave_core.text import sentences
 from tests.support.commands import fave_command
-from tests.support.networks import holds, network, random_network, reference_scenario, with_bystanders, with_services
+from tests.support.networks import network, random_network, reference_scenario, with_bystanders, with_services
 
 RING = network([(a, b, 10, 0.001) for a, b in ("AB", "BC", "CD", "DA")], [("A", "B", 1, 0.9999)])
 CASES = ["paths", "paths-ecmp", "partial"]
@@ -40,7 +40,9 @@ def exact(scenario):
 def test_every_method_knows_them(name, method):
     scenario = reference_scenario(name)
     truth, found = exact(scenario), fave.estimate(scenario, method, samples=20_000).flows
-    assert sum(holds(flow, truth[flow.name].unavailability) for flow in found) >= len(found) - 3
+    # Flows share their samples, so several 95% intervals can miss together. None should miss by its whole width.
+    for flow in found:
+        assert flow.unavailability == pytest.approx(truth[flow.name].unavailability, rel=1e-9, abs=flow.high - flow.low)
 
 
 def test_a_pinned_circuit_on_its_target_is_proved_to_meet_it_although_its_ends_stay_connected():
