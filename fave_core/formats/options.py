@@ -19,8 +19,10 @@ from fave_core.formats.values.quantities import (
     parse_probability,
     rate_unit,
 )
+from fave_core.formats.values.times import DATE_ORDERS, DateOrder
 from fave_core.model.consistency import ROW_LIMITS
 from fave_core.model.scenario import CHOICES, ParallelLinks, Routing, Scenario
+from fave_core.model.slots import time_zone
 
 Directions = Literal["duplex", "paired", "one-way"]
 DIRECTIONS: dict[Directions, str] = {
@@ -167,6 +169,20 @@ class ImportOptions:
         parse=float,
         label="Percentile of a time series",
     )
+    time_zone: str | None = _option(
+        None,
+        "Of times that have no offset, such as Europe/Oslo. By default the scenario's, which is UTC in a new one.",
+        "ZONE",
+        label="Time zone of the series",
+        example="e.g. Europe/Oslo",
+    )
+    date_order: DateOrder | None = _option(
+        None,
+        "Where a date such as 02/03/2026 could be read either way.",
+        label="In dates, which comes first?",
+        choices=DATE_ORDERS,
+        answer="The option is --date-order day-first or --date-order month-first.",
+    )
     directions: Directions | None = _option(
         None,
         "What a row of links is. With paired, two rows that mirror each other are one duplex link.",
@@ -225,6 +241,8 @@ def check_options(options: ImportOptions) -> ImportOptions:
     for choice in options.tables.values():
         _require_choice("kind of table", choice.kind, tuple(KINDS))
     require(0 <= options.percentile <= 100, f"The percentile is {options.percentile:g}. Give one from 0 to 100.")
+    if options.time_zone is not None:
+        time_zone(options.time_zone)
     peak = options.peak_utilization
     flows = options.flow_count
     limit = ROW_LIMITS["flows"]
