@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.ui.navigation import follow_link
 from dashboard.ui.page import footnote_answers, guard, set_up_frame, warn_under_answers
-from dashboard.ui.session import current_workspace, keep_address, show_messages
+from dashboard.ui.session import REGISTRY, current_tab, current_workspace, keep_address, show_messages
 from dashboard.ui.sidebar import sidebar, unfinished_rows
 from fave_core.text import sentences
 
@@ -32,7 +32,7 @@ follow_link(page.url_path)
 with guard(), st.sidebar:
     sidebar()
     keep_address()
-with guard(show_messages()):
+with guard(show_messages()), REGISTRY.jobs.drawing_page(current_tab().token):
     workspace = current_workspace()
     is_editor = page.url_path == "network"  # Its tables show both of these, cell by cell.
     footnote_answers(*(() if is_editor else sentences.assumptions(workspace.scenario)))

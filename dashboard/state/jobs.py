@@ -1,19 +1,29 @@
-"""Work that runs in the background, on threads that never touch Streamlit."""
+"""Work that runs in the background, on threads that never touch Streamlit.
+
+What is being looked at gets the cores first. A job that no page shows yields while any visitor's page is being drawn,
+or shows a job that is running. It goes on where it paused, so its result is the same.
+"""
 
 import logging
+import math
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import Generic, Protocol, TypeVar, cast
 
 from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
-from fave_core.runtime.progress import Progress
+from fave_core.runtime.progress import Progress, YieldingCancel
 
 # Enough for a few steps of undo to find their results. A large network's result is several megabytes.
 MAX_JOBS_PER_SLOT = 4
 # Over all visitors, which bounds the server's memory.
 MAX_FINISHED_JOBS = 48
+# A progress bar asks several times a second. After this long without, its browser tab is taken to be closed.
+WATCHED_SECONDS = 5.0
+# So long is a cancelled job given to hand in its best result. After that, its last partial one stands.
+CANCEL_SECONDS = 0.4
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
@@ -39,15 +49,25 @@ class Job(Generic[T]):
         self.has_value = False
         self.is_unfinished = False  # `value` is the last partial result of a cancelled job.
         self.error: str | None = None
-        self.cancel = threading.Event()
+        self.cancel = YieldingCancel(lambda: not self.is_watched and self.others_are_waiting())
         self.cancelled = False
+        self.others_are_waiting: Callable[[], bool] = lambda: False
+        self.shown_at = -math.inf
         self._started = time.monotonic()
         self._ended: float | None = None
         self._done = threading.Event()
+        self._ending = threading.Lock()
 
     @property
     def running(self) -> bool:
         return not self._done.is_set()
+
+    @property
+    def is_watched(self) -> bool:
+        return self.running and time.monotonic() - self.shown_at < WATCHED_SECONDS
+
+    def mark_shown(self) -> None:
+        self.shown_at = time.monotonic()
 
     @property
     def seconds(self) -> float:
@@ -61,21 +81,38 @@ class Job(Generic[T]):
 
     def run(self, work: Work[T]) -> None:
         try:
-            self.value = work(progress=self._report, cancel=self.cancel)
-            self.has_value = True
+            self._end(work(progress=self._report, cancel=self.cancel), has_value=True)
         except Cancelled:
-            self.cancel.set()
-            self.value = cast(T, self.partial)
-            self.has_value = self.partial is not None
-            self.is_unfinished = True
+            self._end_early()
         except InputError as error:
-            self.error = str(error)
+            self._end(error=str(error))
         except MemoryError:
-            self.error = "The computer ran out of memory. Ask for less precision, or for fewer flows."
+            self._end(error="The computer ran out of memory. Ask for less precision, or for fewer flows.")
         except Exception as error:
             _log.exception("A background job failed")
-            self.error = f"The analysis failed ({type(error).__name__}: {error}). Your scenario is unchanged."
-        finally:
+            self._end(error=f"The analysis failed ({type(error).__name__}: {error}). Your scenario is unchanged.")
+
+    def stop(self) -> None:
+        """Cancel it, and return once it has ended. Work that cannot be interrupted, like compiling, is left behind."""
+        self.cancel.set()
+        if not self.wait(CANCEL_SECONDS):
+            self._end_early()
+
+    def _end_early(self) -> None:
+        self.cancel.set()
+        so_far = self.partial
+        self._end(cast(T, so_far), has_value=so_far is not None, is_unfinished=True)
+
+    def _end(
+        self, value: T | None = None, *, has_value: bool = False, is_unfinished: bool = False, error: str | None = None
+    ) -> None:
+        with self._ending:
+            if not self.running:
+                return
+            self.value = value
+            self.has_value = has_value
+            self.is_unfinished = is_unfinished
+            self.error = error
             self.cancelled = self.cancel.is_set()
             self.partial = None
             self._ended = time.monotonic()
@@ -83,9 +120,9 @@ class Job(Generic[T]):
             self._done.set()
 
     def _report(self, progress: Progress) -> None:
-        self.progress = progress
-        if progress.partial is not None:
-            self.partial = progress.partial
+        if self.running:
+            self.progress = progress
+            self.partial = self.partial if progress.partial is None else progress.partial
 
 
 class JobRegistry:
@@ -97,12 +134,15 @@ class JobRegistry:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._owner_and_slot: dict[Job, tuple[str, str]] = {}  # Least recently used first.
+        self._pages_being_drawn = 0
 
     def __len__(self) -> int:
         return len(self._owner_and_slot)
 
     def start(self, owner: str, slot: str, job: Job[T], work: Work[T]) -> Job[T]:
         """Run `job`, and cancel the one that it supersedes."""
+        job.others_are_waiting = self._someone_is_waiting
+        job.mark_shown()
         with self._lock:
             self._drop_running(owner, slot)
             self._owner_and_slot[job] = (owner, slot)
@@ -114,14 +154,31 @@ class JobRegistry:
         threading.Thread(target=job.run, args=(work,), name=f"fave-job-{slot}", daemon=True).start()
         return job
 
+    @contextmanager
+    def drawing_page(self, owner: str) -> Iterator[None]:
+        """Around a page's run. Of the owner's jobs, only those that it marks as shown are watched from then on."""
+        with self._lock:
+            self._pages_being_drawn += 1
+            for job in self._jobs_of(owner, None):
+                job.shown_at = -math.inf
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._pages_being_drawn -= 1
+
+    def _someone_is_waiting(self) -> bool:
+        with self._lock:
+            return self._pages_being_drawn > 0 or any(job.is_watched for job in self._owner_and_slot)
+
     def jobs(self, owner: str, slot: str) -> list[Job]:
         """The slot's jobs, newest first."""
         with self._lock:
             return self._jobs_of(owner, slot)[::-1]
 
-    def running_count(self, owner: str) -> int:
+    def watched_count(self, owner: str) -> int:
         with self._lock:
-            return sum(job.running for job in self._jobs_of(owner, None))
+            return sum(job.is_watched for job in self._jobs_of(owner, None))
 
     def mark_used(self, job: Job) -> None:
         """Make `job` the newest of its slot, and keep it the longest."""

@@ -151,9 +151,8 @@ def _job_for(slot: str, work: Work[T], scenario: Scenario, options: Hashable, *,
     job = next((job for job in REGISTRY.jobs.jobs(tab.token, slot) if job.is_for(scenario, options)), None)
     if start or (auto and job is None):
         job = REGISTRY.jobs.start(tab.token, slot, Job(scenario, options, tab.workspace.epoch), work)
-        if (
-            REGISTRY.jobs.running_count(tab.token) == 1
-        ):  # Beside another job it is not quick, and the page polls anyway.
+        # Beside another job it is not quick, and the page polls anyway.
+        if REGISTRY.jobs.watched_count(tab.token) == 1:
             job.wait(INLINE_WAIT_SECONDS)
     elif job:
         REGISTRY.jobs.mark_used(job)
@@ -183,11 +182,11 @@ def _progress_bar(slot: str, job: Job, drawn: _Drawn, *, live: bool) -> None:
     if drawn.polls and (not job.running or (live and is_due and job.partial is not drawn.so_far)):
         st.rerun()
     drawn.polls += 1
-    stage = "Stopping" if job.cancel.is_set() else job.progress.stage
-    text = f"{stage} · {wording.duration(max(1, round(job.seconds)))}"
+    job.mark_shown()
+    text = f"{job.progress.stage} · {wording.duration(max(1, round(job.seconds)))}"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(min(1.0, max(0.0, job.progress.fraction or 0.0)), escape.markdown(text))
-        st.button("Cancel", key=f"cancel-{slot}", on_click=job.cancel.set, disabled=job.cancel.is_set())
+        st.button("Cancel", key=f"cancel-{slot}", on_click=job.stop)
 
 
 def _explain(slot: str, job: Job | None, outcome: Outcome | None, scenario: Scenario, *, offer_again: bool) -> None:

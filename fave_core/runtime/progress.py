@@ -2,11 +2,17 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fave_core.errors import Cancelled
 from fave_core.runtime.compilation_watch import working_clock
+
+# A run that yields still gets a short turn after each long pause, so that a busy server cannot starve it.
+MAX_PAUSE_SECONDS = 2.0
+TURN_SECONDS = 0.05
+PAUSE_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,21 @@ class Progress:
 OnProgress = Callable[[Progress], None]
 
 
+class YieldingCancel(threading.Event):
+    """A cancel event that also pauses its run, between two steps, for as long as `should_yield()` says so."""
+
+    def __init__(self, should_yield: Callable[[], bool]) -> None:
+        super().__init__()
+        self._should_yield = should_yield
+        self._turn_ends = 0.0
+
+    def wait_for_turn(self) -> None:
+        paused_at = time.monotonic()
+        while time.monotonic() >= self._turn_ends and self._should_yield() and not self.wait(PAUSE_POLL_SECONDS):
+            if time.monotonic() - paused_at > MAX_PAUSE_SECONDS:
+                self._turn_ends = time.monotonic() + TURN_SECONDS
+
+
 @dataclass(frozen=True)
 class Monitor:
     """The caller's view of one run: where reports go, and when to stop."""
@@ -62,6 +83,9 @@ class Monitor:
         return 0.0 if self.deadline == math.inf else 1 - (self.deadline - working_clock()) / self.time_limit
 
     def check(self) -> None:
+        """Call it between steps, with no lock held. Under a time limit it never pauses: that would cost samples."""
+        if isinstance(self.cancel, YieldingCancel) and self.deadline == math.inf:
+            self.cancel.wait_for_turn()
         if self.stopped:
             raise Cancelled
 

@@ -140,7 +140,10 @@ def start_run(
     size = workers or _usable_cores()
     with ExitStack() as stack:
         stack.enter_context(on_compilation(lambda: monitor.report(COMPILING)))
-        threads = Threads(stack.enter_context(ThreadPoolExecutor(size, "fave")), size)
+        executor = ThreadPoolExecutor(size, "fave")
+        # A cancel does not wait for the chunks in hand: one of them may be building a table, or compiling.
+        stack.callback(lambda: executor.shutdown(wait=not monitor.cancelled, cancel_futures=True))
+        threads = Threads(executor, size)
         pool: Pool = threads
         if scheduler:
             from fave_core.runtime.cluster import connect  # Dask is an extra.

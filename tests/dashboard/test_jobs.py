@@ -1,10 +1,14 @@
+import threading
+
 import pytest
 
+import fave_core as fave
 from dashboard.state.jobs import MAX_FINISHED_JOBS, MAX_JOBS_PER_SLOT, Job, JobRegistry
 from dashboard.state.tabs import MAX_TABS, Tab, TabRegistry
 from fave_core import InputError, Scenario
 from fave_core.errors import Cancelled
-from fave_core.runtime.progress import Progress
+from fave_core.runtime import progress as pauses
+from fave_core.runtime.progress import Monitor, Progress
 
 PATIENCE = 30
 
@@ -57,6 +61,65 @@ def test_cancelling_with_no_result_is_no_error():
 
     job = start(JobRegistry(), give_up)
     assert job.wait(PATIENCE) and (job.cancelled, job.has_value, job.error) == (True, False, None)
+
+
+def test_a_job_that_cannot_be_interrupted_is_left_behind_with_its_result_so_far():
+    reported, released = threading.Event(), threading.Event()
+
+    def compiling(*, progress, cancel):
+        progress(Progress("Sampling", 0.5, "half"))
+        reported.set()
+        released.wait(PATIENCE)
+        return "too late"
+
+    job = Job(Scenario(), (), "epoch")
+    thread = threading.Thread(target=job.run, args=(compiling,))
+    thread.start()
+    assert reported.wait(PATIENCE)
+    job.stop()
+    assert not job.running and thread.is_alive()
+    released.set()
+    thread.join()
+    assert (job.value, job.cancelled, job.is_unfinished) == ("half", True, True)
+
+
+def left_behind(registry, work):
+    """The job of a page that was left for one whose own job runs until it is cancelled."""
+    has_left = threading.Event()
+    left = start(registry, lambda **options: has_left.wait(PATIENCE) and work(**options), slot="left")
+    with registry.drawing_page("ann"):
+        watched = start(registry, until_cancelled, slot="watched")
+    has_left.set()
+    return left, watched
+
+
+def one_step(*, progress, cancel, time_limit=None):
+    Monitor(progress, cancel).within(time_limit).check()
+
+
+@pytest.mark.parametrize("then", ["the other ends", "it is shown again", "it is cancelled"])
+def test_the_job_of_a_page_that_was_left_yields(then, monkeypatch):
+    monkeypatch.setattr(pauses, "MAX_PAUSE_SECONDS", PATIENCE)
+    left, watched = left_behind(JobRegistry(), one_step)
+    assert not left.wait(0.2)
+    {"the other ends": watched.stop, "it is shown again": left.mark_shown, "it is cancelled": left.cancel.set}[then]()
+    assert left.wait(2) and left.cancelled == (then == "it is cancelled")
+    watched.stop()
+
+
+def test_a_time_limit_is_not_spent_in_a_pause():
+    left, watched = left_behind(JobRegistry(), lambda **options: one_step(**options, time_limit=PATIENCE))
+    assert left.wait(1)
+    watched.stop()
+
+
+def test_a_job_that_yields_is_not_starved_and_gives_the_same_result(monkeypatch):
+    monkeypatch.setattr(pauses, "MAX_PAUSE_SECONDS", 0)
+    scenario = fave.load_scenario("five-node")
+    expected = fave.estimate(scenario, "mc", samples=20_000).flows
+    left, watched = left_behind(JobRegistry(), lambda **o: fave.estimate(scenario, "mc", samples=20_000, **o))
+    assert left.wait(PATIENCE) and watched.running and left.value.flows == expected
+    watched.stop()
 
 
 def test_finished_jobs_are_bounded():
