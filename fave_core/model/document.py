@@ -7,6 +7,7 @@ from pydantic_core import ErrorDetails, to_json
 
 from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
+from fave_core.model.deduction import DeductionRecord
 from fave_core.model.proposals import Terms, names_show_neighbours
 from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, TIME_SETTINGS, Scenario, setting_problems
@@ -21,12 +22,14 @@ VERSION_2_FIELDS = frozenset(
 # A table or setting of version 3 is written only where it is used, as is a field of any version but the first.
 VERSION_3_FIELDS = frozenset(
     {"neighbours", "proposal_terms", "profiles", *TIME_SETTINGS, "profile", *ASSUMED_FLAGS.values()}
+    | {"deduced", "deduction"}
 )
 NEWER_FIELDS = VERSION_2_FIELDS | VERSION_3_FIELDS
 # Where the dashboard's own copy of a scenario keeps its profiles' values: see `formats/series_file.py`.
 SERIES_FILE = "series_file"
 REQUIRED_TABLES = ("nodes", "links", "flows")
 _TERMS = TypeAdapter[Terms | None](Terms | None)
+_DEDUCTION = TypeAdapter[DeductionRecord | None](DeductionRecord | None)
 
 _REMEDY_BY_FIELD = {
     "failure_probability": "Give a probability from 0 to 1, such as 0.001 for 0.1%.",
@@ -42,6 +45,7 @@ _REMEDY_BY_FIELD = {
     **dict.fromkeys(("max_loss", "remaining_share"), "Give a share from 0 to below 1, such as 0.05 for 5%."),
     "paths": 'Give a list of paths, each a list of steps, such as [[{"link": "L1"}, {"node": "Oslo"}]].',
     **dict.fromkeys(("duplex", "transit", "fallback", "assumed", *ASSUMED_FLAGS.values()), "Give true or false."),
+    "deduced": "Give true or false.",
     **dict.fromkeys(IDENTIFIER_FIELDS, 'Give it as text, such as "192.0.2.1".'),
     "links": "Give a list of link names.",
     **dict.fromkeys(("name", "source", "target", "site", "node", "link", "profile"), "Give a name, as text."),
@@ -67,6 +71,8 @@ def scenario_to_document(scenario: Scenario, series_file: str | None = None) -> 
         content[SERIES_FILE] = series_file
     if scenario.proposal_terms:
         content["proposal_terms"] = _TERMS.dump_python(scenario.proposal_terms, exclude_defaults=True)
+    if scenario.deduction:
+        content["deduction"] = _DEDUCTION.dump_python(scenario.deduction, mode="json", exclude_defaults=True)
     content |= {table: rows for table, rows in tables.items() if rows or table not in VERSION_3_FIELDS}
     used = _fields_used([content])
     version = 3 if used & VERSION_3_FIELDS else 2 if used & VERSION_2_FIELDS else 1
@@ -130,11 +136,15 @@ def scenario_from_document(document: object, origin: str = "The scenario") -> Sc
         terms = _TERMS.validate_json(to_json(document.get("proposal_terms")), strict=True)
     except ValidationError as error:
         problems += map(_terms_problem, error.errors(include_url=False))
+    try:
+        deduction = _DEDUCTION.validate_json(to_json(document.get("deduction")), strict=True)
+    except ValidationError:
+        problems.append(Problem("is damaged. Remove it; the next `fave deduce` writes it again.", field="deduction"))
     if problems:
         raise ScenarioError(problems + consistency_problems(raw), origin)
     try:
         settings = {key: document[key] for key in (*SETTINGS, *TIME_SETTINGS) if key in document}
-        return Scenario(**settings, **tables, proposal_terms=terms)
+        return Scenario(**settings, **tables, proposal_terms=terms, deduction=deduction)
     except ScenarioError as error:
         raise ScenarioError(error.problems, origin) from None
 
@@ -146,7 +156,7 @@ def _header_problems(document: dict[str, Any]) -> list[Problem]:
         problems.append(Problem(message, field="format"))
     if document.get("version") not in range(1, VERSION + 1) or isinstance(document["version"], bool):
         problems.append(Problem(f"must be a whole number from 1 to {VERSION}.", field="version"))
-    known = ["format", "version", *SETTINGS, *TIME_SETTINGS, "proposal_terms", *ROW_TYPES]
+    known = ["format", "version", *SETTINGS, *TIME_SETTINGS, "proposal_terms", "deduction", *ROW_TYPES]
     problems += [Problem(_unknown_field(str(key), known), field=str(key)) for key in document if key not in known]
     for table in ROW_TYPES:
         if table not in document and table in REQUIRED_TABLES:

@@ -75,6 +75,8 @@ def edit_rows(
             tables["proposals"] = [_proposal_with_link_names(proposal, names) for proposal in scenario.proposals]
         elif table == "profiles":
             tables["flows"] = _with_profile_names(current["flows"], names)
+        if scenario.deduction and table in ("nodes", "links"):
+            tables["deduction"] = scenario.deduction.renamed(*((names, {}) if table == "nodes" else ({}, names)))
     if table == "profiles" and not tables["profiles"]:
         tables |= {"start": None, "slot_minutes": None}
     return replace(scenario, **tables)

@@ -167,6 +167,7 @@ class Flow(metaclass=RowType):
     paths: Annotated[Paths, Field(description="In order of preference. The first usable one carries all of it.")] = ()
     fallback: Annotated[Flag, Field(description="Whether it takes the ordinary route when no path is usable.")] = True
     profile: Annotated[Name | None, Field(description="How its traffic varies; with none, it sends its demand.")] = None
+    deduced: Annotated[Flag, Field(description="Whether it was fitted to counters, and not measured.")] = False
 
 
 Values = Annotated[Series, PlainValidator(Series.of), PlainSerializer(list)]

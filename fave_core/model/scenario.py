@@ -11,6 +11,7 @@ from pydantic import TypeAdapter
 
 from fave_core.errors import InputError, Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
+from fave_core.model.deduction import DeductionRecord
 from fave_core.model.numbers import plain_number
 from fave_core.model.proposals import Terms, with_current_neighbours, with_current_upgrades
 from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Profile, Proposal, RiskGroup
@@ -59,6 +60,8 @@ class Scenario:
         An IANA name: the local clock, on which a time with no offset is read.
     proposal_terms : Terms, optional
         The terms for new links that the dashboard starts with. `plan` takes its own.
+    deduction : DeductionRecord, optional
+        What `deduce` remembers: how well the counters were fitted, and which port faces which link.
 
     Raises
     ------
@@ -93,6 +96,7 @@ class Scenario:
     slot_minutes: float | None = None
     time_zone: str = "UTC"
     proposal_terms: Terms | None = None
+    deduction: DeductionRecord | None = None
 
     def __post_init__(self) -> None:
         tables = {table: tuple(getattr(self, table)) for table in ROW_TYPES}
@@ -106,6 +110,8 @@ class Scenario:
             raise ScenarioError(problems)
         if not isinstance(self.proposal_terms, Terms | None):
             raise TypeError("proposal_terms must be a Terms object")
+        if not isinstance(self.deduction, DeductionRecord | None):
+            raise TypeError("deduction must be a DeductionRecord object")
         if self.proposals:
             links = {link.name: link for link in self.links}
             current = (with_current_neighbours(with_current_upgrades(each, links), links) for each in self.proposals)

@@ -33,7 +33,7 @@ from fave_core.routing.kernels.outage import find_changed_states
 from fave_core.routing.kernels.sharing import load_by_slot
 from fave_core.routing.outcomes import Outcomes
 from fave_core.routing.paths import PathRouting
-from fave_core.routing.router import LinkLoads, Overload, RoutedState, Router, SlotLoads, severity
+from fave_core.routing.router import LinkLoads, LinkShares, Overload, RoutedState, Router, SlotLoads, severity
 from fave_core.routing.screen import Screen, can_screen
 from fave_core.routing.workspace import Workspace, Workspaces
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
@@ -133,6 +133,19 @@ class LeastMetricRouter(Router):
         with self._workspaces.borrowed(self.graph) as work:
             next(self._batches(work, np.ones((1, len(down)), np.bool_), down, FULL))
             return [find_overloads(self.traffic, work, slot) for slot in slots]
+
+    def link_shares(self, down: Integers) -> LinkShares:
+        part_of_bundle = self.explain(down).by_link(np.ones(len(self.graph.arcs))).ravel()
+        work = self._workspaces.new(self.graph)  # Not a kept one, since its lists grow large here.
+        self._repair_trees(work, down, EVERY_ARC)
+        listed = work.crossings
+        spans = {arc: np.arange(start, end) for arc, start, end, _ in listed.arcs[: listed.arc_start[1]].tolist()}
+        nothing = np.zeros(0, np.int64)
+        arcs = self.graph.link_arcs.ravel().tolist()
+        rows = [spans.get(arc, nothing) if part else nothing for arc, part in zip(arcs, part_of_bundle, strict=True)]
+        ways = np.repeat(np.arange(len(rows)), [len(each) for each in rows])
+        at = np.concatenate([nothing, *rows])
+        return LinkShares(ways, self.traffic.flows["index"][listed.flow[at]], listed.share[at] * part_of_bundle[ways])
 
     def explain(self, down: Integers, slot: int = 0) -> RoutedState:
         work = self._workspaces.new(self.graph)

@@ -49,6 +49,14 @@ class SlotLoads(NamedTuple):
         return self.offered[:, 0] if self.offered.shape[1] == 1 else np.percentile(self.offered, USUAL_PERCENTILE, 1)
 
 
+class LinkShares(NamedTuple):
+    """A sparse routing matrix: a row for each direction of each link that a flow crosses, in no order."""
+
+    way: Integers  # twice the link, plus the direction
+    flow: Integers  # by its place in the scenario
+    share: Floats  # of the flow's traffic; a bundle's is split among its members
+
+
 class Overload(NamedTuple):
     """A bundle that lacks capacity in one direction, and how much would surely serve each flow that crosses it."""
 
@@ -161,6 +169,13 @@ class Router(ABC):
     @abstractmethod
     def overloads(self, down: Integers, slots: Sequence[int] = (0,)) -> list[list[Overload]]:
         """For each of these slots, the bundles that lack capacity with these elements down."""
+
+    def link_shares(self, down: Integers) -> LinkShares:
+        """Every flow's route with these elements down."""
+        routed = self.explain(down)
+        shares = np.array([routed.route(flow).ravel() for flow in range(self.flow_count)])
+        flows, ways = np.nonzero(shares)
+        return LinkShares(ways, flows, shares[flows, ways])
 
     def no_failures(self, states: int) -> Outcomes:
         """Outcomes to fill in."""

@@ -21,7 +21,7 @@ from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, ROW_TYPES, Pa
 from fave_core.text import wording
 
 NAMES = ("name", "source", "target", "site", "profile", *IDENTIFIER_FIELDS)
-FLAGS = ("duplex", "transit", "fallback")
+FLAGS = ("duplex", "transit", "fallback", "deduced")
 # A link's figure that nobody gave is shown after the first of these. Either may be typed.
 ASSUMED_SIGNS = "≈~"
 # An assumed failure probability is worked out again when one of these is typed.

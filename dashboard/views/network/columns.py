@@ -41,6 +41,10 @@ def columns_of(scenario: Scenario, table: str) -> list[GridColumn]:
     fields = [field for field in field_help(ROW_TYPES[table]) if field not in WITHOUT_COLUMN and field != "profile"]
     if table == "flows" and scenario.profiles:
         fields.insert(fields.index("availability_target") + 1, "profile")
+    if table == "flows":
+        fields.remove("deduced")
+        if any(flow.deduced for flow in scenario.flows):
+            fields.insert(fields.index("demand") + 1, "deduced")
     for field in fields:
         if field == "paths":
             # One more than any flow uses, so that another backup can be typed.

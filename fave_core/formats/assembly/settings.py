@@ -14,7 +14,7 @@ from fave_core.formats.values.quantities import quoted
 from fave_core.model.document import FORMAT, VERSION, scenario_from_document
 from fave_core.model.scenario import SETTINGS, TEXT_SETTINGS, Scenario
 
-_JSON_KEYS = ("proposals", "upgraded_from", "proposal_terms")
+_JSON_KEYS = ("proposals", "upgraded_from", "proposal_terms", "deduction")
 _KEYS = ("format", "version", *SETTINGS, *_JSON_KEYS)
 
 

@@ -37,6 +37,8 @@ def _column_help(scenario: Scenario, table: str) -> dict[str, str]:
         primary, *backups = _path_headings(scenario)
         helps |= {primary: PATH_HELP} | dict.fromkeys(backups, "Taken when the paths before it are not usable.")
         helps["Fallback"] = helps.pop("fallback")
+        if not any(flow.deduced for flow in scenario.flows):
+            del helps["deduced"]
     elif table == "links":
         for flag in ASSUMED_FLAGS.values():
             if not any(getattr(link, flag) for link in scenario.links):
@@ -72,8 +74,7 @@ def _settings(scenario: Scenario) -> list[Sequence[Any]]:
     document = scenario_to_document(scenario)
     rows: list[Sequence[Any]] = [["setting", "value"], ["format", FORMAT], ["version", document["version"]]]
     values = {key: getattr(scenario, key) for key in SETTINGS}
-    if scenario.proposal_terms:
-        values["proposal_terms"] = json.dumps(document["proposal_terms"])
+    values |= {key: json.dumps(document[key]) for key in ("proposal_terms", "deduction") if key in document}
     if scenario.proposals:
         proposals = proposal_rows(scenario)
         # The links as they were tell an upgrade from a later edit of the links sheet. They have a row of their own,

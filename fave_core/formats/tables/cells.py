@@ -53,7 +53,7 @@ TEXT_FIELDS = (
     "site",
     *IDENTIFIER_FIELDS,
 )
-FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit", "fallback", *ASSUMED_FLAGS.values())
+FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit", "fallback", "deduced", *ASSUMED_FLAGS.values())
 # The unit of a bare number where the heading states none.
 DEFAULT_UNITS = {
     "mtbf": "h",
@@ -392,6 +392,7 @@ _PARSERS: dict[str, Parse] = {
     "transit": lambda text, _: _flag(text, ("transit",), ("no transit", "overload", "overloaded")),
     "no_transit": lambda text, _: _flag(text, ("overload", "overloaded", "set"), ("clear",)),
     **dict.fromkeys(ASSUMED_FLAGS.values(), lambda text, _: _flag(text, ("assumed",), ("given",))),
+    "deduced": lambda text, _: _flag(text, ("deduced",), ("measured", "known")),
     "fallback": lambda text, _: _flag(text, ("igp", "dynamic", "reroute"), ("pinned", "strict")),
     **dict.fromkeys(("max_loss", "remaining_share"), _share_below_one),
     "metric": _metric,

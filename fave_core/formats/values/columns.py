@@ -203,6 +203,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "path2 pathbackup pathsecondary",
         ),
         "fallback": _field("Fallback", "fallback fallsback igpfallback fallbacktoigp"),
+        "deduced": _field("Deduced", "deduced"),
         "status": _STATUS,
     },
     "risk_groups": {
