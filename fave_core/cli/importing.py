@@ -35,7 +35,8 @@ def import_command(
     files: Annotated[list[str] | None, typer.Argument(metavar="FILE...", help="Read together, as one network.")] = None,
     output: Annotated[Path | None, _option("SCENARIO", "The scenario file to write.", "--output", "-o")] = None,
     kind: Annotated[
-        list[str] | None, _option("[TABLE=]KIND", "links, nodes, flows, risk_groups, matrix, series or ignore.")
+        list[str] | None,
+        _option("[TABLE=]KIND", "links, nodes, flows, risk_groups, matrix, series, profiles or ignore."),
     ] = None,
     column: Annotated[list[str] | None, _option("[TABLE:]FIELD=HEADING", "The column that holds a field.")] = None,
     rename: Annotated[

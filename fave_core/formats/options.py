@@ -169,6 +169,10 @@ class ImportOptions:
         parse=float,
         label="Percentile of a time series",
     )
+    varying: bool = _switch(
+        "Keep each flow's time series as its profile, since flows peak apart. Its demand stays the percentile.",
+        "Keep the series, so that traffic varies",
+    )
     time_zone: str | None = _option(
         None,
         "Of times that have no offset, such as Europe/Oslo. By default the scenario's, which is UTC in a new one.",

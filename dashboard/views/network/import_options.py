@@ -2,7 +2,9 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
+from zoneinfo import available_timezones
 
 import pandas as pd
 import streamlit as st
@@ -36,7 +38,7 @@ ENCODINGS = {
 # Questions that are answered among the further options, which must then be in view.
 FURTHER_OPTIONS = ("directions", "decimal")
 # Options that are shown only once the files have raised them. None has a default.
-ASKED_OPTIONS = ("path_nodes", "fallback", "allow_missing")
+ASKED_OPTIONS = ("date_order", "path_nodes", "fallback", "allow_missing")
 TABLES_WITH_RATES = ("links", "flows", "matrix", "series")
 COLUMNS_ACROSS = 4
 
@@ -86,6 +88,22 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> dict[str, 
                 OPTIONS["percentile"].label, 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", **_kept(key, "percentile")
             )
     return chosen
+
+
+def ask_about_series(key: str) -> dict[str, Any]:
+    varying = OPTIONS["varying"]
+    if not st.toggle(varying.label, True, help=varying.help, **_kept(key, "varying")):
+        return {}
+    zone = OPTIONS["time_zone"]
+    chosen = st.selectbox(
+        zone.label, _time_zones(), None, placeholder=zone.example, help=zone.help, **_kept(key, "time_zone")
+    )
+    return {"varying": True, "time_zone": chosen}
+
+
+@cache
+def _time_zones() -> list[str]:
+    return sorted(available_timezones())
 
 
 def ask_raised_questions(key: str, raised: Container[str]) -> dict[str, Any]:

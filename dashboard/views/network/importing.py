@@ -11,7 +11,13 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.page import answer, notice
 from dashboard.ui.session import current_workspace
 from dashboard.ui.unknown_names import ask_about_names
-from dashboard.views.network.import_options import FURTHER_OPTIONS, ask_options, ask_raised_questions, correct_table
+from dashboard.views.network.import_options import (
+    FURTHER_OPTIONS,
+    ask_about_series,
+    ask_options,
+    ask_raised_questions,
+    correct_table,
+)
 from dashboard.views.network.router_import import (
     ask_for_database,
     show_changes,
@@ -103,6 +109,7 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
     with questions:
         with st.container():
             chosen = ask_about_names(key, unknown_names) | ask_raised_questions(key, state["asked"])
+            chosen |= ask_about_series(key) if _has_series(last) else {}
         chosen |= ask_options(key, show_further=not state["asked"].isdisjoint(FURTHER_OPTIONS), from_files=from_files)
     base = None if into == NEW else current_workspace().scenario
     typed_options = ImportOptions(
@@ -116,7 +123,7 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
     if with_router_answers(typed_options, key, preview) != options:
         st.rerun()  # The files have changed, and no longer hold the chosen database.
     newly_asked = {question.option for question in preview.questions} - state["asked"]
-    if newly_asked or preview.unknown_names != unknown_names:
+    if newly_asked or preview.unknown_names != unknown_names or _has_series(preview) != _has_series(last):
         state["asked"] |= newly_asked
         st.rerun()  # So that the fields which answer them are in view.
 
@@ -137,6 +144,10 @@ def _import(sources: Sequence[Any], key: str, identity: object, into: str, quest
             correct_table(
                 key, table, state["tables"], expanded=table.name in tables_in_question or table.name in state["tables"]
             )
+
+
+def _has_series(preview: Preview | None) -> bool:
+    return preview is not None and any(table.kind == "series" for table in preview.tables)
 
 
 def _result(preview: Preview, options: ImportOptions, key: str) -> None:

@@ -76,5 +76,6 @@ def export(scenario: Scenario) -> None:
             kind.media_type,
             on_click="ignore",
             width="stretch",
+            disabled=bool(kind.obstacle(scenario)),
         )
-        holds.caption(kind.holds)
+        holds.caption(kind.obstacle(scenario) or kind.holds)

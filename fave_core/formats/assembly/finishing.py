@@ -14,7 +14,7 @@ from fave_core.formats.values.names import Namer
 from fave_core.formats.values.quantities import parse_bandwidth, quoted, rate_unit
 from fave_core.model.paths import reversed_flow
 from fave_core.model.rows import Flow
-from fave_core.model.scenario import Scenario, flows_compete
+from fave_core.model.scenario import Scenario, flows_compete, with_fixed_traffic
 from fave_core.text import wording
 
 # A demand this many times below the smallest capacity suggests that one of them is in another unit.
@@ -32,11 +32,13 @@ def finish(scenario: Scenario, inputs: Inputs) -> Scenario:
         return scenario
     unused = [quoted(name) for name in options.rename if name not in report.renamed]
     report.warn_any("Names were not corrected, since they are known or do not occur", unused)
+    if options.varying and not inputs.tables_of("series"):
+        report.warn("There is no time series among the files, so none was kept.")
     replaces_flows = options.replace_flows and not any(table.rows for table in inputs.tables_of(*TRAFFIC_KINDS))
     if options.traffic and scenario.flows and not replaces_flows:
         report.notice("There are flows already, so no traffic was generated.")
     elif options.traffic:
-        scenario = _with_traffic(scenario, options, report)
+        scenario = _with_traffic(with_fixed_traffic(scenario) if replaces_flows else scenario, options, report)
     if options.mirror_flows:
         scenario = _mirrored(scenario, report)
     if inputs.tables:
@@ -49,6 +51,8 @@ def _check_flow_fields(scenario: Scenario, report: Report) -> None:
     if not flows_compete(scenario):
         ignored = [quoted(flow.name) for flow in scenario.flows if flow.paths or flow.max_loss]
         report.warn_any("Maximum-flow routing ignores paths and max loss. Choose another routing for these", ignored)
+        varying = [quoted(flow.name) for flow in scenario.flows if flow.profile]
+        report.warn_any("Maximum-flow routing ignores profiles. Choose another routing for these", varying)
     unpinned = [quoted(flow.name) for flow in scenario.flows if not flow.fallback and not flow.paths]
     report.warn_any("Flows with no path reroute freely, although their Fallback is no. Give each its path", unpinned)
 

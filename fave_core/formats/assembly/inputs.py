@@ -9,8 +9,9 @@ from fave_core.formats.assembly.settings import starting_scenario
 from fave_core.formats.options import ImportOptions
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft, draft_rows
+from fave_core.formats.tables.series import series_flows
 from fave_core.formats.tables.table import Table
-from fave_core.formats.tables.traffic import matrix_flows, series_flows
+from fave_core.formats.tables.traffic import matrix_flows
 from fave_core.model.rows import ROW_TYPES
 from fave_core.model.scenario import Scenario
 from fave_core.text import wording
@@ -38,7 +39,7 @@ class Inputs:
         if table.kind == "matrix":
             return matrix_flows(table, unit, self.options, self.report)
         if table.kind == "series":
-            return series_flows(table, unit, nodes, self.options, self.report)
+            return series_flows(table, self.start, nodes, self.options, self.report)
         return draft_rows(table, unit, self.options, self.report, verbatim=_container(table) in self.exports)
 
 

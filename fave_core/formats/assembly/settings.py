@@ -12,10 +12,11 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.document import FORMAT, VERSION, scenario_from_document
-from fave_core.model.scenario import SETTINGS, TEXT_SETTINGS, Scenario
+from fave_core.model.scenario import SETTINGS, TEXT_SETTINGS, TIME_SETTINGS, Scenario, slot_grid
+from fave_core.model.shapes import with_clock
 
 _JSON_KEYS = ("proposals", "upgraded_from", "proposal_terms", "deduction")
-_KEYS = ("format", "version", *SETTINGS, *_JSON_KEYS)
+_KEYS = ("format", "version", *SETTINGS, *TIME_SETTINGS, *_JSON_KEYS)
 
 
 def starting_scenario(
@@ -41,7 +42,17 @@ def starting_scenario(
         report.warn("The files state another routing than the scenario's. The scenario's was kept.")
     chosen = {key: getattr(options, key) for key in ("name", "routing", "parallel_links")}
     changes = {key: value for key, value in chosen.items() if value is not None}
-    return replace(base, **changes) if changes else base
+    return _in_zone(replace(base, **changes) if changes else base, options.time_zone, report)
+
+
+def _in_zone(scenario: Scenario, zone: str | None, report: Report) -> Scenario:
+    """A scenario that has no time zone yet takes that of the files. Its series keep their moments."""
+    if zone is None or zone == scenario.time_zone or scenario.time_zone != TIME_SETTINGS["time_zone"]:
+        return scenario
+    if scenario.nodes:
+        report.warn(f"The scenario's time zone was UTC, and is now {zone}. Its shapes keep their hours of the day.")
+    grid = slot_grid(scenario)
+    return with_clock(scenario, start=grid.start.isoformat(), zone=zone) if grid else replace(scenario, time_zone=zone)
 
 
 def _read(table: Table, report: Report) -> dict[str, Any]:
@@ -54,7 +65,7 @@ def _read(table: Table, report: Report) -> dict[str, Any]:
         else:
             report.warn(f"{table.name}: unknown settings were skipped", quoted(key))
     settings: dict[str, Any] = {key: text if key in TEXT_SETTINGS else text.strip() for key, text in texts.items()}
-    for key in ("version", "synthetic_traffic", *_JSON_KEYS):
+    for key in ("version", "synthetic_traffic", "slot_minutes", *_JSON_KEYS):
         if key in settings:
             try:
                 settings[key] = json.loads(settings[key] if key in _JSON_KEYS else settings[key].lower())

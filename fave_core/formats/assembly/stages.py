@@ -11,6 +11,7 @@ from fave_core.formats.assembly.flows import join_flows, read_paths
 from fave_core.formats.assembly.gaps import Rows, fill_gaps
 from fave_core.formats.assembly.inputs import Inputs
 from fave_core.formats.assembly.network import Network, settle_links
+from fave_core.formats.assembly.profiles import settle_profiles
 from fave_core.formats.assembly.reverse_values import Values, normalize_reverse_values, updated_link
 from fave_core.formats.assembly.risk_groups import join_risk_groups
 from fave_core.formats.tables.drafting import Draft
@@ -28,6 +29,7 @@ def build_scenario(network: Network, inputs: Inputs, *, notice_updates: bool = T
     # What do the tables say?
     link_names = settle_links(network.links, inputs)
     flows = join_flows(network, inputs)
+    with_profiles = settle_profiles(flows, inputs)
     groups = join_risk_groups(network, link_names, inputs)
     if report.stopped:
         return None  # A bad cell would be reported again as a missing value.
@@ -62,7 +64,7 @@ def build_scenario(network: Network, inputs: Inputs, *, notice_updates: bool = T
         "risk_groups": list(_model_rows("risk_groups", rows["risk_groups"], inputs).values()),
     }
     _require_paths_kept(tables, inputs)
-    return replace(inputs.start, **tables, synthetic_traffic=inputs.start.synthetic_traffic and inputs.keeps_flows)
+    return replace(with_profiles, **tables, synthetic_traffic=inputs.start.synthetic_traffic and inputs.keeps_flows)
 
 
 def _over_existing(table: str, rows: Rows, inputs: Inputs) -> dict[str, Values]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from fave_core.errors import InputError, suggestion
 from fave_core.formats.export.graphml import write_graphml
-from fave_core.formats.export.sheets import csv_archive, csv_bytes, scenario_workbook
+from fave_core.formats.export.sheets import csv_archive, csv_bytes, scenario_workbook, workbook_obstacle
 from fave_core.formats.scenario_file import scenario_to_json
 from fave_core.model.rows import Flow, Link, Node
 from fave_core.model.scenario import Scenario
@@ -22,6 +22,7 @@ class ExportFormat:
     media_type: str
     holds: str
     write: Callable[[Scenario], bytes]
+    obstacle: Callable[[Scenario], str] = lambda _: ""  # why it cannot hold a scenario
 
 
 def export_scenario(scenario: Scenario, format: str) -> bytes:
@@ -67,13 +68,14 @@ EXPORT_FORMATS = {
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         "Everything, a sheet for each table.",
         scenario_workbook,
+        workbook_obstacle,
     ),
     "csv": ExportFormat("CSV tables (zip)", ".zip", "application/zip", "A CSV file for each table.", csv_archive),
     "graphml": ExportFormat(
         "GraphML",
         ".graphml",
         "application/graphml+xml",
-        "Nodes and links only: no flows, risk groups or proposals.",
+        "Nodes and links only: no flows, profiles, risk groups or proposals.",
         write_graphml,
     ),
 }

@@ -8,15 +8,22 @@ import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from fave_core.errors import require
+from fave_core.formats.values.columns import ASSUMED_ROW, PROFILES_CORNER
 from fave_core.formats.values.names import guard_formula
 from fave_core.formats.values.paths import PathWriter, path_heading
 from fave_core.formats.values.quantities import rate_unit
+from fave_core.model.consistency import MAX_FILE_BYTES
 from fave_core.model.document import FORMAT, proposal_rows, scenario_to_document
 from fave_core.model.rows import ASSUMED_FLAGS, ROW_TYPES, field_help
-from fave_core.model.scenario import SETTINGS, Scenario
+from fave_core.model.scenario import SETTINGS, TIME_SETTINGS, Scenario, slot_grid
 
 # Below the 32,767 characters that a cell holds, even when each has to be escaped.
 MAX_CELL_CHARACTERS = 4000
+# A sheet's size, less the headings. More values than this would make a workbook too large to import.
+MAX_WORKBOOK_PROFILES = 16_383
+MAX_WORKBOOK_SLOTS = 1_048_574
+MAX_WORKBOOK_VALUES = 3_500_000
 GROUP_EXTRAS = ("remaining_share", "mttr_hours")
 PATH_HELP = (
     "Links in order, parted by ' > ' or semicolons. A node marked (loose) is a waypoint: traffic reroutes to it."
@@ -74,6 +81,7 @@ def _settings(scenario: Scenario) -> list[Sequence[Any]]:
     document = scenario_to_document(scenario)
     rows: list[Sequence[Any]] = [["setting", "value"], ["format", FORMAT], ["version", document["version"]]]
     values = {key: getattr(scenario, key) for key in SETTINGS}
+    values |= {key: document[key] for key in TIME_SETTINGS if key in document}
     values |= {key: json.dumps(document[key]) for key in ("proposal_terms", "deduction") if key in document}
     if scenario.proposals:
         proposals = proposal_rows(scenario)
@@ -93,12 +101,41 @@ def _settings(scenario: Scenario) -> list[Sequence[Any]]:
     return rows
 
 
+def _profiles(scenario: Scenario) -> dict[str, list[Sequence[Any]]]:
+    if (grid := slot_grid(scenario)) is None:
+        return {}
+    profiles = scenario.profiles
+    times = [grid.moment(slot).isoformat() for slot in range(grid.count)]
+    rows: list[Sequence[Any]] = [
+        [PROFILES_CORNER, *(profile.name for profile in profiles)],
+        [ASSUMED_ROW, *(profile.assumed for profile in profiles)],
+        *zip(times, *(profile.values for profile in profiles), strict=True),
+    ]
+    return {"profiles": rows}
+
+
 def _sheets(scenario: Scenario) -> dict[str, list[Sequence[Any]]]:
     tables = {table: _table(scenario, table) for table in ("links", "flows", "nodes", "risk_groups")}
-    return tables | {"settings": _settings(scenario)}
+    return tables | _profiles(scenario) | {"settings": _settings(scenario)}
+
+
+def workbook_obstacle(scenario: Scenario) -> str:
+    """Why a workbook cannot hold the scenario; empty if it can."""
+    profiles = len(scenario.profiles)
+    slots = len(scenario.profiles[0].values) if profiles else 0
+    for count, limit, noun in (
+        (profiles, MAX_WORKBOOK_PROFILES, "profiles"),
+        (slots, MAX_WORKBOOK_SLOTS, "slots"),
+        (profiles * slots, MAX_WORKBOOK_VALUES, "profile values"),
+    ):
+        if count > limit:
+            return f"A workbook holds {limit:,} {noun}, and this scenario has {count:,}. Export it as JSON or CSV."
+    return ""
 
 
 def scenario_workbook(scenario: Scenario) -> bytes:
+    obstacle = workbook_obstacle(scenario)
+    require(not obstacle, obstacle)
     tables = ("links", "flows", "nodes", "risk_groups")
     help_by_sheet = {table: list(_column_help(scenario, table).values()) for table in tables}
     return write_workbook(_sheets(scenario), help_by_sheet)
@@ -109,6 +146,8 @@ def csv_archive(scenario: Scenario) -> bytes:
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, rows in _sheets(scenario).items():
             archive.writestr(f"{name}.csv", csv_bytes(rows))
+        is_readable = sum(member.file_size for member in archive.infolist()) <= MAX_FILE_BYTES
+    require(is_readable, f"The tables are past the {MAX_FILE_BYTES // 10**6} MB that an import reads. Export JSON.")
     return buffer.getvalue()
 
 

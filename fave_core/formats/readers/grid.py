@@ -55,6 +55,7 @@ class Grid:
     struck_rows: Collection[int] = ()  # with text that is struck out; complete once the lines are read
     merged: Sequence[MergedRange] = ()
     demands: Literal["nominal", "snapshot"] | None = None  # SNDlib: a network's own demands, or one matrix
+    time: str = ""  # of a snapshot
     sample_count: int | None = None  # of a series that leaves out its zeros
     settings: Mapping[str, Any] = field(default_factory=dict)  # of the scenario, such as its routing
 

@@ -15,6 +15,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.values.quantities import parse_number, quoted, rate_unit
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
+_TIME_IN_NAME = re.compile(r"(?<!\d)\d{8}(?:-\d{4})?(?!\d)")
 _ENDS = r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)\s*"
 _RECORDS = {
     "NODES": (
@@ -32,6 +33,7 @@ class _Instance:
     links: list[Line] = field(default_factory=list)  # name, source, target, capacity
     flows: list[Line] = field(default_factory=list)  # name, source, target, demand
     unit: str = ""
+    time: str = ""
     geographic: bool | None = None
     restricts_paths: bool = False
 
@@ -81,6 +83,7 @@ def read_sndlib(file: TextFile, report: Report) -> list[Grid]:
         elif section == "META":
             key, _, value = line.partition("=")
             instance.unit = value.strip() if key.strip() == "unit" else instance.unit
+            instance.time = value.strip() if key.strip() == "time" else instance.time
         else:
             if section == "ADMISSIBLE_PATHS":
                 instance.restricts_paths = True
@@ -112,6 +115,7 @@ def read_sndlib_xml(file: TextFile, report: Report) -> list[Grid]:
             for number, cells in records("demands/demand", "source", "target", "routingUnit", "demandValue")
         ],
         root.findtext("meta/unit", "").strip(),
+        root.findtext("meta/time", "").strip(),
         False if nodes.get("coordinatesType") == "pixel" else None,
         any(root.find(f".//{tag}") is not None for tag in ("admissiblePath", "maxPathLength")),
     )
@@ -167,7 +171,8 @@ def _grids(name: str, format: str, line_word: str, instance: _Instance, report: 
         kind="flows",
         lines=with_headings(["name", "source", "target", "demand"], instance.flows),
     )
-    return [*grids, replace(flows, demands="nominal" if instance.links else "snapshot")]
+    time = instance.time or "".join(_TIME_IN_NAME.findall(name)[-1:])
+    return [*grids, replace(flows, demands="nominal" if instance.links else "snapshot", time=time)]
 
 
 def combine_snapshots(grids: list[Grid], report: Report) -> list[Grid]:
@@ -190,9 +195,12 @@ def combine_snapshots(grids: list[Grid], report: Report) -> list[Grid]:
             seen.add(content)
     if len(snapshots) == 1:
         return [*kept, *snapshots]
+    times = [grid.time for grid in snapshots]
+    if len(set(times) - {""}) < len(times):
+        times = [str(number) for number in range(len(times))]
     samples = [
-        [grid.file, source, target, demand, grid.unit or ""]
-        for grid in snapshots
+        [time, source, target, demand, grid.unit or ""]
+        for grid, time in zip(snapshots, times, strict=True)
         for _, (_, source, target, demand) in list(grid.lines)[1:]
     ]
     series = Grid(

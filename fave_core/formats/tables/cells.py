@@ -51,6 +51,7 @@ TEXT_FIELDS = (
     "time",
     "status",
     "site",
+    "profile",
     *IDENTIFIER_FIELDS,
 )
 FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit", "fallback", "deduced", *ASSUMED_FLAGS.values())
@@ -193,6 +194,13 @@ class CellReader:
             self._check_bare_rates(texts, rates)
         return rates
 
+    def numbers(self, column: int) -> list[Any]:
+        def number(text: str, decimal: str | None) -> float:
+            is_plain = decimal == "." and _PLAIN.fullmatch(text)
+            return float(text) if is_plain else quantities.parse_number(text, decimal=decimal)
+
+        return self._parsed(column, self.texts(column), number)
+
     def _with_units(self, texts: list[str], field: str) -> list[str]:
         """Where the table has a column of units, as `field`, each bare number gets its row's."""
         if field not in self._table.columns:
@@ -303,7 +311,7 @@ class CellReader:
     @cached_property
     def _table_marks(self) -> set[str]:
         columns = self._table.columns
-        if "source" not in columns and self._table.kind in ("matrix", "series"):
+        if "source" not in columns and self._table.kind in ("matrix", "series", "profiles"):
             return _marks_shown(cell for _, cells in self._rows for cell in cells[1:])
         marks: set[str] = set()
         for field, column in columns.items():

@@ -33,7 +33,7 @@ _COMMENTED_OUT = re.compile(r"\s*(#(?!\d)|//)")
 _DITTO = re.compile(r"""\s*(["”〃]|''|ditto|idem|(same )?as above)\s*""", re.IGNORECASE)
 # Two ways of giving one probability may differ by this much through rounding.
 PROBABILITY_TOLERANCE = 0.05
-_OPTIONAL_NAMES = ("site", *IDENTIFIER_FIELDS)
+_OPTIONAL_NAMES = ("site", "profile", *IDENTIFIER_FIELDS)
 MIN_HEADINGS = 3  # A row of data may hold two such words by chance, as in a link from Source to Sink.
 _PROVIDERS = ("provider", "providername", "carrier", "supplier", "vendor", "anbieter", "fournisseur", "proveedor")
 _PORT = re.compile(

@@ -12,6 +12,7 @@ from fave_core.formats.values.columns import (
     LINK_NAMES,
     MAX_MAPPED_COLUMNS,
     MAX_TITLE_ROWS,
+    PROFILES_CORNER,
     Kind,
     hinted_kind,
     is_unit,
@@ -43,6 +44,8 @@ class Layout(NamedTuple):
 def find_layout(head: Sequence[Line], name: str) -> Layout:
     """`head` is the first rows that are not empty; `name` is the file's or the sheet's."""
     rows = [cells for _, cells in head]
+    if rows and rows[0][0].strip().lower() == PROFILES_CORNER:
+        return Layout(-1, "profiles")
     candidates = range(min(len(rows), MAX_TITLE_ROWS))
     # A title can hold a known word or two, so the row with most of them comes first.
     for row in sorted(candidates, key=lambda row: -known_headings(rows[row])):

@@ -29,7 +29,7 @@ from fave_core.formats.values.columns import (
 from fave_core.formats.values.names import Namer, clean_name
 from fave_core.formats.values.quantities import is_byte_rate, quoted, rate_unit
 from fave_core.formats.values.words import is_blank
-from fave_core.model.consistency import ROW_LIMITS
+from fave_core.model.consistency import MAX_PROFILE_VALUES, ROW_LIMITS
 from fave_core.text.wording import listing
 
 HEAD_ROWS = 80  # The layout is inferred from these: the titles, the headings and some fifty rows of data.
@@ -40,6 +40,7 @@ MAX_ROWS_BY_KIND: dict[Kind | None, tuple[int, str]] = {
     "links": (ROW_LIMITS["links"], "links"),
     "flows": (ROW_LIMITS["flows"], "flows"),
     "series": (5_000_000, "rows of samples"),
+    "profiles": (MAX_PROFILE_VALUES, "slots"),
 }
 # Totals and footnotes are rows too, so the exact limit is checked once they are gone.
 MAX_FOOTER_ROWS = 100
@@ -190,6 +191,8 @@ def _table(grid: Grid, choice: TableChoice, flows_only: bool) -> Table | None:
     if flows_only and layout.has_ends and not grid.hidden and (not grid.part or not kind):
         kind = "flows"
     start = 0 if layout.row < 0 and kind in ("matrix", "series") else layout.row
+    if kind == "profiles":  # Its headings are names, which stay as they are.
+        start = -1
     headings = [clean_name(cell) for cell in head[start][1]] if start >= 0 else []
     limit, noun = MAX_ROWS_BY_KIND.get(kind, (ROW_LIMITS["flows"], "rows"))
     wanted = HEAD_ROWS if kind == "ignore" else limit + MAX_FOOTER_ROWS + 1

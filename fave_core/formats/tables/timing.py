@@ -7,12 +7,15 @@ from datetime import datetime, timedelta
 from fave_core.errors import InputError
 from fave_core.formats.options import ImportOptions
 from fave_core.formats.preview import Question
+from fave_core.formats.readers.grid import Line
 from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
+from fave_core.formats.values.columns import FIELDS, parse_heading
 from fave_core.formats.values.times import AmbiguousDate, date_order, parse_time
 from fave_core.model.shapes import WEEK_START
 
-_SAMPLE_NUMBER = re.compile(r"\d{1,4}")
+_SAMPLE_NUMBER = re.compile(r"[12]?\d{1,4}")  # A spreadsheet's dates are larger.
+_MIDNIGHT = re.compile(r"[ T]00:00:00$")  # as a spreadsheet stores a date
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
 
 
@@ -30,7 +33,8 @@ def read_times(
             report.ask(Question("date_order", f"{table.place(line)}: {error} Say which.", table.name))
             return None
         except InputError as error:
-            report.problem(f"{table.place(line)}: {error if text.strip() else 'the time is missing. Fill it in.'}")
+            problem = error if text.strip() else "the time is missing. Fill it in, or remove the row."
+            report.problem(f"{table.place(line)}: {problem}")
             return None
     return [moments[text] for _, text in cells]
 
@@ -48,3 +52,32 @@ def read_sample_times(
         report.warn(f"{table.name}: the times have no date. They were taken as one Monday's.")
         cells = [(line, f"{monday.date()} {text}") for line, text in cells]
     return read_times(table, cells, options, report)
+
+
+def clock_columns(table: Table) -> list[int]:
+    """The column that is mapped as the time, and then the others that are headed like one."""
+    headings = FIELDS["series"]["time"].headings
+    others = [at for at, text in enumerate(table.headings) if parse_heading(text).key in headings]
+    return list(dict.fromkeys([table.columns["time"], *others] if "time" in table.columns else others))
+
+
+def time_cells(table: Table, rows: Sequence[Line], columns: Sequence[int]) -> list[tuple[int, str]]:
+    """Each row's line and time, from these columns: the date may stand apart from the time of day."""
+    if not columns or not rows:
+        return [(line, str(number)) for number, (line, _) in enumerate(rows)]
+    texts = {at: [cells[at].strip() if at < len(cells) else "" for _, cells in rows] for at in columns}
+    if "hour" in (keys := {parse_heading(table.headings[at]).key: at for at in columns[::-1]}) and len(columns) > 1:
+        texts[keys["hour"]] = [f"{text}:00" if text.isdigit() else text for text in texts[keys["hour"]]]
+    dates = next((column for column in texts.values() if _has_date(column[0])), texts[columns[0]])
+    clocks = next((it for it in texts.values() if it is not dates and _TIME_OF_DAY.fullmatch(it[0])), None)
+    if clocks and not any(":" in _MIDNIGHT.sub("", text) for text in set(dates)):
+        dates = [f"{_MIDNIGHT.sub('', day)} {clock}" for day, clock in zip(dates, clocks, strict=True)]
+    return [(line, text) for (line, _), text in zip(rows, dates, strict=True)]
+
+
+def _has_date(text: str) -> bool:
+    try:
+        parse_time(text)
+    except InputError as error:
+        return isinstance(error, AmbiguousDate)
+    return True

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from fave_core.formats.values.quantities import KILOMETRES, MILLISECONDS, SHARES, is_byte_rate, rate_unit
 
-Kind = Literal["links", "nodes", "flows", "risk_groups", "matrix", "series", "settings", "ignore"]
+Kind = Literal["links", "nodes", "flows", "risk_groups", "matrix", "series", "profiles", "settings", "ignore"]
 
 KINDS: dict[Kind, str] = {
     "links": "Links",
@@ -18,6 +18,7 @@ KINDS: dict[Kind, str] = {
     "risk_groups": "Risk groups",
     "matrix": "Traffic matrix",
     "series": "Time series of rates",
+    "profiles": "Profiles, as exported",
     "settings": "Scenario settings",
     "ignore": "Leave it out",
 }
@@ -107,6 +108,9 @@ ROUTER_IDS = ("routerid", "terouterid", "ospfrouterid", "loopback", "loopbackip"
 NODE_IDS = ("nodeid", "id")
 # With these, a table of flows is a time series even where its rows have names.
 CLOCK_HEADINGS = ("time", "timestamp", "datetime", "ts", "epoch", "zeit")
+# The corner of an exported table of profiles, and the first cell of its row that marks the shapes.
+PROFILES_CORNER = "profile slot"
+ASSUMED_ROW = "assumed"
 _FLOW_NAME = _field("Name", "name", FLOW_NAMES, "id", *SHARED_NAMES)
 
 FIELDS: dict[Kind | None, dict[str, Field]] = {
@@ -203,6 +207,7 @@ FIELDS: dict[Kind | None, dict[str, Field]] = {
             "path2 pathbackup pathsecondary",
         ),
         "fallback": _field("Fallback", "fallback fallsback igpfallback fallbacktoigp"),
+        "profile": _field("Profile", "profile trafficprofile trafficshape shape"),
         "deduced": _field("Deduced", "deduced"),
         "status": _STATUS,
     },

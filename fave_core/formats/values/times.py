@@ -18,7 +18,7 @@ DATE_ORDERS: dict[DateOrder, str] = {
     "day-first": "Day first: 02/03 is 2 March",
     "month-first": "Month first: 02/03 is 3 February",
 }
-YEARS = range(1971, 2200)
+YEARS = range(1900, 3000)
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 SPREADSHEET_DAYS = (30_000, 80_000)  # 1982 to 2119
 EPOCH_SECONDS = (3e8, 5e9)  # 1979 to 2128
