@@ -10,9 +10,10 @@ from fave_core.estimation.study.all_flows import Study, study
 from fave_core.formats.importer import import_scenario
 from fave_core.formats.preview import Imported
 from fave_core.formats.scenario_file import load_scenario, save_scenario
-from fave_core.model.rows import Flow, Link, Node, Profile, Proposal, RiskGroup, Step
+from fave_core.model.rows import Flow, Link, Node, Profile, Proposal, RiskGroup, Step, Window
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario, with_fixed_traffic
+from fave_core.planning.maintenance.assessment import Maintenance, maintenance
 from fave_core.planning.proposals.comparison import Comparison, ProposalResult, plan
 from fave_core.planning.rankings.ranking import Ranking, rank
 from fave_core.planning.sales.sale import Admission, admit
@@ -36,6 +37,7 @@ __all__ = [
     "Imported",
     "InputError",
     "Link",
+    "Maintenance",
     "Node",
     "Profile",
     "Progress",
@@ -51,10 +53,12 @@ __all__ = [
     "Sizing",
     "Step",
     "Study",
+    "Window",
     "admit",
     "estimate",
     "import_scenario",
     "load_scenario",
+    "maintenance",
     "plan",
     "rank",
     "save_scenario",

@@ -10,6 +10,7 @@ import typer
 from fave_core import __version__
 from fave_core.cli.analysis import estimate_command, seeds_command, simulate_command, study_command
 from fave_core.cli.importing import export_command, import_command
+from fave_core.cli.maintenance import maintenance_command
 from fave_core.cli.planning import admit_command, plan_command, rank_command
 from fave_core.cli.sizing import size_command
 from fave_core.cli.sla import sla_command
@@ -29,6 +30,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "size": size_command,
     "admit": admit_command,
     "sla": sla_command,
+    "maintenance": maintenance_command,
     "import": import_command,
     "export": export_command,
 }

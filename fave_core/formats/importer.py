@@ -19,6 +19,7 @@ from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 
 if TYPE_CHECKING:
+    from fave_core.formats.tables.planned_work import WorkTable
     from fave_core.formats.tables.table import Table
 
 Source = tuple[str, bytes] | Any
@@ -121,6 +122,7 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     # Every command imports this module, and few of them need the stages.
     from fave_core.formats.readers.sources import open_sources
     from fave_core.formats.tables.checks import check_table
+    from fave_core.formats.tables.planned_work import split_off_work
     from fave_core.formats.tables.table import interpret_tables
 
     report = Report()
@@ -133,6 +135,7 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     if not (report.stopped or report.databases) and (options.instance, options.level, options.area) != (None,) * 3:
         report.notice("There is no link-state database among the files, so no instance, level or area was chosen.")
 
+    grids, work = split_off_work(grids, report)
     tables = interpret_tables(grids, options, report, has_network=bool(saved or options.base), flows_only=flows_only)
     for table in tables:
         check_table(table, report)
@@ -140,25 +143,34 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     scenario = None
     if not report.stopped:
         with report.catching():
-            scenario = _assemble(tables, saved, options, report, flows_only)
+            scenario = _assemble(tables, work, saved, options, report, flows_only)
     return report.preview([table.preview() for table in tables], scenario)
 
 
 def _assemble(
-    tables: Sequence["Table"], saved: Sequence[Scenario], options: ImportOptions, report: Report, flows_only: bool
+    tables: Sequence["Table"],
+    work: Sequence["WorkTable"],
+    saved: Sequence[Scenario],
+    options: ImportOptions,
+    report: Report,
+    flows_only: bool,
 ) -> Scenario | None:
     """Return the scenario, or None where the report has questions or problems."""
     from fave_core.formats.assembly.finishing import finish
     from fave_core.formats.assembly.inputs import gather_inputs
     from fave_core.formats.assembly.network import join_network
     from fave_core.formats.assembly.stages import build_scenario
+    from fave_core.formats.assembly.windows import with_planned_work
     from fave_core.formats.reimport.live_network import build_live_scenario, involves_routers
 
-    inputs = gather_inputs(tables, saved, options, report, flows_only=flows_only)
-    if not inputs.tables:
-        return finish(inputs.start, inputs)
-    scenario = build_live_scenario(inputs) if involves_routers(inputs) else build_scenario(join_network(inputs), inputs)
-    return None if scenario is None else finish(scenario, inputs)
+    inputs = gather_inputs(tables, saved, options, report, flows_only=flows_only, has_work=bool(work))
+    scenario: Scenario | None = inputs.start
+    if inputs.tables:
+        is_live = involves_routers(inputs)
+        scenario = build_live_scenario(inputs) if is_live else build_scenario(join_network(inputs), inputs)
+    if scenario is not None and not flows_only:
+        scenario = with_planned_work(scenario, work, inputs)
+    return None if scenario is None or report.stopped else finish(scenario, inputs)
 
 
 def _finished(preview: Preview, advice: str = "") -> Imported:

@@ -9,7 +9,16 @@ from fave_core.errors import Problem, ScenarioError, suggestion
 from fave_core.model.consistency import consistency_problems, limit_problems
 from fave_core.model.deduction import DeductionRecord
 from fave_core.model.proposals import Terms, names_show_neighbours
-from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, ROW_TYPES, Link, Node, Step, field_help
+from fave_core.model.rows import (
+    ASSUMED_FLAGS,
+    IDENTIFIER_FIELDS,
+    MAX_WINDOW_HOURS,
+    ROW_TYPES,
+    Link,
+    Node,
+    Step,
+    field_help,
+)
 from fave_core.model.scenario import SETTINGS, TABLE_ADAPTERS, TIME_SETTINGS, Scenario, setting_problems
 
 FORMAT = "fave-scenario"
@@ -21,7 +30,7 @@ VERSION_2_FIELDS = frozenset(
 )
 # A table or setting of version 3 is written only where it is used, as is a field of any version but the first.
 VERSION_3_FIELDS = frozenset(
-    {"neighbours", "proposal_terms", "profiles", *TIME_SETTINGS, "profile", *ASSUMED_FLAGS.values()}
+    {"neighbours", "proposal_terms", "profiles", "windows", *TIME_SETTINGS, "profile", *ASSUMED_FLAGS.values()}
     | {"deduced", "deduction"}
 )
 NEWER_FIELDS = VERSION_2_FIELDS | VERSION_3_FIELDS
@@ -48,6 +57,9 @@ _REMEDY_BY_FIELD = {
     "deduced": "Give true or false.",
     **dict.fromkeys(IDENTIFIER_FIELDS, 'Give it as text, such as "192.0.2.1".'),
     "links": "Give a list of link names.",
+    "down": "Give a list of names of links, nodes or risk groups.",
+    "hours": f"Give a number of hours above 0, and at most {MAX_WINDOW_HOURS:,}: a window ends after it starts.",
+    **dict.fromkeys(("start", "issued"), 'Give a time, such as "2026-03-07T23:00" or "2026-03-07T23:00+01:00".'),
     **dict.fromkeys(("name", "source", "target", "site", "node", "link", "profile"), "Give a name, as text."),
     **dict.fromkeys(("latency_ms", "max_latency_ms", "length_km", "cost", "revenue"), "Give a number, 0 or more."),
 }

@@ -4,17 +4,21 @@ import itertools
 import math
 from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from fave_core.errors import InputError, ScenarioError, require, suggestion
-from fave_core.model import paths
+from fave_core.model import paths, windows
 from fave_core.model.directions import link_directions
 from fave_core.model.geography import length_km
-from fave_core.model.rows import ASSUMED_FLAGS, Flow, Link, Proposal, is_lan
+from fave_core.model.risks import elements, find_elements
+from fave_core.model.rows import ASSUMED_FLAGS, MAX_WINDOW_HOURS, Flow, Link, Proposal, Window, is_lan
 from fave_core.model.scenario import Scenario
+from fave_core.model.slots import parse_moment, time_zone
 
+NEW_WINDOW = "Planned work"
 HOURS_PER_YEAR = 365.25 * 24
 FIBRE_MS_PER_KM = 0.005  # Light travels about 200 km in a millisecond in glass.
 MIN_DRAIN_METRIC = 65_535  # OSPF's highest. Operators set this or more to keep traffic off a link.
@@ -36,6 +40,7 @@ def edit_rows(
     added: Iterable[Any] = (),
     deleted: Collection[str] = (),
     pathless: paths.Pathless | None = None,
+    leave_windows: bool = False,
 ) -> Scenario:
     """Replace, add and delete rows of one table at once. `changed` holds new rows by their old names.
 
@@ -44,7 +49,8 @@ def edit_rows(
     proposals are never deleted.
 
     Deleting what a flow's path names raises `PathsInUseError`, unless `pathless` is given. Those paths are then
-    dropped, and a flow with none left takes the ordinary route ("reroute") or goes too ("delete").
+    dropped, and a flow with none left takes the ordinary route ("reroute") or goes too ("delete"). Deleting what a
+    maintenance window names raises `WindowsInUseError`, unless it may `leave_windows`; one with nothing left goes too.
 
     >>> import fave_core as fave
     >>> len(edit_rows(fave.load_scenario("abilene"), "nodes", deleted=["ATLA-M5"]).flows)
@@ -79,7 +85,43 @@ def edit_rows(
             tables["deduction"] = scenario.deduction.renamed(*((names, {}) if table == "nodes" else ({}, names)))
     if table == "profiles" and not tables["profiles"]:
         tables |= {"start": None, "slot_minutes": None}
-    return replace(scenario, **tables)
+    if table not in windows.KINDS or not scenario.windows:
+        return replace(scenario, **tables)
+    if not leave_windows and (affected := windows_affected(scenario, table, deleted)):
+        raise windows.WindowsInUseError(table, sorted(deleted), affected)
+    after = replace(scenario, **tables, windows=())
+    new_names: dict[tuple[str, str], str | None] = dict.fromkeys(_gone(scenario, table, deleted))
+    new_names |= {(windows.KINDS[table], old): new for old, new in names.items()}
+    pairs = zip(scenario.windows, windows.followed(scenario, after, new_names), strict=True)
+    return replace(after, windows=tuple(new for old, new in pairs if new.down or not old.down))
+
+
+def with_new_window(
+    scenario: Scenario, down: Sequence[str], start: str | datetime | None, hours: float | None, name: str = NEW_WINDOW
+) -> Scenario:
+    """It comes last, and its name is numbered if that is taken."""
+    if not down or start is None or hours is None:
+        raise InputError("A window needs what is down, a start and its hours. Give all three.")
+    fault = f"The window lasts {hours:g} hours. It must end after it starts"
+    require(0 < hours <= MAX_WINDOW_HOURS, f"{fault}, and within {MAX_WINDOW_HOURS:,} hours.")
+    year = parse_moment(start, time_zone(scenario.time_zone)).year
+    require(1000 < year < 9000, f"The window starts in the year {year}. Check its start.")
+    find_elements(elements(scenario), down)
+    name = unused_name(name, {window.name for window in scenario.windows})
+    text = start.isoformat() if isinstance(start, datetime) else start
+    return replace(
+        scenario, windows=(*scenario.windows, Window(name=name, start=text, hours=float(hours), down=tuple(down)))
+    )
+
+
+def windows_affected(scenario: Scenario, table: str, deleted: Collection[str]) -> list[str]:
+    """The maintenance windows that name these rows, or the links that go with them."""
+    return windows.windows_naming(scenario, _gone(scenario, table, deleted))
+
+
+def _gone(scenario: Scenario, table: str, deleted: Collection[str]) -> set[tuple[str, str]]:
+    links = dependents(scenario, table, deleted).links
+    return {(windows.KINDS[table], name) for name in deleted} | {("link", name) for name in links}
 
 
 def rename(scenario: Scenario, table: str, old: str, new: str) -> Scenario:

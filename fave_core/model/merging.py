@@ -9,6 +9,7 @@ from fave_core.model.edits import edit_rows
 from fave_core.model.paths import with_renamed_steps
 from fave_core.model.rows import Flow, Link, Node, Proposal
 from fave_core.model.scenario import Scenario
+from fave_core.model.windows import with_windows_of
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ def merge_nodes(scenario: Scenario, groups: Mapping[str, Sequence[str]]) -> Merg
     """Replace each group of nodes by one node with the group's name, which takes over their links and flows.
 
     It fails as often as the least reliable of them, carries transit if any did, and lies where the first did.
-    Paths go through it, and skip the links that are dropped.
+    Paths go through it, and skip the links that are dropped. A window that took one of them down takes it down.
     """
     nodes = {node.name: node for node in scenario.nodes}
     new_names = _new_names(nodes, groups)
@@ -48,7 +49,7 @@ def merge_nodes(scenario: Scenario, groups: Mapping[str, Sequence[str]]) -> Merg
     dropped_links = tuple(filter(is_inside, scenario.links))
     dropped_names = {link.name for link in dropped_links}
     # The paths hold together again only once the ends have moved, so the flows are put back last.
-    trimmed = edit_rows(replace(scenario, flows=()), "links", deleted=dropped_names)
+    trimmed = edit_rows(replace(scenario, flows=(), windows=()), "links", deleted=dropped_names)
     after = replace(
         trimmed,
         nodes=tuple(dict.fromkeys(merged[new_names[name]] if name in new_names else nodes[name] for name in nodes)),
@@ -56,6 +57,7 @@ def merge_nodes(scenario: Scenario, groups: Mapping[str, Sequence[str]]) -> Merg
         flows=with_renamed_steps(reattached(scenario.flows), new_names, {}, dropped_names),
         proposals=tuple(map(updated, trimmed.proposals)),
     )
+    after = with_windows_of(scenario, after, {("node", old): new for old, new in new_names.items()})
     return Merge(after, dropped_links, tuple(filter(is_inside, scenario.flows)))
 
 

@@ -1,12 +1,14 @@
 """What can be down, and what each such thing is called."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from fave_core.errors import InputError, suggestion
 from fave_core.model.rows import Link, Node, RiskGroup
-from fave_core.model.scenario import Scenario
+
+if TYPE_CHECKING:  # A scenario checks its windows' names with this module.
+    from fave_core.model.scenario import Scenario
 
 Kind = Literal["link", "node", "group"]
 
@@ -35,7 +37,7 @@ class Element(NamedTuple):
         return f"{self.kind}:{self.name}"
 
 
-def elements(scenario: Scenario) -> list[Element]:
+def elements(scenario: "Scenario") -> list[Element]:
     """Links, nodes and risk groups, each as listed."""
     link_index = {link.name: index for index, link in enumerate(scenario.links)}
     touching = defaultdict(list)
@@ -66,6 +68,10 @@ def risk_names(every: list[Element]) -> dict[int, str]:
 
 def find_elements(every: list[Element], names: Iterable[str]) -> list[int]:
     """The index of each named element. A plain name means the risk, where only one of that name can fail."""
+    return list(map(element_finder(every), names))
+
+
+def element_finder(every: list[Element]) -> Callable[[str], int]:
     qualified = {element.qualified_name: index for index, element in enumerate(every)}
     plain = defaultdict(list)
     for index, element in enumerate(every):
@@ -82,10 +88,10 @@ def find_elements(every: list[Element], names: Iterable[str]) -> list[int]:
             raise InputError(f"{name!r} is ambiguous. Write {choices}.")
         return matches[0]
 
-    return [find(name) for name in names]
+    return find
 
 
-def route_failure_probabilities(scenario: Scenario) -> dict[str, float]:
+def route_failure_probabilities(scenario: "Scenario") -> dict[str, float]:
     """The chance that each link is taken down by itself or by any of its risk groups, partial failures aside."""
     chances = {link.name: link.failure_probability for link in scenario.links}
     for group in scenario.risk_groups:

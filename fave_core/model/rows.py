@@ -1,9 +1,18 @@
 """The rows of a scenario. Each field's type, default and help is declared here, once."""
 
 from dataclasses import field
+from datetime import datetime
 from typing import Annotated
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    model_validator,
+)
 from pydantic.dataclasses import dataclass
 
 from fave_core.model.numbers import plain_number
@@ -19,6 +28,7 @@ ADDRESS_FIELDS = ("source_address", "target_address")
 IDENTIFIER_FIELDS = ("router_id", "system_id", *ADDRESS_FIELDS)
 # The figures of a link that FAVE may work out for itself, and the flag that then says so.
 ASSUMED_FLAGS = {"failure_probability": "probability_assumed", "capacity": "capacity_assumed"}
+MAX_WINDOW_HOURS = 100_000
 
 Name = Annotated[str, Field(strict=True, pattern=r"\S")]
 Number = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
@@ -225,6 +235,41 @@ class Proposal(metaclass=RowType):
     ] = field(default=(), compare=False, repr=False)
 
 
+def _as_iso_text(time: object) -> object:
+    return time.isoformat() if isinstance(time, datetime) else time
+
+
+def _checked_time(time: str) -> str:
+    # Years are kept far enough from the calendar's ends that a window can be moved and ended.
+    if not 1000 <= datetime.fromisoformat(time.strip()).year <= 9000:
+        raise ValueError("the year is out of range")
+    return time
+
+
+Time = Annotated[str, Field(strict=True), BeforeValidator(_as_iso_text), AfterValidator(_checked_time)]
+
+
+@with_field_help
+@dataclass(frozen=True, slots=True, kw_only=True, config=STRICT_ROW)
+class Window(metaclass=RowType):
+    """Planned work, which takes links, nodes and risk groups down for a time. Only `maintenance` counts it.
+
+    Examples
+    --------
+    >>> import fave_core as fave
+    >>> fave.Window(name="Splice", start="2026-03-07T23:00", hours=4, down=["W-1"]).down
+    ('W-1',)
+    """
+
+    name: Annotated[Name, Field(description="Unique among windows.")]
+    start: Annotated[Time, Field(description="In ISO 8601. With no offset, it is in the scenario's time zone.")]
+    hours: Annotated[float, Field(strict=True, gt=0, le=MAX_WINDOW_HOURS, description="How long it lasts.")]
+    down: Annotated[tuple[Name, ...], Field(description="The links, nodes and risk groups that it takes down.")]
+    job: Annotated[Name | None, Field(description="The provider and its reference, where a notice gave it.")] = None
+    sequence: Annotated[int | None, Field(strict=True, ge=0, description="That notice's revision number.")] = None
+    issued: Annotated[Time | None, Field(description="When that notice was written.")] = None
+
+
 ROW_TYPES: dict[str, type] = {
     "nodes": Node,
     "links": Link,
@@ -232,6 +277,7 @@ ROW_TYPES: dict[str, type] = {
     "risk_groups": RiskGroup,
     "proposals": Proposal,
     "profiles": Profile,
+    "windows": Window,
 }
 
 

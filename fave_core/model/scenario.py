@@ -14,8 +14,9 @@ from fave_core.model.consistency import consistency_problems, limit_problems
 from fave_core.model.deduction import DeductionRecord
 from fave_core.model.numbers import plain_number
 from fave_core.model.proposals import Terms, with_current_neighbours, with_current_upgrades
-from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Profile, Proposal, RiskGroup
+from fave_core.model.rows import ROW_TYPES, Flow, Link, Node, Profile, Proposal, RiskGroup, Window
 from fave_core.model.slots import SlotGrid, parse_moment, time_zone
+from fave_core.model.windows import followed, window_problems
 
 Routing = Literal["shortest-path", "ecmp", "max-flow"]
 ParallelLinks = Literal["bundle", "separate"]
@@ -50,8 +51,8 @@ class Scenario:
         Whether links with the same ends and metric are one next hop or several.
     synthetic_traffic : bool, default False
         Whether the flows were generated. Pages and reports say so.
-    nodes, links, flows, risk_groups, proposals, profiles : iterable, optional
-        Of `Node`, `Link`, `Flow`, `RiskGroup`, `Proposal` and `Profile`. Names are unique within each.
+    nodes, links, flows, risk_groups, proposals, profiles, windows : iterable, optional
+        Of `Node`, `Link`, `Flow`, `RiskGroup`, `Proposal`, `Profile` and `Window`. Names are unique within each.
     start : str, optional
         When the profiles' first slot begins, in ISO 8601. Profiles require it.
     slot_minutes : float, optional
@@ -92,6 +93,7 @@ class Scenario:
     risk_groups: tuple[RiskGroup, ...] = ()
     proposals: tuple[Proposal, ...] = ()
     profiles: tuple[Profile, ...] = ()
+    windows: tuple[Window, ...] = ()
     start: str | None = None
     slot_minutes: float | None = None
     time_zone: str = "UTC"
@@ -106,8 +108,10 @@ class Scenario:
             object.__setattr__(self, table, rows)
         object.__setattr__(self, "slot_minutes", plain_number(self.slot_minutes))
         problems = setting_problems(vars(self)) + (limit_problems(tables) or consistency_problems(tables))
-        if problems:
+        if problems or (self.windows and (problems := list(window_problems(self)))):
             raise ScenarioError(problems)
+        if self.windows:  # A name that two things share gets its kind, so that no new probability changes its meaning.
+            object.__setattr__(self, "windows", followed(self, self))
         if not isinstance(self.proposal_terms, Terms | None):
             raise TypeError("proposal_terms must be a Terms object")
         if not isinstance(self.deduction, DeductionRecord | None):
@@ -122,7 +126,7 @@ class Scenario:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash that is equal for scenarios with equal answers. Titles, drawings and proposals play no part."""
+        """A hash, equal for scenarios with equal answers. Titles, drawings, proposals and windows are left out."""
         places = [(node.latitude, node.longitude) for node in self.nodes]
         return hashlib.sha256(repr((self.availability_fingerprint, places)).encode()).hexdigest()
 

@@ -1,7 +1,9 @@
 """The grid of slots on which traffic varies: when each begins, and which one stands for any other moment."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from fave_core.errors import InputError
 
 MINUTE, DAY, WEEK = timedelta(minutes=1), timedelta(days=1), timedelta(weeks=1)
+_TICK = timedelta.resolution
 _A_MONDAY = datetime(2001, 1, 1, tzinfo=UTC)
 
 
@@ -49,7 +52,7 @@ class SlotGrid:
         offsets = np.array([(moment.utcoffset() or timedelta()) / MINUTE for moment in moments])
         return np.round(elapsed + offsets[quarter_of_slot], 6) % (WEEK / MINUTE)
 
-    @property
+    @cached_property
     def cycle(self) -> timedelta:
         """The most whole weeks that the series holds, or else days, or else all of it."""
         elapsed = timedelta(minutes=self.count * self.minutes)
@@ -59,13 +62,50 @@ class SlotGrid:
 
     def slot_at(self, time: str | datetime) -> int:
         """A moment outside the series is moved into its first cycle by whole cycles, on the local clock."""
-        moment = parse_moment(time, self.zone)
-        length = timedelta(minutes=self.minutes)
-        if not 0 <= (moment - self.start) // length < self.count:
-            first = _on_the_clock(self.moment(0))
-            moved = first + (_on_the_clock(moment.astimezone(self.zone)) - first) % self.cycle
-            moment = parse_moment(moved, self.zone)
-        return min(max((moment - self.start) // length, 0), self.count - 1)
+        position, _ = self._position(parse_moment(time, self.zone))
+        return min(max(position // self._slot_length, 0), self.count - 1)
+
+    def time_in_slots(self, start: datetime, end: datetime) -> NDArray[np.int64]:
+        """For each slot, the microseconds between two moments in UTC for which `slot_at` gives it."""
+        length = self._slot_length // _TICK
+        spent = np.zeros(self.count, np.int64)
+        while start < end:
+            position, run = self._position(start)
+            run = self._unbroken(start, min(run, end - start, DAY))
+            first, last = position // _TICK, (position + run) // _TICK
+            slots = np.arange(first // length, -(-last // length))
+            parts = np.minimum((slots + 1) * length, last) - np.maximum(slots * length, first)
+            np.add.at(spent, slots.clip(0, self.count - 1), parts)
+            start += run
+        return spent
+
+    @property
+    def _slot_length(self) -> timedelta:
+        return timedelta(minutes=self.minutes)
+
+    def _position(self, moment: datetime) -> tuple[timedelta, timedelta]:
+        """How far into the series a moment falls, and for how long that runs on evenly if no clock changes."""
+        elapsed = moment - self.start
+        whole = self.count * self._slot_length
+        if timedelta() <= elapsed < whole:
+            return elapsed, whole - elapsed
+        first = _on_the_clock(self.moment(0))
+        into_cycle = (_on_the_clock(moment.astimezone(self.zone)) - first) % self.cycle
+        run = self.cycle - into_cycle
+        position = parse_moment(first + into_cycle, self.zone) - self.start
+        return position, min(run, -elapsed) if elapsed < timedelta() else run
+
+    def _unbroken(self, start: datetime, run: timedelta) -> timedelta:
+        """Cut a run short where the clocks change, whether then or in the part of the series that stands for it."""
+
+        def offsets(ticks: int) -> tuple[timedelta | None, timedelta]:
+            moment = start + ticks * _TICK
+            return moment.astimezone(self.zone).utcoffset(), self._position(moment)[0] - ticks * _TICK
+
+        at_first = offsets(0)
+        if offsets(run // _TICK - 1) == at_first:
+            return run
+        return bisect_left(range(run // _TICK), True, key=lambda ticks: offsets(ticks) != at_first) * _TICK
 
 
 def _on_the_clock(moment: datetime) -> datetime:

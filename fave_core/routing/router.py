@@ -19,7 +19,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic, new_outage
 from fave_core.routing.network import build_graph
 from fave_core.routing.outcomes import Outcomes
-from fave_core.routing.traffic import build_traffic, busiest_slot, with_demands
+from fave_core.routing.traffic import build_traffic, busiest_slot, in_slots, with_demands
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import word_count
 
@@ -256,6 +256,10 @@ class Router(ABC):
 
     def with_demands(self, flows: Integers, demands: Floats) -> "Router":
         return type(self)(self.graph, with_demands(self.traffic, flows, demands))
+
+    def in_slots(self, slots: Integers) -> "Router":
+        """With only these slots, as during maintenance. One that is repeated weighs that much more."""
+        return type(self)(self.graph, in_slots(self.traffic, slots))
 
     def with_link_groups(self, groups: list[list[int]]) -> "Router":
         """The same network with more elements, each of which takes down these links."""

@@ -68,6 +68,14 @@ def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffi
     return _in_order_of_filling(flows, traffic.slots, traffic.paths)
 
 
+def in_slots(traffic: Traffic, chosen: Integers) -> Traffic:
+    """The same flows with only these slots. One that is repeated weighs that much more."""
+    kept, first, distinct = np.unique(traffic.slots.distinct[chosen], return_index=True, return_inverse=True)
+    by_slot = traffic.slots.by_slot[kept]
+    slots = Slots(by_slot.T.copy(), by_slot, np.bincount(distinct) / len(chosen), first, distinct)
+    return _in_order_of_filling(traffic.flows.take(_inverse(traffic.flows["index"])), slots, traffic.paths)
+
+
 def _build_paths(scenario: Scenario, numbers: NodeNumbers) -> Paths:
     links = {link.name: link for link in scenario.links}
     link_number = {name: number for number, name in enumerate(links)}

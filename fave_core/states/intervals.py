@@ -33,7 +33,7 @@ class Bounds:
     def half_width(self) -> Floats:
         return (self.high - self.low) / 2
 
-    def __getitem__(self, flows: slice | Bools) -> "Bounds":
+    def __getitem__(self, flows: slice | Bools | Integers) -> "Bounds":
         return Bounds(self.value[flows], self.low[flows], self.high[flows])
 
     def affine(self, offset: Floats | float, scale: float) -> "Bounds":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from fave_core.model.rules import BIT_RATES
@@ -73,6 +74,12 @@ def duration(seconds: float) -> str:
     units = (("years", SECONDS_PER_YEAR, 2), ("days", 86400, 3), ("h", 3600, 2), ("min", 60, 1.5), ("s", 1, 1))
     unit, size = next(((unit, size) for unit, size, least in units if seconds >= size * least), ("ms", 1e-3))
     return f"{number(seconds / size, 2)} {unit}"
+
+
+def moment(time: datetime) -> str:
+    """A time that has a zone: 'Sat 7 Mar 2026 23:00 CET', or '... UTC+04' where the zone has no letters."""
+    zone = time.tzname() or ""
+    return f"{time:%a} {time.day} {time:%b %Y %H:%M} {'UTC' * zone.startswith(('+', '-'))}{zone}"
 
 
 def bandwidth(value: float | None, unit: str, digits: int = 3) -> str:

@@ -3,10 +3,10 @@
 import fave_core as fave
 
 FUNCTIONS = """admit estimate import_scenario load_scenario plan rank save_scenario scaled seeds simulate size sla study
-    with_fixed_traffic"""
-MODEL = "Flow Link Node Profile Proposal RiskGroup Scenario Simulator Step"
+    maintenance with_fixed_traffic"""
+MODEL = "Flow Link Node Profile Proposal RiskGroup Scenario Simulator Step Window"
 RESULTS = """Admission BreachRisk Comparison Estimate FlowEstimate Imported Progress ProposalResult Ranking Seeds
-    Simulation Sizing Study"""
+    Maintenance Simulation Sizing Study"""
 ERRORS = "Cancelled InputError ScenarioError"
 
 

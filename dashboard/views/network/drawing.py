@@ -42,7 +42,9 @@ def deletion_remark(scenario: Scenario, table: str, names: Collection[str]) -> s
 
 
 def deletion(scenario: Scenario, table: str, names: Sequence[str], pathless: Pathless | None = None) -> Edit:
-    remaining = edits.edit_rows(_with_layout_saved(scenario), table, deleted=names, pathless=pathless)
+    """`pathless` is the answer to `deletion_question`, which asks about windows too."""
+    saved = _with_layout_saved(scenario)
+    remaining = edits.edit_rows(saved, table, deleted=names, pathless=pathless, leave_windows=pathless is not None)
     what = f"{NOUNS[table]} {names[0]}" if len(names) == 1 else wording.count(len(names), NOUNS[table])
     return Edit(remaining, f"Delete {what}", deletion_remark(scenario, table, names))
 

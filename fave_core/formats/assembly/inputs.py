@@ -44,12 +44,22 @@ class Inputs:
 
 
 def gather_inputs(
-    tables: Sequence[Table], saved: Sequence[Scenario], options: ImportOptions, report: Report, *, flows_only: bool
+    tables: Sequence[Table],
+    saved: Sequence[Scenario],
+    options: ImportOptions,
+    report: Report,
+    *,
+    flows_only: bool,
+    has_work: bool,
 ) -> Inputs:
-    """`saved` are the scenario files among the sources."""
+    """`saved` are the scenario files among the sources, and `has_work` says that some list planned work."""
     tables = [table for table in tables if table.kind != "ignore"]
+    has_content = any(table.rows for table in tables) or bool(saved)
     require(
-        any(table.rows for table in tables) or bool(saved),
+        has_content or not has_work or bool(options.base), "Planned work needs a network. Import it with a scenario."
+    )
+    require(
+        has_content or has_work,
         "There is no network or traffic in the files. Give rows under headings such as source, target, capacity.",
     )
     bases = [*filter(None, [options.base]), *saved]

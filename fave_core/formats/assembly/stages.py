@@ -20,6 +20,7 @@ from fave_core.formats.values.quantities import quoted
 from fave_core.model.paths import moved_flow_problems, moved_link_problems
 from fave_core.model.rows import ROW_TYPES, field_help
 from fave_core.model.scenario import Scenario
+from fave_core.model.windows import with_windows_of
 
 
 def build_scenario(network: Network, inputs: Inputs, *, notice_updates: bool = True) -> Scenario | None:
@@ -64,7 +65,8 @@ def build_scenario(network: Network, inputs: Inputs, *, notice_updates: bool = T
         "risk_groups": list(_model_rows("risk_groups", rows["risk_groups"], inputs).values()),
     }
     _require_paths_kept(tables, inputs)
-    return replace(with_profiles, **tables, synthetic_traffic=inputs.start.synthetic_traffic and inputs.keeps_flows)
+    is_synthetic = inputs.start.synthetic_traffic and inputs.keeps_flows
+    return with_windows_of(with_profiles, replace(with_profiles, **tables, windows=(), synthetic_traffic=is_synthetic))
 
 
 def _over_existing(table: str, rows: Rows, inputs: Inputs) -> dict[str, Values]:

@@ -75,7 +75,7 @@ EXPORT_FORMATS = {
         "GraphML",
         ".graphml",
         "application/graphml+xml",
-        "Nodes and links only: no flows, profiles, risk groups or proposals.",
+        "Nodes and links only: no flows, profiles, risk groups, proposals or windows.",
         write_graphml,
     ),
 }

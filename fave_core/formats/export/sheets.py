@@ -114,8 +114,20 @@ def _profiles(scenario: Scenario) -> dict[str, list[Sequence[Any]]]:
     return {"profiles": rows}
 
 
+def _windows(scenario: Scenario) -> list[Sequence[Any]]:
+    """A row for each thing that is down, since a name may hold any separator."""
+    rows = (
+        (window.name, name, window.start, window.hours, window.job, window.sequence, window.issued)
+        for window in scenario.windows
+        for name in window.down or (None,)
+    )
+    return [["name", "down", "start", "hours", "notice job", "notice sequence", "notice issued"], *rows]
+
+
 def _sheets(scenario: Scenario) -> dict[str, list[Sequence[Any]]]:
     tables = {table: _table(scenario, table) for table in ("links", "flows", "nodes", "risk_groups")}
+    if scenario.windows:
+        tables["maintenance"] = _windows(scenario)
     return tables | _profiles(scenario) | {"settings": _settings(scenario)}
 
 

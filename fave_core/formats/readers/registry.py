@@ -5,6 +5,7 @@ from fave_core.formats.readers import (
     delimited,
     gml,
     graphml,
+    maintnote,
     netbox,
     node_link,
     pyntm,
@@ -17,6 +18,7 @@ from fave_core.formats.readers.routers import reader as link_state
 
 # A file goes to the first format that recognises it. Put a new one at the top, above the entries that refuse files.
 FORMATS: list[FileFormat | MultiFileFormat] = [
+    maintnote.FORMAT,
     link_state.FORMAT,
     cisco_plan.FORMAT,
     netbox.FORMAT,

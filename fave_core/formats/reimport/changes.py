@@ -11,6 +11,7 @@ from fave_core.model.edits import edit_rows
 from fave_core.model.paths import names_in_paths
 from fave_core.model.rows import ASSUMED_FLAGS, IDENTIFIER_FIELDS, Link
 from fave_core.model.scenario import Scenario
+from fave_core.model.windows import names_in_windows
 from fave_core.text import wording
 
 NOUNS = {"nodes": "Nodes", "links": "Links", "risk_groups": "Risk groups"}
@@ -33,9 +34,15 @@ def apply_removals(
         "Vanished links that flows' paths name were not removed. Change those paths first",
         [quoted(name) for name in sorted(removed & pinned)],
     )
-    removed -= pinned
+    scheduled = names_in_windows(scenario, "links")
+    report.warn_any(
+        "Vanished links that maintenance windows name were not removed. Change those windows first",
+        [quoted(name) for name in sorted(removed & scheduled)],
+    )
+    removed -= pinned | scheduled
     scenario = edit_rows(scenario, "links", deleted=removed)
     in_use = {end for row in (*scenario.links, *scenario.flows) for end in (row.source, row.target)}  # type: ignore[attr-defined]
+    in_use |= names_in_windows(scenario, "nodes")
     gone = [node.name for node in scenario.nodes if node.name in known and node.name not in routers]
     unused = {name for name in gone if remove and name not in in_use and name not in waypoints}
     report.warn_any(
