@@ -9,6 +9,7 @@ import pytest
 from dashboard import launch
 from dashboard.server import DEFAULT_HOST, exposure_warning, streamlit_flags
 from dashboard.settings import Settings
+from fave_core import __version__
 
 
 def fave(monkeypatch, *arguments):
@@ -101,3 +102,8 @@ assert compiled() == ready, [name for name, count in compiled().items() if count
 def test_the_warm_up_leaves_no_kernel_to_compile_later():
     ran = subprocess.run([sys.executable, "-c", WARM_UP_CHECK], capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
+
+
+def test_the_version_is_the_packages(monkeypatch, capsys):
+    assert fave(monkeypatch, "--version") == 0
+    assert capsys.readouterr().out == f"FAVE {__version__}\n"
