@@ -101,7 +101,7 @@ def availability_ccdf(estimates: Mapping[str, Estimate], height: int | None = No
     return figure.update_layout(xaxis=axis, yaxis=share_axis(), showlegend=len(estimates) > 1)
 
 
-def causes_chart(by_cause: Mapping[str, float]) -> go.Figure:
+def causes_chart(by_cause: Mapping[str, float], names: Mapping[str, str] = wording.CAUSES) -> go.Figure:
     """A bar for each cause of a flow's downtime."""
     shares = np.array(list(by_cause.values())) / sum(by_cause.values())
     labels = [
@@ -109,12 +109,13 @@ def causes_chart(by_cause: Mapping[str, float]) -> go.Figure:
         for share, part in zip(shares, by_cause.values(), strict=True)
     ]
     figure = style.new_figure(
-        height=96, xaxis={"visible": False, "range": [0, 2.1]}, yaxis={"autorange": "reversed", "showgrid": False}
+        height=24 + 24 * len(by_cause),
+        xaxis={"visible": False, "range": [0, 2.1]},
+        yaxis={"autorange": "reversed", "showgrid": False},
     )
-    names = [wording.CAUSES[cause] for cause in by_cause]
     return figure.add_bar(
         x=shares,
-        y=names,
+        y=[names[cause] for cause in by_cause],
         orientation="h",
         text=labels,
         textposition="outside",

@@ -28,6 +28,7 @@ from fave_core.planning.failure_survey import FailureSurvey
 from fave_core.routing.simulation import LinkLoad, Simulation
 from fave_core.text import wording
 from fave_core.text.sentences.causes import downtime_share, element_phrase
+from fave_core.text.sentences.times import slot_time, usual_load_name
 
 Scale = Sequence[tuple[float, Look]]
 
@@ -83,9 +84,17 @@ def look_for(value: float, scale: Scale) -> Look:
 
 
 def load_layer(
-    scenario: Scenario, now: Simulation | None, usual: Simulation | None = None, down: Collection[str] = ()
+    scenario: Scenario,
+    now: Simulation | None,
+    usual: Simulation | None = None,
+    down: Collection[str] = (),
+    *,
+    has_slider: bool = False,
 ) -> Layer:
-    """The loads in one state. `down` has its failures by their prefixed names, and `usual` is the state before."""
+    """The loads in one state. `down` has its failures by their prefixed names, and `usual` is the state before.
+
+    Where traffic varies, they are those of the busiest slot, unless the map has a slider to say the time.
+    """
     if now is None:
         return Layer("" if flows_compete(scenario) else NO_LOADS)
     has_loads = flows_compete(scenario)
@@ -98,7 +107,8 @@ def load_layer(
         note = f"Degraded: up, with {wording.percent(load.remaining_share)} of its capacity"
         links[load.name] = links.get(load.name, styled(DEGRADED))._replace(badge=DEGRADED_SIGN, notes=(note,))
     nodes = {name.removeprefix("node:"): NODE_DOWN for name in down if name.startswith("node:")}
-    return Layer("Load", links, nodes, LOAD_SCALE) if has_loads else Layer(NO_LOADS, links, nodes)
+    when = "" if has_slider or now.slot is None else f" in the busiest slot ({slot_time(scenario, now.slot)})"
+    return Layer(f"Load{when}", links, nodes, LOAD_SCALE) if has_loads else Layer(NO_LOADS, links, nodes)
 
 
 def _load_half(load: LinkLoad, usual: LinkLoad, unit: str) -> Half:
@@ -123,7 +133,7 @@ def worst_load_layer(scenario: Scenario, survey: FailureSurvey | None) -> Layer:
         detail = f"{figure} {when}" + (f" (usually {wording.percent(load.usual)})" if load.failure else "")
         halves[load.link].append(Half(look_for(load.worst, LOAD_SCALE), load.worst, figure * bool(load.worst), detail))
     return Layer(
-        "Worst load",
+        ", ".join(filter(None, ["Worst load", usual_load_name(scenario)])),
         {name: LinkStyle(pair[0], pair[-1]) for name, pair in halves.items()},
         scale=LOAD_SCALE,
     )

@@ -8,11 +8,14 @@ from dashboard.tables.columns import Column
 from dashboard.tables.failures import Places
 from fave_core import Link, Scenario
 from fave_core.model.differences import Difference
+from fave_core.model.scenario import traffic_varies
 from fave_core.planning.proposals.comparison import Comparison, ProposalResult
 from fave_core.planning.rankings.ranking import RANKINGS, Ranking
+from fave_core.routing.router import USUAL_PERCENTILE
 from fave_core.text import sentences, wording
 from fave_core.text.sentences.differences import NOUNS, difference_detail
 from fave_core.text.sentences.proposals import built_listing
+from fave_core.text.sentences.times import usual_load_name
 
 FEASIBILITY = {True: "✓ All met", False: "✕ Some missed", None: "? Too close to call"}
 RANKING_MEANINGS = {
@@ -29,7 +32,9 @@ def ranked_links(scenario: Scenario, ranking: Ranking) -> list[Link]:
     return [by_name[each.name] for each in ranking.links]
 
 
-def ranking_meaning(by: str, found: dict[str, Ranking]) -> str:
+def ranking_meaning(scenario: Scenario, by: str, found: dict[str, Ranking]) -> str:
+    if by == "utilization" and (name := usual_load_name(scenario)):
+        return RANKING_MEANINGS[by].replace(".", f" ({name}).")
     counts_all = by in found and found[by].over_all_flows
     return RANKING_MEANINGS[by].replace("missed ", "") if counts_all else RANKING_MEANINGS[by]
 
@@ -43,11 +48,12 @@ def ranking_columns(scenario: Scenario, found: dict[str, Ranking]) -> list[Colum
             return Column(sentences.RANKING_NAMES[by], lambda _: "…", lambda _: 0)
         ranks = {each.name: (rank, each.score) for rank, each in enumerate(found[by].links, 1)}
         return Column(
-            sentences.RANKING_NAMES[by],
+            sentences.RANKING_NAMES[by]
+            + f" (p{USUAL_PERCENTILE})" * (by == "utilization" and traffic_varies(scenario)),
             lambda link: score_text(by, ranks[link.name][1]),
             lambda link: -ranks[link.name][0],
             note=lambda link: f"rank {ranks[link.name][0]}",
-            help=ranking_meaning(by, found),
+            help=ranking_meaning(scenario, by, found),
         )
 
     def ends(link: Link) -> str:

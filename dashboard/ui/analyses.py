@@ -11,9 +11,11 @@ from dashboard.ui.job_panel import Outcome, background, job_panel
 from dashboard.ui.session import page_memory
 from fave_core import Scenario, simulate
 from fave_core.model.scenario import flows_compete
+from fave_core.model.shapes import require_grid
 from fave_core.planning.disconnection import Disconnection, lost_to_disconnection
 from fave_core.planning.downtime_causes import DowntimeCauses, downtime_causes
 from fave_core.planning.failure_survey import FailureSurvey, survey_failures
+from fave_core.planning.state_over_time import StateOverTime, state_over_time
 from fave_core.routing.simulation import Simulation
 from fave_core.runtime.workers import RunOptions
 
@@ -71,10 +73,16 @@ def failure_survey(scenario: Scenario) -> FailureSurvey | None:
     return found.value if found else None
 
 
-def simulated(scenario: Scenario, down: Sequence[str] = ()) -> Simulation:
-    return computed("Routing", partial(simulate, scenario, down), scenario, tuple(sorted(down)))
+def simulated(scenario: Scenario, down: Sequence[str] = (), slot: int | None = None) -> Simulation:
+    """Where traffic varies, by default in the busiest slot."""
+    at = None if slot is None else require_grid(scenario).middle(slot)
+    return computed("Routing", partial(simulate, scenario, down, at=at), scenario, (sorted(down), slot))
 
 
-def usual_loads(scenario: Scenario) -> Simulation | None:
+def over_time(scenario: Scenario, down: Sequence[str] = ()) -> StateOverTime:
+    return computed("Routing the series", partial(state_over_time, scenario, down), scenario, tuple(sorted(down)))
+
+
+def usual_loads(scenario: Scenario, slot: int | None = None) -> Simulation | None:
     """The state with nothing down, where links have a load."""
-    return simulated(scenario) if scenario.links and scenario.flows and flows_compete(scenario) else None
+    return simulated(scenario, (), slot) if scenario.links and scenario.flows and flows_compete(scenario) else None

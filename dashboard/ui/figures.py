@@ -1,6 +1,8 @@
 """Showing a chart or a map, and handling clicks on a map."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -9,9 +11,12 @@ from dashboard.charts.network_map import NetworkMap, map_script, map_styles
 from dashboard.charts.style import PLOTLY_CONFIG
 from dashboard.ui.components import Component, asset, mount
 from dashboard.ui.layout import stretching_key
+from dashboard.ui.navigation import CHOSEN_SLOT
 from dashboard.ui.session import page_memory
 
-MAP = Component("map", '<div class="map"></div>', map_styles(), map_script() + asset("map_component.js"))
+MAP = Component(
+    "map", '<div class="map"></div>', map_styles(), map_script() + asset("timeline.js") + asset("map_component.js")
+)
 
 
 def show_figure(
@@ -24,11 +29,18 @@ def show_figure(
     """
     if isinstance(figure, NetworkMap):
         data = {**figure.scene, "clickable": on_click is not None, "hint": hint}
-        mount(MAP, key, data, lambda event: on_click(event["names"]) if on_click else None, figure.height or "stretch")
+        mount(MAP, key, data, partial(_handle_map_event, on_click), figure.height or "stretch")
     elif figure.layout.height:
         st.plotly_chart(figure, key=key, config=PLOTLY_CONFIG)
     else:
         st.plotly_chart(figure, key=stretching_key(key), height="stretch", config=PLOTLY_CONFIG)
+
+
+def _handle_map_event(on_click: Callable[[list[str]], None] | None, event: dict[str, Any]) -> None:
+    if "slot" in event:
+        CHOSEN_SLOT.set(int(event["slot"]))
+    elif on_click:
+        on_click(event["names"])
 
 
 def show_clickable_chart(figure: go.Figure, key: str, on_click: Callable[[int], None]) -> None:

@@ -25,6 +25,8 @@ FLOW_FILTER = Remembered("availability", "filter", ALL_FLOWS)
 FLOW_EXPLAINED = Remembered("availability", "flow", "")
 # What is down on What if, by prefixed name.
 DOWN = Remembered[list[str]]("what_if", "down", [])
+# Where traffic varies, the time on the weather maps. None is the busiest slot.
+CHOSEN_SLOT = Remembered[int | None]("weather", "slot", None)
 WHAT_IF_LAYER = Remembered("what_if", "layer", LOAD_NOW)
 NETWORK_TASK = Remembered("network", "task", "Edit")
 NETWORK_TABLE = Remembered("network", "table", "links")
@@ -56,7 +58,9 @@ def open_flow(name: str) -> None:
     go_to("availability")
 
 
-def open_failure(down: Sequence[str], tab: str = AFFECTED_TAB) -> None:
+def open_failure(down: Sequence[str], tab: str = AFFECTED_TAB, slot: int | None = None) -> None:
+    if slot is not None:
+        CHOSEN_SLOT.set(slot)
     DOWN.set(list(down))
     WHAT_IF_LAYER.set(LOAD_NOW)
     open_tab("what_if").set(tab)

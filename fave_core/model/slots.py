@@ -43,6 +43,10 @@ class SlotGrid:
         """When a slot begins, on the local clock."""
         return (self.start + timedelta(minutes=slot * self.minutes)).astimezone(self.zone)
 
+    def middle(self, slot: int) -> datetime:
+        """A moment that no rounding can move into another slot."""
+        return self.start + timedelta(minutes=(slot + 0.5) * self.minutes)
+
     def minutes_into_week(self) -> NDArray[np.float64]:
         """When each slot begins, counted from Monday at midnight on the local clock."""
         elapsed = (self.start - _A_MONDAY) / MINUTE + np.arange(self.count) * self.minutes

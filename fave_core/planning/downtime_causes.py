@@ -71,6 +71,7 @@ class DowntimeCauses:
     flows_failing_with_nothing_down: int = 0
     share_with_nothing_down: float = 0.0
     overloads: tuple[OverloadShare, ...] = ()
+    only_at_times: bool = False  # With nothing down, some of those flows fail only in some slots.
 
 
 class _DowntimeSaved:
@@ -156,6 +157,7 @@ def downtime_causes(
         flows_failing_with_nothing_down=int(np.count_nonzero(standing)),
         share_with_nothing_down=float(standing.sum() / downtime),
         overloads=tuple(sorted(overloads, key=lambda overload: -overload.share)),
+        only_at_times=bool(np.any((standing > 0) & (standing < 1 - 1e-9))),
     )
 
 

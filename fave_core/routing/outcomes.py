@@ -99,6 +99,13 @@ class Outcomes:
         in_slots = count(self.congested) * self.slot_rows["share"]
         return count(self.failed) + np.bincount(self.slot_rows["state"], in_slots, len(self))
 
+    def counts_by_slot(self, first_equal_slots: Integers) -> Integers:
+        """[state, slot] -> the number of failing flows, for states that were judged in every slot."""
+        counts = np.zeros((len(self), len(first_equal_slots)), np.int32)
+        rows = (self.slot_rows["state"], self.slot_rows["slot"])
+        np.add.at(counts, rows, np.bitwise_count(self.congested).sum(axis=1, dtype=np.int32))
+        return counts[:, first_equal_slots] + np.bitwise_count(self.failed).sum(axis=1, dtype=np.int32)[:, None]
+
     def shares(self, flow_count: int) -> Floats:
         """[state, flow] -> the share of the time for which the flow fails."""
         shares = unpack(self.failed, flow_count).astype(np.float64)

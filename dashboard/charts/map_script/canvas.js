@@ -39,7 +39,7 @@ class Canvas {
   }
 
   load(scene) {
-    const backdrops = JSON.stringify(scene.backdrops);
+    const backdrops = scene.backdrops === this.scene?.backdrops ? this.backdrops : JSON.stringify(scene.backdrops);
     if (backdrops !== this.backdrops) this.buildWorld(scene.backdrops);
     Object.assign(this, { scene, backdrops });
     this.svg.classList.toggle("geographic", scene.geographic);

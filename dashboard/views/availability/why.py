@@ -1,15 +1,16 @@
-"""Why one flow fails: its route, its SEEDs on the map, and its downtime by cause."""
+"""Why one flow fails: its route, its SEEDs on the map, its downtime by cause and, where traffic varies, by hour."""
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.availability import causes_chart
 from dashboard.charts.network_map import NetworkMap
+from dashboard.charts.over_time import week_chart
 from dashboard.charts.result_maps import route_map
 from dashboard.charts.style import VERDICTS
 from dashboard.standings import Standings
 from dashboard.tables.columns import Column
-from dashboard.ui.choices import remembered_choice
+from dashboard.ui.choices import remembered_choice, segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome, background, job_panel
 from dashboard.ui.layout import map_and_panel, window_filling
@@ -19,9 +20,16 @@ from dashboard.ui.remembered import Remembered
 from dashboard.ui.tables import row_table
 from fave_core import Flow, Scenario
 from fave_core.model.risks import elements, find_elements
+from fave_core.model.scenario import traffic_varies
 from fave_core.planning.causes import FlowExplanation, SeedImpact, explain_flow
+from fave_core.planning.flow_timing import FlowTiming, flow_timing
 from fave_core.text import sentences, wording
 from fave_core.text.sentences.estimates import flow_title, titled_standing
+from fave_core.text.sentences.times import BLAME_NAMES, when_it_fails
+
+WHERE = "Where"
+WHEN = "When"
+VIEW = Remembered("availability", "why view", WHERE)
 
 
 def _effect(impact: SeedImpact) -> str:
@@ -54,27 +62,49 @@ def why_a_flow_fails(standings: Outcome[Standings], top: DeltaGenerator, premise
             label_visibility="collapsed",
         )
         work = background(explain_flow, analysed, name)
-        outcome = job_panel("why", work, analysed, options=name, auto=True, keep_outdated=False)
+        outcome = job_panel("why", work, analysed, options=name, auto=True, live=True, keep_outdated=False)
         found = outcome.value if outcome else None
+        timing = _timing(analysed, name) if found and traffic_varies(analysed) else None
         impact = _seed_list(found, Remembered("availability", f"seed of {name}", ""))
         if found and sum(found.unavailability_by_cause.values()):
             subheading("Downtime by cause" + ("" if found.causes_converged else " (rough)"))
             show_figure(causes_chart(found.unavailability_by_cause), "why-by-cause")
     with top:
         row = rows[name]
-        answer(
-            titled_standing(*row), premise + _main_cause(found), VERDICTS[row.estimate.verdict].tone, standings.status
-        )
+        detail = f"{premise}{_main_cause(found)} {when_it_fails(timing) if timing else ''}".strip()
+        status = standings.status or (outcome.status if outcome else "")
+        answer(titled_standing(*row), detail, VERDICTS[row.estimate.verdict].tone, status)
     with picture, window_filling("why-map"):
         down = _prefixed(analysed, impact) if impact else []
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-            usual = st.toggle("Show it with nothing down", disabled=impact is None)
+            shows_week = traffic_varies(analysed) and segments("View", (WHERE, WHEN), VIEW) == WHEN
+            usual = not shows_week and st.toggle("Show it with nothing down", disabled=impact is None)
             # What if has the scenario's own demands, so it would show something else.
             can_try = impact is not None and not premise and not standings.outdated
             st.button(
                 "Open in What if", icon=":material/bolt:", on_click=open_failure, args=(down,), disabled=not can_try
             )
-        show_figure(_map(standings.scenario, row.flow, found, None if usual else impact, down), "why-map")
+        if shows_week:
+            _week(timing)
+        else:
+            show_figure(_map(standings.scenario, row.flow, found, None if usual else impact, down), "why-map")
+
+
+def _timing(scenario: Scenario, flow: str) -> FlowTiming | None:
+    work = background(flow_timing, scenario, flow)
+    outcome = job_panel("when", work, scenario, options=flow, auto=True, keep_outdated=False)
+    return outcome.value if outcome else None
+
+
+def _week(timing: FlowTiming | None) -> None:
+    if timing is None or not sum(timing.by_blame.values()):
+        subheading("When it fails", "No downtime was found." if timing else "Not known yet.")
+        return
+    rough = "" if timing.converged else " (rough)"
+    subheading(f"When it fails, by hour of the week{rough}")
+    show_figure(week_chart(timing), "why-by-hour")
+    subheading(f"What is to blame{rough}", "A burst is traffic above its demand, sent by any flow.")
+    show_figure(causes_chart(timing.by_blame, BLAME_NAMES), "why-by-blame")
 
 
 def _main_cause(found: FlowExplanation | None) -> str:

@@ -13,7 +13,7 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import background, is_running, job_panel
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.navigation import open_flow
-from dashboard.ui.page import answer, header, stop_if_empty
+from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.plans import changes_table
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.report_panel import report_panel
@@ -21,6 +21,7 @@ from dashboard.ui.session import current_workspace
 from dashboard.ui.tables import row_table
 from dashboard.views.compare.sides import choose_sides
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
+from fave_core.model.scenario import traffic_varies
 from fave_core.text.sentences.differences import differences_summary, sides_named
 
 FLOWS_TAB = "Who gains, who loses"
@@ -63,6 +64,10 @@ with top:
         first, second = sides_named(labels)
         detail = waiting if before.flows and after.flows else "One of them has no flows."
         answer(f"From {first} to {second}:", f"{differences_summary(found)} {detail}")
+if before.flows and after.flows and traffic_varies(before) != traffic_varies(after):
+    with frame.notices:
+        fixed = "Before" if traffic_varies(after) else "After"
+        notice(f"{fixed} has fixed traffic and the other varies, which by itself changes verdicts.")
 with frame.tools:
     report_panel(after, baseline)
 

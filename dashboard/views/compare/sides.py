@@ -12,12 +12,14 @@ from dashboard.ui.computed import computed
 from dashboard.ui.navigation import COMPARED_AFTER, COMPARED_BEFORE
 from dashboard.ui.session import page_memory
 from dashboard.ui.sidebar import distinct_labels
-from fave_core import Scenario, scaled
+from fave_core import Scenario, scaled, with_fixed_traffic
+from fave_core.model.scenario import traffic_varies
 
-# Beside the library's keys: the working scenario, the same as it was when opened, and the same with more demand.
+# Beside the library's keys: the working scenario, and the same as when opened, with more demand, or with fixed traffic.
 WORKING = "working"
 AS_OPENED = "as opened"
 GROWN = "grown"
+FIXED = "fixed"
 NOT_CHOSEN = "not chosen"
 # About a year's growth. It is on offer, but the page never opens on a scenario that nobody made.
 GROWTH = 0.25
@@ -38,6 +40,8 @@ def choose_sides(workspace: Workspace) -> tuple[Baseline | None, Baseline | None
     labels[WORKING] = f"{name} (open now)"
     if is_edited and original.key is None:
         labels[AS_OPENED] = original.label
+    if traffic_varies(workspace.scenario):
+        labels[FIXED] = f"{name}, with fixed traffic"
     labels |= {GROWN: f"{name}, with {GROWTH:.0%} more demand", **distinct_labels(entries)}
 
     _follow_defaults(defaults)
@@ -50,10 +54,10 @@ def choose_sides(workspace: Workspace) -> tuple[Baseline | None, Baseline | None
     def side(key: str) -> Baseline | None:
         if key == NOT_CHOSEN:
             return None
-        if key == GROWN:
-            grow = partial(_grown, workspace.scenario, labels[key])
-            grown = computed("Scaling", grow, workspace.scenario, (name, workspace.scenario.nodes))
-            return Baseline(labels[key], grown)
+        if key in (GROWN, FIXED):
+            make = partial(_variant, workspace.scenario, key, labels[key])
+            variant = computed("Scaling", make, workspace.scenario, (key, name, workspace.scenario.nodes))
+            return Baseline(labels[key], variant)
         known = {WORKING: workspace.scenario, AS_OPENED: original.scenario}
         return Baseline(name if key == WORKING else labels[key], known.get(key) or library.load(key))
 
@@ -68,8 +72,9 @@ def _follow_defaults(defaults: tuple[str, str]) -> None:
         _choose(*defaults)
 
 
-def _grown(scenario: Scenario, name: str) -> Scenario:
-    return replace(scaled(scenario, demand_scale=1 + GROWTH), name=name)
+def _variant(scenario: Scenario, key: str, name: str) -> Scenario:
+    changed = with_fixed_traffic(scenario) if key == FIXED else scaled(scenario, demand_scale=1 + GROWTH)
+    return replace(changed, name=name)
 
 
 def _choose(before: str, after: str) -> None:

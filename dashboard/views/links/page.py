@@ -19,6 +19,7 @@ from fave_core.planning.rankings.nothing_down import causes_if_failing_with_noth
 from fave_core.planning.rankings.ranking import RANKINGS, rank_all
 from fave_core.text import sentences, wording
 from fave_core.text.sentences.causes import needs_no_failure
+from fave_core.text.sentences.times import usual_load_note
 
 header("Links", "Where is the network weak?")
 scenario = current_scenario()
@@ -33,11 +34,13 @@ tone: Tone = "bad" if is_overloaded else "neutral"
 if outcome is None:
     waiting_answer("rankings", "Ranking the links")
 elif "seed" in rankings and causes:
-    answer(*sentences.ranking_answer(rankings, causes.value), tone, status=outcome.status)
+    headline, detail = sentences.ranking_answer(rankings, causes.value)
+    answer(headline, f"{detail} {usual_load_note(analysed)}".strip(), tone, status=outcome.status)
 else:
     busiest = rankings["utilization"].links[0]
     headline = f"{busiest.name} is the busiest link, at {wording.percent(busiest.score)}."
-    answer(headline, "The SEED ranking, which finds the weakest link, is not in yet.", status=outcome.status)
+    detail = f"{usual_load_note(analysed)} The SEED ranking, which finds the weakest link, is not in yet."
+    answer(headline, detail.strip(), status=outcome.status)
 
 picture, panel = map_and_panel()
 with picture, window_filling("ranking-map"):
@@ -48,7 +51,7 @@ with picture, window_filling("ranking-map"):
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         names = sentences.RANKING_NAMES.__getitem__
         segments("Rank by", RANKINGS, chosen, format_func=names)
-        caption(ranking_meaning(chosen.value, rankings))
+        caption(ranking_meaning(scenario, chosen.value, rankings))
     figure = ranking_map(analysed, ranking) if ranking else network_map(analysed)
     show_figure(figure, "ranking-map", on_click=open_failure, hint="Click to see what happens when it fails")
 with panel, window_filling("ranking-table"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import streamlit as st
 
@@ -12,16 +12,19 @@ from dashboard.charts.weather_maps import LOAD_SCALE
 from dashboard.standings import Standings
 from dashboard.tables.failures import Places
 from dashboard.ui import navigation
-from dashboard.ui.analyses import DowntimeReasons
+from dashboard.ui.analyses import DowntimeReasons, over_time
 from dashboard.ui.job_panel import Outcome, background, job_panel
 from dashboard.ui.navigation import open_comparison_with_original
 from dashboard.ui.session import current_workspace
-from fave_core import Scenario, estimate
+from fave_core import Estimate, Scenario, estimate, with_fixed_traffic
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
+from fave_core.model.scenario import traffic_varies
 from fave_core.planning.failure_survey import FailureSurvey
 from fave_core.routing.simulation import Simulation
+from fave_core.runtime.workers import RunOptions
 from fave_core.text import wording
 from fave_core.text.sentences.causes import unattainable_causes
+from fave_core.text.sentences.times import missed_with_fixed_traffic, usual_load_name
 
 TARGETS = "Targets met"
 DEMAND = "Demand that meets its target"
@@ -84,11 +87,15 @@ def load_figures(scenario: Scenario, usual: Simulation | None, survey: FailureSu
     now = max(usual.links, key=lambda load: load.utilization)
     where = places.between(now.source, now.target)
     show = partial(navigation.open_failure, tab=navigation.LOADS_TAB)
-    figures = [KeyFigure(BUSIEST, wording.percent(now.utilization), where, _tone(now.utilization), partial(show, []))]
+    label = BUSIEST
+    if usual.slot is not None:
+        is_busiest = usual.slot == over_time(scenario).busiest_slot
+        label = "Busiest link, busiest slot" if is_busiest else "Busiest link, chosen time"
+    figures = [KeyFigure(label, wording.percent(now.utilization), where, _tone(now.utilization), partial(show, []))]
     if survey is None:
         return [*figures, KeyFigure(BUSIEST_AFTER_FAILURE)]
     worst = survey.loads[0]
-    where = places.between(worst.source, worst.target)
+    where = "; ".join(filter(None, [places.between(worst.source, worst.target), usual_load_name(scenario)]))
     down = [worst.failure.qualified_name] if worst.failure else []
     value = wording.percent(worst.worst)
     return [*figures, KeyFigure(BUSIEST_AFTER_FAILURE, value, where, _tone(worst.worst), partial(show, down))]
@@ -121,3 +128,16 @@ def targets_met_originally(standings: Outcome[Standings] | None) -> int | None:
     work = background(estimate, original)
     found = job_panel("original", work, original, auto=True, keep_outdated=False)
     return found.value.count(ACHIEVED) if found and not found.cancelled else None
+
+
+def with_traffic_fixed(standings: Outcome[Standings]) -> str:
+    """What fixed traffic would have given. Empty where it is fixed, and until the scenario's own verdicts are in."""
+    scenario = standings.scenario
+    if standings.status or not traffic_varies(scenario):
+        return ""
+    found = job_panel("fixed-traffic", background(_estimate_fixed, scenario), scenario, auto=True, keep_outdated=False)
+    return missed_with_fixed_traffic(found.value) if found and not found.cancelled else ""
+
+
+def _estimate_fixed(scenario: Scenario, **options: Unpack[RunOptions]) -> Estimate:
+    return estimate(with_fixed_traffic(scenario), **options)

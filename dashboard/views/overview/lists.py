@@ -11,7 +11,9 @@ from dashboard.ui.navigation import open_failure, open_flow
 from dashboard.ui.page import subheading
 from dashboard.ui.tables import row_table
 from fave_core import Scenario
+from fave_core.model.scenario import traffic_varies
 from fave_core.planning.downtime_causes import DowntimeCauses
+from fave_core.planning.state_over_time import state_over_time
 from fave_core.text.sentences.causes import leading_causes
 
 # The rest are on the Availability page.
@@ -29,11 +31,21 @@ def leading_risks(scenario: Scenario, reasons: Outcome[DowntimeReasons] | None) 
         "leading-risks",
         rows,
         cause_columns(rows),
-        lambda row: json.dumps([row.title, row.down]),
-        on_click=lambda cause: open_failure(json.loads(cause)[1]),
+        lambda row: json.dumps([row.title, row.down, row.on_map.get("links", [])]),
+        on_click=lambda cause: _open_cause(scenario, *json.loads(cause)[1:]),
         on_map=lambda row: row.on_map,
         refining=bool(reasons and reasons.provisional),
     )
+
+
+def _open_cause(scenario: Scenario, down: list[str], links: list[str]) -> None:
+    """Where traffic varies, at a time when it shows: an overload at its peak, and a failure at its worst."""
+    slot = None
+    if traffic_varies(scenario):
+        state = state_over_time(scenario, down)
+        overloaded = [number for number, link in enumerate(scenario.links) if link.name in links and not down]
+        slot = int(state.utilization[overloaded].max(axis=(0, 1)).argmax()) if overloaded else state.worst_slot
+    open_failure(down, slot=slot)
 
 
 def worst_flows(standings: Outcome[Standings] | None) -> None:

@@ -14,6 +14,7 @@ from dashboard.ui.page import answer, caption, footnote_answers, header, notice,
 from dashboard.ui.remembered import Remembered
 from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_scenario
+from dashboard.ui.timeline import chosen_slot, with_timeline
 from dashboard.ui.weather import DOWNTIME, WORST_LOAD, map_controls
 from dashboard.views.overview.figures import (
     FigureRow,
@@ -21,6 +22,7 @@ from dashboard.views.overview.figures import (
     load_figures,
     target_figures,
     targets_met_originally,
+    with_traffic_fixed,
 )
 from dashboard.views.overview.lists import leading_risks, worst_flows
 from fave_core.model.scenario import flows_compete
@@ -38,7 +40,8 @@ if standings:
     result = standings.value.estimate
     headline = verdict_so_far(result) if standings.narrowing else sentences.verdict(result)
     lead = "The closest to its limit: " if result.feasible else "The worst: "
-    answer(headline, lead + titled_standing(*standings.value.rows[0]), ANSWER_TONES[result.feasible], standings.status)
+    detail = f"{lead}{titled_standing(*standings.value.rows[0])} {with_traffic_fixed(standings)}".strip()
+    answer(headline, detail, ANSWER_TONES[result.feasible], standings.status)
     with frame.notices:
         for caveat in sentences.caveats(result) if not standings.narrowing else ():
             notice(caveat, "warning")
@@ -58,17 +61,19 @@ with picture, window_filling("overview-map"):
     chosen, group = map_controls(scenario, "overview", Remembered("overview", "layer", LOAD_NOW))
     is_free = analyses.has_most_verdicts(standings) or not is_running(analyses.ESTIMATE)
     survey = analyses.failure_survey(scenario) if is_free and flows_compete(scenario) else None
-    usual = analyses.usual_loads(scenario)
+    usual = analyses.usual_loads(scenario, chosen_slot(scenario))
     figures.add(*load_figures(scenario, usual, survey), disconnection_figure(reasons))
     if chosen == WORST_LOAD:
         layer = worst_load_layer(scenario, survey)
     elif chosen == DOWNTIME:
         layer = downtime_layer(scenario, reasons.value.causes if reasons else None)
     else:
-        layer = load_layer(scenario, usual)
+        layer = load_layer(scenario, usual, has_slider=True)
     marks = missed_flow_marks(scenario, standings.value.missed) if standings and chosen == DOWNTIME else {}
     hint = "Click to see what happens when it fails"
-    show_figure(weather_map(scenario, layer, marks, group), "overview-map", on_click=open_failure, hint=hint)
+    figure = weather_map(scenario, layer, marks, group)
+    figure = with_timeline(figure, scenario) if chosen == LOAD_NOW else figure
+    show_figure(figure, "overview-map", on_click=open_failure, hint=hint)
 
 with frame.tools:
     with st.popover("Details", icon=":material/info:"), st.container(width=420):

@@ -16,9 +16,11 @@ from dashboard.tables.failures import Places
 from fave_core import Flow, Scenario
 from fave_core.model.rules import TOLERANCE
 from fave_core.model.scenario import flows_compete
+from fave_core.planning.state_over_time import StateOverTime
 from fave_core.routing.simulation import FlowOutcome, Simulation
 from fave_core.text import wording
 from fave_core.text.sentences.causes import KINDS
+from fave_core.text.sentences.times import through_the_series, which_slot
 
 # More failures than this are counted in the headline, not named.
 MAX_FAILURES_NAMED = 2
@@ -32,9 +34,12 @@ def element_label(qualified_name: str) -> str:
 
 
 class AffectedFlow(NamedTuple):
+    """`owed` is what it sends in the slot, up to its demand: a burst is not promised."""
+
     flow: Flow
     now: FlowOutcome
     usual: FlowOutcome
+    owed: float
 
     @property
     def effect(self) -> str:
@@ -44,15 +49,18 @@ class AffectedFlow(NamedTuple):
 
     @property
     def is_short(self) -> bool:
-        return self.now.rate < self.flow.demand * (1 - TOLERANCE)
+        return self.now.rate < self.owed * (1 - TOLERANCE)
 
 
 @dataclass(frozen=True)
 class Impact:
+    """Where traffic varies, `now` and `usual` are for one slot, and `series` has the same failures in them all."""
+
     scenario: Scenario
     down: Sequence[str]
     now: Simulation
     usual: Simulation
+    series: StateOverTime | None = None
 
     @property
     def has_loads(self) -> bool:
@@ -63,7 +71,7 @@ class Impact:
     def unserved(self) -> list[AffectedFlow]:
         """By the traffic that they lose."""
         rows = [AffectedFlow(*row) for row in self._outcomes() if not row[1].served]
-        return sorted(rows, key=lambda row: (row.now.rate - row.flow.demand, -row.flow.demand))
+        return sorted(rows, key=lambda row: (row.now.rate - row.owed, -row.flow.demand))
 
     @cached_property
     def flows(self) -> list[AffectedFlow]:
@@ -73,8 +81,11 @@ class Impact:
         rows = [row for row in served if row.flow.name in moved or row.is_short]
         return self.unserved + sorted(rows, key=lambda row: -row.flow.demand)
 
-    def _outcomes(self) -> "zip[tuple[Flow, FlowOutcome, FlowOutcome]]":
-        return zip(self.scenario.flows, self.now.flows, self.usual.flows, strict=True)
+    def _outcomes(self) -> "zip[tuple[Flow, FlowOutcome, FlowOutcome, float]]":
+        slot = self.now.slot
+        shares = {} if slot is None else {each.name: min(1.0, each.values[slot]) for each in self.scenario.profiles}
+        owed = (flow.demand * shares.get(flow.profile or "", 1.0) for flow in self.scenario.flows)
+        return zip(self.scenario.flows, self.now.flows, self.usual.flows, owed, strict=True)
 
     def route_map(self, name: str) -> NetworkMap:
         flow = next(flow for flow in self.scenario.flows if flow.name == name)
@@ -113,14 +124,20 @@ class Impact:
             if self.down
             else "Click one of the worst failures, which come most harmful first, or anything on the map."
         )
-        detail = " ".join(filter(None, [self._losses(), self._degradation(), self._moves(), self._loads(), invitation]))
+        findings = [self._losses(), self._degradation(), self._moves(), self._loads()]
         partial = {f"group:{group.name}" for group in self.scenario.risk_groups if group.remaining_share}
         condition = (
             "down" if partial.isdisjoint(self.down) else "partly failed" if partial >= set(self.down) else "failed"
         )
-        return f"With {self._failures_in_words()} {condition}, {verdict}.", detail, "bad" if failing else "good"
+        tone: Tone = "bad" if failing else "good"
+        if self.series and self.now.slot is not None:
+            verdict += f" on {which_slot(self.scenario, self.now.slot, self.series.busiest_slot)}"
+            findings.append(through_the_series(self.scenario, self.series))
+            tone = "unsure" if self.series.flows_ever_unserved and not failing else tone
+        detail = " ".join(filter(None, [*findings, invitation]))
+        return f"With {self.failures_in_words()} {condition}, {verdict}.", detail, tone
 
-    def _failures_in_words(self) -> str:
+    def failures_in_words(self) -> str:
         if len(self.down) > MAX_FAILURES_NAMED:
             kinds = Counter(KINDS[name.partition(":")[0]] for name in self.down)
             return wording.listing([wording.count(amount, kind) for kind, amount in kinds.items()])
@@ -140,7 +157,7 @@ class Impact:
             return ""
         causes = Counter(wording.CAUSES[str(row.now.cause)].lower() for row in self.unserved)
         text = wording.listing([f"{amount:,} {cause}" for cause, amount in causes.items()])
-        if (lost := math.fsum(max(0.0, row.flow.demand - row.now.rate) for row in self.unserved)) > 0:
+        if (lost := math.fsum(max(0.0, row.owed - row.now.rate) for row in self.unserved)) > 0:
             text += f", short of {wording.bandwidth(lost, self.scenario.unit)} in all"
         if self.down and (already := sum(not row.usual.served for row in self.unserved)):
             text += f"; {already:,} of them also with nothing down"

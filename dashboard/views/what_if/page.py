@@ -18,9 +18,11 @@ from dashboard.ui.navigation import (
 from dashboard.ui.page import answer, header, stop_if_empty
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.session import current_scenario
+from dashboard.ui.timeline import chosen_slot, with_timeline
 from dashboard.ui.weather import DOWNTIME, WORST_LOAD, map_controls
 from dashboard.views.what_if import tables
 from dashboard.views.what_if.impact import Impact, element_label
+from dashboard.views.what_if.over_time import OVER_TIME_TAB, link_over_time
 from dashboard.views.what_if.tables import restore_all, toggle
 from fave_core.model.risks import elements
 
@@ -31,7 +33,11 @@ stop_if_empty(scenario)
 # Risk groups come first in the list, since they cannot be clicked on the map.
 choices = dict.fromkeys(each.qualified_name for each in sorted(elements(scenario), key=lambda e: e.kind != "group"))
 DOWN.set(down := [name for name in DOWN.value if name in choices])
-impact = Impact(scenario, down, analyses.simulated(scenario, down), analyses.simulated(scenario))
+slot = chosen_slot(scenario)
+series = None if slot is None else analyses.over_time(scenario, down)
+impact = Impact(
+    scenario, down, analyses.simulated(scenario, down, slot), analyses.simulated(scenario, (), slot), series
+)
 answer(*impact.summary())
 survey = analyses.failure_survey(scenario)
 
@@ -49,7 +55,8 @@ with panel:
             select_all=False,
         )
         st.button("Restore all", icon=":material/restart_alt:", disabled=not down, on_click=restore_all)
-    title, tab = page_tabs("what_if", [WORST_FAILURES_TAB, AFFECTED_TAB, LOADS_TAB, WORST_LOADS_TAB])
+    titles = [WORST_FAILURES_TAB, AFFECTED_TAB, LOADS_TAB, *([OVER_TIME_TAB] if series else []), WORST_LOADS_TAB]
+    title, tab = page_tabs("what_if", titles)
     flow = None
     with tab, window_filling("what-if-table"):
         if title == WORST_FAILURES_TAB:
@@ -58,6 +65,8 @@ with panel:
             flow = tables.affected_flows(impact)
         elif title == LOADS_TAB:
             tables.link_loads(impact)
+        elif title == OVER_TIME_TAB:
+            link_over_time(impact, survey)
         else:
             tables.worst_loads(scenario, survey)
 
@@ -69,6 +78,7 @@ with picture, window_filling("what-if-map"):
         reasons = analyses.downtime_reasons(analyses.current_standings(scenario))
         layer = downtime_layer(scenario, reasons.value.causes if reasons else None)
     else:
-        layer = load_layer(scenario, impact.now, impact.usual, down)
+        layer = load_layer(scenario, impact.now, impact.usual, down, has_slider=True)
     figure = impact.route_map(flow) if flow and chosen == LOAD_NOW else weather_map(scenario, layer, highlighted=group)
+    figure = with_timeline(figure, scenario, down) if chosen == LOAD_NOW and not flow else figure
     show_figure(figure, "what-if-map", on_click=toggle, hint="Click to take it down, or to restore it")

@@ -13,9 +13,11 @@ from dashboard.ui.page import caption
 from dashboard.ui.remembered import Remembered, open_tab
 from dashboard.ui.tables import row_table
 from dashboard.views.what_if.impact import AffectedFlow, Impact
+from dashboard.views.what_if.over_time import direction_title, open_over_time
 from fave_core import Scenario
 from fave_core.planning.failure_survey import FailureSurvey, WorstLoad
 from fave_core.text import wording
+from fave_core.text.sentences.times import slot_time, usual_load_note
 
 FLOW_SHOWN = Remembered("what_if", "flow", "")
 NOT_YET = "Trying each single failure…"
@@ -57,6 +59,8 @@ def worst_failures(scenario: Scenario, survey: FailureSurvey | None, down: list[
         on_map=lambda harm: places.on_map(harm.element),
         empty=NOT_YET,
     )
+    if note := usual_load_note(scenario):
+        caption("A flow is hit if it then fails for more of the time.", note)
 
 
 def affected_flows(impact: Impact) -> str | None:
@@ -75,7 +79,7 @@ def affected_flows(impact: Impact) -> str | None:
             lambda row: wording.bandwidth(row.now.rate, unit) if row.now.rate else "nothing",
             lambda row: row.now.rate,
             note=lambda row: (
-                "" if row.now.served and not row.is_short else f"asks for {wording.bandwidth(row.flow.demand, unit)}"
+                "" if row.now.served and not row.is_short else f"asks for {wording.bandwidth(row.owed, unit)}"
             ),
         ),
     ]
@@ -102,11 +106,14 @@ def link_loads(impact: Impact) -> None:
         "link-loads",
         sorted(rows, key=lambda row: (-row[0].utilization, -row[0].offered)),
         load_columns(impact.scenario),
-        lambda row: repr((row[0].name, row[0].source)),
+        lambda row: direction_title(row[0].name, row[0].source, row[0].target),
+        on_click=open_over_time if impact.series else None,
         on_map=lambda row: {"links": [row[0].name]},
         empty="Every link is down." if impact.has_loads else NO_LOADS,
         view=tuple(impact.down),
     )
+    if impact.now.slot is not None:
+        caption(f"On {slot_time(impact.scenario, impact.now.slot)}. Click a link for its load through the series.")
 
 
 def worst_loads(scenario: Scenario, survey: FailureSurvey | None) -> None:
@@ -127,4 +134,5 @@ def worst_loads(scenario: Scenario, survey: FailureSurvey | None) -> None:
     if loads:
         over = len({load.link for load in loads if load.worst >= LOAD_SCALE[-1][0]})
         finding = f"{over:,} of {wording.count(len(scenario.links), 'link')}" if over else "No link"
-        caption(f"{finding} can be over capacity with at most one failure. Click a row to apply its failure.")
+        finding += " can be over capacity with at most one failure."
+        caption(usual_load_note(scenario), finding, "Click a row to apply its failure.")

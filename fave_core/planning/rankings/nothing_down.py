@@ -9,13 +9,14 @@ from fave_core.estimation.comparison import compare
 from fave_core.estimation.stopping import UNREACHED
 from fave_core.model.scenario import Scenario
 from fave_core.planning.downtime_causes import DowntimeCauses, downtime_causes
-from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import RunOptions
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 
 def causes_if_failing_with_nothing_down(scenario: Scenario, **options: Unpack[RunOptions]) -> DowntimeCauses:
-    """The causes of the missed flows' downtime. They are not sought if every flow is served with nothing down."""
-    if all(flow.served for flow in simulate(scenario).flows):
+    """The causes of the missed flows' downtime. They are not sought if no flow fails in any slot with nothing down."""
+    oracle = Oracle(NetworkUnderTest.of(scenario))
+    if not oracle.outcomes(oracle.nothing_down()).in_some_slot().any():
         return DowntimeCauses()
     [today] = compare([scenario], **options)
     missed = [flow.name for flow in today.flows if flow.verdict == UNREACHED]

@@ -36,7 +36,8 @@ def failing_with_nothing_down(causes: DowntimeCauses) -> str:
     links = [each.link for each in causes.overloads]
     if not links:
         return f"{failing} even with nothing down."
-    return f"With nothing down, {wording.listing(links, 2)} {wording.is_or_are(len(links))} overloaded and {failing}."
+    overloaded = f"{wording.is_or_are(len(links))} {'at times ' * causes.only_at_times}overloaded"
+    return f"With nothing down, {wording.listing(links, 2)} {overloaded} and {failing}."
 
 
 def leading_causes(causes: DowntimeCauses, *, of_missed: bool) -> str:
