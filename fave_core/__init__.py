@@ -10,12 +10,14 @@ from fave_core.estimation.study.all_flows import Study, study
 from fave_core.formats.importer import import_scenario
 from fave_core.formats.preview import Imported
 from fave_core.formats.scenario_file import load_scenario, save_scenario
+from fave_core.model.deals import Deal
 from fave_core.model.rows import Flow, Link, Node, Profile, Proposal, RiskGroup, Step, Window
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario, with_fixed_traffic
 from fave_core.planning.maintenance.assessment import Maintenance, maintenance
 from fave_core.planning.proposals.comparison import Comparison, ProposalResult, plan
 from fave_core.planning.rankings.ranking import Ranking, rank
+from fave_core.planning.sales.pipeline import Pipeline, pipeline
 from fave_core.planning.sales.sale import Admission, admit
 from fave_core.planning.sizing.capacity_plan import size
 from fave_core.planning.sizing.results import Sizing
@@ -31,6 +33,7 @@ __all__ = [
     "BreachRisk",
     "Cancelled",
     "Comparison",
+    "Deal",
     "Estimate",
     "Flow",
     "FlowEstimate",
@@ -39,6 +42,7 @@ __all__ = [
     "Link",
     "Maintenance",
     "Node",
+    "Pipeline",
     "Profile",
     "Progress",
     "Proposal",
@@ -59,6 +63,7 @@ __all__ = [
     "import_scenario",
     "load_scenario",
     "maintenance",
+    "pipeline",
     "plan",
     "rank",
     "save_scenario",

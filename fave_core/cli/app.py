@@ -11,7 +11,8 @@ from fave_core import __version__
 from fave_core.cli.analysis import estimate_command, seeds_command, simulate_command, study_command
 from fave_core.cli.importing import export_command, import_command
 from fave_core.cli.maintenance import maintenance_command
-from fave_core.cli.planning import admit_command, plan_command, rank_command
+from fave_core.cli.planning import plan_command, rank_command
+from fave_core.cli.sales import admit_command, pipeline_command
 from fave_core.cli.sizing import size_command
 from fave_core.cli.sla import sla_command
 from fave_core.errors import Cancelled, InputError
@@ -29,6 +30,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "plan": plan_command,
     "size": size_command,
     "admit": admit_command,
+    "pipeline": pipeline_command,
     "sla": sla_command,
     "maintenance": maintenance_command,
     "import": import_command,

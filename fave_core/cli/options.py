@@ -9,8 +9,8 @@ import typer
 
 from fave_core.cli.output import notify
 from fave_core.errors import errors_about, require
+from fave_core.formats import prospects as prospect_tables
 from fave_core.formats.disk import read_file
-from fave_core.formats.importer import read_flows
 from fave_core.formats.scenario_file import load_scenario
 from fave_core.formats.values.quantities import parse_bandwidth, parse_number, parse_percentage, parse_probability
 from fave_core.model.risks import elements
@@ -91,7 +91,7 @@ def parse_share(text: str) -> float:
 
 
 def read_prospects(table: Path, name: str, fixed_traffic: bool) -> tuple[Flow, ...]:
-    prospects, notices = read_flows(str(table), read_file(table), load_scenario(name))
+    prospects, notices = prospect_tables.read_prospects(str(table), read_file(table), load_scenario(name))
     for notice in notices:
         notify(notice)
     return tuple(replace(flow, profile=None) for flow in prospects) if fixed_traffic else prospects

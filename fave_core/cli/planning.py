@@ -1,8 +1,6 @@
-"""`fave rank`, `plan` and `admit`."""
+"""`fave rank` and `plan`."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
@@ -10,16 +8,11 @@ import typer
 from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
-from fave_core.errors import require
-from fave_core.formats.values.quantities import parse_availability, parse_bandwidth
 from fave_core.planning.downtime_causes import DowntimeCauses
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.comparison import ProposalResult, cheapest_plan, plan
 from fave_core.planning.rankings.nothing_down import causes_if_failing_with_nothing_down
 from fave_core.planning.rankings.ranking import RANKINGS, rank
-from fave_core.planning.sales.diversity import shared_risks
-from fave_core.planning.sales.offers import Offer, protection_offers
-from fave_core.planning.sales.sale import admit
 from fave_core.runtime.workers import DEFAULT_RNG_SEED
 from fave_core.text import sentences, wording
 
@@ -117,90 +110,3 @@ def _print_proposals(proposals: Iterable[ProposalResult], priced: bool, unit: st
     print_table(
         ("Proposal", "Basis", "Met", "Undecided", "Demand met", "Verdict", "Unserved", "Spend", "New links"), rows
     )
-
-
-def admit_command(
-    name: shared.ScenarioName,
-    source: Annotated[str | None, typer.Option(metavar="NODE", help="Where a new flow starts.")] = None,
-    target: Annotated[str | None, typer.Option(metavar="NODE", help="Where it ends.")] = None,
-    demand: Annotated[
-        str | None, typer.Option(metavar="D", help="Such as 800 or 10G; with --flow, the new total.")
-    ] = None,
-    availability_target: Annotated[
-        str | None, typer.Option(metavar="T", help="Such as 0.9999 or 99.99%; 99.9% for a new flow, if not given.")
-    ] = None,
-    flow: Annotated[str | None, typer.Option(metavar="NAME", help="An existing flow to sell more of.")] = None,
-    table: Annotated[
-        Path | None, typer.Option("--flows", metavar="TABLE", help="Prospects, sold all together.")
-    ] = None,
-    profile: Annotated[
-        str | None, typer.Option(metavar="NAME", help="How a new flow varies: a profile, or a shape such as overnight.")
-    ] = None,
-    headroom: Annotated[bool, typer.Option(help="Also find the largest demand that can be sold.")] = True,
-    offers: Annotated[
-        bool, typer.Option("--offers", help="Also offer it unprotected, protected and freely rerouted.")
-    ] = False,
-    protect_missed: Annotated[
-        bool, typer.Option("--protect-missed", help="Refuse to make a flow that misses its target a tenth worse.")
-    ] = False,
-    demand_scale: shared.DemandScale = 1.0,
-    failure_scale: shared.FailureScale = 1.0,
-    fixed_traffic: shared.FixedTraffic = False,
-    rng_seed: shared.RngSeed = DEFAULT_RNG_SEED,
-    workers: shared.Workers = None,
-    scheduler: shared.Scheduler = None,
-    as_json: shared.AsJson = False,
-) -> None:
-    """Say whether a flow can be sold, and how much of it.
-
-    Example: fave admit abilene --source NYCMng --target WASHng --demand 800
-    """
-    scenario = open_scenario(name, demand_scale, failure_scale, fixed_traffic)
-    prospects = shared.read_prospects(table, name, fixed_traffic) if table else None
-    require(not (profile and fixed_traffic), "--fixed-traffic holds every flow at its demand. Leave out --profile.")
-    require(not offers or (demand is not None and not table), "Offers are for one flow and one size. Give --demand.")
-    with running(rng_seed, workers, scheduler) as options:
-        result = admit(
-            scenario,
-            source,
-            target,
-            shared.typed("--demand", demand, parse_bandwidth, scenario.unit),
-            availability_target=shared.typed("--availability-target", availability_target, parse_availability),
-            flow=flow,
-            flows=prospects,
-            profile=profile,
-            headroom=headroom,
-            protect_missed=protect_missed,
-            **options,
-        )
-        sold = next(each for each in result.scenario.flows if each.name == result.sold[0].name)
-        scenario = replace(result.scenario, flows=scenario.flows)  # It has any shape that the sale brings.
-        offered = protection_offers(scenario, sold, protect_missed=protect_missed, **options) if offers else ()
-    if warning := sentences.shared_risk_warning(shared_risks(replace(scenario, flows=prospects or ()))):
-        notify(warning)
-    assumptions = sentences.assumptions(result.scenario)
-    if as_json:
-        document = result.to_dict() | {"assumptions": assumptions}
-        return print_json(document | ({"offers": [each.to_dict() for each in offered]} if offers else {}))
-    if offered:
-        _print_offers(offered)
-    if demand is not None or table or not result.admissible or result.worsened:
-        say(*sentences.admission_answer(result))
-    if result.headroom:
-        say(sentences.headroom(result.headroom, scenario.unit))
-    return say(*assumptions) if assumptions else None
-
-
-def _print_offers(offers: Sequence[Offer]) -> None:
-    rows = (
-        (
-            sentences.OFFER_NAMES[offer.kind],
-            sentences.promise(offer),
-            sentences.offer_verdict(offer),
-            sentences.offer_routes(offer),
-        )
-        for offer in offers
-    )
-    print_table(("Offer", "Can promise", "Verdict", "Route"), rows)
-    if warning := sentences.offer_warning(offers):
-        say(warning)

@@ -15,6 +15,7 @@ from fave_core.formats.preview import Imported, IncompleteImport, Preview
 from fave_core.formats.report import Report
 from fave_core.formats.scenario_file import EXAMPLES_FOLDER, example_names
 from fave_core.formats.values.columns import FIELDS, Kind
+from fave_core.formats.values.deal_terms import deal_columns
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 
@@ -107,8 +108,18 @@ def read_flows(
     A row with the name and ends of an existing flow keeps that name, and takes from it what it leaves blank.
     `corrections` are further options, such as `rename`.
     """
+    return finished_flows(name, preview_flows(name, content, scenario, **corrections))
+
+
+def preview_flows(name: str, content: bytes, scenario: Scenario, *, deals: bool = False, **corrections: Any) -> Preview:
+    """Read a table of prospects. With `deals`, the columns that make it a pipeline are read too."""
     options = ImportOptions(base=scenario, replace_flows=True, **corrections)
-    imported = _finished(_preview([(name, content)], options, flows_only=True))
+    return _preview([(name, content)], options, flows_only=True, deals=deals)
+
+
+def finished_flows(name: str, preview: Preview) -> tuple[tuple[Flow, ...], tuple[str, ...]]:
+    """Give the flows and the notices of `preview_flows`. Raises `InputError`."""
+    imported = _finished(preview)
     require(bool(imported.scenario.flows), f"No flow is left in {name}. Give rows between two known nodes.")
     return imported.scenario.flows, imported.notices
 
@@ -118,7 +129,9 @@ def table_fields(kind: Kind | None) -> dict[str, str]:
     return {name: field.label for name, field in FIELDS.get(kind, {}).items()}
 
 
-def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: bool = False) -> Preview:
+def _preview(
+    sources: Iterable[Source], options: ImportOptions, *, flows_only: bool = False, deals: bool = False
+) -> Preview:
     # Every command imports this module, and few of them need the stages.
     from fave_core.formats.readers.sources import open_sources
     from fave_core.formats.tables.checks import check_table
@@ -138,6 +151,8 @@ def _preview(sources: Iterable[Source], options: ImportOptions, *, flows_only: b
     grids, work = split_off_work(grids, report)
     tables = interpret_tables(grids, options, report, has_network=bool(saved or options.base), flows_only=flows_only)
     for table in tables:
+        if deals and table.kind == "flows":
+            table.columns |= deal_columns(table.headings, table.columns.values())
         check_table(table, report)
 
     scenario = None

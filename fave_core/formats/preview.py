@@ -1,7 +1,7 @@
 """The results of an import. Every text here is plain text, and may quote the user's files."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from fave_core.errors import InputError
@@ -67,6 +67,15 @@ class UnknownName:
 
 
 @dataclass(frozen=True)
+class DealCells:
+    """What a row of prospects says of its deal, by the fields of `DEAL_HEADINGS`."""
+
+    place: str
+    texts: Mapping[str, str]
+    chance_in_percent: bool  # as its heading says
+
+
+@dataclass(frozen=True)
 class Preview:
     """`scenario` is there exactly when there are no `questions` to answer and no `problems` to fix."""
 
@@ -80,6 +89,7 @@ class Preview:
     databases: tuple[DatabaseChoice, ...] = ()
     unknown_names: tuple[UnknownName, ...] = ()  # also those that the options have settled
     changes: tuple[Change, ...] = ()
+    deal_cells: Mapping[str, DealCells] = field(default_factory=dict)  # by the flow's name
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from fave_core.errors import InputError
-from fave_core.formats.preview import Change, DatabaseChoice, Preview, Question, TablePreview, UnknownName
+from fave_core.formats.preview import Change, DatabaseChoice, DealCells, Preview, Question, TablePreview, UnknownName
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.scenario import Scenario
 from fave_core.text.wording import listing
@@ -22,6 +22,7 @@ class Report:
         self._assumption_texts: set[str] = set()
         self.databases: tuple[DatabaseChoice, ...] = ()
         self.changes: tuple[Change, ...] = ()
+        self.deal_cells: dict[str, DealCells] = {}
         self.unknown_names: dict[str, UnknownName] = {}
         self.renamed: set[str] = set()  # the names of the option `rename` that occurred
         self._questions: dict[tuple[str, str | None], Question] = {}
@@ -93,6 +94,7 @@ class Report:
             databases=self.databases,
             unknown_names=tuple(self.unknown_names.values()),
             changes=self.changes,
+            deal_cells=self.deal_cells,
         )
 
 

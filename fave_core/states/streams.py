@@ -19,3 +19,5 @@ class Stream(IntEnum):
     PLAN_CHECK = auto()
     PROPOSAL_CHECK = auto()
     PERIOD_STARTS = auto()
+    PIPELINE_CHECK = auto()
+    DEALS_WON = auto()

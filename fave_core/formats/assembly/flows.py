@@ -7,11 +7,12 @@ from fave_core.formats.assembly.inputs import TRAFFIC_KINDS, Inputs
 from fave_core.formats.assembly.naming import NameIndex, match_existing_flows, name_rows, settle_unknown
 from fave_core.formats.assembly.network import Network
 from fave_core.formats.assembly.reverse_values import Values
-from fave_core.formats.preview import Question
+from fave_core.formats.preview import DealCells, Question
 from fave_core.formats.report import cases_text, names
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values.columns import path_fields
+from fave_core.formats.values.deal_terms import DEAL_HEADINGS
 from fave_core.formats.values.paths import DYNAMIC, PathReader, UnclearHopError, UnknownStepError
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.rows import Path
@@ -28,6 +29,10 @@ def join_flows(network: Network, inputs: Inputs) -> list[Draft]:
         flows += network.nodes.with_known_ends(drafts, "flow", may_add=may_add)
     match_existing_flows(flows, existing, report, under_any_heading=inputs.flows_only)
     name_rows(flows, "flow", " to ", existing, report)
+    for draft in flows if inputs.flows_only else ():
+        if texts := {field: draft.values[field] for field in DEAL_HEADINGS if field in draft.values}:
+            in_percent = "chance" in texts and "%" in draft.table.headings[draft.table.columns["chance"]]
+            report.deal_cells[draft.values["name"]] = DealCells(draft.place, texts, in_percent)
 
     imported = {draft.values["name"] for draft in flows}
     staying = [flow for flow in inputs.start.flows if inputs.keeps_flows and flow.name not in imported]

@@ -14,6 +14,7 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values import money, quantities
 from fave_core.formats.values.columns import BRACKETED, CURRENCY, REVERSE_FIELDS, parse_heading, path_fields
+from fave_core.formats.values.deal_terms import DEAL_HEADINGS
 from fave_core.formats.values.quantities import (
     SHARES,
     AmbiguousNumber,
@@ -53,6 +54,7 @@ TEXT_FIELDS = (
     "site",
     "profile",
     *IDENTIFIER_FIELDS,
+    *DEAL_HEADINGS,
 )
 FLAG_FIELDS = ("duplex", "one_way", "transit", "no_transit", "fallback", "deduced", *ASSUMED_FLAGS.values())
 # The unit of a bare number where the heading states none.

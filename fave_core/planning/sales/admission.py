@@ -33,6 +33,8 @@ MAX_STATES = 4_000_000
 DETAIL_SECONDS = 0.7
 # Most demands that a search for headroom tries are far too large, and so few of the likeliest states show it.
 QUICK_CHECK_STATES = (1, 64)
+# Such a refusal names only so many of the flows harmed.
+QUICK_CHECK_NAMES = 3
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,11 @@ class AdmissionControl:
         if self._protect_missed:
             harmed |= (before.low > allowed) & (existing > (1 + WORSENING_SHARE) * before.high)
         rows = flow_estimates(sold, Bounds(least[sale.indices], least[sale.indices], np.ones(len(sold))))
-        return Judgement(False, rows) if harmed.any() or any(flow.verdict == UNREACHED for flow in rows) else None
+        if not harmed.any() and all(flow.verdict != UNREACHED for flow in rows):
+            return None
+        worst = np.flatnonzero(harmed)[np.argsort(-existing[harmed], kind="stable")[:QUICK_CHECK_NAMES]]
+        bounds = Bounds(existing[worst], existing[worst], np.ones(len(worst)))
+        return Judgement(False, rows, flow_estimates([self.scenario.flows[k] for k in worst], bounds))
 
     def _find_harm(self, run: Run, sale: Sale, effect: Effect, sold_goal: Goal, answer_only: bool) -> tuple[Harm, bool]:
         """The harm, once it is clear or the work allowed is spent; and whether the answer is a sure no."""

@@ -68,9 +68,9 @@ def probe_demands(scenario: Scenario, most: float) -> list[float]:
 
 
 def find_headroom(run: Run, control: AdmissionControl, sale: Sale, resolution: float = RESOLUTION) -> Headroom:
-    """`sale` is one flow with a demand of 1, so that a multiple of it is a demand."""
+    """Each flow of the `sale` has a demand of 1, so that a multiple of it is a demand."""
     scenario = control.scenario
-    [flow] = sale.sold
+    flow = sale.sold[0]
 
     @cache
     def judge(demand: float) -> Judgement:
@@ -86,7 +86,7 @@ def find_headroom(run: Run, control: AdmissionControl, sale: Sale, resolution: f
     beyond = min(LARGEST, 1e6 * max(most, sum(_finite_capacities(scenario))))
     probes = [beyond, *(min(beyond, probe) for probe in probe_demands(scenario, most))]
     # The flow's own failures only grow with its demand, so if the least misses its target, all do.
-    if judge(probes[-1]).sold[0].verdict == UNREACHED:
+    if any(each.verdict == UNREACHED for each in judge(probes[-1]).sold):
         return Headroom(flow.source, flow.target, 0.0, False)
     highest = next((k for k, demand in enumerate(probes) if passes(demand)), None)
     if highest == 0:

@@ -1,18 +1,18 @@
 """Admission of a sale, and its headroom."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from itertools import count
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fave_core.errors import InputError, require, suggestion
 from fave_core.estimation.comparison import FlowChange
 from fave_core.estimation.estimate import FlowEstimate
+from fave_core.model.ends import ready_for, site_ends, unused_name, with_ends
 from fave_core.model.numbers import plain_number
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario, flow_indices
-from fave_core.model.shapes import find_profile, with_shapes_of
+from fave_core.model.shapes import find_profile
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
 from fave_core.planning.sales.harm import WORSENING_SHARE
 from fave_core.planning.sales.headroom import Headroom, find_headroom, max_flow_of, probe_demands
@@ -138,7 +138,7 @@ def admit(
     scenario : Scenario
         The network and its flows.
     source, target : str, optional
-        The ends of a new flow.
+        The ends of a new flow: each a node, a site, or several of them joined by " + ".
     demand : float, optional
         In the scenario's unit; for an existing flow, its new total. By default the headroom itself is judged.
     availability_target : float, optional
@@ -192,20 +192,44 @@ def admit(
         require(demand is None and availability_target is None, "A table of flows has its own demands and targets.")
         require(len({each.name for each in sold}) == len(sold), "Two flows sold share a name. Give each its own.")
     else:
+        scenario = with_ends(scenario, filter(None, [source, target]))
         sold = [prospect(scenario, source, target, demand, availability_target, flow)]
     if profile is not None:
         require(flows is None, "A table of flows has its own profiles.")
         sold = [replace(sold[0], profile=find_profile(scenario, profile))]
-    scenario = with_shapes_of(scenario, sold)
-    with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
+    return judge_sale(
+        ready_for(scenario, sold),
+        sold,
+        headroom=headroom and flows is None,
+        at_headroom=flows is None and demand is None,
+        protect_missed=protect_missed,
+        **RunOptions(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel),
+    )
+
+
+def judge_sale(
+    scenario: Scenario,
+    sold: Sequence[Flow],
+    *,
+    headroom: bool,
+    at_headroom: bool = False,
+    protect_missed: bool = False,
+    **options: Unpack[RunOptions],
+) -> Admission:
+    """Judge flows whose ends are nodes. For a headroom they must all have one demand, and they grow together.
+
+    With `at_headroom`, it is the headroom that is judged, and not their own demand.
+    """
+    is_searched = headroom or at_headroom
+    with start_run(**options) as run:
         control = AdmissionControl(
             run.part("Checking today's promises", 0, 0.1), scenario, protect_missed=protect_missed
         )
-        # One flow is sold as a multiple of a demand of 1, so that the search for its headroom can share the work.
-        sale = control.sale(sold if flows is not None else [replace(sold[0], demand=1.0)])
-        scale = 1.0 if flows is not None else sold[0].demand
+        # Sold as a multiple of a demand of 1, so that the search for the headroom can share the work.
+        sale = control.sale([replace(flow, demand=1.0) for flow in sold] if is_searched else sold)
+        scale = sold[0].demand if is_searched else 1.0
         found = None
-        if flows is None and demand is None:
+        if at_headroom:
             found = find_headroom(run.part("Finding the headroom", 0.1, 0.9), control, sale)
             most = max_flow_of(scenario, sold[0])
             scale = most if found.demand is None else found.demand or probe_demands(scenario, most)[-1]
@@ -215,7 +239,7 @@ def admit(
         protected = (*control.protected, *(each.name for each in sold))
         worsened = judgement.worsened if protect_missed or judgement.admissible is not False else ()
         answer = Admission(judgement.admissible, judgement, obstacle, found, after, protected, worsened)
-        if flows is None and headroom and not found:
+        if headroom and not found:
             run.monitor.report("Finding the headroom", 0.3, answer)
             found = find_headroom(run.part("Finding the headroom", 0.3, 1), control, sale)
             if judgement.admissible and found.demand is not None:
@@ -247,10 +271,11 @@ def prospect(
         nodes = [node.name for node in scenario.nodes]
         taken = {flow.name for flow in scenario.flows}
         for end in (source, target):
-            require(end in nodes, f"There is no node {end!r}.{suggestion(end, nodes) or ' Give the name of a node.'}")
+            if end not in nodes:
+                hint = suggestion(end, [*site_ends(scenario), *nodes]) or " Give the name of a node or a site."
+                raise InputError(f"There is no node {end!r}.{hint}")
         require(source != target, f"Both ends are {source!r}. Choose two different nodes.")
-        names = (f"New: {source} to {target}" + f" ({number})" * (number > 1) for number in count(1))
-        flow = Flow(name=next(name for name in names if name not in taken), source=source, target=target, demand=0)
+        flow = Flow(name=unused_name(f"New: {source} to {target}", taken), source=source, target=target, demand=0)
     promised = flow.availability_target if availability_target is None else availability_target
     return replace(flow, demand=demand or 0.0, availability_target=promised)
 
@@ -264,25 +289,30 @@ def eased_targets(admission: Admission) -> tuple[tuple[str, float], ...]:
 
 
 def demand_curve(
-    scenario: Scenario, flow: Flow, *, protect_missed: bool = False, **options: Unpack[RunOptions]
+    scenario: Scenario, *flows: Flow, protect_missed: bool = False, **options: Unpack[RunOptions]
 ) -> tuple[Headroom, dict[float, Judgement]]:
-    """Find a flow's headroom, and judge demands up to the most that the network could carry."""
+    """Find the headroom of flows that grow together, and judge demands up to the most that the network could carry."""
     with start_run(**options) as run:
         control = AdmissionControl(
             run.part("Checking today's promises", 0, 0.05), scenario, protect_missed=protect_missed
         )
-        sale = control.sale([replace(flow, demand=1.0)])
+        sale = control.sale([replace(flow, demand=1.0) for flow in flows])
         curve = dict[float, Judgement]()
         found = find_headroom(run.part("Finding the headroom", 0.05, 0.5), control, sale)
-        most = max_flow_of(scenario, flow)
+        most = max_flow_of(scenario, flows[0])
         edge = found.demand or 0.0
         top = min(most, 4 * edge) or most
         demands = sorted({edge, 1.01 * edge, *(top * share for share in CURVE_SHARES)} - {0.0})
         for number, demand in enumerate(demands):
             done = 0.5 + 0.5 * number / len(demands)
             run.monitor.report("Drawing the curve", done, (found, dict(curve)))
-            curve[demand] = control.judge(run.part("Drawing the curve", done, done), sale, demand)
+            curve[demand] = weakest_first(control.judge(run.part("Drawing the curve", done, done), sale, demand))
         return found, curve
+
+
+def weakest_first(judgement: Judgement) -> Judgement:
+    """Put the flows sold in order of falling downtime."""
+    return replace(judgement, sold=tuple(sorted(judgement.sold, key=lambda flow: -flow.unavailability)))
 
 
 def headroom_from(
@@ -293,7 +323,8 @@ def headroom_from(
     protect_missed: bool = False,
     **options: Unpack[RunOptions],
 ) -> tuple[Headroom, ...]:
-    """Find the headroom from one node to each other one. Each stands alone: they cannot all be sold together."""
+    """Find the headroom from a node or a site to each other node. Each stands alone: they cannot all be sold."""
+    scenario = with_ends(scenario, [source])
     others = [node.name for node in scenario.nodes if node.name != source]
     flows = [prospect(scenario, source, other, 1.0, availability_target) for other in others]
     found = list[Headroom]()

@@ -14,11 +14,11 @@ from fave_core.estimation.default_estimate import estimate_verdicts
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, Goal
 from fave_core.model.edits import with_unlimited_capacity
+from fave_core.model.ends import ready_for
 from fave_core.model.numbers import plain_number
 from fave_core.model.rows import Flow, Proposal
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
-from fave_core.model.shapes import with_shapes_of
 from fave_core.planning.sizing.reasons import Reasons, reasons_for
 from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
 from fave_core.planning.sizing.search import Search
@@ -112,6 +112,8 @@ def size(
     growth, fixed_cost, cost_per_km = map(plain_number, (growth, fixed_cost, cost_per_km))
     step, budget, max_added = map(plain_number, (step, budget, max_added))
     years = whole_number(years, "The number of years")
+    prospects = tuple(prospects)
+    scenario = ready_for(scenario, prospects)
     steps = CapacitySteps(scenario, step, fixed_cost, cost_per_km)
     require(0 <= years <= MAX_YEARS, f"There are {years} years. Give 0 to {MAX_YEARS}.")
     require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")
@@ -128,9 +130,8 @@ def size(
         max_added is None or not steps.priced, "With prices it is the spend that is limited. Give a budget instead."
     )
     budget = budget if steps.priced else max_added  # With no prices, a plan's spend is its capacity.
-    prospects = tuple(prospects)
     flows = {flow.name: flow for flow in (*scenario.flows, *prospects)}
-    scenario = replace(with_shapes_of(scenario, prospects), flows=tuple(flows.values()), proposals=())
+    scenario = replace(scenario, flows=tuple(flows.values()), proposals=())
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         planner = _Planner(scenario, steps, [(1 + growth) ** year for year in range(years + 1)])
         with suppress(Cancelled):

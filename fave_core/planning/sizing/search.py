@@ -83,11 +83,12 @@ class Search:
             trial.accept(trial.change_to(trial.plan + np.ceil(lacking / 2).astype(np.int64)))
         return trial
 
-    def least_plan(self) -> Trial:
+    def least_plan(self, *, exchanges: bool = True) -> Trial:
         self._run.monitor.report("Choosing the steps", 0.1)
         self.best = self._cheapest(self.slack, self._steps.none())
         self._run.monitor.report("Taking away the steps that are not needed", 0.4)
-        self.best = self._exchanged(self._trimmed(self.best, self.slack))
+        trimmed = self._trimmed(self.best, self.slack)
+        self.best = self._exchanged(trimmed) if exchanges else trimmed
         return self._checked(self.best)
 
     def least_plan_within(self, ceiling: Integers) -> Trial:

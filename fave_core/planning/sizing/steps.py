@@ -3,6 +3,7 @@
 A *plan* here is an array with the number of steps for each link.
 """
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -41,6 +42,13 @@ class CapacitySteps:
         if not limited_capacity(link):
             return 0.0
         return price_list.of_step(link, self.size) if self.priced else self.size
+
+    def on_top_of(self, plan: Integers) -> "CapacitySteps":
+        """The same steps at the same prices, once this plan is built."""
+        further = copy(self)
+        further._links = self.links(plan)
+        further._today = self.capacities(plan)
+        return further
 
     def none(self) -> Integers:
         return np.zeros(len(self._links), np.int64)
