@@ -13,6 +13,7 @@ from fave_core.estimation.seeds.listing import seeds
 from fave_core.estimation.stopping import DEFAULT_PRECISION
 from fave_core.estimation.study.all_flows import STUDY_METHODS, STUDY_SAMPLES, study
 from fave_core.formats.tables.outages import load_outages
+from fave_core.model.scenario import traffic_varies
 from fave_core.planning.sales.diversity import shared_risks
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, start_run
@@ -155,8 +156,12 @@ def seeds_command(
         result = seeds(scenario, flow, outages=past, **options)
     if as_json:
         return print_json(result.to_dict())
-    rows = ((" + ".join(seed.risks) or "nothing", f"{seed.probability:.3e}", seed.cause) for seed in result.seeds)
-    print_table(("Down", "Probability", "Cause"), rows)
+    rows = (
+        (" + ".join(seed.risks) or "nothing", f"{seed.probability:.3e}", seed.cause, f"{100 * seed.slot_share:.4g}%")
+        for seed in result.seeds
+    )
+    headings = ("Down", "Probability", "Cause", *(["Share of slots"] if traffic_varies(scenario) else []))
+    print_table(headings, (row[: len(headings)] for row in rows))
     found = wording.count(len(result.seeds), "SEED")
     return say(f"{found}; that is all of them." if result.complete else f"{found} found; rarer ones may exist.")
 

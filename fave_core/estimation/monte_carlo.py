@@ -10,6 +10,7 @@ from fave_core.estimation.samplers.sample_mean import SampleMean
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Bounds, proportion
+from fave_core.states.streams import Stream
 
 
 class MonteCarlo(SampleMean):
@@ -23,3 +24,7 @@ class MonteCarlo(SampleMean):
 
     def weigh(self, run: Run, states: Bools) -> Floats:
         return np.ones(len(states))
+
+    def with_shares(self, run: Run, counts: Floats, weights: Floats, shares: Floats) -> tuple[Floats, Floats]:
+        """Each sample falls in one slot, so that it fails or does not, and the count stays binomial."""
+        return run.rng(Stream.SAMPLE_SLOTS).binomial(counts.astype(np.int64), shares).astype(np.float64), weights

@@ -1,13 +1,12 @@
 """Why a flow fails: what each of its SEEDs does to its route, and its downtime by cause."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
-from fave_core.estimation.seeds.listing import SeedRow, Seeds, find_seeds
+from fave_core.estimation.seeds.listing import Example, SeedRow, Seeds, find_seeds
 from fave_core.estimation.stopping import Goal, run_until_converged
 from fave_core.model.rules import CAUSES
 from fave_core.model.scenario import Scenario, flow_indices
@@ -17,18 +16,24 @@ from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 # The likeliest ones; each is routed in full.
 SEEDS_EXPLAINED = 20
+STATES_SEARCHED = 40_000
+STATES_SEARCHED_WITH_SLOTS = 5000
 CAUSE_PRECISION = 0.01
 
 
 @dataclass(frozen=True)
 class SeedImpact:
-    """What a SEED does: the links that it takes down or degrades, the route left, and the full links on that route."""
+    """What a SEED does: the links that it takes down or degrades, the route left, and the full links on that route.
+
+    Where traffic varies, those are the links that are full in `slot`, one in which it is a SEED.
+    """
 
     seed: SeedRow
     links_down: tuple[str, ...]
     route: tuple[Hop, ...]
     bottlenecks: tuple[str, ...]
     links_degraded: tuple[str, ...] = ()
+    slot: int = 0
 
 
 @dataclass(frozen=True)
@@ -40,9 +45,9 @@ class FlowExplanation:
     causes_converged: bool
 
 
-def explain_seed(scenario: Scenario, network: NetworkUnderTest, seed: SeedRow, down: Sequence[int]) -> SeedImpact:
+def explain_seed(scenario: Scenario, network: NetworkUnderTest, seed: SeedRow, example: Example) -> SeedImpact:
     router = network.router
-    state = router.explain(np.array(down, np.int64), router.busiest_slot)
+    state = router.explain(np.array(example.down, np.int64), example.slot)
     flow = int(network.flows[0])
     bottlenecks = state.bottlenecks(flow) & (seed.cause == "congested" and router.flows_compete)
 
@@ -51,17 +56,20 @@ def explain_seed(scenario: Scenario, network: NetworkUnderTest, seed: SeedRow, d
 
     share = state.remaining_shares
     route = flow_route(scenario, state, flow)
-    return SeedImpact(seed, named(share == 0), route, named(bottlenecks), named((share > 0) & (share < 1)))
+    return SeedImpact(
+        seed, named(share == 0), route, named(bottlenecks), named((share > 0) & (share < 1)), example.slot
+    )
 
 
 def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -> FlowExplanation:
     network = NetworkUnderTest.of(scenario, flow_indices(scenario, [flow]))
+    searched = STATES_SEARCHED_WITH_SLOTS if network.router.varies else STATES_SEARCHED
     with start_run(**options) as run:
-        found, downs = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), network, flow, max_states=40_000)
+        found, examples = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), network, flow, max_states=searched)
         impacts = []
-        for seed, down in zip(found.seeds[:SEEDS_EXPLAINED], downs, strict=False):
+        for seed, example in zip(found.seeds[:SEEDS_EXPLAINED], examples, strict=False):
             run.monitor.check()
-            impacts.append(explain_seed(scenario, network, seed, down))
+            impacts.append(explain_seed(scenario, network, seed, example))
         # Each network counts the causes up to its own, in the same states, so their differences are the shares.
         oracle = Oracle(*(replace(network, last_cause=cause) for cause in range(len(CAUSES))))
         floor = sum(seed.probability for seed in found.seeds[:1])

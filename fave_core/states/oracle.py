@@ -176,7 +176,7 @@ class Oracle:
     ) -> Iterator[tuple[States, Outcomes]]:
         """Route `count` states in chunks, in order. `make(first, end)` gives a chunk's states when it is needed."""
         chunks = self.chunks(run, count, every_slot=every_slot)
-        return run.map(Oracle.outcomes, self, (make(chunk.start, chunk.stop) for chunk in chunks))
+        return run.map(type(self).outcomes, self, (make(chunk.start, chunk.stop) for chunk in chunks))
 
     def map(
         self, run: Run, function: Callable[["Oracle", States], Result], states: States
@@ -186,5 +186,5 @@ class Oracle:
         return run.map(function, self, (states[chunk] for chunk in chunks))
 
     def route_all(self, run: Run, states: States) -> Outcomes:
-        parts = [outcomes for _, outcomes in self.map(run, Oracle.outcomes, states)]
+        parts = [outcomes for _, outcomes in self.map(run, type(self).outcomes, states)]
         return Outcomes.join(parts) if parts else self.outcomes(states)

@@ -21,3 +21,4 @@ class Stream(IntEnum):
     PERIOD_STARTS = auto()
     PIPELINE_CHECK = auto()
     DEALS_WON = auto()
+    SAMPLE_SLOTS = auto()

@@ -97,7 +97,7 @@ def test_a_mixture_is_unbiased_and_keeps_within_the_papers_variance_bound(method
     mixture = Mixture(run, method, collection, defensive=0)
     mean, variance = exact_moments(run, mixture)
     assert mean == pytest.approx(truth, rel=1e-9, abs=0)
-    for flows, weight in zip(mixture.flows, mixture.weights, strict=True):
+    for flows, weight in zip(mixture.columns, mixture.weights, strict=True):
         alone = Mixture(run, method, collect_all(run, Oracle(NetworkUnderTest.of(scenario, flows[:1]))), defensive=0)
         bound = (1 / weight - 1) * truth[flows[0]] ** 2 + exact_moments(run, alone)[1][0] / weight
         assert variance[flows[0]] <= bound * (1 + 1e-9) + 1e-24

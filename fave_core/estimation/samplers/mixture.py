@@ -6,21 +6,25 @@ interval is the normal one, widened for a sample of the largest weight that has 
 
 A partial SEED set would leave some failing states out of reach, and the estimate too low (section V-B). Invariant:
 with a defensive share above 0, every state can be drawn, so the estimate is unbiased.
+
+Where traffic varies, a sample's weight counts for the share of the slots in which the flow fails. A flow then has a
+sampler for each of its columns (`seeds/by_slot.py`), drawn from in proportion to the downtime that it causes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from fave_core.estimation.samplers.distributions import SAMPLERS, Draws, Independent, Sampler, TailSampler
 from fave_core.estimation.samplers.sample_mean import SampleMean
+from fave_core.estimation.seeds.by_slot import route_merged
 from fave_core.estimation.seeds.collection import Collection
 from fave_core.estimation.seeds.families import SeedFamily
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import ONE, pack, unpack
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Bounds, weighted_mean
-from fave_core.states.states import States, row_hashes
+from fave_core.states.states import row_hashes
 from fave_core.states.streams import Stream
 
 # Most of the defensive share goes to the states beyond those searched for SEEDs: only there can one be missing.
@@ -40,24 +44,24 @@ LEARNING_STEPS = 30
 
 
 class Mixture:
-    """Flows with the same SEEDs share a sampler, and a flow with none has no sampler. `weights` sum to 1."""
+    """Columns with the same SEEDs share a sampler, and one with none has no sampler. `weights` sum to 1."""
 
     def __init__(self, run: Run, method: str, collection: Collection, defensive: float) -> None:
         self.collection = collection
         head = collection.head
         self._probabilities = head.oracle.probabilities
         groups: dict[object, list[int]] = {}
-        for flow, family in enumerate(collection.families):
+        for column, family in enumerate(collection.families):
             if family:
-                groups.setdefault(flow if method == "is" and collection.joint else family, []).append(flow)
-        self.flows = list(groups.values())
+                groups.setdefault(column if method == "is" and collection.joint else family, []).append(column)
+        self.columns = list(groups.values())
         self.samplers: list[Sampler] = []
         self._probability_sums: list[float] = []
-        for _, (sampler, probability_sum) in run.map(self._build, method, self.flows, local=True):
+        for _, (sampler, probability_sum) in run.map(self._build, method, self.columns, local=True):
             self.samplers.append(sampler)
             self._probability_sums.append(probability_sum)
-            run.monitor.report("Building the samplers", len(self.samplers) / len(self.flows))
-        self.weights: Floats = np.array([len(flows) for flows in self.flows]) / max(1, sum(map(len, self.flows)))
+            run.monitor.report("Building the samplers", len(self.samplers) / len(self.columns))
+        self.weights = self._equal_weights()
 
         self.defensive = defensive if self.samplers else 1.0
         self.uncovered_mass = 0.0 if collection.complete else head.list.tail_mass(collection.covered)
@@ -68,25 +72,44 @@ class Mixture:
             self._defensive_samplers.append((self._tail_share, tail))
         self._covered = row_hashes(pack(head.list.states(0, collection.covered)))
 
-    def _build(self, method: str, flows: list[int]) -> tuple[Sampler, float]:
-        family = SeedFamily(self.collection.families[flows[0]], self._probabilities)
-        if method == "is" and self.collection.joint and self.collection.joint[1][flows[0]] > 0:
+    def _build(self, method: str, columns: list[int]) -> tuple[Sampler, float]:
+        family = SeedFamily(self.collection.families[columns[0]], self._probabilities)
+        if method == "is" and self.collection.joint and self.collection.joint[1][columns[0]] > 0:
             joint, failing = self.collection.joint
-            return Independent(self._probabilities, joint[:, flows[0]] / failing[flows[0]]), family.probability_sum
+            return Independent(self._probabilities, joint[:, columns[0]] / failing[columns[0]]), family.probability_sum
         return SAMPLERS[method](family), family.probability_sum
+
+    def _by_column(self, by_sampler: Iterable[float]) -> Floats:
+        """[band, flow] -> its sampler's figure, or 0."""
+        figures = np.zeros(len(self.collection.families))
+        for columns, figure in zip(self.columns, by_sampler, strict=True):
+            figures[columns] = figure
+        return figures.reshape(len(self.collection.most_shares), -1)
+
+    def _equal_weights(self) -> Floats:
+        """Each flow that has a SEED gets as much, and parts it between its columns."""
+        downtime = self.collection.most_shares * self._by_column(np.minimum(self._probability_sums, 1.0))
+        totals = downtime.sum(axis=0)
+        parts = (downtime / np.where(totals > 0, totals, 1.0)).ravel()
+        return np.array([parts[columns].sum() for columns in self.columns]) / max(1, np.count_nonzero(totals))
+
+    @property
+    def unsampled_mass(self) -> float:
+        """With no defensive share, any of the states that were not searched for SEEDs may fail unseen."""
+        return 0.0 if self.defensive else self.uncovered_mass
 
     @property
     def lower_bound(self) -> bool:
-        return self.defensive == 0 and not self.collection.complete
+        # A burst with nothing down has the empty SEED, whose sampler can draw any state.
+        has_burst = ((),) in self.collection.families[self.collection.oracle.flow_count :]
+        return self.defensive == 0 and not self.collection.complete and not has_burst
 
     def max_weights(self) -> Floats:
         """For each flow, the most that a failing sample can weigh: a bound for SEED-ZV and SEED-VRE, else a guide."""
         beyond_seeds = self.uncovered_mass / self._tail_share if self._tail_share else 0.0
-        max_weight = np.full(len(self.collection.families), beyond_seeds)
-        for flows, probability_sum, weight in zip(self.flows, self._probability_sums, self.weights, strict=True):
-            by_own_sampler = (1 - self.defensive) * weight / min(1.0, probability_sum)
-            max_weight[flows] = max(beyond_seeds, 1 / (by_own_sampler + self.defensive - self._tail_share))
-        return max_weight
+        by_own_sampler = (1 - self.defensive) * self.weights / np.minimum(1.0, self._probability_sums)
+        by_column = self._by_column(1 / (by_own_sampler + self.defensive - self._tail_share))
+        return np.maximum((self.collection.most_shares * by_column).max(axis=0), beyond_seeds)
 
     def draw(self, run: Run, count: int) -> Draws:
         """The count is split between the samplers. Each chunk of them has a random stream of its own."""
@@ -128,7 +151,7 @@ class Mixture:
         def of_one(number: int) -> tuple[Integers, Floats]:
             sampler = self.samplers[number]
             if sampler.draws_only_seed_supersets:
-                word, bit = divmod(self.flows[number][0], 64)
+                word, bit = divmod(self.columns[number][0], 64)
                 rows = np.flatnonzero(explained_by_word[word] & (ONE << np.uint64(bit)) != 0)
             else:
                 rows = np.arange(len(states))
@@ -149,7 +172,7 @@ def _chunks(numbers: Sequence[int]) -> Iterator[Sequence[int]]:
 
 class ImportanceSampling(SampleMean):
     def __init__(self, mixture: Mixture) -> None:
-        super().__init__(mixture.collection.head.oracle, SECONDS_PER_SAMPLER * len(mixture.samplers))
+        super().__init__(mixture.collection.oracle, SECONDS_PER_SAMPLER * len(mixture.samplers))
         self.mixture = mixture
         self.lower_bound = mixture.lower_bound
         self.evaluations = mixture.collection.evaluations
@@ -159,10 +182,8 @@ class ImportanceSampling(SampleMean):
             return Bounds(self.total.copy(), self.total.copy(), self.total + 1)
         max_weight = np.maximum(self.largest_weight, self.mixture.max_weights())
         found = weighted_mean(self.total, self.squares, self.samples, max_weight)
-        # With no defensive share, any of the states that were not searched for SEEDs may fail unseen.
-        unseen = self.mixture.uncovered_mass * self.lower_bound
         # A flow with no SEED of its own is sampled only by chance, so its interval must reach what is certain.
-        high = np.maximum(found.high + unseen, self.mixture.collection.head.failing)
+        high = np.maximum(found.high + self.mixture.unsampled_mass, self.mixture.collection.least_unavailabilities)
         return Bounds(found.value, found.low, high).within(0.0, 1.0)
 
     def draw(self, run: Run, count: int) -> Draws:
@@ -184,7 +205,7 @@ class ImportanceSampling(SampleMean):
         pilot = mixture.draw(run.independent(Stream.PILOT), PILOT_SAMPLES)
         distinct, where = np.unique(pilot.states, axis=0, return_inverse=True)
         states = unpack(distinct, len(self.oracle.probabilities))
-        failed = csr_array(self.oracle.route_all(run, States.of(states)).shares(self.oracle.flow_count))
+        failed = csr_array(route_merged(run, self.oracle, states).shares(self.oracle.flow_count))
         self.evaluations += len(states)
         rows, values = zip(*mixture.sampler_ratios(run, states), strict=True)
         starts = np.cumsum([0, *map(len, rows)])
@@ -194,9 +215,9 @@ class ImportanceSampling(SampleMean):
 
         mass = np.bincount(where.ravel(), pilot.counts) / PILOT_SAMPLES / (defensive + equal @ own)
         # A pilot that missed a flow's likeliest failures would give it all the weight; the head knows better.
-        unavailability = np.maximum(mass @ failed, mixture.collection.head.failing)
+        unavailability = np.maximum(mass @ failed, mixture.collection.least_unavailabilities)
         importance = mass * (
-            failed @ np.divide(1, unavailability**2, np.zeros(len(unavailability)), where=unavailability > 1e-100)
+            failed**2 @ np.divide(1, unavailability**2, np.zeros(len(unavailability)), where=unavailability > 1e-100)
         )
         if not importance.any():
             return

@@ -12,14 +12,15 @@ import numpy as np
 
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
 from fave_core.estimation.samplers.distributions import Draws
+from fave_core.estimation.seeds.by_slot import route_merged
 from fave_core.routing.outcomes import Outcomes
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
-from fave_core.runtime.tally import keep_largest
+from fave_core.runtime.tally import add_weights, keep_largest
 from fave_core.runtime.workers import Run
 from fave_core.states.cache import RowCache
 from fave_core.states.oracle import Oracle
-from fave_core.states.states import States, row_hashes
+from fave_core.states.states import row_hashes
 
 FIRST_SAMPLES = 1000
 MAX_SAMPLES = 10**15
@@ -69,8 +70,9 @@ class SampleMean(Estimator):
         goal = min(OVERSHOOT * max(needed, self.samples), self.growth * self.samples)
         step = min(max(self.first_samples, goal - self.samples), self._longest_step, MAX_SAMPLES - self.samples)
         samples = min(math.ceil(step), budget - self.evaluations)
-        drawn = self.draw(run.independent(self.samples), samples)
-        routed = self._route_and_tally(run, drawn)
+        own_stream = run.independent(self.samples)
+        drawn = self.draw(own_stream, samples)
+        routed = self._route_and_tally(own_stream, drawn)
         self.samples += samples
         self.evaluations += samples
         self.exhausted = self.samples >= MAX_SAMPLES
@@ -86,14 +88,25 @@ class SampleMean(Estimator):
             return unpack(drawn.states[first[new]], len(self.oracle.probabilities))
 
         weights = self._weights.rows(ids, lambda new: self.weigh(run, down(new)))
-        outcomes = self._outcomes.rows(ids, lambda new: self.oracle.route_all(run, States.of(down(new))))
+        outcomes = self._outcomes.rows(ids, lambda new: route_merged(run, self.oracle, down(new)))
         counts = np.bincount(where, drawn.counts)
-        outcomes.add_to(self.total, counts * weights)
-        outcomes.add_to(self.squares, counts * weights**2)
         is_new = ~np.isin(ids, self._seen, assume_unique=True)
-        keep_largest(outcomes[is_new].in_some_slot(), weights[is_new], self.largest_weight)
+        self._tally(outcomes.failed, counts, weights, is_new)
+        if len(outcomes.slot_rows):
+            at = outcomes.slot_rows["state"]
+            in_slots = self.with_shares(run, counts[at], weights[at], outcomes.slot_rows["share"])
+            self._tally(outcomes.congested, *in_slots, is_new[at])
         self._seen = np.append(self._seen, ids[is_new])
         return int(is_new.sum())
+
+    def with_shares(self, run: Run, counts: Floats, weights: Floats, shares: Floats) -> tuple[Floats, Floats]:
+        """The failing samples and their weights, in states where a flow fails in only this share of the slots."""
+        return counts, weights * shares
+
+    def _tally(self, failed: Bits, counts: Floats, weights: Floats, is_new: Bools) -> None:
+        add_weights(failed, counts * weights, self.total)
+        add_weights(failed, counts * weights**2, self.squares)
+        keep_largest(failed[is_new], weights[is_new], self.largest_weight)
 
     def _samples_needed(self, wanted: Floats) -> float:
         """Half-widths fall as the square root of the samples. Infinite before any, or where 0 is wanted."""

@@ -78,12 +78,9 @@ class SeedStore:
 
     def families(self, flows: Bools | None = None) -> list[tuple[Seed, ...]]:
         """Each flow's minimal SEEDs; none for a flow that is not marked."""
-        nodes, segments, words = (
-            table[:size] for table, size in zip(self._index[:1] + self._index[2:4], self._index.sizes, strict=True)
-        )
-        seeds: list[Seed] = [()]
-        for parent, risk in zip(nodes["parent"][1:].tolist(), nodes["risk"][1:].tolist(), strict=True):
-            seeds.append((*seeds[parent], risk))
+        segments = self._index.segments[: self._index.sizes[1]]
+        words = self._index.words[: self._index.sizes[2]]
+        seeds = self._sets_by_node()
         node_of = np.repeat(segments["node"], segments["end"] - segments["start"])
         marked = words["bits"] if flows is None else words["bits"] & pack(flows)[words["word"]]
         used = np.flatnonzero(marked)
@@ -93,6 +90,18 @@ class SeedStore:
         for flow, node in zip((64 * words["word"][rows] + bits).tolist(), node_of[rows].tolist(), strict=True):
             found[flow].append(seeds[node])
         return [minimal(found[flow]) if flow in found else () for flow in range(self._flows)]
+
+    def sets(self) -> list[Seed]:
+        """Each set that was learnt for some flow. One may hold another that was learnt later."""
+        seeds = self._sets_by_node()
+        return [seeds[node] for node in np.unique(self._index.segments["node"][: self._index.sizes[1]])]
+
+    def _sets_by_node(self) -> list[Seed]:
+        nodes = self._index.nodes[1 : self._index.sizes[0]]
+        seeds: list[Seed] = [()]
+        for parent, risk in zip(nodes["parent"].tolist(), nodes["risk"].tolist(), strict=True):
+            seeds.append((*seeds[parent], risk))
+        return seeds
 
     def _new_search(self) -> Search:
         return Search(

@@ -9,13 +9,13 @@ from fave_core.estimation.monte_carlo import MonteCarlo
 from fave_core.estimation.samplers.mixture import ImportanceSampling, Mixture
 from fave_core.estimation.samplers.sample_mean import SampleMean
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
+from fave_core.estimation.seeds.by_slot import route_merged
 from fave_core.estimation.stopping import Goal, Outcome, convergence_steps, run_until_converged
 from fave_core.runtime.arrays import Floats
 from fave_core.runtime.compilation_watch import working_clock
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Z_95, Bounds
 from fave_core.states.oracle import Oracle
-from fave_core.states.states import States
 
 COST_PRECISION = 0.01
 # Five times finer than what it measures.
@@ -118,7 +118,7 @@ def measure_mixture(
 
 def exact_moments(run: Run, mixture: Mixture) -> tuple[Floats, Floats]:
     """Over every state, from the mixture's own density. Two passes, so that a tiny variance is not rounded away."""
-    oracle = mixture.collection.head.oracle
+    oracle = mixture.collection.oracle
     total = count_states(oracle)
     moments = np.zeros((2, oracle.flow_count))
     for power, moment in enumerate(moments, 1):
@@ -127,7 +127,7 @@ def exact_moments(run: Run, mixture: Mixture) -> tuple[Floats, Floats]:
             ratios = mixture.ratios(run, states)
             states = states[ratios > 0]
             ratios = ratios[ratios > 0]
-            failed = oracle.route_all(run, States.of(states)).shares(oracle.flow_count)
+            failed = route_merged(run, oracle, states).shares(oracle.flow_count)
             deviations = failed / ratios[:, None] - (moments[0] if power == 2 else 0.0)
             moment += (state_probabilities(states, oracle.probabilities) * ratios) @ deviations**power
     mean, variance = moments

@@ -35,12 +35,12 @@ def find_obstacle(run: Run, after: Scenario, judgement: Judgement) -> Obstacle |
         return None
     name = max(suffering, key=lambda flow: flow.unavailability).name
     network = NetworkUnderTest.of(after, flow_indices(after, [name]))
-    found, downs = find_seeds(run, network, name, max_states=STATES_SEARCHED)
+    found, examples = find_seeds(run, network, name, max_states=STATES_SEARCHED)
     # A sale can harm another flow only by congestion.
-    seeds = [each for each in zip(found.seeds, downs, strict=True) if missing or each[0].cause == "congested"]
+    seeds = [each for each in zip(found.seeds, examples, strict=True) if missing or each[0].cause == "congested"]
     blame: dict[Obstacle, float] = defaultdict(float)
-    for seed, down in seeds[:SEEDS_BLAMED]:
-        full = explain_seed(after, network, seed, down).bottlenecks
+    for seed, example in seeds[:SEEDS_BLAMED]:
+        full = explain_seed(after, network, seed, example).bottlenecks
         for culprit in full or seed.risks or (None,):
             blame[Obstacle(culprit, bool(full), seed.cause, name)] += seed.probability
     return max(blame, key=blame.__getitem__, default=None)
