@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Unpack
 
 from fave_core import Flow, Progress, Scenario, Sizing, size
-from fave_core.planning.sizing.results import Point, Rule
+from fave_core.planning.sizing.results import Point, Rule, RulesProgress
 from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
@@ -26,10 +26,31 @@ class SizingTerms:
         return CapacitySteps(scenario, self.step, self.fixed_cost, self.cost_per_km)
 
 
+class RulesAlone(NamedTuple):
+    """What there is to show until the search has a first plan."""
+
+    scenario: Scenario
+    step: float
+    priced: bool
+    rules: RulesProgress
+
+
 class CapacityPlan(NamedTuple):
     scenario: Scenario
     terms: SizingTerms
     sizing: Sizing
+
+    @property
+    def step(self) -> float:
+        return self.sizing.step
+
+    @property
+    def priced(self) -> bool:
+        return self.sizing.spend is not None
+
+    @property
+    def knee(self) -> "CapacityPlan | None":
+        return self._replace(sizing=self.sizing.knee) if self.sizing.knee else None
 
     @property
     def meets_all_attainable(self) -> bool:
@@ -59,16 +80,22 @@ def cost_of(plan: Sizing | Rule | Point) -> float:
 
 
 def capacity_plan(scenario: Scenario, terms: SizingTerms, **options: Unpack[RunOptions]) -> CapacityPlan:
-    """Its progress holds the plan so far."""
+    """Its progress holds the rules alone at first, and then the plan so far."""
     report = options.get("progress")
+    steps = terms.steps(scenario)
+    shown: CapacityPlan | RulesAlone | None = None
 
     def progress(step: Progress) -> None:
+        nonlocal shown
+        if isinstance(step, RulesProgress):
+            shown = RulesAlone(scenario, steps.size, steps.priced, step)
+        elif isinstance(step.partial, Sizing) and getattr(shown, "sizing", None) is not step.partial:
+            shown = CapacityPlan(scenario, terms, step.partial)
         if report:
-            so_far = CapacityPlan(scenario, terms, step.partial) if isinstance(step.partial, Sizing) else None
-            report(replace(step, partial=so_far))
+            report(replace(step, partial=shown))
 
     options["progress"] = progress
     arguments = dict(vars(terms))
-    if not terms.steps(scenario).priced:
+    if not steps.priced:
         arguments["max_added"] = arguments.pop("budget")
     return CapacityPlan(scenario, terms, size(scenario, **arguments, **options))

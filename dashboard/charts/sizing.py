@@ -10,8 +10,8 @@ from dashboard.charts import style
 from dashboard.charts.axes import GUIDE, count_axis, line_look, readable_unit
 from dashboard.charts.map_looks import FULL, LINK_DOWN, MUTED, NODE_DOWN, Half, LinkStyle, Look, NodeMark, styled
 from dashboard.charts.network_map import NetworkMap, network_map
-from dashboard.sizing import CapacityPlan, cost_of
-from dashboard.tables.sizing import RULE_TITLES, THIS_PLAN, weak_elements
+from dashboard.sizing import CapacityPlan, RulesAlone, cost_of
+from dashboard.tables.sizing import KNEE, RULE_TITLES, purchase, weak_elements
 from fave_core import Scenario, Sizing
 from fave_core.model.risks import Element
 from fave_core.planning.sizing.results import Point, Rule
@@ -49,7 +49,10 @@ def spend_curve(plan: CapacityPlan, height: int | None = None, hint: str = "") -
 
     add("Budgets", sizing.curve, hint, mode="lines+markers", line_shape="hv", **line_look(style.series(0)))
     ring = {"symbol": "circle-open", "size": 20, "color": style.BLUE, "line_width": 2.5}
-    add(THIS_PLAN, [sizing], THIS_PLAN, mode="markers", marker=ring)
+    if sizing.knee:
+        add(KNEE, [sizing.knee], KNEE, mode="markers", marker=ring | {"symbol": "diamond-open"})
+    title = purchase(plan).title
+    add(title, [sizing], title, mode="markers", marker=ring)
     for number, rule in enumerate(sizing.rules, 1):
         marker = {"symbol": style.series(number).symbol, "color": style.series(number).color, "size": 12}
         add(RULE_TITLES[rule.name], [rule], RULE_TITLES[rule.name], mode="markers", marker=marker)
@@ -60,7 +63,7 @@ def spend_curve(plan: CapacityPlan, height: int | None = None, hint: str = "") -
 
 
 def upgrades_map(
-    plan: CapacityPlan,
+    plan: CapacityPlan | RulesAlone,
     added_by_link: Mapping[str, float],
     title: str,
     down: Iterable[Element] = (),
@@ -71,7 +74,7 @@ def upgrades_map(
     links = {}
     bands: dict[int, dict[str, float]] = {}
     for name, added in added_by_link.items():
-        steps = round(added / plan.sizing.step)
+        steps = round(added / plan.step)
         bands.setdefault(max(least for least in STEP_LOOKS if least <= steps), {})[name] = added
     are_few = len(added_by_link) <= MAX_UPGRADES_LABELLED
     for least, band in bands.items():

@@ -9,6 +9,7 @@ from dashboard.sizing import CapacityPlan
 from dashboard.tables.sizing import (
     orders_by_year,
     plan_and_rules,
+    purchase,
     purchase_columns,
     upgrade_columns,
     weak_point_columns,
@@ -24,17 +25,22 @@ MAX_UPGRADES_LISTED = 100
 def capacity_section(plan: CapacityPlan, scenario: Scenario) -> list[str]:
     """`scenario` is the report's, which may be a later one than the plan's."""
     sizing = plan.sizing
-    purchases = plan_and_rules(plan)
+    whole = purchase(plan)
     parts = [
         markup.heading("The capacity plan"),
         markup.answer(*plan.answer(), "good" if plan.meets_all_attainable else "neutral"),
         markup.paragraph(_standing(plan, scenario), "A target is attainable if it is met with unlimited capacity."),
-        markup.table(purchases, purchase_columns(plan, "Plan")),
-        markup.map_figure(upgrades_map(plan, purchases[0].added_by_link, purchases[0].title, height=MAP_HEIGHT)),
+        markup.table(plan_and_rules(plan), purchase_columns(plan, "Plan")),
+        markup.map_figure(upgrades_map(plan, whole.added_by_link, whole.title, height=MAP_HEIGHT)),
         markup.chart(spend_curve(plan, CHART_HEIGHT)) if sizing.curve else "",
         markup.table(orders_by_year(plan) if plan.terms.years else [], purchase_columns(plan, "Order")),
         markup.table(sizing.upgrades, upgrade_columns(plan), MAX_UPGRADES_LISTED),
     ]
+    if knee := plan.knee:
+        parts += [
+            markup.heading("The upgrades up to the knee"),
+            markup.table(knee.sizing.upgrades, upgrade_columns(knee), MAX_UPGRADES_LISTED),
+        ]
     if sizing.unattainable.flows:
         parts += [
             markup.heading("Where capacity cannot help"),
@@ -48,8 +54,9 @@ def capacity_section(plan: CapacityPlan, scenario: Scenario) -> list[str]:
 def _standing(plan: CapacityPlan, scenario: Scenario) -> str:
     if plan.scenario.fingerprint == scenario.fingerprint:
         return ""
-    if apply_proposal(plan.scenario, plan.sizing.proposal).fingerprint == scenario.fingerprint:
-        return "This plan has been adopted: the rest of the report is about the network with it."
+    for title, each in (("This plan", plan), ("The knee", plan.knee)):
+        if each and apply_proposal(plan.scenario, each.sizing.proposal).fingerprint == scenario.fingerprint:
+            return f"{title} has been adopted: the rest of the report is about the network with it."
     return "The scenario has been edited since this plan was made."
 
 

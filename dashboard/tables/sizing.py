@@ -6,16 +6,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from dashboard.sizing import CapacityPlan
+from dashboard.sizing import CapacityPlan, RulesAlone
 from dashboard.tables.columns import Column
 from dashboard.tables.failures import Places
 from fave_core import Scenario
 from fave_core.model.risks import Element, elements
+from fave_core.planning.sizing.capacity_plan import KNEE_NAME
 from fave_core.planning.sizing.results import Upgrade
 from fave_core.planning.sizing.unattainable import KINDS, WeakPoint
 from fave_core.text import sentences, wording
 
 THIS_PLAN = "This plan"
+WHOLE_PLAN = "The whole plan"
+KNEE = "The knee"
 RULE_TITLES = {"single-failure": "Single-failure rule", "50%": "50% rule"}
 # A spreadsheet's cell holds only so much.
 MAX_FLOWS_IN_ORDER_LIST = 50
@@ -43,12 +46,23 @@ def _added_by_link(upgrades: Iterable[Upgrade]) -> dict[str, float]:
     return added
 
 
+def purchase(plan: CapacityPlan) -> Purchase:
+    sizing = plan.sizing
+    title = WHOLE_PLAN if sizing.knee else KNEE if sizing.proposal.name == KNEE_NAME else THIS_PLAN
+    return Purchase(title, _added_by_link(sizing.upgrades), sizing.spend, sizing.targets_met)
+
+
+def rules_alone(known: RulesAlone) -> list[Purchase]:
+    met = {rule.name: rule.targets_met for rule in known.rules.judged}
+    return [Purchase(RULE_TITLES[name], added, spend, met.get(name)) for name, added, spend in known.rules.orders]
+
+
 def plan_and_rules(plan: CapacityPlan) -> list[Purchase]:
     sizing = plan.sizing
     rules = (
         Purchase(RULE_TITLES[rule.name], rule.added_by_link, rule.spend, rule.targets_met) for rule in sizing.rules
     )
-    return [Purchase(THIS_PLAN, _added_by_link(sizing.upgrades), sizing.spend, sizing.targets_met), *rules]
+    return [*(purchase(each) for each in (plan.knee, plan) if each), *rules]
 
 
 def year_title(year: int) -> str:
@@ -66,7 +80,7 @@ def orders_by_year(plan: CapacityPlan) -> list[Purchase]:
     return found
 
 
-def purchase_columns(plan: CapacityPlan, title: str) -> list[Column[Purchase]]:
+def purchase_columns(plan: CapacityPlan | RulesAlone, title: str) -> list[Column[Purchase]]:
     def figure(title: str, value: Callable[[Purchase], float | None], text: Callable[[float], str]) -> Column[Purchase]:
         return Column(
             title, lambda row: "…" if value(row) is None else text(value(row) or 0), lambda row: value(row) or 0
@@ -80,7 +94,7 @@ def purchase_columns(plan: CapacityPlan, title: str) -> list[Column[Purchase]]:
             lambda added: wording.bandwidth(added, plan.scenario.unit) if added else "Nothing",
         ),
         figure("Links", lambda row: len(row.added_by_link), "{:,}".format),
-        *([figure("Spend", lambda row: row.spend, wording.number)] if plan.sizing.spend is not None else []),
+        *([figure("Spend", lambda row: row.spend, wording.number)] if plan.priced else []),
         figure("Targets met", lambda row: row.targets_met, "{:,}".format),
     ]
 

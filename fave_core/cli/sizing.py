@@ -33,6 +33,9 @@ def size_command(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="SIZED", help="Write the scenario with the upgrades.")
     ] = None,
+    knee: Annotated[
+        bool, typer.Option("--knee", help="List and write the smaller plan at the knee of the curve instead.")
+    ] = False,
     demand_scale: shared.DemandScale = 1.0,
     failure_scale: shared.FailureScale = 1.0,
     fixed_traffic: shared.FixedTraffic = False,
@@ -65,22 +68,27 @@ def size_command(
         )
     if result.spend is None and any(link.cost is not None for link in scenario.links):
         notify("Only some links have a cost, so none was used. Price the others with --fixed-cost or --cost-per-km.")
+    if knee and result.knee is None:
+        notify("There is no knee under a budget, or where the curve is nearly straight. This is the whole plan.")
+    chosen = result.knee if knee and result.knee else result
     if output:  # The upgrades change capacities alone, so no multiplier, growth or prospect goes into the file.
-        save_scenario(apply_proposal(load_scenario(name), result.proposal), output)
+        save_scenario(apply_proposal(load_scenario(name), chosen.proposal), output)
         notify(f"Wrote {output}.")
     if as_json:
         print_json(result.to_dict())
     else:
-        _print_plan(result, scenario.unit)
+        _print_plan(result, chosen, scenario.unit)
 
 
-def _print_plan(result: Sizing, unit: str) -> None:
+def _print_plan(result: Sizing, listed: Sizing, unit: str) -> None:
     rows = [
         (each.year, each.link, wording.bandwidth(each.added, unit), len(each.saves), upgrade_failure(each))
-        for each in result.upgrades
+        for each in listed.upgrades
     ]
     if rows:
         print_table(("Year", "Link", "Add", "Flows saved", "Needed for"), rows)
     say(*sizing_answer(result, unit))
+    if result.knee and listed is result:
+        notify("The table is the whole plan. For the knee's, add --knee.")
     if result.unattainable.flows:
         say(*unattainable_answer(result))

@@ -14,7 +14,9 @@ def test_growth_leads_to_a_plan_that_is_trimmed_ordered_adopted_and_reported(vis
     visitor.press("Project").press("Plan the capacity for this growth")
     expect(visitor.answer).to_contain_text("With 50% growth a year for 2 years")
     visitor.fill("Step", "5M").press("Size the links")
-    expect(visitor.table("capacity-plan").locator("tbody tr")).to_have_count(3)
+    expect(visitor.table("capacity-plan").locator("tbody tr")).to_contain_text(
+        ["plan", "Single-failure rule", "50% rule"]
+    )
     expect(visitor.click_row("capacity-plan", "50% rule").map.locator(".legend")).to_contain_text("50% rule")
 
     cheaper = visitor.page.locator(".scatterlayer .trace").first.locator(".point").nth(1)

@@ -12,8 +12,8 @@ import pytest
 
 import fave_core as fave
 from dashboard.report.capacity import capacity_section, size_command_line
-from dashboard.sizing import SizingTerms, capacity_plan
-from dashboard.tables.sizing import order_list, orders_by_year
+from dashboard.sizing import CapacityPlan, RulesAlone, SizingTerms, capacity_plan
+from dashboard.tables.sizing import order_list, orders_by_year, plan_and_rules, rules_alone
 from fave_core.formats.export import spreadsheet_csv
 from fave_core.planning.proposals.editing import adopt
 from tests.support.app import opened, settled
@@ -76,6 +76,34 @@ def test_the_plan_is_sized_again_for_a_cheaper_point_and_adopted_and_undone(prop
     assert page.press("Undo").scenario.links == SPUR.links
 
 
+def test_the_knee_leads_and_can_be_adopted(proposals):
+    page = proposals(SPUR, "Capacity plan")
+    assert "Adding 20 Gbit/s on 2 links meets 1 target. Adding 80 Gbit/s" in page.answer
+    assert "fixed traffic" not in page.answer
+    page.app.toggle[0].set_value(True)
+    assert [link.capacity for link in page.run().press("Adopt the knee").scenario.links] == [100, 20, 20, 10]
+
+
+def test_the_plan_says_what_fixed_traffic_would_have_given(proposals):
+    flows = [replace(flow, profile="Half") for flow in SPUR.flows]
+    half = [fave.Profile(name="Half", values=[0.5, 0.25])]
+    answer = proposals(
+        replace(SPUR, flows=flows, profiles=half, start="2026-03-02", slot_minutes=60), "Capacity plan"
+    ).answer
+    assert "Adding 40 Gbit/s" in answer and "the whole plan would add 80 Gbit/s and meet 2." in answer
+
+
+def test_the_rules_come_before_any_plan_and_a_first_plan_before_its_check():
+    steps = []
+    plan = capacity_plan(SPUR, SizingTerms(), progress=steps.append)
+    shown = [step.partial for step in steps if step.partial is not None]
+    rules = [rules_alone(each) for each in shown if isinstance(each, RulesAlone)]
+    assert [each._replace(targets_met=None) for each in rules[-1]] == rules[0]
+    assert rules[-1] == plan_and_rules(plan)[-2:]
+    first = shown[len(rules)].sizing
+    assert (first.estimate, first.rules) == (None, plan.sizing.rules)
+
+
 def test_with_prices_the_budget_is_money(proposals):
     page = proposals(SPUR, "Capacity plan").press("Size the links", Fixed=1000.0, Budget="2500")
     assert "With a budget of 2,500, adding 20 Gbit/s for 2,000" in page.answer
@@ -88,7 +116,8 @@ def test_prospects_from_sales_are_planned_for(proposals):
     assert page.field("With prospects").disabled
     tab = page.app.session_state["_tab"]
     tab.memory["prospects"] = (tab.workspace.epoch, {"file": ("new.csv", b"From,To,Demand\nA,B,10G\n")})
-    assert "With 1 prospect, adding 100 Gbit/s" in page.run().press("Size the links", With=True).answer
+    answer = page.run().press("Size the links", With=True).answer
+    assert "With 1 prospect, adding" in answer and "100 Gbit/s on 2 links meets all 3" in answer
 
 
 def test_the_diverse_links_are_kept_or_adopted(proposals):
@@ -125,7 +154,7 @@ def test_a_cancelled_plan_is_marked_and_can_be_reported():
     cancel, seen = threading.Event(), []
 
     def progress(step):
-        if step.partial is not None:
+        if isinstance(step.partial, CapacityPlan):
             seen.append(step.partial)
             cancel.set()
 
@@ -167,7 +196,14 @@ def test_the_report_command_takes_the_plan_and_the_weighing(tmp_path, capsys):
     options = ("--size", "--growth", "10%", "--years", 2, "--weigh", "demand")
     assert fave_command(capsys, "report", file, "-o", report, *options).status == 0
     text = report.read_text(encoding="utf-8")
-    for words in ("for 2 years, adding 100 Gbit/s", "Where capacity cannot help", "best by demand", "--weigh demand"):
+    for words in (
+        "for 2 years, adding",
+        "Adding 100 Gbit/s",
+        "up to the knee",
+        "Where capacity cannot help",
+        "best by demand",
+        "--weigh demand",
+    ):
         assert words in text
     for bad, words in {"--years": "Add --size", "--weigh": "Cannot weigh by"}.items():
         ran = fave_command(capsys, "report", file, "-o", report, bad, 2)

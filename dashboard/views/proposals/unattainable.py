@@ -7,13 +7,13 @@ import streamlit as st
 
 from dashboard.charts.network_map import network_map
 from dashboard.charts.sizing import weak_points_map
-from dashboard.sizing import CapacityPlan
+from dashboard.sizing import CapacityPlan, RulesAlone
 from dashboard.tables.columns import Column
 from dashboard.tables.failures import Places
 from dashboard.tables.sizing import weak_elements, weak_point_columns
 from dashboard.ui.choices import segments
 from dashboard.ui.figures import show_figure
-from dashboard.ui.job_panel import Outcome, waiting_answer
+from dashboard.ui.job_panel import waiting_answer
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.navigation import open_failure, open_flow
 from dashboard.ui.page import answer, caption
@@ -21,7 +21,7 @@ from dashboard.ui.plans import adopt_button
 from dashboard.ui.remembered import Remembered
 from dashboard.ui.session import apply_edit
 from dashboard.ui.tables import row_table
-from dashboard.views.proposals.capacity import SLOT
+from dashboard.views.proposals.capacity import SLOT, SizingOutcome
 from fave_core import Flow, Link, Proposal, Scenario
 from fave_core.planning.proposals.editing import without_proposal
 from fave_core.text import sentences, wording
@@ -29,10 +29,10 @@ from fave_core.text import sentences, wording
 VIEW = Remembered("unattainable", "view", "")
 
 
-def unattainable_answer(outcome: Outcome[CapacityPlan] | None) -> None:
+def unattainable_answer(outcome: SizingOutcome | None) -> None:
     if outcome is None or outcome.narrowing:
         waiting_answer(SLOT, "Looking for the targets that capacity cannot save")
-    elif not outcome.value.sizing.complete:
+    elif isinstance(outcome.value, RulesAlone) or not outcome.value.sizing.complete:
         answer("The search was stopped before it came to this.", "Run it again.", status=outcome.status)
     elif outcome.value.sizing.unattainable.flows:
         answer(*sentences.unattainable_answer(outcome.value.sizing), "bad")
@@ -44,8 +44,8 @@ def unattainable_answer(outcome: Outcome[CapacityPlan] | None) -> None:
         answer("Every target is attainable with enough capacity.", "The capacity plan says how much.", "good")
 
 
-def unattainable_details(scenario: Scenario, outcome: Outcome[CapacityPlan] | None) -> None:
-    if outcome is None or not outcome.value.sizing.unattainable.flows:
+def unattainable_details(scenario: Scenario, outcome: SizingOutcome | None) -> None:
+    if outcome is None or isinstance(outcome.value, RulesAlone) or not outcome.value.sizing.unattainable.flows:
         with window_filling("unattainable-map"):
             show_figure(network_map(scenario), "unattainable-map")
         return

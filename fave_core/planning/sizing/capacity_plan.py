@@ -2,9 +2,10 @@
 
 import math
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,22 +21,25 @@ from fave_core.model.rows import Flow, Proposal
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sizing.reasons import Reasons, reasons_for
-from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
+from fave_core.planning.sizing.results import Point, Rule, RuleOrder, RulesProgress, Sizing, Upgrade
 from fave_core.planning.sizing.search import Search
 from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.planning.sizing.trial import Trial
 from fave_core.planning.sizing.unattainable import explain_unattainable
 from fave_core.planning.sizing.usual_rules import HALF_FULL, SINGLE_FAILURE, half_full_rule, single_failure_rule
 from fave_core.runtime.arrays import Integers
-from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.progress import OnProgress, Progress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
 from fave_core.states.oracle import NetworkUnderTest
 
 PLAN_NAME = "Capacity plan"
+KNEE_NAME = "Capacity plan, to the knee"
 MAX_YEARS = 30
 MAX_GROWTH = 10
 # The points of the curve, as shares of the full plan's spend.
 CURVE_SHARES = (0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
+# A knee's share of the targets gained is at least this far above its share of the spend.
+MIN_KNEE_LEAD = 0.15
 
 
 def size(
@@ -133,76 +137,123 @@ def size(
     flows = {flow.name: flow for flow in (*scenario.flows, *prospects)}
     scenario = replace(scenario, flows=tuple(flows.values()), proposals=())
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
-        planner = _Planner(scenario, steps, [(1 + growth) ** year for year in range(years + 1)])
+        planner = _Planner(scenario, steps, [(1 + growth) ** year for year in range(years + 1)], budget)
         with suppress(Cancelled):
-            planner.plan(run, budget)
-        return planner.best_so_far(budget)
+            planner.plan(run)
+        if (result := planner.best_so_far()) is None:
+            raise Cancelled
+        return result
 
 
 class _Planner:
-    def __init__(self, scenario: Scenario, steps: CapacitySteps, demand_scales: list[float]) -> None:
+    def __init__(
+        self, scenario: Scenario, steps: CapacitySteps, demand_scales: list[float], budget: float | None
+    ) -> None:
         self._years = [scaled(scenario, demand_scale=scale) for scale in demand_scales]
         self._steps = steps
+        self._budget = budget
         self._peak_year = int(np.argmax(demand_scales))
         self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
+        self._rules: tuple[Rule, ...] = ()
         self._search: Search | None = None
         self._result: Sizing | None = None
 
-    def best_so_far(self, budget: float | None) -> Sizing:
-        if self._result:
+    def best_so_far(self) -> Sizing | None:
+        search = self._search
+        if self._result or search is None or search.best is None:
             return self._result
-        if self._search is None or self._search.best is None:
-            raise Cancelled
-        if budget is not None and self._steps.spend(self._search.best.plan) > budget:
-            raise Cancelled
-        return self._draft(self._search, self._search.best, [self._search.best.plan], {})
+        if self._budget is not None and self._steps.spend(search.best.plan) > self._budget:
+            return None
+        return replace(self._draft(search, search.best, [search.best.plan], {}), rules=self._rules)
 
-    def plan(self, run: Run, budget: float | None) -> None:
+    def plan(self, run: Run) -> None:
+        """Each part is reported as it is known: the rules, a first plan, the checked plan, and its knee."""
+        self._apply_rules(run)
+        run = self._reporting_best(run)
         steps = self._steps
         peak = self._years[self._peak_year]
-        last = self._years[-1]
-        part = run.part("Finding the attainable targets", 0, 0.05)
+        part = run.part("Finding the attainable targets", 0.1, 0.15)
         unlimited, exact = estimate_verdicts(part, with_unlimited_capacity(peak), verdict_only=False)
-        search = self._search = Search(run.part("Sizing the links", 0.05, 0.45), peak, steps, unlimited, exact)
+        new_search = partial(Search, steps=steps, unlimited=unlimited, exact=exact)
+        search = self._search = new_search(run.part("Sizing the links", 0.15, 0.5), peak)
         full = trial = search.least_plan()
         smaller = search.smaller_plans(full.plan)
-        if budget is not None and steps.spend(full.plan) > budget:
-            search.best = trial = search.best_for_budget(smaller, budget)
+        if self._budget is not None and steps.spend(full.plan) > self._budget:
+            search.best = trial = search.best_for_budget(smaller, self._budget)
 
-        # The year of most demand is sized first, so that no early order turns out to be a waste.
+        plans, reasons = self._by_year(run.part("Sizing the earlier years", 0.5, 0.6), new_search, search, trial)
+        self._result = replace(self._draft(search, trial, plans, reasons), rules=self._rules)
+        self._result = self._judged(run.part("Judging the plan", 0.6, 0.7), self._result, plans)
+
+        part = run.part("Looking for the knee of the curve", 0.7, 0.9)
+        trials = [full, trial, *self._cheaper_trials(search, smaller)]
+        curve = self._curve(part, search, trials)
+        self._result = replace(self._result, curve=tuple(curve))
+        if self._budget is None and (bend := knee_of(self._result.curve)):
+            trial = search.best_for_budget([curve[bend]], steps.spend(curve[bend]))
+            plans, reasons = self._by_year(part, new_search, search, trial)
+            knee = self._judged(part, self._draft(search, trial, plans, reasons), plans)
+            if knee.upgrades:
+                knee = replace(knee, proposal=replace(knee.proposal, name=KNEE_NAME), complete=True)
+                self._result = replace(
+                    self._result, knee=knee, curve=tuple(self._curve(part, search, [*trials, trial]))
+                )
+
+        lost = explain_unattainable(run.part("Looking beyond capacity", 0.9, 1), peak, unlimited)
+        self._result = replace(self._result, unattainable=lost, complete=True)
+
+    def _apply_rules(self, run: Run) -> None:
+        stage = "Applying the usual rules"
+        part = run.part(stage, 0, 0.1)
+        last = self._years[-1]
+        network = NetworkUnderTest.of(last)
+        plans = {
+            SINGLE_FAILURE: single_failure_rule(part, network, self._steps),
+            HALF_FULL: half_full_rule(part, network, self._steps),
+        }
+        orders = tuple(self._order(name, plan) for name, plan in plans.items())
+        report = run.monitor.on_progress or (lambda _: None)
+        report(RulesProgress(stage, 0.05, orders=orders))
+        for order, plan in zip(orders, plans.values(), strict=True):
+            met = self._targets_met(part, last, plan)
+            self._rules += (Rule(order.name, self._steps.added(plan), order.spend, met, order.added_by_link),)
+            report(RulesProgress(stage, 0.1, orders=orders, judged=self._rules))
+
+    def _reporting_best(self, run: Run) -> Run:
+        """Make a run whose progress holds the best plan so far: the same object until that changes."""
+        monitor = run.monitor
+        shown: Sizing | None = None
+
+        def relay(step: Progress) -> None:
+            nonlocal shown
+            best = self.best_so_far()
+            shown = shown if best is shown or best == shown else best
+            monitor.report(step.stage, step.fraction, shown)
+
+        return replace(run, monitor=replace(monitor, on_progress=relay)) if monitor.on_progress else run
+
+    def _by_year(
+        self, run: Run, new_search: Callable[[Run, Scenario], Search], search: Search, trial: Trial
+    ) -> tuple[list[Integers], dict[int, Reasons]]:
+        """Work back from the year of most demand, so that no early order turns out to be a waste."""
         plans = [trial.plan] * (len(self._years) - self._peak_year)
         reasons = dict[int, Reasons]()
         later = (search, trial)
         for year in reversed(range(self._peak_year)):
-            done = 0.45 + 0.2 * (self._peak_year - year - 1) / self._peak_year
-            earlier = Search(
-                run.part(f"Sizing for year {year}", done, done), self._years[year], steps, unlimited, exact
-            )
+            done = (self._peak_year - year - 1) / self._peak_year
+            earlier = new_search(run.part(f"Sizing for year {year}", done, done), self._years[year])
             needed = earlier.least_plan_within(plans[0])
             reasons[year + 1] = reasons_for(*later, needed.plan)
             plans = [needed.plan, *plans]
             later = (earlier, needed)
-        reasons[0] = reasons_for(*later, steps.none())
-        self._result = self._draft(search, trial, plans, reasons)
-        run.monitor.report("Judging the plan", 0.65, self._result)
+        reasons[0] = reasons_for(*later, self._steps.none())
+        return plans, reasons
 
-        final = self._estimate(run.part("Judging the plan", 0.65, 0.75), last, trial.plan)
-        self._result = replace(self._result, estimate=final, targets_met=final.count(ACHIEVED))
-        part = run.part("Applying the usual rules", 0.75, 0.85)
-        network = NetworkUnderTest.of(last)
-        by_rule = {
-            SINGLE_FAILURE: single_failure_rule(part, network, steps),
-            HALF_FULL: half_full_rule(part, network, steps),
-        }
-        rules = tuple(self._rule(part, name, plan) for name, plan in by_rule.items())
-        met = [self._targets_met(part, *each) for each in zip(self._years[:-1], plans, strict=False)]
+    def _judged(self, run: Run, draft: Sizing, plans: list[Integers]) -> Sizing:
+        final = self._estimate(run, self._years[-1], plans[-1])
+        met = [self._targets_met(run, *each) for each in zip(self._years[:-1], plans, strict=False)]
         by_year = tuple(map(self._point, plans, [*met, final.count(ACHIEVED)]))
-        self._result = replace(
-            self._result, rules=rules, years=by_year, curve=self._curve(part, search, smaller, [full, trial])
-        )
-        run.monitor.report("Looking beyond capacity", 0.9, self._result)
-        lost = explain_unattainable(run.part("Looking beyond capacity", 0.9, 1), peak, unlimited)
-        self._result = replace(self._result, unattainable=lost, complete=True)
+        return replace(draft, estimate=final, targets_met=final.count(ACHIEVED), years=by_year)
 
     def _draft(self, search: Search, trial: Trial, plans: list[Integers], reasons: dict[int, Reasons]) -> Sizing:
         steps = self._steps
@@ -236,27 +287,38 @@ class _Planner:
         bounds, _ = estimate_verdicts(run, replace(scenario, links=self._steps.links(plan)))
         return int(np.count_nonzero(bounds.high <= self._allowed))
 
-    def _rule(self, run: Run, name: str, plan: Integers) -> Rule:
-        totals = self._point(plan, self._targets_met(run, self._years[-1], plan))
+    def _order(self, name: str, plan: Integers) -> RuleOrder:
         links = self._years[-1].links
         by_link = {links[link].name: self._steps.size * int(plan[link]) for link in np.flatnonzero(plan)}
-        return Rule(name, totals.added, totals.spend, totals.targets_met, by_link)
+        return RuleOrder(name, by_link, self._steps.spend(plan) if self._steps.priced else None)
 
-    def _curve(self, run: Run, search: Search, smaller: list[Integers], known: list[Trial]) -> tuple[Point, ...]:
-        """Only the plans that meet more targets than every cheaper one."""
+    def _cheaper_trials(self, search: Search, smaller: list[Integers]) -> list[Trial]:
         spend = self._steps.spend
         wanted = [0.0, *(share * spend(smaller[0]) for share in CURVE_SHARES)]
         # The first few show what the dearest targets cost.
         chosen = {1, 2, *(next(k for k, plan in enumerate(smaller) if spend(plan) <= limit) for limit in wanted)}
-        trials = [
-            *known,
-            *(search.trial(plan) for k, plan in enumerate(smaller) if k in chosen or k == len(smaller) - 1),
-        ]
+        return [search.trial(plan) for k, plan in enumerate(smaller) if k in chosen or k == len(smaller) - 1]
+
+    def _curve(self, run: Run, search: Search, trials: list[Trial]) -> dict[Point, Integers]:
+        """Only the plans that meet more targets than every cheaper one."""
+        spend = self._steps.spend
         peak = self._years[self._peak_year]
-        points: list[Point] = []
+        plans: dict[Point, Integers] = {}
         for trial in sorted(trials, key=lambda trial: (spend(trial.plan), trial.plan.sum(), -search.met_by(trial))):
             is_today = self._is_today(peak, trial.plan)
             met = self._targets_met(run, peak, trial.plan) if is_today else search.met_by(trial)
-            if not points or met > points[-1].targets_met:
-                points.append(self._point(trial.plan, met))
-        return tuple(points)
+            if all(met > point.targets_met for point in plans):
+                plans[self._point(trial.plan, met)] = trial.plan
+        return plans
+
+
+def knee_of(curve: Sequence[Point]) -> Point | None:
+    """Find the point furthest above the straight line from the first to the last, if the curve bends enough."""
+    first, last = curve[0], curve[-1]
+
+    def lead(point: Point) -> float:
+        gain = (point.targets_met - first.targets_met) / (last.targets_met - first.targets_met)
+        return gain - ((point.spend or 0.0) / last.spend if last.spend else point.added / last.added)
+
+    best = max(curve[1:-1], key=lead, default=None)
+    return best if best and lead(best) >= MIN_KNEE_LEAD else None

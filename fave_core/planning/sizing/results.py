@@ -1,13 +1,14 @@
 """The result of sizing."""
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fave_core.estimation.estimate import Estimate
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.rows import Proposal
 from fave_core.planning.sizing.unattainable import Unattainable
 from fave_core.results import Result, as_dicts, as_frame
+from fave_core.runtime.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +44,20 @@ class Rule:
     spend: float | None
     targets_met: int
     added_by_link: dict[str, float] = field(repr=False)
+
+
+class RuleOrder(NamedTuple):
+    name: str
+    added_by_link: dict[str, float]
+    spend: float | None
+
+
+@dataclass(frozen=True)
+class RulesProgress(Progress):
+    """Before there is any plan: what each rule would order, and those whose targets have been counted."""
+
+    orders: tuple[RuleOrder, ...] = ()
+    judged: tuple[Rule, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,6 +96,9 @@ class Sizing(Result):
     unattainable : object
         The `flows` that no capacity can save, the `weak_points` behind that, and `diverse_links` (a `Proposal`) that
         would make `saved` of them attainable. The `undecided` are too close to call even with unlimited capacity.
+    knee : Sizing or None
+        The smaller plan at which the curve bends: beyond it, each target costs more than the average. It has its own
+        upgrades, proposal, estimate and years. None under a budget, and where the curve is nearly straight.
 
     Examples
     --------
@@ -102,6 +120,7 @@ class Sizing(Result):
     curve: tuple[Point, ...] = ()
     years: tuple[Point, ...] = ()
     unattainable: Unattainable = field(default_factory=Unattainable)
+    knee: "Sizing | None" = None
 
     def _summary(self) -> str:
         links = len(self.proposal.upgrades)
@@ -114,15 +133,13 @@ class Sizing(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Return what the command prints with `--json`."""
-        totals = ("added", "spend", "targets_met", "attainable", "step", "complete")
         lost = self.unattainable
         new_links = lost.diverse_links.new_links if lost.diverse_links else ()
-        return {key: getattr(self, key) for key in totals} | {
-            "targets_undecided": self.estimate.count("undecided") if self.estimate else None,
-            "upgrades": as_dicts(self.upgrades, Upgrade),
+        return self._own_figures() | {
+            **{key: getattr(self, key) for key in ("attainable", "step", "complete")},
+            "knee": self.knee._own_figures() if self.knee else None,
             "rules": [asdict(rule) for rule in self.rules],
             "curve": as_dicts(self.curve, Point),
-            "years": [{"year": year, **asdict(point)} for year, point in enumerate(self.years)],
             "unattainable": {
                 "flows": list(lost.flows),
                 "weak_points": [asdict(point) for point in lost.weak_points],
@@ -130,4 +147,11 @@ class Sizing(Result):
                 "saved": lost.saved,
                 "undecided": list(lost.undecided),
             },
+        }
+
+    def _own_figures(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("added", "spend", "targets_met")} | {
+            "targets_undecided": self.estimate.count("undecided") if self.estimate else None,
+            "upgrades": as_dicts(self.upgrades, Upgrade),
+            "years": [{"year": year, **asdict(point)} for year, point in enumerate(self.years)],
         }

@@ -2,6 +2,7 @@
 
 from fave_core.planning.sizing.results import Point, Rule, Sizing, Upgrade
 from fave_core.text import wording
+from fave_core.text.sentences.times import WITH_FIXED_TRAFFIC
 
 # The last few targets are worth a remark when they take this share of the plan.
 DEAR_SHARE = 0.1
@@ -13,6 +14,15 @@ def _size(plan: Sizing | Rule | Point, unit: str) -> str:
     return wording.bandwidth(plan.added, unit) + ("" if plan.spend is None else f" for {wording.number(plan.spend)}")
 
 
+def _adding(sizing: Sizing, unit: str) -> str:
+    return f"Adding {_size(sizing, unit)} on {wording.count(len(sizing.proposal.upgrades), 'link')}"
+
+
+def sizing_with_fixed_traffic(fixed: Sizing, unit: str) -> str:
+    size = _size(fixed, unit) if fixed.added else "nothing"
+    return f"{WITH_FIXED_TRAFFIC}, the whole plan would add {size} and meet {fixed.targets_met:,}."
+
+
 def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
     attainable = wording.count(sizing.attainable, "attainable target")
     met = (
@@ -20,11 +30,16 @@ def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
         if sizing.targets_met >= sizing.attainable > 1
         else f"{sizing.targets_met:,} of {attainable}"
     )
-    headline = f"Adding {_size(sizing, unit)} on {wording.count(len(sizing.proposal.upgrades), 'link')} meets {met}."
+    headline = f"{_adding(sizing, unit)} meets {met}."
+    if knee := sizing.knee:
+        headline = f"{_adding(knee, unit)} meets {wording.count(knee.targets_met, 'target')}. {headline}"
     if not sizing.upgrades:
         reason = f"the network meets {met}" if sizing.attainable else "no target is attainable"
         headline = f"No capacity is added: {reason}."
     details = [] if sizing.complete else ["This is the best plan so far; the work was not finished."]
+    if knee:
+        today = sizing.curve[0].targets_met
+        details.append(f"The first is the knee of the curve; adding nothing meets {today:,}.")
     if sizing.estimate is None:
         details.append("It has not been checked with fresh samples.")
     elif undecided := sizing.estimate.count("undecided"):
@@ -47,7 +62,7 @@ def _dearest_targets(sizing: Sizing, unit: str) -> str:
         for each in sizing.curve
         if most <= each.targets_met < sizing.targets_met and 0 < each.added <= (1 - DEAR_SHARE) * sizing.added
     ]
-    if not near:
+    if not near or (sizing.knee and near[-1].targets_met <= sizing.knee.targets_met):
         return ""
     lost = sizing.targets_met - near[-1].targets_met
     last = "target is" if lost == 1 else f"{lost:,} targets are"
