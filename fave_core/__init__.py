@@ -3,6 +3,8 @@
 The names in this module are the public API. Start with `load_scenario` or `import_scenario`, and then `estimate`.
 """
 
+from fave_core.deduction.deduce import deduce
+from fave_core.deduction.results import Deduction
 from fave_core.errors import Cancelled, InputError, ScenarioError
 from fave_core.estimation.estimate import Estimate, FlowEstimate, estimate
 from fave_core.estimation.seeds.listing import Seeds, seeds
@@ -34,6 +36,7 @@ __all__ = [
     "Cancelled",
     "Comparison",
     "Deal",
+    "Deduction",
     "Estimate",
     "Flow",
     "FlowEstimate",
@@ -59,6 +62,7 @@ __all__ = [
     "Study",
     "Window",
     "admit",
+    "deduce",
     "estimate",
     "import_scenario",
     "load_scenario",

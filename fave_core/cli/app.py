@@ -9,6 +9,7 @@ import typer
 
 from fave_core import __version__
 from fave_core.cli.analysis import estimate_command, seeds_command, simulate_command, study_command
+from fave_core.cli.deducing import deduce_command
 from fave_core.cli.importing import export_command, import_command
 from fave_core.cli.maintenance import maintenance_command
 from fave_core.cli.planning import plan_command, rank_command
@@ -34,6 +35,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "sla": sla_command,
     "maintenance": maintenance_command,
     "import": import_command,
+    "deduce": deduce_command,
     "export": export_command,
 }
 for name, command in COMMANDS.items():

@@ -36,7 +36,7 @@ def settle_profiles(drafts: Sequence[Draft], inputs: Inputs) -> Scenario:
         if found := read_profiles(table, scenario, inputs.options, inputs.report):
             grid, profiles = found
             scenario = _without(scenario, {profile.name for profile in profiles})
-            scenario = _with_profiles(scenario, grid, profiles, inputs.report)
+            scenario = with_profiles(scenario, grid, profiles, inputs.report)
     _find_named_profiles(drafts, scenario, inputs)
     if inputs.report.stopped:
         return scenario
@@ -82,7 +82,7 @@ def _without(scenario: Scenario, unwanted: set[str]) -> Scenario:
     return replace(scenario, profiles=tuple(each for each in scenario.profiles if each.name not in unwanted))
 
 
-def _with_profiles(scenario: Scenario, grid: SlotGrid, added: Iterable[Profile], report: Report) -> Scenario:
+def with_profiles(scenario: Scenario, grid: SlotGrid, added: Iterable[Profile], report: Report) -> Scenario:
     moved = with_grid(scenario, grid)
     if moved.profiles != scenario.profiles:
         kept = [quoted(profile.name) for profile in scenario.profiles]
@@ -124,7 +124,7 @@ def _with_series(scenario: Scenario, drafts: Sequence[Draft], shapes: int, input
         f"{wording.count(len(profiles), 'flow')} kept their series as profiles: {wording.count(grid.count, 'slot')} of "
         f"{grid.minutes:g} min from {grid.moment(0):%a %Y-%m-%d %H:%M}, {zone.key} time."
     )
-    return _with_profiles(scenario, grid, profiles, report)
+    return with_profiles(scenario, grid, profiles, report)
 
 
 def _find_named_profiles(drafts: Sequence[Draft], scenario: Scenario, inputs: Inputs) -> None:

@@ -33,11 +33,12 @@ class Samples(NamedTuple):
 
 
 def onto_grid(
-    series: Sequence[Samples], zone: ZoneInfo, report: Report, *, other_profiles: int = 0
+    series: Sequence[Samples], zone: ZoneInfo, report: Report, *, other_profiles: int = 0, fill: bool = True
 ) -> tuple[SlotGrid, Floats]:
     """The grid, and a row of values for each series. `other_profiles` will share the limit on values with them.
 
-    Raises `InputError` for series that do not overlap. What was filled, merged or thinned is warned of.
+    Raises `InputError` for series that do not overlap. What was filled, merged or thinned is warned of. Without
+    `fill`, a gap stays NaN.
     """
     step = _step(series)
     _require_overlap(series, step, zone)
@@ -57,8 +58,8 @@ def onto_grid(
         samples = np.bincount(own_slots - lowest, minlength=count)
         with np.errstate(invalid="ignore"):
             means = np.bincount(own_slots - lowest, each.values, count) / samples
-        rows[row] = _filled(means, step)[::stride]
-        if missing := int((samples == 0).sum()):
+        rows[row] = (filled(means, step) if fill else means)[::stride]
+        if fill and (missing := int((samples == 0).sum())):
             gaps[f"{quoted(each.name)} ({missing:,})"] = missing
         if samples.max() > 1:
             merged.append(quoted(each.name))
@@ -127,7 +128,7 @@ def _shown(seconds: float, zone: ZoneInfo) -> str:
     return f"{datetime.fromtimestamp(seconds, zone):%Y-%m-%d %H:%M}"
 
 
-def _filled(values: Floats, step: float) -> Floats:
+def filled(values: Floats, step: float) -> Floats:
     """A line across a long gap would miss the day's peak, so that is copied from another week or day."""
     is_known = ~np.isnan(values)
     if is_known.all():
