@@ -13,16 +13,21 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fave_core.deduction.counters import Counter, Topology
-from fave_core.deduction.findings import UNIT_FACTORS, Cause, Finding
+from fave_core.deduction.findings import IDLE, UNIT_FACTORS, Cause, Finding
 from fave_core.runtime.arrays import Floats, Integers
 from fave_core.text import wording
 
 # The error of a sound counter is estimated from the nodes' imbalances, within these shares of its reading.
 LEAST_NOISE, MOST_NOISE = 0.01, 0.05
 # In standard deviations of a node's imbalance.
-SUSPICIOUS, GLARING = 3.0, 5.0
+SUSPICIOUS, BALANCED, GLARING = 2.0, 3.0, 5.0
 # How much likelier the readings must be, as a logarithm, once the mistake is undone.
 MIN_EVIDENCE = 6.0
+MIN_EVIDENCE_OF_BALANCE = 1.5
+# Standard deviations of the logarithm of a counter over its reverse, and over the median counter.
+ASYMMETRY, SIZE_SPREAD = 0.8, 2.0
+# Real directions differ, but not so many times over.
+LOPSIDED = 300
 # A counter that may take any value explains more by chance than one that is off by a known factor.
 FREE_VALUE_PENALTY = 3.0
 MAX_MISTAKES = 10
@@ -45,15 +50,21 @@ class Balance:
     def __init__(self, counters: Sequence[Counter], readings: Floats, topology: Topology) -> None:
         self._counters = counters
         self._topology = topology
-        self._rows = {counter: row for row, counter in enumerate(counters) if not np.isnan(readings[row])}
         self._readings = np.nan_to_num(readings)
+        self._median = float(np.median(self._readings[self._readings > 0])) if self._readings.any() else 1.0
+        rows = {counter: row for row, counter in enumerate(counters) if not np.isnan(readings[row])}
+        # The row of each counter's reverse, or its own.
+        self._backs = np.array([rows.get(counter.reverse, row) for row, counter in enumerate(counters)])
+        # A link that reads nothing either way is left to `outages`.
+        is_idle = self._readings + self._readings[self._backs] < IDLE * self._median
+        self._rows = {counter: row for counter, row in rows.items() if counter.is_edge or not is_idle[row]}
         self._groups = self._balanced_groups()
         self._signs = np.zeros((max(self._groups.values()) + 1, len(counters)))
         for counter, row in self._rows.items():
             self._signs[self._groups[counter.target], row] += 1
             self._signs[self._groups[counter.source], row] -= 1
         # Routers have a little traffic of their own, which matters at a small node.
-        self._floor = 0.05 * np.median(self._readings[self._readings > 0]) if self._readings.any() else 1.0
+        self._floor = 0.05 * self._median
         self._noise = 1.0
         self._noise = float(np.clip(1.5 * np.median(self._deviations(self._readings)), LEAST_NOISE, MOST_NOISE))
 
@@ -72,7 +83,9 @@ class Balance:
                 break
             findings.append(self._finding(mistake))
             readings[mistake.rows] = mistake.corrected
-        return findings + self._against_capacity(readings)
+        findings += self._against_capacity(readings)
+        named = {counter for finding in findings for counter in finding.counters}
+        return findings + [each for each in self._lopsided(readings) if named.isdisjoint(each.counters)]
 
     def imbalances(self) -> list[Finding]:
         """The nodes that are far out of balance, worst first."""
@@ -112,15 +125,21 @@ class Balance:
         return np.asarray(np.abs(signs @ readings) / (self._noise * spread))
 
     def _evidence(self, readings: Floats, mistake: Mistake) -> float:
-        """By Student's t with 4 degrees of freedom, since real counters have outliers."""
+        """Where two mistakes would restore the same balance, it is the one that leaves the more usual readings."""
         groups = np.flatnonzero(self._signs[:, mistake.rows].any(axis=1))
         corrected = readings.copy()
         corrected[mistake.rows] = mistake.corrected
         before, after = (self._deviations(each, groups) for each in (readings, corrected))
-        if not len(groups) or np.median(after) > SUSPICIOUS:
+        evidence = _surprise(before) - _surprise(after)
+        if evidence < MIN_EVIDENCE_OF_BALANCE or np.median(after) > BALANCED:
             return 0.0
-        evidence = 2.5 * (np.log1p(before**2 / 4) - np.log1p(after**2 / 4)).sum()
-        return float(evidence) - FREE_VALUE_PENALTY * (mistake.cause == "counter")
+        if mistake.cause == "counter":
+            return evidence - FREE_VALUE_PENALTY
+        return evidence + self._oddness(readings, mistake.rows) - self._oddness(corrected, mistake.rows)
+
+    def _oddness(self, readings: Floats, rows: list[int]) -> float:
+        own, back = (np.log(readings[each] / self._median + 1e-9) for each in (rows, self._backs[rows]))
+        return _surprise((own - back) / ASYMMETRY) + _surprise(own / SIZE_SPREAD)
 
     def _mistakes(self, readings: Floats) -> Iterator[Mistake]:
         is_suspicious = self._deviations(readings) > SUSPICIOUS
@@ -131,19 +150,17 @@ class Balance:
         sets = [edges]
         for row in np.flatnonzero(self._signs[is_suspicious].any(axis=0)).tolist():
             counter = self._counters[row]
-            back = self._rows.get(counter.reverse)
-            sets += [[row]] if back is None or back < row else [[row], [row, back]]
+            back = int(self._backs[row])
+            sets += [[row]] if back <= row else [[row], [row, back]]
             ends = [self._groups[counter.source], self._groups[counter.target]]
             implied = readings[row] + (surplus[ends[0]] - surplus[ends[1]]) / 2
-            is_idle = back is not None and readings[row] + readings[back] < self._floor  # `outages` looks into these.
-            if self._groups[None] not in ends and implied > 0 and not is_idle:
+            if self._groups[None] not in ends and implied > 0:
                 yield Mistake("counter", [row], np.array([implied]))
         for rows in filter(None, sets):
             for factor in (*UNIT_FACTORS, *(1 / each for each in UNIT_FACTORS)):
                 yield Mistake("unit", rows, readings[rows] / factor, factor)
             if len(rows) > 1:
-                backs = [self._rows.get(self._counters[row].reverse, row) for row in rows]
-                yield Mistake("swapped", rows, readings[backs])
+                yield Mistake("swapped", rows, readings[self._backs[rows]])
 
     def _finding(self, mistake: Mistake) -> Finding:
         counters = tuple(self._counters[row] for row in mistake.rows)
@@ -165,8 +182,19 @@ class Balance:
             text = f"{subject} reads {read}, but those around it imply {implied}."
         return Finding(mistake.cause, text, counters, distrusted=True)
 
+    def _lopsided(self, readings: Floats) -> list[Finding]:
+        """Like the check against capacity, this needs no edge counters."""
+        backs = readings[self._backs]
+        findings = []
+        for row in np.flatnonzero((backs > 0) & (readings > np.maximum(LOPSIDED * backs, self._median)))[:MAX_MISTAKES]:
+            counter = self._counters[row]
+            text = f"The counter {self._topology.title(counter)} reads {readings[row] / backs[row]:,.0f} times its reverse."
+            odder_first = 1 if readings[row] * backs[row] > self._median**2 else -1
+            counters = (counter, counter.reverse)[::odder_first]
+            findings.append(Finding("unit", f"{text} One of them may be in the wrong unit.", counters))
+        return findings
+
     def _against_capacity(self, readings: Floats) -> list[Finding]:
-        """The only check that needs no edge counters."""
         capacities = {counter: self._topology.capacity(counter) for counter in self._rows}
         loads = {it: readings[self._rows[it]] / capacity for it, capacity in capacities.items() if capacity < np.inf}
         loads = {counter: float(load) for counter, load in sorted(loads.items(), key=lambda item: -item[1]) if load}
@@ -188,3 +216,8 @@ class Balance:
             elif load > 1 + MOST_NOISE:
                 findings.append(Finding("capacity", f"{text} Check that capacity, and its unit.", (counter,)))
         return findings
+
+
+def _surprise(deviations: Floats) -> float:
+    """Minus the log-likelihood, by Student's t with 4 degrees of freedom, since real counters have outliers."""
+    return 2.5 * float(np.log1p(deviations**2 / 4).sum())

@@ -19,7 +19,7 @@ from fave_core.runtime.progress import Monitor
 from fave_core.text import wording
 
 # Where edge counters are missing, gravity is worked out again from the fit this many times.
-GRAVITY_ROUNDS = 2
+GRAVITY_ROUNDS = 5
 # Slots are fitted together up to this many values: enough to hide Python's own time, and few enough for the cache.
 VALUES_AT_ONCE = 200_000
 # The solver's dense matrix has the square of this many entries.

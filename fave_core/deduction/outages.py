@@ -10,15 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from fave_core.deduction.counters import Counter, Topology, far_end
-from fave_core.deduction.findings import Finding
+from fave_core.deduction.findings import IDLE, Finding
 from fave_core.deduction.fitting import Fitter
 from fave_core.deduction.routes import NOTHING_DOWN, Down
 from fave_core.runtime.arrays import Integers
 from fave_core.text import wording
 
-# A link that reads less than this share of the load that is expected of it carries only keepalives.
-IDLE = 0.002
-# One of which less is expected than this share of a typical link's load may well be idle.
+# A link of which less is expected than this share of a typical link's load may well be idle.
 MIN_EXPECTED = 0.1
 # To keep all traffic off a link costs the fit about the load that is expected of it. This share of that must be won.
 MIN_GAIN = 0.25
@@ -41,8 +39,9 @@ def find_outages(fitter: Fitter, counters: Sequence[Counter], topology: Topology
             continue
         when = f" in {len(slots):,} of {slot_count:,} slots" if len(slots) < slot_count else ""
         text = f"{wording.listing(sorted(links))} carried nothing{when}, though routing would use {_it(links)}."
-        if if_down > 0.9 * if_dead:
-            text += f" The other counters agree that {_it(links, 'they were', 'it was')} down, and were fitted so."
+        # A counter that shows keepalives is not dead.
+        if if_down > if_dead / 2 or np.nansum(fitter.readings[np.ix_(rows, slots)]) > 0:
+            text += f" The fit takes {_it(links)} as down then. If a high metric is the reason, give the scenario that."
             for slot in slots:
                 down_by_slot[slot] |= links
         else:

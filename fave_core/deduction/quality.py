@@ -30,12 +30,13 @@ def counter_fits(
     """Those that the findings name come first, in their order, and then the others, worst first."""
     fitted = np.where(np.isnan(measured.values), np.nan, fitted)
     figures = np.array([known_mean(each, 1) for each in (measured.values, fitted, np.abs(fitted - measured.values))]).T
-    ranks = {counter: rank for rank, finding in reversed(list(enumerate(findings))) for counter in finding.counters}
+    named = dict.fromkeys(counter for finding in findings for counter in finding.counters)
+    ranks = {counter: rank for rank, counter in enumerate(named)}
     rows = zip(measured.counters, figures.tolist(), np.isnan(used).all(axis=1), strict=True)
     return tuple(
         CounterFit(it.source, it.target, read, found, misfit, topology.title(it), it.links, not is_left_out)
         for it, (read, found, misfit), is_left_out in sorted(
-            rows, key=lambda row: (ranks.get(row[0], len(findings)), -row[1][2])
+            rows, key=lambda row: (ranks.get(row[0], len(ranks)), -row[1][2])
         )
     )
 

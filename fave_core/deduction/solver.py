@@ -19,8 +19,9 @@ Matrix = Any  # SciPy's `csr_array`, [counter, flow]
 
 # The variance of a typical counter over that of the prior's guess at it: about (2% / 30%)².
 SOFTNESS = 0.004
-# A counter's error is a share of its reading, but is never smaller than that of this share of a typical counter.
-SMALL_COUNTER = 0.1
+# A counter's error is a share of its reading, between these multiples of a typical counter. Beyond them it grows as
+# the square root, as the prior's does, or small counters would be fitted exactly and large ones hardly at all.
+SMALL_COUNTER, LARGE_COUNTER = 0.1, 2.0
 LEAST_COUNTER = 1e-4
 # So much slack that the counter pulls at nothing.
 MISSING_SLACK = 1e12
@@ -77,7 +78,7 @@ def _terms(measured: Floats, known: Floats) -> tuple[float, Floats, Floats]:
     loaded = measured[measured > 0]
     typical = float(loaded.mean()) if len(loaded) else 1.0
     readings = np.nan_to_num(measured) / typical
-    slack = SOFTNESS * (readings + LEAST_COUNTER) * (readings + SMALL_COUNTER)
+    slack = SOFTNESS * (readings + LEAST_COUNTER) * np.clip(readings, SMALL_COUNTER, LARGE_COUNTER)
     goal = np.maximum(readings - known / typical, 0)
     return typical, goal, np.where(np.isnan(measured), MISSING_SLACK, slack)
 

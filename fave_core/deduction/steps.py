@@ -8,7 +8,7 @@ import numpy as np
 from fave_core.deduction import flows
 from fave_core.deduction.balance import Balance
 from fave_core.deduction.counters import Topology
-from fave_core.deduction.findings import Finding
+from fave_core.deduction.findings import Finding, likeliest_first
 from fave_core.deduction.fitting import Fitter
 from fave_core.deduction.measuring import Measured, measure, port_parts, table_parts, typical_reading
 from fave_core.deduction.outages import find_outages
@@ -82,6 +82,7 @@ def run_steps(scenario: Scenario, files: Sequence[File], choices: Choices, monit
     balance = Balance(counters, typical_reading(readings), topology)
     findings += outages + fitter.excess_of_known_flows()
     findings += routing_findings(counters, readings, fitted, balance, topology) + balance.imbalances()
+    findings = likeliest_first(findings)
 
     monitor.report("Making the flows", 0.9)
     misfit = residual(measured.values, fitted)
