@@ -45,19 +45,24 @@ class Mistake(NamedTuple):
 
 
 class Balance:
-    """`readings` has each counter's mean, or NaN for one that is not to be used."""
+    """`readings` has each counter's mean, or NaN for one that is not to be used.
 
-    def __init__(self, counters: Sequence[Counter], readings: Floats, topology: Topology) -> None:
+    With `skip_idle`, a link that reads nothing either way counts as unread, so that it is left to `outages`.
+    """
+
+    def __init__(
+        self, counters: Sequence[Counter], readings: Floats, topology: Topology, skip_idle: bool = False
+    ) -> None:
         self._counters = counters
         self._topology = topology
         self._readings = np.nan_to_num(readings)
         self._median = float(np.median(self._readings[self._readings > 0])) if self._readings.any() else 1.0
-        rows = {counter: row for row, counter in enumerate(counters) if not np.isnan(readings[row])}
+        self._rows = {counter: row for row, counter in enumerate(counters) if not np.isnan(readings[row])}
         # The row of each counter's reverse, or its own.
-        self._backs = np.array([rows.get(counter.reverse, row) for row, counter in enumerate(counters)])
-        # A link that reads nothing either way is left to `outages`.
-        is_idle = self._readings + self._readings[self._backs] < IDLE * self._median
-        self._rows = {counter: row for counter, row in rows.items() if counter.is_edge or not is_idle[row]}
+        self._backs = np.array([self._rows.get(counter.reverse, row) for row, counter in enumerate(counters)])
+        if skip_idle:
+            is_idle = self._readings + self._readings[self._backs] < IDLE * self._median
+            self._rows = {counter: row for counter, row in self._rows.items() if counter.is_edge or not is_idle[row]}
         self._groups = self._balanced_groups()
         self._signs = np.zeros((max(self._groups.values()) + 1, len(counters)))
         for counter, row in self._rows.items():
@@ -188,7 +193,8 @@ class Balance:
         findings = []
         for row in np.flatnonzero((backs > 0) & (readings > np.maximum(LOPSIDED * backs, self._median)))[:MAX_MISTAKES]:
             counter = self._counters[row]
-            text = f"The counter {self._topology.title(counter)} reads {readings[row] / backs[row]:,.0f} times its reverse."
+            ratio = readings[row] / backs[row]
+            text = f"The counter {self._topology.title(counter)} reads {ratio:,.0f} times its reverse."
             odder_first = 1 if readings[row] * backs[row] > self._median**2 else -1
             counters = (counter, counter.reverse)[::odder_first]
             findings.append(Finding("unit", f"{text} One of them may be in the wrong unit.", counters))

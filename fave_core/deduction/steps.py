@@ -72,7 +72,7 @@ def run_steps(scenario: Scenario, files: Sequence[File], choices: Choices, monit
     readings = measured.values.copy()
     findings = list(measured.findings)
     _leave_out(findings, measured, readings)
-    findings += Balance(counters, typical_reading(readings), topology).faulty_counters()
+    findings += Balance(counters, typical_reading(readings), topology, skip_idle=True).faulty_counters()
     _leave_out(findings, measured, readings)
     require(bool(np.nansum(readings)), " ".join(["No traffic is left to fit.", *(it.text for it in findings[:3])]))
     fitter = Fitter(topology, counters, readings, included, sent, given, monitor.part("Fitting the traffic", 0.2, 0.9))
