@@ -81,13 +81,13 @@ def _capacities_needed(flows: Records, shares: Floats, sent: Floats) -> Floats:
 
     That is sufficient whatever happens on other arcs, since they can only hold competitors back.
     """
-    classes = flows["priority"]  # They ascend.
+    classes = flows["priority"]
     rates = np.minimum(sent, flows["demand"]) * np.minimum(1.0, flows["least_share"] / (1 - TOLERANCE))
     order = np.lexsort((sent, classes))
     shares_before = np.append(0.0, np.cumsum(shares[order]))
     loads_before = np.append(0.0, np.cumsum((shares * sent)[order]))
     # Those before `served` get what they send, and the rest of the class gets the rate.
-    served = np.searchsorted(classes + 1j * sent[order], classes + 1j * rates)  # Complex numbers sort as pairs.
-    class_end = np.searchsorted(classes, classes, side="right")
+    served = np.searchsorted((classes + 1j * sent)[order], classes + 1j * rates)  # Complex numbers sort as pairs.
+    class_end = np.searchsorted(classes[order], classes, side="right")
     needed = loads_before[served] + rates * (shares_before[class_end] - shares_before[served])
     return np.where(rates > 0, needed, 0.0)

@@ -48,7 +48,7 @@ FULL = 1 - TOLERANCE
 EVERY_ARC = -1.0
 NO_ARC = np.inf
 # Sharing out this many slots takes about as long as routing their state.
-SLOTS_PER_ROUTING = 30
+SLOTS_PER_ROUTING = 12
 
 
 class LeastMetricRouter(Router):

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fave_core.model.paths import candidate_paths, legs
 from fave_core.model.rows import Profile
@@ -12,6 +13,9 @@ from fave_core.routing.kernels.arrays import NONE, Paths, Slots, Traffic
 from fave_core.routing.network import NodeNumbers
 from fave_core.runtime.arrays import Floats, Integers, Records, records
 from fave_core.runtime.cache import CACHE
+
+# Loads are worked out for at most this many slots at a time.
+MAX_TILE_SLOTS = 256
 
 
 def build_traffic(scenario: Scenario) -> Traffic:
@@ -34,7 +38,7 @@ def build_traffic(scenario: Scenario) -> Traffic:
         number = {profile.name: number for number, profile in enumerate(used, 1)}
         flows["profile"] = [number.get(flow.profile or "", 0) for flow in given]
     slots = _build_slots(used, len(profiles[0].values) if profiles else 1)
-    return _in_order_of_filling(flows, slots, _build_paths(scenario, numbers))
+    return _sorted_by_ends(flows, slots, _build_paths(scenario, numbers))
 
 
 def sent_in_slot(traffic: Traffic, flows: Records, slot: int) -> Floats:
@@ -57,15 +61,29 @@ def _build_slots(profiles: list[Profile], count: int) -> Slots:
     _, firsts, equal_to = np.unique(as_bytes, return_index=True, return_inverse=True)
     first, distinct = np.unique(firsts[equal_to], return_inverse=True)
     by_slot = values[first]
-    slots = Slots(by_slot.T.copy(), by_slot, np.bincount(distinct) / count, first, distinct)
+    slots = Slots(
+        by_slot.T.copy(), by_slot, _tiles(by_slot), by_slot.max(axis=0), np.bincount(distinct) / count, first, distinct
+    )
     return CACHE.put(key, slots, sum(array.nbytes for array in slots))
 
 
 def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffic:
     """The same traffic, with other demands for the flows at these places in the scenario."""
-    flows = traffic.flows.take(_inverse(traffic.flows["index"]))
-    flows["demand"][indices] = demands
-    return _in_order_of_filling(flows, traffic.slots, traffic.paths)
+    flows = traffic.flows.take(np.arange(len(traffic.flows)))  # Far quicker than `copy`, for records.
+    flows["demand"][_inverse(flows["index"])[indices]] = demands
+    flows["peak"] = _peaks(flows, traffic.slots)
+    return traffic._replace(flows=flows)
+
+
+def _tiles(by_slot: Floats) -> NDArray[np.float32]:
+    count = -(-len(by_slot) // MAX_TILE_SLOTS)
+    padded = np.pad(by_slot, ((0, -len(by_slot) % count), (0, 0)))
+    with np.errstate(over="ignore"):  # An infinite value only brings an exact look.
+        return np.ascontiguousarray(padded.reshape(count, -1, by_slot.shape[1]).transpose(0, 2, 1), np.float32)
+
+
+def _peaks(flows: Records, slots: Slots) -> Floats:
+    return flows["demand"] * slots.highest[flows["profile"]]
 
 
 def in_slots(traffic: Traffic, chosen: Integers) -> Traffic:
@@ -116,18 +134,16 @@ def _inverse(permutation: Integers) -> Integers:
     return inverse
 
 
-def _in_order_of_filling(flows: Records, slots: Slots, paths: Paths) -> Traffic:
-    flows["peak"] = flows["demand"] * slots.by_profile.max(axis=1)[flows["profile"]]
-    order = np.lexsort((flows["peak"], flows["priority"]))
-    flows = flows.take(order)  # Far quicker than indexing, for records.
-    paths = paths._replace(flows=paths.flows.copy())
+def _sorted_by_ends(flows: Records, slots: Slots, paths: Paths) -> Traffic:
+    """The detours list the pairs in this order too, so the flows on an arc are read in one sweep through memory."""
+    flows["peak"] = _peaks(flows, slots)
+    pairs = flows["target"].astype(np.int64) << 16 | flows["source"]
+    order = np.argsort(pairs, kind="stable")
+    flows = flows.take(order)
     paths.flows["position"] = _inverse(order)[paths.flows["index"]]
     ordinary = np.delete(np.arange(len(flows)), paths.flows["position"])
-
-    pairs = flows["target"].astype(np.int64) << 16 | flows["source"]
-    by_pair = ordinary[np.argsort(pairs[ordinary], kind="stable")]
     flows["next"] = NONE
-    flows["next"][by_pair[:-1]] = np.where(np.diff(pairs[by_pair]) == 0, by_pair[1:], NONE)
+    flows["next"][ordinary[:-1]] = np.where(np.diff(pairs[order][ordinary]) == 0, ordinary[1:], NONE)
 
     nodes = flows["target"][ordinary]
     targets = _targets(np.flatnonzero(np.bincount(nodes)), nodes[np.isfinite(flows["latency_limit"][ordinary])])

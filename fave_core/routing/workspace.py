@@ -20,8 +20,6 @@ GROWTH = 4
 BATCH_STATES = 4096
 BATCH_CROSSINGS = 1 << 17
 BATCH_SLOT_ROWS = 2048
-# Loads are worked out for this many slots at a time.
-TILE_SLOTS = 256
 
 
 class Workspace:
@@ -33,7 +31,7 @@ class Workspace:
         self.outage = arrays.new_outage(graph)
         self.routes = arrays.new_routes(graph, baseline)
         self.crossings = _new_crossings(graph, traffic, BATCH_CROSSINGS + 2 * GROWTH * len(traffic.flows))
-        self.sharing = _new_sharing(graph, traffic)
+        self.sharing = _new_sharing(graph, traffic, len(self.crossings.flow))
         self.rerouting: Rerouting | None = None
 
     def lacks_hops(self, rerouting: Rerouting) -> bool:
@@ -45,6 +43,7 @@ class Workspace:
             self.paths = self._path_routing.new_state(larger_than=self.paths)
         else:
             self.crossings = _new_crossings(self.graph, self._traffic, GROWTH * len(self.crossings.flow))
+            self.sharing = _new_sharing(self.graph, self._traffic, len(self.crossings.flow))
 
     def share(self, slots: Integers, failed: Bits) -> list[Outcomes]:
         """The outcomes of the states that have just been listed, in parts. `failed` has those of their routes."""
@@ -91,25 +90,26 @@ def _new_crossings(graph: Graph, traffic: Traffic, room: int) -> Crossings:
         arcs=records(2 * len(graph.arcs) + BATCH_STATES, arc=whole, start=whole, end=whole, capacity=float),
         flow=np.empty(room, np.uint32),
         share=np.empty(room),
-        marked=np.zeros(word_count(len(traffic.flows)), np.uint64),
-        share_of=np.empty(len(traffic.flows)),
         upstream=np.zeros(len(graph.out_start), np.uint32),
     )
 
 
-def _new_sharing(graph: Graph, traffic: Traffic) -> Sharing:
+def _new_sharing(graph: Graph, traffic: Traffic, room: int) -> Sharing:
     flows = len(traffic.flows)
     profiles, slots = traffic.slots.by_profile.shape
     slot_rows = slots + BATCH_SLOT_ROWS * (slots > 1)
-    wholes = dict.fromkeys(("start", "end", "priority", "throttled_before"), np.int64)
+    wholes = dict.fromkeys(("start", "end", "place", "throttled_before"), np.int64)
     return Sharing(
-        busy=records(len(graph.arcs) + 1, **wholes, load=float, capacity=float, level=float),
-        rising=records(flows, share=float, sent=float),
+        busy=records(len(graph.arcs) + 1, **wholes, capacity=float, priority=np.int32, level=float),
+        asked=np.empty(room),
+        demands=np.empty(room),
+        profiles=np.empty(room, np.uint32),
+        classes=np.empty(room, np.int32),
         rate=np.full(flows, np.inf),
-        throttled=np.empty(flows, np.uint32),
-        profiles=np.empty(flows + 1, np.uint32),
+        throttled=np.empty(2 * flows + 1, np.uint32),
+        profiles_met=np.empty(flows + 1, np.uint32),
         profile_demand=np.zeros(profiles),
-        loads=np.empty((len(graph.arcs), min(slots, TILE_SLOTS))),
+        loads=np.empty((len(graph.arcs), traffic.slots.tiles.shape[2]), np.float32),
         slot_rows=new_slot_rows(slot_rows),
         congested=np.zeros((slot_rows, word_count(flows)), np.uint64),
         sizes=records(1, throttled=np.int64, slot_rows=np.int64),

@@ -26,6 +26,11 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
+def summing(function: Function) -> Function:
+    """As `inlined`, but its sums may be taken in any order, so that they can use vector instructions."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, fastmath={"reassoc"}, **_OPTIONS)(function)
+
+
 def inlined(function: Function) -> Function:
     """Compile a part of a kernel. Inlining spares the copying of whole tuples of arrays at each call."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import fave_core as fave
-from fave_core.routing import workspace
+from fave_core.routing import traffic, workspace
+from fave_core.runtime.cache import CACHE
 from fave_core.states.oracle import NetworkUnderTest, Oracle
 from fave_core.states.states import States
 from tests.support import plain
@@ -73,8 +74,10 @@ def test_small_batches_and_tiles_change_nothing(monkeypatch):
         return oracle.outcomes(States.of(random_states(1, len(oracle.risks), 60))).shares(oracle.flow_count)
 
     expected = shares()
-    for name, size in {"BATCH_STATES": 7, "BATCH_CROSSINGS": 0, "BATCH_SLOT_ROWS": 3, "TILE_SLOTS": 6}.items():
+    for name, size in {"BATCH_STATES": 7, "BATCH_CROSSINGS": 0, "BATCH_SLOT_ROWS": 3}.items():
         monkeypatch.setattr(workspace, name, size)
+    monkeypatch.setattr(traffic, "MAX_TILE_SLOTS", 6)
+    CACHE.clear()
     assert np.array_equal(shares(), expected)
     assert np.any((expected > 0) & (expected < 1))
 

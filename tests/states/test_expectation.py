@@ -1,5 +1,7 @@
 """The engine's weights and intervals, against theory."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,9 @@ from fave_core.states.oracle import NetworkUnderTest, Oracle
 from fave_core.states.states import States
 from fave_core.states.strata import SampleSizes, Strata
 from fave_core.states.sweep import single_failures, with_everything_at_risk
+from tests.support import plain
+from tests.support.every_plan import small_network
+from tests.support.manual import blocks
 from tests.support.networks import network, with_bystanders, with_profiles
 
 SCENARIO = network(with_bystanders([("A", "B", 1, 0.05), ("A", "B", 1, 0)], 30, 0.04), [("A", "B", 1, 0.9)])
@@ -55,6 +60,29 @@ def test_what_is_down_for_certain_is_down_in_every_state():
         single_threaded_run(1), oracle, lambda _, states: oracle.outcomes(states).shares(1), lambda _: 1e-3
     )
     assert found.low[0] <= 0.05 <= found.high[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_manuals_recipe_gives_each_links_chance_of_being_overloaded(seed):
+    names = {}
+    exec(blocks(Path(__file__).parents[2] / "docs" / "architecture.md", "python")[0].split("chances =")[0], names)
+    scenario = small_network(seed)
+    scenario = with_profiles(scenario, seed, slots=3) if seed else scenario
+    expected = dict.fromkeys((link.name for link in scenario.links), 0.0)
+    for state, probability in plain.every_state(scenario):
+        down = plain.links_down(scenario, state)
+        shares = [shares for _, _, shares in plain.outcomes(scenario, down)]
+        for slot in plain.slots(scenario):
+            sent = plain.sent(scenario, slot).values()
+            full = {
+                ways[0].name
+                for hop, ways in plain.next_hops(scenario, down).items()
+                if sum(amount * its.get(hop, 0) for amount, its in zip(sent, shares, strict=True))
+                > plain.capacity(ways)
+            }
+            expected |= {name: expected[name] + probability / len(plain.slots(scenario)) for name in full}
+    assert names["overload_chances"](scenario) == pytest.approx(expected)
+    assert any(expected.values())
 
 
 def test_a_sweep_takes_nothing_and_then_each_element_down():

@@ -134,11 +134,14 @@ class PeriodSimulator:
         states = np.append(steady, varying[number])
         order = np.argsort(states, kind="stable")
         series_hours = slot_count * self._slot_hours
+        no_flow = np.zeros((1, self._words), np.uint64)
+        failed = np.vstack([no_flow, outcomes.failed, outcomes.failed[slot_rows["state"]] | outcomes.congested])
+        rows = 1 + np.append(steady, row_at[number, last_slot])[order]
         return Runs(
             start=np.searchsorted(states[order], np.arange(len(outcomes) + 1)),
             end_hour=np.append(np.full(len(steady), np.inf), (last_slot + 1) * self._slot_hours)[order],
-            row=np.append(steady, row_at[number, last_slot])[order],
-            failed=np.vstack([outcomes.failed, outcomes.failed[slot_rows["state"]] | outcomes.congested]),
+            row=rows * failed.any(axis=1)[rows],
+            failed=failed,
             period_start_hour=period_starts * series_hours,
             series_hours=series_hours,
         )

@@ -7,6 +7,7 @@ risk group. Lists of lists are stored flat: node n's arcs are `arcs[out_start[n]
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, records
 from fave_core.runtime.bitsets import word_count
@@ -44,6 +45,8 @@ class Slots(NamedTuple):
 
     by_profile: Floats  # [profile, distinct slot]
     by_slot: Floats  # the same, transposed
+    tiles: NDArray[np.float32]  # [tile, profile, slot of the tile]: the same, in pieces that suit the processor's cache
+    highest: Floats  # by profile
     share: Floats  # of the time, for each distinct slot
     first: Integers  # [distinct slot] -> the first slot that it stands for
     distinct: Integers  # [slot] -> its distinct slot
@@ -52,7 +55,7 @@ class Slots(NamedTuple):
 class Traffic(NamedTuple):
     # source, target, demand, profile, peak (the most that it sends), least_share (of its demand, to be served),
     # latency_limit, priority, index (in the scenario) and next (with the same ends, and no paths). They are sorted by
-    # priority and then peak, and a flow's place in that order is its *position*. Routing adds up the peaks.
+    # their ends, and a flow's place in that order is its *position*. Routing adds up the peaks.
     flows: Records
     targets: Records  # of the flows with no paths: node, has_limits
     slots: Slots
@@ -107,23 +110,24 @@ class Crossings(NamedTuple):
 
     arc_start: Integers  # [state] -> its first row in `arcs`
     arcs: Records  # arc, capacity, and start and end in `flow` and `share`
-    flow: Integers  # positions, ascending for each arc
+    flow: Integers  # positions
     share: Floats  # of that flow's traffic
-    marked: Bits  # scratch space: the flows on the arc in hand
-    share_of: Floats  # and their shares, by position
     upstream: Integers  # scratch space: nodes still to visit
 
 
 class Sharing(NamedTuple):
     """Scratch space for max-min fair sharing; see `sharing.py`."""
 
-    busy: Records  # the overloaded arcs: start, end, load, capacity, priority and level, throttled_before (that)
-    rising: Records  # share, sent: the flows of one class on one arc
+    busy: Records  # the overloaded arcs: start, end, capacity, place, priority and level, throttled_before (that)
+    demands: Floats  # of the flows that cross the state's arcs, from each arc's place on
+    profiles: Integers  # likewise
+    classes: Integers  # their priorities
+    asked: Floats  # what they send, or their rate once they are throttled
     rate: Floats  # by position
     throttled: Integers
-    profiles: Integers  # those on one arc
+    profiles_met: Integers  # on one arc
     profile_demand: Floats  # on that arc
-    loads: Floats  # [arc of the state, slot of the tile]
+    loads: NDArray[np.float32]  # [arc of the state, slot of the tile] -> as a share of its capacity
     slot_rows: Records  # as in `Outcomes`
     congested: Bits  # likewise; zeros until used
     sizes: Records  # one row: throttled, slot_rows

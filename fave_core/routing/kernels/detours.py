@@ -28,9 +28,9 @@ from fave_core.routing.kernels.crossings import (
     close_arc,
     has_room_for_arc,
     is_listed,
-    mark_crossing,
-    mark_pair,
-    mark_rerouted,
+    list_pair,
+    list_rerouted,
+    listed_so_far,
     open_state,
 )
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, PairLoads, Rerouting
@@ -189,23 +189,29 @@ def next_marked(bits: Bits, item: int, end: int) -> int:
 
 
 @inlined
-def _mark_from_detours(
-    traffic: Traffic, detours: Detours, loads: PairLoads, rerouting: Rerouting, crossings: Crossings, arc: int
-) -> None:
-    """Mark the flows on an arc: those on a stored detour, on their normal route, and on a route of this state's."""
+def _list_crossings(
+    traffic: Traffic,
+    detours: Detours,
+    loads: PairLoads,
+    rerouting: Rerouting,
+    crossings: Crossings,
+    arc: int,
+    count: int,
+) -> int:
+    """List the flows on an arc: those on a stored detour, on their normal route, and on a route of this state's."""
     failure_count = rerouting.sizes[0].failures
     for k in range(failure_count + 1):
         failure = rerouting.failures[k] if k < failure_count else NO_FAILURE
         elsewhere = rerouting.conflicts if k < failure_count else rerouting.moved
         for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
-            if has_bit(elsewhere, detours.crossing_pair[at]):
-                continue
-            pair = loads.pairs[detours.crossing_pair[at]]
-            if pair.has_one_flow:  # The usual case need not look the flow up.
-                mark_crossing(crossings, ZERO + pair.first_flow, detours.crossing_share[at])
-            else:
-                mark_pair(traffic, crossings, ZERO + pair.first_flow, detours.crossing_share[at])
-    mark_rerouted(traffic, rerouting, crossings, arc)
+            number, share = detours.crossing_pair[at], detours.crossing_share[at]
+            pair = loads.pairs[number]
+            if pair.has_one_flow:  # The usual case needs no look at the flow, and no branch.
+                crossings.flow[np.uint64(count)], crossings.share[np.uint64(count)] = pair.first_flow, share
+                count += not has_bit(elsewhere, number)
+            elif not has_bit(elsewhere, number):
+                count = list_pair(traffic, crossings, ZERO + pair.first_flow, share, count)
+    return list_rerouted(traffic, rerouting, crossings, arc, count)
 
 
 @kernel
@@ -267,10 +273,10 @@ def route_states_by_detours(
             rerouting.moved[word] |= rerouting.conflicts[word]
         for arc in range(len(routes.load)):
             if is_listed(outage, routes, arc, fullness):
-                if not has_room_for_arc(crossings, k):
+                if not has_room_for_arc(traffic, crossings, k):
                     return k
-                _mark_from_detours(traffic, detours, loads, rerouting, crossings, arc)
-                close_arc(traffic, outage, paths, crossings, k, arc)
+                count = _list_crossings(traffic, detours, loads, rerouting, crossings, arc, listed_so_far(crossings, k))
+                close_arc(traffic, outage, paths, crossings, k, arc, count)
         if timed:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]

@@ -14,7 +14,14 @@ from fave_core.routing.kernels.arrays import (
     Routes,
     Traffic,
 )
-from fave_core.routing.kernels.crossings import close_arc, has_room_for_arc, is_listed, mark_from_trees, open_state
+from fave_core.routing.kernels.crossings import (
+    close_arc,
+    has_room_for_arc,
+    is_listed,
+    list_from_trees,
+    listed_so_far,
+    open_state,
+)
 from fave_core.routing.kernels.outage import enter_state, log_loads
 from fave_core.routing.kernels.path_arrays import PathState
 from fave_core.routing.kernels.paths import route_paths
@@ -123,10 +130,10 @@ def route_states(
         log_loads(outage, routes.load, log, k)
         for arc in range(len(routes.load)):
             if is_listed(outage, routes, arc, fullness):
-                if not has_room_for_arc(crossings, k):
+                if not has_room_for_arc(traffic, crossings, k):
                     return k
-                mark_from_trees(graph, traffic, outage, routes, crossings, arc)
-                close_arc(traffic, outage, paths, crossings, k, arc)
+                count = list_from_trees(graph, traffic, outage, routes, crossings, arc, listed_so_far(crossings, k))
+                close_arc(traffic, outage, paths, crossings, k, arc, count)
         if timed:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]

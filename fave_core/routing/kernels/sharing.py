@@ -4,8 +4,8 @@ Rates rise together, one priority class after another. The *level* of an arc is 
 full. The arc with the lowest level *throttles* its flows there. That can only raise the levels of the others, so each
 is worked out again only when it seems to be the lowest.
 
-Only the largest flows of the last classes can be throttled, and an arc's flows are sorted by class and then by their
-peak. So they are read from the end, and most are never looked at. What a flow sends in a slot need not be in order.
+A level is found by Newton's method. An arc's load is concave and piecewise linear in the rate, so the steps rise to
+the exact answer and stop. Each is one pass of vector instructions, and nothing has to be sorted.
 
 Invariant: `rate` is infinite but for the flows listed in `throttled`.
 """
@@ -15,98 +15,95 @@ import numpy as np
 from fave_core.routing.kernels.arrays import EVERY_SLOT, Crossings, Sharing, Slots
 from fave_core.runtime.arrays import Bits, Floats, Integers, Records
 from fave_core.runtime.bitsets import has_bit, set_bit
-from fave_core.runtime.compilation import ZERO, inlined, kernel
+from fave_core.runtime.compilation import ZERO, inlined, kernel, summing
 
-NEVER_FULL = 1 << 40
-ROUNDING = 1e-12
-# Past this many times its capacity, an arc's load is too large to subtract from without losing digits.
-MAX_LOAD_TO_SUBTRACT = 100
+NOT_KNOWN = -1
+# In place of the class in which an arc is full.
+NEVER_FULL = np.int32(2**31 - 1)
+# Loads in every slot are first added up in 32 bits, so an arc that seems this near to full gets an exact look.
+NEARLY_FULL = 0.998
 
 
 @inlined
-def _load(flows: Records, crossings: Crossings, values: Floats, start: int, end: int) -> float:
-    """`values` has each profile's value in the slot."""
+def _read_flows(flows: Records, crossings: Crossings, sharing: Sharing, arcs: Records) -> None:
+    """Copy what is needed of one state's crossing flows, so that each slot can read it in order."""
+    positions = crossings.flow[arcs[0].start : arcs[len(arcs) - 1].end]
+    for k in range(len(positions)):
+        flow = flows[positions[k]]
+        sharing.demands[k] = flow.demand
+        sharing.profiles[k] = flow.profile
+        sharing.classes[k] = flow.priority
+
+
+@summing
+def _ask(shares: Floats, demands: Floats, profiles: Integers, values: Floats, asked: Floats) -> float:
+    """Fill in what each flow sends, given each profile's value in the slot. Returns the load."""
     load = 0.0
-    for k in range(start, end):
-        flow = flows[crossings.flow[k]]
-        load += crossings.share[k] * flow.demand * values[flow.profile]
+    for k in range(len(shares)):
+        asked[k] = amount = demands[k] * values[profiles[k]]
+        load += shares[k] * amount
     return load
 
 
-@inlined
-def _first_at_risk(flows: Records, crossings: Crossings, values: Floats, busy: Records) -> int:
-    """This arc throttles no flow before the position returned.
-
-    Cutting any set of flows to one rate, so as to shed the excess, gives a rate that is no higher than the level.
-    """
-    excess = busy.load * (1 + ROUNDING) - busy.capacity
-    shares = shed = 0.0
-    priority = flows[crossings.flow[busy.end - 1]].priority
-    for k in range(busy.end - 1, busy.start - 1, -1):
-        flow = flows[crossings.flow[k]]
-        if shed >= excess and (flow.priority != priority or flow.peak * shares <= shed - excess):
-            return crossings.flow[k] + 1
-        if flow.priority != priority:
-            priority = flow.priority
-            excess -= shed
-            shares = shed = 0.0
-        sent = flow.demand * values[flow.profile]
-        if sent * shares > shed - excess:
-            shares += crossings.share[k]
-            shed += crossings.share[k] * sent
-    return ZERO
+@summing
+def _ask_less(shares: Floats, positions: Integers, rates: Floats, asked: Floats) -> tuple[float, bool]:
+    """A flow that is throttled now asks for no more than its rate. Returns the load, and whether any flow was."""
+    load = 0.0
+    count = 0
+    for k in range(len(shares)):
+        rate = rates[positions[k]]
+        count += rate < asked[k]
+        asked[k] = amount = rate if rate < asked[k] else asked[k]
+        load += shares[k] * amount
+    return load, count > 0
 
 
-@inlined
-def _serve_the_others(flows: Records, crossings: Crossings, values: Floats, busy: Records, first_at_risk: int) -> None:
-    """Leave an arc with only the flows at risk, and with the capacity that the others do not use."""
-    start = busy.end
-    while start > busy.start and crossings.flow[start - 1] >= first_at_risk:
-        start -= 1
-    if busy.load < MAX_LOAD_TO_SUBTRACT * busy.capacity and start - busy.start > busy.end - start:
-        busy.capacity -= busy.load - _load(flows, crossings, values, start, busy.end)
-    else:
-        busy.capacity -= _load(flows, crossings, values, busy.start, start)
-    busy.start = start
+@summing
+def _load_at(shares: Floats, asked: Floats, classes: Integers, priority: int, rate: float) -> tuple[float, float]:
+    """With one class at a rate: the load of the flows that have all that they ask for, and the others' shares."""
+    served = rising = 0.0
+    for k in range(len(shares)):
+        is_rising = (classes[k] == priority) & (asked[k] > rate)
+        served += shares[k] * asked[k] if (classes[k] <= priority) & (not is_rising) else 0.0
+        rising += shares[k] if is_rising else 0.0
+    return served, rising
 
 
 @inlined
-def _find_level(flows: Records, crossings: Crossings, values: Floats, sharing: Sharing, busy: Records) -> None:
+def _last_class(classes: Integers, before: int) -> int:
+    last = np.int32(-(2**31))
+    for k in range(len(classes)):
+        last = max(last, classes[k] if classes[k] < before else last)
+    return last
+
+
+@inlined
+def _update_level(crossings: Crossings, values: Floats, sharing: Sharing, busy: Records) -> None:
+    shares = crossings.share[busy.start : busy.end]
+    asked = sharing.asked[busy.place :]
+    classes = sharing.classes[busy.place : busy.place + len(shares)]
+    load = 0.0
+    has_changed = busy.throttled_before == NOT_KNOWN
+    if has_changed:
+        load = _ask(shares, sharing.demands[busy.place :], sharing.profiles[busy.place :], values, asked)
     busy.throttled_before = sharing.sizes[0].throttled
-    room = busy.capacity
-    k = busy.start
-    while k < busy.end:
-        busy.priority = flows[crossings.flow[k]].priority
-        count = 0
-        shares = 0.0
-        while k < busy.end and flows[crossings.flow[k]].priority == busy.priority:
-            flow, share = crossings.flow[k], crossings.share[k]
-            if sharing.rate[flow] < np.inf:
-                room -= share * sharing.rate[flow]
-            else:
-                sharing.rising[count].share = share
-                sharing.rising[count].sent = flows[flow].demand * values[flows[flow].profile]
-                shares += share
-                count += 1
-            k += 1
-        while count:  # Serve whoever asks for less than an equal part of the room, until nobody does.
-            still_rising = 0
-            shares_rising = 0.0
-            for number in range(count):
-                share, sent = sharing.rising[number].share, sharing.rising[number].sent
-                if sent * max(shares, share) <= room:
-                    room -= share * sent
-                    shares -= share
-                else:
-                    sharing.rising[still_rising].share, sharing.rising[still_rising].sent = share, sent
-                    shares_rising += share
-                    still_rising += 1
-            if still_rising == count:
-                busy.level = max(room, 0.0) / shares
-                return
-            count = still_rising
-            shares = shares_rising
-    busy.priority, busy.level = NEVER_FULL, np.inf
+    if busy.throttled_before:
+        load, any_throttled = _ask_less(shares, crossings.flow[busy.start :], sharing.rate, asked)
+        has_changed |= any_throttled
+    if not has_changed:
+        return
+    priority = NEVER_FULL
+    served = rising = np.inf
+    while load > busy.capacity and served > busy.capacity:  # Find the first class that does not fit.
+        priority = _last_class(classes, priority)
+        served, rising = _load_at(shares, asked, classes, priority, 0.0)
+    level = max(0.0, busy.level if priority == busy.priority else 0.0)  # It cannot have fallen.
+    if level:
+        served, rising = _load_at(shares, asked, classes, priority, level)
+    while priority != NEVER_FULL and rising > 0 and (busy.capacity - served) / rising > level:
+        level = (busy.capacity - served) / rising
+        served, rising = _load_at(shares, asked, classes, priority, level)
+    busy.priority, busy.level = priority, level
 
 
 @inlined
@@ -114,20 +111,24 @@ def _throttle(
     flows: Records, crossings: Crossings, values: Floats, sharing: Sharing, busy: Records, known: Bits, failed: Bits
 ) -> bool:
     """Mark the flows that then lose more than they may, unless they are `known` to fail. False if there are none."""
-    sizes = sharing.sizes[0]
+    positions = crossings.flow[busy.start : busy.end]
+    asked = sharing.asked[busy.place :]
+    classes = sharing.classes[busy.place :]
+    first = count = sharing.sizes[0].throttled
+    priority, level = busy.priority, busy.level
+    for k in range(len(positions)):  # With no branch, since none could be predicted.
+        sharing.throttled[count] = positions[k]
+        count += (classes[k] >= priority) & (asked[k] > level * (classes[k] == priority))
+    sharing.sizes[0].throttled = first
     any_marked = False
-    for k in range(busy.start, busy.end):
-        position = crossings.flow[k]
+    for position in sharing.throttled[first:count]:
         flow = flows[position]
-        sent = flow.demand * values[flow.profile]
-        rate = busy.level if flow.priority == busy.priority else 0.0
-        if flow.priority >= busy.priority and rate < sent and sharing.rate[position] == np.inf:
-            sharing.rate[position] = rate
-            sharing.throttled[sizes.throttled] = position
-            sizes.throttled += 1
-            if rate < min(sent, flow.demand) * flow.least_share and not has_bit(known, flow.index):
-                set_bit(failed, flow.index)
-                any_marked = True
+        sharing.throttled[sharing.sizes[0].throttled] = position
+        sharing.sizes[0].throttled += sharing.rate[position] == np.inf  # Rounding can throttle a flow twice.
+        sharing.rate[position] = rate = level * (flow.priority == priority)
+        if rate < flow.demand * min(values[flow.profile], 1.0) * flow.least_share and not has_bit(known, flow.index):
+            set_bit(failed, flow.index)
+            any_marked = True
     return any_marked
 
 
@@ -141,53 +142,47 @@ def _share(
     for k in range(sizes.throttled):
         sharing.rate[sharing.throttled[k]] = np.inf
     sizes.throttled = 0
-    first_at_risk = len(flows)
-    for k in range(count):
-        first_at_risk = min(first_at_risk, _first_at_risk(flows, crossings, values, busy[k]))
-    for k in range(count):
-        _serve_the_others(flows, crossings, values, busy[k], first_at_risk)
-        busy[k].priority, busy[k].level = -NEVER_FULL, 0.0
-        busy[k].throttled_before = -1
     any_marked = False
-    while count:
+    while True:
         lowest = busy[0]
         for k in range(1, count):
             if (busy[k].priority, busy[k].level) < (lowest.priority, lowest.level):
                 lowest = busy[k]
         if lowest.priority == NEVER_FULL:
-            break
+            return any_marked
         if lowest.throttled_before != sizes.throttled:
-            _find_level(flows, crossings, values, sharing, lowest)
+            _update_level(crossings, values, sharing, lowest)
         else:
             any_marked |= _throttle(flows, crossings, values, sharing, lowest, known, failed)
             lowest.priority = NEVER_FULL
-    return any_marked
 
 
 @inlined
-def _note_if_busy(sharing: Sharing, count: int, arc: Records, load: float) -> int:
+def _add_busy_arc(sharing: Sharing, count: int, arcs: Records, number: int) -> None:
     busy = sharing.busy[count]
-    busy.start, busy.end = arc.start, arc.end
-    busy.load, busy.capacity = load, arc.capacity
-    return count + (load > arc.capacity)
+    busy.start, busy.end = arcs[number].start, arcs[number].end
+    busy.capacity = arcs[number].capacity
+    busy.place = busy.start - arcs[0].start
+    busy.priority, busy.level = -NEVER_FULL, 0.0
+    busy.throttled_before = NOT_KNOWN
 
 
 @inlined
 def _load_by_slot(
-    flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, arc: Records, first: int, loads: Floats
+    flows: Records, by_profile: Floats, crossings: Crossings, sharing: Sharing, arc: Records, unit: float, loads: Floats
 ) -> None:
-    """An arc's load in the slots from `first` on. Flows with one profile are added up before it is applied."""
+    """An arc's load in some slots, in this unit. Flows with one profile are added up before it is applied."""
     count = 0
     for k in range(arc.start, arc.end):
         flow = flows[crossings.flow[k]]
-        sharing.profiles[count] = flow.profile
+        sharing.profiles_met[count] = flow.profile
         count += sharing.profile_demand[flow.profile] == 0
         sharing.profile_demand[flow.profile] += crossings.share[k] * flow.demand
     loads[:] = 0.0
-    for profile in sharing.profiles[:count]:
-        demand = sharing.profile_demand[profile]
-        values = slots.by_profile[profile, first:]
+    for profile in sharing.profiles_met[:count]:
+        demand = loads.dtype.type(sharing.profile_demand[profile] / unit)
         sharing.profile_demand[profile] = 0.0
+        values = by_profile[profile]
         for slot in range(len(loads)):
             loads[slot] += demand * values[slot]
 
@@ -214,31 +209,34 @@ def share_states(
     that has no more room, or else the number of states. The rates of the last slot shared are left in place.
     """
     sizes = sharing.sizes[0]
-    tile = sharing.loads.shape[1]
     sizes.slot_rows = 0
     for state in range(first, len(chosen)):
         arcs = crossings.arcs[crossings.arc_start[state] : crossings.arc_start[state + 1]]
         every_slot = chosen[state] == EVERY_SLOT and len(slots.first) > 1
         first_slot = 0 if chosen[state] == EVERY_SLOT else slots.distinct[chosen[state]]
         first_row = sizes.slot_rows
+        if not len(arcs):
+            continue
         if every_slot and first_row + len(slots.first) > len(sharing.slot_rows):
             return state
-        for slot in range(first_slot, first_slot + (len(slots.first) if every_slot else 1) * (len(arcs) > 0)):
-            values = slots.by_slot[slot]
-            for k in range(len(arcs) if every_slot and slot % tile == 0 else 0):
-                loads = sharing.loads[k, : len(slots.first) - slot]
-                _load_by_slot(flows, slots, crossings, sharing, arcs[k], slot, loads)
+        _read_flows(flows, crossings, sharing, arcs)
+        for slot in range(first_slot, len(slots.first) if every_slot else first_slot + 1):
+            tile, column = divmod(slot, slots.tiles.shape[2])
             count = ZERO
             for k in range(len(arcs)):
-                arc = arcs[k]
-                load = (
-                    sharing.loads[k, slot % tile] if every_slot else _load(flows, crossings, values, arc.start, arc.end)
-                )
-                count = _note_if_busy(sharing, count, arc, load)
-            if not count:
-                continue
+                if every_slot and column == 0:
+                    _load_by_slot(
+                        flows, slots.tiles[tile], crossings, sharing, arcs[k], arcs[k].capacity, sharing.loads[k]
+                    )
+                if not (every_slot and sharing.loads[k, column] < NEARLY_FULL):
+                    _add_busy_arc(sharing, count, arcs, k)
+                    count += 1
             marks = sharing.congested[sizes.slot_rows] if every_slot else failed[state]
-            if _share(flows, crossings, values, sharing, count, failed[state], marks) and every_slot:
+            if (
+                count
+                and _share(flows, crossings, slots.by_slot[slot], sharing, count, failed[state], marks)
+                and every_slot
+            ):
                 row = sharing.slot_rows[sizes.slot_rows]
                 row.state = state
                 row.slot = slots.first[slot]
@@ -253,4 +251,4 @@ def share_states(
 def load_by_slot(flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, loads: Floats) -> None:
     """Fill in the load of each arc listed, in each distinct slot."""
     for row in range(len(loads)):
-        _load_by_slot(flows, slots, crossings, sharing, crossings.arcs[row], ZERO, loads[row])
+        _load_by_slot(flows, slots.by_profile, crossings, sharing, crossings.arcs[row], 1.0, loads[row])

@@ -6,6 +6,8 @@ are added up flow by flow only for the others.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from fave_core.planning.sla.kernels.events import Spells
 from fave_core.runtime.arrays import Bits, Floats, Integers
 from fave_core.runtime.bitsets import ONE, lowest_item, set_bit
@@ -26,7 +28,7 @@ class Runs(NamedTuple):
 
     start: Integers  # [state] -> its first run
     end_hour: Floats  # infinite where a state has only one
-    row: Integers  # in `failed`
+    row: Integers  # in `failed`; 0 where no flow fails
     failed: Bits
     period_start_hour: Floats  # within the series, which repeats
     series_hours: float
@@ -83,18 +85,20 @@ def count_breaches(
     first = ZERO
     for period, end in enumerate(spells.period_end):
         hour = runs.period_start_hour[period]
-        before = runs.failed[runs.row[_run_at(runs, spells.state[first], hour)]]
+        before = runs.row[_run_at(runs, spells.state[first], hour)]
         for spell in range(first, end):
             left = spells.hours[spell]
             while left > 0:
                 run = _run_at(runs, spells.state[spell], hour)
-                now = runs.failed[runs.row[run]]
                 hours = min(left, runs.end_hour[run] - hour)
-                _add_spell(allowances, scratch, now, hours)
-                for word in range(len(now)):
-                    add_to_marked(outages, word, now[word] & ~before[word], 1.0)
-                before = now
-                hour = (runs.end_hour[run] if hours < left else hour + hours) % runs.series_hours
+                if runs.row[run]:
+                    now, earlier = runs.failed[runs.row[run]], runs.failed[before]
+                    _add_spell(allowances, scratch, now, hours)
+                    for word in range(len(now)):
+                        add_to_marked(outages, word, now[word] & ~earlier[word], 1.0)
+                before = runs.row[run]
+                hour = runs.end_hour[run] if hours < left else hour + hours
+                hour -= runs.series_hours * np.floor(hour / runs.series_hours)
                 left -= hours
         _end_period(scratch, breaches)
         first = end
