@@ -60,19 +60,24 @@ def _build_slots(profiles: list[Profile], count: int) -> Slots:
     as_bytes = values.view(f"V{values[0].nbytes}").ravel()
     _, firsts, equal_to = np.unique(as_bytes, return_index=True, return_inverse=True)
     first, distinct = np.unique(firsts[equal_to], return_inverse=True)
-    by_slot = values[first]
-    slots = Slots(
-        by_slot.T.copy(), by_slot, _tiles(by_slot), by_slot.max(axis=0), np.bincount(distinct) / count, first, distinct
-    )
+    slots = _slots(values[first], first, distinct)
     return CACHE.put(key, slots, sum(array.nbytes for array in slots))
 
 
 def with_demands(traffic: Traffic, indices: Integers, demands: Floats) -> Traffic:
     """The same traffic, with other demands for the flows at these places in the scenario."""
-    flows = traffic.flows.take(np.arange(len(traffic.flows)))  # Far quicker than `copy`, for records.
+    flows = _copied(traffic.flows)
     flows["demand"][_inverse(flows["index"])[indices]] = demands
-    flows["peak"] = _peaks(flows, traffic.slots)
-    return traffic._replace(flows=flows)
+    return _with_peaks(traffic._replace(flows=flows))
+
+
+def _copied(flows: Records) -> Records:
+    return flows.take(np.arange(len(flows)))  # Far quicker than `copy`, for records.
+
+
+def _slots(by_slot: Floats, first: Integers, distinct: Integers) -> Slots:
+    shares = np.bincount(distinct) / len(distinct)
+    return Slots(by_slot.T.copy(), by_slot, _tiles(by_slot), by_slot.max(axis=0), shares, first, distinct)
 
 
 def _tiles(by_slot: Floats) -> NDArray[np.float32]:
@@ -82,16 +87,17 @@ def _tiles(by_slot: Floats) -> NDArray[np.float32]:
         return np.ascontiguousarray(padded.reshape(count, -1, by_slot.shape[1]).transpose(0, 2, 1), np.float32)
 
 
-def _peaks(flows: Records, slots: Slots) -> Floats:
-    return flows["demand"] * slots.highest[flows["profile"]]
+def _with_peaks(traffic: Traffic) -> Traffic:
+    flows = traffic.flows
+    flows["peak"] = flows["demand"] * traffic.slots.highest[flows["profile"]]
+    return traffic
 
 
 def in_slots(traffic: Traffic, chosen: Integers) -> Traffic:
     """The same flows with only these slots. One that is repeated weighs that much more."""
     kept, first, distinct = np.unique(traffic.slots.distinct[chosen], return_index=True, return_inverse=True)
-    by_slot = traffic.slots.by_slot[kept]
-    slots = Slots(by_slot.T.copy(), by_slot, np.bincount(distinct) / len(chosen), first, distinct)
-    return _in_order_of_filling(traffic.flows.take(_inverse(traffic.flows["index"])), slots, traffic.paths)
+    slots = _slots(traffic.slots.by_slot[kept], first, distinct)
+    return _with_peaks(traffic._replace(flows=_copied(traffic.flows), slots=slots))
 
 
 def _build_paths(scenario: Scenario, numbers: NodeNumbers) -> Paths:
@@ -136,7 +142,6 @@ def _inverse(permutation: Integers) -> Integers:
 
 def _sorted_by_ends(flows: Records, slots: Slots, paths: Paths) -> Traffic:
     """The detours list the pairs in this order too, so the flows on an arc are read in one sweep through memory."""
-    flows["peak"] = _peaks(flows, slots)
     pairs = flows["target"].astype(np.int64) << 16 | flows["source"]
     order = np.argsort(pairs, kind="stable")
     flows = flows.take(order)
@@ -147,4 +152,4 @@ def _sorted_by_ends(flows: Records, slots: Slots, paths: Paths) -> Traffic:
 
     nodes = flows["target"][ordinary]
     targets = _targets(np.flatnonzero(np.bincount(nodes)), nodes[np.isfinite(flows["latency_limit"][ordinary])])
-    return Traffic(flows, targets, slots, paths)
+    return _with_peaks(Traffic(flows, targets, slots, paths))
