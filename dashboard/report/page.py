@@ -11,6 +11,7 @@ from dashboard.charts.weather_maps import load_layer, weather_map
 from dashboard.comparison import BeforeAndAfter, what_differs
 from dashboard.report import markup
 from dashboard.report.capacity import capacity_section, size_command_line
+from dashboard.report.deduced import deduced_parts
 from dashboard.report.markup import CHART_HEIGHT, MAP_HEIGHT
 from dashboard.sizing import CapacityPlan
 from dashboard.standings import Standings
@@ -79,6 +80,7 @@ def report_html(
     standings = Standings(scenario, result)
     has_routes = bool(scenario.links and scenario.flows)
     parts = [
+        *deduced_parts(standings, step("Trying each failure", 0.1, 0.1)),
         markup.answer(sentences.verdict(result), " ".join(sentences.caveats(result)), ANSWER_TONES[result.feasible]),
         markup.paragraph(*premises(scenario)),
     ]

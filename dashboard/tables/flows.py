@@ -29,12 +29,17 @@ def matching(rows: Sequence[WithFlow], search: str) -> Sequence[WithFlow]:
     return [row for row in rows if has_all(row[0])] if words else rows
 
 
+def deduced_mark(flow: Flow) -> str:
+    return "deduced" if flow.deduced else ""
+
+
 def flow_with_ends() -> Column:
     """For a narrow table: From and To are a second line, unless the name gives them."""
 
     def ends(row: tuple) -> str:
         flow = row[0]
-        return "" if flow.source in flow.name and flow.target in flow.name else f"{flow.source} → {flow.target}"
+        is_named_so = flow.source in flow.name and flow.target in flow.name
+        return ", ".join(filter(None, ["" if is_named_so else f"{flow.source} → {flow.target}", deduced_mark(flow)]))
 
     return Column("Flow", lambda row: row[0].name, note=ends, wraps=True)
 
@@ -85,7 +90,7 @@ def demand_column(unit: str) -> Column[FlowRow]:
 
 def full_columns(unit: str, *, narrowing: bool = False) -> list[Column[FlowRow]]:
     return [
-        Column("Flow", lambda row: row.flow.name, wraps=True),
+        Column("Flow", lambda row: row.flow.name, note=lambda row: deduced_mark(row.flow), wraps=True),
         Column("From", lambda row: row.flow.source, wraps=True),
         Column("To", lambda row: row.flow.target, wraps=True),
         Column("Verdict", lambda row: verdict_label(row.estimate, narrowing=narrowing), color=_verdict_color),

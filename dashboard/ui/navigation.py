@@ -20,6 +20,7 @@ MISSED_FLOWS = "Missed"
 UNATTAINABLE_FLOWS = "Capacity cannot help"
 LOAD_NOW = "Load now"
 SITES_TASK = "Sites"
+COUNTERS_TASK = "Counters"
 
 FLOW_FILTER = Remembered("availability", "filter", ALL_FLOWS)
 FLOW_EXPLAINED = Remembered("availability", "flow", "")

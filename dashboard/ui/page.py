@@ -98,7 +98,7 @@ def stop_if_empty(scenario: Scenario, *, needs_flows: bool = True) -> None:
     if not scenario.links:
         answer("This scenario has no links yet.", "Draw or import a network, or open an example from the sidebar.")
     elif needs_flows and not scenario.flows:
-        answer("This scenario has no flows yet.", "Add or import flows, or generate synthetic traffic.")
+        answer("This scenario has no flows yet.", "Add or import flows, deduce them from counters, or invent some.")
     else:
         return
     st.page_link("views/network/page.py", label="Go to the Network page", icon=":material/arrow_forward:")

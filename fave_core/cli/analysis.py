@@ -67,9 +67,10 @@ def estimate_command(
     if as_json:
         print_json(result.to_dict())
     else:
+        deduced = {flow.name for flow in scenario.flows if flow.deduced}
         rows = (
             (
-                flow.name,
+                flow.name + " (deduced)" * (flow.name in deduced),
                 sentences.availability(flow),
                 wording.availability_interval(flow.low, flow.high, flow.availability_target),
                 wording.target(flow.availability_target),

@@ -18,6 +18,7 @@ from fave_core.model.rows import Flow
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario, with_fixed_traffic
 from fave_core.text import sentences
+from fave_core.text.sentences.deduction import fit_warning
 
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or an example such as abilene.")
@@ -63,7 +64,7 @@ def open_scenario(name: str, demand_scale: float, failure_scale: float, fixed_tr
     )
     if failure_scale > 1 and (capped := sum(each.probability * failure_scale > 1 for each in elements(given))):
         notify(f"The failure scale takes {capped:,} of the probabilities past 1. Those risks count as always down.")
-    for assumption in sentences.assumptions(scenario):
+    for assumption in filter(None, [*sentences.assumptions(scenario), fit_warning(scenario)]):
         notify(assumption)
     return scenario
 

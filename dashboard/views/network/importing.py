@@ -8,7 +8,8 @@ import streamlit as st
 from dashboard import escape
 from dashboard.charts.network_map import network_map
 from dashboard.ui.figures import show_figure
-from dashboard.ui.page import answer, notice
+from dashboard.ui.navigation import COUNTERS_TASK, NETWORK_TASK
+from dashboard.ui.page import answer, caption, notice
 from dashboard.ui.session import current_workspace
 from dashboard.ui.unknown_names import ask_about_names
 from dashboard.views.network.import_options import (
@@ -26,8 +27,9 @@ from dashboard.views.network.router_import import (
     with_router_answers,
 )
 from dashboard.views.network.summary import contents
-from dashboard.views.network.uploads import ask_for_files, forget_uploads
+from dashboard.views.network.uploads import COUNTERS, NETWORK, Uploads, ask_for_files, forget_uploads, uploads_of
 from fave_core import Scenario
+from fave_core.formats.counters.files import holds_only_counters
 from fave_core.formats.export import EXPORT_FORMATS, template_workbook
 from fave_core.formats.importer import preview_import
 from fave_core.formats.options import ImportOptions
@@ -45,14 +47,15 @@ NEW = "A new scenario"
 ADD = "Add to this one"
 REPLACE_FLOWS = "Replace its flows"
 MAX_NOTICES_IN_VIEW = 14  # More than fit beside the options; a longer list scrolls.
-# Set for one run, so that a finished import returns the page to the editor.
+# Set for one run, to the task that follows a finished import.
 IMPORTS_DONE = "imports-done"
 
 
 def import_files() -> None:
     questions, result = st.columns(2, gap="medium")
     with questions:
-        uploads = ask_for_files()
+        uploads = ask_for_files(NETWORK, "Or paste a router's IS-IS or OSPF database, or rows from a spreadsheet")
+        _set_counters_aside(uploads)
         if not uploads.files:
             st.caption(FORMATS)
             st.download_button(
@@ -77,6 +80,23 @@ def import_files() -> None:
         )
     sources = [(file.name, file.content) for file in uploads.files]
     _import(sources, key, [file.id for file in uploads.files], into, questions, result)
+
+
+def _set_counters_aside(uploads: Uploads) -> None:
+    """Counters that come with the network wait for the next step. Alone, they are for the scenario that is open."""
+    checked = st.session_state.setdefault("import-not-counters", set())
+    found = [file for file in uploads.files if file.id not in checked and holds_only_counters(file.name, file.content)]
+    checked.update(file.id for file in uploads.files)
+    waiting = uploads_of(COUNTERS)
+    for file in found:
+        waiting.files = [*(each for each in waiting.files if each.name != file.name), file]
+        uploads.remove(file)
+    if found:
+        if not uploads.files:
+            NETWORK_TASK.set(COUNTERS_TASK)
+        st.rerun()
+    if waiting.files:
+        caption(f"Counters, for the next step: {wording.listing([file.name for file in waiting.files])}.")
 
 
 def catalogue() -> None:
@@ -187,7 +207,8 @@ def _accept(scenario: Scenario, options: ImportOptions) -> None:
         workspace.create(scenario)
     else:
         workspace.apply(scenario, "Import")
-    st.session_state[IMPORTS_DONE] = True
+    lacks_traffic = not scenario.flows and any(node.router_id or node.system_id for node in scenario.nodes)
+    st.session_state[IMPORTS_DONE] = COUNTERS_TASK if lacks_traffic or uploads_of(COUNTERS).files else "Edit"
     if st.session_state.pop("import-state")["key"] != "catalogue":
         forget_uploads()
     st.rerun()

@@ -4,11 +4,12 @@ import streamlit as st
 
 from dashboard.ui.choices import segments
 from dashboard.ui.layout import window_filling
-from dashboard.ui.navigation import NETWORK_TABLE, NETWORK_TASK, SITES_TASK
+from dashboard.ui.navigation import COUNTERS_TASK, NETWORK_TABLE, NETWORK_TASK, SITES_TASK
 from dashboard.ui.page import answer, guard, header
 from dashboard.ui.session import attempt, current_workspace
 from dashboard.ui.weather import lacks_sites
 from dashboard.views.network.bulk_edits import bulk_edits
+from dashboard.views.network.counters import counters_panel
 from dashboard.views.network.deleting import deletion_question
 from dashboard.views.network.graph_editor import graph_editor
 from dashboard.views.network.importing import IMPORTS_DONE, catalogue, import_files
@@ -33,11 +34,11 @@ workspace = current_workspace()
 scenario = workspace.scenario
 headline, detail, tone = summary(scenario)
 answer(headline, detail + " For a clearer map, group the nodes under Sites." * lacks_sites(scenario), tone)
-if st.session_state.pop(IMPORTS_DONE, None):
-    NETWORK_TASK.set("Edit")
+if next_task := st.session_state.pop(IMPORTS_DONE, None):
+    NETWORK_TASK.set(next_task)
 
 with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-    tasks = ["Edit", "Paths", SITES_TASK, *["Profiles"] * bool(scenario.profiles), "Import", "Catalogue"]
+    tasks = ["Edit", "Paths", SITES_TASK, *["Profiles"] * bool(scenario.profiles), "Import", COUNTERS_TASK, "Catalogue"]
     NETWORK_TASK.among(tasks, "Edit")
     mode = segments("Task", tasks, NETWORK_TASK)
     st.button(
@@ -57,6 +58,8 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
 
 if mode == "Import":
     import_files()
+elif mode == COUNTERS_TASK:
+    counters_panel(scenario)
 elif mode == "Paths":
     paths_panel(scenario)
 elif mode == SITES_TASK:

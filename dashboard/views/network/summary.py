@@ -30,6 +30,8 @@ def summary(scenario: Scenario) -> tuple[str, str, Tone]:
     if scenario.flows:
         demand = wording.bandwidth(sum(flow.demand for flow in scenario.flows), scenario.unit)
         headline += f", with {demand} of {'synthetic ' * scenario.synthetic_traffic}demand"
+        if deduced := sum(flow.deduced for flow in scenario.flows):
+            headline += f"; {deduced:,} of the flows {wording.is_or_are(deduced)} deduced"
     warnings = _warnings(scenario)
     detail = " ".join(
         [f"Routing: {ROUTING[scenario.routing]}.", *_variation(scenario), *(warnings or [_risks(scenario)])]
@@ -61,7 +63,7 @@ def _warnings(scenario: Scenario) -> list[str]:
     if (parts := nx.number_connected_components(graph)) > 1:
         warnings.append(f"The network is in {parts:,} unconnected parts.")
     if not scenario.flows:
-        warnings.append("There are no flows yet: fill in the Flows table, import some, or generate traffic.")
+        warnings.append("There are no flows yet: type or import some, deduce them from counters, or generate traffic.")
     if not flows_compete(scenario) and any(flow.paths or flow.max_loss for flow in scenario.flows):
         warnings.append("This routing ignores the flows' paths and max loss.")
     if scenario.profiles and not flows_compete(scenario):

@@ -9,7 +9,8 @@ import streamlit as st
 from dashboard import escape
 from fave_core.model.edits import unused_name
 
-_STATE_KEY = "import-uploads"
+# Each step of an import has its own files.
+NETWORK, COUNTERS = "import-uploads", "counter-uploads"
 PASTED_NAME = "Pasted text"
 # A folder of traffic matrices can hold thousands of files.
 MAX_FILES_LISTED = 8
@@ -29,6 +30,7 @@ class Upload(NamedTuple):
 class Uploads:
     """`key` lasts while there are files, so that answers stay when a file is added or replaced."""
 
+    step: str
     files: list[Upload] = field(default_factory=list)
     key: str = field(default_factory=_new_id)
     uploader_key: str = field(default_factory=_new_id)
@@ -52,15 +54,20 @@ class Uploads:
     def remove(self, unwanted: Upload) -> None:
         self.files = [file for file in self.files if file.id != unwanted.id]
         if not self.files:
-            forget_uploads()
+            forget_uploads(self.step)
 
 
-def forget_uploads() -> None:
-    st.session_state.pop(_STATE_KEY, None)
+def forget_uploads(step: str = NETWORK) -> None:
+    st.session_state.pop(step, None)
 
 
-def ask_for_files() -> Uploads:
-    uploads: Uploads = st.session_state.setdefault(_STATE_KEY, Uploads())
+def uploads_of(step: str) -> Uploads:
+    uploads: Uploads = st.session_state.setdefault(step, Uploads(step))
+    return uploads
+
+
+def ask_for_files(step: str, placeholder: str) -> Uploads:
+    uploads = uploads_of(step)
     st.file_uploader(
         "Files",
         accept_multiple_files=True,
@@ -68,13 +75,13 @@ def ask_for_files() -> Uploads:
         key=uploads.uploader_key,
         on_change=uploads.take_from_uploader,
     )
-    _ask_for_text(uploads)
+    _ask_for_text(uploads, placeholder)
     if uploads.files:
         _list_files(uploads)
     return uploads
 
 
-def _ask_for_text(uploads: Uploads) -> None:
+def _ask_for_text(uploads: Uploads, placeholder: str) -> None:
     # A form, so that a click on the button sends the text with it.
     with (
         st.form(f"paste-{uploads.paste_key}", border=False),
@@ -84,7 +91,7 @@ def _ask_for_text(uploads: Uploads) -> None:
             "Paste text",
             key=uploads.paste_key,
             height=68 if uploads.files else 160,
-            placeholder="Or paste a router's IS-IS or OSPF database, or rows from a spreadsheet",
+            placeholder=placeholder,
             label_visibility="collapsed",
         )
         st.form_submit_button("Add text", icon=":material/content_paste:", on_click=uploads.take_pasted_text)
@@ -104,4 +111,4 @@ def _list_files(uploads: Uploads) -> None:
         if len(uploads.files) > MAX_FILES_LISTED:
             st.caption(f"and {len(uploads.files) - MAX_FILES_LISTED:,} more", width="content")
         if len(uploads.files) > 1:
-            st.button("Remove all", type="tertiary", on_click=forget_uploads)
+            st.button("Remove all", type="tertiary", on_click=forget_uploads, args=(uploads.step,))

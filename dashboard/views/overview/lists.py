@@ -2,7 +2,7 @@
 
 import json
 
-from dashboard.standings import Standings
+from dashboard.standings import FlowRow, Standings
 from dashboard.tables.failures import cause_columns, cause_rows
 from dashboard.tables.flows import brief_columns
 from dashboard.ui.analyses import DowntimeReasons
@@ -51,9 +51,13 @@ def _open_cause(scenario: Scenario, down: list[str], links: list[str]) -> None:
 def worst_flows(standings: Outcome[Standings] | None) -> None:
     all_met = standings and standings.value.estimate.feasible
     subheading("The flows closest to their limit" if all_met else "The worst flows")
+    flow_list(standings.value.rows[:MAX_WORST_FLOWS] if standings else [], standings)
+
+
+def flow_list(rows: list[FlowRow], standings: Outcome[Standings] | None) -> None:
     row_table(
         "worst-flows",
-        standings.value.rows[:MAX_WORST_FLOWS] if standings else [],
+        rows,
         brief_columns(),
         lambda row: row.flow.name,
         on_click=open_flow,

@@ -11,6 +11,7 @@ from fave_core.formats.readers.decoding import decode
 from fave_core.formats.readers.delimited import read_delimited
 from fave_core.formats.readers.file_format import TextFile
 from fave_core.formats.readers.grid import Grid
+from fave_core.formats.readers.routers import reader as link_state
 from fave_core.formats.readers.unsupported import UnsupportedFormat
 from fave_core.formats.report import Report
 
@@ -41,7 +42,7 @@ def holds_only_counters(name: str, content: bytes) -> bool:
 
     def is_counters(part: Grid | TextFile) -> bool:
         if isinstance(part, TextFile):
-            return True
+            return not link_state.FORMAT.recognises(part)
         if not (found := find_headings(part)):
             return False
         layout = found[1]

@@ -1,7 +1,7 @@
 """Reads the rows of a table of counters."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import cache
@@ -33,12 +33,12 @@ class Conventions(NamedTuple):
     date_order: times.DateOrder | None
 
 
-def find_headings(grid: Grid) -> tuple[Sequence[str], Layout, list[Line]] | None:
+def find_headings(grid: Grid) -> tuple[Sequence[str], Layout, Iterator[Line]] | None:
     """The headings, their layout and the rows under them. None for a table of something else."""
     lines = iter(grid.lines)
     for _, cells in islice(lines, MAX_TITLE_ROWS):
         if layout := find_layout(cells):
-            return cells, layout, [line for line in lines if any(map(str.strip, line[1])) and line[1] != cells]
+            return cells, layout, (line for line in lines if any(map(str.strip, line[1])) and line[1] != cells)
     return None
 
 
@@ -52,7 +52,7 @@ def read_table(grid: Grid, conventions: Conventions, readings: Readings, report:
 
 class _Table:
     def __init__(
-        self, grid: Grid, headings: Sequence[str], layout: Layout, lines: list[Line], conventions: Conventions
+        self, grid: Grid, headings: Sequence[str], layout: Layout, lines: Iterable[Line], conventions: Conventions
     ) -> None:
         self._grid = grid
         self._headings = headings

@@ -2,6 +2,7 @@
 
 from fave_core.model.scenario import Scenario, traffic_varies
 from fave_core.text import wording
+from fave_core.text.sentences.deduction import deduced_note
 
 MAX_NAMES = 3
 
@@ -26,6 +27,8 @@ def assumptions(scenario: Scenario) -> list[str]:
         used = wording.listing(sorted({flow.profile or "" for flow in flows}), MAX_NAMES)
         whose = _named([flow.name for flow in flows], "flow")
         sentences.append(f"How the traffic of {whose} varies is assumed, not measured: {used}.")
+    if note := deduced_note(scenario):
+        sentences.append(note)
     return sentences
 
 

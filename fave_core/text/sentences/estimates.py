@@ -61,10 +61,10 @@ def flow_standing(flow: FlowEstimate) -> str:
 
 
 def flow_title(flow: Flow) -> str:
-    """Its name, with its ends unless the name gives them."""
-    if flow.source in flow.name and flow.target in flow.name:
-        return flow.name
-    return f"{flow.name} ({flow.source} → {flow.target})"
+    """Its name, with its ends unless the name gives them. A deduced flow says that it is."""
+    is_named_so = flow.source in flow.name and flow.target in flow.name
+    remarks = [f"{flow.source} → {flow.target}"] * (not is_named_so) + ["deduced"] * flow.deduced
+    return f"{flow.name} ({', '.join(remarks)})" if remarks else flow.name
 
 
 def titled_standing(flow: Flow, estimate: FlowEstimate) -> str:
