@@ -16,8 +16,9 @@ from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 # The likeliest ones; each is routed in full.
 SEEDS_EXPLAINED = 20
-STATES_SEARCHED = 40_000
-STATES_SEARCHED_WITH_SLOTS = 5000
+# For a first look, and then in full.
+STATES_SEARCHED = (2000, 40_000)
+STATES_SEARCHED_WITH_SLOTS = (200, 5000)
 CAUSE_PRECISION = 0.01
 
 
@@ -62,24 +63,30 @@ def explain_seed(scenario: Scenario, network: NetworkUnderTest, seed: SeedRow, e
 
 
 def explain_flow(scenario: Scenario, flow: str, **options: Unpack[RunOptions]) -> FlowExplanation:
+    """Its progress holds the likeliest SEEDs first, and then all that were found, as yet with no split by cause."""
     network = NetworkUnderTest.of(scenario, flow_indices(scenario, [flow]))
-    searched = STATES_SEARCHED_WITH_SLOTS if network.router.varies else STATES_SEARCHED
+    route = flow_route(scenario, network.router.explain(np.zeros(0, np.int64)), int(network.flows[0]))
     with start_run(**options) as run:
-        found, examples = find_seeds(run.part("Finding the flow's SEEDs", 0, 0.5), network, flow, max_states=searched)
-        impacts = []
-        for seed, example in zip(found.seeds[:SEEDS_EXPLAINED], examples, strict=False):
-            run.monitor.check()
-            impacts.append(explain_seed(scenario, network, seed, example))
+        for searched in STATES_SEARCHED_WITH_SLOTS if network.router.varies else STATES_SEARCHED:
+            part = run.part("Finding the flow's SEEDs", 0, 0.8)
+            found, examples = find_seeds(part, network, flow, max_states=searched)
+            impacts = []
+            for seed, example in zip(found.seeds[:SEEDS_EXPLAINED], examples, strict=False):
+                run.monitor.check()
+                impacts.append(explain_seed(scenario, network, seed, example))
+            so_far = FlowExplanation(route, found, tuple(impacts), {}, False)
+            run.monitor.report("Finding the flow's SEEDs", 0, so_far)
+            if found.complete:
+                break
         # Each network counts the causes up to its own, in the same states, so their differences are the shares.
         oracle = Oracle(*(replace(network, last_cause=cause) for cause in range(len(CAUSES))))
         floor = sum(seed.probability for seed in found.seeds[:1])
         goal = Goal(CAUSE_PRECISION, floor, np.ones(len(CAUSES)))
         budget = int(np.clip(5 / oracle.state_cost, 1000, 50_000))
         outcome = run_until_converged(
-            run.part("Splitting its downtime by cause", 0.5, 1), SeedVrePlus(oracle), goal, budget
+            run.part("Splitting its downtime by cause", 0.8, 1), SeedVrePlus(oracle), goal, budget
         )
         run.monitor.check()
     shares = np.diff(np.maximum.accumulate(outcome.bounds.value), prepend=0.0).tolist()
-    normal = network.router.explain(np.zeros(0, np.int64))
-    route = flow_route(scenario, normal, int(network.flows[0]))
-    return FlowExplanation(route, found, tuple(impacts), dict(zip(CAUSES, shares, strict=True)), outcome.converged)
+    by_cause = dict(zip(CAUSES, shares, strict=True))
+    return replace(so_far, unavailability_by_cause=by_cause, causes_converged=outcome.converged)

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import fave_core as fave
+from fave_core.planning.causes import explain_flow
 from fave_core.planning.flow_timing import BLAMES, flow_timing
 from fave_core.planning.rankings.nothing_down import causes_if_failing_with_nothing_down
 from fave_core.planning.state_over_time import state_over_time
+from fave_core.text import sentences
 from fave_core.text.sentences.causes import failing_with_nothing_down
 from tests.support import plain
 from tests.support.every_plan import small_network
@@ -103,3 +105,11 @@ def test_an_overload_outside_the_busiest_slot_is_found_with_nothing_down():
     scenario = replace(scenario, flows=[*scenario.flows, backwards], profiles=[*scenario.profiles, late])
     assert all(flow.served for flow in fave.simulate(scenario).flows)
     assert "1 is at times overloaded" in failing_with_nothing_down(causes_if_failing_with_nothing_down(scenario))
+
+
+def test_a_flows_likeliest_cause_is_reported_first_with_its_share_of_the_slots():
+    steps = []
+    found = explain_flow(two_flows([1, 3], [1, 1], bystanders=40), "Second", progress=steps.append)
+    first = next(step.partial for step in steps if step.partial)
+    assert first.impacts[0] == found.impacts[0] and first.seeds.evaluations < found.seeds.evaluations
+    assert sentences.seed_impact(first.impacts[0]) == "Congested on 1 even with nothing down, in 50% of the slots"

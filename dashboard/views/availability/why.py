@@ -1,9 +1,13 @@
 """Why one flow fails: its route, its SEEDs on the map, its downtime by cause and, where traffic varies, by hour."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.availability import causes_chart
+from dashboard.charts.map_looks import FULL
 from dashboard.charts.network_map import NetworkMap
 from dashboard.charts.over_time import week_chart
 from dashboard.charts.result_maps import route_map
@@ -25,7 +29,7 @@ from fave_core.planning.causes import FlowExplanation, SeedImpact, explain_flow
 from fave_core.planning.flow_timing import FlowTiming, flow_timing
 from fave_core.text import sentences, wording
 from fave_core.text.sentences.estimates import flow_title, titled_standing
-from fave_core.text.sentences.times import BLAME_NAMES, when_it_fails
+from fave_core.text.sentences.times import BLAME_NAMES, slot_time, when_it_fails
 
 WHERE = "Where"
 WHEN = "When"
@@ -35,7 +39,8 @@ VIEW = Remembered("availability", "why view", WHERE)
 def _effect(impact: SeedImpact) -> str:
     where = f" on {wording.listing(impact.bottlenecks)}" if impact.bottlenecks else ""
     degraded = f"; {wording.listing(impact.links_degraded, 2)} only degraded" if impact.links_degraded else ""
-    return wording.CAUSES[impact.seed.cause] + where + degraded
+    share = f", in {wording.percent(impact.seed.slot_share)} of the slots" if impact.seed.slot_share < 1 else ""
+    return wording.CAUSES[impact.seed.cause] + where + share + degraded
 
 
 SEED_COLUMNS: list[Column[SeedImpact]] = [
@@ -44,7 +49,7 @@ SEED_COLUMNS: list[Column[SeedImpact]] = [
         "Down a year",
         lambda row: wording.downtime(row.seed.probability),
         lambda row: row.seed.probability,
-        help="How long that set is down in a year. Sets overlap, so the times do not add up exactly.",
+        help="How long that set brings it down in a year. Sets overlap, so the times do not add up exactly.",
     ),
 ]
 
@@ -71,7 +76,7 @@ def why_a_flow_fails(standings: Outcome[Standings], top: DeltaGenerator, premise
             show_figure(causes_chart(found.unavailability_by_cause), "why-by-cause")
     with top:
         row = rows[name]
-        detail = f"{premise}{_main_cause(found)} {when_it_fails(timing) if timing else ''}".strip()
+        detail = f"{premise}{_main_cause(outcome)} {when_it_fails(timing) if timing else ''}".strip()
         status = standings.status or (outcome.status if outcome else "")
         answer(titled_standing(*row), detail, VERDICTS[row.estimate.verdict].tone, status)
     with picture, window_filling("why-map"):
@@ -81,9 +86,9 @@ def why_a_flow_fails(standings: Outcome[Standings], top: DeltaGenerator, premise
             usual = not shows_week and st.toggle("Show it with nothing down", disabled=impact is None)
             # What if has the scenario's own demands, so it would show something else.
             can_try = impact is not None and not premise and not standings.outdated
-            st.button(
-                "Open in What if", icon=":material/bolt:", on_click=open_failure, args=(down,), disabled=not can_try
-            )
+            slot = impact.slot if impact and traffic_varies(analysed) else None
+            show = partial(open_failure, down, slot=slot)
+            st.button("Open in What if", icon=":material/bolt:", on_click=show, disabled=not can_try)
         if shows_week:
             _week(timing)
         else:
@@ -107,9 +112,10 @@ def _week(timing: FlowTiming | None) -> None:
     show_figure(causes_chart(timing.by_blame, BLAME_NAMES), "why-by-blame")
 
 
-def _main_cause(found: FlowExplanation | None) -> str:
-    if found is None:
+def _main_cause(outcome: Outcome[FlowExplanation] | None) -> str:
+    if outcome is None or (outcome.provisional and not outcome.value.impacts):
         return "Its causes are not known yet."
+    found = outcome.value
     if found.impacts:
         return f"The likeliest cause: {sentences.seed_impact(found.impacts[0])}."
     return (
@@ -148,6 +154,9 @@ def _map(
         impact.route,
         usual=usual,
         trouble=impact.bottlenecks,
+        trouble_look=replace(FULL, legend=f"Full on {slot_time(scenario, impact.slot)}")
+        if traffic_varies(scenario)
+        else FULL,
         links_down=impact.links_down,
         links_degraded=impact.links_degraded,
         nodes_down=nodes,

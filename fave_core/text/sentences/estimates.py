@@ -106,6 +106,8 @@ def seed_impact(impact: SeedImpact) -> str:
     )
     if degraded := impact.links_degraded:
         when = f"under {wording.listing(risks, 8)}, with {wording.listing(degraded)} degraded but up"
+    if impact.seed.slot_share < 1:
+        when += f", in {wording.percent(impact.seed.slot_share)} of the slots"
     if impact.seed.cause == "congested":
         return (
             f"Congested on {wording.listing(impact.bottlenecks)} {when}"
