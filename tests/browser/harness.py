@@ -180,8 +180,11 @@ class Visitor:
         self.page.goto(f"{self.server.url}/{path}" + (f"?scenario={scenario}" if scenario else ""))
         return self.settle(jobs=jobs)
 
+    def page_link(self, title: str) -> Locator:
+        return self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title)
+
     def go_to(self, title: str, patience_ms: int = PATIENCE_MS) -> "Visitor":
-        self.page.get_by_test_id("stSidebarNavLink").filter(has_text=title).click()
+        self.page_link(title).click()
         expect(self.page.locator(".fave-header h1")).to_have_text(title, timeout=PATIENCE_MS)
         return self.settle(patience_ms=patience_ms)
 
