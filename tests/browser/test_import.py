@@ -89,3 +89,24 @@ def test_unknown_names_are_picked_or_skipped_in_the_preview_and_among_prospects(
     visitor.choose("“Bregen” means", "Bergen").page.get_by_text("Skip the rows with any other").click()
     expect(visitor.settle().answer).to_contain_text("Yes, this can be sold")
     picture(visitor, "prospects")
+
+
+def test_a_time_series_is_kept_unless_that_is_turned_off(visitor):
+    links = b"From,To,Capacity,Availability\nOslo,Bergen,10G,99.99\nBergen,Bodo,10G,99.99\n"
+    rates = b"Time,Oslo>Bergen,Oslo>Bodo\n02/03/2026 08:00,8G,1G\n02/03/2026 08:05,,1G\n02/03/2026 08:10,1G,8G\n"
+    keep = visitor.page.get_by_text("Keep the series, so that traffic varies")
+    result = upload(visitor, {"name": "links.csv", "mimeType": "text/csv", "buffer": links})
+    expect(result).to_contain_text("Ready")
+    expect(keep).to_have_count(0)
+    visitor.page.locator("input[type=file]").set_input_files(
+        {"name": "rates.csv", "mimeType": "text/csv", "buffer": rates}
+    )
+    expect(result).to_contain_text("1 question to answer")
+    keep.click()
+    expect(result).to_contain_text("Ready")
+    keep.click()
+    visitor.settle().page.get_by_text("Day first").click()
+    visitor.settle().choose("Time zone of the series", "Europe/Oslo")
+    expect(visitor.page.get_by_text("1 of 6 values were missing")).to_be_visible()
+    scenario = on_disk(visitor.press("Open as a new scenario"))
+    assert (scenario.start, scenario.time_zone, len(scenario.profiles)) == ("2026-03-02T08:00:00", "Europe/Oslo", 2)
