@@ -89,7 +89,7 @@ class SampleMean(Estimator):
 
         weights = self._weights.rows(ids, lambda new: self.weigh(run, down(new)))
         outcomes = self._outcomes.rows(ids, lambda new: route_merged(run, self.oracle, down(new)))
-        counts = np.bincount(where, drawn.counts)
+        counts = np.bincount(where, drawn.counts).astype(np.float64)
         is_new = ~np.isin(ids, self._seen, assume_unique=True)
         self._tally(outcomes.failed, counts, weights, is_new)
         if len(outcomes.slot_rows):

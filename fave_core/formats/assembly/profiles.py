@@ -43,7 +43,7 @@ def settle_profiles(drafts: Sequence[Draft], inputs: Inputs) -> Scenario:
 
     measured = [draft for draft in drafts if "samples" in draft.values]
     scenario = _without(scenario, _abandoned_profiles(drafts, inputs))
-    shapes = {draft.values.get("profile") for draft in drafts} & SHAPES.keys()
+    shapes = SHAPES.keys() & {draft.values.get("profile") for draft in drafts}
     if measured:
         scenario = _with_series(scenario, measured, len(shapes), inputs)
     for shape in sorted(shapes):
@@ -118,6 +118,7 @@ def _with_series(scenario: Scenario, drafts: Sequence[Draft], shapes: int, input
             report.notice(
                 f"The profiles were rounded to {ROUNDED_DECIMALS} decimals, so that their file can be opened."
             )
+        values["deduced"] = False
         values["profile"] = namer.unique(values["name"])
         profiles.append(Profile(name=values["profile"], values=Series(multiples)))
     report.notice(

@@ -50,7 +50,7 @@ def _in_zone(scenario: Scenario, zone: str | None, report: Report) -> Scenario:
     if zone is None or zone == scenario.time_zone or scenario.time_zone != TIME_SETTINGS["time_zone"]:
         return scenario
     if scenario.nodes:
-        report.warn(f"The scenario's time zone was UTC, and is now {zone}. Its shapes keep their hours of the day.")
+        report.warn(f"The scenario's time zone was UTC, and is now {zone}. Shapes and windows keep their local hours.")
     grid = slot_grid(scenario)
     return with_clock(scenario, start=grid.start.isoformat(), zone=zone) if grid else replace(scenario, time_zone=zone)
 

@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping, Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -18,10 +17,9 @@ from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows
 from fave_core.formats.tables.layout import ARROW, PAIR_SEPARATOR
 from fave_core.formats.tables.slotting import HOUR, Floats, Samples
 from fave_core.formats.tables.table import Table
-from fave_core.formats.tables.timing import clock_columns, read_sample_times, time_cells
+from fave_core.formats.tables.timing import clock_columns, read_sample_times, sample_seconds, time_cells
 from fave_core.formats.tables.traffic import full_rows, without_unit
 from fave_core.formats.values.quantities import possible_marks, quoted
-from fave_core.formats.values.times import epoch_seconds
 from fave_core.model.scenario import Scenario
 from fave_core.model.slots import time_zone
 
@@ -63,6 +61,7 @@ def series_flows(
             report.warn(f"{table.name}: flows with no samples were left out", pair)
             continue
         if seconds is not None and samples:
+            _refuse_many_repeats(draft.place, seconds)
             draft.values["samples"] = Samples(pair, seconds[[rate is not ABSENT for rate in rates]], np.array(samples))
         samples += [0.0] * (least - len(samples))
         if len(samples) < longest and not options.varying:
@@ -103,16 +102,17 @@ def _long_series(table: Table, unit: str, zone: ZoneInfo, options: ImportOptions
         moments = read_sample_times(table, time_cells(table, rows, clocks), options, report) if rows else None
     else:
         _report_repeats(table, repeats, times, report)
-    series = []
-    for key, draft in first.items():
-        rates = [rate for _, rate in samples[key]]
-        own = [moments[row] for row, _ in samples[key]] if moments else []
-        if moments and table.grid.sample_count:  # A flow that is left out of a matrix sent nothing.
-            zeros = set(moments).difference(own)
-            own += zeros
-            rates += [0.0] * len(zeros)
-        series.append(_Series(draft, rates, _seconds(draft.place, own, zone) if own else None))
-    return series
+    rates = [[rate for _, rate in samples[key]] for key in first]
+    if not moments:
+        return [_Series(draft, its_rates, None) for draft, its_rates in zip(first.values(), rates, strict=True)]
+    own_moments = [[moments[row] for row, _ in samples[key]] for key in first]
+    if table.grid.sample_count:  # A flow that is left out of a matrix sent nothing.
+        every = set(moments)
+        for its_moments, its_rates in zip(own_moments, rates, strict=True):
+            zeros = every.difference(its_moments)
+            its_moments += zeros
+            its_rates += [0.0] * len(zeros)
+    return list(map(_Series, first.values(), rates, sample_seconds(table, own_moments, zone, report)))
 
 
 def _report_repeats(
@@ -126,9 +126,8 @@ def _report_repeats(
         report.notice_any(message, [place for _, place in repeats])
 
 
-def _seconds(place: str, moments: Sequence[datetime], zone: ZoneInfo) -> Floats:
-    """Many repeated times are refused, since their mean would hide peaks."""
-    seconds = epoch_seconds(moments, zone)
+def _refuse_many_repeats(place: str, seconds: Floats) -> None:
+    """Their mean would hide peaks."""
     distinct, counts = np.unique(seconds, return_counts=True)
     repeated = distinct[counts > 1]
     if len(repeated) > MAX_REPEATED_SHARE * len(distinct) and (np.ptp(repeated) >= HOUR or counts.min() > 1):
@@ -136,7 +135,6 @@ def _seconds(place: str, moments: Sequence[datetime], zone: ZoneInfo) -> Floats:
             f"{place}: {len(repeated):,} of a flow's {len(distinct):,} times occur more than once, so its series "
             f"cannot be kept. Give each sample its own date and time. {_TELL_APART}."
         )
-    return seconds
 
 
 def _wide_series(
@@ -156,7 +154,7 @@ def _wide_series(
     seconds = None
     if options.varying and rows:
         moments = read_sample_times(table, time_cells(table, rows, clocks), options, report)
-        seconds = _seconds(table.name, moments, zone) if moments else None
+        seconds = sample_seconds(table, [moments], zone, report)[0] if moments else None
     reader = CellReader(table, rows, unit, options, report)
     series = []
     skipped = clocks if options.varying else [table.columns.get("time")]

@@ -1,19 +1,25 @@
 """Reads a table's column of times, and says what had to be assumed."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from fave_core.errors import InputError
 from fave_core.formats.options import ImportOptions
 from fave_core.formats.preview import Question
 from fave_core.formats.readers.grid import Line
 from fave_core.formats.report import Report
+from fave_core.formats.tables.slotting import Floats
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values.columns import FIELDS, parse_heading
-from fave_core.formats.values.times import AmbiguousDate, date_order, parse_time
+from fave_core.formats.values.times import AmbiguousDate, date_order, epoch_seconds, occurs_twice, parse_time
 from fave_core.model.shapes import WEEK_START
+from fave_core.model.slots import time_zone
 
+# One for each date and hour at which many countries' clocks go back.
+ZONES_THAT_GO_BACK = ("Europe/London", "Europe/Paris", "Europe/Athens", "America/New_York", "Australia/Sydney")
 _SAMPLE_NUMBER = re.compile(r"[12]?\d{1,4}")  # A spreadsheet's dates are larger.
 _MIDNIGHT = re.compile(r"[ T]00:00:00$")  # as a spreadsheet stores a date
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
@@ -52,6 +58,21 @@ def read_sample_times(
         report.warn(f"{table.name}: the times have no date. They were taken as one Monday's.")
         cells = [(line, f"{monday.date()} {text}") for line, text in cells]
     return read_times(table, cells, options, report)
+
+
+def sample_seconds(table: Table, series: Sequence[Sequence[datetime]], zone: ZoneInfo, report: Report) -> list[Floats]:
+    """As `epoch_seconds` for each series. With no time zone given, an hour that repeats is still told by its date."""
+    longest = max(series, key=len, default=())
+    repeated = [moment for moment, count in Counter(longest).items() if count > 1]
+    for guess in map(time_zone, ZONES_THAT_GO_BACK) if repeated and zone.key == "UTC" else ():
+        if all(occurs_twice(moment, guess) for moment in repeated):
+            report.warn(
+                f"{table.name}: the clocks seem to go back at {min(repeated):%Y-%m-%d %H:%M}. Both hours were kept, so "
+                "later times are shown an hour late. To mend that, give the time zone."
+            )
+            offset = guess.utcoffset(min(repeated)) or timedelta()
+            return [epoch_seconds(moments, guess) + offset.total_seconds() for moments in series]
+    return [epoch_seconds(moments, zone) for moments in series]
 
 
 def clock_columns(table: Table) -> list[int]:

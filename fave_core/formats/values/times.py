@@ -90,13 +90,21 @@ def epoch_seconds(moments: Sequence[datetime], zone: ZoneInfo) -> NDArray[np.flo
     reached: dict[date, datetime] = {}
     for row in reversed(range(len(moments))) if is_newest_first else range(len(moments)):
         moment = moments[row]
-        if moment.tzinfo is None and zone.utcoffset(moment) != zone.utcoffset(moment.replace(fold=1)):
+        if occurs_twice(moment, zone):
             if moment.date() in reached and moment <= reached[moment.date()]:
                 moment = moment.replace(fold=1)
             else:
                 reached[moment.date()] = moment
         seconds[row] = _first_reading(moment, zone)
     return seconds
+
+
+def occurs_twice(moment: datetime, zone: ZoneInfo) -> bool:
+    """Whether it has no offset, and is in the hour that the zone's clocks repeat."""
+    if moment.tzinfo:
+        return False
+    first, second = (zone.utcoffset(each) or timedelta() for each in (moment, moment.replace(fold=1)))
+    return first > second
 
 
 def _first_reading(moment: datetime, zone: ZoneInfo) -> float:

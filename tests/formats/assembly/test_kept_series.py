@@ -66,11 +66,16 @@ def test_day_and_month_are_asked_about():
     assert imported(text, date_order="month-first").scenario.start == "2026-02-03T08:00:00"
 
 
-def test_the_repeated_hour_needs_the_time_zone():
+def test_the_repeated_hour_is_kept_with_or_without_the_time_zone():
     text = "time,A>B\n" + "".join(f"2026-10-25 0{hour}:00,{rate}\n" for rate, hour in enumerate((1, 2, 2, 3), 1))
     scenario = imported(text, time_zone="Europe/Oslo").scenario
     assert (sent(scenario), scenario.time_zone) == ({"A to B": [1, 2, 3, 4]}, "Europe/Oslo")
-    assert any("give the time zone" in warning for warning in imported(text).warnings)
+    guessed = imported(text)
+    assert (sent(guessed.scenario), guessed.scenario.start) == (sent(scenario), "2026-10-25T01:00:00")
+    assert any("clocks seem to go back at 2026-10-25 02:00" in warning for warning in guessed.warnings)
+    in_summer = imported(text.replace("10-25", "07-25").replace("03:00,4", "03:00,9"))
+    assert sent(in_summer.scenario) == {"A to B": [1, 2.5, 9]}
+    assert any("were averaged" in warning for warning in in_summer.warnings)
 
 
 @pytest.mark.parametrize(
