@@ -30,9 +30,9 @@ class Timeline {
 
   // `isAnswered` says that Python has seen every choice made here.
   show(scene, memory, isAnswered) {
+    if (!scene.timeline || scene.epoch !== this.scene?.epoch) this.stop(); // Another scenario has other slots.
     Object.assign(this, { scene, memory });
     this.bar.hidden = !scene.timeline;
-    if (!scene.timeline) this.stop();
     if (!scene.timeline || (isAnswered && !this.moving)) this.frame = null;
     this.jumps.replaceChildren();
     for (const { label, help, slot } of scene.timeline?.jumps ?? []) {

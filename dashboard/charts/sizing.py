@@ -47,7 +47,15 @@ def spend_curve(plan: CapacityPlan, height: int | None = None, hint: str = "") -
         x, y = [cost_of(each) / divisor for each in points], [each.targets_met for each in points]
         figure.add_scatter(x=x, y=y, name=name, hovertext=hovers, hoverinfo="text", **look)
 
-    add("Budgets", sizing.curve, hint, mode="lines+markers", line_shape="hv", **line_look(style.series(0)))
+    add(
+        "Budgets",
+        sizing.curve,
+        hint,
+        showlegend=False,
+        mode="lines+markers",
+        line_shape="hv",
+        **line_look(style.series(0)),
+    )
     ring = {"symbol": "circle-open", "size": 20, "color": style.BLUE, "line_width": 2.5}
     if sizing.knee:
         add(KNEE, [sizing.knee], KNEE, mode="markers", marker=ring | {"symbol": "diamond-open"})

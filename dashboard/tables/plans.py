@@ -39,6 +39,10 @@ def ranking_meaning(scenario: Scenario, by: str, found: dict[str, Ranking]) -> s
     return RANKING_MEANINGS[by].replace("missed ", "") if counts_all else RANKING_MEANINGS[by]
 
 
+def _percentile_mark(scenario: Scenario, by: str) -> str:
+    return f" (p{USUAL_PERCENTILE})" if by == "utilization" and traffic_varies(scenario) else ""
+
+
 def ranking_columns(scenario: Scenario, found: dict[str, Ranking]) -> list[Column[Link]]:
     """A ranking that is not yet found has an empty column."""
     places = Places(scenario)
@@ -48,8 +52,7 @@ def ranking_columns(scenario: Scenario, found: dict[str, Ranking]) -> list[Colum
             return Column(sentences.RANKING_NAMES[by], lambda _: "…", lambda _: 0)
         ranks = {each.name: (rank, each.score) for rank, each in enumerate(found[by].links, 1)}
         return Column(
-            sentences.RANKING_NAMES[by]
-            + f" (p{USUAL_PERCENTILE})" * (by == "utilization" and traffic_varies(scenario)),
+            sentences.RANKING_NAMES[by] + _percentile_mark(scenario, by),
             lambda link: score_text(by, ranks[link.name][1]),
             lambda link: -ranks[link.name][0],
             note=lambda link: f"rank {ranks[link.name][0]}",
@@ -72,7 +75,7 @@ def proposal_columns(scenario: Scenario, comparison: Comparison) -> list[Column[
 
     columns: list[Column[ProposalResult]] = [
         Column("Proposal", lambda row: row.name, wraps=True),
-        Column("Chosen by", lambda row: row.basis),
+        Column("Chosen by", lambda row: row.basis + _percentile_mark(scenario, row.basis)),
         Column(
             "Verdict", lambda row: FEASIBILITY[row.feasible], color=lambda row: TONES[ANSWER_TONES[row.feasible]][0]
         ),

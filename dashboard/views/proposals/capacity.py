@@ -70,7 +70,8 @@ def capacity_answer(outcome: SizingOutcome | None) -> None:
         return
     plan = outcome.value
     if isinstance(plan, RulesAlone):
-        first, second = (wording.bandwidth(each.added, plan.scenario.unit) for each in rules_alone(plan))
+        unit = plan.scenario.unit
+        first, second = (wording.bandwidth(each.added, unit) if each.added else "nothing" for each in rules_alone(plan))
         detail = "The plan is being searched for." if outcome.narrowing else "The search was stopped before any plan."
         status = "Still searching" if outcome.narrowing else outcome.status
         answer(f"The single-failure rule adds {first}, and the 50% rule {second}.", detail, status=status)
@@ -191,8 +192,6 @@ def _purchase_table(
 
 def _against_rules(plan: CapacityPlan) -> NetworkMap:
     shown = _purchase_table(plan, RULES_VIEW, "Plan", plan_and_rules(plan), purchase(_chosen(plan)).title)
-    if name := usual_load_name(plan.scenario):
-        caption(f"The rules take each load at its {name}.")
     curve = plan.sizing.curve
     if curve:
         figure = spend_curve(plan, hint="Click to size for this budget")
@@ -213,6 +212,8 @@ def _against_rules(plan: CapacityPlan) -> NetworkMap:
             )
         if plan.terms.budget is not None:
             st.button("No budget", on_click=set_budget, args=(plan, None))
+        if name := usual_load_name(plan.scenario):
+            caption(f"The rules use {name} loads.")
     return upgrades_map(plan, shown.added_by_link, shown.title)
 
 

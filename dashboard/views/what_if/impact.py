@@ -132,7 +132,7 @@ class Impact:
         tone: Tone = "bad" if failing else "good"
         if self.series and self.now.slot is not None:
             verdict += f" on {which_slot(self.scenario, self.now.slot, self.series.busiest_slot)}"
-            findings.append(through_the_series(self.scenario, self.series))
+            findings.append(through_the_series(self.scenario, self.series, self.now.slot))
             tone = "unsure" if self.series.flows_ever_unserved and not failing else tone
         detail = " ".join(filter(None, [*findings, invitation]))
         return f"With {self.failures_in_words()} {condition}, {verdict}.", detail, tone

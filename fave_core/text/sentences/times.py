@@ -74,15 +74,17 @@ def missed_with_fixed_traffic(fixed: Estimate) -> str:
     return f"{WITH_FIXED_TRAFFIC}, {wording.count(missed, 'target') if missed else 'none'} would be missed{doubt}."
 
 
-def through_the_series(scenario: Scenario, state: StateOverTime) -> str:
+def through_the_series(scenario: Scenario, state: StateOverTime, slot: int) -> str:
+    """What an answer for this slot leaves out."""
     if not state.flows_ever_unserved:
         return "Every flow is served at all other times too."
     if state.unserved.min() == state.flows_ever_unserved:
         return "The same flows fail at all other times."
     flows = wording.count(state.flows_ever_unserved, "flow fails", "flows fail")
     share = wording.percent(float(np.mean(state.unserved > 0)))
-    worst = f"{state.unserved.max():,} at worst, on {slot_time(scenario, state.worst_slot)}"
-    return f"Through the series, {flows} at some time, in {share} of the slots: {worst}."
+    most = state.unserved.max()
+    worst = f": {most:,} at worst, on {slot_time(scenario, state.worst_slot)}" if most > state.unserved[slot] else ""
+    return f"Through the series, {flows} at some time, in {share} of the slots{worst}."
 
 
 def hour_of_week(hour: int) -> str:
