@@ -1,7 +1,7 @@
 """Routes, rankings, proposals, headroom and differences, drawn on the network map."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from dashboard.charts import style
@@ -76,13 +76,17 @@ def route_map(
 
 
 def protection_map(
-    scenario: Scenario, flow: Flow, routes: Sequence[Sequence[Hop]], shared: Collection[str]
+    scenario: Scenario,
+    flow: Flow,
+    routes: Sequence[Sequence[Hop]],
+    shared: Collection[str],
+    ends: Mapping[str, NodeMark] | None = None,
 ) -> NetworkMap:
     """A primary route and any backup. Their `shared` links can fail together."""
     looks = zip(routes, (ROUTE, BACKUP), strict=False)
     links = {hop.link: styled(look) for route, look in reversed(list(looks)) for hop in route}
     links |= dict.fromkeys(links.keys() & shared, styled(replace(FULL, legend="Shared risk"), "!"))
-    return network_map(scenario, links, {flow.source: FROM, flow.target: TO}, default=MUTED)
+    return network_map(scenario, links, ends or {flow.source: FROM, flow.target: TO}, default=MUTED)
 
 
 def missed_flow_marks(scenario: Scenario, missed: Collection[str]) -> dict[str, NodeMark]:

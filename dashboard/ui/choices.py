@@ -21,7 +21,8 @@ def choose(label: str, choices: Sequence[Any], current: Any, key: str, **options
     """A select box. From a very long list only the first are offered, and any other can be typed."""
     offered = _offered(choices, current)
     index = offered.index(current) if current in offered else 0
-    return st.selectbox(label, offered, index, key=key, accept_new_options=len(choices) > MAX_CHOICES, **options)
+    options.setdefault("accept_new_options", len(choices) > MAX_CHOICES)
+    return st.selectbox(label, offered, index, key=key, **options)
 
 
 def remembered_choice(chosen: Remembered[str], label: str, choices: Sequence[str], **options: Any) -> str:

@@ -58,6 +58,9 @@ class Form:
     def choice(self, field: str, label: str, choices: Sequence[Any], **options: Any) -> None:
         self._typed[field] = choose(label, choices, self.values[field], f"{self._key}-{field}", **options)
 
+    def several(self, field: str, label: str, choices: Sequence[Any], **options: Any) -> None:
+        self._typed[field] = st.multiselect(label, choices, self.values[field], key=f"{self._key}-{field}", **options)
+
     @contextmanager
     def popover(self, label: str) -> Iterator[None]:
         """For settings that few people change. It closes when they are submitted."""

@@ -11,11 +11,11 @@ import typer
 from fave_core.cli import options as shared
 from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
-from fave_core.errors import InputError, errors_about, require
+from fave_core.errors import errors_about, require
 from fave_core.formats.disk import read_file
 from fave_core.formats.prospects import DealTable, read_deals
 from fave_core.formats.scenario_file import load_scenario
-from fave_core.formats.values.deal_terms import parse_month
+from fave_core.formats.values.deal_terms import parse_calendar_month
 from fave_core.formats.values.money import parse_revenue
 from fave_core.formats.values.quantities import parse_availability, parse_bandwidth
 from fave_core.model.deals import revenues
@@ -195,9 +195,7 @@ def _read_pipeline(
     table: Path, name: str, revenue: str | None, this_month: str | None, fixed_traffic: bool
 ) -> DealTable:
     with errors_about("--this-month"):
-        first = None if this_month is None else parse_month(this_month)
-        if isinstance(first, int):
-            raise InputError("Give a calendar month, such as 2027-03.")
+        first = None if this_month is None else parse_calendar_month(this_month)
     scenario = load_scenario(name)
     read = read_deals(str(table), read_file(table), scenario, first)
     for notice in read.notices:

@@ -85,7 +85,7 @@ def test_unknown_names_are_picked_or_skipped_in_the_preview_and_among_prospects(
     assert [(flow.name, flow.source) for flow in on_disk(visitor).flows] == [("Bank", "Oslo"), ("Port", "Bergen")]
 
     prospects = {"name": "p.csv", "mimeType": "text/csv", "buffer": b"From,To,Demand\nBregen,Oslo,1G\nRome,Oslo,1G\n"}
-    visitor.go_to("Sales").press("A table of prospects").page.locator("input[type=file]").set_input_files(prospects)
+    visitor.go_to("Sales").press("A table").page.locator("input[type=file]").set_input_files(prospects)
     visitor.choose("“Bregen” means", "Bergen").page.get_by_text("Skip the rows with any other").click()
     expect(visitor.settle().answer).to_contain_text("Yes, this can be sold")
     picture(visitor, "prospects")

@@ -11,7 +11,7 @@ def test_an_increase_and_a_table_of_prospects(visitor):
     visitor.open("sales", FIVE_NODE).press("More on a flow").fill("Increase", "1G").press("Ask")
     expect(visitor.answer).to_contain_text("No, this cannot be sold")
     prospects = {"name": "prospects.csv", "mimeType": "text/csv", "buffer": b"From,To,Demand\n1,2,3\n2,1,4\n"}
-    visitor.press("A table of prospects").page.locator("input[type=file]").set_input_files(prospects)
+    visitor.press("A table").page.locator("input[type=file]").set_input_files(prospects)
     expect(visitor.page.get_by_test_id("stAlert")).to_be_visible()
     expect(visitor.settle().answer).to_contain_text("Yes, this can be sold")
     expect(visitor.go_to("What if").go_to("Sales").page.get_by_text("prospects.csv").first).to_be_visible()
@@ -32,6 +32,6 @@ def test_sales_opens_with_an_answer_and_protects_missed_flows_until_told_not_to(
     visitor.fill("Demand", "5").fill("Availability target", "90%").press("Ask")
     expect(visitor.answer).to_contain_text("No, this cannot be sold. Up to 2 Mbit/s")
     expect(visitor.map.locator(".legend")).to_contain_text("The link in the way")
-    expect(visitor.page.locator(".js-plotly-plot")).to_contain_text("Harms other flows")
+    expect(visitor.press("Headroom").page.locator(".js-plotly-plot")).to_contain_text("Harms other flows")
     visitor.page.get_by_text("Protect flows that already miss").click()
     expect(visitor.settle().answer).to_contain_text("Yes, this can be sold, but it hurts")

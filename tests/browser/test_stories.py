@@ -94,7 +94,7 @@ def test_a_sales_meeting(story):
     shows("The cheapest plan found builds 1 link", last_answer)
     visitor.fill("Demand", "6G").press("Ask")
     shows("Yes, this can be sold")
-    visitor.tab("Headroom")
+    visitor.press("Headroom")
     shows("Up to 6 Gbit/s can be sold from München to Zürich")
     visitor.tab("Headroom map")
     shows("Each figure stands alone")

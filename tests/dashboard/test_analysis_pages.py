@@ -27,7 +27,7 @@ TABS = {
         "Where capacity cannot help",
         "Cheapest way to meet every target",
     ],
-    "sales": ["A sale", "Quote", "Headroom", "Headroom map", "Growth", "SLA risk"],
+    "sales": ["A sale", "Pipeline", "Headroom map", "Growth", "SLA risk"],
     "compare": ["Who gains, who loses", "What differs", "Availability"],
     "methods": ["All flows", "One flow", "What the words mean"],
 }

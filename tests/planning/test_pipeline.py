@@ -75,7 +75,21 @@ def test_a_choice_that_fresh_samples_refuse_is_given_up(monkeypatch):
     monkeypatch.setattr(AdmissionControl, "judge", doubting)
     found = fave.pipeline(LINE, KNAPSACK)
     assert (len(found.accepted), found.proved_best) == (1, False)
-    assert "fresh samples" in found.deals[2].reason
+    assert any("fresh samples" in (each.reason or "") for each in found.deals)
+
+
+@pytest.mark.parametrize(("low", "is_kept"), [(0.00100001, True), (0.00102, False)])
+def test_fresh_samples_refuse_nothing_for_a_flow_that_stays_on_its_target(monkeypatch, low, is_kept):
+    scenario = replace(LINE, flows=[replace(LINE.flows[0], availability_target=0.999)])
+    judge = AdmissionControl.judge
+
+    def doubting(self, run, *arguments, **options):
+        found = judge(self, run, *arguments, **options)
+        close = fave.FlowEstimate("F1", low, low, low, "unreached", 0.999)
+        return found if run.rng_seed == 1 else replace(found, admissible=False, harmed=(close,))
+
+    monkeypatch.setattr(AdmissionControl, "judge", doubting)
+    assert fave.pipeline(scenario, KNAPSACK[:1]).deals[0].accepted is is_kept
 
 
 def test_pins():

@@ -30,7 +30,7 @@ function describeHalf(half, hint) {
   return { title: link.name, rows, notes: [link.notes.join(" · "), hint] };
 }
 
-function describePoint({ name, nodes, closed, inside }, looks, hint) {
+function describePoint({ name, nodes, closed, inside }, looks, hint, picksSites) {
   const guess = nodes[0].guessed && "No coordinates: its place is a guess";
   if (!closed) return { title: name, rows: [], notes: [...(nodes[0].mark?.notes ?? []), guess, hint] };
   const marked = nodes.filter(({ mark }) => mark).sort((a, b) => b.mark.priority - a.mark.priority);
@@ -41,7 +41,7 @@ function describePoint({ name, nodes, closed, inside }, looks, hint) {
     if (look.notable) rows.push([look.color, link.name, look.absent ? look.legend : worst.detail]);
   }
   const title = `${name}: ${counted(nodes.length, "node")}, ${counted(inside.length, "link")} inside`;
-  return { title, rows, notes: [guess, "Click to open the site"] };
+  return { title, rows, notes: [guess, picksSites ? hint : "Click to open the site"] };
 }
 
 function showHover(box, { title, rows, notes }, pointer, frame) {

@@ -123,14 +123,17 @@ class MapViewer {
   release() {
     const { moved, from } = this.drag;
     this.drag = null;
-    if (!moved) this.click(this.canvas.itemAt(from) ?? {});
+    if (!moved) this.click(this.canvas.itemAt(from) ?? {}, this.canvas.toPlane(from));
   }
 
-  click({ point, half, place }) {
-    if (point?.closed) this.openSite(point.name);
+  click({ point, half, place }, at) {
+    const { picksSites, picksPlaces } = this.canvas.scene;
+    if (point?.closed && picksSites) this.onClick?.([`site:${point.name}`]);
+    else if (point?.closed) this.openSite(point.name);
     else if (place) this.setOpen([...this.canvas.openSites].filter((site) => site !== place.site));
     else if (point) this.onClick?.([`node:${point.name}`]);
     else if (half) this.onClick?.(linksOf(half).map((link) => `link:${link.name}`));
+    else if (picksPlaces) this.onClick?.([`place:${at.x} ${at.y}`]);
   }
 
   hover(pointer) {
@@ -139,8 +142,8 @@ class MapViewer {
     canvas.svg.querySelector(".hovered")?.classList.remove("hovered");
     canvas.svg.classList.toggle("clickable", Boolean(place || point?.closed || (this.onClick && (point || half))));
     this.hoverBox.hidden = true;
-    const { looks, hint } = canvas.scene ?? {};
-    if (point) showHover(this.hoverBox, describePoint(point, looks, hint), pointer, canvas);
+    const { looks, hint, picksSites } = canvas.scene ?? {};
+    if (point) showHover(this.hoverBox, describePoint(point, looks, hint, picksSites), pointer, canvas);
     else if (half) showHover(this.hoverBox, describeHalf(half, hint), pointer, canvas);
     else if (place) showHover(this.hoverBox, { title: place.site, rows: [], notes: ["Click to close the site"] }, pointer, canvas);
     (point ?? half)?.element.classList.add("hovered");

@@ -52,11 +52,11 @@ def deletion(scenario: Scenario, table: str, names: Sequence[str], pathless: Pat
 def edit_for(scenario: Scenario, gesture: Mapping[str, Any]) -> Edit:
     match gesture:
         case {"do": "move", "name": str(name), "x": x, "y": y}:
-            return _moved(scenario, name, _place_fields(scenario, x, y))
+            return _moved(scenario, name, place_fields(scenario, x, y))
         case {"do": "add", "x": x, "y": y}:
             taken = {node.name for node in scenario.nodes}
             name = next(name for number in range(1, len(taken) + 2) if (name := f"N{number}") not in taken)
-            node = Node(name=name, **_place_fields(scenario, x, y))
+            node = Node(name=name, **place_fields(scenario, x, y))
             return Edit(edits.edit_rows(_with_layout_saved(scenario), "nodes", added=[node]), f"Add node {name}")
         case {"do": "connect", "source": str(source), "target": str(target)}:
             link = _new_link(scenario, source, target)
@@ -86,7 +86,7 @@ def _moved(scenario: Scenario, name: str, fields: dict[str, Any]) -> Edit:
     return Edit(moved, f"Move site {site}" if site else f"Move node {name}")
 
 
-def _place_fields(scenario: Scenario, x: float, y: float) -> dict[str, Any]:
+def place_fields(scenario: Scenario, x: float, y: float) -> dict[str, Any]:
     placement = place(scenario.nodes, scenario.links)
     if placement.geographic:
         in_inset = (inset.true_place(x, -y) for inset in placement.insets if inset.covers(x, -y))

@@ -1,8 +1,9 @@
-"""What the Sales page's questions share: the sale that they start from, the target, and whom to protect."""
+"""What the Sales page's questions share: the sale that they start from, its ends and target, and whom to protect."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
@@ -11,9 +12,12 @@ from dashboard.ui.analyses import usual_loads
 from dashboard.ui.forms import Form
 from dashboard.ui.job_panel import Outcome, job_panel
 from dashboard.ui.remembered import Remembered
-from dashboard.ui.session import page_memory
+from dashboard.ui.session import current_workspace, page_memory
 from fave_core import Flow, Scenario
 from fave_core.formats.values.quantities import parse_availability
+from fave_core.model.ends import site_ends
+from fave_core.model.scenario import flows_compete
+from fave_core.planning.sales.enquiry import Design
 from fave_core.planning.sales.sale import DEFAULT_TARGET
 from fave_core.routing.simulation import Simulation
 from fave_core.text import wording
@@ -23,6 +27,17 @@ MAX_FLOWS_TRIED = 40
 # Of the room on the route's fullest link. Most of that room is needed when something fails.
 SHARE_OF_ROOM = 0.05
 T = TypeVar("T")
+SALE_TAB = "A sale"
+PIPELINE_TAB = "Pipeline"
+NEW_FLOW = "A new flow"
+ROUTE_VIEW = "Route"
+HEADROOM_VIEW = "Headroom"
+PAIR_FORM = "new-flow"
+SITES_FORM = "several-sites"
+KIND = Remembered("sales", "kind", NEW_FLOW)
+VIEW = Remembered("sales", "view", ROUTE_VIEW)
+# A sale can bring the nodes at its ends, access circuits and their duct, and a shape of traffic.
+PARTS_SOLD = ("nodes", "links", "risk_groups", "flows", "profiles", "start", "slot_minutes")
 PROTECT_MISSED = Remembered("sales", "protect missed", True)
 PROTECTION_HELP = (
     "On: a sale is also refused if a flow that already misses its target would be down a tenth longer. "
@@ -101,13 +116,37 @@ def suggestion(scenario: Scenario) -> Suggestion:
 def pair_form(name: str, scenario: Scenario, **defaults: Any) -> Form:
     """A form with From, To and a target. They start as those of the last sale asked about."""
     suggested = suggestion(scenario)
-    nodes = {node.name for node in scenario.nodes}
     first = {"source": suggested.source, "target": suggested.target, "promise": wording.target(DEFAULT_TARGET)}
-    asked = Form("new-flow", **first).values
+    asked = Form(PAIR_FORM, **first).values
     form = Form(name, **{field: asked[field] for field in first}, **defaults)
-    if not nodes.issuperset([form.values["source"], form.values["target"]]):  # An edit has removed one.
-        form.values |= {"source": suggested.source, "target": suggested.target}
+    memory = page_memory(f"ends-{name}")
+    places = set(end_choices(scenario))
+    if {form.values["source"], form.values["target"]} & (memory.get("places", places) - places):
+        # An edit has removed one, which must not now be taken for a town.
+        form.fill(source=suggested.source, target=suggested.target)
+        form = Form(name, **{field: asked[field] for field in first}, **defaults)
+    memory["places"] = places
     return form
+
+
+def end_choices(scenario: Scenario, *typed: str) -> list[str]:
+    """Sites, then routers, then whatever else has been typed."""
+    sites = site_ends(scenario) if flows_compete(scenario) else ()
+    return list(dict.fromkeys([*sites, *(node.name for node in scenario.nodes), *typed]))
+
+
+def design_key(design: Design) -> tuple[str, tuple[Flow, ...], object]:
+    """For a job's options."""
+    return design.scenario.fingerprint, design.flows, design.circuits
+
+
+def add_to_scenario(judged: Scenario, after: Scenario, remark: str) -> None:
+    workspace = current_workspace()
+    if workspace.scenario.fingerprint == judged.fingerprint:  # A second click must not add it again.
+        parts = {part: getattr(after, part) for part in PARTS_SOLD}
+        # A node's site and its place in a drawing may have been edited since the sale was judged.
+        parts["nodes"] = (*workspace.scenario.nodes, *after.nodes[len(judged.nodes) :])
+        workspace.apply(replace(workspace.scenario, **parts), "Add the sale", f"The sale is added. {remark}")
 
 
 def target_field(form: Form) -> None:

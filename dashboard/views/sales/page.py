@@ -5,17 +5,16 @@ import streamlit as st
 from dashboard.ui.page import header, stop_if_empty
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.session import current_scenario
-from dashboard.views.sales.fields import protection_switch
+from dashboard.views.sales.fields import PIPELINE_TAB, SALE_TAB, protection_switch
 from dashboard.views.sales.growth import growth
-from dashboard.views.sales.headroom import PAIR_TAB, headroom_everywhere, pair_headroom
-from dashboard.views.sales.quote import quote
+from dashboard.views.sales.headroom import headroom_everywhere
+from dashboard.views.sales.pipeline import pipeline_question
 from dashboard.views.sales.sale import sale_question
 from dashboard.views.sales.sla_risk import sla_risk
 
 QUESTIONS = {
-    "A sale": sale_question,
-    "Quote": quote,
-    PAIR_TAB: pair_headroom,
+    SALE_TAB: sale_question,
+    PIPELINE_TAB: pipeline_question,
     "Headroom map": headroom_everywhere,
     "Growth": growth,
     "SLA risk": sla_risk,

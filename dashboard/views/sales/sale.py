@@ -1,187 +1,203 @@
-"""The Sales page's first question: can this be sold?"""
+"""The Sales page's first question: can this be sold, in which ways, and how much of it?"""
 
-import math
 from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dashboard.charts.network_map import network_map
-from dashboard.charts.planning import demand_chart
 from dashboard.charts.style import ANSWER_TONES
-from dashboard.tables.columns import Column
-from dashboard.tables.flows import brief_columns, change_columns, demand_column, with_flows
+from dashboard.tables.flows import brief_columns, with_flows
+from dashboard.tables.offers import site_columns
 from dashboard.ui.choices import segments
-from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome, background, waiting_answer
 from dashboard.ui.layout import window_filling
-from dashboard.ui.navigation import open_flow
-from dashboard.ui.page import answer, caption, subheading
-from dashboard.ui.plans import cheapest_frontier, frontier_plan
-from dashboard.ui.remembered import Remembered
-from dashboard.ui.session import current_workspace
+from dashboard.ui.page import answer, caption, footnote_answers, subheading
 from dashboard.ui.tables import row_table
-from dashboard.ui.terms import current_terms
-from dashboard.views.sales import questions
-from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
-from dashboard.views.sales.route import sale_map, show_picking_map
-from fave_core import Flow, Scenario
-from fave_core.planning.sales.sale import Admission, admit, demand_curve, eased_targets, prospect
+from dashboard.views.sales import consequences, offers, questions
+from dashboard.views.sales.access import access_form
+from dashboard.views.sales.fields import (
+    HEADROOM_VIEW,
+    KIND,
+    NEW_FLOW,
+    PAIR_FORM,
+    PROTECT_MISSED,
+    ROUTE_VIEW,
+    SITES_FORM,
+    VIEW,
+    add_to_scenario,
+    design_key,
+    live_answer,
+)
+from dashboard.views.sales.route import offer_map, sale_map, show_sale_map
+from fave_core import Scenario
+from fave_core.planning.sales.enquiry import Design
+from fave_core.planning.sales.offers import PROTECTED, REROUTED, Offer
+from fave_core.planning.sales.sale import Admission, judge_sale
 from fave_core.text import sentences
+from fave_core.text.sentences.sales import access_assumptions, offer_title, sale_headroom
 
-NEW = "A new flow"
+SITES = "Several sites"
 MORE = "More on a flow"
-TABLE = "A table of prospects"
-FORMS = {NEW: questions.new_flow, MORE: questions.more_demand, TABLE: questions.prospects}
-ROUTE_VIEW = "Route"
+TABLE = "A table"
+FORMS = {
+    NEW_FLOW: questions.new_flow,
+    SITES: questions.several_sites,
+    MORE: questions.more_demand,
+    TABLE: questions.prospects,
+}
+# The form that clicks on the map fill in.
+PICKED_FORMS = {NEW_FLOW: PAIR_FORM, SITES: SITES_FORM}
+INVITATIONS = {
+    SITES: ("Choose the customer's sites, or click them on the map.", "A town off the network will do too."),
+    TABLE: ("Drop in a table of prospects.", "They can be sold if they meet their targets and harm no existing flow."),
+}
+CREDITS_VIEW = "Credits"
 FLOWS_VIEW = "Flows at stake"
 BUILD_VIEW = "What should we build?"
-KIND = Remembered("sales", "kind", NEW)
-VIEW = Remembered("sales", "view", ROUTE_VIEW)
 FORM_AND_MAP = (23, 27)
 # Far enough above for the answer to be a clear no.
 ABOVE_HEADROOM = 1.05
+
+
+class Meeting:
+    """A question and what is known of it so far. `outcome` is the judgement of `design`: that of the chosen offer."""
+
+    def __init__(self, scenario: Scenario, question: questions.Question) -> None:
+        self.scenario = scenario
+        self.question = question
+        self.enquiry = question.enquiry
+        self.design = question.designs[0]
+        self.offers: tuple[Offer, ...] = ()
+        self.chosen: Offer | None = None
+        # With a choice of circuits there is no answer until the offers are known. Otherwise it comes first.
+        is_plain = len(question.designs) == 1
+        self.outcome = self._judged("sale", self.design) if is_plain else None
+        found = offers.find_offers(scenario, question) if self.enquiry and (self.outcome or not is_plain) else None
+        if found:
+            self.offers = found.value
+        if self.enquiry and found and not found.provisional:
+            self.chosen = offers.chosen_offer(self.enquiry, self.offers)
+            self.design = self.chosen.design
+        self.is_usual = is_plain and (self.chosen is None or self.chosen.kind == REROUTED)
+        if self.chosen and not self.is_usual:
+            self.outcome = self._judged("offer", self.design)
+
+    @property
+    def admission(self) -> Admission | None:
+        return self.outcome.value if self.outcome else None
+
+    def _judged(self, slot: str, design: Design, *, headroom: bool = True) -> Outcome[Admission] | None:
+        asked = {"headroom": headroom and self.question.has_headroom, "protect_missed": PROTECT_MISSED.value}
+        work = background(judge_sale, design.scenario, design.flows, **asked)
+        return live_answer(slot, work, self.scenario, (design_key(design), *asked.values()))
+
+    def just_above_headroom(self) -> Admission | None:
+        """A yes has nothing in its way, so find what would stop a larger sale."""
+        if not (self.admission and (most := self.admission.max_demand)):
+            return None
+        larger = tuple(replace(flow, demand=most * ABOVE_HEADROOM) for flow in self.design.flows)
+        found = self._judged("larger-sale", replace(self.design, flows=larger), headroom=False)
+        return found.value if found and found.value.admissible is False else None
 
 
 def sale_question(scenario: Scenario, top: DeltaGenerator) -> None:
     left, right = st.columns(FORM_AND_MAP)
     with left, window_filling("sale-form"):
         kinds = [kind for kind in FORMS if scenario.flows or kind != MORE]
-        kind = KIND.among(kinds, NEW)
+        kind = KIND.among(kinds, NEW_FLOW)
         segments("Sale", kinds, KIND)
         question = FORMS[kind](scenario)
-        outcome = None
-        if question:
-            asked = question | {"protect_missed": PROTECT_MISSED.value}
-            outcome = live_answer("sale", background(admit, scenario, **asked), scenario, tuple(asked.items()))
-        sold = _flows_sold(scenario, question) if question else ()
-        if question and "flows" not in question:
-            _trade_off(scenario, sold[0], outcome)
-        elif outcome:
+        meeting = Meeting(scenario, question) if question else None
+        if meeting and meeting.enquiry:
+            offers.offers_table(meeting.enquiry, meeting.offers, meeting.chosen)
+        elif meeting and meeting.admission:
             subheading("The flows sold")
-            rows = with_flows(sold, sentences.worst_first(outcome.value.sold))
+            rows = with_flows(meeting.design.flows, sentences.worst_first(meeting.admission.sold))
             row_table("flows-sold", rows, brief_columns(), lambda row: row.flow.name)
     with top:
-        _answer(scenario, outcome, is_asked=bool(question))
+        if meeting:
+            _answer(meeting)
+        else:
+            answer(*INVITATIONS[kind])
     with right, window_filling("sale-map"):
-        _consequences(scenario, sold, outcome.value if outcome else None, can_pick=kind == NEW)
+        if meeting:
+            _details(meeting, PICKED_FORMS.get(kind))
+        else:
+            show_sale_map(scenario, network_map(scenario), PICKED_FORMS.get(kind))
 
 
-def _flows_sold(scenario: Scenario, question: questions.Question) -> tuple[Flow, ...]:
-    fields = ("source", "target", "demand", "availability_target", "flow")
-    return question["flows"] if "flows" in question else (prospect(scenario, *map(question.get, fields)),)
-
-
-def _answer(scenario: Scenario, outcome: Outcome[Admission] | None, *, is_asked: bool) -> None:
-    if outcome:
-        admission = outcome.value
-        headline, detail = sentences.admission_answer(outcome.value)
-        limit = sentences.headroom(admission.headroom, scenario.unit) if admission.headroom else ""
-        tone = "unsure" if admission.admissible and admission.worsened else ANSWER_TONES[admission.admissible]
-        answer(f"{headline} {limit}", detail, tone, "Finding the headroom" if outcome.narrowing else outcome.status)
-    elif is_asked:
-        waiting_answer("sale", "Judging the sale")
-    else:
-        answer(
-            "Drop in a table of prospects.", "They can be sold if they meet their targets and harm no existing flow."
-        )
-
-
-def _trade_off(scenario: Scenario, flow: Flow, outcome: Outcome[Admission] | None) -> None:
-    subheading("Bandwidth against availability")
+def _answer(meeting: Meeting) -> None:
+    outcome = meeting.outcome
     if outcome is None:
+        waiting_answer("sale" if meeting.is_usual else "offer" if meeting.chosen else "offers", "Judging the sale")
         return
     admission = outcome.value
-    protect = PROTECT_MISSED.value
-    curve = {flow.demand: admission.judgement}
-    if not outcome.provisional:  # The headroom comes first, with the processor to itself.
-        sizeless = replace(flow, demand=0.0)
-        work = background(demand_curve, scenario, sizeless, protect_missed=protect)
-        if found := live_answer("curve", work, scenario, (sizeless, protect)):
-            curve = found.value[1] | curve
-    show_figure(demand_chart(curve, admission.max_demand, scenario.unit, flow.demand), "sale-curve")
+    headline, detail = sentences.admission_answer(admission)
+    if meeting.chosen and not meeting.is_usual:
+        headline = f"{offer_title(meeting.chosen)}: {headline[0].lower()}{headline[1:]}"
+    if meeting.chosen and meeting.chosen.kind == PROTECTED:
+        detail = f"{detail} {sentences.offer_warning([meeting.chosen])}"
+    access = access_assumptions(meeting.enquiry, meeting.design) if meeting.enquiry else ""
+    footnote_answers(*sentences.assumptions(admission.scenario), access)
+    tone = "unsure" if admission.admissible and admission.worsened else ANSWER_TONES[admission.admissible]
+    status = "Finding the headroom" if outcome.narrowing else outcome.status
+    answer(f"{headline} {sale_headroom(admission)}", detail, tone, status)
+    footnote_answers()  # Once on the page is enough.
 
 
-def _consequences(scenario: Scenario, sold: tuple[Flow, ...], admission: Admission | None, *, can_pick: bool) -> None:
-    is_refused = admission is not None and not admission.admissible
-    views = [ROUTE_VIEW, FLOWS_VIEW] + ([BUILD_VIEW] if is_refused else [])
-    view = VIEW.among(views, ROUTE_VIEW)
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        segments("View", views, VIEW)
-        if admission and admission.admissible:
-            st.button("Add it to the scenario", icon=":material/add:", on_click=_add_sale, args=(scenario, admission))
-    if admission and view == FLOWS_VIEW:
-        _flows_at_stake(scenario, admission)
-    elif admission and view == BUILD_VIEW:
-        _what_to_build(scenario, sold, admission)
-    elif sold:
-        weakest = sentences.worst_first(admission.sold)[0].name if admission else sold[0].name
-        flow = next(flow for flow in sold if flow.name == weakest)
-        blocked = _just_above_headroom(scenario, flow, admission) if admission and admission.admissible else admission
-        figure = sale_map(scenario, flow, blocked.obstacle if blocked else None)
-        if can_pick:
-            show_picking_map(scenario, figure, "sale-map", "new-flow", sold[0])
-        else:
-            show_figure(figure, "sale-map")
-        if blocked and blocked.obstacle and blocked is not admission:
-            reason = sentences.obstacle(blocked)
-            caption(f"Above the headroom, {reason[0].lower()}{reason[1:]}")
-    else:
-        show_figure(network_map(scenario), "sale-map")
-
-
-def _just_above_headroom(scenario: Scenario, flow: Flow, admission: Admission) -> Admission | None:
-    """A yes has nothing in its way, so find what would stop a larger sale."""
-    if not admission.max_demand:
-        return None
-    larger = replace(flow, demand=admission.max_demand * ABOVE_HEADROOM)
-    protect = PROTECT_MISSED.value
-    work = background(admit, scenario, flows=[larger], protect_missed=protect)
-    found = live_answer("larger-sale", work, scenario, (larger, protect))
-    return found.value if found and found.value.admissible is False else None
-
-
-def _add_sale(judged: Scenario, admission: Admission) -> None:
-    workspace = current_workspace()
-    if workspace.scenario.fingerprint == judged.fingerprint:  # A second click must not add it again.
-        sold = {part: getattr(admission.scenario, part) for part in ("flows", "profiles", "start", "slot_minutes")}
-        remark = "The sale is added. The answer on this page is now for selling it once more."
-        workspace.apply(replace(workspace.scenario, **sold), "Add the sale", remark)
-
-
-def _flows_at_stake(scenario: Scenario, admission: Admission) -> None:
-    judgement = admission.judgement
-    flows = {flow.name: flow for flow in admission.scenario.flows}
-    groups = {
-        "Sold": judgement.sold,
-        "Harmed": judgement.harmed,
-        "In doubt": judgement.at_risk,
-        "Left alone": judgement.left_alone,
+def _details(meeting: Meeting, picked_form: str | None) -> None:
+    scenario = meeting.scenario
+    admission = meeting.admission
+    enquiry = meeting.enquiry
+    offered = {
+        ROUTE_VIEW: True,
+        HEADROOM_VIEW: meeting.question.has_headroom,
+        CREDITS_VIEW: enquiry is not None,
+        FLOWS_VIEW: True,
+        BUILD_VIEW: admission is not None and not admission.admissible,
     }
-    roles = {each.name: role for role, group in groups.items() for each in group}
-    rows = with_flows(flows.values(), (each for group in groups.values() for each in sentences.worst_first(group)))
-    existing = {flow.name for flow in scenario.flows}
+    views = [view for view, is_offered in offered.items() if is_offered]
+    view = VIEW.among(views, ROUTE_VIEW)
+    segments("View", views, VIEW)
+    if meeting.outcome and view == HEADROOM_VIEW:
+        consequences.trade_off(scenario, meeting.design, meeting.outcome)
+    elif admission and enquiry and meeting.chosen and view == CREDITS_VIEW:
+        offers.credits(scenario, enquiry, meeting.offers, meeting.chosen, admission)
+    elif admission and view == FLOWS_VIEW:
+        consequences.flows_at_stake(scenario, admission)
+    elif admission and view == BUILD_VIEW:
+        consequences.what_to_build(scenario, meeting.design, admission)
+    else:
+        _route(meeting, picked_form)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        if enquiry and meeting.chosen:
+            offers.quote_button(enquiry, meeting.offers, meeting.chosen)
+        if admission and admission.admissible:
+            added = (scenario, admission.scenario, "The answer on this page is now for selling it once more.")
+            st.button("Add it to the scenario", icon=":material/add:", on_click=add_to_scenario, args=added)
+        if enquiry and enquiry.off_network:
+            access_form(scenario)
 
-    def explain(name: str) -> None:
-        if name in existing:
-            open_flow(name)
 
-    name, *figures = brief_columns()
-    columns = [name, Column("Role", lambda row: roles[row.flow.name]), demand_column(scenario.unit), figures[0]]
-    subheading("With the sale made")
-    row_table("flows-at-stake", rows, columns, lambda row: row.flow.name, on_click=explain)
-    if admission.worsened:
-        subheading("Flows that already miss their target, and would be down longer")
-        worse = [(flows[change.after.name], change) for change in admission.worsened]
-        row_table("flows-worsened", worse, change_columns(), lambda row: row[0].name, on_click=explain)
-
-
-def _what_to_build(scenario: Scenario, sold: tuple[Flow, ...], admission: Admission) -> None:
-    terms = current_terms(scenario)
-    # A new link that is smaller than the flow sold could not stand in for a failed one.
-    if (terms.capacity or math.inf) < max(flow.demand for flow in sold):
-        terms = replace(terms, capacity=None)
-    wanted = tuple(dict.fromkeys([*admission.protected, *admission.harmed]))
-    frontier = cheapest_frontier("sale-build", admission.scenario, terms, wanted, eased_targets(admission))
-    note = "The terms are those on Proposals, but any number may be built, and none too small for a flow being sold."
-    frontier_plan("sale-build", scenario, terms, frontier, note)
+def _route(meeting: Meeting, picked_form: str | None) -> None:
+    admission = meeting.admission
+    design = meeting.design
+    chosen = meeting.chosen
+    has_sites = meeting.enquiry is not None and len(meeting.enquiry.ends) > 2
+    blocked = None
+    if chosen and (chosen.kind == PROTECTED or has_sites):
+        figure = offer_map(chosen)
+    else:
+        weakest = sentences.worst_first(admission.sold)[0].name if admission else design.flows[0].name
+        flow = next(flow for flow in design.flows if flow.name == weakest)
+        blocked = meeting.just_above_headroom() if admission and admission.admissible else admission
+        figure = sale_map(design.scenario, flow, blocked.obstacle if blocked else None)
+    show_sale_map(design.scenario, figure, picked_form)
+    if chosen and meeting.enquiry and has_sites:
+        row_table("sites", meeting.enquiry.names, site_columns(chosen), str, on_map=lambda site: {"nodes": [site]})
+    elif chosen and chosen.kind != REROUTED:
+        caption(f"{sentences.offer_routes(chosen)}.")
+    if blocked and blocked.obstacle and blocked is not admission:
+        reason = sentences.obstacle(blocked)
+        caption(f"Above the headroom, {reason[0].lower()}{reason[1:]}")

@@ -57,6 +57,12 @@ def parse_month(text: str) -> int | date:
         raise InputError(f"{quoted(text)} is not a month. {remedy}") from None
 
 
+def parse_calendar_month(text: str) -> date:
+    if isinstance(month := parse_month(text), date):
+        return month
+    raise InputError(f"{quoted(text)} is not a month of the calendar. Give one such as 2027-03.")
+
+
 def parse_chance(text: str, *, in_percent: bool) -> float:
     return parse_probability(text, bare_unit="%" if in_percent else "")
 

@@ -5,7 +5,6 @@ import threading
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import require
@@ -17,19 +16,17 @@ from fave_core.model.ends import ready_for
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
-from fave_core.planning.sales.selection import DealJudge, DealSet, Selection, richest_first
+from fave_core.planning.sales.fresh_check import FreshCheck
+from fave_core.planning.sales.selection import DealJudge, DealSet, Selection
 from fave_core.results import Result, as_dicts, as_frame
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
-from fave_core.states.streams import Stream
 from fave_core.text.wording import listing
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_DEALS = 1000
-# Where fresh samples refuse the choice, so many of its richest subsets are tried before its poorest deals go in turn.
-SUBSETS_RECHECKED = 12
 HOPELESS = "It misses its target even with unlimited capacity."
 
 
@@ -171,10 +168,10 @@ def pipeline(
 
         chosen = selection.best
         if chosen:
-            part = run.part("Checking the choice with fresh samples", 0.9, 1)
-            fresh_run = replace(part, rng_seed=int(run.rng(Stream.PIPELINE_CHECK).integers(2**32)))
-            fresh = DealJudge(fresh_run, AdmissionControl(fresh_run, network, protect_missed=protect_missed), deals)
-            chosen = _confirmed(chosen, pinned, amounts, judge, fresh)
+            check = FreshCheck(
+                run.part("Checking the choice with fresh samples", 0.9, 1), network, deals, protect_missed
+            )
+            chosen = selection.confirmed(chosen, check.confirms)
 
         def reason(index: int) -> str:
             if deals[index].pin == PINNED_OUT:
@@ -232,14 +229,6 @@ def beyond_capacity(run: Run, scenario: Scenario, deals: Sequence[Deal]) -> set[
     verdicts = Goal.for_targets(flow.availability_target for flow in flows).verdicts(bounds)
     missing = {flow.name for flow, verdict in zip(flows, verdicts, strict=True) if verdict == UNREACHED}
     return {deal.name for deal in deals if any(flow.name in missing for flow in deal.flows)}
-
-
-def _confirmed(best: DealSet, pinned: DealSet, amounts: Sequence[float], *judges: DealJudge) -> DealSet | None:
-    """Find the most of the best set that passes in the search's own samples and in fresh ones."""
-    order = sorted(best - pinned, key=lambda index: -amounts[index])
-    richest = islice(richest_first(pinned, order, amounts), SUBSETS_RECHECKED)
-    fewer = (pinned.union(order[:count]) for count in reversed(range(len(order))))
-    return next((each for each in chain(richest, fewer) if all(judge.passes(each) for judge in judges)), None)
 
 
 def _reason(setting: str, judgement: Judgement, deals: Sequence[Deal], index: int) -> str:

@@ -6,7 +6,8 @@ stands in. Invariant: `best` was itself judged admissible, and has no less reven
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import islice, takewhile
 
@@ -18,7 +19,7 @@ from fave_core.runtime.workers import Run
 DealSet = frozenset[int]
 
 # The work that may go into improving on the first choice, by the cost model below.
-SEARCH_SECONDS = 7.0
+SEARCH_SECONDS = 5.0
 # A no is found in the likeliest few states, and so costs little more than setting up the flows.
 SECONDS_PER_NO = 3e-3
 SECONDS_PER_NO_AND_FLOW = 4e-6
@@ -72,7 +73,9 @@ class Selection:
         self._revenues = revenues
         self._pinned = pinned
         self._by_revenue = sorted(free, key=lambda index: -revenues[index])
-        self._by_yield = sorted(self._by_revenue, key=lambda index: -self._revenue_for_bandwidth(index))
+        # A deal that is refused alone is seldom worth a local search's time.
+        likely = [index for index in self._by_revenue if judge.passes(DealSet([index]))]
+        self._by_yield = sorted(likely, key=lambda index: -self._revenue_for_bandwidth(index))
         self._allowance = judge.affordable_work(SEARCH_SECONDS)
         self._limit = math.inf
         self.best: DealSet | None = None
@@ -94,6 +97,25 @@ class Selection:
         # So that each deal that is left out has been tried beside the very set that is chosen.
         while self.best is not None and self._fill(self.best, self._by_revenue):
             pass
+
+    def confirmed(self, chosen: DealSet, confirms: Callable[[DealSet], bool]) -> DealSet | None:
+        """The set, if a second check `confirms` it. Otherwise deals are dropped, and others take their place."""
+
+        def passes(each: DealSet) -> bool:
+            return self._judge.passes(each) and confirms(each)
+
+        if passes(chosen):
+            return chosen
+        if not passes(self._pinned):
+            return None
+        kept = [index for index in self._by_revenue if index in chosen]
+        while not passes(self._pinned.union(kept)):
+            # The first that does not fit beside the richer ones.
+            del kept[bisect_left(range(len(kept)), True, key=lambda at: not passes(self._pinned.union(kept[: at + 1])))]
+        for index in self._by_revenue:
+            if index not in chosen and passes(self._pinned.union(kept, [index])):
+                kept.append(index)
+        return self._pinned.union(kept)
 
     def is_proved_best(self, chosen: DealSet) -> bool:
         judged = self._judge.judged
@@ -120,7 +142,7 @@ class Selection:
         while (best := self.best) != start and best is not None:
             start = best
             kept_first = sorted(self._by_yield, key=lambda index: index not in best)
-            for index in self._by_revenue:
+            for index in sorted(self._by_yield, key=lambda index: (index in best, -self._revenues[index])):
                 if index in best:
                     self._fill(best - {index}, [other for other in self._by_yield if other != index])
                 else:

@@ -41,7 +41,6 @@ from fave_core.text.sentences.sales import (
     offer_routes,
     offer_verdict,
     offer_warning,
-    offers_answer,
     promise,
     route_text,
     shared_risk_warning,

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
 from fave_core.model.risks import Element
+from fave_core.planning.sales.access import Circuit
 from fave_core.planning.sales.diversity import Route, SharedRisk
+from fave_core.planning.sales.enquiry import Design, Enquiry
 from fave_core.planning.sales.headroom import Headroom
 from fave_core.planning.sales.offers import PROTECTED, REROUTED, UNPROTECTED, Offer
 from fave_core.planning.sales.sale import Admission
@@ -20,8 +22,8 @@ def headroom_figure(found: Headroom, unit: str, digits: int = 3) -> str:
     return wording.bandwidth(found.demand, unit, digits)
 
 
-def headroom(found: Headroom, unit: str) -> str:
-    pair = f"from {found.source} to {found.target}"
+def headroom(found: Headroom, unit: str, pair: str = "") -> str:
+    pair = pair or f"from {found.source} to {found.target}"
     if found.demand is None:
         return f"There is no limit to what can be sold {pair}."
     if not found.demand:
@@ -30,6 +32,12 @@ def headroom(found: Headroom, unit: str) -> str:
         )
     beyond = " Just above that it is too close to call." if found.undecided_above else ""
     return f"Up to {wording.bandwidth(found.demand, unit, 6)} can be sold {pair}.{beyond}"
+
+
+def sale_headroom(admission: Admission) -> str:
+    """Empty until it is known. The flows of one deal grow together."""
+    pair = {1: "", 2: "each way"}.get(len(admission.sold), "each way between its sites")
+    return headroom(admission.headroom, admission.scenario.unit, pair) if admission.headroom else ""
 
 
 def obstacle(admission: Admission) -> str:
@@ -96,6 +104,33 @@ def route_text(route: Route) -> str:
     return " > ".join(dict.fromkeys([route[0].source, *(hop.target for hop in route)]))
 
 
+def offer_title(offer: Offer) -> str:
+    circuits = ("", "One circuit, ", "Two circuits, ")[offer.design.circuits_each]
+    return (circuits + OFFER_NAMES[offer.kind]).capitalize()
+
+
+def access_figures(circuits: Sequence[Circuit]) -> str:
+    """Their length and, where there are prices, their price."""
+    length = f"{wording.number(sum(circuit.km for circuit in circuits), 2)} km"
+    prices = [circuit.price for circuit in circuits if circuit.price is not None]
+    return f"{length} for {wording.number(sum(prices))}" if prices else length
+
+
+def access_routers(circuits: Sequence[Circuit]) -> str:
+    return f"to {wording.listing(list(dict.fromkeys(circuit.router for circuit in circuits)), 3)}"
+
+
+def access_assumptions(enquiry: Enquiry, design: Design) -> str:
+    """Beyond the circuits' own failure probabilities, which `assumptions` names."""
+    if not design.circuits:
+        return ""
+    router = next(node for node in design.scenario.nodes if node.name == design.circuits[0].customer)
+    fails = "to fail as often as the network's median one" if router.failure_probability else "never to fail"
+    ducts = "no duct" if enquiry.access.separate_ducts else "a duct"
+    two = f", and the two circuits to share {ducts}" if design.circuits_each > 1 else ""
+    return f"The customer's router is assumed {fails}{two}."
+
+
 def offer_routes(offer: Offer) -> str:
     routes = ", or else ".join(map(route_text, offer.routes))
     return routes + (", or else any route that is left" if offer.kind == REROUTED and offer.routes[0] else "")
@@ -114,19 +149,6 @@ def offer_verdict(offer: Offer) -> str:
     if judgement.admissible:
         return "Can be sold"
     return "Not settled" if offer.estimate.verdict == ACHIEVED else "Too close to call"
-
-
-def offers_answer(offers: Sequence[Offer]) -> str:
-    target = wording.target(offers[0].flow.availability_target)
-    if sellable := [OFFER_NAMES[offer.kind].lower() for offer in offers if offer.judgement.admissible]:
-        ways = " or ".join(filter(None, [", ".join(sellable[:-1]), sellable[-1]]))
-        return f"At {target} it can be sold {ways}."
-    best = min(offers, key=lambda offer: offer.estimate.high)
-    if best.estimate.verdict == UNREACHED:
-        return f"No offer reaches {target}. The best, {OFFER_NAMES[best.kind].lower()}, can promise {promise(best)}."
-    if all(offer.judgement.admissible is False for offer in offers):
-        return f"No offer can be sold: those that reach {target} would harm other flows."
-    return f"No offer is sure to be sellable at {target}: it is too close to call."
 
 
 def shared_text(risks: Sequence[Element]) -> str:
