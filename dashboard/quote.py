@@ -13,7 +13,7 @@ from dashboard import escape
 from dashboard.report.markup import answer, bullets, heading, paragraph, table
 from dashboard.sla_outlook import RiskRow, SlaTerms
 from dashboard.tables.columns import Column
-from dashboard.tables.offers import credit_columns, offer_columns, site_columns
+from dashboard.tables.offers import SEVERAL_FLOWS, credit_columns, offer_columns, site_columns
 from fave_core import Admission, Scenario
 from fave_core.planning.sales.enquiry import HUB, ONE_WAY, Enquiry
 from fave_core.planning.sales.offers import PROTECTED, REROUTED, UNPROTECTED, Offer
@@ -92,10 +92,9 @@ def internal_sheet(
     if terms:
         counted = "Any shortfall" if terms.count == "unserved" else "Only a total outage"
         credit = f"{counted} is downtime, and a breach costs {wording.percent(terms.credit)} of the month's price."
-        several = "The chances are those of the riskiest flow." if len(chosen.design.flows) > 1 else ""
         credits = [
             table(offers, credit_columns(risks, priced=bool(enquiry.price))),
-            paragraph(credit, several, ASSUMPTION),
+            paragraph(credit, SEVERAL_FLOWS * (len(chosen.design.flows) > 1), ASSUMPTION),
         ]
     assumed = [*sentences.assumptions(admission.scenario), *filter(None, [access_assumptions(enquiry, chosen.design)])]
     parts = [

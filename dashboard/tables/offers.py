@@ -10,6 +10,7 @@ from fave_core.text import sentences, wording
 from fave_core.text.sentences.sales import access_figures, access_routers, offer_title
 
 TITLE: Column[Offer] = Column("Offer", offer_title, wraps=True)
+SEVERAL_FLOWS = "Each flow has an SLA for an equal share of the price. The chances are those of the riskiest."
 SITE_VERDICTS = {"achieved": "✓ Meets it", "unreached": "✕ Misses it", "undecided": "? Too close to call"}
 
 

@@ -21,10 +21,14 @@ from fave_core.text.wording import listing
 
 @dataclass(frozen=True)
 class DealTable:
-    """`this_month` is the calendar's month 0, where the starts are calendar months or it was given."""
+    """`this_month` is the calendar's month 0, where the starts are calendar months or it was given.
+
+    The `warnings` are those of the notices that can change an answer.
+    """
 
     deals: tuple[Deal, ...]
     notices: tuple[str, ...]
+    warnings: tuple[str, ...]
     this_month: date | None
 
 
@@ -54,7 +58,8 @@ def read_deals(
         deal: _terms(deal, [cells[flow.name] for flow in members if flow.name in cells], parsers)
         for deal, members in groups.items()
     }
-    further = _warnings(groups, cells)
+    warnings = (*_warnings(groups, cells), *preview.warnings)
+    further = []
     dated = [given for given in terms.values() if isinstance(given.get("start"), date)]
     if dated and this_month is None:
         this_month = min(given["start"] for given in dated)
@@ -62,7 +67,7 @@ def read_deals(
     for given in dated if this_month else ():
         given["start"] = max(0, _months_between(this_month, given["start"]))
     deals = tuple(Deal(deal, tuple(members), **terms[deal]) for deal, members in groups.items())
-    return DealTable(deals, (*further, *notices), this_month)
+    return DealTable(deals, tuple(dict.fromkeys((*warnings, *further, *notices))), warnings, this_month)
 
 
 def _preview_with_sites(
@@ -114,8 +119,8 @@ def _warnings(groups: Mapping[str, list[Flow]], cells: Mapping[str, DealCells]) 
         "A deal's revenue is the sum of its rows', even where each has the same": [
             deal for deal, amounts in revenues.items() if amounts[0] and len(set(amounts)) == 1
         ],
-        "Rows with no revenue add nothing to their deal's": [
-            deal for deal, amounts in revenues.items() if None in amounts and any(amounts)
+        "Only some rows of a deal have a revenue, and the others add nothing": [
+            deal for deal, amounts in revenues.items() if None in amounts and sum(map(bool, amounts)) > 1
         ],
     }
     return [f"{text}: {listing(found)}." for text, found in cases.items() if found]

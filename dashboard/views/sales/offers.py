@@ -11,7 +11,7 @@ from dashboard import escape
 from dashboard.charts import style
 from dashboard.quote import customer_quote, internal_sheet
 from dashboard.sla_outlook import RiskRow, SlaTerms, sla_outlook
-from dashboard.tables.offers import credit_columns, offer_columns
+from dashboard.tables.offers import SEVERAL_FLOWS, credit_columns, offer_columns
 from dashboard.ui.job_panel import Outcome, background
 from dashboard.ui.page import caption
 from dashboard.ui.session import page_memory
@@ -73,8 +73,9 @@ def credits(scenario: Scenario, enquiry: Enquiry, offers: Sequence[Offer], chose
     risks = outcome.value if outcome else {}
     if terms:
         row_table("offer-credits", offers, credit_columns(risks, priced=bool(enquiry.price)), offer_title)
-    several = "The chances are those of the deal's riskiest flow, and the credits are for all of its flows."
-    caption(*((ASSUMPTION, several * (len(chosen.design.flows) > 1)) if terms else [repair_time_request(network)]))
+        caption(SEVERAL_FLOWS * (len(chosen.design.flows) > 1), ASSUMPTION)
+    else:
+        caption(repair_time_request(network))
     sheet = partial(internal_sheet, enquiry, offers, chosen, admission, risks, terms)
     is_pending = terms is not None and (outcome is None or outcome.provisional)
     _download("Internal sheet", sheet, enquiry, "Not for the customer: it names other flows.", disabled=is_pending)

@@ -52,6 +52,8 @@ def pipeline_question(scenario: Scenario, top: DeltaGenerator) -> None:
     if table.notices:
         with line, st.popover(f"Notes ({len(table.notices)})", icon=":material/info:"):
             notice("\n".join(table.notices))
+    if table.warnings:
+        notice("\n".join(table.warnings), "warning")
     deals = _as_edited(scenario, table.deals)
     unpriced = [deal.name for deal in deals if deal.revenue is None and deal.pin != PINNED_OUT]
     if not deals:

@@ -66,10 +66,10 @@ def new_flow(scenario: Scenario) -> Question:
 def several_sites(scenario: Scenario) -> Question | None:
     form = pair_form(SITES_FORM, scenario, sites=[], layout=HUB, **_service_defaults(scenario))
     with form.fields():
-        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        with st.container(horizontal=True, wrap=False):
             choices = end_choices(scenario, *form.values["sites"])
             options = {"accept_new_options": True, "max_selections": MAX_SITES, "placeholder": "Sites or towns"}
-            form.several("sites", "Sites", choices, help=END_HELP, **options)
+            form.several("sites", "Sites", choices, help=END_HELP, wrap=True, **options)
             form.choice("layout", "Joined as", list(LAYOUTS), format_func=LAYOUTS.get, width=175)
         _service_fields(form, scenario)
     sites = form.values["sites"]

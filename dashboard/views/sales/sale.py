@@ -10,6 +10,7 @@ from dashboard.charts.style import ANSWER_TONES
 from dashboard.tables.flows import brief_columns, with_flows
 from dashboard.tables.offers import site_columns
 from dashboard.ui.choices import segments
+from dashboard.ui.components import Height
 from dashboard.ui.job_panel import Outcome, background, waiting_answer
 from dashboard.ui.layout import window_filling
 from dashboard.ui.page import answer, caption, footnote_answers, subheading
@@ -56,6 +57,7 @@ CREDITS_VIEW = "Credits"
 FLOWS_VIEW = "Flows at stake"
 BUILD_VIEW = "What should we build?"
 FORM_AND_MAP = (23, 27)
+MAX_SITES_UNSCROLLED = 5
 # Far enough above for the answer to be a clear no.
 ABOVE_HEADROOM = 1.05
 
@@ -155,7 +157,7 @@ def _details(meeting: Meeting, picked_form: str | None) -> None:
         HEADROOM_VIEW: meeting.question.has_headroom,
         CREDITS_VIEW: enquiry is not None,
         FLOWS_VIEW: True,
-        BUILD_VIEW: admission is not None and not admission.admissible,
+        BUILD_VIEW: admission is not None and _may_need_building(meeting.design, admission),
     }
     views = [view for view, is_offered in offered.items() if is_offered]
     view = VIEW.among(views, ROUTE_VIEW)
@@ -180,6 +182,12 @@ def _details(meeting: Meeting, picked_form: str | None) -> None:
             access_form(scenario)
 
 
+def _may_need_building(design: Design, admission: Admission) -> bool:
+    """Where an access circuit is too weak, the remedy is among the offers."""
+    lacks_room = admission.obstacle is not None and admission.obstacle.full
+    return not admission.admissible and (lacks_room or not design.circuits)
+
+
 def _route(meeting: Meeting, picked_form: str | None) -> None:
     admission = meeting.admission
     design = meeting.design
@@ -195,7 +203,9 @@ def _route(meeting: Meeting, picked_form: str | None) -> None:
         figure = sale_map(design.scenario, flow, blocked.obstacle if blocked else None)
     show_sale_map(design.scenario, figure, picked_form)
     if chosen and meeting.enquiry and has_sites:
-        row_table("sites", meeting.enquiry.names, site_columns(chosen), str, on_map=lambda site: {"nodes": [site]})
+        sites = meeting.enquiry.names
+        height: Height = "content" if len(sites) <= MAX_SITES_UNSCROLLED else "stretch"
+        row_table("sites", sites, site_columns(chosen), str, on_map=lambda site: {"nodes": [site]}, height=height)
     elif chosen and chosen.kind != REROUTED:
         caption(f"{sentences.offer_routes(chosen)}.")
     if blocked and blocked.obstacle and blocked is not admission:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from fave_core.errors import InputError, require, suggestion
 from fave_core.estimation.comparison import FlowChange
 from fave_core.estimation.estimate import FlowEstimate
-from fave_core.model.ends import ready_for, site_ends, unused_name, with_ends
+from fave_core.model.ends import ready_for, routers_behind, site_ends, unused_name, with_ends
 from fave_core.model.numbers import plain_number
 from fave_core.model.rows import LARGEST, Flow
 from fave_core.model.scenario import Scenario, flow_indices
@@ -324,8 +324,10 @@ def headroom_from(
     **options: Unpack[RunOptions],
 ) -> tuple[Headroom, ...]:
     """Find the headroom from a node or a site to each other node. Each stands alone: they cannot all be sold."""
+    own = {source, *(router.name for router in routers_behind(scenario, source))}
+    others = [node.name for node in scenario.nodes if node.name not in own]
+    require(bool(others), f"There is no node outside {source!r}. Choose one of its routers.")
     scenario = with_ends(scenario, [source])
-    others = [node.name for node in scenario.nodes if node.name != source]
     flows = [prospect(scenario, source, other, 1.0, availability_target) for other in others]
     found = list[Headroom]()
     with start_run(**options) as run:
