@@ -76,7 +76,7 @@ def failure_survey(scenario: Scenario) -> FailureSurvey | None:
 def simulated(scenario: Scenario, down: Sequence[str] = (), slot: int | None = None) -> Simulation:
     """Where traffic varies, by default in the busiest slot."""
     at = None if slot is None else require_grid(scenario).middle(slot)
-    return computed("Routing", partial(simulate, scenario, down, at=at), scenario, (sorted(down), slot))
+    return computed("Routing", partial(simulate, scenario, down, at=at), scenario, (tuple(sorted(down)), slot))
 
 
 def over_time(scenario: Scenario, down: Sequence[str] = ()) -> StateOverTime:

@@ -76,7 +76,7 @@ def _measure(actual: Oracle, unburst: Oracle, run: Run, blocks: list[States]) ->
     drawn = States.join(blocks)
     states = States.of(drawn.down, drawn.weights)  # Samples too are judged in every slot, or few hours would have any.
     fails = _failing(run, actual, states)
-    matters = fails.any(axis=1)
+    matters = np.flatnonzero(fails.any(axis=1))
     states = states[matters]
     fails = fails[matters]
     neither = fails & _failing(run, unburst, unburst.nothing_down())
