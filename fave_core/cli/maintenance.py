@@ -73,7 +73,7 @@ def _print(scenario: Scenario, result: Maintenance) -> None:
     for window in result.windows:
         say(*words.window_answer(scenario, window, result.clashes))
         if window.starts:
-            say(words.best_start_answer(scenario, window))
+            say(*words.best_start_answer(scenario, window))
         _print_flows(window)
         say()
     for clash in result.clashes:

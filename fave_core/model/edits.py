@@ -102,8 +102,7 @@ def with_new_window(
     """It comes last, and its name is numbered if that is taken."""
     if not down or start is None or hours is None:
         raise InputError("A window needs what is down, a start and its hours. Give all three.")
-    fault = f"The window lasts {hours:g} hours. It must end after it starts"
-    require(0 < hours <= MAX_WINDOW_HOURS, f"{fault}, and within {MAX_WINDOW_HOURS:,} hours.")
+    require_window_hours(hours)
     year = parse_moment(start, time_zone(scenario.time_zone)).year
     require(1000 < year < 9000, f"The window starts in the year {year}. Check its start.")
     find_elements(elements(scenario), down)
@@ -112,6 +111,18 @@ def with_new_window(
     return replace(
         scenario, windows=(*scenario.windows, Window(name=name, start=text, hours=float(hours), down=tuple(down)))
     )
+
+
+def require_window_hours(hours: float) -> None:
+    fault = f"The window lasts {hours:g} hours. It must end after it starts"
+    require(0 < hours <= MAX_WINDOW_HOURS, f"{fault}, and within {MAX_WINDOW_HOURS:,} hours.")
+
+
+def with_time_zone(scenario: Scenario, zone: str) -> Scenario:
+    """Its windows stay at the moments that they were at."""
+    old = time_zone(scenario.time_zone)
+    kept = (replace(it, start=parse_moment(it.start, old).astimezone(old).isoformat()) for it in scenario.windows)
+    return replace(scenario, time_zone=zone, windows=tuple(kept))
 
 
 def windows_affected(scenario: Scenario, table: str, deleted: Collection[str]) -> list[str]:

@@ -142,7 +142,7 @@ def test_two_providers_on_one_night_clash_but_not_one_after_the_other():
     )
     assert north.hit == ("F1",)
     assert north.best_start.isoformat() == "2026-03-08T04:00:00+01:00"
-    assert "all hours are alike but for clashes" in words.best_start_answer(together, north)
+    assert "all hours are alike but for clashes" in words.best_start_answer(together, north)[1]
     assert fave.maintenance(together, best_start=2 / 24).windows[0].best_start is None
 
 

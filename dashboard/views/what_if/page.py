@@ -22,6 +22,7 @@ from dashboard.ui.timeline import chosen_slot, with_timeline
 from dashboard.ui.weather import DOWNTIME, WORST_LOAD, map_controls
 from dashboard.views.what_if import tables
 from dashboard.views.what_if.impact import Impact, element_label
+from dashboard.views.what_if.maintenance.view import maintenance_switch, maintenance_view
 from dashboard.views.what_if.over_time import OVER_TIME_TAB, link_over_time
 from dashboard.views.what_if.tables import restore_all, toggle
 from fave_core.model.risks import elements
@@ -33,6 +34,9 @@ stop_if_empty(scenario)
 # Risk groups come first in the list, since they cannot be clicked on the map.
 choices = dict.fromkeys(each.qualified_name for each in sorted(elements(scenario), key=lambda e: e.kind != "group"))
 DOWN.set(down := [name for name in DOWN.value if name in choices])
+if maintenance_switch():
+    maintenance_view(scenario, list(choices))
+    st.stop()
 slot = chosen_slot(scenario)
 series = None if slot is None else analyses.over_time(scenario, down)
 impact = Impact(

@@ -27,6 +27,8 @@ from fave_core.states.states import States
 HOUR = timedelta(hours=1)
 # It stops after about this much routing, with the intervals reached.
 ROUTING_SECONDS = 6
+# Below this share of the unserved demand that the targets allow, more relative precision would change no choice.
+FLOOR_SHARE = 0.01
 # Bounds the memory that outcomes in every slot take.
 BATCH_STATES = 128
 
@@ -78,7 +80,8 @@ def _change_in_unserved(run: Run, schedule: Schedule, job: Job, periods: list[Pe
     seconds = ROUTING_SECONDS / oracle.every_slot_cost**0.5  # It counts a sample as one slot's work.
     every_state = 2 ** min(len(oracle.probabilities), 64)
     is_small = every_state <= MAX_EXACT_STATES and every_state * oracle.state_cost * oracle.every_slot_cost < seconds
-    floor = float(schedule.demands @ Goal.for_targets(f.availability_target for f in schedule.scenario.flows).floor)
+    allowed = Goal.for_targets(flow.availability_target for flow in schedule.scenario.flows).allowed
+    floor = FLOOR_SHARE * float(schedule.demands @ allowed)
 
     def wanted(so_far: Bounds) -> Floats | float:
         size = np.maximum(so_far.value.reshape(2, -1).sum(axis=0), floor)

@@ -9,6 +9,8 @@ from fave_core.planning.maintenance.assessment import Clash, FlowInWindow, Start
 from fave_core.text import wording
 
 MAX_NAMES = 3
+# A figure whose margin is over this share of it is shown with it.
+MAX_UNSPOKEN_MARGIN = 0.05
 HIT = "Hit"
 UNPROTECTED = "No protection"
 
@@ -38,8 +40,8 @@ def window_answer(scenario: Scenario, window: WindowRisk, clashes: Sequence[Clas
     left = f"{_flows(exposed)} {wording.is_or_are(len(exposed))} left" if exposed else "none is left"
     headline = f"{window.name}: {hit}, and {left} with no protection."
     detail = [f"With {wording.listing(window.down) or 'nothing'} down from {time_span(window.start, window.end)}."]
-    if others := [name for clash in clashes if window.name in clash.windows for name in clash.windows]:
-        detail.append(f"It clashes with {wording.listing([name for name in others if name != window.name])}.")
+    if others := clashing_with(window.name, clashes):
+        detail.append(f"It clashes with {wording.listing(others)}.")
     if worst := window.worst_failure:
         detail.append(
             f"The further failure that would hurt most is {worst.risk}: it would take out {_flows(worst.flows)} that "
@@ -62,23 +64,31 @@ def clash_reason(scenario: Scenario, clash: Clash) -> str:
     return f"{one} clashes with {other} from {span}: {wording.listing(clash.flows)} {verb} either, but not both."
 
 
-def best_start_answer(scenario: Scenario, window: WindowRisk) -> str:
+def clashing_with(name: str, clashes: Sequence[Clash]) -> list[str]:
+    return [other for clash in clashes if name in clash.windows for other in clash.windows if other != name]
+
+
+def best_start_answer(scenario: Scenario, window: WindowRisk) -> tuple[str, str]:
     """For a window whose starts were tried."""
     planned = window.starts[0]
-    alike = "" if traffic_varies(scenario) else "Traffic is fixed, so all hours are alike but for clashes. "
+    alike = "" if traffic_varies(scenario) else " Traffic is fixed, so all hours are alike but for clashes."
     if window.best_start is None:
-        others = sorted({name for start in window.starts for name in start.clashes})
-        return f"{alike}Every start that was tried clashes, with {wording.listing(others)}."
+        others = wording.listing(sorted({name for start in window.starts for name in start.clashes}))
+        return f"Every start that was tried for {window.name} clashes.", f"In its way: {others}.{alike}"
     best = best_of(window)
-    added = wording.bandwidth(best.added, scenario.unit)
+    added = f"It adds {_added(best, scenario.unit)} to the demand that is unserved on average"
     if best is planned:
-        return f"{alike}The planned start is the best: it adds {added} to the demand unserved on average."
-    was = f"clashes with {wording.listing(planned.clashes)}"
-    was = was if planned.clashes else f"adds {wording.bandwidth(planned.added, scenario.unit)}"
-    return (
-        f"{alike}The best start is {wording.moment(best.start)}: it adds {added} to the demand unserved on average, "
-        f"where the planned one {was}."
-    )
+        return f"The planned start of {window.name}, {wording.moment(best.start)}, is the best.", f"{added}.{alike}"
+    was = f"clashes with {wording.listing(planned.clashes)}" if planned.clashes else ""
+    was = was or f"adds {_added(planned, scenario.unit)}"
+    headline = f"The best start for {window.name} is {wording.moment(best.start)}."
+    return headline, f"{added}, where the planned start {was}.{alike}"
+
+
+def _added(start: Start, unit: str) -> str:
+    margin = (start.high - start.low) / 2
+    doubt = f" ± {wording.bandwidth(margin, unit, 2)}" if margin > MAX_UNSPOKEN_MARGIN * abs(start.added) else ""
+    return wording.bandwidth(start.added, unit) + doubt
 
 
 def best_of(window: WindowRisk) -> Start:

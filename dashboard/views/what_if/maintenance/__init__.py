@@ -1,0 +1,1 @@
+"""Planned work, on the What if page. Start at `view.py`."""
