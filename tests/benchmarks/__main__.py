@@ -9,9 +9,9 @@ from pathlib import Path
 
 import fave_core as fave
 from fave_core.formats.scenario_file import example_names
-from tests.benchmarks import analyses, loaded, pipeline, routers, samplers, scale, services, sizing, speed
+from tests.benchmarks import analyses, loaded, maintenance, pipeline, routers, samplers, scale, services, sizing, speed
 
-PARTS = ("loaded", "speed", "sizing", "services", "pipeline", "analyses", "hard", "growth", "routers", "samplers")
+PARTS = ("loaded", "speed", "sizing", "services", "maintenance", "pipeline", "analyses", "hard", "growth", "routers", "samplers")
 
 
 def main():
@@ -29,6 +29,7 @@ def main():
     print(", ".join(f"{package} {version(package)}" for package in ("fave-planner", "numba", "ngraph")))
     runners = {"speed": speed.run, "analyses": analyses.run, "hard": scale.hard, "growth": lambda _: scale.growth()}
     runners |= {"loaded": lambda _: loaded.run(), "routers": lambda _: routers.run(), "sizing": lambda _: sizing.run()}
+    runners["maintenance"] = lambda _: maintenance.run()
     runners["services"] = lambda _: services.run()
     runners["samplers"] = lambda _: samplers.run()
     runners["pipeline"] = lambda _: pipeline.run()

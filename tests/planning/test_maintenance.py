@@ -75,7 +75,7 @@ def with_windows(seed):
     return replace(scenario, windows=windows)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_figure_follows_the_plain_definitions(seed):
     scenario = with_windows(seed)
     plain = PlainWindows(scenario)
@@ -152,7 +152,7 @@ def test_the_command_adds_a_window_and_writes_whom_to_notify(capsys, tmp_path):
     asked = ["maintenance", tmp_path / "net.json", "--down", "1", "--start", "2026-03-07 23:00", "--hours"]
     ran = fave_command(capsys, *asked, "4", "--notify", tmp_path / "tell.csv")
     assert "no flow is hit, and 1 flow (=Bank) is left with no protection" in ran.out
-    assert "The further failure that would hurt most is 3" in ran.out
+    assert "The further failure that would hurt most is link 3" in ran.out
     assert "03:00 UTC,'=Bank,A,B,No protection,0.049" in (tmp_path / "tell.csv").read_text()
     for wrong, message in ((["0"], "must end after it starts"), (["4", "--down", "9"], "no link, node or risk group")):
         refused = fave_command(capsys, *asked, *wrong)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
-from fave_core.estimation.stopping import Goal, run_until_converged
+from fave_core.estimation.stopping import DEFAULT_PRECISION, Goal, run_until_converged
 from fave_core.planning.maintenance.harm import Change, harms
 from fave_core.planning.maintenance.schedule import Job, Schedule, SlotTimes, Work
 from fave_core.runtime.arrays import Bits, Floats
@@ -15,6 +15,9 @@ from fave_core.runtime.bitsets import unpack, word_count
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Bounds
 from fave_core.states.oracle import Oracle
+
+# The least precise flow decides the work. Among more than these, most are far within twice the usual precision.
+MANY_FLOWS = 2000
 
 
 class Exposure(NamedTuple):
@@ -36,7 +39,8 @@ class WindowRisks:
     def __init__(self, schedule: Schedule) -> None:
         self._schedule = schedule
         self._flow_count = len(schedule.demands)
-        goal = Goal.for_targets(flow.availability_target for flow in schedule.scenario.flows)
+        precision = DEFAULT_PRECISION * (2 if self._flow_count > MANY_FLOWS else 1)
+        goal = Goal.for_targets((flow.availability_target for flow in schedule.scenario.flows), precision)
         self._goal = replace(goal, allowed=np.ones(self._flow_count))  # A target says nothing of planned work.
         self._known: dict[tuple[Work, bytes, bytes], Risk] = {}
 

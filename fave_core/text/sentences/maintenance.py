@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from fave_core.model.risks import elements
+from fave_core.model.risks import element_finder, elements
 from fave_core.model.scenario import Scenario, traffic_varies
 from fave_core.planning.maintenance.assessment import Clash, FlowInWindow, Start, WindowRisk
 from fave_core.text import wording
+from fave_core.text.sentences.causes import element_phrase
 
 MAX_NAMES = 3
 # A figure whose margin is over this share of it is shown with it.
@@ -42,14 +43,16 @@ def window_answer(scenario: Scenario, window: WindowRisk, clashes: Sequence[Clas
     detail = [f"With {wording.listing(window.down) or 'nothing'} down from {time_span(window.start, window.end)}."]
     if others := clashing_with(window.name, clashes):
         detail.append(f"It clashes with {wording.listing(others)}.")
+    every = elements(scenario)
     if worst := window.worst_failure:
+        risk = element_phrase(every[element_finder(every)(worst.risk)])
         detail.append(
-            f"The further failure that would hurt most is {worst.risk}: it would take out {_flows(worst.flows)} that "
-            f"would usually survive it, and on average {wording.bandwidth(worst.demand, scenario.unit)}."
+            f"The further failure that would hurt most is {risk}: it would take out {_flows(worst.flows)} that "
+            f"would usually survive it, or {wording.bandwidth(worst.demand, scenario.unit)} over the window."
         )
     now, usual = (wording.bandwidth(demand, scenario.unit) for demand in (window.unserved, window.usual_unserved))
     detail.append(f"On average {now} of demand is unserved in it, against {usual} usually.")
-    if always := [element.name for element in elements(scenario) if element.probability == 1]:
+    if always := [element.name for element in every if element.probability == 1]:
         detail.append(f"What is always down ({wording.listing(always)}) counts in the risks, but not in who is hit.")
     if not window.converged:
         detail.append("The risks are less precise than usual: see their intervals.")
