@@ -63,7 +63,14 @@ def report_command(
     with running(rng_seed, workers, scheduler) as options:
         sized = capacity_plan(scenario, sizing_terms, **options) if size else None
         page = report_html(
-            scenario, terms, (demand_scale, failure_scale), baseline, weigh=weigh, sized=sized, **options
+            scenario,
+            terms,
+            (demand_scale, failure_scale),
+            baseline,
+            weigh=weigh,
+            sized=sized,
+            held_fixed=fixed_traffic,
+            **options,
         )
     write_atomically(output, page.encode())
     notify(f"Wrote {output}.")

@@ -21,6 +21,12 @@ _DRAW_MAPS = """
 for (const map of document.querySelectorAll(".map")) {
   new MapViewer(map, { wheelZooms: false }).show(JSON.parse(map.nextElementSibling.textContent));
 }"""
+# In pixels: what US Letter holds, and the margin on screen. A first page with more to say is made smaller, and not cut.
+_FIT_FIRST_PAGE = """
+const summary = document.querySelector(".summary");
+for (let zoom = 1; zoom > 0.7 && summary.getBoundingClientRect().bottom + scrollY > 960; zoom -= 0.02) {
+  summary.style.zoom = zoom;
+}"""
 
 
 def document(name: str, parts: Iterable[str]) -> str:
@@ -30,7 +36,7 @@ def document(name: str, parts: Iterable[str]) -> str:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<title>{title}: availability report</title><link rel="icon" href="data:,">'
         f"<style>{styles}{map_styles()}</style><script>{get_plotlyjs()}</script>"
-        f'<script type="module">{map_script()}{_DRAW_MAPS}</script></head>\n'
+        f'<script type="module">{map_script()}{_FIT_FIRST_PAGE}{_DRAW_MAPS}</script></head>\n'
         f'<body><h1>{title}</h1><p class="quiet">Availability report, {date.today().isoformat()}</p>\n'
         + "\n".join(parts)
         + "\n</body></html>\n"
@@ -42,7 +48,18 @@ def heading(text: str) -> str:
 
 
 def paragraph(*sentences: str) -> str:
-    return f"<p>{escape.html(' '.join(filter(None, sentences)))}</p>"
+    text = " ".join(filter(None, sentences))
+    return f"<p>{escape.html(text)}</p>" if text else ""
+
+
+def first_page(parts: Iterable[str]) -> str:
+    """What follows it is the appendix, which starts on a new sheet."""
+    return f'<section class="summary">{"".join(parts)}</section><h1 class="appendix">Appendix</h1>'
+
+
+def facts(pairs: Iterable[tuple[str, str]]) -> str:
+    rows = (f"<tr><th>{escape.html(label)}</th><td>{escape.html(text)}</td></tr>" for label, text in pairs)
+    return f'<table class="facts">{"".join(rows)}</table>'
 
 
 def answer(headline: str, detail: str = "", tone: Tone = "neutral") -> str:

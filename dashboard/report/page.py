@@ -1,4 +1,4 @@
-"""What the report says."""
+"""The report: the analyses behind it, and its appendix. `summary.py` has its first page."""
 
 import shlex
 from typing import NamedTuple, Unpack
@@ -6,13 +6,13 @@ from typing import NamedTuple, Unpack
 from dashboard import escape
 from dashboard.charts.availability import availability_ccdf
 from dashboard.charts.result_maps import differences_map, missed_flow_marks, proposal_map, ranking_map
-from dashboard.charts.style import ANSWER_TONES
 from dashboard.charts.weather_maps import load_layer, weather_map
 from dashboard.comparison import BeforeAndAfter, what_differs
-from dashboard.report import markup
+from dashboard.report import markup, summary
 from dashboard.report.capacity import capacity_section, size_command_line
 from dashboard.report.deduced import deduced_parts
 from dashboard.report.markup import CHART_HEIGHT, MAP_HEIGHT
+from dashboard.report.plans import Recommendation, capacity_plans, new_link_plans
 from dashboard.sizing import CapacityPlan
 from dashboard.standings import Standings
 from dashboard.state.workspace import UNTITLED
@@ -22,6 +22,7 @@ from dashboard.tables.plans import difference_columns, proposal_columns, ranked_
 from fave_core import Scenario, __version__, estimate, plan, simulate
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
+from fave_core.model.scenario import traffic_varies, with_fixed_traffic
 from fave_core.planning.causes import explain_flow
 from fave_core.planning.disconnection import lost_to_disconnection
 from fave_core.planning.downtime_causes import DowntimeCauses, downtime_causes
@@ -30,9 +31,10 @@ from fave_core.planning.proposals.comparison import Comparison
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
-from fave_core.text.sentences.causes import disconnection_note, leading_causes, premises, what_fails
+from fave_core.text.sentences.causes import leading_causes
 from fave_core.text.sentences.differences import differences_summary
 from fave_core.text.sentences.estimates import flow_title
+from fave_core.text.sentences.times import usual_load_note
 
 # What fits on a page or two.
 MAX_WORST_FLOWS = 15
@@ -66,9 +68,12 @@ def report_html(
     *,
     weigh: str = "flows",
     sized: CapacityPlan | None = None,
+    held_fixed: bool = False,
     **options: Unpack[RunOptions],
 ) -> str:
-    """`scales` are the demand and failure scales that the scenario has already had, for the record."""
+    """`scales` are the demand and failure scales that the scenario has already had, for the record, and
+    `held_fixed` says that its profiles were taken away.
+    """
     monitor = Monitor(options.get("progress"), options.get("cancel"))
 
     def step(stage: str, start: float, end: float) -> RunOptions:
@@ -79,41 +84,58 @@ def report_html(
     options["rng_seed"] = result.rng_seed
     standings = Standings(scenario, result)
     has_routes = bool(scenario.links and scenario.flows)
-    parts = [
-        *deduced_parts(standings, step("Trying each failure", 0.1, 0.1)),
-        markup.answer(sentences.verdict(result), " ".join(sentences.caveats(result)), ANSWER_TONES[result.feasible]),
-        markup.paragraph(*premises(scenario)),
-    ]
-    if has_routes:
-        marks = missed_flow_marks(scenario, standings.missed)
-        layer = load_layer(scenario, simulate(scenario))
-        parts.append(markup.map_figure(weather_map(scenario, layer, marks, height=MAP_HEIGHT)))
+    fixed = None
+    if traffic_varies(scenario):
+        fixed = estimate(with_fixed_traffic(scenario), **step("Estimating with fixed traffic", 0.1, 0.15))
     if baseline and not (
         baseline.scenario.flows and baseline.scenario.availability_fingerprint != scenario.availability_fingerprint
     ):
         baseline = None
+    notes = []
+    deduced, appendix = deduced_parts(standings, step("Trying each failure", 0.15, 0.15))
+    appendix += _loads(standings) if has_routes else []
     if baseline:
-        before = estimate(baseline.scenario, **step("Estimating the earlier scenario", 0.1, 0.2))
-        parts += _gain(baseline, scenario, BeforeAndAfter(scenario.flows, before, result))
+        before = estimate(baseline.scenario, **step("Estimating the earlier scenario", 0.15, 0.2))
+        notes.append(f"In {baseline.label}, {before.count(ACHIEVED):,} of {len(before.flows):,} targets were met.")
+        appendix += _gain(baseline, scenario, BeforeAndAfter(scenario.flows, before, result))
+    first_page = [markup.heading("Where we are"), *deduced, *summary.where_we_are(standings, result, fixed, notes)]
     if has_routes:
         finding_causes = step("Finding what causes the downtime", 0.2, 0.25)
-        causes = downtime_causes(scenario, standings.missed or None, **finding_causes)
-        parts += _causes(standings, causes, finding_causes)
+        missed = standings.missed
+        causes = downtime_causes(scenario, missed or None, **finding_causes)
+        lost = lost_to_disconnection(scenario, missed, **finding_causes) if missed else None
+        first_page += summary.largest_causes(standings, causes, lost)
+        appendix += _causes(standings, causes)
     if scenario.flows:
-        parts += _worst_flows(standings, step("Explaining the worst flows", 0.25, 0.3))
-    if sized:
-        parts += capacity_section(sized, scenario)
+        appendix += _worst_flows(standings, step("Explaining the worst flows", 0.25, 0.3))
+    plan_sections = capacity_section(sized, scenario) if sized else []
+    recommendation = None
     if has_routes:
         comparison = plan(scenario, **vars(terms), weigh=weigh, **step("Comparing proposals", 0.3, 1))
-        parts += _rankings(scenario, comparison, causes if standings.missed else DowntimeCauses()) + _proposals(
-            scenario, terms, comparison
-        )
-    shared = _flags({"demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed})
+        plans = [*new_link_plans(scenario, terms, comparison), *capacity_plans(scenario, sized)]
+        recommendation = Recommendation(scenario, result, plans, weigh)
+        first_page += [markup.heading("What we recommend"), *recommendation.summary()]
+        appendix += _rankings(scenario, comparison, causes if standings.missed else DowntimeCauses())
+        plan_sections = [*recommendation.side_by_side(), *_proposals(scenario, terms, comparison), *plan_sections]
+    first_page += summary.what_was_assumed(scenario, recommendation, _scaling(scales))
+    shared = ["--fixed-traffic"] * held_fixed + _flags(
+        {"demand_scale": scales[0], "failure_scale": scales[1], "rng_seed": result.rng_seed}
+    )
     own = [*(["--against", "EARLIER"] if baseline else []), *_flags({**vars(terms), "weigh": weigh})]
     commands = [shlex.join(["fave", "report", "SCENARIO", "-o", "report.html", *own, *shared])]
     commands += [size_command_line(sized, shared)] if sized else []
-    parts += [_assumptions(scenario, scales), _reproduction(scenario, result, commands)]
-    return markup.document(scenario.name or UNTITLED, parts)
+    appendix += [*plan_sections, _model(scenario), _reproduction(scenario, result, commands)]
+    return markup.document(scenario.name or UNTITLED, [markup.first_page(first_page), *appendix])
+
+
+def _loads(standings: Standings) -> list[str]:
+    scenario = standings.scenario
+    marks = missed_flow_marks(scenario, standings.missed)
+    layer = load_layer(scenario, simulate(scenario))
+    return [
+        markup.heading("The network with nothing down"),
+        markup.map_figure(weather_map(scenario, layer, marks, height=MAP_HEIGHT)),
+    ]
 
 
 def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[str]:
@@ -130,14 +152,11 @@ def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[
     ]
 
 
-def _causes(standings: Standings, causes: DowntimeCauses, options: RunOptions) -> list[str]:
-    scenario = standings.scenario
-    missed = standings.missed
-    rows = cause_rows(scenario, causes)
-    lost = disconnection_note(lost_to_disconnection(scenario, missed, **options)) if missed else ""
+def _causes(standings: Standings, causes: DowntimeCauses) -> list[str]:
+    rows = cause_rows(standings.scenario, causes)
     return [
         markup.heading("What causes the downtime"),
-        markup.paragraph(leading_causes(causes, of_missed=bool(missed)), lost),
+        markup.paragraph(leading_causes(causes, of_missed=bool(standings.missed))),
         markup.table(rows, cause_columns(rows)),
     ]
 
@@ -166,6 +185,7 @@ def _rankings(scenario: Scenario, comparison: Comparison, causes: DowntimeCauses
         markup.heading("Link rankings"),
         markup.answer(*sentences.ranking_answer(found, causes)),
         markup.map_figure(ranking_map(scenario, found["seed"], height=MAP_HEIGHT)),
+        markup.paragraph(usual_load_note(scenario)),
         markup.table(ranked_links(scenario, found["seed"]), ranking_columns(scenario, found), MAX_ROWS_LISTED),
     ]
 
@@ -182,7 +202,12 @@ def _proposals(scenario: Scenario, terms: Terms, comparison: Comparison) -> list
     ]
 
 
-def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
+def _scaling(scales: tuple[float, float]) -> str:
+    multiplied = f"Demands are multiplied by {scales[0]:g}, and failure probabilities by {scales[1]:g}."
+    return multiplied if scales != (1, 1) else ""
+
+
+def _model(scenario: Scenario) -> str:
     counts = [
         (scenario.nodes, "node"),
         (scenario.links, "link"),
@@ -193,16 +218,11 @@ def _assumptions(scenario: Scenario, scales: tuple[float, float]) -> str:
     lines = [
         scenario.description,
         f"{wording.listing([wording.count(len(rows), noun) for rows, noun in counts])}, and {demand} of demand.",
-        f"Demands are multiplied by {scales[0]:g}, and failure probabilities by {scales[1]:g}."
-        if scales != (1, 1)
-        else "",
-        what_fails(scenario),
-        *premises(scenario),
         f"{ROUTING[scenario.routing]} {PARALLEL[scenario.parallel_links]}",
         "Routes settle at once after a failure. Convergence time is not modelled.",
         "A target is met when the whole 95% interval is at or above it, and missed when all of it is below.",
     ]
-    return f"<h2>Assumptions</h2>{markup.bullets(filter(None, lines))}"
+    return f"<h2>The model</h2>{markup.bullets(filter(None, lines))}"
 
 
 def _flags(settings: dict[str, object]) -> list[str]:

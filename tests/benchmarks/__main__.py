@@ -11,13 +11,25 @@ import fave_core as fave
 from fave_core.formats.scenario_file import example_names
 from tests.benchmarks import analyses, loaded, maintenance, pipeline, routers, samplers, scale, services, sizing, speed
 
-PARTS = ("loaded", "speed", "sizing", "services", "maintenance", "pipeline", "analyses", "hard", "growth", "routers", "samplers")
+PARTS = (
+    "loaded",
+    "speed",
+    "sizing",
+    "services",
+    "maintenance",
+    "pipeline",
+    "analyses",
+    "hard",
+    "growth",
+    "routers",
+    "samplers",
+)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", help="files or examples; by default the bundled and catalogue examples")
-    parser.add_argument("--part", action="append", choices=PARTS, help="by default, the first five")
+    parser.add_argument("--part", action="append", choices=PARTS, help="by default, the first six")
     parser.add_argument("--probability", type=float, help="give every link this failure probability")
     arguments = parser.parse_args()
     scenarios = {Path(name).stem: fave.load_scenario(name) for name in arguments.scenarios or example_names()}
@@ -33,7 +45,7 @@ def main():
     runners["services"] = lambda _: services.run()
     runners["samplers"] = lambda _: samplers.run()
     runners["pipeline"] = lambda _: pipeline.run()
-    for part in arguments.part or PARTS[:5]:
+    for part in arguments.part or PARTS[:6]:
         runners[part](scenarios)
 
 

@@ -8,6 +8,7 @@ import pytest
 import fave_core as fave
 from dashboard.charts.weather_maps import downtime_layer
 from dashboard.report.page import report_html
+from dashboard.sizing import SizingTerms, capacity_plan
 from dashboard.tables.failures import cause_rows
 from fave_core.model import edits
 from fave_core.planning.downtime_causes import downtime_causes
@@ -26,6 +27,46 @@ def test_the_report_leads_with_an_overload_and_says_that_only_links_fail():
     assert "weakest" not in report
     assert "Links fail independently, with a probability of 0.01." in report
     assert "no node fails and no links share a duct" in report
+
+
+def first_page(*arguments, **options):
+    page, _, appendix = html.unescape(report_html(*arguments, **options)).partition('<h1 class="appendix">')
+    return page[page.index("<body>") :], appendix
+
+
+def test_the_first_page_recommends_the_plan_that_meets_most_and_of_equals_the_cheaper():
+    sized = capacity_plan(OVERLOADED, SizingTerms(step=10))
+    page, appendix = first_page(OVERLOADED, Terms(links=1, capacity=100), sized=sized)
+    assert "Add capacity to 1 existing link." in page
+    assert "1 of 1 targets met, against 0 today" in page
+    assert "1 of 1 targets met (100 Mbit/s of capacity" in page
+    assert "The plans side by side" in appendix
+    two = replace(OVERLOADED, flows=[*OVERLOADED.flows, fave.Flow(name="Spur", source="C", target="D", demand=1)])
+    page, _ = first_page(two, Terms(links=2, capacity=100), sized=capacity_plan(two, SizingTerms(step=10)))
+    assert "Build 2 new links" in page
+
+
+def test_a_plan_for_growth_is_recommended_although_today_needs_none():
+    fits = replace(OVERLOADED, flows=[replace(OVERLOADED.flows[0], demand=8)])
+    assert "Nothing needs building" in first_page(fits, Terms(links=1))[0]
+    page, _ = first_page(fits, Terms(links=1), sized=capacity_plan(fits, SizingTerms(10, 0.5, 2)))
+    assert "1 of 1 targets met with 50% growth a year for 2 years" in page
+
+
+def test_the_first_page_says_what_fixed_traffic_would_have_given():
+    quiet = replace(
+        OVERLOADED,
+        flows=[replace(OVERLOADED.flows[0], profile="quiet")],
+        profiles=[fave.Profile(name="quiet", values=[0.1, 0.2])],
+        start="2026-03-02T00:00",
+        slot_minutes=60,
+    )
+    page, appendix = first_page(quiet, Terms(links=1))
+    assert "The flow meets its availability target" in page
+    assert "Traffic varies" in page
+    assert "1 target would be missed" in page
+    assert "busiest slot" in appendix
+    assert "95th percentile" in appendix
 
 
 def test_the_rank_command_warns_of_an_overload(tmp_path, capsys):

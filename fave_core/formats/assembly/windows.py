@@ -70,8 +70,16 @@ def _report(inputs: Inputs, head: Window, earlier: list[Window], fresh: list[Win
 
 def _notices(rows: Sequence[WorkRow]) -> list[list[WorkRow]]:
     """The rows that speak of one job at one time of writing. A row with neither job nor name stands alone."""
-    notices = defaultdict(list)
+    times = defaultdict(set)
     for row in rows:
+        if "job" not in row.cells and not is_cancelled(row.cells):
+            times[row.cells.get("name")].add((row.start, row.hours))
+    notices = defaultdict(list)
+    for given in rows:
+        row = given
+        # Each of a name's several times gets a name of its own, by which the next import finds it again.
+        if (name := row.cells.get("name")) and row.start and len(times[name]) > 1:
+            row = row._replace(cells=row.cells | {"name": _with_time(name, row.start)})
         identity = row.cells.get("job") or row.cells.get("name") or row.place
         notices[identity, row.cells.get("sequence"), row.cells.get("issued")].append(row)
     return list(notices.values())
@@ -87,7 +95,7 @@ def _window(row: WorkRow, is_export: bool) -> Window:
     return Window(
         name=cells["name"]
         if is_export and "name" in cells
-        else clean_name(cells.get("name", "")) or f"{clean_name(thing)} {start:%Y-%m-%d}",
+        else clean_name(cells.get("name", "")) or _with_time(thing, start),
         start=cells["start"] if is_export and _is_iso(cells.get("start", "")) else start.isoformat(),
         hours=row.hours or 1.0,
         down=(),
@@ -95,6 +103,10 @@ def _window(row: WorkRow, is_export: bool) -> Window:
         sequence=int(sequence) if sequence.isdecimal() else None,
         issued=issued if issued is None or _is_iso(issued) else parse_time(issued).isoformat(),
     )
+
+
+def _with_time(name: str, start: datetime) -> str:
+    return f"{clean_name(name)} {start:%Y-%m-%d %H:%M}"
 
 
 def _is_iso(text: str) -> bool:

@@ -1,5 +1,6 @@
 """Providers' maintenance notices: iCalendar files with the MAINTNOTE fields. Each circuit becomes a row."""
 
+import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -24,6 +25,7 @@ def _read(file: TextFile, report: Report) -> Iterator[Grid]:
     require(_END in upper, f"{file.name} is a calendar that is cut short. Copy it again.")
     # It may have been saved with the mail around it.
     text = file.text[upper.index(_BEGIN) : upper.rindex(_END) + len(_END)]
+    text = re.sub(r"(?<![ \t])[ \t]+(?=\r?\n[^ \t])", "", text)  # Spaces count only before a folded line.
     try:
         calendars = Calendar.from_ical(text.encode(errors="replace"), multiple=True)
         events = [(event, _text(calendar, "METHOD")) for calendar in calendars for event in calendar.walk("VEVENT")]

@@ -59,6 +59,12 @@ def test_a_table_is_read_as_people_write_it(table):
     assert imported(table, base=once).scenario == once
 
 
+def test_a_job_with_two_nights_is_two_windows_however_often_it_is_imported():
+    table = "Ticket,Circuit,Start,Hours\nT,W-1,2026-03-07 23:00,4\nT,W-1,2026-03-08 23:00,4"
+    twice = imported(table, base=imported(table).scenario).scenario
+    assert [window.name for window in twice.windows] == ["T 2026-03-07 23:00", "T 2026-03-08 23:00"]
+
+
 def test_a_table_that_is_unclear_is_warned_of_or_refused():
     found = imported("Router,Start,End\nA,2026-03-07 23:00,2026-03-08 03:00\nOlso,2026-03-07 23:00,2026-03-08 03:00")
     assert [window.down for window in found.scenario.windows] == [("A",)]

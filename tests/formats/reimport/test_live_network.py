@@ -93,6 +93,14 @@ def test_a_new_dump_keeps_paths_whole_and_the_vanished_links_that_they_name(plan
     assert warned(result, "paths name were not removed", link)
 
 
+def test_a_new_dump_keeps_the_vanished_links_that_windows_name(planned):
+    link = next(link.name for link in planned.links if {link.source, link.target} == {"Oslo", "trd"})
+    base = edits.with_new_window(planned, [link], "2026-03-07T23:00", 4)
+    result = imported(xr(Network(["osl", "bgo"], triangle().circuits[:2])), base=base, remove_vanished=True)
+    assert result.scenario.windows == base.windows
+    assert warned(result, "windows name were not removed", link)
+
+
 def test_a_drained_direction_and_its_return_are_one_link():
     both, drained = cisco(A="B 10", B="A 30"), cisco(A="B 16777215", B="A 30")
     one_way = imported(drained, base=scenario_of(both)).scenario

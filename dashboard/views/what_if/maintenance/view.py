@@ -109,7 +109,7 @@ def _window_tab(chosen: Chosen, window: WindowRisk | None, choices: Sequence[str
         grid = slot_grid(scenario)
         slot = grid.slot_at(chosen.start) if grid else None
         now, usual = (analyses.simulated(scenario, down, slot) for down in (chosen.down, ()))
-        figure = weather_map(scenario, load_layer(scenario, now, usual, chosen.down))
+        figure = weather_map(scenario, load_layer(scenario, now, usual, chosen.down, has_slider=True))
         show_figure(figure, "window-map", on_click=_toggle, hint="Click to take it down, or to restore it")
         if grid:
             caption("The loads are those at its start, with only this window's work down.")
