@@ -24,6 +24,8 @@ from fave_core.planning.sales.sale import Admission, admit
 from fave_core.planning.sizing.capacity_plan import size
 from fave_core.planning.sizing.results import Sizing
 from fave_core.planning.sla.breach_risk import BreachRisk, sla
+from fave_core.planning.tuning.results import Tuning
+from fave_core.planning.tuning.tune import tune
 from fave_core.routing.simulation import Simulation, simulate
 from fave_core.routing.simulator import Simulator
 from fave_core.runtime.progress import Progress
@@ -60,6 +62,7 @@ __all__ = [
     "Sizing",
     "Step",
     "Study",
+    "Tuning",
     "Window",
     "admit",
     "deduce",
@@ -77,5 +80,6 @@ __all__ = [
     "size",
     "sla",
     "study",
+    "tune",
     "with_fixed_traffic",
 ]

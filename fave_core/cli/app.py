@@ -16,6 +16,7 @@ from fave_core.cli.planning import plan_command, rank_command
 from fave_core.cli.sales import admit_command, pipeline_command
 from fave_core.cli.sizing import size_command
 from fave_core.cli.sla import sla_command
+from fave_core.cli.tuning import tune_command
 from fave_core.errors import Cancelled, InputError
 
 BAD_INPUT = 2
@@ -30,6 +31,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "rank": rank_command,
     "plan": plan_command,
     "size": size_command,
+    "tune": tune_command,
     "admit": admit_command,
     "pipeline": pipeline_command,
     "sla": sla_command,

@@ -55,15 +55,17 @@ class LeastMetricRouter(Router):
     routes_ignore_load = True
     reads_profiles = True
 
-    def __init__(self, graph: Graph, traffic: Traffic) -> None:
+    def __init__(self, graph: Graph, traffic: Traffic, *, few_states: bool = False) -> None:
         super().__init__(graph, traffic)
         self._baseline = route_without_failure(graph, traffic, ordinary_flows(traffic))
         self._paths = PathRouting(graph, traffic) if len(traffic.paths.flows) else None
         self._workspaces = Workspaces(traffic, self._baseline, self._paths)
-        self._screen = Screen(graph, traffic, self._baseline.load) if can_screen(graph, traffic) else None
+        self._screen = (
+            Screen(graph, traffic, self._baseline.load) if not few_states and can_screen(graph, traffic) else None
+        )
         self.finds_cuts_quickly = self._screen is not None
         entries = self._baseline.route_entries.size
-        hops = likely_table_hops(traffic, self._baseline)
+        hops = np.inf if few_states else likely_table_hops(traffic, self._baseline)
         self._repair_cost = 8e-9 * entries + 2e-9 * len(traffic.flows)
         self._suits_detours = entries >= MIN_ENTRIES_FOR_DETOURS and hops * BYTES_PER_HOP < MAX_TABLE_BYTES
         self._states_before_detours = MIN_STATES_FOR_DETOURS
@@ -188,6 +190,9 @@ class LeastMetricRouter(Router):
         vars(resized).update(vars(self), graph=self._resized_graph(capacities), _screen=None)
         vars(resized).pop("whole_capacities", None)
         return resized
+
+    def with_metrics(self, metrics: Floats) -> Router:
+        return type(self)(self._graph_with_metrics(metrics), self.traffic, few_states=True)
 
     def _peak_loads(self, down: Integers) -> tuple[Outage, Floats]:
         with self._workspaces.borrowed(self.graph) as work:

@@ -17,6 +17,7 @@ from fave_core.model.risks import Element
 from fave_core.model.rules import ANY_CAUSE, TOLERANCE
 from fave_core.model.scenario import Scenario
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic, new_outage
+from fave_core.routing.latencies import flow_latencies
 from fave_core.routing.network import build_graph
 from fave_core.routing.outcomes import Outcomes
 from fave_core.routing.traffic import build_traffic, busiest_slot, in_slots, with_demands
@@ -245,6 +246,20 @@ class Router(ABC):
         by_link = np.broadcast_to(capacities, self.graph.link_arcs.shape)
         members["capacity"] = by_link[members["link"], members["direction"]]
         return self.graph._replace(members=members)
+
+    def with_metrics(self, metrics: Floats) -> "Router":
+        """The same bundles with other metrics, by link and direction. It is for a few states, so it prepares little."""
+        return type(self)(self._graph_with_metrics(metrics), self.traffic)
+
+    def _graph_with_metrics(self, metrics: Floats) -> Graph:
+        first_members = self.graph.members.take(self.graph.member_start[:-1])
+        arcs = self.graph.arcs.copy()
+        arcs["metric"] = metrics[first_members["link"], first_members["direction"]]
+        return self.graph._replace(arcs=arcs)
+
+    def latencies(self) -> Floats:
+        """Of each flow's slowest least-metric path with nothing down; infinite where it has no route."""
+        return flow_latencies(self.graph, self.traffic)
 
     def with_links_of(self, scenario: Scenario, elements: list[Element]) -> "Router":
         """The same flows on a scenario that has the same nodes. This spares reading the flows again."""

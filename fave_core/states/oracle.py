@@ -91,10 +91,14 @@ class Oracle:
 
     def with_capacities(self, capacities: Floats) -> "Oracle":
         """For one network: the same with other capacities, by link and direction."""
-        resized = copy(self)
-        resized.network = replace(self.network, router=self.network.router.with_capacities(capacities))
-        resized.networks = (resized.network,)
-        return resized
+        return self.with_router(self.network.router.with_capacities(capacities))
+
+    def with_router(self, router: Router) -> "Oracle":
+        """For one network: the same risks and flows, and about the same cost. It is far quicker than a new one."""
+        other = copy(self)
+        other.network = replace(self.network, router=router)
+        other.networks = (other.network,)
+        return other
 
     def nothing_down(self) -> States:
         return States.of(np.zeros((1, len(self.probabilities)), np.bool_))

@@ -22,3 +22,5 @@ class Stream(IntEnum):
     PIPELINE_CHECK = auto()
     DEALS_WON = auto()
     SAMPLE_SLOTS = auto()
+    TUNING = auto()
+    TUNING_CHECK = auto()

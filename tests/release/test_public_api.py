@@ -3,10 +3,10 @@
 import fave_core as fave
 
 FUNCTIONS = """admit estimate import_scenario load_scenario plan rank save_scenario scaled seeds simulate size sla study
-    deduce maintenance pipeline with_fixed_traffic"""
+    deduce maintenance pipeline tune with_fixed_traffic"""
 MODEL = "Deal Flow Link Node Profile Proposal RiskGroup Scenario Simulator Step Window"
 RESULTS = """Admission BreachRisk Comparison Estimate FlowEstimate Imported Progress ProposalResult Ranking Seeds
-    Deduction Maintenance Pipeline Simulation Sizing Study"""
+    Deduction Maintenance Pipeline Simulation Sizing Study Tuning"""
 ERRORS = "Cancelled InputError ScenarioError"
 
 
