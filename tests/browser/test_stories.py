@@ -70,7 +70,7 @@ def test_a_demonstration(story, tmp_path):
     visitor.page.set_content(report)
     expect(visitor.page.locator(".answer").first).to_contain_text("1 of 132 flows misses")
     expect(visitor.page.get_by_role("heading", name="Against the network before CP4")).to_be_visible()
-    expect(visitor.page.locator(".answer").nth(1)).to_contain_text("131 of 132 targets, against 101")
+    expect(visitor.page.locator("h1.appendix ~ .answer").first).to_contain_text("131 of 132 targets, against 101")
     expect(visitor.page.locator(".js-plotly-plot")).to_have_count(2)
     expect(visitor.page.locator(".map .node")).to_have_count(4 * 12)
 

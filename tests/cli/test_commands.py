@@ -124,7 +124,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text(fave_says, tmp_path):
         "Disconnected when",
         "Link rankings",
         "CP4",
-        "Assumptions",
+        "What was assumed",
         "--rng-seed 42",
     ):
         assert words in body
