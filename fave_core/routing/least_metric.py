@@ -15,6 +15,7 @@ import numpy as np
 
 from fave_core.model.rules import ANY_CAUSE, DISCONNECTED, LATENCY, TOLERANCE
 from fave_core.routing.baseline import route_without_failure
+from fave_core.routing.bottlenecks import Bottlenecks, ranges
 from fave_core.routing.detour_routing import BYTES_PER_HOP, SECONDS_PER_HOP, DetourRouting, likely_table_hops
 from fave_core.routing.detour_table import MAX_TABLE_BYTES
 from fave_core.routing.explanation import explain_state, find_overloads
@@ -54,6 +55,7 @@ SLOTS_PER_ROUTING = 12
 class LeastMetricRouter(Router):
     routes_ignore_load = True
     reads_profiles = True
+    keeps_bottlenecks = True
 
     def __init__(self, graph: Graph, traffic: Traffic, *, few_states: bool = False) -> None:
         super().__init__(graph, traffic)
@@ -127,7 +129,7 @@ class LeastMetricRouter(Router):
         owners, arcs, capacities, loads = map(np.concatenate, zip(*parts, strict=True))
         starts = self.graph.member_start.astype(np.int64)
         rows = np.repeat(np.arange(len(arcs)), starts[arcs + 1] - starts[arcs])
-        members = self.graph.members[starts[arcs[rows]] + np.arange(len(rows)) - np.searchsorted(rows, rows)]
+        members = self.graph.members[ranges(starts[arcs], starts[arcs + 1])]
         by_slot = loads[rows].take(self.traffic.slots.distinct, axis=1)
         return SlotLoads(owners[rows], members["link"], members["direction"], capacities[rows], by_slot)
 
@@ -148,6 +150,20 @@ class LeastMetricRouter(Router):
         ways = np.repeat(np.arange(len(rows)), [len(each) for each in rows])
         at = np.concatenate([nothing, *rows])
         return LinkShares(ways, self.traffic.flows["index"][listed.flow[at]], listed.share[at] * part_of_bundle[ways])
+
+    def bottlenecks(self, states: Bools, elements: Integers) -> Bottlenecks:
+        parts = []
+        with self._workspaces.borrowed(self.graph) as work:
+            for _, failed in self._batches(work, states, elements, FULL, timed=True):
+                loads = self._listed_loads(work, work.crossings.arc_start[len(failed)]).max(axis=1)
+                parts.append(Bottlenecks.listed_in(work, failed, loads))
+        return Bottlenecks.join(parts)
+
+    def outcomes_with_more(
+        self, kept: Bottlenecks, states: Integers, slots: Integers, remaining: Floats, added: Floats
+    ) -> Outcomes:
+        with self._workspaces.borrowed(self.graph) as work:
+            return kept.outcomes(self.graph, work, states, slots, remaining, added)
 
     def explain(self, down: Integers, slot: int = 0) -> RoutedState:
         work = self._workspaces.new(self.graph)

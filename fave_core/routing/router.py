@@ -16,6 +16,7 @@ import numpy as np
 from fave_core.model.risks import Element
 from fave_core.model.rules import ANY_CAUSE, TOLERANCE
 from fave_core.model.scenario import Scenario
+from fave_core.routing.bottlenecks import Bottlenecks
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic, new_outage
 from fave_core.routing.latencies import flow_latencies
 from fave_core.routing.network import build_graph
@@ -134,6 +135,8 @@ class Router(ABC):
     routes_ignore_load = False
     # `outcomes`, `slot_loads`, `overloads` and `explain` heed the slot. Without this, profiles are refused.
     reads_profiles = False
+    # It has `bottlenecks` and `outcomes_with_more`, so that sizing need not route a state again for every plan.
+    keeps_bottlenecks = False
     # Asked only for disconnection, `outcomes` is far quicker than routing.
     finds_cuts_quickly = False
 
@@ -177,6 +180,19 @@ class Router(ABC):
         shares = np.array([routed.route(flow).ravel() for flow in range(self.flow_count)])
         flows, ways = np.nonzero(shares)
         return LinkShares(ways, flows, shares[flows, ways])
+
+    def bottlenecks(self, states: Bools, elements: Integers) -> Bottlenecks:
+        """What is overloaded in these states, to be given to `outcomes_with_more`."""
+        raise NotImplementedError
+
+    def outcomes_with_more(
+        self, kept: Bottlenecks, states: Integers, slots: Integers, remaining: Floats, added: Floats
+    ) -> Outcomes:
+        """In some of the states kept, with capacity `added` both ways to each link.
+
+        `remaining[state, link]` is the share of a link's capacity that is left, for every state kept.
+        """
+        raise NotImplementedError
 
     def no_failures(self, states: int) -> Outcomes:
         """Outcomes to fill in."""

@@ -43,15 +43,22 @@ class Workspace:
             self.paths = self._path_routing.new_state(larger_than=self.paths)
         else:
             self.crossings = _new_crossings(self.graph, self._traffic, GROWTH * len(self.crossings.flow))
-            self.sharing = _new_sharing(self.graph, self._traffic, len(self.crossings.flow))
+            self.make_room_to_share(len(self.crossings.flow))
 
-    def share(self, slots: Integers, failed: Bits) -> list[Outcomes]:
-        """The outcomes of the states that have just been listed, in parts. `failed` has those of their routes."""
+    def make_room_to_share(self, crossings: int) -> None:
+        if crossings > len(self.sharing.asked):
+            self.sharing = _new_sharing(self.graph, self._traffic, crossings)
+
+    def share(self, slots: Integers, failed: Bits, crossings: Crossings | None = None) -> list[Outcomes]:
+        """The outcomes, in parts, of the states in `crossings`: by default those just listed.
+
+        `failed` has those of their routes."""
         sharing = self.sharing
+        crossings = self.crossings if crossings is None else crossings
         parts = []
         done = 0
         while done < len(failed):
-            end = share_states(self._traffic.flows, self._traffic.slots, self.crossings, sharing, done, slots, failed)
+            end = share_states(self._traffic.flows, self._traffic.slots, crossings, sharing, done, slots, failed)
             count = sharing.sizes["slot_rows"][0]
             parts.append(Outcomes(failed[done:end], sharing.slot_rows[:count].copy(), sharing.congested[:count].copy()))
             parts[-1].slot_rows["state"] -= done

@@ -20,6 +20,7 @@ from fave_core.states.strata import SampleSizes, Span, Strata
 
 # The first head covers every single failure, within these limits. The first sample is as large.
 FIRST_STATES = (256, 2048)
+MAX_GROWTH = 4
 # A step that keeps its head adds at least this share to its samples.
 MIN_MORE_SAMPLES = 0.25
 # Blocks are measured about this many states at a time, to bound the memory that their outcomes take.
@@ -46,7 +47,11 @@ class StratifiedMean:
     """
 
     def __init__(
-        self, strata: Strata, measure: Callable[[Run, list[Any]], Sums], largest: float | None, max_growth: int = 4
+        self,
+        strata: Strata,
+        measure: Callable[[Run, list[Any]], Sums],
+        largest: float | None,
+        max_growth: int = MAX_GROWTH,
     ) -> None:
         self.strata = strata
         self.sizes = SampleSizes(0, 0)

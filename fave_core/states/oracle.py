@@ -11,6 +11,7 @@ import numpy as np
 from fave_core.model.risks import Element, elements
 from fave_core.model.rules import ANY_CAUSE
 from fave_core.model.scenario import Scenario
+from fave_core.routing.bottlenecks import Bottlenecks
 from fave_core.routing.isolation import isolated_unavailabilities
 from fave_core.routing.kernels.arrays import NONE
 from fave_core.routing.outcomes import Outcomes, side_by_side
@@ -124,6 +125,10 @@ class Oracle:
         """In every slot, whatever the states' own. It may leave out the links that are never over this `fullness`."""
         router, flags, columns = self._task(0, states)
         return router.slot_loads(flags, columns, fullness)
+
+    def bottlenecks(self, states: States) -> Bottlenecks:
+        router, flags, columns = self._task(0, states)
+        return router.bottlenecks(flags, columns)
 
     def elements_down(self, state: Bools) -> Integers:
         """Of one state, with what is always down."""

@@ -7,6 +7,7 @@ import pytest
 
 import fave_core as fave
 from fave_core.planning.proposals.building import apply_proposal
+from fave_core.planning.sizing import trial
 from fave_core.planning.sizing.search import Search
 from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.planning.sizing.unattainable import explain_unattainable
@@ -15,7 +16,7 @@ from fave_core.states.intervals import Bounds
 from fave_core.text.sentences.sizing import sizing_answer, unattainable_answer
 from tests.support.commands import fave_command
 from tests.support.every_plan import every_plan, met, small_network
-from tests.support.networks import ODD_SCENARIOS, loaded_network, network
+from tests.support.networks import ODD_SCENARIOS, loaded_network, network, random_network, with_profiles, with_services
 
 # With link 1 down, 35 goes round by C, where there is room for 10 and 20.
 TRIANGLE = network([("A", "B", 100, 0.01), ("A", "C", 10, 0.01), ("C", "B", 20, 0.01)], [("A", "B", 35, 0.999)])
@@ -36,6 +37,20 @@ def test_each_upgrade_says_which_failure_needs_it_and_whom_it_saves():
         ("50%", 0, 0),
     ]
     assert sizing_answer(result, "Mbit/s")[0] == "Adding 50 Mbit/s on 2 links meets 1 of 1 attainable target."
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_kept_bottlenecks_give_what_routing_the_larger_network_gives(seed, monkeypatch):
+    scenario = with_services(random_network(seed, links=7, routing="ecmp"), seed)
+    scenario = with_profiles(scenario, seed) if seed % 2 else scenario
+    monkeypatch.setattr(trial, "MAX_KEPT_BYTES", 20_000 if seed % 3 else 10**9)
+    steps = CapacitySteps(scenario, 0.2, 0, 0)
+    busy = trial.BusyStates(single_threaded_run(1), scenario, steps, every_state=False)
+    plan = np.random.default_rng(seed).integers(0, 4, 7)
+    rows = np.arange(len(busy.states))[::2]
+    routed = busy.oracle.with_capacities(steps.capacities(plan)).outcomes(busy.states[rows])
+    found = busy.outcomes(single_threaded_run(1), plan, rows)
+    assert np.array_equal(found.shares(len(scenario.flows)), routed.shares(len(scenario.flows)))
 
 
 def test_a_failure_that_the_target_allows_for_is_not_built_for():

@@ -271,7 +271,7 @@ def plan(
     weights = flow_weights(scenario, weigh)
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
         share = 0.2 if optimise else 0.5
-        rankings = every_ranking(run.part("Ranking the links", 0, share), scenario)
+        rankings = every_ranking(run.part("Ranking the links", 0, share), scenario, links or 0)
         plans = {"CP0": (), **{f"CP{k}": _top_links(builder, rankings[by]) for k, by in enumerate(RANKINGS, 1)}}
         fixed = [
             builder.proposal(name, (builder.beside(scenario.links[k]) for k in numbers))

@@ -11,7 +11,7 @@ from fave_core.estimation.default_estimate import default_estimate
 from fave_core.estimation.stopping import Goal
 from fave_core.model.scenario import Scenario
 from fave_core.planning.failure_survey import utilizations
-from fave_core.planning.rankings.seed_scores import expected_failures
+from fave_core.planning.rankings.seed_scores import LEADERS, expected_failures
 from fave_core.results import Result, as_dicts, as_frame
 from fave_core.routing.max_flow import maximum_flows
 from fave_core.runtime.progress import OnProgress
@@ -136,10 +136,10 @@ def rank_all(scenario: Scenario, **options: Unpack[RunOptions]) -> dict[str, Ran
         return every_ranking(run, scenario)
 
 
-def every_ranking(run: Run, scenario: Scenario) -> dict[str, Ranking]:
+def every_ranking(run: Run, scenario: Scenario, leaders: int = LEADERS) -> dict[str, Ranking]:
     found = {by: _rank_without_failure(run.part(f"Ranking by {by}", 0, 0.1), scenario, by) for by in RANKINGS[:2]}
     run.monitor.report("Ranking by SEEDs", 0.1, dict(found))
-    return found | {"seed": rank_by_seeds(run.part("Ranking by SEEDs", 0.1, 1), scenario)}
+    return found | {"seed": rank_by_seeds(run.part("Ranking by SEEDs", 0.1, 1), scenario, leaders)}
 
 
 def _rank_without_failure(run: Run, scenario: Scenario, by: str) -> Ranking:
@@ -151,7 +151,7 @@ def _rank_without_failure(run: Run, scenario: Scenario, by: str) -> Ranking:
     return Ranking(by, _best_first(scenario, Bounds(scores, scores, scores)))
 
 
-def rank_by_seeds(run: Run, scenario: Scenario) -> Ranking:
+def rank_by_seeds(run: Run, scenario: Scenario, leaders: int = LEADERS) -> Ranking:
     network = NetworkUnderTest.of(scenario)
     goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
     today = default_estimate(run.part("Finding the unreached targets", 0, 0.3), scenario, network).outcome.bounds
@@ -160,7 +160,9 @@ def rank_by_seeds(run: Run, scenario: Scenario) -> Ranking:
     if scenario.links:
         counted = replace(network, flows=unreached) if len(unreached) else network
         scoring = run.part("Scoring links by SEEDs", 0.3, 1)
-        links = _best_first(scenario, expected_failures(scoring.independent(Stream.LINK_SCORES), counted))
+        links = _best_first(
+            scenario, expected_failures(scoring.independent(Stream.LINK_SCORES), counted, max(LEADERS, leaders))
+        )
     return Ranking("seed", links, not len(unreached), int(goal.undecided(today).sum()))
 
 

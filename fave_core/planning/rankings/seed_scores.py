@@ -1,17 +1,16 @@
 """Each link's SEED score: how many of some flows are expected to fail while it is down (the paper's section VII).
 
-The link is forced down in every state of the strata. Invariant: links of like score see the same states, so that
-their order is not an accident of sampling.
+The link is forced down in every state of the strata. An order needs less than its scores do, so on a large network
+a link that is surely not among the leaders keeps a wider interval. Invariant: links of like score see the same states,
+so that their order is not an accident of sampling.
 """
-
-from copy import copy
 
 import numpy as np
 
 from fave_core.runtime.arrays import Floats, Integers
 from fave_core.runtime.bitsets import pack
 from fave_core.runtime.workers import Run
-from fave_core.states.expectation import StratifiedMean, Sums
+from fave_core.states.expectation import MAX_GROWTH, StratifiedMean, Sums
 from fave_core.states.intervals import Bounds
 from fave_core.states.oracle import NetworkUnderTest, Oracle
 from fave_core.states.states import States
@@ -20,11 +19,13 @@ from fave_core.states.strata import SampleSizes, Strata
 PRECISION = 0.01
 # Scores this far below the top one decide nothing, and are held only to the precision of that level.
 MINOR_SCORE = 0.01
+# So many of the top links always get that precision. The others do too, unless that takes longer than this.
+LEADERS = 20
+SECONDS_FOR_THE_OTHERS = 1.0
+# The others' intervals are at most this share of their distance from the leaders.
+GAP_SHARE = 0.5
 # A first, rough sample shows how large the scores are, and so how precise they need to be.
-FIRST_HEAD = (8, 64)
-FIRST_SAMPLES = 16
-HIGH_SCORE_FACTOR = 6
-MAX_GROWTH = 16
+FIRST_SIZES = SampleSizes(8, 16)
 MAX_STATES_PER_LINK = 2**18
 # Merging a state's risks costs as much as routing it for this many links.
 MIN_LINKS_FOR_MERGING = 30
@@ -32,45 +33,43 @@ MIN_LINKS_FOR_MERGING = 30
 MAX_MERGED_STATES = 300
 # It gives up after about this much routing, with the intervals reached.
 ROUTING_SECONDS = 60
+STAGE = "Scoring links by SEEDs"
 
 
-def expected_failures(run: Run, network: NetworkUnderTest) -> Bounds:
+def expected_failures(run: Run, network: NetworkUnderTest, leaders: int = LEADERS) -> Bounds:
     oracle = Oracle(network)
     link_count = network.router.link_count
-    links = np.arange(link_count)  # those whose scores are being refined
-    work_left = ROUTING_SECONDS / oracle.state_cost
+    is_open = np.ones(link_count, np.bool_)  # the links whose scores are being refined
+    seconds = 0.0  # by the cost model
 
     def measure(run: Run, blocks: list[States]) -> Sums:
         states = States.join(blocks)
         counts = np.zeros((len(states), link_count))
-        counts[:, links] = _count_failing(run, oracle, links, states)
+        counts[:, is_open] = _count_failing(run, oracle, np.flatnonzero(is_open), states)
         return Sums.of(counts, states.weights)
 
     def wanted() -> Floats:
-        return PRECISION * np.maximum(scores.value, MINOR_SCORE * scores.value.max(initial=1e-9))
+        precise = PRECISION * np.maximum(scores.value, MINOR_SCORE * scores.value.max(initial=1e-9))
+        if seconds + (MAX_GROWTH - 1) * mean.work * is_open.sum() * oracle.state_cost < SECONDS_FOR_THE_OTHERS:
+            return precise
+        return np.maximum(precise, GAP_SHARE * (np.sort(scores.low)[-min(leaders, link_count)] - scores.value))
 
-    first = StratifiedMean(Strata(oracle, FIRST_HEAD[0]), measure, len(network.flows), MAX_GROWTH)
-    work_per_state = link_count * oracle.every_slot_cost
-    every_state = first.strata.list.longest
-    is_quick = every_state * work_per_state * oracle.state_cost < 1
-    head = every_state if is_quick else int(np.clip(work_left / work_per_state / 8, *FIRST_HEAD))
-    first.extend(run.part("Scoring links by SEEDs", 0, 0.3), SampleSizes(head, FIRST_SAMPLES))
-    work_left -= first.work * link_count
-    scores = first.bounds()
-    # A high score needs far fewer states for its 1% than a low one, and its states are the slow ones.
-    is_high = wanted() > HIGH_SCORE_FACTOR * wanted().min()
-    left_to_do = 0.7  # Only for the progress bar.
-    for is_open in (is_high, ~is_high):
-        mean = copy(first)
-        while len(links := np.flatnonzero(is_open := is_open & (scores.half_width > wanted()))):
-            work_so_far = mean.work
-            allowed = min(work_left / len(links), MAX_STATES_PER_LINK - work_so_far)
-            if allowed < mean.sizes.samples:
-                break
-            part = run.part("Scoring links by SEEDs", 1 - left_to_do, 1 - (left_to_do := 0.7 * left_to_do))
-            mean.refine(part, np.where(is_open, wanted(), np.inf), allowed)
-            work_left -= (mean.work - work_so_far) * len(links)
-            scores = scores.unless(is_open, mean.bounds())
+    mean = StratifiedMean(Strata(oracle, FIRST_SIZES.head), measure, len(network.flows))
+    every_state = mean.strata.list.longest
+    is_quick = every_state * link_count * oracle.every_slot_cost * oracle.state_cost < 1
+    mean.extend(run.part(STAGE, 0, 0.2), FIRST_SIZES._replace(head=every_state) if is_quick else FIRST_SIZES)
+    seconds += mean.work * link_count * oracle.state_cost
+    scores = mean.bounds()
+    left_to_do = 0.8  # Only for the progress bar.
+    while (is_open := is_open & (scores.half_width > wanted())).any():
+        work_so_far = mean.work
+        allowed = min((ROUTING_SECONDS - seconds) / oracle.state_cost / is_open.sum(), MAX_STATES_PER_LINK - mean.work)
+        if allowed < mean.sizes.samples:
+            break
+        mean.refine(run.part(STAGE, 1 - left_to_do, 1 - 0.7 * left_to_do), np.where(is_open, wanted(), np.inf), allowed)
+        left_to_do *= 0.7
+        seconds += (mean.work - work_so_far) * is_open.sum() * oracle.state_cost
+        scores = scores.unless(is_open, mean.bounds())
     return Bounds(scores.value, np.maximum(scores.low, 0.0), np.minimum(scores.high, len(network.flows)))
 
 
@@ -92,7 +91,7 @@ def _count_failing(run: Run, oracle: Oracle, links: Integers, states: States) ->
         _FailureCounter.failing, _FailureCounter(oracle.network, risks, states, links), chunks
     ):
         counts.flat[chunk] = failing
-        run.monitor.report("Scoring links by SEEDs", chunk[-1] / needed.size)
+        run.monitor.report(STAGE, chunk[-1] / needed.size)
     counts[rows[first], columns[second]] = counts[rows[second], columns[first]]
     return counts
 

@@ -12,6 +12,7 @@ import numpy as np
 from fave_core.errors import require
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sizing.steps import CapacitySteps
+from fave_core.routing.bottlenecks import Bottlenecks
 from fave_core.routing.outcomes import Outcomes
 from fave_core.runtime.arrays import Floats, Integers
 from fave_core.runtime.workers import Run
@@ -31,8 +32,10 @@ LIKELIEST_FIRST = 24
 ROUNDING = 1e-12
 # What it costs to set up a network with other capacities.
 SECONDS_PER_CHANGE = 4e-4
-# Less routing than this does not repay handing it to workers.
-MIN_SECONDS_FOR_WORKERS = 2e-3
+# Less routing than this does not repay handing it to a worker.
+CHUNK_SECONDS = 0.008
+# For the overloaded links' flows. The states past that are routed again for every plan.
+MAX_KEPT_BYTES = 400_000_000
 
 
 class BusyStates:
@@ -75,17 +78,46 @@ class BusyStates:
         self.lacking = lacking[busy].astype(np.float32)
         self.shortages = self.shortages[busy]
         self.states = States(states.down, states.slots, states.weights)[busy]
+        self._remaining = shares[busy]
+        self._kept = self._keep_bottlenecks(run)
         self.unlimited = self.outcomes(run, np.full(len(scenario.links), np.inf), np.arange(len(busy)))
 
+    def _keep_bottlenecks(self, run: Run) -> Bottlenecks | None:
+        """Those of as many of the first states as there is memory for."""
+        parts = []
+        size = 0
+        for _, part in (
+            self.oracle.map(run, Oracle.bottlenecks, self.states) if self.network.router.keeps_bottlenecks else ()
+        ):
+            if (size := size + part.nbytes) > MAX_KEPT_BYTES:
+                break
+            parts.append(part)
+        return Bottlenecks.join(parts) if parts else None
+
     def outcomes(self, run: Run, plan: Integers | Floats, rows: Integers) -> Outcomes:
+        """`rows` ascend."""
+        run.monitor.check()
+        run = run.on_this_machine()  # A cluster would have to be sent the network for every plan.
         seconds = len(rows) * self.oracle.state_cost * self.oracle.every_slot_cost
         self.seconds += SECONDS_PER_CHANGE + seconds
-        oracle = self.oracle.with_capacities(self.steps.capacities(plan))
-        if seconds < MIN_SECONDS_FOR_WORKERS:
-            run.monitor.check()
-            return oracle.outcomes(self.states[rows])
-        # On this machine: a cluster would have to be sent the network for every plan.
-        return oracle.route_all(run.on_this_machine(), self.states[rows])
+        kept, others = np.split(rows, [np.searchsorted(rows, len(self._kept.failed) if self._kept else 0)])
+        parts = []
+
+        def share_out(bottlenecks: Bottlenecks, chosen: Integers) -> Outcomes:
+            slots = self.states.slots[chosen]
+            return self.network.router.outcomes_with_more(
+                bottlenecks, chosen, slots, self._remaining, self.steps.size * plan
+            )
+
+        if self._kept and len(kept):
+            chunks = np.array_split(kept, np.clip(int(seconds / CHUNK_SECONDS), 1, len(kept)))
+            found = run.map(share_out, self._kept, chunks)
+            parts += [outcomes for _, outcomes in found] if len(chunks) > 1 else [share_out(self._kept, kept)]
+        if len(others) or not parts:
+            oracle = self.oracle.with_capacities(self.steps.capacities(plan))
+            states = self.states[others]
+            parts.append(oracle.outcomes(states) if seconds < CHUNK_SECONDS else oracle.route_all(run, states))
+        return Outcomes.join(parts)
 
 
 def _shortages_by_slot(oracle: Oracle, states: States) -> tuple[Floats, Floats]:

@@ -27,12 +27,14 @@ NEARLY_FULL = 0.998
 @inlined
 def _read_flows(flows: Records, crossings: Crossings, sharing: Sharing, arcs: Records) -> None:
     """Copy what is needed of one state's crossing flows, so that each slot can read it in order."""
-    positions = crossings.flow[arcs[0].start : arcs[len(arcs) - 1].end]
-    for k in range(len(positions)):
-        flow = flows[positions[k]]
-        sharing.demands[k] = flow.demand
-        sharing.profiles[k] = flow.profile
-        sharing.classes[k] = flow.priority
+    place = 0
+    for number in range(len(arcs)):
+        positions = crossings.flow[arcs[number].start : arcs[number].end]
+        demands, profiles, classes = sharing.demands[place:], sharing.profiles[place:], sharing.classes[place:]
+        for k in range(len(positions)):
+            flow = flows[positions[k]]
+            demands[k], profiles[k], classes[k] = flow.demand, flow.profile, flow.priority
+        place += len(positions)
 
 
 @summing
@@ -158,11 +160,11 @@ def _share(
 
 
 @inlined
-def _add_busy_arc(sharing: Sharing, count: int, arcs: Records, number: int) -> None:
+def _add_busy_arc(sharing: Sharing, count: int, arc: Records, place: int) -> None:
     busy = sharing.busy[count]
-    busy.start, busy.end = arcs[number].start, arcs[number].end
-    busy.capacity = arcs[number].capacity
-    busy.place = busy.start - arcs[0].start
+    busy.start, busy.end = arc.start, arc.end
+    busy.capacity = arc.capacity
+    busy.place = place
     busy.priority, busy.level = -NEVER_FULL, 0.0
     busy.throttled_before = NOT_KNOWN
 
@@ -222,15 +224,16 @@ def share_states(
         _read_flows(flows, crossings, sharing, arcs)
         for slot in range(first_slot, len(slots.first) if every_slot else first_slot + 1):
             tile, column = divmod(slot, slots.tiles.shape[2])
-            count = ZERO
+            count = place = ZERO
             for k in range(len(arcs)):
                 if every_slot and column == 0:
                     _load_by_slot(
                         flows, slots.tiles[tile], crossings, sharing, arcs[k], arcs[k].capacity, sharing.loads[k]
                     )
                 if not (every_slot and sharing.loads[k, column] < NEARLY_FULL):
-                    _add_busy_arc(sharing, count, arcs, k)
+                    _add_busy_arc(sharing, count, arcs[k], place)
                     count += 1
+                place += arcs[k].end - arcs[k].start
             marks = sharing.congested[sizes.slot_rows] if every_slot else failed[state]
             if (
                 count
