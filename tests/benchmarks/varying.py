@@ -1,13 +1,16 @@
 """Traffic that varies, beside the same scenario with fixed traffic."""
 
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
 import fave_core as fave
 from fave_core.model.shapes import SHAPES, with_shapes_of
-
-START = "2026-03-02T00:00"
+from tests.benchmarks.carriers import carrier
+from tests.benchmarks.loaded_cases import load_kernels, peak_megabytes
+from tests.benchmarks.measure import seconds, table
 
 
 def with_shapes(scenario):
@@ -37,3 +40,36 @@ def scale_for_as_many_misses(varying, fixed):
         missed = fave.estimate(fave.scaled(varying, demand_scale=middle), samples=600).count("unreached")
         low, high = (middle, high) if missed < wanted else (low, middle)
     return high
+
+
+def sale(scenario):
+    flow = scenario.flows[100]
+    return fave.admit(scenario, flow.source, flow.target, 10)
+
+
+def week_row():
+    week = fave.load_scenario("abilene-week")
+    fixed = fave.with_fixed_traffic(week)
+    taken, fixed_taken = (seconds(partial(fave.estimate, each), repeats=7)[0] for each in (week, fixed))
+    return "abilene-week", "Estimate", taken, fixed_taken, taken / fixed_taken, peak_megabytes()
+
+
+def carrier_rows():
+    fixed = carrier("rf1755")
+    analyses = {"Estimate": fave.estimate, "Sale": sale, "Sizing": fave.size}
+    fixed_times = {name: seconds(partial(work, fixed), repeats=1)[0] for name, work in analyses.items()}
+    for case, varying in (("three shapes", with_shapes(fixed)), ("a noisy series a flow", with_noise(fixed))):
+        scale = scale_for_as_many_misses(varying, fixed)
+        for name, work in analyses.items():
+            taken = seconds(partial(work, fave.scaled(varying, demand_scale=scale)), repeats=1)[0]
+            yield f"rf1755, {case}", name, taken, fixed_times[name], taken / fixed_times[name], peak_megabytes()
+    longer = fave.scaled(with_noise(fixed, 1680), demand_scale=scale)
+    taken = seconds(partial(fave.estimate, longer), repeats=1)[0]
+    times = taken / fixed_times["Estimate"]
+    yield "rf1755, noisy, 1,680 slots", "Estimate", taken, fixed_times["Estimate"], times, peak_megabytes()
+
+
+def run():
+    load_kernels()
+    headings = ["Scenario", "Analysis", "Seconds", "With fixed traffic", "Times as long", "Peak MB so far"]
+    table("Traffic that varies; rf1755 has 168 slots", headings, chain([week_row()], carrier_rows()))
