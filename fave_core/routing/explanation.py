@@ -10,7 +10,7 @@ from fave_core.routing.paths import PathRouting
 from fave_core.routing.router import Overload, RoutedState
 from fave_core.routing.traffic import sent_in_slot
 from fave_core.routing.workspace import Workspace
-from fave_core.runtime.arrays import Floats, Records
+from fave_core.runtime.arrays import Floats, Integers, Records
 
 
 def explain_state(
@@ -71,23 +71,34 @@ def find_overloads(traffic: Traffic, work: Workspace, slot: int) -> list[Overloa
         if shares @ sent > capacity * (1 - TOLERANCE):
             links = graph.members["link"][graph.member_start[arc] : graph.member_start[arc + 1]]
             up = links[work.outage.link_share[links] > 0]
-            needed = _capacities_needed(flows, shares, sent)
-            found.append(Overload(up, work.outage.link_share[up], capacity, flows["index"], needed))
+            short, needed = _capacities_needed(flows, shares, sent, capacity * (1 - TOLERANCE))
+            found.append(Overload(up, work.outage.link_share[up], capacity, flows["index"][short], needed))
     return found
 
 
-def _capacities_needed(flows: Records, shares: Floats, sent: Floats) -> Floats:
-    """A flow gets a rate if the arc has room for all earlier classes, and for its own class up to that same rate.
+def _capacities_needed(flows: Records, shares: Floats, sent: Floats, capacity: float) -> tuple[Integers, Floats]:
+    """The flows that need more than this capacity, and how much.
 
-    That is sufficient whatever happens on other arcs, since they can only hold competitors back.
+    A flow gets a rate if the arc has room for all earlier classes, and for its own class up to that same rate. That is
+    sufficient whatever happens on other arcs, since they can only hold competitors back.
     """
-    classes = flows["priority"]
-    rates = np.minimum(sent, flows["demand"]) * np.minimum(1.0, flows["least_share"] / (1 - TOLERANCE))
-    order = np.lexsort((sent, classes))
-    shares_before = np.append(0.0, np.cumsum(shares[order]))
-    loads_before = np.append(0.0, np.cumsum((shares * sent)[order]))
-    # Those before `served` get what they send, and the rest of the class gets the rate.
-    served = np.searchsorted((classes + 1j * sent)[order], classes + 1j * rates)  # Complex numbers sort as pairs.
-    class_end = np.searchsorted(classes[order], classes, side="right")
-    needed = loads_before[served] + rates * (shares_before[class_end] - shares_before[served])
-    return np.where(rates > 0, needed, 0.0)
+    short, needs = [np.zeros(0, np.int64)], [np.zeros(0)]
+    classes = flows["priority"].copy()
+    earlier_load = 0.0
+    for priority in np.unique(classes):
+        members = np.flatnonzero(classes == priority)
+        class_load = shares[members] @ sent[members]
+        if earlier_load + class_load > capacity:
+            members = members[np.argsort(sent[members])]
+            amounts = sent[members]
+            least = np.minimum(1.0, flows["least_share"][members] / (1 - TOLERANCE))
+            rates = np.minimum(amounts, flows["demand"][members]) * least
+            served = np.searchsorted(amounts, rates)  # Those before it get what they send, and the others the rate.
+            loads_before = np.append(0.0, np.cumsum(shares[members] * amounts))
+            shares_after = np.cumsum(shares[members][::-1])[::-1]
+            needed = earlier_load + loads_before[served] + rates * shares_after[served]
+            is_short = (needed > capacity) & (rates > 0)
+            short.append(members[is_short])
+            needs.append(needed[is_short])
+        earlier_load += class_load
+    return np.concatenate(short), np.concatenate(needs)

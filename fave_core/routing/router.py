@@ -60,7 +60,7 @@ class LinkShares(NamedTuple):
 
 
 class Overload(NamedTuple):
-    """A bundle that lacks capacity in one direction, and how much would surely serve each flow that crosses it."""
+    """A bundle that lacks capacity in one direction, and how much would surely serve each flow that may go short."""
 
     links: Integers  # those that are up
     link_shares: Floats  # of each one's capacity that is left

@@ -57,7 +57,8 @@ class Screen:
 
     def learn(self, states: int, offered: Callable[[Integers], tuple[Outage, Floats]]) -> None:
         """Fill some more rows, busiest link first. Links are the first elements."""
-        for link in islice(self._unfilled, states // STATES_PER_ROW):
+        is_unlimited = self._margins.spare[-1] == np.inf
+        for link in islice(self._unfilled, 0 if is_unlimited else states // STATES_PER_ROW):
             self._fill(link, *offered(np.array([link], np.int64)))
 
     def settle(self, outage: Outage, states: Bools, elements: Integers, failed: Bits, cuts_only: bool = False) -> Bools:

@@ -25,7 +25,7 @@ def build_traffic(scenario: Scenario) -> Traffic:
     wholes = dict.fromkeys(("profile", "priority", "index", "next"), np.int32)
     flows = records(len(given), **reals, **wholes, source=np.uint16, target=np.uint16)
     flows["demand"] = [flow.demand for flow in given]
-    flows["least_share"] = [(1 - flow.max_loss) * (1 - TOLERANCE) for flow in given]
+    flows["least_share"] = (1 - np.array([flow.max_loss for flow in given]) * flows_compete(scenario)) * (1 - TOLERANCE)
     flows["latency_limit"] = [math.inf if flow.max_latency_ms is None else flow.max_latency_ms for flow in given]
     flows["priority"] = [flow.priority for flow in given]
     flows["source"] = [numbers.leaving[flow.source] for flow in given]

@@ -50,12 +50,12 @@ class YieldingCancel(threading.Event):
 
     def __init__(self, should_yield: Callable[[], bool]) -> None:
         super().__init__()
-        self._should_yield = should_yield
+        self.should_yield = should_yield
         self._turn_ends = 0.0
 
     def wait_for_turn(self) -> None:
         paused_at = time.monotonic()
-        while time.monotonic() >= self._turn_ends and self._should_yield() and not self.wait(PAUSE_POLL_SECONDS):
+        while time.monotonic() >= self._turn_ends and self.should_yield() and not self.wait(PAUSE_POLL_SECONDS):
             if time.monotonic() - paused_at > MAX_PAUSE_SECONDS:
                 self._turn_ends = time.monotonic() + TURN_SECONDS
 
@@ -92,6 +92,13 @@ class Monitor:
     def report(self, stage: str, fraction: float | None = None, partial: object | None = None) -> None:
         if self.on_progress is not None:
             self.on_progress(Progress(stage, None if fraction is None else min(1.0, max(0.0, fraction)), partial))
+
+    def silent_twin(self) -> tuple["Monitor", threading.Event]:
+        """Make a monitor that pauses with this one, reports nothing, and has a cancel event of its own."""
+        cancel = (
+            YieldingCancel(self.cancel.should_yield) if isinstance(self.cancel, YieldingCancel) else threading.Event()
+        )
+        return replace(self, on_progress=None, cancel=cancel), cancel
 
     def within(self, seconds: float | None) -> "Monitor":
         return self if seconds is None else replace(self, deadline=working_clock() + seconds, time_limit=seconds)

@@ -88,6 +88,21 @@ class Run:
     def part(self, stage: str, start: float, end: float) -> "Run":
         return replace(self, monitor=self.monitor.part(stage, start, end))
 
+    @contextmanager
+    def meanwhile(self, work: Callable[["Run"], Result]) -> Iterator[Callable[[], Result]]:
+        """Do other work, in silence, beside a step that keeps only one core busy. Yields what waits for its result."""
+        if self.threads.size == 1:
+            yield lambda: work(replace(self, monitor=replace(self.monitor, on_progress=None)))
+            return
+        monitor, cancel = self.monitor.silent_twin()
+        thread = ThreadPoolExecutor(1, "fave-meanwhile")
+        future = thread.submit(work, replace(self, monitor=monitor))
+        try:
+            yield lambda: self._first(self.threads, deque([(None, future)]))[1]
+        finally:
+            cancel.set()
+            thread.shutdown(wait=False)
+
     def map(
         self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], *, local: bool = False
     ) -> Iterator[tuple[Item, Result]]:

@@ -25,7 +25,7 @@ from fave_core.planning.sizing.results import Point, Rule, RuleOrder, RulesProgr
 from fave_core.planning.sizing.search import Search
 from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.planning.sizing.trial import Trial
-from fave_core.planning.sizing.unattainable import explain_unattainable
+from fave_core.planning.sizing.unattainable import Unattainable, explain_unattainable
 from fave_core.planning.sizing.usual_rules import HALF_FULL, SINGLE_FAILURE, half_full_rule, single_failure_rule
 from fave_core.runtime.arrays import Integers
 from fave_core.runtime.progress import OnProgress, Progress
@@ -170,11 +170,23 @@ class _Planner:
         """Each part is reported as it is known: the rules, a first plan, the checked plan, and its knee."""
         self._apply_rules(run)
         run = self._reporting_best(run)
-        steps = self._steps
         peak = self._years[self._peak_year]
         part = run.part("Finding the attainable targets", 0.1, 0.15)
         unlimited, exact = estimate_verdicts(part, with_unlimited_capacity(peak), verdict_only=False)
-        new_search = partial(Search, steps=steps, unlimited=unlimited, exact=exact)
+
+        def beside_the_search(run: Run) -> Unattainable:
+            if self._is_today(peak, self._steps.none()):
+                standard_estimate(run, peak)  # It is kept, for the curve.
+            return explain_unattainable(run, peak, unlimited)
+
+        with run.meanwhile(beside_the_search) as unattainable:
+            result = self._plan_and_knee(run, partial(Search, steps=self._steps, unlimited=unlimited, exact=exact))
+            run.monitor.report("Looking beyond capacity", 0.9)
+            self._result = replace(result, unattainable=unattainable(), complete=True)
+
+    def _plan_and_knee(self, run: Run, new_search: Callable[[Run, Scenario], Search]) -> Sizing:
+        steps = self._steps
+        peak = self._years[self._peak_year]
         search = self._search = new_search(run.part("Sizing the links", 0.15, 0.5), peak)
         full = trial = search.least_plan()
         smaller = search.smaller_plans(full.plan)
@@ -198,9 +210,7 @@ class _Planner:
                 self._result = replace(
                     self._result, knee=knee, curve=tuple(self._curve(part, search, [*trials, trial]))
                 )
-
-        lost = explain_unattainable(run.part("Looking beyond capacity", 0.9, 1), peak, unlimited)
-        self._result = replace(self._result, unattainable=lost, complete=True)
+        return self._result
 
     def _apply_rules(self, run: Run) -> None:
         stage = "Applying the usual rules"

@@ -187,14 +187,9 @@ class Search:
 
     def _checked(self, trial: Trial, ceiling: Integers | None = None) -> Trial:
         for check in range(0 if self._exact else MAX_CHECKS):
-            part = (
-                self._run.independent(Stream.PLAN_CHECK)
-                .independent(check)
-                .part("Checking the plan with fresh samples", 0.6, 0.9)
-            )
-            fresh, _ = estimate_verdicts(
-                part, replace(self.scenario, links=self._steps.links(trial.plan)), verdict_only=False
-            )
+            part = self._run.part("Checking the plan with fresh samples", 0.6, 0.9).independent(Stream.PLAN_CHECK)
+            sized = replace(self.scenario, links=self._steps.links(trial.plan))
+            fresh, _ = estimate_verdicts(part.independent(check), sized)
             # With room to spare, since the final estimate will not be quite the same.
             excess = fresh.high + fresh.half_width / 2 - self._allowed
             overfitted = np.isfinite(self.slack) & (excess > 0) & (trial.congestion > 0)
