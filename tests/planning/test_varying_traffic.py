@@ -56,7 +56,8 @@ def test_the_reference_cases(name):
     expected, slack = truths(name)
     result = fave.estimate(reference_scenario(name))
     assert result.converged
-    assert np.mean([holds(flow, expected[flow.name], slack) for flow in result.flows]) >= 0.9
+    for flow in result.flows:  # Misses of a 95% interval come together, so the margin is one more width.
+        assert abs(flow.unavailability - expected[flow.name]) <= flow.high - flow.low + slack + 1e-9 * flow.high
 
 
 def test_sampled_slots_give_intervals_that_hold():
