@@ -64,8 +64,9 @@ def read_deals(
     if dated and this_month is None:
         this_month = min(given["start"] for given in dated)
         further.append(f"Growth is counted from the earliest start, {this_month:%Y-%m}.")
-    for given in dated if this_month else ():
-        given["start"] = max(0, _months_between(this_month, given["start"]))
+    if this_month:
+        for given in dated:
+            given["start"] = max(0, _months_between(this_month, given["start"]))
     deals = tuple(Deal(deal, tuple(members), **terms[deal]) for deal, members in groups.items())
     return DealTable(deals, tuple(dict.fromkeys((*warnings, *further, *notices))), warnings, this_month)
 

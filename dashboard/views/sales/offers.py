@@ -19,7 +19,7 @@ from dashboard.ui.tables import row_table
 from dashboard.views.sales.fields import PROTECT_MISSED, design_key, live_answer
 from dashboard.views.sales.questions import Question
 from dashboard.views.sales.sla_risk import repair_time_request, sla_terms
-from fave_core import Admission, Progress, Scenario
+from fave_core import Admission, BreachRisk, Progress, Scenario
 from fave_core.planning.sales.enquiry import Enquiry
 from fave_core.planning.sales.offers import REROUTED, Offer, offers_for
 from fave_core.planning.sales.pipeline import signed
@@ -53,7 +53,8 @@ def offers_table(enquiry: Enquiry, offers: Sequence[Offer], chosen: Offer | None
 
     name, promise, *others = offer_columns(offers)
     columns = [name, replace(promise, color=lambda offer: VERDICT_COLORS[offer.judgement.admissible]), *others]
-    row_table("offers", offers, columns, offer_title, on_click=choose, selected=chosen and offer_title(chosen))
+    selected = offer_title(chosen) if chosen else None
+    row_table("offers", offers, columns, offer_title, on_click=choose, selected=selected)
 
 
 def quote_button(enquiry: Enquiry, offers: Sequence[Offer], chosen: Offer) -> None:
@@ -96,10 +97,11 @@ def _risks(offers: Sequence[Offer], terms: SlaTerms, **options: Unpack[RunOption
             progress(Progress("Simulating months and years", len(found) / len(offers), dict(found)))
         sold = offer.design.flows
         outlook = sla_outlook(signed(offer.design.scenario, sold), terms, [flow.name for flow in sold], **options)
-        year = outlook.year and _of_deal(outlook.year.flows, outlook.year.expected_credit)
-        found[offer_title(offer)] = RiskRow(_of_deal(outlook.month.flows, outlook.month.expected_credit), year)
+        year = _of_deal(outlook.year) if outlook.year else None
+        found[offer_title(offer)] = RiskRow(_of_deal(outlook.month), year)
     return found
 
 
-def _of_deal(risks: Sequence[FlowRisk], credit: float | None) -> FlowRisk:
-    return replace(max(risks, key=lambda risk: risk.breach_probability), expected_credit=credit)
+def _of_deal(found: BreachRisk) -> FlowRisk:
+    """The riskiest flow's chances, with the credits of them all."""
+    return replace(max(found.flows, key=lambda risk: risk.breach_probability), expected_credit=found.expected_credit)
