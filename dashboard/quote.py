@@ -30,7 +30,7 @@ SERVICES = {
 # More would not fit on one page.
 MAX_ROUTES = 6
 ONE_PAGE = "body { font-size: 14px } h2 { margin: 18px 0 6px; font-size: 16px } p, li { overflow-wrap: anywhere }"
-MANY_SITES = "td, th { padding-block: 1px } table { font-size: 12px }"
+MANY_SITES = "td, th { padding-block: 1px } table, ul, .quiet { font-size: 11px; line-height: 1.35 }"
 
 
 def customer_quote(enquiry: Enquiry, offers: Sequence[Offer], chosen: Offer) -> str:
@@ -139,7 +139,7 @@ def _route(offer: Offer, source: str, target: str) -> str:
 def _document(kind: str, enquiry: Enquiry, parts: Iterable[str]) -> str:
     title = escape.html(f"{kind} for {enquiry.customer}" if enquiry.customer else kind)
     styles = (Path(__file__).parent / "report" / "report.css").read_text(encoding="utf-8") + ONE_PAGE
-    styles += MANY_SITES * (len(enquiry.ends) > MAX_ROUTES)
+    styles += MANY_SITES * (len(enquiry.pairs) > 2)
     return (
         f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
         f'<link rel="icon" href="data:,"><style>{styles}</style></head>\n'

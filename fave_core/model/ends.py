@@ -44,7 +44,9 @@ def _attachments(scenario: Scenario) -> set[str]:
 def routers_behind(scenario: Scenario, end: str) -> list[Node]:
     """Those of a site, or of places joined by a plus. Empty where any of the names is unknown."""
     places = {node.name: [node] for node in scenario.nodes} | site_ends(scenario)
-    parts = [end] if end in places or EITHER.strip() not in end else [part.strip() for part in end.split(EITHER.strip())]
+    parts = (
+        [end] if end in places or EITHER.strip() not in end else [part.strip() for part in end.split(EITHER.strip())]
+    )
     if not all(part in places for part in parts):
         return []
     return list(dict.fromkeys(router for part in parts for router in places[part]))

@@ -30,6 +30,8 @@ def test_sales_opens_with_an_answer_and_protects_missed_flows_until_told_not_to(
     visitor.open("sales", server.save(scenario))
     expect(visitor.answer).to_contain_text("sold")
     visitor.fill("Demand", "5").fill("Availability target", "90%").press("Ask")
+    expect(visitor.answer).to_contain_text("Unprotected: yes")  # It keeps off the standby.
+    visitor.click_row("offers", "Freely rerouted")
     expect(visitor.answer).to_contain_text("No, this cannot be sold. Up to 2 Mbit/s")
     expect(visitor.map.locator(".legend")).to_contain_text("The link in the way")
     expect(visitor.press("Headroom").page.locator(".js-plotly-plot")).to_contain_text("Harms other flows")

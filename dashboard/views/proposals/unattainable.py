@@ -23,6 +23,7 @@ from dashboard.ui.session import apply_edit
 from dashboard.ui.tables import row_table
 from dashboard.views.proposals.capacity import SLOT, SizingOutcome
 from fave_core import Flow, Link, Proposal, Scenario
+from fave_core.model.ends import ready_for
 from fave_core.planning.proposals.editing import without_proposal
 from fave_core.text import sentences, wording
 
@@ -123,7 +124,7 @@ def _diverse_links(plan: CapacityPlan) -> None:
 
 def _flows(plan: CapacityPlan) -> None:
     flows = {flow.name: flow for flow in (*plan.scenario.flows, *plan.terms.prospects)}
-    places = Places(plan.scenario)
+    places = Places(ready_for(plan.scenario, plan.terms.prospects))
     existing = {flow.name for flow in plan.scenario.flows}
     columns: list[Column[Flow]] = [
         Column("Flow", lambda flow: flow.name, note=lambda flow: places.between(flow.source, flow.target), wraps=True),
