@@ -3,13 +3,16 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fave_core import Flow, Scenario, estimate, scaled
 from fave_core.estimation.estimate import Estimate, FlowEstimate
 from fave_core.estimation.stopping import ACHIEVED, UNDECIDED, UNREACHED
 from fave_core.runtime.progress import OnProgress, Progress
 from fave_core.text import sentences
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class FlowRow(NamedTuple):
@@ -32,6 +35,11 @@ class Standings:
     @cached_property
     def missed(self) -> tuple[str, ...]:
         return tuple(flow.name for flow in self.estimate.flows if flow.verdict == UNREACHED)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The estimate's own, and which flows are deduced if any is."""
+        deduced = [flow.deduced for flow in self.scenario.flows]
+        return self.estimate.to_frame().assign(deduced=deduced) if any(deduced) else self.estimate.to_frame()
 
     @property
     def share_decided(self) -> float:

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from fave_core.deduction.counters import Counter, Topology
 from fave_core.deduction.findings import IDLE, UNIT_FACTORS, Cause, Finding
-from fave_core.runtime.arrays import Floats, Integers
+from fave_core.runtime.arrays import Floats
 from fave_core.text import wording
 
 # The error of a sound counter is estimated from the nodes' imbalances, within these shares of its reading.
@@ -29,7 +29,9 @@ ASYMMETRY, SIZE_SPREAD = 0.8, 2.0
 # Real directions differ, but not so many times over.
 LOPSIDED = 300
 # A counter that may take any value explains more by chance than one that is off by a known factor.
-FREE_VALUE_PENALTY = 3.0
+FREE_VALUE_PENALTY = 3.5
+# Undoing a mistake may make a node so many times noisier, and no more.
+MAX_SPREAD_GROWTH = 3.0
 MAX_MISTAKES = 10
 # No link carries so many times its capacity, whatever is wrong with the scenario's figure.
 IMPOSSIBLE_UTILIZATION = 5.0
@@ -86,7 +88,8 @@ class Balance:
             evidence, mistake = max(trials, key=lambda trial: trial[0], default=(0.0, None))
             if mistake is None or evidence < MIN_EVIDENCE:
                 break
-            findings.append(self._finding(mistake))
+            if mistake.cause != "imbalance":  # Any port of that node may be the one. `imbalances` names the node.
+                findings.append(self._finding(mistake))
             readings[mistake.rows] = mistake.corrected
         findings += self._against_capacity(readings)
         named = {counter for finding in findings for counter in finding.counters}
@@ -124,23 +127,26 @@ class Balance:
         graph = coo_array((np.ones(len(ends)), tuple(ends.T)), (len(numbers), len(numbers)))
         return dict(zip(numbers, connected_components(graph, directed=False)[1].tolist(), strict=True))
 
-    def _deviations(self, readings: Floats, groups: slice | Integers = slice(None)) -> Floats:
-        signs = self._signs[groups]
-        spread = np.sqrt(np.abs(signs) @ readings**2 + self._floor**2)
-        return np.asarray(np.abs(signs @ readings) / (self._noise * spread))
+    def _deviations(self, readings: Floats) -> Floats:
+        return np.asarray(np.abs(self._signs @ readings) / self._spread(self._signs, readings))
+
+    def _spread(self, signs: Floats, readings: Floats) -> Floats:
+        return np.asarray(self._noise * np.sqrt(np.abs(signs) @ readings**2 + self._floor**2))
 
     def _evidence(self, readings: Floats, mistake: Mistake) -> float:
         """Where two mistakes would restore the same balance, it is the one that leaves the more usual readings."""
-        groups = np.flatnonzero(self._signs[:, mistake.rows].any(axis=1))
+        signs = self._signs[self._signs[:, mistake.rows].any(axis=1)]
         corrected = readings.copy()
         corrected[mistake.rows] = mistake.corrected
-        before, after = (self._deviations(each, groups) for each in (readings, corrected))
+        spread = self._spread(signs, readings)
+        before = np.abs(signs @ readings) / spread
+        # Making counters huge must not hide an imbalance in their noise.
+        after = np.abs(signs @ corrected) / np.minimum(self._spread(signs, corrected), MAX_SPREAD_GROWTH * spread)
         evidence = _surprise(before) - _surprise(after)
         if evidence < MIN_EVIDENCE_OF_BALANCE or np.median(after) > BALANCED:
             return 0.0
-        if mistake.cause == "counter":
-            return evidence - FREE_VALUE_PENALTY
-        return evidence + self._oddness(readings, mistake.rows) - self._oddness(corrected, mistake.rows)
+        evidence += self._oddness(readings, mistake.rows) - self._oddness(corrected, mistake.rows)
+        return evidence - FREE_VALUE_PENALTY * (mistake.cause in ("counter", "imbalance"))
 
     def _oddness(self, readings: Floats, rows: list[int]) -> float:
         own, back = (np.log(readings[each] / self._median + 1e-9) for each in (rows, self._backs[rows]))
@@ -158,9 +164,9 @@ class Balance:
             back = int(self._backs[row])
             sets += [[row]] if back <= row else [[row], [row, back]]
             ends = [self._groups[counter.source], self._groups[counter.target]]
-            implied = readings[row] + (surplus[ends[0]] - surplus[ends[1]]) / 2
-            if self._groups[None] not in ends and implied > 0:
-                yield Mistake("counter", [row], np.array([implied]))
+            needed = [sign * surplus[end] for sign, end in zip((1, -1), ends, strict=True) if end != self._groups[None]]
+            if (implied := readings[row] + np.mean(needed)) > 0:
+                yield Mistake("counter" if len(needed) > 1 else "imbalance", [row], np.array([implied]))
         for rows in filter(None, sets):
             for factor in (*UNIT_FACTORS, *(1 / each for each in UNIT_FACTORS)):
                 yield Mistake("unit", rows, readings[rows] / factor, factor)
@@ -168,7 +174,9 @@ class Balance:
                 yield Mistake("swapped", rows, readings[self._backs[rows]])
 
     def _finding(self, mistake: Mistake) -> Finding:
-        counters = tuple(self._counters[row] for row in mistake.rows)
+        # Too much in one direction is the same imbalance as too little in the other.
+        rows = dict.fromkeys([*mistake.rows, *self._backs[mistake.rows].tolist()])
+        counters = tuple(self._counters[row] for row in (rows if mistake.cause == "counter" else mistake.rows))
         titles = " and ".join(map(self._topology.title, counters))
         subject = "The edge counters" if len(counters) > 2 else f"The counter{'s' * (len(counters) > 1)} {titles}"
         seem = "seem" if len(counters) > 1 else "seems"
@@ -182,9 +190,8 @@ class Balance:
         elif mistake.cause == "swapped":
             text = f"{subject} seem to have their directions swapped."
         else:
-            rates = (self._readings[mistake.rows[0]], mistake.corrected[0])
-            read, implied = (wording.bandwidth(rate, self._topology.scenario.unit) for rate in rates)
-            text = f"{subject} reads {read}, but those around it imply {implied}."
+            gap = abs(self._readings[mistake.rows[0]] - mistake.corrected[0])
+            text = f"{subject} {seem} to be {wording.bandwidth(gap, self._topology.scenario.unit)} out of balance."
         return Finding(mistake.cause, text, counters, distrusted=True)
 
     def _lopsided(self, readings: Floats) -> list[Finding]:

@@ -1,5 +1,6 @@
 """From readings and matched ports to one series for each counter, all on one grid of slots."""
 
+import collections
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -26,8 +27,6 @@ from fave_core.text import wording
 MAX_DISAGREEMENT = 1.5
 # Below this share of a typical counter, a difference is only the routers' own chatter.
 NEGLIGIBLE = 0.02
-# Rates rise and fall. Readings that only rise for so many slots are totals.
-MIN_RISING_SLOTS = 24
 TABLE = "the table"
 
 
@@ -75,8 +74,9 @@ def table_parts(counters: dict[Ends, Rates], topology: Topology) -> tuple[list[P
     return parts, unmatched
 
 
-def port_parts(matches: Iterable[Match], topology: Topology) -> list[Part]:
+def port_parts(matches: Sequence[Match], topology: Topology) -> list[Part]:
     parts = []
+    ports_sharing = collections.Counter((match.node, match.links) for match in matches)
     for match in matches:
         node = match.node or ""
         if match.role == "link":
@@ -89,7 +89,7 @@ def port_parts(matches: Iterable[Match], topology: Topology) -> list[Part]:
         port = match.port
         for counter, rates, way in zip(counters, (port.inbound, port.outbound), ("in", "out"), strict=True):
             if rates.values and (counter.links or counter.is_edge):
-                capacity = port.speed or topology.capacity(counter) / max(len(counter.links), 1)
+                capacity = port.speed or topology.capacity(counter) / ports_sharing[node, match.links]
                 parts.append(Part(f"{port.device} {port.name} {way}", node, counter, rates, capacity))
     return parts
 
@@ -189,12 +189,11 @@ def _on_one_grid(
 def _refuse_totals(parts: Sequence[Part], rows: Floats) -> None:
     steps = np.diff(rows, axis=1)
     changes = (np.nan_to_num(steps) != 0).sum()
-    capacities = np.array([part.capacity for part in parts])
+    capacities = np.array([np.inf if part.rates.is_share else part.capacity for part in parts])
     is_impossible = (rows[:, -1] > capacities).sum() > np.isfinite(capacities).sum() / 2
-    is_long = rows.shape[1] > (2 if is_impossible else MIN_RISING_SLOTS)
-    is_rising = changes > 0 and (steps > 0).sum() >= 0.99 * changes and changes > steps.size / 2
-    fault = "The counters only ever rise, so they seem to be raw octet counters."
-    require(not (is_long and is_rising), f"{fault} {OCTETS_REMEDY}")
+    is_rising = (steps > 0).sum() > 0.95 * changes and changes > steps.size / 2  # A few may wrap, or be cleared.
+    fault = "The counters only rise, and pass the links' capacities, so they seem to be raw octet counters."
+    require(not (is_impossible and is_rising), f"{fault} {OCTETS_REMEDY}")
 
 
 def _overlapping(groups: Iterable[tuple[str, ...]]) -> list[set[str]]:

@@ -49,6 +49,7 @@ class Match:
     links: tuple[str, ...] = ()
     reason: str = ""
     member_of: str = ""
+    in_doubt: bool = False  # It was left out for want of evidence, which the user may have.
 
     def settle_as_member(self, bundle: "Match", evidence: str = "") -> None:
         self.member_of = bundle.port.name
@@ -277,6 +278,7 @@ class _Router:
     def _leave_in_doubt(self, match: Match, reason: str) -> None:
         match.settle(UNUSED, reason)
         if _mean_rates(match.port).any():
+            match.in_doubt = True
             self._doubt = f"it is unclear what {match.port.name} faces"
 
     def _drop_members_by_rate(self) -> None:
@@ -318,7 +320,7 @@ class _Router:
     def _take_the_rest_as_edge(self) -> None:
         linked = self._linked()
         unmatched = sorted({link.name for link in self._links}.difference(*(match.links for match in linked)))
-        doubt = f"{self._node}'s link {unmatched[0]} has no port" if unmatched else self._doubt
+        doubt = f"no port is matched to {unmatched[0]}" if unmatched else self._doubt
         if vlan := next((match for match in linked if _VLAN.match(match.port.name)), None):
             doubt = doubt or f"any port may carry {vlan.port.name}"
         for match in self._open():
@@ -326,6 +328,7 @@ class _Router:
                 match.settle(UNUSED, "it is a VLAN, whose ports are counted")
             elif doubt:
                 match.settle(UNUSED, f"the edge is unknown, since {doubt}")
+                match.in_doubt = True
             else:
                 match.settle(EDGE, "every link has its port")
 

@@ -126,6 +126,8 @@ def _measure(
     matches = match_ports(readings.ports.values(), topology, choices.matches)
     strangers = dict.fromkeys(match.port.device for match in matches if match.node is None)
     report.warn_any("Devices that are not in the scenario were left out", list(strangers))
+    unsure = dict.fromkeys(str(match.node) for match in matches if match.in_doubt)
+    report.warn_any("Match each link to its port, so that the edge of these routers can be counted", list(unsure))
     parts += port_parts(matches, topology)
     unmatched += [f"{it.port.device} {it.port.name}: {it.reason}." for it in matches if it.role == UNUSED]
     if not parts:
@@ -139,7 +141,8 @@ def _leave_out(findings: Sequence[Finding], measured: Measured, readings: Floats
 
 
 def _port_uses(matches: Sequence[Match]) -> tuple[PortUse, ...]:
+    """Those in doubt come first."""
     return tuple(
         PortUse(it.port.device, it.port.name, it.node, it.role or UNUSED, it.links, it.reason, it.port.description)
-        for it in matches
+        for it in sorted(matches, key=lambda match: not match.in_doubt)
     )

@@ -70,7 +70,7 @@ def test_a_dump_and_a_list_of_ports_lead_to_the_order_list(visitor):
     assert [port.links for port in on_disk(visitor).deduction.ports if port.corrected] == [("osl-trd",)]
     picture(visitor, "overview")
 
-    visitor.go_to("Proposals").press("Size the links")
+    visitor.go_to("Proposals").tab("Capacity plan").press("Size the links")
     with page.expect_download() as download:
         visitor.button("Order list").click()
     assert "bgo-svg" in Path(download.value.path()).read_text(encoding="utf-8-sig")

@@ -33,7 +33,7 @@ def flows_table(scenario: Scenario, standings: Outcome[Standings] | None) -> Non
             search = search_box("availability")
             segments("Show", FILTERS, FLOW_FILTER)
             # A file has no mark to say that its figures were not final.
-            frame = standings.value.estimate.to_frame if standings else pd.DataFrame
+            frame = standings.value.to_frame if standings else pd.DataFrame
             csv_button(frame, scenario.name, "availability", disabled=standings is None or narrowing)
         rows = _filtered(standings, FLOW_FILTER.value) if standings else None
         row_table(

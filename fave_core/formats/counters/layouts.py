@@ -53,7 +53,7 @@ def find_layout(headings: Sequence[str]) -> Layout | None:
     if {"device", "port"} <= set(ports) and len(set(rates.values())) == 2:
         return Layout("ports", times | ports | rates | _find(keys, {"unit": _ROW_FIELDS["unit"]}), {})
 
-    rows = _find(keys, {**_ROW_FIELDS, "link": [*LINK_NAMES.split(), "name"]})
+    rows = _find(keys, {**_ROW_FIELDS, "link": LINK_NAMES.split()})
     with_unit = [
         at for at, text in enumerate(headings) if heading_unit(text) and not re.search("capac|speed", keys[at])
     ]

@@ -13,7 +13,7 @@ def deduction_answer(result: Deduction) -> tuple[str, str]:
     fit = (
         f"{wording.count(len(result.counters), 'counter')} within {wording.number(100 * round(result.residual, 4), 2)}%"
     )
-    headline = f"{wording.count(result.flows, 'deduced flow')} {'fits' if result.flows == 1 else 'fit'} {fit}."
+    headline = f"{wording.count(result.flows, 'deduced flow')} {'fits' if result.flows == 1 else 'fit'} {fit} overall."
     details = [
         f"Each has a profile of {result.slots:,} slots." if result.slots > 1 else "One reading gives fixed flows."
     ]
