@@ -33,15 +33,15 @@ def fit_map(result: Deduction, height: int | None = None) -> NetworkMap:
     floor = SMALL_COUNTER * median(each.measured for each in result.counters)
     suspected = {name for suspect in result.suspects for name in suspect.counters}
     halves: dict[str, dict[str | None, Half]] = defaultdict(dict)
-    doubted = set()
+    doubted: set[str] = set()
     nodes = {}
     for counter in reversed(result.counters):
         share = counter.misfit / (max(counter.measured, counter.fitted, floor) or 1)
         rates = (wording.bandwidth(rate, scenario.unit) for rate in (counter.measured, counter.fitted))
         detail = "{} measured, {} fitted".format(*rates)
         figure = wording.percent(share) if share >= NOTABLE_MISFIT else ""
-        for link in counter.links:
-            halves[link][counter.source] = Half(look_for(share, MISFIT_SCALE), share, figure, detail)
+        for name in counter.links:
+            halves[name][counter.source] = Half(look_for(share, MISFIT_SCALE), share, figure, detail)
         if counter.name in suspected:
             doubted.update(counter.links)
         if not counter.links and (figure or counter.name in suspected):

@@ -115,7 +115,7 @@ class Balance:
     def _balanced_groups(self) -> dict[str | None, int]:
         """By node. None is the outside."""
         topology = self._topology
-        counted = defaultdict(set)
+        counted: dict[tuple[str | None, str | None], set[str]] = defaultdict(set)
         for counter in self._rows:
             counted[counter.source, counter.target].update(counter.links)
         unknown: list[tuple[str | None, str | None]] = [

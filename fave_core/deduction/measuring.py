@@ -53,7 +53,7 @@ def table_parts(counters: dict[Ends, Rates], topology: Topology) -> tuple[list[P
     """The parts, and for each row or column that is not used, why."""
     nodes = NodeFinder(topology)
     parts = []
-    unmatched = []
+    unmatched: list[str] = []
     for ends, rates in counters.items():
         name = f"{ends.source}>{ends.target}" + f" ({ends.link})" * bool(ends.link)
         source, target = (nodes.find(end) if end else None for end in ends[:2])

@@ -31,6 +31,7 @@ def find_outages(fitter: Fitter, counters: Sequence[Counter], topology: Topology
     findings = []
     for rows, slots in _idle_together(fitter, counters, topology)[:MAX_TRIALS]:
         links = frozenset(link for row in rows for link in counters[row].links)
+        cells = np.ix_(np.array(rows), slots)
         already = frozenset.intersection(*(down_by_slot[slot] for slot in slots))
         as_read = fitter.cost(slots, already)
         if_down = as_read - fitter.cost(slots, already | links)
@@ -40,13 +41,13 @@ def find_outages(fitter: Fitter, counters: Sequence[Counter], topology: Topology
         when = f" in {len(slots):,} of {slot_count:,} slots" if len(slots) < slot_count else ""
         text = f"{wording.listing(sorted(links))} carried nothing{when}, though routing would use {_it(links)}."
         # A counter that shows keepalives is not dead.
-        if if_down > if_dead / 2 or np.nansum(fitter.readings[np.ix_(rows, slots)]) > 0:
+        if if_down > if_dead / 2 or np.nansum(fitter.readings[cells]) > 0:
             text += f" The fit takes {_it(links)} as down then. If a high metric is the reason, give the scenario that."
             for slot in slots:
                 down_by_slot[slot] |= links
         else:
             text += f" Either {_it(links, 'they were', 'it was')} down or the counters were dead. They were left out."
-            fitter.readings[np.ix_(rows, slots)] = np.nan
+            fitter.readings[cells] = np.nan
         findings.append(Finding("down", text, tuple(counters[row] for row in rows)))
     return down_by_slot, findings
 

@@ -69,7 +69,7 @@ def match_ports(
     for port in ports:
         by_device[port.device].append(port)
     nodes = NodeFinder(topology)
-    by_node = defaultdict(list)
+    by_node: dict[str | None, list[Match]] = defaultdict(list)
     for device, its_ports in by_device.items():
         node = nodes.find(device) or nodes.by_address(its_ports)
         by_node[node] += [Match(port, node) for port in its_ports]

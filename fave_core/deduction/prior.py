@@ -36,7 +36,7 @@ class Prior:
             fitted = [np.bincount(ends, earlier, edges.shape[1]) for ends in (self._sources, self._targets)]
             edges = np.where(np.isnan(edges), fitted, edges)
         edges = np.where(np.isnan(edges), edges[::-1], edges)
-        entering, leaving = np.nan_to_num(edges, nan=np.mean(edges[edges > 0]) if (edges > 0).any() else 1.0)
+        entering, leaving = np.nan_to_num(edges, nan=float(np.mean(edges[edges > 0])) if (edges > 0).any() else 1.0)
         gravity = entering[self._sources] * leaving[self._targets]
         is_read = ~np.isnan(readings)
         gravity *= readings[is_read].sum() / ((routes @ gravity)[is_read].sum() or 1.0)

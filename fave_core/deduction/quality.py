@@ -32,7 +32,7 @@ def counter_fits(
     figures = np.array([known_mean(each, 1) for each in (measured.values, fitted, np.abs(fitted - measured.values))]).T
     named = dict.fromkeys(counter for finding in findings for counter in finding.counters)
     ranks = {counter: rank for rank, counter in enumerate(named)}
-    rows = zip(measured.counters, figures.tolist(), np.isnan(used).all(axis=1), strict=True)
+    rows = zip(measured.counters, figures.tolist(), np.isnan(known_mean(used, 1)), strict=True)
     return tuple(
         CounterFit(it.source, it.target, read, found, misfit, topology.title(it), it.links, not is_left_out)
         for it, (read, found, misfit), is_left_out in sorted(

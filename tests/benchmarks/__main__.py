@@ -9,7 +9,19 @@ from pathlib import Path
 
 import fave_core as fave
 from fave_core.formats.scenario_file import example_names
-from tests.benchmarks import analyses, loaded, maintenance, pipeline, routers, samplers, scale, services, sizing, speed
+from tests.benchmarks import (
+    analyses,
+    counters,
+    loaded,
+    maintenance,
+    pipeline,
+    routers,
+    samplers,
+    scale,
+    services,
+    sizing,
+    speed,
+)
 
 PARTS = (
     "loaded",
@@ -18,6 +30,7 @@ PARTS = (
     "services",
     "maintenance",
     "pipeline",
+    "counters",
     "analyses",
     "hard",
     "growth",
@@ -29,7 +42,7 @@ PARTS = (
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", help="files or examples; by default the bundled and catalogue examples")
-    parser.add_argument("--part", action="append", choices=PARTS, help="by default, the first six")
+    parser.add_argument("--part", action="append", choices=PARTS, help="by default, the first seven")
     parser.add_argument("--probability", type=float, help="give every link this failure probability")
     arguments = parser.parse_args()
     scenarios = {Path(name).stem: fave.load_scenario(name) for name in arguments.scenarios or example_names()}
@@ -42,10 +55,11 @@ def main():
     runners = {"speed": speed.run, "analyses": analyses.run, "hard": scale.hard, "growth": lambda _: scale.growth()}
     runners |= {"loaded": lambda _: loaded.run(), "routers": lambda _: routers.run(), "sizing": lambda _: sizing.run()}
     runners["maintenance"] = lambda _: maintenance.run()
+    runners["counters"] = lambda _: counters.run()
     runners["services"] = lambda _: services.run()
     runners["samplers"] = lambda _: samplers.run()
     runners["pipeline"] = lambda _: pipeline.run()
-    for part in arguments.part or PARTS[:6]:
+    for part in arguments.part or PARTS[:7]:
         runners[part](scenarios)
 
 

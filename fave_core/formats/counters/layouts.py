@@ -1,7 +1,7 @@
 """Tells the three tables of counters apart by their headings, and finds their columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from fave_core.formats.counters.rates import OCTETS, PERCENT, heading_unit, heading_words
@@ -63,7 +63,7 @@ def find_layout(headings: Sequence[str]) -> Layout | None:
     return None
 
 
-def _find(keys: Sequence[str], fields: dict[str, Sequence[str]] | dict[str, list[str]]) -> dict[str, int]:
+def _find(keys: Sequence[str], fields: Mapping[str, Sequence[str]]) -> dict[str, int]:
     found = {name: next((word for word in words if word in keys), None) for name, words in fields.items()}
     return {name: keys.index(word) for name, word in found.items() if word}
 
