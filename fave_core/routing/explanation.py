@@ -87,7 +87,7 @@ def _capacities_needed(flows: Records, shares: Floats, sent: Floats, capacity: f
     earlier_load = 0.0
     for priority in np.unique(classes):
         members = np.flatnonzero(classes == priority)
-        class_load = shares[members] @ sent[members]
+        class_load = float(shares[members] @ sent[members])
         if earlier_load + class_load > capacity:
             members = members[np.argsort(sent[members])]
             amounts = sent[members]

@@ -269,8 +269,16 @@ class LeastMetricRouter(Router):
             if detours:
                 count = detours.route(work, *task)
             else:
-                network = (self.graph, self.traffic, self._baseline)
-                count = route_states(*network, work.outage, work.routes, work.crossings, work.paths, *task)
+                count = route_states(
+                    self.graph,
+                    self.traffic,
+                    self._baseline,
+                    work.outage,
+                    work.routes,
+                    work.crossings,
+                    work.paths,
+                    *task,
+                )
                 if not count:
                     work.enlarge()
             if count:

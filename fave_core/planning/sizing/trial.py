@@ -106,7 +106,7 @@ class BusyStates:
         def share_out(bottlenecks: Bottlenecks, chosen: Integers) -> Outcomes:
             slots = self.states.slots[chosen]
             return self.network.router.outcomes_with_more(
-                bottlenecks, chosen, slots, self._remaining, self.steps.size * plan
+                bottlenecks, chosen, slots, self._remaining, self.steps.size * plan.astype(np.float64)
             )
 
         if self._kept and len(kept):

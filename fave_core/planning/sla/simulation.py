@@ -140,7 +140,7 @@ class PeriodSimulator:
         return Runs(
             start=np.searchsorted(states[order], np.arange(len(outcomes) + 1)),
             end_hour=np.append(np.full(len(steady), np.inf), (last_slot + 1) * self._slot_hours)[order],
-            row=rows * failed.any(axis=1)[rows],
+            row=rows * np.asarray(failed.any(axis=1))[rows],
             failed=failed,
             period_start_hour=period_starts * series_hours,
             series_hours=series_hours,
