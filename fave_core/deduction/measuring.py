@@ -3,7 +3,7 @@
 import collections
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -27,6 +27,8 @@ from fave_core.text import wording
 MAX_DISAGREEMENT = 1.5
 # Below this share of a typical counter, a difference is only the routers' own chatter.
 NEGLIGIBLE = 0.02
+# What enters a core router leaves it, within this share.
+CORE_IMBALANCE = 0.05
 TABLE = "the table"
 
 
@@ -126,6 +128,32 @@ def measure(parts: Sequence[Part], topology: Topology, report: Report) -> Measur
     counters = [counter for counter in series if not np.isnan(series[counter]).all()]
     counters.sort(key=lambda it: (it.is_edge, it.source or "", it.target or "", it.links))
     return Measured(counters, np.array([series[counter] for counter in counters]), grid, moment, findings)
+
+
+def with_core_routers(measured: Measured, matches: Sequence[Match], topology: Topology, report: Report) -> Measured:
+    """In a list that has other routers' edges, one that has only its links and passes their traffic on has no edge."""
+    if not any(match.role == EDGE for match in matches):
+        return measured
+    matched = {(match.node, link) for match in matches if match.role == "link" for link in match.links}
+    others = {match.node for match in matches if match.in_doubt}
+    others |= {counter.source or counter.target for counter in measured.counters if counter.is_edge}
+    entering: dict[str | None, float] = defaultdict(float)
+    leaving: dict[str | None, float] = defaultdict(float)
+    for counter, mean in zip(measured.counters, typical_reading(measured.values), strict=True):
+        entering[counter.target] += mean
+        leaving[counter.source] += mean
+    core = [
+        node
+        for node in topology.routers
+        if node not in others
+        and all((node, link.name) in matched for link in topology.links_at[node])
+        and len({far_end(link, node) for link in topology.links_at[node]}) > 1
+        and abs(entering[node] - leaving[node]) <= CORE_IMBALANCE * entering[node]
+    ]
+    report.notice_any("Routers whose only ports are their links were taken to have no traffic of their own", core)
+    edges = [Counter(*ends) for node in core for ends in ((None, node), (node, None))]
+    values = np.vstack([measured.values, np.zeros((len(edges), measured.values.shape[1]))])
+    return replace(measured, counters=[*measured.counters, *edges], values=values)
 
 
 def typical_reading(values: Floats) -> Floats:

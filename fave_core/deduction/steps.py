@@ -10,7 +10,7 @@ from fave_core.deduction.balance import Balance
 from fave_core.deduction.counters import Topology
 from fave_core.deduction.findings import Finding, likeliest_first
 from fave_core.deduction.fitting import Fitter
-from fave_core.deduction.measuring import Measured, measure, port_parts, table_parts, typical_reading
+from fave_core.deduction.measuring import Measured, measure, port_parts, table_parts, typical_reading, with_core_routers
 from fave_core.deduction.outages import find_outages
 from fave_core.deduction.ports import UNUSED, Match, match_ports, to_remember
 from fave_core.deduction.quality import counter_fits, coverage_warnings, residual, routing_findings
@@ -132,7 +132,7 @@ def _measure(
     unmatched += [f"{it.port.device} {it.port.name}: {it.reason}." for it in matches if it.role == UNUSED]
     if not parts:
         raise NothingMatched(unmatched, _port_uses(matches))
-    return measure(parts, topology, report), matches, unmatched
+    return with_core_routers(measure(parts, topology, report), matches, topology, report), matches, unmatched
 
 
 def _leave_out(findings: Sequence[Finding], measured: Measured, readings: Floats) -> None:

@@ -145,3 +145,10 @@ def test_percentages_are_of_the_ports_speed_or_else_of_its_link():
     assert found.items() >= {"osl>bgo": 70, "osl>bgo-2": 2, ">osl": 72}.items()
     with pytest.raises(fave.InputError, match="osl e2 in is in percent"):
         deduced("osl,e1,,bgo,5%,7%", SECOND, "osl,e2,,,3%,2%")
+
+
+def test_a_router_with_only_its_links_has_no_traffic_of_its_own_if_other_edges_are_listed():
+    core = ["osl,e1,,bgo,50,70", "osl,e9,,bgo-2,70,50", "bgo,e1,,osl,70,50"]
+    with_edge = deduced(*core, "bgo,e2,,Bank,50,70")
+    assert [flow.name for flow in with_edge.scenario.flows] == ["bgo to bgo-2", "bgo-2 to bgo"]
+    assert ">osl" not in measured(deduced(*core))
