@@ -36,5 +36,5 @@ def test_a_doubtful_fit_is_on_the_map_in_the_chart_and_in_the_report():
     result = fave.deduce(TRIANGLE, ("counters.csv", b"from,to,rate\nA,B,50\nB,A,40\nB,C,60000\nC,B,50"))
     assert [link["badge"] for link in fit_map(result).scene["links"]] == ["", "?", ""]
     assert fit_bars(result).data[0].y[0] == "B → C"
-    assert "B → C reads 600 times" in "".join(deduced_parts(standings_of(result.scenario), {}))
-    assert deduced_parts(standings_of(replace(TRIANGLE, flows=[BANK])), {}) == []
+    assert "B → C reads 600 times" in "".join(deduced_parts(standings_of(result.scenario), {})[0])
+    assert deduced_parts(standings_of(replace(TRIANGLE, flows=[BANK])), {}) == ([], [])
