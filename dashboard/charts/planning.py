@@ -1,6 +1,7 @@
 """Charts of proposals and of sales."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import date
 
 import numpy as np
 import plotly.graph_objects as go
@@ -22,8 +23,10 @@ from fave_core.estimation.stopping import UNREACHED
 from fave_core.planning.proposals.comparison import Frontier
 from fave_core.planning.sales.admission import Judgement
 from fave_core.planning.sales.growth import Growth
+from fave_core.planning.sales.projection import Month
 from fave_core.runtime.arrays import Floats
 from fave_core.text import sentences, wording
+from fave_core.text.sentences.pipeline import carry_chance, month_name
 
 SELLABLE = "Can be sold"
 MISSES = "Misses its target"
@@ -136,3 +139,35 @@ def growth_chart(growth: Growth, height: int | None = None) -> go.Figure:
     if growth.first_break is not None:
         figure.add_vline(growth.first_break / 12, **GUIDE, annotation_text="First target lost")
     return figure.update_layout(yaxis=count_axis(met))
+
+
+def revenue_chart(months: Sequence[Month], first: date | None) -> go.Figure:
+    figure, names = _by_month(months, first, "Revenue expected")
+    amounts = [month.expected_revenue for month in months]
+    hovers = [escape.hover(name, f"{wording.number(it)} a month") for name, it in zip(names, amounts, strict=True)]
+    return figure.add_bar(x=names, y=amounts, hovertext=hovers, hoverinfo="text", marker_color=style.BLUE)
+
+
+def carry_chart(months: Sequence[Month], first: date | None) -> go.Figure:
+    figure, names = _by_month(months, first, "Can carry all won")
+    unsure = {
+        "array": [month.high - month.chance for month in months],
+        "arrayminus": [month.chance - month.low for month in months],
+        "width": 0,
+    }
+    figure.add_scatter(
+        x=names,
+        y=[month.chance for month in months],
+        error_y=unsure,
+        mode="lines+markers",
+        hovertext=[escape.hover(name, carry_chance(month)) for name, month in zip(names, months, strict=True)],
+        hoverinfo="text",
+        cliponaxis=False,
+        **line_look(style.series(0)),
+    )
+    return figure.update_layout(yaxis=share_axis())
+
+
+def _by_month(months: Sequence[Month], first: date | None, title: str) -> tuple[go.Figure, list[str]]:
+    figure = style.new_figure(y_title=title, xaxis_type="category", xaxis_nticks=5, xaxis_tickangle=0)
+    return figure, [month_name(month.month, first) for month in months]

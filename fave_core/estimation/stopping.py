@@ -14,11 +14,11 @@ import numpy as np
 
 from fave_core.errors import Cancelled
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
-from fave_core.estimation.ties import Ties
 from fave_core.model.rules import TOLERANCE
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Bounds
+from fave_core.states.oracle import Oracle
 
 ACHIEVED = "achieved"
 UNREACHED = "unreached"
@@ -35,6 +35,10 @@ FLOOR_DIVISOR = 10
 # Where only a verdict is wanted, the target must lie this many half-widths away: about five standard errors, so that
 # looking again after every step does not end in a wrong verdict.
 VERDICT_MARGIN = 2.5
+# Proving a tie takes about a millisecond, so one step tries no more than this many.
+MAX_TIES_TRIED = 200
+# A flow whose estimate is further than this share from its target is no tie.
+MAX_TIE_GAP = 1e-3
 
 
 @lru_cache(maxsize=1024)
@@ -76,6 +80,33 @@ class Goal:
     def verdicts(self, bounds: Bounds) -> list[str]:
         decided = np.where(bounds.high <= self.allowed, ACHIEVED, UNREACHED)
         return np.where(self.undecided(bounds), UNDECIDED, decided).tolist()
+
+
+class Ties:
+    """Exact answers for flows that sit exactly on their target, which no interval can decide.
+
+    A customer behind one link at 1e-4 meets 99.99% only if nothing else can ever fail the flow. Sampling cannot show
+    that, so the oracle is asked for a proof, once for each undecided flow that is allowed just one risk's downtime.
+    """
+
+    def __init__(self, oracle: Oracle, allowed: Floats) -> None:
+        self._oracle = oracle
+        self._allowed = allowed
+        self._values = np.full(oracle.flow_count, np.nan)
+        self._untried = np.isin(allowed, oracle.probabilities * (1 + TOLERANCE))
+
+    @property
+    def proved(self) -> Bools:
+        return ~np.isnan(self._values)
+
+    def try_to_prove(self, bounds: Bounds, undecided: Bools) -> None:
+        close = np.abs(bounds.value - self._allowed) < self._allowed * MAX_TIE_GAP
+        flows = np.flatnonzero(self._untried & undecided & close)[:MAX_TIES_TRIED]
+        self._untried[flows] = False
+        self._values[flows] = self._oracle.proven_unavailabilities(flows)
+
+    def with_proven_values(self, bounds: Bounds) -> Bounds:
+        return bounds.unless(self.proved, Bounds.exactly(self._values))
 
 
 @dataclass(frozen=True)

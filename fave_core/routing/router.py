@@ -16,9 +16,9 @@ import numpy as np
 from fave_core.model.risks import Element
 from fave_core.model.rules import ANY_CAUSE, TOLERANCE
 from fave_core.model.scenario import Scenario
+from fave_core.routing.baseline import flow_latencies
 from fave_core.routing.bottlenecks import Bottlenecks
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic, new_outage
-from fave_core.routing.latencies import flow_latencies
 from fave_core.routing.network import build_graph
 from fave_core.routing.outcomes import Outcomes
 from fave_core.routing.traffic import build_traffic, busiest_slot, in_slots, with_demands

@@ -5,7 +5,7 @@ from datetime import date
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard.charts.pipeline import carry_chart, revenue_chart
+from dashboard.charts.planning import carry_chart, revenue_chart
 from dashboard.tables.columns import Column
 from dashboard.ui.figures import show_figure
 from dashboard.ui.forms import Form, typed_bandwidth

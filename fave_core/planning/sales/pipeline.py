@@ -8,19 +8,21 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import require
-from fave_core.estimation.default_estimate import estimate_verdicts
-from fave_core.estimation.stopping import ACHIEVED, UNREACHED, Goal
+from fave_core.estimation.default_estimate import default_estimate, estimate_verdicts
+from fave_core.estimation.estimate import FlowEstimate
+from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNREACHED, Goal
 from fave_core.model.deals import PINNED_IN, PINNED_OUT, Deal, flows_of, revenues
 from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.ends import ready_for
 from fave_core.model.rows import Flow
 from fave_core.model.scenario import Scenario
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
-from fave_core.planning.sales.fresh_check import FreshCheck
+from fave_core.planning.sales.harm import HARMFUL_SHARE
 from fave_core.planning.sales.selection import DealJudge, DealSet, Selection
 from fave_core.results import Result, as_dicts, as_frame
 from fave_core.runtime.progress import OnProgress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
+from fave_core.states.streams import Stream
 from fave_core.text.wording import listing
 
 if TYPE_CHECKING:
@@ -244,3 +246,32 @@ def _reason(setting: str, judgement: Judgement, deals: Sequence[Deal], index: in
     close = [deal_of[flow.name] for flow in judgement.sold if flow.verdict != ACHIEVED]
     whose = f" for {close[0]}" if close and deals[index].name not in close else ""
     return f"{setting}, it is too close to call{whose}."
+
+
+class FreshCheck:
+    """Judges a choice of deals again, in samples that the search has not seen.
+
+    A search takes whatever its own samples let through, so its choice is overfitted to them. But among thousands of
+    flows, some sit so near their target that any two samples may disagree. The model then allows either answer, so
+    those refuse nothing.
+    """
+
+    def __init__(self, run: Run, scenario: Scenario, deals: Sequence[Deal], protect_missed: bool) -> None:
+        # Cached states and estimates go by the generator seed, so another stream would not be enough.
+        run = replace(run, rng_seed=int(run.rng(Stream.PIPELINE_CHECK).integers(2**32)))
+        self._judge = DealJudge(run, AdmissionControl(run, scenario, protect_missed=protect_missed), deals)
+        before = default_estimate(run, scenario).outcome.bounds.high
+        self._before = {flow.name: high for flow, high in zip(scenario.flows, before.tolist(), strict=True)}
+
+    def confirms(self, chosen: DealSet) -> bool:
+        found = self._judge.judge(chosen)
+        sold_achieve = all(flow.verdict == ACHIEVED for flow in found.sold)
+        if found.harmed and sold_achieve and not found.at_risk:
+            return all(map(self._is_hardly_moved, found.harmed))
+        return found.admissible is True
+
+    def _is_hardly_moved(self, flow: FlowEstimate) -> bool:
+        """Whether it may still be on its target at the default precision, with under 1% more downtime."""
+        allowed = 1 - flow.availability_target
+        is_on_target = flow.low <= allowed * (1 + DEFAULT_PRECISION)
+        return is_on_target and flow.low - self._before[flow.name] < HARMFUL_SHARE * allowed

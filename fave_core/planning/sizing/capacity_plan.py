@@ -17,10 +17,10 @@ from fave_core.estimation.stopping import ACHIEVED, Goal
 from fave_core.model.edits import with_unlimited_capacity
 from fave_core.model.ends import ready_for
 from fave_core.model.numbers import plain_number
+from fave_core.model.risks import risk_names
 from fave_core.model.rows import Flow, Proposal
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
-from fave_core.planning.sizing.reasons import Reasons, reasons_for
 from fave_core.planning.sizing.results import Point, Rule, RuleOrder, RulesProgress, Sizing, Upgrade
 from fave_core.planning.sizing.search import Search
 from fave_core.planning.sizing.steps import CapacitySteps
@@ -28,6 +28,7 @@ from fave_core.planning.sizing.trial import Trial
 from fave_core.planning.sizing.unattainable import Unattainable, explain_unattainable
 from fave_core.planning.sizing.usual_rules import HALF_FULL, SINGLE_FAILURE, half_full_rule, single_failure_rule
 from fave_core.runtime.arrays import Integers
+from fave_core.runtime.bitsets import pack
 from fave_core.runtime.progress import OnProgress, Progress
 from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
 from fave_core.states.oracle import NetworkUnderTest
@@ -40,6 +41,8 @@ MAX_GROWTH = 10
 CURVE_SHARES = (0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
 # A knee's share of the targets gained is at least this far above its share of the spend.
 MIN_KNEE_LEAD = 0.15
+# By link: the risks that are down, and the flows saved.
+Reasons = dict[int, tuple[tuple[str, ...] | None, tuple[str, ...]]]
 
 
 def size(
@@ -253,10 +256,10 @@ class _Planner:
             done = (self._peak_year - year - 1) / self._peak_year
             earlier = new_search(run.part(f"Sizing for year {year}", done, done), self._years[year])
             needed = earlier.least_plan_within(plans[0])
-            reasons[year + 1] = reasons_for(*later, needed.plan)
+            reasons[year + 1] = _reasons_for(*later, needed.plan)
             plans = [needed.plan, *plans]
             later = (earlier, needed)
-        reasons[0] = reasons_for(*later, self._steps.none())
+        reasons[0] = _reasons_for(*later, self._steps.none())
         return plans, reasons
 
     def _judged(self, run: Run, draft: Sizing, plans: list[Integers]) -> Sizing:
@@ -332,3 +335,22 @@ def knee_of(curve: Sequence[Point]) -> Point | None:
 
     best = max(curve[1:-1], key=lead, default=None)
     return best if best and lead(best) >= MIN_KNEE_LEAD else None
+
+
+def _reasons_for(search: Search, trial: Trial, earlier: Integers) -> Reasons:
+    """Why the plan adds steps to an `earlier` one: the failure that needs them, and the flows that they save."""
+    busy = search.states
+    names = risk_names(search.states.network.elements)
+    reasons = Reasons()
+    for link in np.flatnonzero(trial.plan > earlier).tolist():
+        without = trial.change_to(np.where(np.arange(len(earlier)) == link, earlier, trial.plan))
+        saved = (trial.congestion <= search.slack) & (without.congestion > search.slack)
+        newly_failing = without.outcomes.counts(pack(saved)) - trial.outcomes[without.rows].counts(pack(saved))
+        failure = None
+        if saved.any():
+            row = without.rows[np.argmax(busy.states.weights[without.rows] * newly_failing)]
+            failure = tuple(
+                names[element] for element in busy.oracle.elements[0][np.flatnonzero(busy.states.down[row])]
+            )
+        reasons[link] = failure, tuple(search.scenario.flows[flow].name for flow in np.flatnonzero(saved))
+    return reasons
