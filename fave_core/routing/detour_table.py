@@ -15,10 +15,10 @@ from fave_core.routing.kernels.detour_arrays import Rerouting, empty_detours
 from fave_core.routing.kernels.detour_building import store_failure
 from fave_core.routing.workspace import Workspace
 from fave_core.runtime.arrays import Integers
-from fave_core.runtime.cache import CACHE, MAX_BYTES
+from fave_core.runtime.cache import CACHE
 
 # A network whose table would be larger is routed by repairing trees instead.
-MAX_TABLE_BYTES = MAX_BYTES // 2
+MAX_TABLE_BYTES = 3_000_000_000
 # A table also serves a network with a few more pairs, such as a sale's. Those are traced in every state.
 MAX_UNTABLED_PAIRS = 16
 

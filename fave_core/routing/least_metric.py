@@ -48,7 +48,9 @@ MIN_STATES_FOR_DETOURS = 32
 FULL = 1 - TOLERANCE
 EVERY_ARC = -1.0
 NO_ARC = np.inf
-# Sharing out this many slots takes about as long as routing their state.
+# Where traffic varies, more arcs may be overloaded, so a state takes this many times longer even in one slot.
+VARYING_COST = 2.5
+# Sharing out this many slots takes about as long again.
 SLOTS_PER_ROUTING = 12
 
 
@@ -87,7 +89,7 @@ class LeastMetricRouter(Router):
         unscreened = max(0.15, 1 - self._screen.reach**2) if self._screen else 1.0
         steps = self.traffic.paths.steps
         paths = (1e-9 * len(steps) + 1e-8 * np.count_nonzero(steps["link"] < 0)) * severity(risks_down)
-        return 2e-6 * severity(risks_down) + routing * unscreened + paths
+        return (2e-6 * severity(risks_down) + routing * unscreened + paths) * (VARYING_COST if self.varies else 1)
 
     @property
     def every_slot_cost(self) -> float:

@@ -15,12 +15,16 @@ Value = TypeVar("Value")
 
 
 class Cache:
-    """When the sizes add up to more than the budget, the least recently used values go. Threads may share it."""
+    """When the sizes add up to more than the budget, the least recently used values go. Threads may share it.
+
+    One value of over half the budget is kept beside it, until the next. That is the table of a very large network.
+    """
 
     def __init__(self, max_bytes: int) -> None:
         self._max_bytes = max_bytes
         self._used_bytes = 0
         self._entries: dict[Hashable, tuple[Any, int]] = {}
+        self._oversized: Hashable = None
         self._lock = threading.RLock()  # The garbage collector may call `discard` while it is held.
 
     def get(self, key: Hashable) -> Any:
@@ -34,6 +38,10 @@ class Cache:
     def put(self, key: Hashable, value: Value, size: int) -> Value:
         with self._lock:
             self.discard(key)
+            if 2 * size > self._max_bytes:
+                self.discard(self._oversized)
+                self._oversized = key
+                size = 0
             self._entries[key] = value, size + BYTES_PER_ENTRY
             self._used_bytes += size + BYTES_PER_ENTRY
             while self._used_bytes > self._max_bytes:

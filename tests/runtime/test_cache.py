@@ -8,3 +8,10 @@ def test_the_cache_drops_what_was_used_longest_ago():
     cache.get("old")
     cache.put("newest", "ef", 2)
     assert [cache.get(key) for key in ("old", "newer", "newest")] == ["ab", None, "ef"]
+
+
+def test_one_oversized_value_is_kept_beside_the_others():
+    cache = Cache(10 * BYTES_PER_ENTRY)
+    for key, size in (("small", 1), ("huge", 10**9), ("next huge", 10**9)):
+        cache.put(key, key, size)
+    assert [cache.get(key) for key in ("small", "huge", "next huge")] == ["small", None, "next huge"]
