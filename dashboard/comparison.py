@@ -17,9 +17,9 @@ from fave_core.text import wording
 from fave_core.text.sentences.differences import comparison_answer
 
 # With fewer flows in all, the full comparison takes only a second or two.
-MIN_FLOWS_FOR_FIRST_LOOK = 10_000
+MIN_FLOWS_FOR_PREVIEW = 10_000
 # Enough to decide about 99% of the verdicts on a carrier's network.
-FIRST_LOOK_STATES = 12_000
+PREVIEW_STATES = 12_000
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,10 @@ def _changes_verdict(change: FlowChange) -> bool:
 
 def estimate_both(before: Scenario, after: Scenario, **options: Unpack[RunOptions]) -> BeforeAndAfter:
     """On a large network, a rough comparison is reported first as the result so far."""
-    if len(before.flows) + len(after.flows) >= MIN_FLOWS_FOR_FIRST_LOOK:
+    if len(before.flows) + len(after.flows) >= MIN_FLOWS_FOR_PREVIEW:
         monitor = Monitor(options.get("progress"), options.get("cancel"))
         quiet: RunOptions = {**options, "progress": monitor.part("Taking a first look", 0, 0).on_progress}
-        rough = [estimate(each, samples=FIRST_LOOK_STATES, **quiet) for each in (before, after)]
+        rough = [estimate(each, samples=PREVIEW_STATES, **quiet) for each in (before, after)]
         monitor.check()
         monitor.report("Estimating both", 0, BeforeAndAfter(after.flows, *rough))
     return BeforeAndAfter(after.flows, *compare([before, after], **options))

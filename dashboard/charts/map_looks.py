@@ -93,4 +93,5 @@ DEGRADED_SIGN = "▼"
 LINK_DOWN = styled(DOWN, "✕")
 NODE_DOWN = NodeMark(DOWN.color, "✕", "Node down", priority=9, flag=True)
 NEW_NODE = NodeMark(style.GREEN, "+", "New node")
-FROM, TO = NodeMark(style.BLUE, "A", "From", priority=7), NodeMark(style.BLUE, "Z", "To", priority=8)
+FROM = NodeMark(style.BLUE, "A", "From", priority=7)
+TO = NodeMark(style.BLUE, "Z", "To", priority=8)

@@ -25,7 +25,8 @@ SCRIPTS = ("grouping.js", "spacing.js", "labels.js", "canvas.js", "hover.js", "v
 COAST_STEPS = 600
 INSET_COAST_STEPS = 200
 # The land drawn around a network, as multiples of its size: enough for a tall network in a wide window.
-LAND_BESIDE, LAND_ABOVE = 1.5, 0.75
+LAND_BESIDE = 1.5
+LAND_ABOVE = 0.75
 # The bundled coasts have no detail that a smaller map would show.
 MIN_LAND_DEGREES = 2.0
 

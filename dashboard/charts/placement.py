@@ -101,7 +101,7 @@ def _with_missing_places(points: Points, given: np.ndarray, edges: Edges) -> Poi
     ]
     free = np.setdiff1d(np.flatnonzero(~given), unanchored)
     adjacency = nx.to_scipy_sparse_array(graph)[free]
-    # A small push of its own keeps a spur from landing on the node that it hangs from.
+    # A small push of its own keeps a leaf node from landing on the node that it hangs from.
     push = _directions(free) * size * 0.02 / np.maximum(adjacency.sum(axis=1), 1)[:, None] ** 3
     for _ in range(AVERAGING_ROUNDS if len(free) else 0):
         points[free] = adjacency @ points / adjacency.sum(axis=1)[:, None] + push

@@ -44,7 +44,8 @@ def spend_curve(plan: CapacityPlan, height: int | None = None, hint: str = "") -
         hovers = [
             escape.hover(plan.amount(cost_of(each)), f"{each.targets_met:,} targets met", note) for each in points
         ]
-        x, y = [cost_of(each) / divisor for each in points], [each.targets_met for each in points]
+        x = [cost_of(each) / divisor for each in points]
+        y = [each.targets_met for each in points]
         figure.add_scatter(x=x, y=y, name=name, hovertext=hovers, hoverinfo="text", **look)
 
     add(

@@ -140,7 +140,8 @@ def _loads(standings: Standings) -> list[str]:
 
 def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[str]:
     found = what_differs(baseline.scenario, scenario)
-    gaining, losing = both.flows_going(UNREACHED, ACHIEVED), both.flows_going(ACHIEVED, UNREACHED)
+    gaining = both.flows_going(UNREACHED, ACHIEVED)
+    losing = both.flows_going(ACHIEVED, UNREACHED)
     return [
         markup.heading(f"Against {baseline.label}"),
         markup.answer(*both.answer((baseline.label, scenario.name or UNTITLED))),

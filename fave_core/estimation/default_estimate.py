@@ -1,6 +1,6 @@
 """A scenario's estimate by the default method, which sales, rankings and plans all start from.
 
-It is kept, so that they need not repeat what the Overview page or an earlier call has just done. A kept one is exactly
+It is cached, so that they need not repeat what Overview or an earlier call has just done. A cached one is exactly
 what a fresh run with that generator seed would give.
 """
 
@@ -27,8 +27,8 @@ def keep_default_estimate(scenario: Scenario, rng_seed: int, found: DefaultEstim
 
 def default_estimate(run: Run, scenario: Scenario, network: NetworkUnderTest | None = None) -> DefaultEstimate:
     """`network` spares building it again. It must be the scenario's own, with all of its flows."""
-    if kept := CACHE.get(_key(scenario, run.rng_seed)):
-        return kept
+    if cached := CACHE.get(_key(scenario, run.rng_seed)):
+        return cached
     found = _estimate(replace(run, stream=()), scenario, network, verdict_only=False)
     return keep_default_estimate(scenario, run.rng_seed, found)
 

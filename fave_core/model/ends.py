@@ -71,6 +71,7 @@ def ready_for(scenario: Scenario, flows: Collection[Flow]) -> Scenario:
 
 
 def unused_name(wanted: str, taken: Collection[str]) -> str:
+    """`wanted`, or else the first free one of 'wanted (2)', 'wanted (3)' and so on."""
     names = (wanted + f" ({number})" * (number > 1) for number in count(1))
     return next(name for name in names if name not in taken)
 

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from fave_core.errors import InputError
 
-MINUTE, DAY, WEEK = timedelta(minutes=1), timedelta(days=1), timedelta(weeks=1)
+MINUTE = timedelta(minutes=1)
+DAY = timedelta(days=1)
+WEEK = timedelta(weeks=1)
 _TICK = timedelta.resolution
 _A_MONDAY = datetime(2001, 1, 1, tzinfo=UTC)
 

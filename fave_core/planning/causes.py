@@ -16,7 +16,7 @@ from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 # The likeliest ones; each is routed in full.
 SEEDS_EXPLAINED = 20
-# For a first look, and then in full.
+# For a preview, and then in full.
 STATES_SEARCHED = (2000, 40_000)
 STATES_SEARCHED_WITH_SLOTS = (200, 5000)
 CAUSE_PRECISION = 0.01

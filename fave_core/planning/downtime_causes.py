@@ -28,7 +28,7 @@ from fave_core.states.strata import SampleSizes, Strata
 
 # Shares are read as whole percentages.
 WANTED_MARGIN = 0.01
-# As many as a planner takes in at a glance, and none that would read as 0%.
+# A short list, with none that would read as 0%.
 MAX_LEADING_RISKS = 5
 MIN_LEADING_SHARE = 0.005
 # The limits to the size of the first head, and of the first sample.
@@ -49,7 +49,7 @@ class RiskShare:
 
 @dataclass(frozen=True, slots=True)
 class OverloadShare:
-    """A link that is too small with nothing down. It is the narrowest on the route of so many failing `flows`."""
+    """A link that is too small with nothing down. `flows` counts the failing flows whose narrowest link it is."""
 
     link: str
     share: float

@@ -62,11 +62,13 @@ class Bottlenecks:
         self, graph: Graph, work: Workspace, states: Integers, slots: Integers, remaining: Floats, added: Floats
     ) -> Outcomes:
         """For some of the states, with capacity `added` to each link. `remaining` is their links' remaining shares."""
-        first, end = np.searchsorted(self.state, states), np.searchsorted(self.state, states, side="right")
+        first = np.searchsorted(self.state, states)
+        end = np.searchsorted(self.state, states, side="right")
         rows = ranges(first, end)
         owners = np.repeat(np.arange(len(states)), end - first)
         arcs = self.arcs.take(rows)
-        member_first, member_end = graph.member_start[arcs["arc"]], graph.member_start[arcs["arc"] + 1]
+        member_first = graph.member_start[arcs["arc"]]
+        member_end = graph.member_start[arcs["arc"] + 1]
         links = graph.members["link"][ranges(member_first, member_end)]
         row_of = np.repeat(np.arange(len(rows)), member_end - member_first)
         shares = remaining[states[owners[row_of]], links]

@@ -82,7 +82,8 @@ def _capacities_needed(flows: Records, shares: Floats, sent: Floats, capacity: f
     A flow gets a rate if the arc has room for all earlier classes, and for its own class up to that same rate. That is
     sufficient whatever happens on other arcs, since they can only hold competitors back.
     """
-    short, needs = [np.zeros(0, np.int64)], [np.zeros(0)]
+    short = [np.zeros(0, np.int64)]
+    needs = [np.zeros(0)]
     classes = flows["priority"].copy()
     earlier_load = 0.0
     for priority in np.unique(classes):

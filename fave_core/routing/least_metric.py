@@ -162,10 +162,10 @@ class LeastMetricRouter(Router):
         return Bottlenecks.join(parts)
 
     def outcomes_with_more(
-        self, kept: Bottlenecks, states: Integers, slots: Integers, remaining: Floats, added: Floats
+        self, bottlenecks: Bottlenecks, states: Integers, slots: Integers, remaining: Floats, added: Floats
     ) -> Outcomes:
         with self._workspaces.borrowed(self.graph) as work:
-            return kept.outcomes(self.graph, work, states, slots, remaining, added)
+            return bottlenecks.outcomes(self.graph, work, states, slots, remaining, added)
 
     def explain(self, down: Integers, slot: int = 0) -> RoutedState:
         work = self._workspaces.new(self.graph)

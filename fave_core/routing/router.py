@@ -116,7 +116,7 @@ def either_way(flags: Bools) -> Bools:
 
 
 def severity(risks_down: float) -> float:
-    """How much longer a repair takes with so many risks down."""
+    """How much longer a repair takes with this many risks down."""
     return 1 + min(10.0, risks_down / 2)
 
 
@@ -154,7 +154,7 @@ class Router(ABC):
 
     @abstractmethod
     def state_cost(self, risks_down: float) -> float:
-        """Rough seconds a state, with so many risks down on average. Never measured, so that runs are reproducible."""
+        """Rough seconds a state, with `risks_down` on average. Never measured, so that runs are reproducible."""
 
     @property
     def every_slot_cost(self) -> float:
@@ -186,11 +186,11 @@ class Router(ABC):
         raise NotImplementedError
 
     def outcomes_with_more(
-        self, kept: Bottlenecks, states: Integers, slots: Integers, remaining: Floats, added: Floats
+        self, bottlenecks: Bottlenecks, states: Integers, slots: Integers, remaining: Floats, added: Floats
     ) -> Outcomes:
-        """In some of the states kept, with capacity `added` both ways to each link.
+        """In some of the states of `bottlenecks`, with capacity `added` both ways to each link.
 
-        `remaining[state, link]` is the share of a link's capacity that is left, for every state kept.
+        `remaining[state, link]` is the share of a link's capacity that is left, for all of its states.
         """
         raise NotImplementedError
 

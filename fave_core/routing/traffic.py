@@ -54,8 +54,8 @@ def busiest_slot(traffic: Traffic) -> int:
 
 def _build_slots(profiles: list[Profile], count: int) -> Slots:
     key = (count, *(profile.values.digest for profile in profiles))
-    if kept := CACHE.get(key):
-        return kept
+    if cached := CACHE.get(key):
+        return cached
     values = np.array([np.ones(count), *(np.asarray(profile.values) for profile in profiles)]).T.copy()
     as_bytes = values.view(f"V{values[0].nbytes}").ravel()
     _, firsts, equal_to = np.unique(as_bytes, return_index=True, return_inverse=True)
@@ -83,7 +83,7 @@ def _slots(by_slot: Floats, first: Integers, distinct: Integers) -> Slots:
 def _tiles(by_slot: Floats) -> NDArray[np.float32]:
     count = -(-len(by_slot) // MAX_TILE_SLOTS)
     padded = np.pad(by_slot, ((0, -len(by_slot) % count), (0, 0)))
-    with np.errstate(over="ignore"):  # An infinite value only brings an exact look.
+    with np.errstate(over="ignore"):  # An infinite value only means that the load is added up exactly.
         return np.ascontiguousarray(padded.reshape(count, -1, by_slot.shape[1]).transpose(0, 2, 1), np.float32)
 
 

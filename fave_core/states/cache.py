@@ -43,17 +43,17 @@ class RowCache:
             weakref.finalize(self, CACHE.discard, self._key)
 
     def rows(self, ids: Integers | Bits, work_out: Callable[[Integers], Any]) -> Any:
-        """The rows for these distinct ids. `work_out` gets the places, among them, of those that are not kept."""
+        """The rows for these distinct ids. `work_out` gets the places, among them, of those that are not cached."""
         segments = CACHE.get(self._key) or []
         missing = np.arange(len(ids))
         places = []
         parts = []
         for known, rows, table in segments:
             at = np.searchsorted(known, ids[missing]).clip(max=len(known) - 1)
-            is_kept = known[at] == ids[missing]
-            places.append(missing[is_kept])
-            parts.append(table[rows[at[is_kept]]])
-            missing = missing[~is_kept]
+            is_cached = known[at] == ids[missing]
+            places.append(missing[is_cached])
+            parts.append(table[rows[at[is_cached]]])
+            missing = missing[~is_cached]
         if len(missing) or not parts:
             places.append(missing)
             parts.append(work_out(missing))

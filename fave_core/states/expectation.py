@@ -137,7 +137,7 @@ def expectation(
     """The expected value of each column of `values_of(oracle, states)`, which has a row for each state.
 
     Values are from 0 to `largest`. It has seen enough once every half-width is within `wanted(bounds so far)`, or
-    after about so many `seconds` of routing.
+    after routing for about `seconds`.
     """
 
     def measure(run: Run, blocks: list[States]) -> Sums:

@@ -59,7 +59,8 @@ class Bounds:
         low = np.maximum(self.low + np.minimum(shift, 0), floor)
         high = np.minimum(self.high + np.maximum(shift, 0), ceiling)
         # The margin for rounding also keeps an interval that is not exact from having no width.
-        low, high = np.minimum(low, 1.0) * (1 - ROUNDING), np.minimum(high * (1 + ROUNDING) + 1e-300, 1.0)
+        low = np.minimum(low, 1.0) * (1 - ROUNDING)
+        high = np.minimum(high * (1 + ROUNDING) + 1e-300, 1.0)
         return Bounds(np.clip(np.clip(self.value, floor, ceiling), low, high), low, high)
 
 

@@ -174,7 +174,7 @@ class Oracle:
         return values
 
     def chunks(self, run: Run, count: int, *, every_slot: bool) -> Iterator[slice]:
-        """Cut so many states into pieces that keep all workers busy, and are quick to cancel."""
+        """Cut `count` states into pieces that keep all workers busy, and are quick to cancel."""
         seconds = self.state_cost * (self.every_slot_cost if every_slot else 1)
         longest = min(MAX_CHUNK_STATES, MAX_CHUNK_BITS / (1 + self.flow_count), run.pool.chunk_seconds / seconds)
         size = max(1, math.ceil(min(longest, max(longest / 64, count / (4 * run.pool.size)))))

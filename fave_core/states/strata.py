@@ -48,7 +48,7 @@ class Strata:
         return States.of(self.list.states(first, end), self.list.probabilities(first, end))
 
     def sampler(self, head: int, rng: np.random.Generator) -> Callable[[int], States]:
-        """Draws so many more states from beyond this head, each with a slot and a weight of 1."""
+        """A function that draws more states from beyond this head, each with a slot and a weight of 1."""
         tail = self.list.tail(head)
         slot_rng = rng.spawn(1)[0]  # Apart, so that the draws do not depend on how many are asked for at a time.
 

@@ -21,11 +21,11 @@ def with_everything_at_risk(network: NetworkUnderTest) -> Oracle:
 
 
 def single_failures(
-    run: Run, oracle: Oracle, look_at: Callable[[Oracle, States], Result]
+    run: Run, oracle: Oracle, measure: Callable[[Oracle, States], Result]
 ) -> Iterator[tuple[list[int | None], Result]]:
-    """Look at the state with nothing down, and then at each of the oracle's risks alone, in chunks.
+    """Measure the state with nothing down, and then each of the oracle's risks alone, in chunks.
 
-    Yields the element that is down in each state of a chunk, by its number, and what `look_at` made of them.
+    Yields the element that is down in each state of a chunk, by its number, and what `measure` made of them.
     """
     router = oracle.network.router
     risks = len(oracle.probabilities)
@@ -34,6 +34,6 @@ def single_failures(
     down: list[int | None] = [None, *oracle.elements[0][:risks].tolist()]
     firsts = range(0, risks + 1, size)
     chunks = (States.of(np.eye(min(size, risks + 1 - first), risks, first - 1, np.bool_)) for first in firsts)
-    for first, (states, found) in zip(firsts, run.map(look_at, oracle, chunks), strict=True):
+    for first, (states, found) in zip(firsts, run.map(measure, oracle, chunks), strict=True):
         run.monitor.report("Trying each single failure", first / len(down))
         yield down[first : first + len(states)], found

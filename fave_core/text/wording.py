@@ -92,7 +92,8 @@ def bandwidth(value: float | None, unit: str, digits: int = 3) -> str:
         given = BIT_RATES.index(unit)
         steps = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))) / 3)
         suited = min(max(given + steps, 0), len(BIT_RATES) - 1)
-        value, unit = value / 1000 ** (suited - given), BIT_RATES[suited]
+        value = value / 1000 ** (suited - given)
+        unit = BIT_RATES[suited]
     return f"{number(value, digits)} {unit}".strip()
 
 

@@ -48,7 +48,7 @@ def test_only_the_flow_that_gains_is_listed():
 
 
 def test_a_large_comparison_reports_a_first_look(monkeypatch):
-    monkeypatch.setattr("dashboard.comparison.MIN_FLOWS_FOR_FIRST_LOOK", 4)
+    monkeypatch.setattr("dashboard.comparison.MIN_FLOWS_FOR_PREVIEW", 4)
     steps = []
     final = estimate_both(SPUR, PROTECTED, progress=steps.append)
     [first_look] = [step.partial for step in steps if step.partial]

@@ -43,7 +43,7 @@ def test_each_upgrade_says_which_failure_needs_it_and_whom_it_saves():
 def test_kept_bottlenecks_give_what_routing_the_larger_network_gives(seed, monkeypatch):
     scenario = with_services(random_network(seed, links=7, routing="ecmp"), seed)
     scenario = with_profiles(scenario, seed) if seed % 2 else scenario
-    monkeypatch.setattr(trial, "MAX_KEPT_BYTES", 20_000 if seed % 3 else 10**9)
+    monkeypatch.setattr(trial, "MAX_BOTTLENECK_BYTES", 20_000 if seed % 3 else 10**9)
     steps = CapacitySteps(scenario, 0.2, 0, 0)
     busy = trial.BusyStates(single_threaded_run(1), scenario, steps, every_state=False)
     plan = np.random.default_rng(seed).integers(0, 4, 7)

@@ -45,7 +45,8 @@ def choose_sides(workspace: Workspace) -> tuple[Baseline | None, Baseline | None
     labels |= {GROWN: f"{name}, with {GROWTH:.0%} more demand", **distinct_labels(entries)}
 
     _follow_defaults(defaults)
-    before, after = COMPARED_BEFORE.among(labels, defaults[0]), COMPARED_AFTER.among(labels, defaults[1])
+    before = COMPARED_BEFORE.among(labels, defaults[0])
+    after = COMPARED_AFTER.among(labels, defaults[1])
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         select("Before", labels, COMPARED_BEFORE, format_func=labels.__getitem__)
         st.button("Swap", icon=":material/swap_horiz:", on_click=_choose, args=(after, before))

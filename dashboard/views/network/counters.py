@@ -35,7 +35,10 @@ from fave_core.text.sentences.deduction import TRUST, deduction_answer, fit_warn
 
 JOB = "deduction"
 UNITS = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "B/s", "%")
-MAP_TAB, CHART_TAB, COUNTERS_TAB, PORTS_TAB = "Map", "Worst counters", "All counters", "Ports"
+MAP_TAB = "Map"
+CHART_TAB = "Worst counters"
+COUNTERS_TAB = "All counters"
+PORTS_TAB = "Ports"
 PANEL_HEIGHT = 430
 AUTOMATIC = "As FAVE finds it"
 # What a deduction changes. The rest is taken from the scenario as it is by then, with any new name or drawing.

@@ -49,7 +49,8 @@ def _variation(scenario: Scenario) -> list[str]:
 
 def _risks(scenario: Scenario) -> str:
     probabilities = [link.failure_probability for link in scenario.links]
-    least, most = wording.downtime(min(probabilities)), wording.downtime(max(probabilities))
+    least = wording.downtime(min(probabilities))
+    most = wording.downtime(max(probabilities))
     time_down = least if least == most else f"{least} to {most}"
     return f"Each link is down {time_down} a year, not counting its nodes and risk groups."
 

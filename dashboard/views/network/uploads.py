@@ -10,7 +10,8 @@ from dashboard import escape
 from fave_core.model.edits import unused_name
 
 # Each step of an import has its own files.
-NETWORK, COUNTERS = "import-uploads", "counter-uploads"
+NETWORK = "import-uploads"
+COUNTERS = "counter-uploads"
 PASTED_NAME = "Pasted text"
 # A folder of traffic matrices can hold thousands of files.
 MAX_FILES_LISTED = 8

@@ -55,7 +55,8 @@ def headroom_everywhere(scenario: Scenario, top: DeltaGenerator) -> None:
         form.choice("source", "From", choices)
         target_field(form)
         form.submit("Map the headroom")
-    source, target = form.values["source"], parsed_target(form)
+    source = form.values["source"]
+    target = parsed_target(form)
     work = background(headroom_from, scenario, source, target, protect_missed=protect)
     is_wanted = form.was_ever_submitted or len(scenario.nodes) <= MAX_NODES_MAPPED_UNASKED
     outcome = live_answer("heat", work, scenario, (source, target, protect, scenario.nodes), auto=is_wanted)

@@ -216,7 +216,7 @@ class TailSampler(Sampler):
 
 
 def _new_nodes(count: int) -> Records:
-    """The two ends, IMPOSSIBLE and CERTAIN, and so many more."""
+    """The two ends, IMPOSSIBLE and CERTAIN, and `count` more."""
     nodes = np.zeros(ROOT + count, NODE)
     nodes["risk"][:ROOT] = END
     nodes["chance"][CERTAIN] = 1.0

@@ -32,7 +32,7 @@ DEFENSIVE_TAIL_SHARE = 0.9
 # One sampler alone is too little work to hand to a thread.
 SAMPLERS_PER_CHUNK = 8
 # For all the samplers' diagrams together, between two uses.
-MAX_KEPT_BYTES = 200_000_000
+MAX_DIAGRAM_BYTES = 200_000_000
 # To weigh a state, for each sampler of the mixture.
 SECONDS_PER_SAMPLER = 2e-8
 # For learning the weights: a fifth of a study's samples.
@@ -123,7 +123,7 @@ class Mixture:
             for number in numbers:
                 sampler = parts[number][1]
                 drawn.append(sampler.draw_counts(rng, counts[number]))
-                sampler.shrink_to(MAX_KEPT_BYTES / len(parts))
+                sampler.shrink_to(MAX_DIAGRAM_BYTES / len(parts))
             return Draws.joined(drawn)
 
         chunks = _chunks(np.flatnonzero(counts).tolist())
@@ -156,7 +156,7 @@ class Mixture:
             else:
                 rows = np.arange(len(states))
             ratios = sampler.ratios_at(packed, rows)
-            sampler.shrink_to(MAX_KEPT_BYTES / len(self.samplers))
+            sampler.shrink_to(MAX_DIAGRAM_BYTES / len(self.samplers))
             return rows, ratios
 
         def of_chunk(_: None, numbers: Sequence[int]) -> list[tuple[Integers, Floats]]:

@@ -42,7 +42,7 @@ LARGE_TAIL = 0.1
 # The share of a step's routed states that shrinking may use.
 SHRINKING_SHARE = 0.15
 # Failures with no SEED that are kept for shrinking.
-MAX_STATES_KEPT = 512
+MAX_UNEXPLAINED_STATES = 512
 # Smaller masses than this cannot be divided by, and are beyond any meaning.
 NEGLIGIBLE = 1e-280
 # Every state is routed where there are no more than this many, and that takes no longer than this.
@@ -127,7 +127,9 @@ class SeedVrePlus(Estimator):
             return
         samples = min(step.samples, budget - self.evaluations)
         if self._unexplained and not step.finishes and self.head.tail_mass > LARGE_TAIL:
-            states, flows = (np.vstack(parts)[:MAX_STATES_KEPT] for parts in zip(*self._unexplained, strict=True))
+            states, flows = (
+                np.vstack(parts)[:MAX_UNEXPLAINED_STATES] for parts in zip(*self._unexplained, strict=True)
+            )
             allowance = int(SHRINKING_SHARE * samples / self.oracle.every_slot_cost)
             if self.oracle.varies:  # Only a failure in every slot can be shrunk to a SEED.
                 states = states[: allowance // 2]
@@ -185,14 +187,14 @@ class SeedVrePlus(Estimator):
         """The SEEDs are fixed before the first sample, so those that a sample reveals serve only later rounds."""
         head = self.head
         self._unexplained = []
-        kept = 0
+        unexplained = 0
         draw = head.strata.sampler(head.size, run.rng(Stream.TAIL))
         for drawn, outcomes in self.oracle.route(run, samples, lambda first, end: draw(end - first), every_slot=False):
             states = drawn.down
             failed = outcomes.failed
             revealing = current.add(failed, head.seeds.explained(states))
             self.evaluations += len(states)
-            if kept < MAX_STATES_KEPT and revealing.any():
+            if unexplained < MAX_UNEXPLAINED_STATES and revealing.any():
                 self._unexplained.append((states[revealing], failed[revealing]))
-                kept += int(revealing.sum())
+                unexplained += int(revealing.sum())
             yield

@@ -20,7 +20,8 @@ def with_directions(drafts: Sequence[Draft], inputs: Inputs) -> list[Draft]:
     existing = inputs.existing["links"]
     chosen = inputs.options.directions
     uses = Counter(draft.values.get("name") for draft in drafts)
-    updates, others = [], []
+    updates = []
+    others = []
     for draft in drafts:
         name = draft.values.get("name", "")
         if not chosen and name in existing and uses[name] == 1:

@@ -16,8 +16,11 @@ from fave_core.model.consistency import MAX_PROFILE_VALUES
 from fave_core.model.slots import SlotGrid
 
 Floats = NDArray[np.float64]
-HOUR, DAY, WEEK = 3600, 86_400, 604_800
-USUAL_STEPS = (1, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, HOUR, DAY, WEEK)  # in seconds
+# In seconds.
+HOUR = 3600
+DAY = 86_400
+WEEK = 604_800
+USUAL_STEPS = (1, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, HOUR, DAY, WEEK)
 STEP_TOLERANCE = 0.05  # Pollers are a little early or late.
 # A long grid that is emptier than this comes of a stray time, and would be nearly all invented.
 MAX_SLOTS_PER_TIME = 20
@@ -106,7 +109,8 @@ def _require_overlap(series: Sequence[Samples], step: float, zone: ZoneInfo) -> 
     earliest, *others = sorted(series, key=lambda each: each.seconds.min())
     longest = earliest
     for each in others:
-        end, start = longest.seconds.max(), each.seconds.min()
+        end = longest.seconds.max()
+        start = each.seconds.min()
         require(
             start < end + step,
             f"The series do not overlap: {quoted(longest.name)} ends at {_shown(end, zone)}, and {quoted(each.name)} "

@@ -298,7 +298,8 @@ def _split(text: str, decimal: str | None, wanted: str) -> tuple[Decimal, str]:
         raise InputError(f"{quoted(text)} is not {wanted}.")
     if len(marks) > 1 and not found[2]:
         if not decimal and "," in digits:
-            whole, fraction = digits.replace(",", ""), digits.replace(",", ".").rstrip("0").rstrip(".")
+            whole = digits.replace(",", "")
+            fraction = digits.replace(",", ".").rstrip("0").rstrip(".")
             raise AmbiguousNumber(f"{quoted(text)} may mean {whole} or {fraction}. Write it as one of those.")
         mark = decimal or "."
     else:

@@ -119,7 +119,8 @@ class Maintenance(Result):
     clashes: tuple[Clash, ...]
 
     def _summary(self) -> str:
-        windows, clashes = len(self.windows), len(self.clashes)
+        windows = len(self.windows)
+        clashes = len(self.clashes)
         return f"{windows:,} window{'s' * (windows != 1)}, {clashes:,} clash{'es' * (clashes != 1)}"
 
     def to_frame(self) -> "pd.DataFrame":
@@ -174,7 +175,7 @@ def maintenance(
     hours : float, optional
         How long that window lasts.
     best_start : float, optional
-        Try each hour from a window's planned start, for less than so many days.
+        Try each hour from a window's planned start, for less than this many days.
     windows : str or iterable of str, optional
         The names of the windows to assess; by default all. The others are still open, and every clash is listed.
     rng_seed : int or None, default 1

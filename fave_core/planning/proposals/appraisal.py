@@ -26,7 +26,7 @@ from fave_core.states.oracle import NetworkUnderTest, Oracle
 # Hints come from the weightiest SEEDs of the heaviest flows that miss, and of an even sample of the others.
 FLOWS_SCREENED = 300
 SEEDS_SCREENED = 80
-# Where the SEEDs are not enough, so many of the likeliest states stand in for them.
+# How many of the likeliest states stand in for the SEEDs, where those are not enough.
 STATES_SCREENED = 640
 # Stands in for the 0 that a target of 100% allows, so that the shortfall is finite.
 MIN_ALLOWED_UNAVAILABILITY = 1e-15

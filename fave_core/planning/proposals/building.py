@@ -48,7 +48,7 @@ class LinkBuilder:
         return link
 
     def beside(self, neighbour: Link) -> NewLink:
-        """On a route of its own, a new link fails as often as its neighbour does with all of its ducts."""
+        """On a route of its own, a new link fails as often as its neighbour does with all of its risk groups."""
         chance = neighbour.failure_probability if self.terms.same_ducts else self._route_probabilities[neighbour.name]
         return NewLink(
             self.on_these_terms(replace(without_addresses(neighbour), failure_probability=chance)), neighbour.name

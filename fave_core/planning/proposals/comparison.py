@@ -35,7 +35,7 @@ DEFAULT_LINKS = 4
 # The search's best plans that are estimated again, to the default precision.
 FINALISTS = 2
 # CP0 to CP3 are shown at this precision while CP4 is searched, and are then estimated again beside it.
-FIRST_LOOK_PRECISION = 0.1
+PREVIEW_PRECISION = 0.1
 BASIS = {"CP0": "as it is", "CP1": "utilization", "CP2": "max-flow", "CP3": "SEED", "CP4": "optimised"}
 
 
@@ -283,7 +283,7 @@ def plan(
         if not optimise:
             return replace(comparison, proposals=_evaluate(comparing, builder, fixed, own))
         if progress:  # Only to be shown during the search. They are all estimated again beside its winner.
-            so_far = replace(comparison, proposals=_evaluate(comparing, builder, fixed, own, FIRST_LOOK_PRECISION))
+            so_far = replace(comparison, proposals=_evaluate(comparing, builder, fixed, own, PREVIEW_PRECISION))
             run.monitor.report("Searching for a better plan", 0.4, so_far)
         search = Search(run.part("Searching for a better plan", 0.4, 0.85), builder, weights)
         meets_every_target = rankings["seed"].over_all_flows and not rankings["seed"].undecided_flows

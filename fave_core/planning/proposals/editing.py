@@ -48,12 +48,12 @@ class ProposalEditor:
         upgraded = self._builder.on_these_terms(self._link(name))
         require(upgraded != self._link(name), f"That leaves {name!r} as it is. Give a new capacity or probability.")
         others = tuple(link for link in self._proposal.upgrades if link.name != name)
-        return self._kept(replace(self._proposal, upgrades=(*others, upgraded)))
+        return self._scenario_with(replace(self._proposal, upgrades=(*others, upgraded)))
 
     def _with_links(self, *links: NewLink) -> Scenario:
         old = self._proposal
         more = self._builder.proposal(old.name, links)
-        return self._kept(
+        return self._scenario_with(
             replace(
                 old,
                 new_links=old.new_links + more.new_links,
@@ -62,7 +62,7 @@ class ProposalEditor:
             )
         )
 
-    def _kept(self, proposal: Proposal) -> Scenario:
+    def _scenario_with(self, proposal: Proposal) -> Scenario:
         apply_proposal(replace(self._scenario, flows=()), proposal)
         by_name = {each.name: each for each in (*self._scenario.proposals, proposal)}
         return replace(self._scenario, proposals=tuple(by_name.values()))

@@ -2,9 +2,9 @@
 
 All plans are scored on one weighted set of states. A new link is *relevant* in a state if its neighbour is down there,
 or overloaded. One that is not changes no route and no rate. So a state's outcome depends only on the plan's relevant
-links, usually one or none, and it is kept under those for every other plan that shares them.
+links, usually one or none, and it is cached under those for every other plan that shares them.
 
-Invariant: under the links that an outcome is kept for, none of the plan's other links is relevant. The new links' own
+Invariant: under the links that an outcome is cached for, none of the plan's other links is relevant. The new links' own
 failures are counted one at a time, which is close enough to compare plans.
 """
 
@@ -152,16 +152,16 @@ class PlanTrial:
             _, first, group = np.unique(pack(relevant[changed]), axis=0, return_index=True, return_inverse=True)
             for number, flags in enumerate(relevant[changed[first]]):
                 at = changed[group.ravel() == number]
-                routed = self._kept_or_routed(rows[at], frozenset(self.keys[k] for k in np.flatnonzero(flags)))
+                routed = self._cached_or_routed(rows[at], frozenset(self.keys[k] for k in np.flatnonzero(flags)))
                 found.outcomes[at] = routed.outcomes
                 found.overloaded[at] = routed.overloaded
 
-    def _kept_or_routed(self, rows: Integers, up: frozenset[NewLinkKey]) -> Routed:
+    def _cached_or_routed(self, rows: Integers, up: frozenset[NewLinkKey]) -> Routed:
         def route(new: Integers) -> Routed:
             slots = self._appraiser.states.slots[rows[new]]
             outcomes, loads = self.network.router.outcomes_and_loads(self.flags(rows[new], up), self.columns, slots)
             is_full = loads.offered > loads.capacity * (1 - MARGIN)
             return Routed(outcomes, either_way(is_full)[:, : self._old_links])
 
-        kept = self._appraiser.with_new_links
-        return (kept.get(up) or kept.setdefault(up, RowCache(Routed.join))).rows(rows, route)
+        caches = self._appraiser.with_new_links
+        return (caches.get(up) or caches.setdefault(up, RowCache(Routed.join))).rows(rows, route)

@@ -19,7 +19,7 @@ from fave_core.states.strata import SampleSizes, Strata
 PRECISION = 0.01
 # Scores this far below the top one decide nothing, and are held only to the precision of that level.
 MINOR_SCORE = 0.01
-# So many of the top links always get that precision. The others do too, unless that takes longer than this.
+# How many of the top links always get that precision. The others do too, unless that takes longer than this.
 LEADERS = 20
 SECONDS_FOR_THE_OTHERS = 1.0
 # The others' intervals are at most this share of their distance from the leaders.

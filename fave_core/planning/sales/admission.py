@@ -33,7 +33,7 @@ MAX_STATES = 4_000_000
 DETAIL_SECONDS = 0.7
 # Most demands that a search for headroom tries are far too large, and so few of the likeliest states show it.
 QUICK_CHECK_STATES = (1, 64)
-# Such a refusal names only so many of the flows harmed.
+# How many of the harmed flows such a refusal names.
 QUICK_CHECK_NAMES = 3
 
 

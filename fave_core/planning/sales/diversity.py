@@ -20,7 +20,7 @@ from fave_core.routing.simulation import Hop, simulate
 Route = tuple[Hop, ...]
 Pair = tuple[Route, Route]
 
-# A duct or router counts as shared even where nobody has said how often it fails.
+# A risk group or router counts as shared even where nobody has said how often it fails.
 LEAST_RISK = 1e-9
 # Among paths that share the same, one with room is better, and then a short one. Each weighs far less than the last.
 LACK_OF_ROOM = 1e-12
@@ -31,7 +31,7 @@ MAX_ACCEPTED = 6
 
 @dataclass(frozen=True)
 class SharedRisk:
-    """The links, routers and ducts whose failure hits both a flow's primary path and its first backup."""
+    """The links, routers and risk groups whose failure hits both a flow's primary path and its first backup."""
 
     flow: str
     risks: tuple[Element, ...]
@@ -68,7 +68,7 @@ class Risks:
         return tuple(sorted(both, key=lambda risk: -risk.probability))
 
     def without_links(self, indices: Iterable[int]) -> list[int]:
-        """The ducts and routers, likeliest first."""
+        """The risk groups and routers, likeliest first."""
         found = (index for index in indices if self._every[index].kind != "link")
         return sorted(found, key=lambda index: (-self._every[index].probability, index))
 
@@ -184,8 +184,8 @@ class PathFinder:
         return (primary, backup) if primary != backup else None
 
     def _improved(self, pair: Pair) -> Pair:
-        """`shortest` pays for a duct on every link in it, though it fails only once. That can hide a better backup, or
-        the only one. So each path in turn is kept, and the other sought again with some ducts and routers accepted."""
+        """`shortest` pays for a risk group on each of its links, though it fails only once. That can hide a better
+        backup, or the only one. So each path in turn is held, and the other sought with some shared risks accepted."""
         while weight := self._shared_weight(pair):
             searches = dict.fromkeys((kept, accepted) for kept in pair for accepted in self._to_accept(kept, pair))
             best = min(((kept, self.shortest(kept, accepted)) for kept, accepted in searches), key=self._shared_weight)

@@ -105,7 +105,7 @@ class Effect:
         return Oracle(self.after)
 
     def least_unavailabilities(self, run: Run, count: int) -> Floats:
-        """What each flow's unavailability will certainly reach, from so many of the likeliest states alone."""
+        """What each flow's unavailability will certainly reach, from the `count` likeliest states alone."""
         states = self._sale.states.head(0, min(count, self._sale.states.list.longest))
         totals = np.zeros(self._oracle.flow_count)
         self._oracle.outcomes(states).add_to(totals, states.weights)

@@ -28,9 +28,9 @@ from fave_core.runtime.workers import Run, RunOptions, start_run
 from fave_core.states.intervals import proportion
 from fave_core.states.streams import Stream
 
-# With so many uncertain deals, every way of winning and losing them is judged.
+# Up to this many uncertain deals, every way of winning and losing them is judged.
 MAX_DEALS_JUDGED = 6
-# With so many, every way is still listed, but only some are judged. With more, the ways are sampled.
+# Up to this many, every way is still listed, but only some are judged. With more, the ways are sampled.
 MAX_DEALS_LISTED = 10
 SAMPLES = 400
 # The work for one month's chance, by the cost model of `selection.py`. What it leaves open widens the interval.

@@ -1,6 +1,6 @@
 """What each flow requires of each link in each state, and the cheapest plan that satisfies enough of it.
 
-A *requirement* says that a flow is served in a state only if a link gets so many steps (`Router.overloads`). A
+A *requirement* says that a flow is served in a state only if a link gets enough steps (`Router.overloads`). A
 *case* is one flow in one state and slot, with all its requirements. Choosing the cases to give up, so that each flow's
 are within its slack, is an integer program. Few flows bind, so they are added to it only as a solution breaks them.
 

@@ -14,8 +14,9 @@ from fave_core.planning.sizing.requirements import Requirements
 from fave_core.runtime.arrays import Floats, Integers
 from fave_core.runtime.workers import Run
 
-# So many choices are made by trying so many of the most promising links.
+# How many of the first cuts are chosen by trying them out. Later ones go by a link's own price alone.
 CAREFUL_CHOICES = 4
+# How many links are tried for each of those.
 LINKS_TRIED = 10
 
 

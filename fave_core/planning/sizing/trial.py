@@ -35,7 +35,7 @@ SECONDS_PER_CHANGE = 4e-4
 # Less routing than this does not repay handing it to a worker.
 CHUNK_SECONDS = 0.008
 # For the overloaded links' flows. The states past that are routed again for every plan.
-MAX_KEPT_BYTES = 400_000_000
+MAX_BOTTLENECK_BYTES = 400_000_000
 
 
 class BusyStates:
@@ -79,17 +79,17 @@ class BusyStates:
         self.shortages = self.shortages[busy]
         self.states = States(states.down, states.slots, states.weights)[busy]
         self._remaining = shares[busy]
-        self._kept = self._keep_bottlenecks(run)
+        self._bottlenecks = self._first_bottlenecks(run)
         self.unlimited = self.outcomes(run, np.full(len(scenario.links), np.inf), np.arange(len(busy)))
 
-    def _keep_bottlenecks(self, run: Run) -> Bottlenecks | None:
+    def _first_bottlenecks(self, run: Run) -> Bottlenecks | None:
         """Those of as many of the first states as there is memory for."""
         parts = []
         size = 0
         for _, part in (
             self.oracle.map(run, Oracle.bottlenecks, self.states) if self.network.router.keeps_bottlenecks else ()
         ):
-            if (size := size + part.nbytes) > MAX_KEPT_BYTES:
+            if (size := size + part.nbytes) > MAX_BOTTLENECK_BYTES:
                 break
             parts.append(part)
         return Bottlenecks.join(parts) if parts else None
@@ -100,7 +100,8 @@ class BusyStates:
         run = run.on_this_machine()  # A cluster would have to be sent the network for every plan.
         seconds = len(rows) * self.oracle.state_cost * self.oracle.every_slot_cost
         self.seconds += SECONDS_PER_CHANGE + seconds
-        kept, others = np.split(rows, [np.searchsorted(rows, len(self._kept.failed) if self._kept else 0)])
+        cached_count = len(self._bottlenecks.failed) if self._bottlenecks else 0
+        cached, others = np.split(rows, [np.searchsorted(rows, cached_count)])
         parts = []
 
         def share_out(bottlenecks: Bottlenecks, chosen: Integers) -> Outcomes:
@@ -109,10 +110,10 @@ class BusyStates:
                 bottlenecks, chosen, slots, self._remaining, self.steps.size * plan.astype(np.float64)
             )
 
-        if self._kept and len(kept):
-            chunks = np.array_split(kept, np.clip(int(seconds / CHUNK_SECONDS), 1, len(kept)))
-            found = run.map(share_out, self._kept, chunks)
-            parts += [outcomes for _, outcomes in found] if len(chunks) > 1 else [share_out(self._kept, kept)]
+        if self._bottlenecks and len(cached):
+            chunks = np.array_split(cached, np.clip(int(seconds / CHUNK_SECONDS), 1, len(cached)))
+            found = run.map(share_out, self._bottlenecks, chunks)
+            parts += [outcomes for _, outcomes in found] if len(chunks) > 1 else [share_out(self._bottlenecks, cached)]
         if len(others) or not parts:
             oracle = self.oracle.with_capacities(self.steps.capacities(plan))
             states = self.states[others]

@@ -22,12 +22,13 @@ DIVERSE_LINKS = 3
 MAX_WEAK_POINTS = 10
 # A risk is behind a miss if it alone takes this share of the downtime that the target allows.
 BLAMED_SHARE = 0.1
+# What `WeakPoint.kind` and the JSON call each kind of risk. Programs rely on these words.
 KINDS = {"link": "spur", "node": "router", "group": "duct"}
 
 
 @dataclass(frozen=True, slots=True)
 class WeakPoint:
-    """A `duct`, `router` or `spur` whose failure alone fails so many `flows` whose targets are unattainable."""
+    """A risk whose failure alone fails flows with unattainable targets. `flows` counts them."""
 
     name: str
     kind: str
