@@ -1,4 +1,7 @@
-"""Containers that pages are laid out with."""
+"""Containers that pages are laid out with, and the download button."""
+
+from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -26,3 +29,10 @@ def stretching_key(key: str) -> str:
 def map_and_panel() -> tuple[DeltaGenerator, DeltaGenerator]:
     left, right = st.columns(MAP_AND_PANEL)
     return left, right
+
+
+def download_button(
+    label: str, content: str | Callable[[], str | bytes], name: str, media_type: str, **options: Any
+) -> None:
+    # A rerun on the click can discard the file before the browser has fetched it.
+    st.download_button(label, content, name, media_type, icon=":material/download:", on_click="ignore", **options)

@@ -10,6 +10,11 @@ from dashboard.ui.session import current_workspace, page_memory
 T = TypeVar("T")
 
 
+def lasting(key: str, name: str) -> dict[str, Any]:
+    """The arguments that make a widget's answer outlast a page switch, though not a reload."""
+    return {"key": f"{key}-{name}", "persist_state": "session"}
+
+
 class Remembered(Generic[T]):
     """Give the widget this `key`, and `initial` as its default. It is reset when another scenario is opened."""
 

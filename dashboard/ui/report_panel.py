@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard import escape
 from dashboard.report.page import Baseline, report_html
 from dashboard.ui.job_panel import background, job_panel
+from dashboard.ui.layout import download_button
 from dashboard.ui.session import current_workspace
 from dashboard.ui.sizing import reported_plan
 from dashboard.ui.terms import current_terms, current_weighing
@@ -26,12 +27,5 @@ def report_panel(scenario: Scenario, baseline: Baseline | None = None) -> None:
     options = (terms, weigh, sized, drawn, baseline.identity)
     if outcome := job_panel("report", work, scenario, options=options, start=start, keep_outdated=False):
         name = f"{escape.file_stem(scenario.name)}-report.html"
-        action.download_button(
-            "Download the report",
-            outcome.value,
-            name,
-            "text/html",
-            type="primary",
-            icon=":material/download:",
-            on_click="ignore",
-        )
+        with action:
+            download_button("Download the report", outcome.value, name, "text/html", type="primary")

@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard import escape
 from dashboard.state.library import Entry, is_saved
 from dashboard.state.workspace import UNTITLED, Workspace
+from dashboard.ui.layout import download_button
 from dashboard.ui.navigation import NETWORK_TABLE, NETWORK_TASK, go_to
 from dashboard.ui.page import notice
 from dashboard.ui.session import attempt, current_workspace
@@ -79,14 +80,12 @@ def _manager(workspace: Workspace, entries: list[Entry]) -> None:
 
 
 def _download(scenario: Scenario, key: str) -> None:
-    st.download_button(
+    download_button(
         "Download",
         lambda: scenario_to_json(scenario),
         f"{escape.file_stem(scenario.name)}.json",
         "application/json",
         key=key,
-        icon=":material/download:",
-        on_click="ignore",
     )
 
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import pandas as pd
-import streamlit as st
 
 from dashboard import escape
 from dashboard.tables.columns import Column, Row
 from dashboard.ui.components import Component, Height, asset, mount
+from dashboard.ui.layout import download_button
 from dashboard.ui.session import page_memory
 from fave_core.formats.export import spreadsheet_csv
 
@@ -104,13 +104,4 @@ def csv_button(
     disabled: bool = False,
 ) -> None:
     name = f"{escape.file_stem(scenario_name)}-{subject}.csv"
-    # A rerun on the click can discard the file before the browser has fetched it.
-    st.download_button(
-        label,
-        lambda: spreadsheet_csv(frame()),
-        name,
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-        disabled=disabled,
-    )
+    download_button(label, lambda: spreadsheet_csv(frame()), name, "text/csv", disabled=disabled)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from dashboard import escape
 from dashboard.ui.page import caption
+from dashboard.ui.remembered import lasting
 from fave_core.formats.options import OPTIONS
 from fave_core.formats.preview import UnknownName
 
@@ -38,7 +39,5 @@ def ask_about_names(key: str, unknown: Sequence[UnknownName]) -> dict[str, Any]:
                 rename[each.name] = chosen or None
         if len(unknown) > MAX_NAMES_ASKED:
             caption("There are more. Correct them in the file, or skip their rows.")
-        skip = len(unknown) > 1 and st.checkbox(
-            OPTIONS["skip_unknown"].label, key=f"{key}-skip-unknown", persist_state="session"
-        )
+        skip = len(unknown) > 1 and st.checkbox(OPTIONS["skip_unknown"].label, **lasting(key, "skip-unknown"))
     return {"rename": rename, "skip_unknown": skip}

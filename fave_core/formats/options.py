@@ -12,7 +12,6 @@ from fave_core.errors import InputError, errors_about, require, suggestion
 from fave_core.formats.values.columns import KINDS, Kind
 from fave_core.formats.values.paths import PATH_NODES, PathNodes
 from fave_core.formats.values.quantities import (
-    RATE_UNITS,
     parse_availability,
     parse_duration,
     parse_number,
@@ -21,6 +20,7 @@ from fave_core.formats.values.quantities import (
 )
 from fave_core.formats.values.times import DATE_ORDERS, DateOrder
 from fave_core.model.consistency import ROW_LIMITS
+from fave_core.model.rules import BIT_RATES
 from fave_core.model.scenario import CHOICES, ParallelLinks, Routing, Scenario
 from fave_core.model.slots import time_zone
 
@@ -298,5 +298,5 @@ def _require_choice(what: str, value: str | None, choices: tuple[str, ...]) -> N
 
 def _standard_unit(unit: str | None) -> str | None:
     standard = rate_unit(unit) if unit else None
-    require(not unit or bool(standard), f"The unit {unit!r} is unknown. Use one of: {', '.join(RATE_UNITS)}.")
+    require(not unit or bool(standard), f"The unit {unit!r} is unknown. Use one of: {', '.join(BIT_RATES)}.")
     return standard

@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from functools import cache, cached_property
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,11 @@ def time_zone(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError, TypeError):
         raise InputError(f"{name!r} is not a time zone. Give an IANA name, such as Europe/Oslo or UTC.") from None
+
+
+@cache
+def time_zone_names() -> tuple[str, ...]:
+    return tuple(sorted({"UTC", *available_timezones()} - {"localtime"}))
 
 
 def parse_moment(time: str | datetime, zone: ZoneInfo) -> datetime:

@@ -30,7 +30,7 @@ class Workspace:
         self.paths = paths.new_state() if paths else no_paths()
         self.outage = arrays.new_outage(graph)
         self.routes = arrays.new_routes(graph, baseline)
-        self.crossings = _new_crossings(graph, traffic, BATCH_CROSSINGS + 2 * GROWTH * len(traffic.flows))
+        self.crossings = _new_crossings(graph, BATCH_CROSSINGS + 2 * GROWTH * len(traffic.flows))
         self.sharing = _new_sharing(graph, traffic, len(self.crossings.flow))
         self.rerouting: Rerouting | None = None
 
@@ -42,7 +42,7 @@ class Workspace:
         if self._path_routing and self.lacks_hops(self.paths.rerouting):
             self.paths = self._path_routing.new_state(larger_than=self.paths)
         else:
-            self.crossings = _new_crossings(self.graph, self._traffic, GROWTH * len(self.crossings.flow))
+            self.crossings = _new_crossings(self.graph, GROWTH * len(self.crossings.flow))
             self.make_room_to_share(len(self.crossings.flow))
 
     def make_room_to_share(self, crossings: int) -> None:
@@ -90,7 +90,7 @@ class Workspaces:
         self._idle.append(work)
 
 
-def _new_crossings(graph: Graph, traffic: Traffic, room: int) -> Crossings:
+def _new_crossings(graph: Graph, room: int) -> Crossings:
     whole = np.int64
     return Crossings(
         arc_start=np.zeros(BATCH_STATES + 1, whole),

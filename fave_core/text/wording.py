@@ -61,11 +61,6 @@ def downtime(unavailability: float | None) -> str:
     return duration(unavailability * SECONDS_PER_YEAR)
 
 
-def downtime_minutes(unavailability: float) -> float:
-    """Minutes a year, for a column that must sort. It takes arrays too."""
-    return unavailability * (SECONDS_PER_YEAR / 60)
-
-
 def duration(seconds: float) -> str:
     if seconds <= 0:
         return "0 s"

@@ -16,7 +16,7 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import job_panel, waiting_answer
 from dashboard.ui.navigation import NETWORK_TASK, go_to
 from dashboard.ui.page import answer, caption, notice
-from dashboard.ui.remembered import page_tabs
+from dashboard.ui.remembered import lasting, page_tabs
 from dashboard.ui.session import current_workspace, page_memory
 from dashboard.ui.stored_value import editing
 from dashboard.ui.tables import row_table
@@ -99,24 +99,32 @@ def _introduction(scenario: Scenario) -> None:
 
 
 def _ask_options(scenario: Scenario, key: str) -> dict[str, Any]:
-    def kept(name: str) -> dict[str, Any]:
-        return {"key": f"{key}-{name}", "persist_state": "session"}
-
     known = sum(not flow.deduced for flow in scenario.flows)
     chosen: dict[str, Any] = {"drop_synthetic": False}
     if known and scenario.synthetic_traffic:
         label = f"Delete the {wording.count(known, 'flow')} that came with the synthetic traffic"
-        chosen["drop_synthetic"] = st.checkbox(label, True, **kept("synthetic"))
+        chosen["drop_synthetic"] = st.checkbox(label, True, **lasting(key, "synthetic"))
     if known and not chosen["drop_synthetic"]:
         label = f"The counters include the {wording.count(known, 'known flow')}"
-        chosen["included"] = st.checkbox(label, help="Otherwise these come on top of the counters.", **kept("included"))
+        chosen["included"] = st.checkbox(
+            label, help="Otherwise these come on top of the counters.", **lasting(key, "included")
+        )
     with st.container(horizontal=True):
-        target = st.text_input("Availability target", placeholder="As before, or 99.9%", **kept("target"))
-        chosen["unit"] = st.selectbox("Rates with no unit", UNITS, None, placeholder=scenario.unit, **kept("unit"))
+        target = st.text_input("Availability target", placeholder="As before, or 99.9%", **lasting(key, "target"))
+        chosen["unit"] = st.selectbox(
+            "Rates with no unit", UNITS, None, placeholder=scenario.unit, **lasting(key, "unit")
+        )
     with st.expander("More options"):
-        chosen["percentile"] = st.number_input("Percentile that is a flow's demand", 0.0, 100.0, 99.0, **kept("share"))
+        chosen["percentile"] = st.number_input(
+            "Percentile that is a flow's demand", 0.0, 100.0, 99.0, **lasting(key, "share")
+        )
         chosen["date_order"] = st.selectbox(
-            "Date order", DATE_ORDERS, None, DATE_ORDERS.__getitem__, placeholder="As the dates show", **kept("dates")
+            "Date order",
+            DATE_ORDERS,
+            None,
+            DATE_ORDERS.__getitem__,
+            placeholder="As the dates show",
+            **lasting(key, "dates"),
         )
         prior = st.file_uploader("An old or partial traffic matrix, to stay near", key=f"{key}-prior")
         chosen["prior"] = (prior.name, prior.getvalue()) if prior else None

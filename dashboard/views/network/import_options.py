@@ -2,14 +2,13 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import replace
-from functools import cache
 from typing import Any
-from zoneinfo import available_timezones
 
 import pandas as pd
 import streamlit as st
 
 from dashboard import escape
+from dashboard.ui.remembered import lasting
 from dashboard.ui.stored_value import editing
 from fave_core.formats.importer import table_fields
 from fave_core.formats.options import (
@@ -20,7 +19,8 @@ from fave_core.formats.options import (
 )
 from fave_core.formats.preview import TablePreview
 from fave_core.formats.values.columns import KINDS
-from fave_core.formats.values.quantities import RATE_UNITS
+from fave_core.model.rules import BIT_RATES
+from fave_core.model.slots import time_zone_names
 from fave_core.text import wording
 
 AS_IN_FILES = "As the files say"
@@ -49,13 +49,13 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> dict[str, 
 
     def texts(*names: str) -> None:
         for name, column in zip(names, st.columns(len(names), gap="xsmall", vertical_alignment="bottom"), strict=True):
-            typed = column.text_input(OPTIONS[name].label, placeholder=OPTIONS[name].example, **_kept(key, name))
+            typed = column.text_input(OPTIONS[name].label, placeholder=OPTIONS[name].example, **lasting(key, name))
             chosen[name] = typed.strip() or None
 
     def choice(name: str, choices: Mapping[Any, str] | None = None) -> None:
         labels = choices or OPTIONS[name].choices
         chosen[name] = st.selectbox(
-            OPTIONS[name].label, list(labels), None, labels.__getitem__, placeholder=AS_IN_FILES, **_kept(key, name)
+            OPTIONS[name].label, list(labels), None, labels.__getitem__, placeholder=AS_IN_FILES, **lasting(key, name)
         )
 
     st.caption("Used only where the source gives no value:")
@@ -66,63 +66,53 @@ def ask_options(key: str, *, show_further: bool, from_files: bool) -> dict[str, 
             "Cuts give a failure probability to each link that has a length, a delay or coordinates. The reference "
             "bandwidth over a link's metric gives its capacity. The values above cover the remaining links."
         )
-    if st.toggle("Generate synthetic traffic if there are no flows", **_kept(key, "traffic")):
+    if st.toggle("Generate synthetic traffic if there are no flows", **lasting(key, "traffic")):
         amount, peak = st.columns(2, gap="xsmall")
         percent = peak.number_input(
-            "Busiest link (%)", 0.1, 1000.0, 100 * DEFAULT_PEAK_UTILIZATION, 5.0, "%g", **_kept(key, "peak")
+            "Busiest link (%)", 0.1, 1000.0, 100 * DEFAULT_PEAK_UTILIZATION, 5.0, "%g", **lasting(key, "peak")
         )
         flow_count = amount.number_input(
-            OPTIONS["flow_count"].label, min_value=1, value=None, placeholder="Every pair", **_kept(key, "flow_count")
+            OPTIONS["flow_count"].label, min_value=1, value=None, placeholder="Every pair", **lasting(key, "flow_count")
         )
         chosen |= {"traffic": "gravity", "flow_count": flow_count, "peak_utilization": percent / 100}
     if from_files:
         with st.container(horizontal=True):
             chosen |= {name: _checkbox(key, name) for name in ("mirror_flows", "live_only")}
     with st.expander("Further options", expanded=show_further):
-        choice("unit", {unit: unit for unit in RATE_UNITS})
+        choice("unit", {unit: unit for unit in BIT_RATES})
         if from_files:
             choice("directions")
             choice("decimal")
             choice("encoding", ENCODINGS)
             chosen["percentile"] = st.number_input(
-                OPTIONS["percentile"].label, 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", **_kept(key, "percentile")
+                OPTIONS["percentile"].label, 0.0, 100.0, DEFAULT_PERCENTILE, 1.0, "%g", **lasting(key, "percentile")
             )
     return chosen
 
 
 def ask_about_series(key: str) -> dict[str, Any]:
     varying = OPTIONS["varying"]
-    if not st.toggle(varying.label, True, help=varying.help, **_kept(key, "varying")):
+    if not st.toggle(varying.label, True, help=varying.help, **lasting(key, "varying")):
         return {}
     zone = OPTIONS["time_zone"]
     chosen = st.selectbox(
-        zone.label, _time_zones(), None, placeholder=zone.example, help=zone.help, **_kept(key, "time_zone")
+        zone.label, time_zone_names(), None, placeholder=zone.example, help=zone.help, **lasting(key, "time_zone")
     )
     return {"varying": True, "time_zone": chosen}
-
-
-@cache
-def _time_zones() -> list[str]:
-    return sorted(available_timezones())
 
 
 def ask_raised_questions(key: str, raised: Container[str]) -> dict[str, Any]:
     chosen: dict[str, Any] = {}
     for name in (name for name in ASKED_OPTIONS if name in raised):
         if answers := OPTIONS[name].choices:
-            chosen[name] = st.radio(OPTIONS[name].label, list(answers), None, answers.__getitem__, **_kept(key, name))
+            chosen[name] = st.radio(OPTIONS[name].label, list(answers), None, answers.__getitem__, **lasting(key, name))
         else:
             chosen[name] = _checkbox(key, name)
     return chosen
 
 
-def _kept(key: str, name: str) -> dict[str, Any]:
-    """The widget's answer outlasts a page switch."""
-    return {"key": f"{key}-{name}", "persist_state": "session"}
-
-
 def _checkbox(key: str, name: str) -> bool:
-    return st.checkbox(OPTIONS[name].label, help=OPTIONS[name].help, **_kept(key, name))
+    return st.checkbox(OPTIONS[name].label, help=OPTIONS[name].help, **lasting(key, name))
 
 
 def correct_table(key: str, table: TablePreview, choices: dict[str, TableChoice], *, expanded: bool) -> None:
@@ -149,7 +139,7 @@ def correct_table(key: str, table: TablePreview, choices: dict[str, TableChoice]
         kind, unit, *_ = st.columns(COLUMNS_ACROSS)
         ask(kind, "kind", "This table holds", KINDS, table.kind, lambda new: TableChoice(kind=new, unit=choice.unit))
         if table.kind in TABLES_WITH_RATES:
-            units = {name: name for name in RATE_UNITS}
+            units = {name: name for name in BIT_RATES}
             ask(unit, "unit", "Its rates are in", units, table.unit, lambda new: replace(choice, unit=new))
         headings = {heading: heading for heading in table.headings}
         for position, (name, label) in enumerate(table_fields(table.kind).items()):

@@ -8,6 +8,7 @@ import streamlit as st
 from dashboard import escape
 from dashboard.charts.network_map import network_map
 from dashboard.ui.figures import show_figure
+from dashboard.ui.layout import download_button
 from dashboard.ui.navigation import COUNTERS_TASK, NETWORK_TASK
 from dashboard.ui.page import answer, caption, notice
 from dashboard.ui.session import current_workspace
@@ -58,13 +59,8 @@ def import_files() -> None:
         _set_counters_aside(uploads)
         if not uploads.files:
             st.caption(FORMATS)
-            st.download_button(
-                "Template workbook",
-                template_workbook,
-                "fave-template.xlsx",
-                EXPORT_FORMATS["xlsx"].media_type,
-                icon=":material/download:",
-                on_click="ignore",
+            download_button(
+                "Template workbook", template_workbook, "fave-template.xlsx", EXPORT_FORMATS["xlsx"].media_type
             )
             with result:
                 show_commands()

@@ -3,8 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from functools import cache, partial
-from zoneinfo import available_timezones
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -24,7 +23,7 @@ from fave_core import Profile, Scenario
 from fave_core.errors import require
 from fave_core.formats.values.quantities import parse_percentage, quoted
 from fave_core.model import edits, shapes
-from fave_core.model.slots import SlotGrid
+from fave_core.model.slots import SlotGrid, time_zone_names
 from fave_core.text import wording
 
 # A longer series is drawn by the highest value of every few slots.
@@ -70,17 +69,12 @@ def _clock(scenario: Scenario) -> None:
     def change(label: str, **new: str) -> None:
         apply_edit(label, lambda now: shapes.with_clock(now, **{"start": now.start or "", "zone": now.time_zone} | new))
 
-    zones = sorted({scenario.time_zone, *_time_zones()})
+    zones = sorted({scenario.time_zone, *time_zone_names()})
     on_zone = editing("time-zone", scenario.time_zone, lambda zone: change("Change the time zone", zone=zone))
     st.selectbox("Time zone", zones, zones.index(scenario.time_zone), **on_zone)
     on_start = editing("series-start", scenario.start, lambda start: change("Move the series", start=start.strip()))
     about = "A time with no offset is on the time zone's clock. For a series that was logged in UTC, end it with Z."
     st.text_input("The series starts", scenario.start or "", help=about, **on_start)
-
-
-@cache
-def _time_zones() -> set[str]:
-    return {"UTC", *available_timezones()} - {"localtime"}
 
 
 def _name_and_deletion(scenario: Scenario, profile: Profile) -> None:

@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-import streamlit as st
-
 from dashboard import escape
 from dashboard.charts import style
 from dashboard.quote import customer_quote, internal_sheet
 from dashboard.sla_outlook import RiskRow, SlaTerms, sla_outlook
 from dashboard.tables.offers import SEVERAL_FLOWS, credit_columns, offer_columns
 from dashboard.ui.job_panel import Outcome, background
+from dashboard.ui.layout import download_button
 from dashboard.ui.page import caption
 from dashboard.ui.session import page_memory
 from dashboard.ui.tables import row_table
@@ -84,9 +83,7 @@ def credits(scenario: Scenario, enquiry: Enquiry, offers: Sequence[Offer], chose
 
 def _download(label: str, write: Callable[[], str], enquiry: Enquiry, about: str, *, disabled: bool) -> None:
     name = escape.file_stem(f"{label} {enquiry.customer}") + ".html"
-    st.download_button(
-        label, write, name, "text/html", help=about, icon=":material/download:", on_click="ignore", disabled=disabled
-    )
+    download_button(label, write, name, "text/html", help=about, disabled=disabled)
 
 
 def _risks(offers: Sequence[Offer], terms: SlaTerms, **options: Unpack[RunOptions]) -> dict[str, RiskRow]:

@@ -10,7 +10,7 @@ from fave_core.formats.assembly.inputs import Inputs
 from fave_core.formats.report import Report
 from fave_core.formats.tables.drafting import Draft
 from fave_core.formats.tables.profiles import read_profiles
-from fave_core.formats.tables.slotting import Floats, onto_grid
+from fave_core.formats.tables.slotting import onto_grid
 from fave_core.formats.values.names import Namer
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.rows import Profile
@@ -18,6 +18,7 @@ from fave_core.model.scenario import Scenario, slot_grid
 from fave_core.model.series import LARGEST_VALUE, Series
 from fave_core.model.shapes import SHAPES, find_profile, profile_names, with_shape
 from fave_core.model.slots import SlotGrid, parse_moment, time_zone
+from fave_core.runtime.arrays import Floats
 from fave_core.text import wording
 
 NO_PROFILE = ("none", "fixed", "flat", "constant")

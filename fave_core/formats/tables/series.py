@@ -15,13 +15,14 @@ from fave_core.formats.report import Report
 from fave_core.formats.tables.cells import ABSENT, CellReader
 from fave_core.formats.tables.drafting import TOTAL, Draft, draft_rows
 from fave_core.formats.tables.layout import ARROW, PAIR_SEPARATOR
-from fave_core.formats.tables.slotting import HOUR, Floats, Samples
+from fave_core.formats.tables.slotting import HOUR, Samples
 from fave_core.formats.tables.table import Table
 from fave_core.formats.tables.timing import clock_columns, read_sample_times, sample_seconds, time_cells
 from fave_core.formats.tables.traffic import full_rows, without_unit
 from fave_core.formats.values.quantities import possible_marks, quoted
 from fave_core.model.scenario import Scenario
 from fave_core.model.slots import time_zone
+from fave_core.runtime.arrays import Floats
 
 # Clocks that go back in autumn repeat fewer times than this share. Two flows between one pair of nodes repeat more.
 MAX_REPEATED_SHARE = 0.05

@@ -14,8 +14,8 @@ from fave_core.formats.report import Report
 from fave_core.formats.values.quantities import quoted
 from fave_core.model.consistency import MAX_PROFILE_VALUES
 from fave_core.model.slots import SlotGrid
+from fave_core.runtime.arrays import Floats
 
-Floats = NDArray[np.float64]
 # In seconds.
 HOUR = 3600
 DAY = 86_400

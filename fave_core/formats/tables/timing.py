@@ -11,12 +11,12 @@ from fave_core.formats.options import ImportOptions
 from fave_core.formats.preview import Question
 from fave_core.formats.readers.grid import Line
 from fave_core.formats.report import Report
-from fave_core.formats.tables.slotting import Floats
 from fave_core.formats.tables.table import Table
 from fave_core.formats.values.columns import FIELDS, parse_heading
 from fave_core.formats.values.times import AmbiguousDate, date_order, epoch_seconds, occurs_twice, parse_time
 from fave_core.model.shapes import WEEK_START
 from fave_core.model.slots import time_zone
+from fave_core.runtime.arrays import Floats
 
 # One for each date and hour at which many countries' clocks go back.
 ZONES_THAT_GO_BACK = ("Europe/London", "Europe/Paris", "Europe/Athens", "America/New_York", "Australia/Sydney")

@@ -12,9 +12,9 @@ from decimal import Decimal
 
 from fave_core.errors import InputError, require
 from fave_core.formats.values.named_rates import ethernet_mbps, transport_mbps
+from fave_core.model.rules import BIT_RATES
 
 DEFAULT_UNIT = "Mbit/s"
-RATE_UNITS = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s", "Pbit/s")
 UNLIMITED = frozenset({"unlimited", "inf", "infinite", "infinity", "∞"})
 MAX_NUMBER_LENGTH = 120  # Longer text is not a number, and would only slow the patterns down.
 # A figure with no percent sign is a percentage from here up. Nobody sells an availability below 50%.
@@ -182,7 +182,7 @@ def parse_bandwidth(text: str, unit: str = DEFAULT_UNIT, *, bare_unit: str = "",
         raise InputError(f"{quoted(text)} has the unknown unit {given!r}. Use one such as Mbit/s, Gbps or G.")
     if wanted is None:
         raise InputError(f"{quoted(text)} is in {size}, but the scenario counts in {unit!r}. Give a plain number.")
-    return float(value.scaleb(3 * (RATE_UNITS.index(size) - RATE_UNITS.index(wanted))))
+    return float(value.scaleb(3 * (BIT_RATES.index(size) - BIT_RATES.index(wanted))))
 
 
 def is_transport_signal(text: str) -> bool:
@@ -251,7 +251,7 @@ def rate_unit(text: str) -> str | None:
     """The standard spelling of a unit of bandwidth, or None: 'Gbps', 'GE' and 'G' are all 'Gbit/s'."""
     word = re.sub("kilo|mega|giga|tera", lambda found: _PREFIX_WORDS[found[0]], text.lower().replace(" ", ""))
     found = None if word == "b" or is_byte_rate(text) else _RATE.fullmatch(word)
-    return RATE_UNITS[" kmgtp".index(found[1] or found[2] or " ")] if found else None
+    return BIT_RATES[" kmgtp".index(found[1] or found[2] or " ")] if found else None
 
 
 def is_byte_rate(unit: str) -> bool:

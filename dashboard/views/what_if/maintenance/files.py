@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import escape
+from dashboard.ui.layout import download_button
 from dashboard.ui.page import caption, frame, notice
 from dashboard.ui.remembered import open_tab
 from dashboard.ui.session import apply_edit, current_scenario, page_memory
@@ -71,15 +72,11 @@ def import_notices() -> None:
         st.button("Dismiss", on_click=memory.update, args=(dict.fromkeys([*kinds, "question"], ()),))
 
 
-def _download(label: str, content: Callable[[], bytes], name: str, media_type: str) -> None:
-    st.download_button(label, content, name, media_type, icon=":material/download:", on_click="ignore")
-
-
 def notify_button(scenario: Scenario, windows: Callable[[], Sequence[WindowRisk]]) -> None:
     name = f"{escape.file_stem(scenario.name)}-customers-to-notify.csv"
-    _download("Whom to notify", lambda: csv_bytes(customers_to_notify(scenario, windows())), name, "text/csv")
+    download_button("Whom to notify", lambda: csv_bytes(customers_to_notify(scenario, windows())), name, "text/csv")
 
 
 def calendar_button(scenario: Scenario) -> None:
     name = f"{escape.file_stem(scenario.name)}-maintenance.ics"
-    _download("Calendar file", lambda: write_calendar(scenario), name, "text/calendar")
+    download_button("Calendar file", lambda: write_calendar(scenario), name, "text/calendar")
