@@ -6,6 +6,9 @@ the shortest-path trees needs no preparation, and so suits a few states, or a ve
 
 Routes do not depend on the slot. So a state is routed once, with every flow at its peak, and only the arcs that this
 overloads are then shared out slot by slot.
+
+Loads are kept up by adding and taking off demands. Beside a huge demand they cannot be trusted, so every arc is then
+listed, and its load added up afresh from its flows.
 """
 
 import threading
@@ -46,12 +49,20 @@ MIN_ENTRIES_FOR_DETOURS = 1000
 MIN_STATES_FOR_DETOURS = 32
 # An arc is listed when it is offered more than this share of its capacity. Loads carry rounding from the repair.
 FULL = 1 - TOLERANCE
-EVERY_ARC = -1.0
+EVERY_ARC = -np.inf
 NO_ARC = np.inf
+# Moving a demand this many times a capacity off an arc can take the other flows' load with it, by rounding.
+HUGE_DEMAND = 1e9
 # Where traffic varies, more arcs may be overloaded, so a state takes this many times longer even in one slot.
 VARYING_COST = 2.5
 # Sharing out this many slots takes about as long again.
 SLOTS_PER_ROUTING = 12
+
+
+def _least_capacity(graph: Graph) -> float:
+    """No arc that is up has less, whatever is down."""
+    shares = graph.element_share
+    return float(graph.members["capacity"].min(initial=np.inf) * shares.min(where=shares > 0, initial=1.0))
 
 
 class LeastMetricRouter(Router):
@@ -64,9 +75,9 @@ class LeastMetricRouter(Router):
         self._baseline = route_without_failure(graph, traffic, ordinary_flows(traffic))
         self._paths = PathRouting(graph, traffic) if len(traffic.paths.flows) else None
         self._workspaces = Workspaces(traffic, self._baseline, self._paths)
-        self._screen = (
-            Screen(graph, traffic, self._baseline.load) if not few_states and can_screen(graph, traffic) else None
-        )
+        self._has_huge_demand = traffic.flows["peak"].max(initial=0) > HUGE_DEMAND * _least_capacity(graph)
+        is_screened = not (few_states or self._has_huge_demand) and can_screen(graph, traffic)
+        self._screen = Screen(graph, traffic, self._baseline.load) if is_screened else None
         self.finds_cuts_quickly = self._screen is not None
         entries = self._baseline.route_entries.size
         hops = np.inf if few_states else likely_table_hops(traffic, self._baseline)
@@ -222,6 +233,11 @@ class LeastMetricRouter(Router):
         load_by_slot(self.traffic.flows, self.traffic.slots, work.crossings, work.sharing, loads)
         return loads
 
+    def _log_listed_loads(self, work: Workspace, offered: Floats) -> None:
+        """Into [state, arc], for the states just routed: the most in any slot."""
+        owners = np.repeat(np.arange(len(offered)), np.diff(work.crossings.arc_start[: len(offered) + 1]))
+        offered[owners, work.crossings.arcs["arc"][: len(owners)]] = self._listed_loads(work, len(owners)).max(axis=1)
+
     def _logged(self, states: Bools, elements: Integers, slots: Integers, last_cause: int) -> tuple[Outcomes, LoadLog]:
         log = LoadLog(*np.empty((2, len(states), len(self.graph.arcs))))
         with self._workspaces.borrowed(self.graph) as work:
@@ -263,6 +279,9 @@ class LeastMetricRouter(Router):
 
         Yields which those are, and the flows that are disconnected there or, if `timed`, too slow.
         """
+        adds_up_afresh = self._has_huge_demand and len(log.offered) > 0
+        if adds_up_afresh or (self._has_huge_demand and fullness != NO_ARC):
+            fullness = EVERY_ARC
         detours = None if by_trees else self._detour_routing(work, len(states))
         failed = np.empty((len(states), word_count(self.flow_count)), np.uint64)
         done = 0
@@ -284,6 +303,8 @@ class LeastMetricRouter(Router):
                 if not count:
                     work.enlarge()
             if count:
+                if adds_up_afresh:
+                    self._log_listed_loads(work, log.offered[done : done + count])
                 yield slice(done, done + count), failed[done : done + count]
             done += count
 

@@ -13,7 +13,7 @@ from fave_core.runtime.cache import CACHE
 from fave_core.states.oracle import NetworkUnderTest, Oracle
 from fave_core.states.states import States
 from tests.support import plain
-from tests.support.networks import loaded_network, random_network, random_states, with_profiles, with_services
+from tests.support.networks import loaded_network, network, random_network, random_states, with_profiles, with_services
 
 
 @pytest.fixture(autouse=True)
@@ -88,6 +88,16 @@ def test_sharing_is_max_min_fair_among_many_flows(seed):
     rates = [float(rate) for rate, _, _ in plain.outcomes(scenario, down)]
     assert [flow.rate for flow in fave.simulate(scenario, down).flows] == pytest.approx(rates)
     assert any(0 < rate < flow.demand * 0.99 for rate, flow in zip(rates, scenario.flows, strict=True))
+
+
+@pytest.mark.parametrize("by_detours", [False, True])
+def test_a_huge_demand_that_leaves_a_link_takes_no_other_load_with_it(by_detours):
+    scenario = network([("A", "B", 10, 0.1), ("B", "C", 10, 0)], [("A", "C", 1e100, 0.9), ("B", "C", 15, 0.9)])
+    oracle = Oracle(NetworkUnderTest.of(scenario))
+    oracle.network.router._suits_detours = by_detours
+    cut = States.of(np.array([[True]]))
+    assert oracle.outcomes(cut).shares(2).tolist() == [[1, 1]]
+    assert oracle.loads(cut).offered.tolist() == [[[0, 0], [15, 0]]]
 
 
 def test_one_table_serves_edits_sales_and_bundled_links_but_no_other_metric():
