@@ -11,7 +11,8 @@ import numpy as np
 import fave_core as fave
 from fave_core.model.edits import with_unlimited_capacity
 from fave_core.planning.proposals.building import apply_proposal
-from tests.benchmarks.measure import SAMPLES, table
+from tests.benchmarks.carriers import SAMPLES, carrier
+from tests.benchmarks.measure import table
 from tests.support.counters import as_file, error, sent, true_counters, worst_loads
 
 NOISE = 0.02
@@ -27,7 +28,7 @@ def _week():
 
 def _carrier(name, readings):
     """Each flow follows the day in its own phase, and is 30% noisy."""
-    truth = fave.load_scenario(SAMPLES / "carrier" / f"{name}.json")
+    truth = carrier(name)
     rng = np.random.default_rng(1)
     hours = np.arange(readings) + rng.uniform(0, 4, (len(truth.flows), 1))
     rates = sent(truth) * (0.7 + 0.3 * np.sin(hours * np.pi / 12)) * rng.lognormal(0, 0.3, hours.shape)
@@ -93,6 +94,9 @@ def plans():
 
 
 def run():
+    if not (SAMPLES / "counters").is_dir():
+        print("\nThere are no sample counters, so deduction is not timed.")
+        return
     headings = ["Network", "Readings", "Counters", "Flows", "Seconds", "CPU seconds", "Peak MB", "Residual"]
     table("Deducing traffic from counters with 2% noise", headings, speeds())
     headings = ["Counters", "Worst single-failure loads, overall", "The worst link, of the mean load", "Flows, by slot"]

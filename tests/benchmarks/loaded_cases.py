@@ -1,16 +1,28 @@
-"""One case on a loaded network, timed in this process. It uses only what the first release had, so that can run it.
+"""One case on a loaded network, timed in this process. It uses only what the last release had, so that can run it.
 
-Usage: python -c "$(cat loaded_cases.py)" CASE SAMPLES, in the folder of the release to time.
+Usage: python -c "$(cat loaded_cases.py)" CASE SCENARIO, in the folder of the release to time.
 """
 
 import json
 import sys
 import time
 from pathlib import Path
+from statistics import median
 
 import networkx as nx
 
 import fave_core as fave
+
+try:
+    from fave_core.runtime.cache import CACHE
+
+    forget_everything = CACHE.clear
+except ImportError:  # The last release.
+    from fave_core.runtime.memo import forget_everything
+
+# The machine's speed drifts, so a short case is the median of several runs.
+MAX_RUNS = 5
+SECONDS_FOR_RUNS = 5
 
 
 def mesh(nodes, flows):
@@ -30,7 +42,7 @@ def peak_megabytes():
 
 
 def estimate(scenario):
-    result = fave.estimate(scenario, time_limit=120)
+    result = fave.estimate(scenario, time_limit=60)
     outcome = f"{result.count('achieved'):,} met, {result.count('undecided')} undecided, {result.evaluations:,} states"
     return outcome + ("" if result.converged else ", not converged")
 
@@ -52,20 +64,31 @@ def plan(scenario):
     return "met " + " / ".join(f"{each.targets_met:,}" for each in fave.plan(scenario).proposals)
 
 
-# The network, what is timed, and whether an estimate has been made first.
+def ranking(scenario):
+    return "first " + ", ".join(link.name for link in fave.rank(scenario).links[:4])
+
+
+def sizing(scenario):
+    result = fave.size(scenario)
+    return f"{result.added:,g} added, {result.targets_met:,} of {result.attainable:,} met"
+
+
+# The network, and what is timed.
 CASES = {
-    "Estimate, rf1755": ("carrier/rf1755", estimate, False),
-    "Estimate, rf3257": ("carrier/rf3257", estimate, False),
-    "Estimate, rf1239": ("carrier/rf1239", estimate, False),
-    "SEED-VRE, Abilene": ("../reference/abilene", seed_vre, False),
-    "Sale of 10G with headroom, rf1755": ("carrier/rf1755", sale, False),
-    "SEED ranking, rf1755": ("carrier/rf1755", lambda scenario: f"{fave.rank(scenario).links[0].name} first", False),
-    "CP0 to CP4, rf1755": ("carrier/rf1755", plan, False),
-    "Estimate, ten times the links": (None, estimate, False),
-    "Headroom, Cogent": ("large/cogent", lambda scenario: sale(scenario, None), False),
-    "Then a sale of 1G, rf1239": ("carrier/rf1239", lambda scenario: sale(scenario, 1, headroom=False), True),
-    "Then a sale of 10G, rf1239": ("carrier/rf1239", lambda scenario: sale(scenario, headroom=False), True),
-    "Then a headroom, rf1239": ("carrier/rf1239", lambda scenario: sale(scenario, None), True),
+    "Estimate, rf1755": ("rf1755", estimate),
+    "Sale of 10G with headroom, rf1755": ("rf1755", sale),
+    "SEED ranking, rf1755": ("rf1755", ranking),
+    "CP0 to CP4, rf1755": ("rf1755", plan),
+    "Sizing, rf1755": ("rf1755", sizing),
+    "SEED ranking, rf6461": ("rf6461", ranking),
+    "CP0 to CP4, rf6461": ("rf6461", plan),
+    "Sizing, rf6461": ("rf6461", sizing),
+    "Estimate, rf3257": ("rf3257", estimate),
+    "Estimate, rf1239": ("rf1239", estimate),
+    "Estimate, 1,000 routers": ("mesh", estimate),
+    "Estimate, a ring of 888 links": ("ring", estimate),
+    "Headroom, Cogent": ("cogent", lambda scenario: sale(scenario, None)),
+    "SEED-VRE, Abilene": ("abilene", seed_vre),
 }
 
 
@@ -78,15 +101,16 @@ def load_kernels():
     fave.estimate(fave.load_scenario("five-node"), "seed-vre", samples=100)
 
 
-def main(case, samples):
-    file, work, after_estimate = CASES[case]
-    scenario = fave.load_scenario(f"{samples}/{file}.json") if file else mesh(600, 3000)
+def main(case, source):
+    scenario = mesh(600, 3000) if source == "ring" else fave.load_scenario(source)
     load_kernels()
-    if after_estimate:
-        fave.estimate(scenario)
-    started = time.perf_counter()
-    result = work(scenario)
-    print(json.dumps([time.perf_counter() - started, peak_megabytes(), result]))
+    times = []
+    while len(times) < MAX_RUNS and sum(times) < SECONDS_FOR_RUNS:
+        forget_everything()
+        started = time.perf_counter()
+        result = CASES[case][1](scenario)
+        times.append(time.perf_counter() - started)
+    print(json.dumps([median(times), peak_megabytes(), result]))
 
 
 if __name__ == "__main__":

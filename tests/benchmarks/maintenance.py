@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 import fave_core as fave
 from fave_core.model.shapes import SHAPES, give_profile
 from fave_core.planning.maintenance.assessment import clashes
-from tests.benchmarks.measure import SAMPLES, seconds, table
+from tests.benchmarks.carriers import carrier
+from tests.benchmarks.measure import seconds, table
 
 SATURDAY = datetime(2026, 3, 7, 23)
 
@@ -40,5 +41,5 @@ def cases(fixed):
 
 def run():
     fave.maintenance(with_windows(with_a_week(fave.load_scenario("germany")), 1), best_start=1)  # Loads the kernels.
-    rows = ((name, seconds(work)[0]) for name, work in cases(fave.load_scenario(SAMPLES / "carrier" / "rf1755.json")))
+    rows = ((name, seconds(work)[0]) for name, work in cases(carrier("rf1755")))
     table("Maintenance on rf1755, with the estimate of the usual risk", ["Case", "Seconds"], rows)

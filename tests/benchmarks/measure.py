@@ -2,13 +2,8 @@
 
 import statistics
 import time
-from pathlib import Path
 
 from fave_core.runtime.cache import CACHE
-
-ROOT = Path(__file__).parent.parent.parent
-# Public networks that are not bundled.
-SAMPLES = ROOT.parent / "shared" / "samples"
 
 
 def seconds(work, repeats=3):

@@ -4,7 +4,8 @@ import random
 from functools import partial
 
 import fave_core as fave
-from tests.benchmarks.measure import SAMPLES, seconds, table
+from tests.benchmarks.carriers import carrier
+from tests.benchmarks.measure import seconds, table
 from tests.support.pipelines import admissible_sets, revenue_of, small_pipeline
 
 
@@ -44,9 +45,8 @@ def richest_first(scenario, deals):
 def run():
     headings = ("Networks", "Revenue chosen", "Best revenue", "Inadmissible choices", "Proved best")
     table("Eight deals, against every subset", headings, [against_every_subset()])
-    if (path := SAMPLES / "carrier" / "rf1755.json").exists():
-        scenario = fave.load_scenario(path)
-        deals = carrier_deals(scenario)
-        time, choice = seconds(partial(fave.pipeline, scenario, deals), repeats=1)
-        row = (time, len(choice.accepted), choice.revenue, richest_first(scenario, deals))
-        table("50 deals on rf1755", ("Seconds", "Accepted", "Revenue", "Revenue, richest first"), [row])
+    scenario = carrier("rf1755")
+    deals = carrier_deals(scenario)
+    time, choice = seconds(partial(fave.pipeline, scenario, deals), repeats=1)
+    row = (time, len(choice.accepted), choice.revenue, richest_first(scenario, deals))
+    table("50 deals on rf1755", ("Seconds", "Accepted", "Revenue", "Revenue, richest first"), [row])

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import fave_core as fave
 from fave_core.planning.sales.diversity import PathFinder
-from tests.benchmarks.measure import SAMPLES, seconds, table
+from tests.benchmarks.carriers import carrier
+from tests.benchmarks.measure import seconds, table
 
 PROTECTED_SHARE = 0.1
 
@@ -52,5 +53,5 @@ def run():
     table(
         "rf1755 with a primary and a backup on a tenth of its flows, and its SLA risk with repairs of 4 hours",
         ["Case", "Seconds", "Times as long as with no paths", "Work"],
-        _rows(fave.load_scenario(SAMPLES / "carrier" / "rf1755.json")),
+        _rows(carrier("rf1755")),
     )

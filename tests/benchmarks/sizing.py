@@ -9,8 +9,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import fave_core as fave
 from fave_core.planning.proposals.building import apply_proposal
+from tests.benchmarks.carriers import carrier
 from tests.benchmarks.loaded_cases import peak_megabytes
-from tests.benchmarks.measure import SAMPLES, seconds, table
+from tests.benchmarks.measure import seconds, table
 from tests.support.every_plan import STEP, every_plan, small_network
 
 # The network, the options and the goal.
@@ -27,7 +28,7 @@ SMALL_NETWORKS, BUDGETS_IN_STEPS = 40, (1, 2, 3)
 
 def _carrier_row(case):
     name, options, goal = CARRIERS[case]
-    scenario = fave.load_scenario(SAMPLES / "carrier" / f"{name}.json")
+    scenario = carrier(name)
     fave.size(fave.load_scenario("abilene"))  # Loads the kernels and the solver.
     taken, plan = seconds(lambda: fave.size(scenario, workers=2, **options), repeats=1)
     megabytes = peak_megabytes()

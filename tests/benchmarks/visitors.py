@@ -19,12 +19,12 @@ from pathlib import Path
 from playwright.sync_api import Error, expect, sync_playwright
 
 import fave_core as fave
-from tests.benchmarks.measure import SAMPLES, table
+from tests.benchmarks.carriers import carrier_file
+from tests.benchmarks.measure import table
 from tests.benchmarks.pages import with_its_sites
 from tests.browser.harness import PATIENCE_MS, Server, Visitor, launch_browser
 from tests.browser.network_page import NetworkPage, on_disk
 
-SCENARIO = SAMPLES / "carrier" / "rf1755.json"
 # The rows of the links' table that are in view without scrolling.
 ROWS_EDITED = 4
 STILL_WAITING = re.compile("…")
@@ -83,8 +83,8 @@ def peak_gigabytes(server):
     return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 / 1e9 if status.exists() else "unknown"
 
 
-def run(source=SCENARIO, visitors=5, seconds=180):
-    scenario = with_its_sites(fave.load_scenario(source))
+def run(source=None, visitors=5, seconds=180):
+    scenario = with_its_sites(fave.load_scenario(source or carrier_file("rf1755")))
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server, ThreadPoolExecutor(visitors) as pool:
         keys = [server.save(replace(scenario, name=f"Visitor {number}")) for number in range(visitors)]
         visits = list(pool.map(lambda number: go_round(server, keys[number], number, seconds), range(visitors)))
@@ -105,7 +105,7 @@ def run(source=SCENARIO, visitors=5, seconds=180):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("source", nargs="?", default=SCENARIO, metavar="SCENARIO")
+    parser.add_argument("source", nargs="?", metavar="SCENARIO")
     parser.add_argument("--visitors", type=int, default=5)
     parser.add_argument("--seconds", type=int, default=180)
     run(**vars(parser.parse_args()))

@@ -12,11 +12,11 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import fave_core as fave
-from tests.benchmarks.measure import SAMPLES, table
+from tests.benchmarks.carriers import carrier_file
+from tests.benchmarks.measure import table
 from tests.benchmarks.pages import with_its_sites
 from tests.browser.harness import Server, Visitor, launch_browser
 
-SCENARIO = SAMPLES / "carrier" / "rf6461.json"
 PATIENCE_SECONDS = 300
 
 
@@ -49,8 +49,8 @@ def waits(visitor):
         yield "Cancel the capacity plan", 1, seconds_until(cancel.click, cancel, is_there=False)
 
 
-def run(source=SCENARIO):
-    scenario = with_its_sites(fave.load_scenario(source))
+def run(source=None):
+    scenario = with_its_sites(fave.load_scenario(source or carrier_file("rf6461")))
     with (
         sync_playwright() as playwright,
         launch_browser(playwright) as browser,
