@@ -30,7 +30,7 @@ from fave_core.routing.simulation import Simulation, simulate
 from fave_core.routing.simulator import Simulator
 from fave_core.runtime.progress import Progress
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Admission",

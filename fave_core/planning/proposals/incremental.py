@@ -15,6 +15,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fave_core.estimation.default_estimate import default_estimate
 from fave_core.model.rows import Proposal
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.appraisal import STATES_SCREENED, Appraiser, Hints, PlanScore
@@ -63,8 +64,8 @@ class IncrementalAppraiser(Appraiser):
         self.states = States(states.down, states.slots, states.weights)
         self.with_no_new_link = Routed(cache.outcomes(run, states), either_way(states.spare < 0))
         self.with_new_links: dict[frozenset[NewLinkKey], RowCache] = {}
-        self.unavailability = np.zeros(len(scenario.flows))
-        self.with_no_new_link.outcomes.add_to(self.unavailability, states.weights)
+        # The states give only what a plan changes. They are too few to tell today's close verdicts.
+        self.unavailability = default_estimate(run, scenario, self.today).outcome.bounds.value
         self.link_down = self.oracle.remaining_shares(states) == 0
 
     def score(self, plan: tuple[Proposal, int]) -> PlanScore:
