@@ -30,6 +30,7 @@ from dashboard.charts.network_map import NetworkMap, network_map
 from dashboard.charts.weather_maps import look_for
 from fave_core import Flow, Proposal, Scenario
 from fave_core.model.differences import Difference
+from fave_core.model.proposals import only_changes_metrics
 from fave_core.planning.rankings.ranking import Ranking
 from fave_core.planning.sales.headroom import Headroom
 from fave_core.routing.simulation import Hop
@@ -125,7 +126,8 @@ def ranking_map(scenario: Scenario, ranking: Ranking, height: int | None = None)
 
 
 def proposal_map(scenario: Scenario, proposal: Proposal, height: int | None = None) -> NetworkMap:
-    upgraded = {link.name: styled(replace(CHANGED, legend="Upgraded link"), "▲") for link in proposal.upgrades}
+    legend = "New metric" if only_changes_metrics(proposal) else "Upgraded link"
+    upgraded = {link.name: styled(replace(CHANGED, legend=legend), "▲") for link in proposal.upgrades}
     return network_map(
         scenario,
         upgraded,

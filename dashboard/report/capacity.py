@@ -54,6 +54,9 @@ def capacity_section(plan: CapacityPlan, scenario: Scenario) -> list[str]:
 def _standing(plan: CapacityPlan, scenario: Scenario) -> str:
     if plan.scenario.fingerprint == scenario.fingerprint:
         return ""
+    metrics = plan.terms.metrics
+    if metrics and all(link in scenario.links for link in metrics.upgraded_from):
+        return "This plan starts from the changes of metric, which the rest of the report does not assume."
     for title, each in (("This plan", plan), ("The knee", plan.knee)):
         if each and apply_proposal(plan.scenario, each.sizing.proposal).fingerprint == scenario.fingerprint:
             return f"{title} has been adopted: the rest of the report is about the network with it."
@@ -63,7 +66,7 @@ def _standing(plan: CapacityPlan, scenario: Scenario) -> str:
 def size_command_line(plan: CapacityPlan, shared_options: list[str]) -> str:
     """The command that makes this plan from the scenario that it was made for."""
     terms = plan.terms
-    command = ["fave", "size", "SCENARIO", "--step", f"{plan.sizing.step:.14g}"]
+    command = ["fave", "size", "TUNED" if terms.metrics else "SCENARIO", "--step", f"{plan.sizing.step:.14g}"]
     command += ["--growth", f"{terms.growth * 100:.14g}%", "--years", str(terms.years)] if terms.years else []
     amounts = {
         "--fixed-cost": terms.fixed_cost or None,

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from dashboard.sizing import SizingTerms, capacity_plan
+from dashboard.tuning import TuningTerms, metric_plan
 from fave_core.cli import options as shared
 from fave_core.cli.output import notify, running
 from fave_core.errors import require
@@ -31,6 +32,7 @@ def report_command(
     new_adjacencies: shared.NewAdjacencies = False,
     same_ducts: shared.SameDucts = False,
     weigh: shared.Weigh = "flows",
+    tune: Annotated[bool, typer.Option("--tune", help="Add the changes of metric that `fave tune` finds.")] = False,
     size: Annotated[bool, typer.Option("--size", help="Add the capacity plan, as `fave size` makes it.")] = False,
     step: Annotated[str | None, typer.Option(metavar="C", help="With --size: one step; 10G by default.")] = None,
     growth: Annotated[str | None, typer.Option(metavar="G", help="With --size: of demand a year, such as 30%.")] = None,
@@ -61,6 +63,7 @@ def report_command(
     yearly = shared.typed("--growth", growth, shared.parse_share) or 0.0
     sizing_terms = SizingTerms(shared.typed("--step", step, parse_bandwidth, scenario.unit), yearly, years)
     with running(rng_seed, workers, scheduler) as options:
+        tuned = metric_plan(scenario, TuningTerms(weigh=weigh), **options) if tune else None
         sized = capacity_plan(scenario, sizing_terms, **options) if size else None
         page = report_html(
             scenario,
@@ -69,6 +72,7 @@ def report_command(
             baseline,
             weigh=weigh,
             sized=sized,
+            tuned=tuned,
             held_fixed=fixed_traffic,
             **options,
         )

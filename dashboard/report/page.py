@@ -13,12 +13,14 @@ from dashboard.report.capacity import capacity_section, size_command_line
 from dashboard.report.deduced import deduced_parts
 from dashboard.report.markup import CHART_HEIGHT, MAP_HEIGHT
 from dashboard.report.plans import Recommendation, capacity_plans, new_link_plans
+from dashboard.report.tuning import metric_plans, tune_command_line, tuning_section
 from dashboard.sizing import CapacityPlan
 from dashboard.standings import Standings
 from dashboard.state.workspace import UNTITLED
 from dashboard.tables.failures import cause_columns, cause_rows
 from dashboard.tables.flows import change_columns, flow_with_ends, full_columns
 from dashboard.tables.plans import difference_columns, proposal_columns, ranked_links, ranking_columns
+from dashboard.tuning import MetricPlan
 from fave_core import Scenario, __version__, estimate, plan, simulate
 from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
@@ -68,6 +70,7 @@ def report_html(
     *,
     weigh: str = "flows",
     sized: CapacityPlan | None = None,
+    tuned: MetricPlan | None = None,
     held_fixed: bool = False,
     **options: Unpack[RunOptions],
 ) -> str:
@@ -108,11 +111,13 @@ def report_html(
         appendix += _causes(standings, causes)
     if scenario.flows:
         appendix += _worst_flows(standings, step("Explaining the worst flows", 0.25, 0.3))
-    plan_sections = capacity_section(sized, scenario) if sized else []
+    plan_sections = tuning_section(tuned, scenario) if tuned else []
+    plan_sections += capacity_section(sized, scenario) if sized else []
     recommendation = None
     if has_routes:
         comparison = plan(scenario, **vars(terms), weigh=weigh, **step("Comparing proposals", 0.3, 1))
         plans = [*new_link_plans(scenario, terms, comparison), *capacity_plans(scenario, sized)]
+        plans += metric_plans(scenario, tuned)
         recommendation = Recommendation(scenario, result, plans, weigh)
         first_page += [markup.heading("What we recommend"), *recommendation.summary()]
         appendix += _rankings(scenario, comparison, causes if standings.missed else DowntimeCauses())
@@ -123,6 +128,7 @@ def report_html(
     )
     own = [*(["--against", "EARLIER"] if baseline else []), *_flags({**vars(terms), "weigh": weigh})]
     commands = [shlex.join(["fave", "report", "SCENARIO", "-o", "report.html", *own, *shared])]
+    commands += [tune_command_line(tuned, shared)] if tuned else []
     commands += [size_command_line(sized, shared)] if sized else []
     appendix += [*plan_sections, _model(scenario), _reproduction(scenario, result, commands)]
     return markup.document(scenario.name or UNTITLED, [markup.first_page(first_page), *appendix])

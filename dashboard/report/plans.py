@@ -9,6 +9,7 @@ from dashboard.sizing import CapacityPlan
 from dashboard.tables.columns import Column
 from fave_core import Comparison, Estimate, Scenario
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
+from fave_core.model.proposals import only_changes_metrics
 from fave_core.model.rows import Proposal
 from fave_core.planning.proposals.building import Terms
 from fave_core.planning.proposals.weights import weigh_targets
@@ -44,7 +45,8 @@ def new_link_plans(scenario: Scenario, terms: Terms, comparison: Comparison) -> 
         return []
     proposal = best.proposal
     steps = [f"build {wording.count(len(proposal.new_links), 'new link')}"] * bool(proposal.new_links)
-    steps += [f"upgrade {wording.count(len(proposal.upgrades), 'link')}"] * bool(proposal.upgrades)
+    verb = "change the metrics of" if only_changes_metrics(proposal) else "upgrade"
+    steps += [f"{verb} {wording.count(len(proposal.upgrades), 'link')}"] * bool(proposal.upgrades)
     is_own = any(each.name == best.name for each in scenario.proposals)
     where = "Where:" if is_own or terms.new_adjacencies else "Beside"
     premise = " ".join(sentences.proposal_warnings(scenario, comparison)) if is_own else ""

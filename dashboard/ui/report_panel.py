@@ -9,6 +9,7 @@ from dashboard.ui.layout import download_button
 from dashboard.ui.session import current_workspace
 from dashboard.ui.sizing import reported_plan
 from dashboard.ui.terms import current_terms, current_weighing
+from dashboard.ui.tuning import reported_changes
 from fave_core import Scenario
 
 
@@ -20,11 +21,12 @@ def report_panel(scenario: Scenario, baseline: Baseline | None = None) -> None:
     terms = current_terms(scenario)
     weigh = current_weighing(scenario)
     sized = reported_plan()
+    tuned = reported_changes()
     drawn = (scenario.name, scenario.description, scenario.nodes, scenario.proposals)
     action = st.empty()
     start = action.button("Prepare the report", icon=":material/description:", help="One HTML file that opens offline.")
-    work = background(report_html, scenario, terms, baseline=baseline, weigh=weigh, sized=sized)
-    options = (terms, weigh, sized, drawn, baseline.identity)
+    work = background(report_html, scenario, terms, baseline=baseline, weigh=weigh, sized=sized, tuned=tuned)
+    options = (terms, weigh, sized, tuned, drawn, baseline.identity)
     if outcome := job_panel("report", work, scenario, options=options, start=start, keep_outdated=False):
         name = f"{escape.file_stem(scenario.name)}-report.html"
         with action:

@@ -11,6 +11,7 @@ from dashboard.ui.navigation import go_to
 from dashboard.ui.prospects import read_prospects
 from dashboard.ui.remembered import open_tab
 from dashboard.ui.session import page_memory
+from dashboard.ui.tuning import changes_on_offer
 from fave_core import Flow, Scenario
 from fave_core.formats.values.quantities import parse_bandwidth, parse_number
 from fave_core.planning.sizing.capacity_plan import MAX_GROWTH, MAX_YEARS
@@ -25,7 +26,8 @@ BUDGET_HELP = (
 def _form(scenario: Scenario) -> Form:
     smallest = min((link.capacity for link in scenario.links if link.capacity), default=1.0)
     step = "10G" if scenario.unit in wording.BIT_RATES else f"{smallest:g}"
-    return Form("sizing", step=step, growth=0.0, years=0, budget="", fixed_cost=0.0, cost_per_km=0.0, prospects=False)
+    prices = {"fixed_cost": 0.0, "cost_per_km": 0.0}
+    return Form("sizing", step=step, growth=0.0, years=0, budget="", **prices, prospects=False, tuned=False)
 
 
 def sizing_form(scenario: Scenario) -> bool:
@@ -43,6 +45,8 @@ def sizing_form(scenario: Scenario) -> bool:
             form.number("cost_per_km", "Cost of a step for each km", min_value=0.0)
         about = "Plan for the table of prospects on Sales too." if file else "First drop in a table of them on Sales."
         form.check("prospects", "With prospects", disabled=not file, help=about)
+        if changes_on_offer(scenario):
+            form.check("tuned", "After new metrics", help="Start from the changes found under Change metrics.")
         form.submit("Size the links")
     return form.submitted
 
@@ -58,6 +62,7 @@ def current_sizing_terms(scenario: Scenario) -> SizingTerms:
         step=form.parsed("step", "Step", bandwidth),
         growth=values["growth"] / 100,
         prospects=_prospects(scenario) if values["prospects"] else (),
+        metrics=changes_on_offer(scenario) if values["tuned"] else None,
         **{key: values[key] for key in ("years", "fixed_cost", "cost_per_km")},
     )
     if terms.steps(scenario).priced:
@@ -86,6 +91,11 @@ def open_capacity_plan(scenario: Scenario, growth_percent: float, years: int) ->
     _form(scenario).fill(growth=growth_percent, years=years)
     open_tab("proposals").set(CAPACITY_TAB)
     go_to("proposals")
+
+
+def open_capacity_plan_after_tuning(scenario: Scenario) -> None:
+    _form(scenario).fill(tuned=True)
+    open_tab("proposals").set(CAPACITY_TAB)
 
 
 def reported_plan() -> CapacityPlan | None:

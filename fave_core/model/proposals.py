@@ -70,6 +70,15 @@ def changed_fields(upgrade: Link, original: Link) -> list[str]:
     return [name for name in _LINK_FIELDS if getattr(upgrade, name) != getattr(original, name)]
 
 
+def only_changes_metrics(proposal: Proposal) -> bool:
+    """Such a proposal builds nothing, and so costs nothing."""
+    originals = {link.name: link for link in proposal.upgraded_from}
+    return bool(proposal.upgrades and not proposal.new_links and not proposal.new_nodes) and all(
+        link.name in originals and set(changed_fields(link, originals[link.name])) <= {"metric", "reverse_metric"}
+        for link in proposal.upgrades
+    )
+
+
 def with_current_upgrades(proposal: Proposal, links: Mapping[str, Link]) -> Proposal:
     """The proposal with its upgrades merged onto today's links. An upgrade whose link is gone is kept as it is.
 

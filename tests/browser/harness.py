@@ -215,6 +215,12 @@ class Visitor:
         self.button(label).click()
         return self.settle(jobs=jobs)
 
+    def downloaded(self, label: str) -> str:
+        """Press a button, and return the text of the file that it gives."""
+        with self.page.expect_download() as download:
+            self.button(label).click()
+        return Path(download.value.path()).read_text(encoding="utf-8-sig")
+
     def tab(self, title: str) -> "Visitor":
         self.page.get_by_role("tab", name=title, exact=True).click()
         return self.settle()

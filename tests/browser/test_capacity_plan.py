@@ -1,12 +1,4 @@
-from pathlib import Path
-
 from playwright.sync_api import expect
-
-
-def downloaded(visitor, label):
-    with visitor.page.expect_download() as download:
-        visitor.button(label).click()
-    return Path(download.value.path()).read_text(encoding="utf-8-sig")
 
 
 def test_growth_leads_to_a_plan_that_is_trimmed_ordered_adopted_and_reported(visitor):
@@ -28,10 +20,10 @@ def test_growth_leads_to_a_plan_that_is_trimmed_ordered_adopted_and_reported(vis
     visitor.press("No budget").press("Upgrades").click_row("capacity-upgrades")
     expect(visitor.page.get_by_text("It saves")).to_be_visible()
     expect(visitor.press("By year").table("capacity-order").locator("tbody tr")).to_have_count(3)
-    assert downloaded(visitor, "Order list").startswith("Year,Link,From,To,Steps,Add (Mbit/s)")
+    assert visitor.downloaded("Order list").startswith("Year,Link,From,To,Steps,Add (Mbit/s)")
 
     headline = visitor.answer.locator(".headline").inner_text()
     expect(visitor.press("Put in the report").press("Adopt all years").answer).to_contain_text("o capacity is added")
-    report = downloaded(visitor.press("Prepare the report"), "Download the report")
+    report = visitor.press("Prepare the report").downloaded("Download the report")
     assert headline in report and "This plan has been adopted" in report
     expect(visitor.press("Undo").answer).to_contain_text(headline)

@@ -104,6 +104,10 @@ def route(scenario, hops, flow):
     return next(filter(None, (follow(scenario, hops, flow, steps) for steps in candidates)), None)
 
 
+def delay(hops, legs):
+    return sum(max(sum(max(link.latency_ms for link in hops[hop]) for hop in path) for _, path in leg) for leg in legs)
+
+
 def fair_rates(asked, shares, hops):
     flows = list(asked)
     left = {hop: capacity(members) for hop, members in hops.items()}
@@ -177,11 +181,7 @@ def outcomes_by_slot(scenario, down, chosen=None):
             return "congested"
         if flow.max_latency_ms is None or scenario.routing == "max-flow":
             return None
-        delay = sum(
-            max(sum(max(link.latency_ms for link in hops[hop]) for hop in path) for _, path in leg)
-            for leg in routes[flow]
-        )
-        return "latency" if delay > flow.max_latency_ms * (1 + SLACK) else None
+        return "latency" if delay(hops, routes[flow]) > flow.max_latency_ms * (1 + SLACK) else None
 
     return [in_slot(slot) for slot in (slots(scenario) if chosen is None else chosen)]
 

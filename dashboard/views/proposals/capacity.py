@@ -104,7 +104,8 @@ def _with_traffic_fixed(plan: CapacityPlan) -> str:
 
 
 def _size_fixed(plan: CapacityPlan, **options: Unpack[RunOptions]) -> Sizing:
-    terms = replace(plan.terms, prospects=tuple(replace(flow, profile=None) for flow in plan.terms.prospects))
+    prospects = tuple(replace(flow, profile=None) for flow in plan.terms.prospects)
+    terms = replace(plan.terms, prospects=prospects, metrics=None)  # The plan's scenario has them already.
     return capacity_plan(with_fixed_traffic(plan.scenario), terms, **options).sizing
 
 
@@ -150,7 +151,7 @@ def _actions(plan: CapacityPlan, *, disabled: bool) -> None:
     chosen = _chosen(plan)
     label = "Adopt the knee" if chosen is not plan else "Adopt all years" if plan.terms.years else "Adopt this plan"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        adopt_button(label, chosen.sizing.proposal, disabled=disabled)
+        adopt_button(label, chosen.proposal, disabled=disabled)
         subject = "orders" if chosen is plan else "orders-to-the-knee"
         csv_button(
             partial(order_list, chosen), plan.scenario.name, subject, label="Order list", disabled=disabled or is_empty

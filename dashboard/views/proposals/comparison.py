@@ -31,6 +31,7 @@ from fave_core.text import sentences
 from fave_core.text.sentences.differences import gains_and_losses
 
 SLOT = "proposals"
+COMPARISON_TAB = "Comparison"
 BUILDS_TAB = "What each builds"
 CHOSEN = Remembered("proposals", "chosen", "")
 

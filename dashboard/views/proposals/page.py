@@ -10,14 +10,22 @@ from dashboard.ui.report_panel import report_panel
 from dashboard.ui.session import current_scenario
 from dashboard.ui.sizing import CAPACITY_TAB, sizing_form
 from dashboard.ui.terms import current_terms, current_weighing, terms_form
+from dashboard.ui.tuning import tuning_form
 from dashboard.views.proposals.capacity import capacity_answer, capacity_details, current_capacity_plan
 from dashboard.views.proposals.cheapest import cheapest_details
-from dashboard.views.proposals.comparison import BUILDS_TAB, SLOT, one_proposal, proposals_answer, side_by_side
+from dashboard.views.proposals.comparison import (
+    BUILDS_TAB,
+    COMPARISON_TAB,
+    SLOT,
+    one_proposal,
+    proposals_answer,
+    side_by_side,
+)
 from dashboard.views.proposals.own import own_proposals
+from dashboard.views.proposals.tuning import TUNING_TAB, current_metric_plan, metrics_answer, metrics_details
 from dashboard.views.proposals.unattainable import unattainable_answer, unattainable_details
 from fave_core import plan
 
-COMPARISON_TAB = "Comparison"
 OWN_TAB = "Your own"
 CHEAPEST_TAB = "Cheapest way to meet every target"
 # Each with its answer and its content.
@@ -32,9 +40,14 @@ stop_if_empty(scenario)
 
 top = st.container()
 form = st.container()
-title, tab = page_tabs("proposals", [COMPARISON_TAB, BUILDS_TAB, OWN_TAB, CHEAPEST_TAB, *SIZING_TABS])
+title, tab = page_tabs("proposals", [COMPARISON_TAB, BUILDS_TAB, OWN_TAB, CHEAPEST_TAB, TUNING_TAB, *SIZING_TABS])
 with form:
-    submitted = sizing_form(scenario) if title in SIZING_TABS else terms_form(scenario, limited=title != CHEAPEST_TAB)
+    if title in SIZING_TABS:
+        submitted = sizing_form(scenario)
+    elif title == TUNING_TAB:
+        submitted = tuning_form(scenario)
+    else:
+        submitted = terms_form(scenario, limited=title != CHEAPEST_TAB)
 
 if title in SIZING_TABS:
     sized = current_capacity_plan(scenario, start=submitted)
@@ -43,6 +56,12 @@ if title in SIZING_TABS:
         show_answer(sized)
     with tab:
         show_details(scenario, sized)
+elif title == TUNING_TAB:
+    tuned = current_metric_plan(scenario, start=submitted)
+    with top:
+        metrics_answer(tuned)
+    with tab:
+        metrics_details(scenario, tuned)
 elif title == CHEAPEST_TAB:
     terms = current_terms(scenario)
     with top:

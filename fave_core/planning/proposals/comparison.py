@@ -15,6 +15,7 @@ from fave_core.estimation.estimate import Estimate
 from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED, allowed_unavailability
 from fave_core.model.document import rows_to_dicts
 from fave_core.model.edits import set_fields
+from fave_core.model.proposals import only_changes_metrics
 from fave_core.model.rows import Link, Proposal
 from fave_core.model.scenario import Scenario, flow_indices
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
@@ -399,7 +400,8 @@ def _evaluate(
     results = []
     for proposal, basis, found in zip(proposals, bases, estimates, strict=True):
         unserved = math.fsum(f.demand * e.unavailability for f, e in zip(scenario.flows, found.flows, strict=True))
-        priceable = not proposal.upgrades and all(builder.price(link) is not None for link in proposal.new_links)
+        has_no_upgrades = not proposal.upgrades or only_changes_metrics(proposal)
+        priceable = has_no_upgrades and all(builder.price(link) is not None for link in proposal.new_links)
         spend = builder.spend(proposal.new_links) if priceable else None
         weighed = weigh_targets(scenario, found)
         demand_met, revenue_met = (weighed[by].share for by in ("demand", "revenue"))

@@ -51,8 +51,9 @@ class Latency:
     longest: float
     mean_before: float
     mean: float
-    stretch: float
-    most_stretched: str | None
+    most_stretched: str | None = None
+    stretch: float = 0.0
+    added_ms: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,8 +75,8 @@ class Tuning(Result):
     proposal : Proposal
         All the changes, to keep with the scenario.
     latency : object or None
-        Over the flows, with nothing down: `longest` and `mean`, `longest_before` and `mean_before`, and the share by
-        which it grows for the flow `most_stretched`, its `stretch`. None where no link has a latency.
+        Over the flows, with nothing down: `longest` and `mean`, `longest_before` and `mean_before`. The flow
+        `most_stretched` gets `added_ms`, which is the share `stretch` of what it had. None where no link has a latency.
     weigh : str
         What was made the most of: "flows", "demand" or "revenue".
     tried : int

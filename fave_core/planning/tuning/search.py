@@ -4,8 +4,9 @@ In each round the states that cost the most targets point to some candidates. Th
 states, the better ones in more, and the winner in all. Where that makes one change too many, the least useful goes.
 
 Where nobody may lose, the search still passes through networks in which some do, since the next change may win them
-back. A loss costs more with each round that it lasts, and only a network with no loser is ever offered. Where losses
-are allowed, that cost comes and goes, which leads the search out of its local bests.
+back. A loss costs more with each round that it lasts, and only a network with no loser is ever offered. If that
+looks hopeless, it turns cautious, and takes no step that has a loser. Where losses are allowed, their cost comes and
+goes, which leads the search out of its local bests.
 
 Its effort comes from the cost model and never from the clock, so a result can be repeated.
 """
@@ -28,7 +29,7 @@ from fave_core.states.intervals import Bounds
 
 # The search may take as long as making this many routers, and no longer than this, by the cost model.
 EFFORT_ROUTERS = 18_000
-MAX_SECONDS = 70
+MAX_SECONDS = 55
 # It ends sooner once it has started again this often and found nothing better.
 PATIENCE = 8
 # A round has this many candidates, or fewer if there would otherwise be too few rounds for each change.
@@ -55,6 +56,12 @@ GRIEVANCE_GROWTH = 1.2
 PRESSURE_IN_BUDGET = 500
 MAX_PRESSURE = 300
 MAX_PRESSURE_WITH_LOSSES = 6
+# Between these shares of the budget, the losers that it may still hope to win back fall from so many to none.
+HOPE = ((0.15, 0.7), (35, 0))
+# Without that hope, and with under this share of the boldest gain made safely, it takes only steps that have no loser.
+SAFE_SHARE = 0.25
+CAUTIOUS_PRESSURE = 1e4
+CAUTIOUS_FINALISTS = 4
 # A candidate's promise is multiplied by this for each race that it has run.
 DISAPPOINTMENT = 0.3
 
@@ -82,6 +89,7 @@ class Search:
         self.allow_losses = allow_losses
         self._grievances = has_target.astype(np.float64)
         self._pressure = 1.0
+        self._is_cautious = False
 
         self.budget = min(MAX_SECONDS, EFFORT_ROUTERS * trials.router_cost)
         race_cost = 2 * trials.router_cost + 50 * trials.state_cost
@@ -89,6 +97,7 @@ class Search:
         self._race_size = int(np.clip(affordable, MIN_CANDIDATES, MAX_CANDIDATES))
         self._current = trials.today
         self._found = {TODAY: today}
+        self._boldest = Found(TODAY, today)  # It seemed to meet the most, whoever loses.
         self._rejected = set[Setting]()
         self._races_run = Counter[Turn]()
         self._looks_widely = True
@@ -108,7 +117,7 @@ class Search:
     @property
     def gains_more_with_losses(self) -> bool:
         """Whether it saw a network that meets more than the best does, but has a loser."""
-        return max(self._merit(Found(*each))[0] for each in self._found.items()) > self._merit(self.best)[0]
+        return max(self._met(Found(*each)) for each in self._found.items()) > self._met(self.best)
 
     def _losers(self, unavailabilities: Floats) -> Bools:
         return self._has_target & ~self.is_met(unavailabilities)
@@ -121,8 +130,11 @@ class Search:
         return self._weights + self._pressure * self._grievances
 
     def _merit(self, found: Found) -> tuple[float, int, float]:
-        met = round(float(self._weights @ self.is_met(found.unavailabilities)), 9)
-        return met, -len(self.metrics.changes(found.setting)), self._weights @ self._credits(found.unavailabilities)
+        nearness = np.einsum("f,f", self._weights, self._credits(found.unavailabilities))
+        return self._met(found), -len(self.metrics.changes(found.setting)), float(nearness)
+
+    def _met(self, found: Found) -> float:
+        return round(float(self._weights[self.is_met(found.unavailabilities)].sum()), 9)
 
     def _credits(self, unavailabilities: Floats) -> Floats:
         least = self.trials.least_unavailabilities
@@ -134,7 +146,7 @@ class Search:
 
     def worth(self, unavailabilities: Floats) -> float:
         """Of a step on the way to the result: its targets met, less as much again for each loser."""
-        return float(self._weights @ self.is_met(unavailabilities) - self._losers(unavailabilities).sum())
+        return float(self._weights[self.is_met(unavailabilities)].sum() - self._losers(unavailabilities).sum())
 
     def score(self, found: Found | Trial) -> float:
         earned = np.einsum("f,f", self._stakes, self._credits(found.unavailabilities))
@@ -154,6 +166,8 @@ class Search:
             self._round(run, run.rng(self._rounds))
             if self._merit(self.best)[:2] > best[:2]:
                 self._fruitless_starts = 0
+        if self._boldest.setting not in self._found:
+            self._in_full(run, [self._boldest.setting])
         self._drop_needless_changes(run)
 
     def reject(self, found: Found, harmed: Bools) -> None:
@@ -189,11 +203,35 @@ class Search:
 
         is_stuck = self._current is current and self._looks_widely
         self._looks_widely = self._current is current
-        if self._adjust_penalties(is_stuck, (self.trials.work - work_before) / self.budget):
+        if not self._is_cautious and self._is_hopeless():
+            self._turn_cautious(run)
+        elif self._adjust_penalties(is_stuck, (self.trials.work - work_before) / self.budget):
             self._start_again(run, rng)
+
+    def _is_hopeless(self) -> bool:
+        spent = self.trials.work / self.budget
+        losers = self._losers(self._current.unavailabilities).sum()
+        if self.allow_losses or spent < HOPE[0][0] or losers <= np.interp(spent, *HOPE):
+            return False
+        today = self._met(Found(TODAY, self._found[TODAY]))
+        return self._met(self.best) - today < SAFE_SHARE * (self._met(self._boldest) - today)
+
+    def _turn_cautious(self, run: Run) -> None:
+        self._is_cautious = True
+        self._pressure = CAUTIOUS_PRESSURE
+        self._grievances = self._has_target.astype(np.float64)
+        self._runners_up = []
+        self._looks_widely = True
+        [self._current] = self.trials.in_full(run, [self.best.setting])
 
     def _adjust_penalties(self, is_stuck: bool, budget_spent: float) -> bool:
         """Returns whether this line of search is at its end."""
+        if self._is_cautious:  # Safe changes are scarce, so it looks on for more while there is room for them.
+            self._fruitless_starts += is_stuck
+            return is_stuck and (
+                len(self.metrics.changes(self._current.setting)) == self._max_changes
+                or bool(self._losers(self._current.unavailabilities).any())
+            )
         losers = self._losers(self._current.unavailabilities)
         self._grievances[losers] *= GRIEVANCE_GROWTH
         if self.allow_losses and self._pressure and (is_stuck or self._pressure > MAX_PRESSURE_WITH_LOSSES):
@@ -210,11 +248,14 @@ class Search:
         return False
 
     def _move(self, run: Run, finalists: list[Found]) -> None:
-        """Try in full the one with the highest score, and the one that may be the best so far."""
+        """Try in full what has the highest score, and the one that may be the best so far."""
         now = Found(self._current.setting, self._current.unavailabilities)
-        highest = max([now, *finalists], key=self.score)
+        better = sorted(
+            (each for each in finalists if self.score(each) > self.score(now)), key=self.score, reverse=True
+        )
         record = max([self.best, *filter(self._is_acceptable, finalists)], key=self._merit)
-        settings = [highest.setting] * (highest is not now) + [record.setting] * (record.setting not in self._found)
+        settings = [each.setting for each in better[: CAUTIOUS_FINALISTS if self._is_cautious else 1]]
+        settings += [record.setting] * (record.setting not in self._found)
         trials = self._in_full(run, list(dict.fromkeys(settings)))
         self._current = max([self._current, *trials], key=self.score)
 
@@ -280,7 +321,13 @@ class Search:
             chosen = np.union1d(costliest[:costly], self.trials.by_probability[:likely])
             found = self.trials.in_some_states(run, settings, self._current, chosen, check=heat == 0)
             ranked = sorted(map(Found._make, found.items()), key=self.score, reverse=True)
-            finalists = ranked[: max(FINALISTS, round(share * len(settings)))]
+            if heat or heats is not HEATS:
+                self._boldest = max(
+                    [self._boldest, *(each for each in ranked if self._fits(each.setting))], key=self._met
+                )
+            finalists = ranked[
+                : max(CAUTIOUS_FINALISTS if self._is_cautious else FINALISTS, round(share * len(settings)))
+            ]
             beaten = ranked[len(finalists) :] + beaten
             settings = [each.setting for each in finalists]
         return finalists, [each.setting for each in finalists + beaten]

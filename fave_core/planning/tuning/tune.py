@@ -110,7 +110,7 @@ def tune(
     require(bool(scenario.links and scenario.flows), "There is nothing to tune. Add links and flows first.")
     if max_stretch is not None:
         require(0 <= max_stretch < math.inf, f"The stretch is {max_stretch}. Give a share, 0 or more, such as 0.2.")
-        require(_has_latencies(scenario), "No link has a latency, so a stretch cannot be limited. Give them latencies.")
+        require(has_latencies(scenario), "No link has a latency, so a stretch cannot be limited. Give them latencies.")
     weights = flow_weights(scenario, weigh)
     metrics = Metrics(scenario, keep)
     with start_run(rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel) as run:
@@ -137,7 +137,8 @@ def tune(
         return result
 
 
-def _has_latencies(scenario: Scenario) -> bool:
+def has_latencies(scenario: Scenario) -> bool:
+    """Say whether any link has a latency."""
     return any(link.latency_ms for link in scenario.links)
 
 
@@ -209,16 +210,18 @@ def _change(old: Link, new: Link, step: int, bundled_with: list[str]) -> MetricC
 def _latency(metrics: Metrics, setting: Setting) -> Latency | None:
     before, after = (metrics.oracle(each).network.router.latencies() for each in (TODAY, setting))
     routed = np.flatnonzero(np.isfinite(before))
-    if not (_has_latencies(metrics.scenario) and len(routed)):
+    if not (has_latencies(metrics.scenario) and len(routed)):
         return None
     before = before[routed]
     after = after[routed]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        stretches = np.where(after > before * (1 + TOLERANCE), after / before - 1, 0.0)
-    worst = metrics.scenario.flows[routed[stretches.argmax()]].name if stretches.any() else None
-    figures = (before.max(), after.max(), before.mean(), after.mean(), stretches.max())
-    longest_before, longest, mean_before, mean, stretch = map(float, figures)
-    return Latency(longest_before, longest, mean_before, mean, stretch, worst)
+    latency = Latency(float(before.max()), float(after.max()), float(before.mean()), float(after.mean()))
+    added = np.where(after > before * (1 + TOLERANCE), after - before, 0.0)
+    if not added.any():
+        return latency
+    stretches = np.divide(added, before, out=np.where(added > 0, np.inf, 0.0), where=before > 0)
+    worst = np.lexsort((added, stretches))[-1]
+    name = metrics.scenario.flows[routed[worst]].name
+    return replace(latency, most_stretched=name, stretch=float(stretches[worst]), added_ms=float(added[worst]))
 
 
 def _explained(run: Run, search: Search, setting: Setting, result: Tuning) -> tuple[MetricChange, ...]:

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from fave_core.model.proposals import only_changes_metrics
 from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Proposal
 from fave_core.model.scenario import Scenario
@@ -49,6 +50,8 @@ def links_built(proposal: Proposal) -> Counter[str]:
 
 def built_listing(proposal: Proposal, most: int) -> str:
     """'2 × A-B, B-C and 3 more', which adds up to the number of links."""
+    if only_changes_metrics(proposal):
+        return f"new metrics on {wording.listing([link.name for link in proposal.upgrades], most)}"
     built = links_built(proposal)
     named = list(built.items())[:most]
     titles = [title if count == 1 else f"{count} × {title}" for title, count in named]

@@ -37,7 +37,8 @@ def tuning_answer(tuning: Tuning, scenario: Scenario) -> tuple[str, str]:
     if tuning.too_close:
         details.append(f"Hardly changed, but now too close to call: {wording.listing(tuning.too_close, FLOWS_NAMED)}.")
     details += [latency_growth(tuning.latency), *_steps_together(tuning.changes), _dip(tuning)]
-    return headline, " ".join(filter(None, [*details, "Better changes may exist."]))
+    details.append("" if tuning.estimate and tuning.estimate.feasible else "Better changes may exist.")
+    return headline, " ".join(filter(None, details))
 
 
 def _why_nothing_helps(tuning: Tuning) -> tuple[str, str]:
@@ -78,8 +79,9 @@ def latency_growth(latency: Latency | None) -> str:
     )
     if latency.most_stretched is None:
         return f"{figures}; no flow's grows."
-    growth = "from nothing" if math.isinf(latency.stretch) else f"by {wording.percent(latency.stretch)}"
-    return f"{figures}; that of {latency.most_stretched} grows most, {growth}."
+    growth = f"by {wording.number(latency.added_ms)} ms"
+    growth += " from none" if math.isinf(latency.stretch) else f", or {wording.percent(latency.stretch)}"
+    return f"{figures}. The most stretched is {latency.most_stretched}, {growth}."
 
 
 def _steps_together(changes: Sequence[MetricChange]) -> list[str]:
@@ -120,7 +122,11 @@ def what_it_moves(change: MetricChange, unit: str) -> str:
     flows = f" ({wording.listing(relief.flows)} among it)" if relief.flows else ""
     loads = ""
     if relief.utilization_without:
-        loads = f": {wording.percent(relief.utilization)} full, not {wording.percent(relief.utilization_without)}"
+        shares = (relief.utilization, relief.utilization_without)
+        now, otherwise = map(wording.percent, shares)
+        if now == otherwise:
+            now, otherwise = (f"{share:.2%}" for share in shares)
+        loads = f": {now} full, not {otherwise}"
     moved = f"moves {wording.bandwidth(relief.moved, unit)}{flows} off" if relief.moved else "shares the load of"
     return f"{relieved_failure(relief)}, it {moved} {relief.link} towards {relief.target}{loads}."
 
