@@ -24,6 +24,7 @@ from fave_core.planning.sales.upgrades import StepTerms, link_upgrades, plan_tha
 from fave_core.planning.sizing.capacity_plan import MAX_GROWTH
 from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.results import as_dicts
+from fave_core.runtime.arrays import Integers
 from fave_core.runtime.workers import Run, RunOptions, start_run
 from fave_core.states.intervals import proportion
 from fave_core.states.streams import Stream
@@ -132,15 +133,23 @@ def project_pipeline(
 
         hopeless = beyond_capacity(part, network, [deal for deal in deals if deal.start <= months])
         found = Projection(tuple(rows), beyond_capacity=tuple(deal.name for deal in deals if deal.name in hopeless))
-        plan = steps.none()
-        for month, (scale, started) in enumerate(settings):
+
+        def sized(month: int, done: float, plan: Integers, later: Integers | None = None) -> Integers | None:
+            scale, started = settings[month]
             sold = flows_of(deal for deal in started if deal.name not in hopeless)
-            if not sold or settings[month] in settings[:month]:
-                continue
-            done = 0.7 + 0.3 * month / len(settings)
-            part = run.part(f"Sizing for month {month}", done, done)
+            if not sold:
+                return plan
+            sizing = run.part(f"Sizing for month {month}", done, done)
             grown = scaled(network, demand_scale=scale)
-            needed = plan_that_admits(part, grown, sold, steps, plan, protect_missed=protect_missed)
+            return plan_that_admits(sizing, grown, sold, steps, plan, protect_missed=protect_missed, later=later)
+
+        plan = steps.none()
+        # Each month takes what it needs of the last month's plan, so the steps are chosen only once.
+        last = sized(months, 0.7, plan)
+        for month, setting in enumerate(settings):
+            if setting in settings[:month]:
+                continue
+            needed = sized(month, 0.7 + 0.3 * month / len(settings), plan, last)
             if needed is None:
                 return replace(found, no_plan_from=month)
             orders = (

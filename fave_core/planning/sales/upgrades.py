@@ -102,9 +102,19 @@ def link_upgrades(scenario: Scenario, steps: CapacitySteps, plan: Integers) -> t
 
 
 def plan_that_admits(
-    run: Run, scenario: Scenario, sold: Sequence[Flow], steps: CapacitySteps, plan: Integers, *, protect_missed: bool
+    run: Run,
+    scenario: Scenario,
+    sold: Sequence[Flow],
+    steps: CapacitySteps,
+    plan: Integers,
+    *,
+    protect_missed: bool,
+    later: Integers | None = None,
 ) -> Integers | None:
-    """`plan` with the further steps that make the sale admissible, as judged in the upgraded network; or None."""
+    """`plan` with the further steps that make the sale admissible, as judged in the upgraded network; or None.
+
+    They are taken from the plan for a `later` month, where that is enough.
+    """
     for rounds_left in reversed(range(MAX_ROUNDS + 1)):
         upgraded = replace(scenario, links=steps.links(plan), proposals=())
         control = AdmissionControl(run, upgraded, protect_missed=protect_missed)
@@ -114,8 +124,10 @@ def plan_that_admits(
             break
         after = signed(_with_targets_to_keep(run, upgraded, protect_missed), sold)
         unlimited, exact = estimate_verdicts(run, with_unlimited_capacity(after), verdict_only=False)
+        search = Search(run, after, steps.on_top_of(plan), unlimited, exact)
+        start = None if later is None else np.maximum(later - plan, 0)
         # Exchanges take seconds, and a projection sizes many times.
-        more = Search(run, after, steps.on_top_of(plan), unlimited, exact).least_plan(exchanges=False).plan
+        more = search.least_plan(exchanges=False, start=start).plan
         if not more.any():
             break
         plan = plan + more

@@ -83,9 +83,11 @@ class Search:
             trial.accept(trial.change_to(trial.plan + np.ceil(lacking / 2).astype(np.int64)))
         return trial
 
-    def least_plan(self, *, exchanges: bool = True) -> Trial:
+    def least_plan(self, *, exchanges: bool = True, start: Integers | None = None) -> Trial:
+        """A `start` that meets the targets is only trimmed, which is far quicker than choosing the steps."""
         self._run.monitor.report("Choosing the steps", 0.1)
-        self.best = self._cheapest(self.slack, self._steps.none())
+        given = None if start is None else self.trial(start)
+        self.best = given if given and given.meets(self.slack) else self._cheapest(self.slack, self._steps.none())
         self._run.monitor.report("Taking away the steps that are not needed", 0.4)
         trimmed = self._trimmed(self.best, self.slack)
         self.best = self._exchanged(trimmed) if exchanges else trimmed
