@@ -33,6 +33,7 @@ from fave_core.planning.proposals.comparison import Comparison
 from fave_core.runtime.progress import Monitor
 from fave_core.runtime.workers import RunOptions
 from fave_core.text import sentences, wording
+from fave_core.text.sentences.assumptions import assumptions_of_both
 from fave_core.text.sentences.causes import leading_causes
 from fave_core.text.sentences.differences import differences_summary
 from fave_core.text.sentences.estimates import flow_title
@@ -151,7 +152,7 @@ def _gain(baseline: Baseline, scenario: Scenario, both: BeforeAndAfter) -> list[
     return [
         markup.heading(f"Against {baseline.label}"),
         markup.answer(*both.answer((baseline.label, scenario.name or UNTITLED))),
-        markup.paragraph(differences_summary(found)),
+        markup.paragraph(differences_summary(found), *assumptions_of_both(baseline.scenario, scenario)),
         markup.table(found, difference_columns(baseline.scenario, scenario), MAX_ROWS_LISTED),
         markup.map_figure(differences_map(scenario, found, gaining, losing, height=MAP_HEIGHT)),
         markup.table(both.rows, change_columns(), MAX_ROWS_LISTED),

@@ -9,6 +9,7 @@ from dashboard.state.workspace import ADOPT, Workspace
 from fave_core import RiskGroup, load_scenario, scaled
 from fave_core.model import edits
 from fave_core.planning.proposals.building import Terms
+from fave_core.text.sentences.assumptions import assumptions_of_both
 from fave_core.text.sentences.differences import difference_detail, differences_summary
 from tests.support.networks import network
 
@@ -70,3 +71,12 @@ def test_the_report_shows_the_gain_of_the_plan_adopted_and_not_of_earlier_edits(
         "--against",
     ):
         assert words in report
+
+
+def test_an_assumed_figure_is_put_down_to_the_side_that_has_it():
+    first, *others = SPUR.links
+    guessed = replace(SPUR, links=(replace(first, capacity_assumed=True), *others))
+    (shared,) = assumptions_of_both(guessed, guessed)
+    assert shared.startswith(f"The capacity of {first.name} is assumed")
+    assert assumptions_of_both(guessed, SPUR) == [f"Before: {shared}"]
+    assert assumptions_of_both(SPUR, guessed) == [f"After: {shared}"]

@@ -13,7 +13,7 @@ from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import background, is_running, job_panel
 from dashboard.ui.layout import map_and_panel, window_filling
 from dashboard.ui.navigation import open_flow
-from dashboard.ui.page import answer, header, notice, stop_if_empty
+from dashboard.ui.page import answer, footnote_answers, header, notice, stop_if_empty
 from dashboard.ui.plans import changes_table
 from dashboard.ui.remembered import page_tabs
 from dashboard.ui.report_panel import report_panel
@@ -22,6 +22,7 @@ from dashboard.ui.tables import row_table
 from dashboard.views.compare.sides import choose_sides
 from fave_core.estimation.stopping import ACHIEVED, UNREACHED
 from fave_core.model.scenario import traffic_varies
+from fave_core.text.sentences.assumptions import assumptions_of_both
 from fave_core.text.sentences.differences import differences_summary, sides_named
 
 FLOWS_TAB = "Who gains, who loses"
@@ -34,6 +35,7 @@ stop_if_empty(current_workspace().scenario, needs_flows=False)
 top = st.container()
 baseline, compared, after_is_open = choose_sides(current_workspace())
 if baseline is None or compared is None:
+    footnote_answers()
     with top:
         answer(
             "Choose two scenarios to compare.",
@@ -42,6 +44,7 @@ if baseline is None or compared is None:
     st.stop()
 before, after = baseline.scenario, compared.scenario
 labels = (baseline.label, compared.label)
+footnote_answers(*assumptions_of_both(before, after))
 found = computed(
     "Comparing",
     partial(what_differs, before, after),

@@ -32,5 +32,17 @@ def assumptions(scenario: Scenario) -> list[str]:
     return sentences
 
 
+def assumptions_of_both(before: Scenario, after: Scenario) -> list[str]:
+    """For a comparison. What holds of only one side says which."""
+    earlier, later = assumptions(before), assumptions(after)
+    shared = [sentence for sentence in later if sentence in earlier]
+    return shared + [
+        f"{side}: {sentence}"
+        for side, sentences in (("Before", earlier), ("After", later))
+        for sentence in sentences
+        if sentence not in shared
+    ]
+
+
 def _named(names: list[str], noun: str) -> str:
     return wording.listing(names) if len(names) <= MAX_NAMES else wording.count(len(names), noun)
