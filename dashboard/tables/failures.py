@@ -8,7 +8,7 @@ from dashboard.charts.weather_maps import LOAD_SCALE, look_for
 from dashboard.tables.columns import Column, Row
 from fave_core import Scenario
 from fave_core.model.risks import Element
-from fave_core.model.scenario import flows_compete
+from fave_core.model.scenario import flows_compete, traffic_varies
 from fave_core.planning.downtime_causes import MAX_LEADING_RISKS, MIN_LEADING_SHARE, DowntimeCauses
 from fave_core.planning.failure_survey import FailureHarm, WorstLoad
 from fave_core.routing.simulation import LinkLoad
@@ -118,7 +118,10 @@ def harm_columns(scenario: Scenario) -> list[Column[FailureHarm]]:
         help="The whole demand of the flows that this failure leaves unserved.",
     )
     peak = Column[FailureHarm](
-        "Peak load", lambda row: wording.percent(row.peak), lambda row: row.peak, help="Of the busiest link then."
+        "Load (95th pct)" if traffic_varies(scenario) else "Peak load",
+        lambda row: wording.percent(row.peak),
+        lambda row: row.peak,
+        help="Of the busiest link then.",
     )
     return [failure, hit] + ([peak] if flows_compete(scenario) else [])
 

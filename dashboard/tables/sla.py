@@ -6,7 +6,7 @@ from dashboard.sla_outlook import RiskRow
 from dashboard.tables.columns import Column, Row
 from fave_core.planning.sla.breach_risk import FlowRisk
 from fave_core.text import wording
-from fave_core.text.sentences.sla import breach_chance, breach_interval
+from fave_core.text.sentences.sla import breach_chance, breach_chance_in_interval, breach_interval
 
 PENDING = "…"
 
@@ -37,7 +37,7 @@ def risk_columns(risk_of: Callable[[Row], RiskRow | None], *, credits: bool, int
         column(
             f"Breach of a {period}ly SLA",
             period,
-            breach_chance,
+            breach_chance_in_interval if intervals else breach_chance,
             lambda risk: risk.breach_probability,
             f"The chance that it is down for longer than its target allows, if the SLA is measured over a {period}.",
             breach_interval if intervals else None,

@@ -10,7 +10,7 @@ from fave_core.formats.values.quantities import parse_duration
 from fave_core.planning.sla.breach_risk import COUNTS, PERIOD_HOURS, BreachRisk, sla
 from fave_core.runtime.workers import DEFAULT_RNG_SEED
 from fave_core.text import wording
-from fave_core.text.sentences.sla import breach_chance, breach_interval, riskiest_first, sla_answer
+from fave_core.text.sentences.sla import breach_chance_in_interval, breach_interval, riskiest_first, sla_answer
 
 
 def sla_command(
@@ -53,7 +53,7 @@ def _print_flows(result: BreachRisk) -> None:
     rows = (
         (
             flow.name,
-            breach_chance(flow),
+            breach_chance_in_interval(flow),
             breach_interval(flow),
             wording.number(flow.outages_a_year, 2),
             None if flow.expected_credit is None else wording.number(flow.expected_credit),

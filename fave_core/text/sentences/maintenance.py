@@ -48,10 +48,10 @@ def window_answer(scenario: Scenario, window: WindowRisk, clashes: Sequence[Clas
         risk = element_phrase(every[element_finder(every)(worst.risk)])
         detail.append(
             f"The further failure that would hurt most is {risk}: it would take out {_flows(worst.flows)} that "
-            f"would usually survive it, or {wording.bandwidth(worst.demand, scenario.unit)} over the window."
+            f"would usually survive it ({wording.bandwidth(worst.demand, scenario.unit)} on average)."
         )
     now, usual = (wording.bandwidth(demand, scenario.unit) for demand in (window.unserved, window.usual_unserved))
-    detail.append(f"On average {now} of demand is unserved in it, against {usual} usually.")
+    detail.append(f"Counting chance failures, {now} of demand is unserved on average, against {usual} usually.")
     if always := [element.name for element in every if element.probability == 1]:
         detail.append(f"What is always down ({wording.listing(always)}) counts in the risks, but not in who is hit.")
     if not window.converged:

@@ -6,6 +6,8 @@ from fave_core.text import wording
 ASSUMPTION = "Times between failures and times to repair are taken to be exponential."
 COUNTED = {"unserved": "Any time unserved counts.", "disconnected": "Only a total outage counts."}
 
+INTERVAL_DIGITS = 3
+
 
 def chance(probability: float, digits: int = 2) -> str:
     """Never rounded up to a certainty."""
@@ -16,15 +18,21 @@ def chance(probability: float, digits: int = 2) -> str:
     return f"{wording.number(100 * probability, digits)}%"
 
 
-def breach_chance(flow: FlowRisk) -> str:
+def breach_chance(flow: FlowRisk, digits: int = 2) -> str:
     """A breach that was never seen is not known to be impossible, nor one always seen to be certain."""
     if flow.breach_probability > 0.999:
-        return "over " + chance(flow.low).removeprefix("over ")
-    return chance(flow.breach_probability) if flow.breach_probability else f"under {chance(flow.high)}"
+        return "over " + chance(flow.low, digits).removeprefix("over ")
+    return chance(flow.breach_probability, digits) if flow.breach_probability else f"under {chance(flow.high, digits)}"
+
+
+def breach_chance_in_interval(flow: FlowRisk) -> str:
+    """To the interval's digits, since 41% does not lie in 41.1% to 41.7%."""
+    return breach_chance(flow, INTERVAL_DIGITS)
 
 
 def breach_interval(flow: FlowRisk) -> str:
-    return f"{chance(flow.low, 3).removeprefix('over ')} to {'100%' if flow.high > 0.999 else chance(flow.high, 3)}"
+    high = "100%" if flow.high > 0.999 else chance(flow.high, INTERVAL_DIGITS)
+    return f"{chance(flow.low, INTERVAL_DIGITS).removeprefix('over ')} to {high}"
 
 
 def riskiest_first(risk: BreachRisk) -> list[FlowRisk]:
