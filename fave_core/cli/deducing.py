@@ -13,7 +13,7 @@ from fave_core.errors import require
 from fave_core.formats.scenario_file import load_scenario, save_scenario
 from fave_core.formats.values.quantities import parse_availability
 from fave_core.text import wording
-from fave_core.text.sentences.deduction import TRUST, deduction_answer, port_use
+from fave_core.text.sentences.deduction import deduction_answer, how_far_to_trust, port_use
 
 # All are in the JSON.
 MAX_COUNTERS_SHOWN = 10
@@ -91,4 +91,5 @@ def _print_fit(result: Deduction, show_ports: bool) -> None:
         for each in result.counters[:MAX_COUNTERS_SHOWN]
     )
     print_table(("Counter, worst first", "Measured", "Fitted", "Misfit"), worst)
-    say(*deduction_answer(result), "--show-ports lists them." * bool(result.ports and not show_ports), TRUST)
+    hint = "--show-ports lists them." * bool(result.ports and not show_ports)
+    say(*deduction_answer(result), hint, how_far_to_trust(result.scenario))

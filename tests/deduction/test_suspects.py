@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fave_core as fave
-from fave_core.text.sentences.deduction import fit_warning
+from fave_core.text.sentences.deduction import TRUST, deduced_note, fit_warning
 from tests.support.counters import as_file, error, sent, true_counters, worst_loads
 from tests.support.networks import loaded_network
 
@@ -28,6 +28,7 @@ def first(result):
 def test_noise_alone_raises_no_suspicion(seed, noise):
     result = deduced(true_counters(WEEK, rates=sent(WEEK)[:, [300 * seed]], noise=noise, rng_seed=seed))
     assert (result.warnings, fit_warning(result.scenario)) == ((), "")
+    assert TRUST in deduced_note(result.scenario)
 
 
 @pytest.mark.parametrize("factor", [1000, 8, 1 / 8, 1 / 1000])
@@ -86,6 +87,7 @@ def test_other_routing_is_named_and_the_fit_is_called_poor():
     result = deduced(true_counters(replace(WEEK, links=links), rates=RATES, noise=0.02))
     assert result.suspects[0].cause == "routing"
     assert "The fit is poor" in fit_warning(result.scenario)
+    assert TRUST not in deduced_note(result.scenario)
 
 
 def test_a_missing_port_shows_as_an_imbalance():

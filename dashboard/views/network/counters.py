@@ -31,7 +31,7 @@ from fave_core.formats.counters.files import KINDS
 from fave_core.formats.values.quantities import parse_availability
 from fave_core.formats.values.times import DATE_ORDERS
 from fave_core.text import wording
-from fave_core.text.sentences.deduction import TRUST, deduction_answer, fit_warning, port_use
+from fave_core.text.sentences.deduction import deduction_answer, fit_warning, how_far_to_trust, port_use
 
 JOB = "deduction"
 UNITS = ("bit/s", "kbit/s", "Mbit/s", "Gbit/s", "B/s", "%")
@@ -93,7 +93,7 @@ def _introduction(scenario: Scenario) -> None:
             "- One reading at the busy hour will do. A week of them shows how the traffic varies.\n"
             "- Flows that you have entered stay. Earlier deduced ones are replaced."
         )
-        caption(TRUST)
+        caption(how_far_to_trust(scenario))
     if warning := fit_warning(scenario):
         notice(warning, "warning")
 

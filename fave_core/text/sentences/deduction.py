@@ -7,6 +7,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.text import wording
 
 TRUST = "Loads and plans can be trusted; one deduced flow's verdict cannot."
+DOUBT = "The fit left doubts: check the loads before you trust a plan. One deduced flow's verdict cannot be trusted."
 
 
 def deduction_answer(result: Deduction) -> tuple[str, str]:
@@ -38,7 +39,11 @@ def deduced_note(scenario: Scenario) -> str:
     subject = (
         "The traffic is" if deduced == len(scenario.flows) else f"{deduced:,} of {len(scenario.flows):,} flows are"
     )
-    return f"{subject} deduced from counters. {TRUST}"
+    return f"{subject} deduced from counters. {how_far_to_trust(scenario)}"
+
+
+def how_far_to_trust(scenario: Scenario) -> str:
+    return DOUBT if fit_warning(scenario) else TRUST
 
 
 def fit_warning(scenario: Scenario) -> str:
