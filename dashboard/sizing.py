@@ -29,6 +29,10 @@ class SizingTerms:
     prospects: tuple[Flow, ...] = ()
     metrics: Proposal | None = None
 
+    @property
+    def growth_phrase(self) -> str:
+        return f"{self.growth * 100:g}% growth a year for {wording.count(self.years, 'year')}"
+
     def steps(self, scenario: Scenario) -> CapacitySteps:
         return CapacitySteps(scenario, self.step, self.fixed_cost, self.cost_per_km)
 
@@ -81,7 +85,7 @@ class CapacityPlan(NamedTuple):
             detail = f"{capacity_saving(self.untuned, self.sizing, self.scenario.unit)} {detail}"
         assumed = ["the changes of metric"] if terms.metrics else []
         if terms.years:
-            assumed.append(f"{terms.growth * 100:g}% growth a year for {wording.count(terms.years, 'year')}")
+            assumed.append(terms.growth_phrase)
         if terms.prospects:
             assumed.append(wording.count(len(terms.prospects), "prospect"))
         if terms.budget is not None:

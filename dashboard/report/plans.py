@@ -75,9 +75,7 @@ def capacity_plans(scenario: Scenario, sized: CapacityPlan | None) -> list[Plan]
     if sized is None or sized.scenario.fingerprint != scenario.fingerprint:
         return []
     terms = sized.terms
-    ahead = [f"{terms.growth * 100:g}% growth a year for {wording.count(terms.years, 'year')}"] * bool(
-        terms.years and terms.growth
-    )
+    ahead = [terms.growth_phrase] if terms.years and terms.growth else []
     ahead += [wording.count(len(terms.prospects), "prospect")] * bool(terms.prospects)
     return [
         Plan(

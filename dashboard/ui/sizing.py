@@ -41,8 +41,7 @@ def sizing_form(scenario: Scenario) -> bool:
         form.number("years", "Years", min_value=0, max_value=MAX_YEARS, width=130)
         form.text("budget", "Budget", placeholder="no limit", help=BUDGET_HELP, width=130)
         with st.popover("Prices"):
-            form.number("fixed_cost", "Fixed cost of a step", min_value=0.0, help="A link's own cost comes first.")
-            form.number("cost_per_km", "Cost of a step for each km", min_value=0.0)
+            step_price_fields(form)
         about = "Plan for the table of prospects on Sales too." if file else "First drop in a table of them on Sales."
         form.check("prospects", "With prospects", disabled=not file, help=about)
         if changes_on_offer(scenario):
@@ -105,3 +104,8 @@ def reported_plan() -> CapacityPlan | None:
 
 def set_reported_plan(plan: CapacityPlan | None) -> None:
     page_memory("report")["capacity plan"] = plan
+
+
+def step_price_fields(form: Form) -> None:
+    form.number("fixed_cost", "Fixed cost of a step", min_value=0.0, help="A link's own cost comes first.")
+    form.number("cost_per_km", "Cost of a step for each km", min_value=0.0)

@@ -20,20 +20,23 @@ from fave_core.text import wording
 # The error of a sound counter is estimated from the nodes' imbalances, within these shares of its reading.
 LEAST_NOISE, MOST_NOISE = 0.01, 0.05
 # In standard deviations of a node's imbalance.
-SUSPICIOUS, BALANCED, GLARING = 2.0, 3.0, 5.0
+SUSPICIOUS = 2.0
+BALANCED = 3.0
+GLARING = 5.0
 # How much likelier the readings must be, as a logarithm, once the mistake is undone.
 MIN_EVIDENCE = 6.0
 MIN_EVIDENCE_OF_BALANCE = 1.5
 # Standard deviations of the logarithm of a counter over its reverse, and over the median counter.
-ASYMMETRY, SIZE_SPREAD = 0.8, 2.0
-# Real directions differ, but not so many times over.
+ASYMMETRY = 0.8
+SIZE_SPREAD = 2.0
+# Real directions differ, but not by this factor.
 LOPSIDED = 300
 # A counter that may take any value explains more by chance than one that is off by a known factor.
 FREE_VALUE_PENALTY = 3.5
-# Undoing a mistake may make a node so many times noisier, and no more.
+# Undoing a mistake may make a node noisier by this factor at most.
 MAX_SPREAD_GROWTH = 3.0
 MAX_MISTAKES = 10
-# No link carries so many times its capacity, whatever is wrong with the scenario's figure.
+# No link carries this many times its capacity, whatever is wrong with the scenario's figure.
 IMPOSSIBLE_UTILIZATION = 5.0
 # No backbone is this idle on every link.
 IDLE_UTILIZATION = 1e-3

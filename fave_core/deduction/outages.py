@@ -57,7 +57,7 @@ def _it(links: Down, several: str = "them", one: str = "it") -> str:
 
 
 def _idle_together(fitter: Fitter, counters: Sequence[Counter], topology: Topology) -> list[tuple[list[int], Integers]]:
-    """The rows of links that are idle in the same slots, as those of a duct are, and those slots. Heaviest first."""
+    """The rows of links that are idle in the same slots, as a risk group's are, and those slots. Heaviest first."""
     readings = fitter.readings
     expected = fitter.expected_loads(np.arange(readings.shape[1]))
     rows_of = defaultdict(list)

@@ -15,7 +15,7 @@ from fave_core.runtime.arrays import Bools
 
 Down = frozenset[str]  # the names of links
 NOTHING_DOWN: Down = frozenset()
-MATRICES_KEPT = 4
+MAX_CACHED_MATRICES = 4
 
 
 class Routes:
@@ -43,7 +43,7 @@ class Routes:
         parts = [[self._way(name, it.source) for name in it.links] or edges[it.source, it.target] for it in counters]
         rows = np.repeat(np.arange(len(parts)), [len(each) for each in parts])
         self._sums = csr_array((np.ones(len(rows)), (rows, np.concatenate(parts))), (len(parts), self._height))
-        self._matrix = lru_cache(MATRICES_KEPT)(self._route)
+        self._matrix = lru_cache(MAX_CACHED_MATRICES)(self._route)
 
     def matrix(self, down: Down = NOTHING_DOWN) -> Matrix:
         """[counter, flow]."""

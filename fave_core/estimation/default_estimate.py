@@ -41,7 +41,7 @@ def estimate_verdicts(run: Run, scenario: Scenario, *, verdict_only: bool = True
 
 def _estimate(run: Run, scenario: Scenario, network: NetworkUnderTest | None, *, verdict_only: bool) -> DefaultEstimate:
     estimator = SeedVrePlus(Oracle(network or NetworkUnderTest.of(scenario)))
-    goal = Goal.for_targets((flow.availability_target for flow in scenario.flows), verdict_only=verdict_only)
+    goal = Goal.for_flows(scenario.flows, verdict_only=verdict_only)
     outcome = run_until_converged(run, estimator, goal)
     run.monitor.check()
     return DefaultEstimate(outcome, estimator.exact)

@@ -274,7 +274,7 @@ def estimate(
     chosen = flow_indices(scenario, flows)
     started = time.perf_counter()
     rows = [scenario.flows[index] for index in chosen]
-    goal = Goal.for_targets((flow.availability_target for flow in rows), precision)
+    goal = Goal.for_flows(rows, precision)
     with start_run(
         time_limit=time_limit, rng_seed=rng_seed, workers=workers, scheduler=scheduler, progress=progress, cancel=cancel
     ) as run:

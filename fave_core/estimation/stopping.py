@@ -14,6 +14,7 @@ import numpy as np
 
 from fave_core.errors import Cancelled
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
+from fave_core.model.rows import Flow
 from fave_core.model.rules import TOLERANCE
 from fave_core.runtime.arrays import Bools, Floats
 from fave_core.runtime.workers import Run
@@ -66,6 +67,12 @@ class Goal:
     ) -> "Goal":
         allowed = np.fromiter(map(allowed_unavailability, targets), np.float64)
         return Goal(precision, allowed / (FLOOR_DIVISOR * (1 + TOLERANCE)), allowed, verdict_only)
+
+    @staticmethod
+    def for_flows(
+        flows: Iterable[Flow], precision: float = DEFAULT_PRECISION, verdict_only: Bools | bool = False
+    ) -> "Goal":
+        return Goal.for_targets((flow.availability_target for flow in flows), precision, verdict_only)
 
     def tolerance(self, bounds: Bounds) -> Floats:
         by_precision = self.precision * np.maximum(np.maximum(bounds.value, self.floor), 1e-290)

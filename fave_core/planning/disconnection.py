@@ -53,5 +53,5 @@ def _verdicts(run: Run, scenario: Scenario, flows: Sequence[Flow]) -> dict[str, 
     if not flows:
         return {}
     bounds, _ = estimate_verdicts(run, with_unlimited_capacity(replace(scenario, flows=tuple(flows))))
-    goal = Goal.for_targets(flow.availability_target for flow in flows)
+    goal = Goal.for_flows(flows)
     return dict(zip((flow.name for flow in flows), goal.verdicts(bounds), strict=True))

@@ -36,6 +36,10 @@ class Bounds:
     def __getitem__(self, flows: slice | Bools | Integers) -> "Bounds":
         return Bounds(self.value[flows], self.low[flows], self.high[flows])
 
+    def __sub__(self, other: "Bounds") -> "Bounds":
+        """The interval holds whenever both do, however their errors are related."""
+        return Bounds(self.value - other.value, self.low - other.high, self.high - other.low)
+
     def affine(self, offset: Floats | float, scale: float) -> "Bounds":
         return Bounds(offset + scale * self.value, offset + scale * self.low, offset + scale * self.high)
 

@@ -12,7 +12,7 @@ from dashboard.ui.forms import Form, typed_bandwidth
 from dashboard.ui.job_panel import background, waiting_answer
 from dashboard.ui.layout import row, window_filling
 from dashboard.ui.page import answer, subheading
-from dashboard.ui.sizing import current_sizing_terms
+from dashboard.ui.sizing import current_sizing_terms, step_price_fields
 from dashboard.ui.tables import row_table
 from dashboard.views.sales.fields import PROTECT_MISSED, live_answer
 from fave_core import Deal, InputError, Scenario
@@ -38,8 +38,7 @@ def step_form(scenario: Scenario) -> None:
     form = _step_form(scenario)
     with form.popover("Step and prices"), form.fields():
         form.text("step", "Step", help="Capacity is added in whole steps, such as 10G or 100G.")
-        form.number("fixed_cost", "Fixed cost of a step", min_value=0.0, help="A link's own cost comes first.")
-        form.number("cost_per_km", "Cost of a step for each km", min_value=0.0)
+        step_price_fields(form)
         form.submit("Apply")
 
 

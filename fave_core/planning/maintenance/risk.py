@@ -40,7 +40,7 @@ class WindowRisks:
         self._schedule = schedule
         self._flow_count = len(schedule.demands)
         precision = DEFAULT_PRECISION * (2 if self._flow_count > MANY_FLOWS else 1)
-        goal = Goal.for_targets((flow.availability_target for flow in schedule.scenario.flows), precision)
+        goal = Goal.for_flows(schedule.scenario.flows, precision)
         self._goal = replace(goal, allowed=np.ones(self._flow_count))  # A target says nothing of planned work.
         self._known: dict[tuple[Work, bytes, bytes], Risk] = {}
 

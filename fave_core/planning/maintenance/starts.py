@@ -45,7 +45,7 @@ def try_starts(run: Run, schedule: Schedule, job: Job, days: float) -> Starts:
     hours = range(max(1, math.ceil(round(24 * days, 9))))
     periods = [Period(job.period.start + hour * HOUR, job.period.end + hour * HOUR) for hour in hours]
     gained, lost = _change_in_unserved(run, schedule, job, periods)
-    added = Bounds(gained.value - lost.value, gained.low - lost.high, gained.high - lost.low)
+    added = gained - lost
     clashes = _clashes(run, schedule, job, periods)
     free = [hour for hour in hours if not clashes[hour]]
     least = min((added.value[hour] for hour in free), default=0.0)
@@ -80,7 +80,7 @@ def _change_in_unserved(run: Run, schedule: Schedule, job: Job, periods: list[Pe
     seconds = ROUTING_SECONDS / oracle.every_slot_cost**0.5  # It counts a sample as one slot's work.
     every_state = 2 ** min(len(oracle.probabilities), 64)
     is_small = every_state <= MAX_EXACT_STATES and every_state * oracle.state_cost * oracle.every_slot_cost < seconds
-    allowed = Goal.for_targets(flow.availability_target for flow in schedule.scenario.flows).allowed
+    allowed = Goal.for_flows(schedule.scenario.flows).allowed
     floor = FLOOR_SHARE * float(schedule.demands @ allowed)
 
     def wanted(so_far: Bounds) -> Floats | float:

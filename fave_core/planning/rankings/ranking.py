@@ -153,7 +153,7 @@ def _rank_without_failure(run: Run, scenario: Scenario, by: str) -> Ranking:
 
 def rank_by_seeds(run: Run, scenario: Scenario, leaders: int = LEADERS) -> Ranking:
     network = NetworkUnderTest.of(scenario)
-    goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
+    goal = Goal.for_flows(scenario.flows)
     today = default_estimate(run.part("Finding the unreached targets", 0, 0.3), scenario, network).outcome.bounds
     unreached = np.flatnonzero(today.low > goal.allowed)
     links: tuple[LinkScore, ...] = ()

@@ -67,7 +67,7 @@ class AdmissionControl:
         self._today = NetworkUnderTest.of(scenario)
         outcome, self._is_exact = default_estimate(run, scenario, self._today)
         self._before = outcome.bounds
-        self._goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
+        self._goal = Goal.for_flows(scenario.flows)
         self._states = StateCache(self._today, scenario.availability_fingerprint, run.rng_seed)
         self._priorities = np.array([flow.priority for flow in scenario.flows], np.int64)
         self._detail_states = int(DETAIL_SECONDS / self._states.oracle.state_cost)
@@ -84,7 +84,7 @@ class AdmissionControl:
         """With `answer_only`, it stops at the first sure no, and nothing but the verdicts is made precise."""
         effect = Effect(sale, scale)
         sold = sale.flows(scale)
-        sold_goal = Goal.for_targets((flow.availability_target for flow in sold), verdict_only=True)
+        sold_goal = Goal.for_flows(sold, verdict_only=True)
         if not self._today.router.flows_compete:
             bounds = self._estimate_after(run, effect, sale.indices, sold, is_no=False, answer_only=answer_only)
             return _with_answer(Judgement(None, flow_estimates(sold, bounds)))
@@ -157,7 +157,7 @@ class AdmissionControl:
         run = run.independent(Stream.AFTER_SALE)
         estimator = SeedVrePlus(Oracle(replace(effect.after, flows=indices)))
         detail_states = max(1, int(DETAIL_SECONDS / estimator.oracle.state_cost))
-        goal = Goal.for_targets((flow.availability_target for flow in flows), verdict_only=True)
+        goal = Goal.for_flows(flows, verdict_only=True)
         for outcome in convergence_steps(run, estimator, goal, detail_states if is_no else None):
             if is_no and outcome.converged and outcome.evaluations:
                 break  # Close verdicts are not worth more work.

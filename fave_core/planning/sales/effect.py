@@ -120,7 +120,7 @@ class Effect:
         """How much longer each existing flow is down, unless it is replaced; and each sold flow's unavailability."""
         found = self.mean.bounds()
         gained, lost, sold = (found[row * self._width : (row + 1) * self._width] for row in (GAINED, LOST, SOLD))
-        added = Bounds(gained.value - lost.value, gained.low - lost.high, gained.high - lost.low)
+        added = gained - lost
         return added[: self._existing], sold[: self.sold_count]
 
     def _measure(self, run: Run, blocks: list[CachedStates]) -> Sums:

@@ -39,7 +39,7 @@ def project_growth(scenario: Scenario, yearly_percent: float, years: int = 5, **
     require(1 <= years <= 30, f"The horizon is {years} years. Give 1 to 30.")
     months = sorted({*range(0, 12 * years, 3 * -(-4 * years // MAX_POINTS)), 12 * years})
     points: list[GrowthPoint] = []
-    goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
+    goal = Goal.for_flows(scenario.flows)
 
     def scale(month: int) -> float:
         return (1 + yearly_percent / 100) ** (month / 12)

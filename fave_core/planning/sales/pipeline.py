@@ -228,7 +228,7 @@ def beyond_capacity(run: Run, scenario: Scenario, deals: Sequence[Deal]) -> set[
         return set()
     flows = flows_of(deals)
     bounds, _ = estimate_verdicts(run, with_unlimited_capacity(replace(scenario, flows=tuple(flows), proposals=())))
-    verdicts = Goal.for_targets(flow.availability_target for flow in flows).verdicts(bounds)
+    verdicts = Goal.for_flows(flows).verdicts(bounds)
     missing = {flow.name for flow, verdict in zip(flows, verdicts, strict=True) if verdict == UNREACHED}
     return {deal.name for deal in deals if any(flow.name in missing for flow in deal.flows)}
 

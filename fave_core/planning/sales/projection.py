@@ -21,7 +21,7 @@ from fave_core.planning.sales.admission import AdmissionControl
 from fave_core.planning.sales.pipeline import beyond_capacity, checked_deals
 from fave_core.planning.sales.selection import DealJudge, DealSet
 from fave_core.planning.sales.upgrades import StepTerms, link_upgrades, plan_that_admits
-from fave_core.planning.sizing.capacity_plan import MAX_GROWTH
+from fave_core.planning.sizing.capacity_plan import check_growth
 from fave_core.planning.sizing.steps import CapacitySteps
 from fave_core.results import as_dicts
 from fave_core.runtime.arrays import Integers
@@ -105,7 +105,7 @@ def project_pipeline(
     """From month 0 to `months`, for every deal that is not pinned out. `growth` is yearly, such as 0.3."""
     require(0 <= months <= MAX_MONTHS, f"There are {months} months. Give 0 to {MAX_MONTHS}.")
     require(0 <= lead_months <= MAX_MONTHS, f"The lead time is {lead_months} months. Give 0 to {MAX_MONTHS}.")
-    require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")
+    check_growth(growth)
     deals = [deal for deal in checked_deals(scenario, prospects) if deal.pin != PINNED_OUT and deal.chance > 0]
     network = ready_for(scenario, flows_of(deals))
     steps = CapacitySteps(network, *terms)

@@ -137,7 +137,7 @@ def plan_that_admits(
 def _with_targets_to_keep(run: Run, scenario: Scenario, protect_missed: bool) -> Scenario:
     """Each flow's target becomes the least that a sale must leave it, by the rules of `harm.py`."""
     before = default_estimate(run, scenario).outcome.bounds
-    allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
+    allowed = Goal.for_flows(scenario.flows).allowed
     if_missed = (1 + WORSENING_SHARE) * before.low if protect_missed else 1.0
     eased = np.where(before.low > allowed, if_missed, before.high + HARMFUL_SHARE / 2 * allowed)
     flows = (

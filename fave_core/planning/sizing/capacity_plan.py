@@ -123,7 +123,7 @@ def size(
     scenario = ready_for(scenario, prospects)
     steps = CapacitySteps(scenario, step, fixed_cost, cost_per_km)
     require(0 <= years <= MAX_YEARS, f"There are {years} years. Give 0 to {MAX_YEARS}.")
-    require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")
+    check_growth(growth)
     require(years > 0 or growth == 0, "Growth needs a number of years to plan for. Give one.")
     require(budget is None or 0 <= budget < math.inf, f"The budget is {budget}. Give a number, 0 or more.")
     require(
@@ -148,6 +148,10 @@ def size(
         return result
 
 
+def check_growth(growth: float) -> None:
+    require(-1 < growth <= MAX_GROWTH, f"The growth is {growth:.0%} a year. Give one above -100%, up to 1,000%.")
+
+
 class _Planner:
     def __init__(
         self, scenario: Scenario, steps: CapacitySteps, demand_scales: list[float], budget: float | None
@@ -156,7 +160,7 @@ class _Planner:
         self._steps = steps
         self._budget = budget
         self._peak_year = int(np.argmax(demand_scales))
-        self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
+        self._allowed = Goal.for_flows(scenario.flows).allowed
         self._rules: tuple[Rule, ...] = ()
         self._search: Search | None = None
         self._result: Sizing | None = None

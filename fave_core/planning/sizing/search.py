@@ -53,7 +53,7 @@ class Search:
         self.scenario = scenario
         self._steps = steps
         self._exact = exact
-        self._allowed = Goal.for_targets(flow.availability_target for flow in scenario.flows).allowed
+        self._allowed = Goal.for_flows(scenario.flows).allowed
         self.attainable = unlimited.high <= self._allowed
         left = self._allowed * (1 - INTERVAL_SHARE * (not exact)) - unlimited.high
         self.slack: Floats = np.where(self.attainable, np.maximum(left, 0.0), np.inf)

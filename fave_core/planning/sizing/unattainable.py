@@ -50,7 +50,7 @@ class Unattainable:
 
 
 def explain_unattainable(run: Run, scenario: Scenario, unlimited_bounds: Bounds) -> Unattainable:
-    goal = Goal.for_targets(flow.availability_target for flow in scenario.flows)
+    goal = Goal.for_flows(scenario.flows)
     allowed = goal.allowed
     lost = np.flatnonzero(unlimited_bounds.low > goal.allowed)
     undecided = tuple(scenario.flows[k].name for k in np.flatnonzero(goal.undecided(unlimited_bounds)))
