@@ -59,6 +59,13 @@ def test_only_routing_reads_its_own_arrays(package):
         assert not re.search(r"router\.(graph|traffic)|\.outage\b", path.read_text(encoding="utf-8")), path
 
 
+def test_only_the_model_compares_the_routing_with_max_flow():
+    comparison = re.compile(r'routing (==|!=|in|not in) [^\n]*"max-flow"')
+    sources = [path for package in ("fave_core", "dashboard") for path in (ROOT / package).rglob("*.py")]
+    found = [path.relative_to(ROOT) for path in sources if comparison.search(path.read_text(encoding="utf-8"))]
+    assert found == [Path("fave_core/model/scenario.py")]
+
+
 def test_test_files_import_helpers_and_not_each_other():
     sources = list((ROOT / "tests").rglob("*.py"))
     names = ((path.name, name) for path in sources for name in imported(path))

@@ -18,6 +18,7 @@ import streamlit as st
 from dashboard import escape
 from dashboard.settings import settings
 from dashboard.state.jobs import Job, Work
+from dashboard.ui.layout import toolbar
 from dashboard.ui.page import answer, frame, notice
 from dashboard.ui.session import REGISTRY, current_tab
 from fave_core import Scenario
@@ -184,7 +185,7 @@ def _progress_bar(slot: str, job: Job, drawn: _Drawn, *, live: bool) -> None:
     drawn.polls += 1
     job.mark_shown()
     text = f"{job.progress.stage} · {wording.duration(max(1, round(job.seconds)))}"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         st.progress(min(1.0, max(0.0, job.progress.fraction or 0.0)), escape.markdown(text))
         st.button("Cancel", key=f"cancel-{slot}", on_click=job.stop)
 
@@ -192,7 +193,7 @@ def _progress_bar(slot: str, job: Job, drawn: _Drawn, *, live: bool) -> None:
 def _explain(slot: str, job: Job | None, outcome: Outcome | None, scenario: Scenario, *, offer_again: bool) -> None:
     """Say why the result is missing, cut short or outdated."""
     if job and (job.error or job.cancelled):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with toolbar():
             if job.error:
                 notice(job.error, "error")
             else:

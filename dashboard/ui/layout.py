@@ -16,6 +16,11 @@ def row() -> DeltaGenerator:
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
+def toolbar() -> DeltaGenerator:
+    """A line of controls or headings that never wraps."""
+    return st.container(horizontal=True, vertical_alignment="center", wrap=False)
+
+
 def window_filling(key: str) -> DeltaGenerator:
     """A container that reaches the bottom of the window. Its maps, charts and tables share what the rest leaves."""
     return st.container(key=f"fill-{key}", height=FIRST_HEIGHT, border=False, gap="xsmall")

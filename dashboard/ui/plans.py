@@ -15,6 +15,7 @@ from dashboard.tables.flows import DIRECTIONS, change_columns, matching
 from dashboard.ui.choices import search_box, segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome, background, job_panel, waiting_answer
+from dashboard.ui.layout import toolbar
 from dashboard.ui.navigation import open_flow
 from dashboard.ui.page import answer, caption
 from dashboard.ui.remembered import Remembered
@@ -73,7 +74,7 @@ def frontier_plan(
     """The plan found, on the map, with a button to adopt it. Put it in a `window_filling` container."""
     shown = plan_found(outcome.value) if outcome else None
     show_figure(proposal_map(scenario, shown.proposal) if shown else network_map(scenario), f"{slot}-map")
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         if outcome and shown:
             label = "Adopt this plan" if outcome.value.cheapest else "Adopt it anyway"
             adopt_button(label, shown.proposal, disabled=outcome.provisional)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dashboard import escape
+from dashboard.ui.layout import toolbar
 from dashboard.ui.session import page_memory
 from dashboard.ui.unknown_names import ask_about_names
 from fave_core import Flow, Scenario
@@ -30,7 +31,7 @@ def ask_for_table(label: str) -> bool:
             memory["file"] = (file.name, file.getvalue())
             st.rerun()
         return False
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         st.markdown(f":material/description: {escape.markdown(memory['file'][0])}", width="stretch")
         st.button("Remove", icon=":material/close:", on_click=memory.clear)
     return True

@@ -13,7 +13,7 @@ from dashboard.ui.analyses import downtime_reasons
 from dashboard.ui.choices import search_box, segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import Outcome
-from dashboard.ui.layout import window_filling
+from dashboard.ui.layout import toolbar, window_filling
 from dashboard.ui.navigation import ALL_FLOWS, FLOW_FILTER, UNATTAINABLE_FLOWS, open_flow
 from dashboard.ui.page import subheading
 from dashboard.ui.tables import csv_button, row_table
@@ -29,7 +29,7 @@ FLOWS_PER_CHART = 20
 def flows_table(scenario: Scenario, standings: Outcome[Standings] | None) -> None:
     narrowing = bool(standings and standings.narrowing)
     with window_filling("flows"):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with toolbar():
             search = search_box("availability")
             segments("Show", FILTERS, FLOW_FILTER)
             # A file has no mark to say that its figures were not final.
@@ -62,7 +62,7 @@ def against_targets(standings: Standings) -> None:
     left, right = st.columns(2, gap="medium")
     with left, window_filling("intervals"):
         pages = -(-len(standings.rows) // FLOWS_PER_CHART)
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with toolbar():
             subheading("Intervals against targets, worst first", "An interval is often narrower than its marker.")
             page = st.pagination(pages, key=f"intervals-page-{pages}", max_visible_pages=3) if pages > 1 else 1
         rows = standings.rows[(page - 1) * FLOWS_PER_CHART :][:FLOWS_PER_CHART]

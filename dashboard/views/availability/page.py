@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard.charts.style import ANSWER_TONES
 from dashboard.ui.computed import computed
 from dashboard.ui.job_panel import waiting_answer
+from dashboard.ui.layout import toolbar
 from dashboard.ui.navigation import FLOWS_TAB, WHY_TAB
 from dashboard.ui.page import answer, header, notice, stop_if_empty
 from dashboard.ui.remembered import page_tabs
@@ -26,7 +27,7 @@ frame = header("Availability", "How available is each flow, and why?")
 scenario = current_scenario()
 stop_if_empty(scenario)
 
-with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+with toolbar():
     top = st.container()
     launcher = st.container(horizontal=True, width="content", gap="xsmall", wrap=False)
 slot, standings = estimate_as_set(scenario, launcher)

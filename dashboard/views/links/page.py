@@ -1,7 +1,5 @@
 """Where is the network weak?"""
 
-import streamlit as st
-
 from dashboard.charts.network_map import network_map
 from dashboard.charts.result_maps import ranking_map
 from dashboard.charts.style import Tone
@@ -9,7 +7,7 @@ from dashboard.tables.plans import ranked_links, ranking_columns, ranking_meanin
 from dashboard.ui.choices import segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import background, job_panel, waiting_answer
-from dashboard.ui.layout import map_and_panel, window_filling
+from dashboard.ui.layout import map_and_panel, toolbar, window_filling
 from dashboard.ui.navigation import open_failure
 from dashboard.ui.page import answer, caption, header, stop_if_empty
 from dashboard.ui.remembered import Remembered
@@ -48,7 +46,7 @@ with picture, window_filling("ranking-map"):
     default = "utilization" if is_overloaded else "seed"
     chosen = Remembered("links", f"ranking for {default}", default)
     ranking = rankings.get(chosen.value) or rankings.get("utilization")
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         names = sentences.RANKING_NAMES.__getitem__
         segments("Rank by", RANKINGS, chosen, format_func=names)
         caption(ranking_meaning(scenario, chosen.value, rankings))

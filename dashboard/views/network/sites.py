@@ -11,7 +11,7 @@ from dashboard.charts import style
 from dashboard.charts.network_map import network_map
 from dashboard.tables.columns import Column
 from dashboard.ui.figures import show_figure
-from dashboard.ui.layout import map_and_panel, row, window_filling
+from dashboard.ui.layout import map_and_panel, row, toolbar, window_filling
 from dashboard.ui.page import caption, guard, notice
 from dashboard.ui.remembered import open_tab, page_tabs
 from dashboard.ui.session import apply_edit, current_workspace, page_memory
@@ -102,7 +102,7 @@ def group_by_name(scenario: Scenario) -> Scenario:
         empty="No node has a site.",
         view=rule,
     )
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         if rule:
             label = f"Use these {wording.count(len(members), 'site')}"
             is_same = grouped.nodes == scenario.nodes
@@ -154,7 +154,7 @@ def place_by_city(scenario: Scenario) -> Scenario:
     )
     _city_picker(selected, memory)
     places = {site: (row.city.latitude, row.city.longitude) for site, row in matches.items() if row.city}
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         st.button(
             f"Place {wording.count(len(places), 'site')}",
             type="primary",

@@ -14,7 +14,7 @@ from dashboard.tables.columns import Column
 from dashboard.ui.choices import segments
 from dashboard.ui.figures import show_figure
 from dashboard.ui.job_panel import background, waiting_answer
-from dashboard.ui.layout import map_and_panel, row, window_filling
+from dashboard.ui.layout import map_and_panel, row, toolbar, window_filling
 from dashboard.ui.page import answer, caption, footnote_answers, notice, subheading
 from dashboard.ui.plans import adopt_button
 from dashboard.ui.prospects import ask_for_table, correct_and_read, read_pipeline
@@ -39,7 +39,7 @@ MAX_REVENUES_ASKED = 12
 
 
 def pipeline_question(scenario: Scenario, top: DeltaGenerator) -> None:
-    line = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    line = toolbar()
     with line:
         if "file" in page_memory("prospects"):
             segments("Pipeline", [TODAY, AHEAD], VIEW)
@@ -193,7 +193,7 @@ def _capacity(scenario: Scenario, deals: tuple[Deal, ...], choice: Pipeline, dea
     answer(*capacity_answer(found, scenario.unit), "neutral" if found.is_enough else "bad")
     if found.proposal and found.upgrades:
         show_figure(proposal_map(scenario, found.proposal), "deal-map")
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with toolbar():
             adopt_button("Adopt", found.proposal, disabled=False)
             added = [f"{wording.bandwidth(each.added, scenario.unit)} on {each.link}" for each in found.upgrades]
             caption(f"{wording.listing(added, 5)}.")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.ui.computed import computed
 from dashboard.ui.forms import Form
-from dashboard.ui.layout import row
+from dashboard.ui.layout import row, toolbar
 from dashboard.ui.page import caption, notice
 from dashboard.ui.prospects import ask_for_table, correct_and_read, read_prospects
 from dashboard.ui.remembered import open_tab
@@ -137,7 +137,7 @@ def more_demand(scenario: Scenario) -> Question:
 def prospects(scenario: Scenario) -> Question | None:
     if not ask_for_table("A table of flows: source, target, demand and, if you like, name and availability target"):
         return None
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         caption("All are sold together. A row with the name and ends of an existing flow replaces that flow.")
         st.button("Choose among them", on_click=open_tab("sales").set, args=(PIPELINE_TAB,))
     flows, notices = correct_and_read(partial(read_prospects, scenario), scenario)

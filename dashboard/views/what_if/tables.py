@@ -8,6 +8,7 @@ from dashboard.tables.columns import Column
 from dashboard.tables.failures import Places, harm_columns, load_columns, worst_load_columns
 from dashboard.tables.flows import flow_with_ends, matching
 from dashboard.ui.choices import search_box
+from dashboard.ui.layout import toolbar
 from dashboard.ui.navigation import AFFECTED_TAB, DOWN, LOAD_NOW, WHAT_IF_LAYER, WORST_FAILURES_TAB, open_flow
 from dashboard.ui.page import caption
 from dashboard.ui.remembered import Remembered, open_tab
@@ -68,7 +69,7 @@ def affected_flows(impact: Impact) -> str | None:
     unit = impact.scenario.unit
     shown = FLOW_SHOWN.value
     shown = shown if shown and any(row.flow.name == shown for row in impact.flows) else ""
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         search = search_box("what_if")
         unserved_only = st.toggle("Not served", UNSERVED_ONLY.initial, key=UNSERVED_ONLY.key)
     columns: list[Column[AffectedFlow]] = [
@@ -93,7 +94,7 @@ def affected_flows(impact: Impact) -> str | None:
         empty="No flow matches." if impact.flows else "No flow suffers or moves.",
         view=(search, unserved_only, tuple(impact.down)),
     )
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with toolbar():
         caption(impact.route_in_words(shown) if shown else "Click a flow for its route, and again for the loads.")
         if shown:
             st.button("All its causes", on_click=open_flow, args=(shown,))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import escape
-from dashboard.ui.layout import download_button
+from dashboard.ui.layout import download_button, toolbar
 from dashboard.ui.page import caption, frame, notice
 from dashboard.ui.remembered import open_tab
 from dashboard.ui.session import apply_edit, current_scenario, page_memory
@@ -60,7 +60,7 @@ def import_notices() -> None:
     kinds = {"problems": "error", "warnings": "warning", "notices": "info"}
     if not any(memory.get(key) for key in (*kinds, "question")):
         return
-    with frame().notices, st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with frame().notices, toolbar():
         with st.container(gap="xsmall"):
             for key, kind in kinds.items():
                 if memory[key]:

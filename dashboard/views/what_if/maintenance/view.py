@@ -13,7 +13,7 @@ from dashboard.ui import analyses
 from dashboard.ui.choices import search_box
 from dashboard.ui.figures import show_clickable_chart, show_figure
 from dashboard.ui.job_panel import Outcome, background, job_panel, waiting_answer
-from dashboard.ui.layout import map_and_panel, row, window_filling
+from dashboard.ui.layout import map_and_panel, row, toolbar, window_filling
 from dashboard.ui.page import answer, caption, frame
 from dashboard.ui.remembered import Remembered, open_tab, page_tabs
 from dashboard.ui.stored_value import editing
@@ -98,7 +98,7 @@ def _window_tab(chosen: Chosen, window: WindowRisk | None, choices: Sequence[str
             **editing("window-down", chosen.down, lambda names: Chosen.now().set_down(names)),
         )
         if window:
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            with toolbar():
                 search = search_box(PAGE)
                 notify_button(chosen.assessed, lambda: [window])
             rows = matching(risk_rows(chosen.scenario, window), search)
