@@ -9,7 +9,8 @@ import re
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji, icons and arrows are found after backslashes are resolved, so only an invisible joiner stops them.
-_PATTERN_STARTS = re.compile(r"(?<=:)(?=\S)|(?=@)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", re.IGNORECASE)
+# A time of day is none of them, and with a joiner it could not be copied from a message into a field.
+_PATTERN_STARTS = re.compile(r"(?<=:)(?=\S)(?!\d\d\b)|(?=@)|(?<=www)(?=\.)|(?<=[-<>~])(?=[->=])", re.IGNORECASE)
 _JOINER = "\u2060"
 
 

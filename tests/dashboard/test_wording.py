@@ -71,6 +71,8 @@ def test_quantities(shown, expected):
 
 def test_escaping_leaves_no_markup():
     assert escape.markdown("![x](y) *a*\n# b") == r"\!\[x\]\(y\) \*a\* \# b"
+    assert escape.markdown("08:00+01:00") == r"08\:00\+01\:00"
+    assert "\u2060" in escape.markdown(":100:")
     assert escape.hover("<a href='x'>", "%{y} $x$") == "<b>&lt;a href='x'&gt;</b><br>&#37;{y} &#36;x&#36;"
     assert escape.file_stem("../Köln/..") == "k-ln"
 

@@ -56,14 +56,16 @@ def leading_causes(causes: DowntimeCauses, *, of_missed: bool) -> str:
 
 
 def what_fails(scenario: Scenario) -> str:
-    """'Links and nodes fail independently, with probabilities of 0.001 to 0.01.'"""
+    """'Links and nodes fail independently, with probabilities of 0.001 to 0.01. Each is down 8.8 h to ...'"""
     risks = [element for element in elements(scenario) if element.probability]
     if not risks:
         return ""
     kinds = wording.listing([f"{noun}s" for kind, noun in KINDS.items() if any(risk.kind == kind for risk in risks)])
-    least, most = (f"{extreme(risk.probability for risk in risks):.3g}" for extreme in (min, max))
+    extremes = [extreme(risk.probability for risk in risks) for extreme in (min, max)]
+    least, most = (f"{probability:.3g}" for probability in extremes)
     chances = f"a probability of {least}" if least == most else f"probabilities of {least} to {most}"
-    return f"{kinds.capitalize()} fail independently, with {chances}."
+    down = " to ".join(dict.fromkeys(map(wording.downtime, extremes)))
+    return f"{kinds.capitalize()} fail independently, with {chances}. Each is down {down} a year."
 
 
 def what_cannot_fail(scenario: Scenario) -> str:

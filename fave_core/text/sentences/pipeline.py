@@ -88,8 +88,8 @@ def projection_answer(found: Projection, unit: str, this_month: date | None) -> 
     last = found.months[-1]
     worst = min(reversed(found.months), key=lambda month: month.high)
     headline = (
-        f"By {month_name(last.month, this_month)}, expect {wording.number(last.expected_revenue)} a month. "
-        f"The chance that today's links can carry all that is won is then {carry_chance(last)}."
+        f"By {month_name(last.month, this_month)}, expect {wording.number(last.expected_revenue)} a month if all that "
+        f"is won is carried. The chance that today's links can carry it is then {carry_chance(last)}."
     )
     details = []
     if carry_chance(worst) != carry_chance(last):

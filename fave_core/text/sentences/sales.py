@@ -25,7 +25,7 @@ def headroom_figure(found: Headroom, unit: str, digits: int = 3) -> str:
 def headroom(found: Headroom, unit: str, pair: str = "") -> str:
     pair = pair or f"from {found.source} to {found.target}"
     if found.demand is None:
-        return f"There is no limit to what can be sold {pair}."
+        return f"No link of known capacity limits what can be sold {pair}."
     if not found.demand:
         return (
             f"Nothing can be {'promised with confidence' if found.undecided_above else 'sold'} {pair} at this target."
@@ -128,7 +128,7 @@ def access_assumptions(enquiry: Enquiry, design: Design) -> str:
     fails = "to fail as often as the network's median one" if router.failure_probability else "never to fail"
     ducts = "no duct" if enquiry.access.separate_ducts else "a duct"
     two = f", and the two circuits to share {ducts}" if design.circuits_each > 1 else ""
-    return f"The customer's router is assumed {fails}{two}."
+    return f"The customer's router is assumed {fails}{two}. Access is taken to be as large as the sale needs."
 
 
 def offer_routes(offer: Offer) -> str:

@@ -51,7 +51,8 @@ def sizing_answer(sizing: Sizing, unit: str) -> tuple[str, str]:
         for rule in sizing.rules
     ]
     doubt = "A better plan may exist." if sizing.targets_met < sizing.attainable else "A smaller plan may exist."
-    details += [_dearest_targets(sizing, unit), doubt * bool(sizing.upgrades)]
+    is_least = sizing.added <= sizing.step and sizing.targets_met >= sizing.attainable
+    details += [_dearest_targets(sizing, unit), doubt if sizing.upgrades and not is_least else ""]
     return headline, " ".join(filter(None, details))
 
 
