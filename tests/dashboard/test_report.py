@@ -25,7 +25,7 @@ def test_the_report_leads_with_an_overload_and_says_that_only_links_fail():
     report = html.unescape(report_html(OVERLOADED, Terms(links=1)))
     assert report.count("With nothing down, 2 is overloaded and 1 flow fails.") == 2
     assert "weakest" not in report
-    assert "Links fail independently, with a probability of 0.01." in report
+    assert "Links fail independently, with a probability of 0.01. Each is down 3.7 days a year." in report
     assert "no node fails and no links share a duct" in report
 
 

@@ -108,6 +108,18 @@ def test_a_pinned_flow_cannot_be_moved_but_its_competitor_can():
     assert result.gained == ("F1", "Pinned") and result.changes[0].relief.flows == ("F1",)
 
 
+@pytest.mark.slow
+def test_a_change_names_the_link_that_it_overloads_instead():
+    regional = fave.load_scenario("regional")
+    (change,) = fave.tune(regional, 1).changes
+    tuned = edited(regional, "links", **{change.link: {"metric": change.metric}})
+
+    def overloaded(scenario):
+        return {load.name for load in fave.simulate(scenario, change.relief.failure).links if load.utilization > 1.001}
+
+    assert set(change.relief.overloaded) == overloaded(tuned) - overloaded(regional) != set()
+
+
 def test_a_bundle_is_one_change_and_only_metrics_that_were_equal_stay_equal():
     scenario = edited(three_ways(), "links", thin={"capacity": 2, "reverse_metric": 7})
     twin = replace(scenario.links[1], name="twin", source="C", target="A", metric=7, reverse_metric=1)

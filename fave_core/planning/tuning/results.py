@@ -26,6 +26,7 @@ class Relief:
     flows: tuple[str, ...]
     utilization_without: float
     utilization: float
+    overloaded: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +72,8 @@ class Tuning(Result):
         `reverse_metric`, what each `was` and `reverse_was`, and the `targets_met` after its `step`. Changes with the
         same step must be made together. Its `relief` says what it is for: with the `failure` of the risks named, `at`
         that time, it takes the traffic `moved` off the `link` from `source` to `target`, the largest `flows` among it,
-        and leaves it this `utilization` instead of `utilization_without`.
+        and leaves it this `utilization` instead of `utilization_without`. The links `overloaded` are then over their
+        capacity, and would not be without it.
     proposal : Proposal
         All the changes, to keep with the scenario.
     latency : object or None

@@ -99,6 +99,7 @@ def _relief(scenario: Scenario, without: Router, tuned: Router, down: Integers, 
     old, new = (router.explain(down, slot) for router in (without, tuned))
     leaving = (k for k in largest_first if new.route(k)[link, direction] < old.route(k)[link, direction] - TOLERANCE)
     ends = link_directions(scenario.links[link])[direction][:2]
+    is_newly_over = (new_load[:, slot] > 1 + TOLERANCE) & (load[:, slot] <= 1 + TOLERANCE)
     grid = slot_grid(scenario)
     every = elements(scenario)
     return Relief(
@@ -110,4 +111,5 @@ def _relief(scenario: Scenario, without: Router, tuned: Router, down: Integers, 
         flows=tuple(scenario.flows[k].name for k in islice(leaving, FLOWS_NAMED)),
         utilization_without=float(load[row, slot]),
         utilization=float(new_load[row, slot]),
+        overloaded=tuple(scenario.links[k].name for k in np.unique(before.link[rows[is_newly_over]]).tolist()),
     )

@@ -128,7 +128,8 @@ def what_it_moves(change: MetricChange, unit: str) -> str:
             now, otherwise = (f"{share:.2%}" for share in shares)
         loads = f": {now} full, not {otherwise}"
     moved = f"moves {wording.bandwidth(relief.moved, unit)}{flows} off" if relief.moved else "shares the load of"
-    return f"{relieved_failure(relief)}, it {moved} {relief.link} towards {relief.target}{loads}."
+    instead = f" That overloads {wording.listing(relief.overloaded)}." if relief.overloaded else ""
+    return f"{relieved_failure(relief)}, it {moved} {relief.link} towards {relief.target}{loads}.{instead}"
 
 
 def capacity_saving(untuned: Sizing, tuned: Sizing, unit: str) -> str:
