@@ -137,6 +137,16 @@ def test_a_bundle_is_one_change_and_only_metrics_that_were_equal_stay_equal():
     assert fave.tune(replace(scenario, links=[*scenario.links, twin]), keep=["twin", "CB", "AD", "DB"]).changes == ()
 
 
+def test_a_change_names_the_member_of_a_bundle_whose_metric_it_changes():
+    scenario = three_ways()
+    direct, thin, *others = scenario.links
+    one_way = replace(thin, name="one way", source="C", target="A", duplex=False, metric=7)
+    scenario = replace(scenario, links=[direct, one_way, replace(thin, reverse_metric=7), *others])
+    [change] = fave.tune(scenario, 1, keep=["direct", "CB", "AD", "DB"]).changes
+    assert (change.link, change.bundled_with, change.was, change.reverse_metric) == ("thin", ("one way",), 1, 7)
+    assert change.metric > 1 and change.relief.link == "thin"
+
+
 def test_a_stretch_is_reported_and_can_be_limited():
     """Only the thin link may change, and that sends a neighbour the long way round."""
     scenario = three_ways()

@@ -171,9 +171,10 @@ def _described(run: Run, search: Search, setting: Setting, verdicts: Verdicts, b
     tuned = metrics.links(setting)
     steps = in_steps(single_threaded_run(run.rng_seed), search.trials, setting, search.worth)
     changes = [
-        _change(today[change], tuned[change], number, [today[link].name for link in metrics.links_of[change][1:]])
+        row
         for number, step in enumerate(steps, 1)
         for change in step
+        for row in _rows([(today[link], tuned[link]) for link in metrics.links_of[change]], number)
     ]
 
     def names(marked: Bools) -> tuple[str, ...]:
@@ -195,6 +196,25 @@ def _described(run: Run, search: Search, setting: Setting, verdicts: Verdicts, b
         estimate_before=before,
         needs_losses=search.gains_more_with_losses,
     )
+
+
+def _rows(bundle: list[tuple[Link, Link]], step: int) -> list[MetricChange]:
+    """Describe one change, given its links before and after.
+
+    Links that are bundled only one way may change differently the other way. So it names the link that changes most,
+    and a further one only to show a new metric that would go unsaid.
+    """
+
+    def turns(pair: tuple[Link, Link]) -> set[tuple[float, float]]:
+        ways = zip(*map(link_directions, pair), strict=True)
+        return {(old.metric, new.metric) for old, new in ways if old.metric != new.metric}
+
+    named: list[tuple[Link, Link]] = []
+    for pair in sorted(bundle, key=lambda pair: -len(turns(pair))):
+        if turns(pair).difference(*map(turns, named)):
+            named.append(pair)
+    others = [old.name for old, new in bundle if (old, new) not in named]
+    return [_change(old, new, step, [] if place else others) for place, (old, new) in enumerate(named)]
 
 
 def _change(old: Link, new: Link, step: int, bundled_with: list[str]) -> MetricChange:
@@ -227,7 +247,7 @@ def _latency(metrics: Metrics, setting: Setting) -> Latency | None:
 def _explained(run: Run, search: Search, setting: Setting, result: Tuning) -> tuple[MetricChange, ...]:
     """Add what each change is for, and the targets met after its step."""
     metrics = search.metrics
-    number = {link.name: k for k, link in enumerate(metrics.scenario.links)}
+    number = {metrics.scenario.links[link].name: change for change, links in metrics.links_of.items() for link in links}
     allowed = Goal.for_targets(flow.availability_target for flow in metrics.scenario.flows).allowed
     last = result.changes[-1].step
     targets_met = {last: result.targets_met}
