@@ -65,9 +65,12 @@ class Candidates:
         self.state_cost = SECONDS_PER_DISTANCE * numbers.count**2 + SECONDS_PER_ARC * len(self._tails)
 
     def promising(
-        self, rng: np.random.Generator, setting: Setting, states: States, stakes: Floats
+        self, rng: np.random.Generator, setting: Setting, states: States, stakes: Floats, boldness: float = 1.0
     ) -> dict[Turn, float]:
-        """Each turn with its promise. A state weighs what it is worth to serve, there, the flows that have `stakes`."""
+        """Each turn with its promise. A state weighs what it is worth to serve, there, the flows that have `stakes`.
+
+        With a `boldness` below 1, it aims to move only that share of what must go.
+        """
         oracle = self._metrics.oracle(setting)
         dials = self._metrics.dials(setting)
         capacities = oracle.loads(states).capacity
@@ -78,7 +81,8 @@ class Candidates:
             spots = list(self._spots(rng, oracle, states[row : row + 1], stakes, distances, lengths))
             for spot in spots:
                 part = worth * spot.blame / sum(each.blame for each in spots)
-                for turn, relief in self._turns(rng, spot, distances, lengths).items():
+                aim = spot._replace(excess=spot.excess * boldness)
+                for turn, relief in self._turns(rng, aim, distances, lengths).items():
                     promise[turn] += part * relief
         return promise
 

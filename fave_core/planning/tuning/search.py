@@ -62,6 +62,9 @@ HOPE = ((0.15, 0.7), (35, 0))
 SAFE_SHARE = 0.25
 CAUTIOUS_PRESSURE = 1e4
 CAUTIOUS_FINALISTS = 4
+# The shares of an overload that it then aims to move, and how much of its patience a fruitless round takes.
+CAUTIOUS_BOLDNESS = (0.05, 0.15, 0.4)
+CAUTIOUS_PATIENCE_USED = 0.25
 # A candidate's promise is multiplied by this for each race that it has run.
 DISAPPOINTMENT = 0.3
 
@@ -103,7 +106,7 @@ class Search:
         self._looks_widely = True
         self._runners_up: list[Turn] = []
         self._rounds = 0
-        self._fruitless_starts = 0
+        self._fruitless_starts = 0.0
         self.tried = 0
 
     def is_met(self, unavailabilities: Floats) -> Bools:
@@ -156,7 +159,7 @@ class Search:
         """Search on, for this share of the budget. If it is cancelled, `best` still holds."""
         start = self.trials.work
         seconds = share * self.budget
-        self._fruitless_starts = 0
+        self._fruitless_starts = 0.0
         while self.trials.work - start < seconds and self._fruitless_starts < share * PATIENCE:
             best = self._merit(self.best)
             if not self._wanting(self.best.unavailabilities).any():
@@ -165,7 +168,7 @@ class Search:
             self._rounds += 1
             self._round(run, run.rng(self._rounds))
             if self._merit(self.best)[:2] > best[:2]:
-                self._fruitless_starts = 0
+                self._fruitless_starts = 0.0
         if self._boldest.setting not in self._found:
             self._in_full(run, [self._boldest.setting])
         self._drop_needless_changes(run)
@@ -227,7 +230,7 @@ class Search:
     def _adjust_penalties(self, is_stuck: bool, budget_spent: float) -> bool:
         """Returns whether this line of search is at its end."""
         if self._is_cautious:  # Safe changes are scarce, so it looks on for more while there is room for them.
-            self._fruitless_starts += is_stuck
+            self._fruitless_starts += CAUTIOUS_PATIENCE_USED * is_stuck
             return is_stuck and (
                 len(self.metrics.changes(self._current.setting)) == self._max_changes
                 or bool(self._losers(self._current.unavailabilities).any())
@@ -304,10 +307,14 @@ class Search:
 
     def _turns(self, rng: np.random.Generator, worth: Floats, costliest: Integers) -> list[Turn]:
         pointing = costliest[:POINTING_STATES]
+        boldness = 1.0
+        if self._is_cautious:  # Small moves, in more places, are likelier to harm nobody.
+            pointing = rng.permutation(costliest[: 3 * POINTING_STATES])[:POINTING_STATES]
+            boldness = rng.choice(CAUTIOUS_BOLDNESS)
         self.trials.work += len(pointing) * self._candidates.state_cost
         states = replace(self.trials.states[pointing], weights=worth[pointing])
         stakes = self._stakes * self._wanting(self._current.unavailabilities)
-        promise = self._candidates.promising(rng, self._current.setting, states, stakes)
+        promise = self._candidates.promising(rng, self._current.setting, states, stakes, boldness)
         ranked = sorted(promise, key=lambda turn: -promise[turn] * DISAPPOINTMENT ** self._races_run[turn])
         size = self._race_size if self._looks_widely else max(MIN_CANDIDATES, self._race_size // 3)
         return list(dict.fromkeys(self._runners_up + ranked))[:size]
