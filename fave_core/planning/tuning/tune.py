@@ -213,7 +213,7 @@ def _rows(bundle: list[tuple[Link, Link]], step: int) -> list[MetricChange]:
     for pair in sorted(bundle, key=lambda pair: -len(turns(pair))):
         if turns(pair).difference(*map(turns, named)):
             named.append(pair)
-    others = [old.name for old, new in bundle if (old, new) not in named]
+    others = [old.name for old, new in bundle if turns((old, new)) and (old, new) not in named]
     return [_change(old, new, step, [] if place else others) for place, (old, new) in enumerate(named)]
 
 
