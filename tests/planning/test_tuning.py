@@ -111,8 +111,9 @@ def test_a_pinned_flow_cannot_be_moved_but_its_competitor_can():
 @pytest.mark.slow
 def test_a_change_names_the_link_that_it_overloads_instead():
     regional = fave.load_scenario("regional")
-    (change,) = fave.tune(regional, 1).changes
-    tuned = edited(regional, "links", **{change.link: {"metric": change.metric}})
+    result = fave.tune(regional, 1)
+    (change,) = result.changes
+    tuned = apply_proposal(regional, result.proposal)
 
     def overloaded(scenario):
         return {load.name for load in fave.simulate(scenario, change.relief.failure).links if load.utilization > 1.001}
