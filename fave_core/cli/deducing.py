@@ -90,6 +90,6 @@ def _print_fit(result: Deduction, show_ports: bool) -> None:
         (each.name, *(wording.bandwidth(rate, unit) for rate in (each.measured, each.fitted, each.misfit)))
         for each in result.counters[:MAX_COUNTERS_SHOWN]
     )
-    print_table(("Counter, worst first", "Measured", "Fitted", "Misfit"), worst)
+    print_table(("Counter: suspects, then the worst", "Measured", "Fitted", "Misfit"), worst)
     hint = "--show-ports lists them." * bool(result.ports and not show_ports)
     say(*deduction_answer(result), hint, how_far_to_trust(result.scenario))

@@ -24,7 +24,7 @@ from fave_core.planning.sales.offers import Offer, protection_offers
 from fave_core.planning.sales.pipeline import Pipeline, pipeline
 from fave_core.planning.sales.projection import Projection, project_pipeline
 from fave_core.planning.sales.sale import admit
-from fave_core.planning.sales.upgrades import DealCapacity, StepTerms, capacity_for_deal
+from fave_core.planning.sales.upgrades import DealCapacity, StepTerms, capacity_for_deal, deal_named
 from fave_core.runtime.workers import DEFAULT_RNG_SEED
 from fave_core.text import sentences, wording
 from fave_core.text.sentences.pipeline import (
@@ -171,12 +171,13 @@ def pipeline_command(
     )
     read = _read_pipeline(table, name, revenue, this_month, fixed_traffic)
     deals = read.deals
+    to_let_in = [deal_named(deals, deal).name for deal in capacity_for or ()]
     terms = StepTerms(shared.typed("--step", step, parse_bandwidth, scenario.unit), fixed_cost, cost_per_km)
     yearly = shared.typed("--growth", growth, shared.parse_share) or 0.0
     with running(rng_seed, workers, scheduler) as options:
         asked: dict[str, Any] = {"protect_missed": protect_missed, **options}
         result = pipeline(scenario, deals, **asked)
-        needs = [capacity_for_deal(scenario, deals, result, deal, terms, **asked) for deal in capacity_for or ()]
+        needs = [capacity_for_deal(scenario, deals, result, deal, terms, **asked) for deal in to_let_in]
         ahead = None if months is None else project_pipeline(scenario, deals, months, yearly, lead_time, terms, **asked)
     assumptions = sentences.assumptions(result.scenario)
     if as_json:

@@ -63,7 +63,7 @@ def read_deals(
     dated = [given for given in terms.values() if isinstance(given.get("start"), date)]
     if dated and this_month is None:
         this_month = min(given["start"] for given in dated)
-        further.append(f"Growth is counted from the earliest start, {this_month:%Y-%m}.")
+        further.append(f"Any projection is counted from the earliest start, {this_month:%Y-%m}.")
     if this_month:
         for given in dated:
             given["start"] = max(0, _months_between(this_month, given["start"]))

@@ -69,3 +69,12 @@ def test_the_command(capsys, tmp_path):
     assert asked.status == 2 and "--revenue" in asked.err
     assert "for 1,200 a month" in fave_command(capsys, "pipeline", "regional", table, "--revenue", "1.2k").out
     assert fave_command(capsys, "admit", "regional", "--flows", table, "--json").json["admissible"]
+
+
+def test_the_command_finds_the_capacity_for_a_deal_that_it_knows(capsys, tmp_path):
+    table = tmp_path / "p.csv"
+    table.write_text("Deal,From,To,Demand,Availability target,Revenue\nFisk,Maloy,Forde,12G,99%,3000\n")
+    asked = ("pipeline", "regional", table, "--json", "--capacity-for")
+    assert "Did you mean 'Fisk'?" in fave_command(capsys, *asked, "Fsk").err
+    [need] = fave_command(capsys, *asked, "Fisk").json["capacity"]
+    assert need["is_enough"] and need["added"] > 0

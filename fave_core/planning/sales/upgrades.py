@@ -63,6 +63,12 @@ class DealCapacity:
         return totals | {"upgrades": as_dicts(self.upgrades, LinkUpgrade)}
 
 
+def deal_named(deals: Sequence[Deal], name: str) -> Deal:
+    by_name = {deal.name: deal for deal in deals}
+    require(name in by_name, f"There is no deal {name!r}.{suggestion(name, by_name) or ' Give the name of a deal.'}")
+    return by_name[name]
+
+
 def capacity_for_deal(
     scenario: Scenario,
     deals: Sequence[Deal],
@@ -74,10 +80,9 @@ def capacity_for_deal(
     **options: Unpack[RunOptions],
 ) -> DealCapacity:
     """The least found that lets this deal in beside those chosen. It mends no target that is missed today."""
-    by_name = {deal.name: deal for deal in checked_deals(scenario, deals)}
-    require(name in by_name, f"There is no deal {name!r}.{suggestion(name, by_name) or ' Give the name of a deal.'}")
-    deal = by_name[name]
-    sold = flows_of(each for each in by_name.values() if each is deal or each.name in choice.accepted)
+    deals = checked_deals(scenario, deals)
+    deal = deal_named(deals, name)
+    sold = flows_of(each for each in deals if each is deal or each.name in choice.accepted)
     network = ready_for(scenario, sold)
     steps = CapacitySteps(network, *terms)
     with start_run(**options) as run:

@@ -81,7 +81,8 @@ def best_start_answer(scenario: Scenario, window: WindowRisk) -> tuple[str, str]
     best = best_of(window)
     added = f"It adds {_added(best, scenario.unit)} to the demand that is unserved on average"
     if best is planned:
-        return f"The planned start of {window.name}, {wording.moment(best.start)}, is the best.", f"{added}.{alike}"
+        rank = "as good as any" if alike else "the best"
+        return f"The planned start of {window.name}, {wording.moment(best.start)}, is {rank}.", f"{added}.{alike}"
     was = f"clashes with {wording.listing(planned.clashes)}" if planned.clashes else ""
     was = was or f"adds {_added(planned, scenario.unit)}"
     headline = f"The best start for {window.name} is {wording.moment(best.start)}."
