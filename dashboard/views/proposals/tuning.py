@@ -1,6 +1,5 @@
 """Changing a few metrics: the steps, who gains and loses, and the loads before and after."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -25,7 +24,7 @@ from dashboard.ui.tables import csv_button, row_table
 from dashboard.ui.tuning import current_tuning_terms, offer_to_capacity_plan, reported_changes, set_reported_changes
 from dashboard.views.proposals.comparison import COMPARISON_TAB
 from fave_core import Proposal, Scenario
-from fave_core.planning.proposals.editing import without_proposal
+from fave_core.planning.proposals.editing import with_proposal
 from fave_core.planning.tuning.results import MetricChange
 from fave_core.text.sentences.tuning import tuning_answer, what_it_moves
 
@@ -124,8 +123,5 @@ def _actions(plan: MetricPlan) -> None:
 
 
 def _compare(proposal: Proposal) -> None:
-    def kept(scenario: Scenario) -> Scenario:
-        return replace(scenario, proposals=(*without_proposal(scenario, proposal.name).proposals, proposal))
-
-    apply_edit(f"Keep {proposal.name} as a proposal", kept)
+    apply_edit(f"Keep {proposal.name} as a proposal", lambda scenario: with_proposal(scenario, proposal))
     open_tab("proposals").set(COMPARISON_TAB)

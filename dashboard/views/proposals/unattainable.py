@@ -1,6 +1,5 @@
 """Where capacity cannot help: what is behind the unattainable targets, and the diverse links on offer."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -24,7 +23,7 @@ from dashboard.ui.tables import row_table
 from dashboard.views.proposals.capacity import SLOT, SizingOutcome
 from fave_core import Flow, Link, Proposal, Scenario
 from fave_core.model.ends import ready_for
-from fave_core.planning.proposals.editing import without_proposal
+from fave_core.planning.proposals.editing import with_proposal
 from fave_core.text import sentences, wording
 
 VIEW = Remembered("unattainable", "view", "")
@@ -74,12 +73,8 @@ def _actions(scenario: Scenario, offer: Proposal) -> None:
             disabled=is_kept,
             help="It is then compared with CP0 to CP4, and listed under Your own.",
             on_click=apply_edit,
-            args=(f"Keep proposal {offer.name}", partial(_with_proposal, proposal=offer)),
+            args=(f"Keep proposal {offer.name}", partial(with_proposal, proposal=offer)),
         )
-
-
-def _with_proposal(scenario: Scenario, proposal: Proposal) -> Scenario:
-    return replace(scenario, proposals=(*without_proposal(scenario, proposal.name).proposals, proposal))
 
 
 def _weak_points(plan: CapacityPlan) -> None:

@@ -80,6 +80,11 @@ class ProposalEditor:
         return nodes[name]
 
 
+def with_proposal(scenario: Scenario, proposal: Proposal) -> Scenario:
+    """It comes last, and replaces any other of the same name."""
+    return replace(scenario, proposals=(*without_proposal(scenario, proposal.name).proposals, proposal))
+
+
 def without_proposal(scenario: Scenario, name: str) -> Scenario:
     return replace(scenario, proposals=tuple(each for each in scenario.proposals if each.name != name))
 

@@ -39,7 +39,7 @@ ROUNDS_PER_CHANGE = 2
 # The heats of a race: how many of the costliest states, how many of the likeliest, and the share that goes on.
 HEATS = ((8, 8, 1 / 5), (24, 64, 1 / 6), (48, 256, 0.0))
 FINALISTS = 2
-# So many of those who came close run again in the next round.
+# How many of the candidates that came close run again in the next round.
 RUNNERS_UP = 10
 POINTING_STATES = 6
 MAX_FLOWS_WEIGHED = 1500
@@ -56,8 +56,9 @@ GRIEVANCE_GROWTH = 1.2
 PRESSURE_IN_BUDGET = 500
 MAX_PRESSURE = 300
 MAX_PRESSURE_WITH_LOSSES = 6
-# Between these shares of the budget, the losers that it may still hope to win back fall from so many to none.
-HOPE = ((0.15, 0.7), (35, 0))
+# Between these shares of the budget, the losers that it may still hope to win back fall from the most to none.
+HOPE_SHARES = (0.15, 0.7)
+MAX_HOPED_LOSERS = 35
 # Without that hope, and with under this share of the boldest gain made safely, it takes only steps that have no loser.
 SAFE_SHARE = 0.25
 CAUTIOUS_PRESSURE = 1e4
@@ -82,7 +83,7 @@ class Search:
         self._candidates = Candidates(self.metrics)
         self._weights = weights / (weights.mean() if weights.any() else 1.0)
 
-        allowed = Goal.for_targets(flow.availability_target for flow in self.metrics.scenario.flows).allowed
+        allowed = Goal.for_flows(self.metrics.scenario.flows).allowed
         today = trials.today.unavailabilities
         has_target = before.low <= allowed
         may_add = np.where(before.high <= allowed, allowed - before.high, HARMFUL_SHARE * allowed)
@@ -214,7 +215,11 @@ class Search:
     def _is_hopeless(self) -> bool:
         spent = self.trials.work / self.budget
         losers = self._losers(self._current.unavailabilities).sum()
-        if self.allow_losses or spent < HOPE[0][0] or losers <= np.interp(spent, *HOPE):
+        if (
+            self.allow_losses
+            or spent < HOPE_SHARES[0]
+            or losers <= np.interp(spent, HOPE_SHARES, (MAX_HOPED_LOSERS, 0))
+        ):
             return False
         today = self._met(Found(TODAY, self._found[TODAY]))
         return self._met(self.best) - today < SAFE_SHARE * (self._met(self._boldest) - today)

@@ -18,10 +18,10 @@ from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import pack, unpack
 from fave_core.runtime.workers import Run
 
-# Steps are ranked, and explained, in so many of the likeliest states.
+# How many of the likeliest states are used to rank the steps, and to explain them.
 ORDERING_STATES = 64
 EXPLAINING_STATES = 320
-# After so many half-made plans it no longer goes back to try another order.
+# After this many half-made plans it no longer goes back to try another order.
 MAX_PARTS_TRIED = 100
 FLOWS_NAMED = 3
 

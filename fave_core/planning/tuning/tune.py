@@ -248,7 +248,7 @@ def _explained(run: Run, search: Search, setting: Setting, result: Tuning) -> tu
     """Add what each change is for, and the targets met after its step."""
     metrics = search.metrics
     number = {metrics.scenario.links[link].name: change for change, links in metrics.links_of.items() for link in links}
-    allowed = Goal.for_targets(flow.availability_target for flow in metrics.scenario.flows).allowed
+    allowed = Goal.for_flows(metrics.scenario.flows).allowed
     last = result.changes[-1].step
     targets_met = {last: result.targets_met}
     for step in range(1, last):

@@ -30,7 +30,7 @@ class Verdicts(NamedTuple):
 
 
 def judge(run: Run, today: Scenario, tuned: Scenario) -> Verdicts:
-    goal = Goal.for_targets(flow.availability_target for flow in today.flows)
+    goal = Goal.for_flows(today.flows)
     before, after = (default_estimate(run, each).outcome.bounds for each in (today, tuned))
     achieved = before.high <= goal.allowed
     achieves = after.high <= goal.allowed
