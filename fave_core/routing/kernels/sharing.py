@@ -10,6 +10,8 @@ the exact answer and stop. Each is one pass of vector instructions, and nothing 
 Invariant: `rate` is infinite but for the flows listed in `throttled`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from fave_core.routing.kernels.arrays import EVERY_SLOT, Crossings, Sharing, Slots
@@ -19,7 +21,7 @@ from fave_core.runtime.compilation import ZERO, inlined, kernel, summing
 
 NOT_KNOWN = -1
 # In place of the class in which an arc is full.
-NEVER_FULL = np.int32(2**31 - 1)
+NEVER_FULL: Any = np.int32(2**31 - 1)
 # Loads in every slot are first added up in 32 bits, so an arc that seems this near to full gets an exact look.
 NEARLY_FULL = 0.998
 
@@ -73,7 +75,7 @@ def _load_at(shares: Floats, asked: Floats, classes: Integers, priority: int, ra
 
 @inlined
 def _last_class(classes: Integers, before: int) -> int:
-    last = np.int32(-(2**31))
+    last: Any = np.int32(-(2**31))
     for k in range(len(classes)):
         last = max(last, classes[k] if classes[k] < before else last)
     return last
