@@ -11,9 +11,9 @@ import fave_core as fave
 from fave_core.planning.proposals.building import apply_proposal
 from fave_core.planning.tuning.candidates import Candidates
 from fave_core.planning.tuning.metrics import TODAY, Metrics
-from fave_core.runtime.cache import CACHE
 from fave_core.states.states import States
-from tests.benchmarks.measure import SAMPLES, seconds, table
+from tests.benchmarks.carriers import carrier
+from tests.benchmarks.measure import seconds, table
 from tests.support.every_setting import most_gained, small_network
 
 # The network, whether losses are allowed, and the goal.
@@ -70,8 +70,7 @@ def _gained_and_lost(today, tuned):
 
 def _carrier_row(case):
     name, allow_losses, goal = CARRIERS[case]
-    scenario = fave.load_scenario(SAMPLES / "carrier" / f"{name}.json")
-    CACHE.clear()
+    scenario = carrier(name)
     taken, found = seconds(lambda: fave.tune(scenario, CHANGES, allow_losses=allow_losses, workers=2), repeats=1)
     tuned = apply_proposal(scenario, found.proposal)
     plans = " to ".join(f"{fave.size(each).added:,.0f}" for each in (scenario, tuned)) if name == "rf1755" else ""
