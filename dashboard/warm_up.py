@@ -13,6 +13,7 @@ from fave_core.planning.sales import admit
 from fave_core.planning.sla.breach_risk import sla
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import RunOptions, single_threaded_run
+from fave_core.states.oracle import NetworkUnderTest, Oracle
 
 
 def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
@@ -23,6 +24,8 @@ def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
     for scenario in (small, loaded, scaled(few, demand_scale=1e-3)):
         estimate(scenario, samples=400, **one_thread)
     simulate(small)
+    oracle = Oracle(NetworkUnderTest.of(small))
+    oracle.slot_loads(oracle.nothing_down())
     explain_flow(small, flow, **one_thread)
     narrower = replace(loaded, links=(replace(loaded.links[0], capacity=1), *loaded.links[1:]))
     estimate_together(single_threaded_run(1), [loaded, narrower], precision=1.0)

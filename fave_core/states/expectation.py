@@ -102,11 +102,13 @@ class StratifiedMean:
         head_cost = self.strata.oracle.every_slot_cost
         mean, mean_square = self._in_sample[:, np.isfinite(wanted)] / held.samples
         slope = Z_95 * np.sqrt(max(0.0, np.median(mean_square - mean**2)))
+        # A width of 0 would make every head look equally hopeless, and so none would grow.
+        narrowest = max(wanted.min(), 1e-12 * states.tail_mass(held.head), 1e-300)
         unseen = ZERO_COUNT_LIMIT * (1.0 if self._largest is None else self._largest / 2)
 
         def samples_for(head: int) -> float:
             """Solves mass * (slope / sqrt(n) + unseen / n) = wanted; see `weighted_mean`."""
-            ratio = min(1e100, states.tail_mass(head) / max(wanted.min(), 1e-200))
+            ratio = states.tail_mass(head) / narrowest
             return float((ratio * slope + np.sqrt((ratio * slope) ** 2 + 4 * ratio * unseen)) / 2) ** 2
 
         def work_to_finish(head: int) -> float:

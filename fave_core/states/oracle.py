@@ -124,7 +124,7 @@ class Oracle:
     def slot_loads(self, states: States, fullness: float = -1.0) -> SlotLoads:
         """In every slot, whatever the states' own. It may leave out the links that are never over this `fullness`."""
         router, flags, columns = self._task(0, states)
-        return router.slot_loads(flags, columns, fullness)
+        return router.slot_loads(flags, columns, float(fullness))  # An integer would be compiled for anew.
 
     def bottlenecks(self, states: States) -> Bottlenecks:
         router, flags, columns = self._task(0, states)

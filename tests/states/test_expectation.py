@@ -33,6 +33,12 @@ def test_intervals_reach_the_width_wanted_and_hold():
     assert held >= 36
 
 
+def test_a_width_of_zero_is_reached_by_listing_every_state_and_not_by_sampling():
+    oracle = Oracle(NetworkUnderTest.of(network(with_bystanders([("A", "B", 1, 0.05)], 9, 0.04), [("A", "B", 1, 0.9)])))
+    found = expectation(single_threaded_run(1), oracle, first_two_down, lambda _: 0.0, seconds=1)
+    assert found.low == pytest.approx([0.05, 0.002], rel=1e-12) and not found.half_width.any()
+
+
 def test_the_result_depends_on_neither_the_workers_nor_the_steps():
     def measure(run, blocks):
         states = States.join(blocks)
