@@ -58,7 +58,9 @@ class Search:
         self._max_plans = effort * int(min(MAX_PLANS, max(MIN_PLANS, SEARCH_SECONDS / (self._states * cost))))
         keeps_routes = scenario.parallel_links == "bundle" and not builder.terms.new_adjacencies
         keeps_routes &= self._appraiser.today.router.routes_ignore_load
-        if QUICK_STATES * cost > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes:
+        # Slots do not count here: in a small network every new link matters in every state, and little can be shared.
+        cost_in_one_slot = cost / self._appraiser.today.router.every_slot_cost
+        if QUICK_STATES * cost_in_one_slot > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes:
             self._appraiser = IncrementalAppraiser(run, scenario, flows, weights[flows], effort * INCREMENTAL_STATES)
             self._max_plans = effort * MAX_PLANS
         self._hints: dict[Plan, Hints] = {}
