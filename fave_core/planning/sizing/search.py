@@ -191,7 +191,8 @@ class Search:
         for check in range(0 if self._exact else MAX_CHECKS):
             part = self._run.part("Checking the plan with fresh samples", 0.6, 0.9).independent(Stream.PLAN_CHECK)
             sized = replace(self.scenario, links=self._steps.links(trial.plan))
-            fresh, _ = estimate_verdicts(part.independent(check), sized)
+            # To the full precision: a wide interval would buy capacity that no flow needs.
+            fresh, _ = estimate_verdicts(part.independent(check), sized, verdict_only=False)
             # With room to spare, since the final estimate will not be quite the same.
             excess = fresh.high + fresh.half_width / 2 - self._allowed
             overfitted = np.isfinite(self.slack) & (excess > 0) & (trial.congestion > 0)
