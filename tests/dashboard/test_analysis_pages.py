@@ -52,7 +52,8 @@ def case(name, views=EVERY_VIEW, part="all", marks=()):
 CASES = [
     *map(case, ["five-node", *ODD_SCENARIOS]),
     case("regional", marks=pytest.mark.slow),
-    case("abilene", marks=pytest.mark.slow),
+    case("abilene", all_but(CHEAPEST_PLAN), "most", pytest.mark.slow),
+    case("abilene", [CHEAPEST_PLAN], "cheapest plan", [pytest.mark.slow, TAKES_MINUTES]),
     case("abilene-week", marks=pytest.mark.slow),
     case("germany", all_but(CHEAPEST_PLAN), "most", pytest.mark.slow),
     case("germany", [CHEAPEST_PLAN], "cheapest plan", [pytest.mark.slow, TAKES_MINUTES]),

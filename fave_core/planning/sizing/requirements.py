@@ -140,7 +140,9 @@ def _slots_to_list(busy: BusyStates) -> Iterator[tuple[list[int], Floats]]:
     counts = next(each for each in choices if each.sum() <= len(states) + MAX_MORE_SLOTS).astype(int)
     for shortages, its_weights, count, busy_slots in zip(busy.shortages, weights, counts, most, strict=True):
         order = np.argsort(-shortages, kind="stable")[:busy_slots]
-        starts = np.arange(count) + np.geomspace(1, busy_slots - count + 1, count + 1)[:-1].astype(int) - 1
+        starts = np.arange(count)
+        if count < busy_slots:
+            starts += np.geomspace(1, busy_slots - count + 1, count + 1)[:-1].astype(int) - 1
         yield busy.slots[order[starts]].tolist(), np.add.reduceat(its_weights[order], starts)
 
 
