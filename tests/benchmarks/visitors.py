@@ -84,7 +84,8 @@ def peak_gigabytes(server):
 
 
 def run(source=None, visitors=5, seconds=180):
-    scenario = with_its_sites(fave.load_scenario(source or carrier_file("rf1755")))
+    source = source or carrier_file("rf1755")
+    scenario = with_its_sites(fave.load_scenario(source))
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server, ThreadPoolExecutor(visitors) as pool:
         keys = [server.save(replace(scenario, name=f"Visitor {number}")) for number in range(visitors)]
         visits = list(pool.map(lambda number: go_round(server, keys[number], number, seconds), range(visitors)))

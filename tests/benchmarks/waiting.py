@@ -50,7 +50,8 @@ def waits(visitor):
 
 
 def run(source=None):
-    scenario = with_its_sites(fave.load_scenario(source or carrier_file("rf6461")))
+    source = source or carrier_file("rf6461")
+    scenario = with_its_sites(fave.load_scenario(source))
     with (
         sync_playwright() as playwright,
         launch_browser(playwright) as browser,
