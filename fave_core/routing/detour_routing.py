@@ -78,8 +78,9 @@ class DetourRouting:
         log: LoadLog,
     ) -> int:
         """Returns how many states were done. If that is none, there is now more room."""
-        down = elements[states.any(axis=0) & (elements != NONE)]
-        self._add_elements(work, np.unique(down[self._loads.failure_of[down] == NONE]))
+        unknown = np.flatnonzero((self._loads.failure_of[elements] == NONE) & (elements != NONE))
+        if len(unknown) and len(new := elements[unknown[states[:, unknown].any(axis=0)]]):
+            self._add_elements(work, np.unique(new))
         table = self._table.arrays
         network = (work.graph, self._traffic, self._baseline, table, self._loads)
         rerouting = self._rerouting(work)

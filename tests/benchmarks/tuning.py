@@ -96,7 +96,7 @@ def run(cases=(*CARRIERS, GAP)):
     if carriers := [case for case in cases if case in CARRIERS]:
         headings = ["Case", "Goal", "Seconds", "Changes", "Gained / lost", "Capacity plan"]
         headings += ["For utilization", "Gained / lost by that"]
-        table("Tuning, judged by a separate estimate", headings, [_carrier_row(case) for case in carriers])
+        table("Tuning, judged by a separate estimate", headings, map(_carrier_row, carriers))
     if GAP in cases:
         headings = ["Changes", "Losses", "Networks with a gain", "Optimum found", "Net gain", "Best net gain"]
         table(f"Tuning on {SMALL_NETWORKS} small networks, beside trying every setting", headings, list(_gap_rows()))
