@@ -7,6 +7,7 @@ from fave_core.estimation.estimate import estimate
 from fave_core.estimation.study import study
 from fave_core.model.scaling import scaled
 from fave_core.model.scenario import Scenario
+from fave_core.model.shapes import SHAPES, give_profile
 from fave_core.planning.causes import explain_flow
 from fave_core.planning.proposals import plan
 from fave_core.planning.sales import admit
@@ -24,7 +25,7 @@ def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
     for scenario in (small, loaded, scaled(few, demand_scale=1e-3)):
         estimate(scenario, samples=400, **one_thread)
     simulate(small)
-    oracle = Oracle(NetworkUnderTest.of(small))
+    oracle = Oracle(NetworkUnderTest.of(give_profile(small, next(iter(SHAPES)), [flow])))
     oracle.slot_loads(oracle.nothing_down())
     explain_flow(small, flow, **one_thread)
     narrower = replace(loaded, links=(replace(loaded.links[0], capacity=1), *loaded.links[1:]))
