@@ -171,13 +171,14 @@ def pipeline_command(
     )
     read = _read_pipeline(table, name, revenue, this_month, fixed_traffic)
     deals = read.deals
-    to_let_in = [deal_named(deals, deal).name for deal in capacity_for or ()]
+    for deal in capacity_for or ():
+        deal_named(deals, deal)  # A mistyped name is refused before the search, not after it.
     terms = StepTerms(shared.typed("--step", step, parse_bandwidth, scenario.unit), fixed_cost, cost_per_km)
     yearly = shared.typed("--growth", growth, shared.parse_share) or 0.0
     with running(rng_seed, workers, scheduler) as options:
         asked: dict[str, Any] = {"protect_missed": protect_missed, **options}
         result = pipeline(scenario, deals, **asked)
-        needs = [capacity_for_deal(scenario, deals, result, deal, terms, **asked) for deal in to_let_in]
+        needs = [capacity_for_deal(scenario, deals, result, deal, terms, **asked) for deal in capacity_for or ()]
         ahead = None if months is None else project_pipeline(scenario, deals, months, yearly, lead_time, terms, **asked)
     assumptions = sentences.assumptions(result.scenario)
     if as_json:

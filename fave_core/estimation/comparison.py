@@ -81,7 +81,7 @@ def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float 
     distinct = list({scenario.availability_fingerprint: scenario for scenario in scenarios}.values())
     started = time.perf_counter()
     estimator = SeedVrePlus(Oracle(*map(NetworkUnderTest.of, distinct)))
-    goal = Goal.for_targets((flow.availability_target for each in distinct for flow in each.flows), precision)
+    goal = Goal.for_flows((flow for each in distinct for flow in each.flows), precision)
     outcome = run_until_converged(run, estimator, goal)
     run.monitor.check()
     found = {}

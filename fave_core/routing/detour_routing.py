@@ -79,7 +79,8 @@ class DetourRouting:
     ) -> int:
         """Returns how many states were done. If that is none, there is now more room."""
         unknown = np.flatnonzero((self._loads.failure_of[elements] == NONE) & (elements != NONE))
-        if len(unknown) and len(new := elements[unknown[states[:, unknown].any(axis=0)]]):
+        new = elements[unknown[states[:, unknown].any(axis=0)]]
+        if len(new):
             self._add_elements(work, np.unique(new))
         table = self._table.arrays
         network = (work.graph, self._traffic, self._baseline, table, self._loads)

@@ -66,7 +66,7 @@ class Appraiser:
         self._flows = flows
         self._weights = weights
         self._rng_seed = rng_seed
-        self._goal = Goal.for_targets((scenario.flows[k].availability_target for k in flows), verdict_only=True)
+        self._goal = Goal.for_flows((scenario.flows[k] for k in flows), verdict_only=True)
         number = {name: k for k, name in enumerate(sorted(node.name for node in scenario.nodes))}
         ends = ((number[scenario.flows[k].source], number[scenario.flows[k].target]) for k in flows)
         self._ends = [(min(pair), max(pair)) for pair in ends]
