@@ -5,6 +5,7 @@ These functions take plain text and escape it themselves, so users' names can be
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -19,7 +20,6 @@ ASSETS = Path(__file__).parent.parent / "assets"
 COMPILING = "The first analysis after installing also compiles the engine, which can take a minute."
 # A longer message would push the page out of sight.
 MAX_NOTICE_LINES = 12
-_FRAME = "_frame"
 _FOOTNOTE = "_footnote"
 _WARNING = "_warning"
 
@@ -32,8 +32,12 @@ class Frame(NamedTuple):
     notices: DeltaGenerator
 
 
+# Not in the session's state, where a run that is being replaced could leave its own for the next to write in.
+_frame: ContextVar[Frame | None] = ContextVar("frame", default=None)
+
+
 def set_up_frame() -> None:
-    st.session_state.pop(_FRAME, None)
+    _frame.set(None)
     st.set_page_config(page_icon=str(ASSETS / "mark.svg"), layout="wide", initial_sidebar_state=250)
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "mark.svg"), size="large")
     st.html(ASSETS / "app.css")
@@ -45,12 +49,12 @@ def header(title: str, question: str) -> Frame:
         st.html(f'<div class="fave-header">{words}</div>', width="content")
         activity = st.container(key="activity", horizontal=True, horizontal_alignment="right", wrap=False)
         tools = st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall", wrap=False)
-    st.session_state[_FRAME] = Frame(activity, tools, st.container(key="notices"))
+    _frame.set(Frame(activity, tools, st.container(key="notices")))
     return frame()
 
 
 def frame() -> Frame:
-    return st.session_state.get(_FRAME) or Frame(st.container(), st.container(), st.container())
+    return _frame.get() or Frame(st.container(), st.container(), st.container())
 
 
 def footnote_answers(*sentences: str) -> None:
@@ -108,7 +112,7 @@ def stop_if_empty(scenario: Scenario, *, needs_flows: bool = True) -> None:
 @contextmanager
 def working(doing: str = "Working") -> Iterator[None]:
     """A spinner for direct calls to the core. It appears only when the call is slow, in the header if there is one."""
-    known: Frame | None = st.session_state.get(_FRAME)
+    known = _frame.get()
     with (
         known.activity if known else nullcontext(),
         st.spinner(escape.markdown(f"{doing}… {COMPILING}"), show_time=True),

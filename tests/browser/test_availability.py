@@ -62,6 +62,30 @@ def test_a_long_job_outlasts_a_page_switch_and_a_reload_and_disturbs_no_other_vi
     second.press("Cancel")
 
 
+# After the next request that is no poll, sends the last poll again, as a timer that outlived its page would.
+REPEAT_A_POLL = """() => {
+  const send = WebSocket.prototype.send;
+  let isClicked = false;
+  addEventListener("click", () => { isClicked = true; }, {capture: true});
+  WebSocket.prototype.send = function (request) {
+    send.call(this, request);
+    if (!isClicked) return void (window.lastPoll = request.slice());
+    WebSocket.prototype.send = send;
+    send.call(this, window.lastPoll);
+  };
+}"""
+
+
+def test_a_late_poll_from_the_page_that_was_left_does_not_wipe_the_next(visitor):
+    start_a_long_estimate(visitor.open("availability"))
+    expect(visitor.answer).to_contain_text("Still narrowing")
+    visitor.page.evaluate(REPEAT_A_POLL)
+    visitor.page.wait_for_function("window.lastPoll")
+    expect(visitor.go_to("Network", patience_ms=20_000).page.locator(".fave-header h1")).to_have_text("Network")
+    visitor.page_link("Availability").click()
+    visitor.press("Cancel")
+
+
 def test_a_result_is_shown_while_it_narrows_without_disturbing_what_is_typed(visitor):
     start_a_long_estimate(visitor.open("availability"))
     expect(visitor.answer).to_contain_text("Still narrowing")
