@@ -169,17 +169,18 @@ def _bottlenecks(oracle: Oracle) -> dict[int, dict[int, float]]:
     failing = dict(zip(outcomes.slot_rows["slot"].tolist(), outcomes.congested, strict=True))
     slots, counts = np.unique(router.first_equal_slots, return_counts=True)
     is_listed = np.isin(slots, list(failing)) | outcomes.failed.any()
-    slots = slots[is_listed].tolist()
+    slots = slots[is_listed]
     shares = counts[is_listed] / router.slot_count
-    by_slot = router.overloads(oracle.elements_down(oracle.nothing_down().down[0]), slots)
+    found = oracle.overloads(oracle.nothing_down(), np.zeros(len(slots), np.int64), slots)
+    is_up = oracle.remaining_shares(oracle.nothing_down())[0, found.links] > 0
+    links = found.links[np.arange(len(is_up)), is_up.argmax(axis=1)][found.overload]
+    ratios = found.needed / found.capacity[found.overload]
+    edges = np.searchsorted(found.case[found.overload], np.arange(len(slots) + 1))
     blame: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-    for slot, share, overloads in zip(slots, shares.tolist(), by_slot, strict=True):
+    for slot, share, rows in zip(slots.tolist(), shares.tolist(), map(np.arange, edges, edges[1:]), strict=True):
         failed = flows[unpack(outcomes.failed[0] | failing.get(slot, np.uint64(0)), len(flows))]
-        narrowest: dict[int, tuple[float, int]] = {}
-        for links, _, capacity, crossing, needed in overloads:
-            blamed = np.isin(crossing, failed) & (needed > capacity)
-            for flow, ratio in zip(crossing[blamed].tolist(), (needed[blamed] / capacity).tolist(), strict=True):
-                narrowest[flow] = max(narrowest.get(flow, (0.0, 0)), (ratio, int(links[0])))
-        for flow, (_, link) in narrowest.items():
+        rows = rows[np.isin(found.flow[rows], failed) & (ratios[rows] > 1)]
+        rows = rows[np.lexsort((links[rows], ratios[rows]))]  # So that each flow's narrowest comes last.
+        for flow, link in dict(zip(found.flow[rows].tolist(), links[rows].tolist(), strict=True)).items():
             blame[link][flow] += share
     return blame

@@ -56,7 +56,7 @@ class DetourRouting:
         """Make room for the detours of every element. False if they would not fit the memory budget."""
         hops = np.diff(self._table.arrays.hop_start[: self._loads.tabled + 1]).astype(np.float64)
         routes = DETOURS_PER_HOP * hops.sum()
-        detour_hops = DETOURS_PER_HOP * hops @ (hops + 2)
+        detour_hops = DETOURS_PER_HOP * (hops * (hops + 2)).sum()  # `@` would leave BLAS's threads spinning.
         entries = routes * self._baseline.route_entries.size / max(1, len(hops))
         elements = len(self._loads.failure_of)
         by_element = 12 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)

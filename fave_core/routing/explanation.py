@@ -1,16 +1,15 @@
-"""Rates, routes, loads and overloads, read from a workspace that has just routed one state."""
+"""Rates, routes and loads, read from a workspace that has just routed one state."""
 
 import numpy as np
 
-from fave_core.model.rules import TOLERANCE
 from fave_core.routing.baseline import trees_of
 from fave_core.routing.kernels.arrays import Baseline, Traffic, ordinary_flows
 from fave_core.routing.kernels.least_metric import carry, find_moved
 from fave_core.routing.paths import PathRouting
-from fave_core.routing.router import Overload, RoutedState
+from fave_core.routing.router import RoutedState
 from fave_core.routing.traffic import sent_in_slot
 from fave_core.routing.workspace import Workspace
-from fave_core.runtime.arrays import Floats, Integers, Records
+from fave_core.runtime.arrays import Floats
 
 
 def explain_state(
@@ -58,48 +57,3 @@ def explain_state(
         rerouted=(moved & connected)[position],
         arc_shares=lambda flow: loads((flows["index"] == flow).astype(np.float64)),
     )
-
-
-def find_overloads(traffic: Traffic, work: Workspace, slot: int) -> list[Overload]:
-    graph = work.graph
-    crossings = work.crossings
-    found = []
-    for arc, start, end, capacity in crossings.arcs[: crossings.arc_start[1]].tolist():
-        flows = traffic.flows.take(crossings.flow[start:end])
-        shares = crossings.share[start:end]
-        sent = sent_in_slot(traffic, flows, slot)
-        if shares @ sent > capacity * (1 - TOLERANCE):
-            links = graph.members["link"][graph.member_start[arc] : graph.member_start[arc + 1]]
-            up = links[work.outage.link_share[links] > 0]
-            short, needed = _capacities_needed(flows, shares, sent, capacity * (1 - TOLERANCE))
-            found.append(Overload(up, work.outage.link_share[up], capacity, flows["index"][short], needed))
-    return found
-
-
-def _capacities_needed(flows: Records, shares: Floats, sent: Floats, capacity: float) -> tuple[Integers, Floats]:
-    """The flows that need more than this capacity, and how much.
-
-    A flow gets a rate if the arc has room for all earlier classes, and for its own class up to that same rate. That is
-    sufficient whatever happens on other arcs, since they can only hold competitors back.
-    """
-    short = [np.zeros(0, np.int64)]
-    needs = [np.zeros(0)]
-    classes = flows["priority"].copy()
-    earlier_load = 0.0
-    for priority in np.unique(classes):
-        members = np.flatnonzero(classes == priority)
-        class_load = float(shares[members] @ sent[members])
-        if earlier_load + class_load > capacity:
-            members = members[np.argsort(sent[members])]
-            amounts = sent[members]
-            least = np.minimum(1.0, flows["least_share"][members] / (1 - TOLERANCE))
-            rates = np.minimum(amounts, flows["demand"][members]) * least
-            served = np.searchsorted(amounts, rates)  # Those before it get what they send, and the others the rate.
-            loads_before = np.append(0.0, np.cumsum(shares[members] * amounts))
-            shares_after = np.cumsum(shares[members][::-1])[::-1]
-            needed = earlier_load + loads_before[served] + rates * shares_after[served]
-            is_short = (needed > capacity) & (rates > 0)
-            short.append(members[is_short])
-            needs.append(needed[is_short])
-        earlier_load += class_load
-    return np.concatenate(short), np.concatenate(needs)

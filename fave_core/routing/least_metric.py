@@ -21,7 +21,7 @@ from fave_core.routing.baseline import route_without_failure
 from fave_core.routing.bottlenecks import Bottlenecks, ranges
 from fave_core.routing.detour_routing import BYTES_PER_HOP, SECONDS_PER_HOP, DetourRouting, likely_table_hops
 from fave_core.routing.detour_table import MAX_TABLE_BYTES
-from fave_core.routing.explanation import explain_state, find_overloads
+from fave_core.routing.explanation import explain_state
 from fave_core.routing.kernels.arrays import (
     EVERY_SLOT,
     NO_LOG,
@@ -36,8 +36,9 @@ from fave_core.routing.kernels.least_metric import route_states
 from fave_core.routing.kernels.outage import find_changed_states
 from fave_core.routing.kernels.sharing import load_by_slot
 from fave_core.routing.outcomes import Outcomes
+from fave_core.routing.overloads import Overloads, find_overloads
 from fave_core.routing.paths import PathRouting
-from fave_core.routing.router import LinkLoads, LinkShares, Overload, RoutedState, Router, SlotLoads, severity
+from fave_core.routing.router import LinkLoads, LinkShares, RoutedState, Router, SlotLoads, severity
 from fave_core.routing.screen import Screen, can_screen
 from fave_core.routing.workspace import Workspace, Workspaces
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
@@ -146,10 +147,13 @@ class LeastMetricRouter(Router):
         by_slot = loads[rows].take(self.traffic.slots.distinct, axis=1)
         return SlotLoads(owners[rows], members["link"], members["direction"], capacities[rows], by_slot)
 
-    def overloads(self, down: Integers, slots: Sequence[int] = (0,)) -> list[list[Overload]]:
+    def overloads(self, states: Bools, elements: Integers, rows: Integers, slots: Integers) -> Overloads:
+        parts = []
         with self._workspaces.borrowed(self.graph) as work:
-            next(self._batches(work, np.ones((1, len(down)), np.bool_), down, FULL))
-            return [find_overloads(self.traffic, work, slot) for slot in slots]
+            for batch, _ in self._batches(work, states, elements, FULL):
+                cases = np.arange(*np.searchsorted(rows, [batch.start, batch.stop]))
+                parts.append(find_overloads(self.traffic, work, cases, rows[cases] - batch.start, slots[cases]))
+        return Overloads.join(parts)
 
     def link_shares(self, down: Integers) -> LinkShares:
         part_of_bundle = self.explain(down).by_link(np.ones(len(self.graph.arcs))).ravel()

@@ -1,6 +1,5 @@
 """The `max-flow` policy, in which each flow is judged alone."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,7 +13,8 @@ from fave_core.routing.kernels.max_flow import find_serving_arcs, judge_states, 
 from fave_core.routing.least_metric import LeastMetricRouter
 from fave_core.routing.network import build_graph
 from fave_core.routing.outcomes import Outcomes
-from fave_core.routing.router import Overload, RoutedState, Router, severity
+from fave_core.routing.overloads import Overloads
+from fave_core.routing.router import RoutedState, Router, severity
 from fave_core.routing.traffic import build_traffic
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
@@ -45,12 +45,12 @@ class MaxFlowRouter(Router):
     ) -> Outcomes:
         return Outcomes(self._judge(new_outage(self.graph), states, elements, last_cause))
 
-    def overloads(self, down: Integers, slots: Sequence[int] = (0,)) -> list[list[Overload]]:
+    def overloads(self, states: Bools, elements: Integers, rows: Integers, slots: Integers) -> Overloads:
         """A flow is surely served if one path has room for it alone."""
         demands = np.empty(self.flow_count)
         demands[self.traffic.flows["index"]] = self.traffic.flows["demand"]
-        [found] = self._by_one_path.overloads(down)
-        return [[each._replace(needed=demands[each.flows]) for each in found]] * len(slots)
+        found = self._by_one_path.overloads(states, elements, rows, np.zeros_like(slots))
+        return found._replace(needed=demands[found.flow])
 
     @cached_property
     def _by_one_path(self) -> Router:

@@ -21,6 +21,7 @@ from fave_core.routing.bottlenecks import Bottlenecks
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage, Traffic, new_outage
 from fave_core.routing.network import build_graph
 from fave_core.routing.outcomes import Outcomes
+from fave_core.routing.overloads import Overloads
 from fave_core.routing.traffic import build_traffic, busiest_slot, in_slots, with_demands
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import word_count
@@ -57,16 +58,6 @@ class LinkShares(NamedTuple):
     way: Integers  # twice the link, plus the direction
     flow: Integers  # by its place in the scenario
     share: Floats  # of the flow's traffic; a bundle's is split among its members
-
-
-class Overload(NamedTuple):
-    """A bundle that lacks capacity in one direction, and how much would surely serve each flow that may go short."""
-
-    links: Integers  # those that are up
-    link_shares: Floats  # of each one's capacity that is left
-    capacity: float
-    flows: Integers  # by their place in the scenario
-    needed: Floats
 
 
 @dataclass(frozen=True)
@@ -171,8 +162,13 @@ class Router(ABC):
     def explain(self, down: Integers, slot: int = 0) -> RoutedState: ...
 
     @abstractmethod
-    def overloads(self, down: Integers, slots: Sequence[int] = (0,)) -> list[list[Overload]]:
-        """For each of these slots, the bundles that lack capacity with these elements down."""
+    def overloads(self, states: Bools, elements: Integers, rows: Integers, slots: Integers) -> Overloads:
+        """Case k is the state `rows[k]` in `slots[k]`. The rows ascend, and there is at least one state."""
+
+    def overloads_in(self, down: Integers, slots: Sequence[int]) -> Overloads:
+        """With these elements down, and a case for each slot."""
+        rows = np.zeros(len(slots), np.int64)
+        return self.overloads(np.ones((1, len(down)), np.bool_), down, rows, np.array(slots, np.int64))
 
     def link_shares(self, down: Integers) -> LinkShares:
         """Every flow's route with these elements down."""

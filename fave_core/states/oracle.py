@@ -15,6 +15,7 @@ from fave_core.routing.bottlenecks import Bottlenecks
 from fave_core.routing.isolation import isolated_unavailabilities
 from fave_core.routing.kernels.arrays import NONE
 from fave_core.routing.outcomes import Outcomes, side_by_side
+from fave_core.routing.overloads import Overloads
 from fave_core.routing.router import LinkLoads, Router, SlotLoads
 from fave_core.routing.simulator import build_router
 from fave_core.runtime.arrays import Bools, Floats, Integers
@@ -129,6 +130,11 @@ class Oracle:
     def bottlenecks(self, states: States) -> Bottlenecks:
         router, flags, columns = self._task(0, states)
         return router.bottlenecks(flags, columns)
+
+    def overloads(self, states: States, rows: Integers, slots: Integers) -> Overloads:
+        """Case k is the state `rows[k]` in `slots[k]`, whatever its own slot."""
+        router, flags, columns = self._task(0, states)
+        return router.overloads(flags, columns, rows, slots)
 
     def elements_down(self, state: Bools) -> Integers:
         """Of one state, with what is always down."""

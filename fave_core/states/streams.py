@@ -24,3 +24,4 @@ class Stream(IntEnum):
     SAMPLE_SLOTS = auto()
     TUNING = auto()
     TUNING_CHECK = auto()
+    ANNEALING = auto()

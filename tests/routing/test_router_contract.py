@@ -40,14 +40,16 @@ class Overflowing(Router):
         return 1e-5
 
     def outcomes(self, states, elements, slots=None, last_cause=2):
-        flags = np.hstack([states, np.ones((len(states), len(self._avoided)), bool)])
-        return self._inner.outcomes(flags, np.append(elements, self._avoided), slots, last_cause)
+        return self._inner.outcomes(*self._with_avoided(states, elements), slots, last_cause)
 
     def explain(self, down, slot=0):
         return self._inner.explain(np.append(down, self._avoided))
 
-    def overloads(self, down, slots=(0,)):
-        return self._inner.overloads(np.append(down, self._avoided))
+    def overloads(self, states, elements, rows, slots):
+        return self._inner.overloads(*self._with_avoided(states, elements), rows, slots)
+
+    def _with_avoided(self, states, elements):
+        return np.hstack([states, np.ones((len(states), len(self._avoided)), bool)]), np.append(elements, self._avoided)
 
 
 @pytest.fixture

@@ -54,6 +54,6 @@ def weigh_targets(scenario: Scenario, estimate: Estimate) -> dict[str, Weighed]:
         weights = _weights(scenario, weigh)
         weight_met = math.fsum(weights[met])
         total = math.fsum(weights)
-        shortfall = float(weights @ shortfalls) * len(weights) / total if total else 0.0
+        shortfall = float((weights * shortfalls).sum()) * len(weights) / total if total else 0.0
         found[weigh] = Weighed(weight_met, weight_met / total if total else None, shortfall)
     return found

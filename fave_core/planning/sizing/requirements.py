@@ -2,24 +2,22 @@
 
 A *requirement* says that a flow is served in a state only if a link gets enough steps (`Router.overloads`). A
 *case* is one flow in one state and slot, with all its requirements. Choosing the cases to give up, so that each flow's
-are within its slack, is an integer program. Few flows bind, so they are added to it only as a solution breaks them.
+are within its slack, is left to `annealing.py`. Few flows bind, so they are added only as a solution breaks them.
 
 Invariant: the requirements are sufficient. They ignore that one full link can relieve another, so a plan that
 satisfies them keeps its promises in these states, and can often be trimmed. Where traffic varies that holds only
 roughly, since one slot stands for several that are less busy.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from fave_core.model.rules import TOLERANCE
-from fave_core.planning.sizing.solver import Constraint, minimise
+from fave_core.planning.sizing.annealing import cheapest_steps
 from fave_core.planning.sizing.trial import BusyStates
-from fave_core.routing.router import Overload
-from fave_core.runtime.arrays import Bools, Floats, Integers
-from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
+from fave_core.runtime.bitsets import pack, unpack
 from fave_core.runtime.workers import Run
 
 # Past this many requirements, the later states list only what the plan might still lack.
@@ -27,11 +25,8 @@ MAX_FULL_REQUIREMENTS = 2_000_000
 FLOWS_ADDED_AT_ONCE = 40
 # The slots that are listed beyond one for each state, in all. They go to the likeliest states.
 MAX_MORE_SLOTS = 3000
-# The solver stops this near to its own bound, or after this many branches. The trimming gains more than that.
-SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "mip_max_nodes": 200}
-
-# Pairs of a link and the steps that it must get.
-Needs = tuple[tuple[int, int], ...]
+# Pairs of a state and a slot that are listed in one go.
+CHUNK = 128
 
 
 class Requirements:
@@ -40,29 +35,33 @@ class Requirements:
     def __init__(self, run: Run, busy: BusyStates, slack: Floats) -> None:
         self._steps = busy.steps
         self._flow_count = len(slack)
+        states, slots, weights = _slots_to_list(busy)
+        wanted = pack(np.isfinite(slack))
         found: list[Integers] = [np.zeros((4, 0), np.int32)]
         floor = busy.steps.none()
-        listed = 0
-        weights: list[float] = []
-        for row, (slots, slot_weights) in enumerate(_slots_to_list(busy)):
-            run.monitor.check()
-            ignored = floor * (listed > MAX_FULL_REQUIREMENTS)
-            if not (busy.lacking[row] > ignored).any():
-                continue
-            at_stake = np.isfinite(slack) & ~unpack(busy.unlimited.failed[row], len(slack))
-            by_slot = busy.network.router.overloads(busy.oracle.elements_down(busy.states.down[row]), slots)
-            for overloads, weight in zip(by_slot, slot_weights, strict=True):
-                found.append(_requirements_in(busy, len(weights), overloads, at_stake, ignored))
-                _, flows, links, steps = found[-1]
-                binding = weight > slack[flows]
-                np.maximum.at(floor, links[binding], steps[binding])
-                listed += len(flows)
-                weights.append(weight)
+        ignored = busy.steps.none()
+
+        def chunks() -> Iterator[Integers]:
+            """Workers run ahead of `ignored`, so they may list more than is kept, but never less."""
+            for chunk in np.split(np.arange(len(states)), range(CHUNK, len(states), CHUNK)):
+                if len(chunk := chunk[(busy.lacking[states[chunk]] > ignored).any(axis=1)]):
+                    yield chunk
+
+        def list_chunk(_: None, chunk: Integers) -> Integers:
+            return _requirements_in(busy, chunk, states[chunk], slots[chunk], wanted)
+
+        for _, listed in run.map(list_chunk, None, chunks(), local=True):
+            found.append(listed[:, listed[3] > ignored[listed[2]]])
+            rows, flows, links, steps = found[-1]
+            binding = weights[rows] > slack[flows]
+            np.maximum.at(floor, links[binding], steps[binding])
+            if sum(each.shape[1] for each in found) > MAX_FULL_REQUIREMENTS:
+                ignored = floor.copy()
         rows, flows, self.link, self.steps = np.hstack(found)
         is_first = (np.diff(rows, prepend=-1) != 0) | (np.diff(flows, prepend=-1) != 0)
         self.case = np.cumsum(is_first, dtype=np.int32) - 1
         self.case_flow = flows[is_first]
-        self.case_weight = np.array(weights)[rows[is_first]]
+        self.case_weight = weights[rows[is_first]]
 
     def congestion(self, plan: Integers) -> Floats:
         unmet = np.zeros(len(self.case_flow), np.bool_)
@@ -84,81 +83,52 @@ class Requirements:
         return plan
 
     def _solve(self, run: Run, slack: Floats, floor: Integers, flows: Bools) -> Integers:
-        # The variables: whether a link reaches a number of steps, and whether a set of requirements is given up.
-        shares = self._shares_of_slack(slack, floor, flows)
-        levels = sorted({level for needs in shares for level in needs})
-        number = {level: k for k, level in enumerate(levels)}
-        costs = np.zeros(len(levels) + len(shares))
-        constraints: list[Constraint] = []
-        flow_rows: dict[int, dict[int, float]] = defaultdict(dict)
-        for k, (link, steps) in enumerate(levels):
-            has_lower = k > 0 and levels[k - 1][0] == link
-            costs[k] = self._steps.costs[link] * (steps - (levels[k - 1][1] if has_lower else floor[link]))
-            if has_lower:
-                constraints.append(Constraint({k - 1: 1, k: -1}, 0))
-        for given_up, (needs, by_flow) in enumerate(shares.items(), len(levels)):
-            constraints += [Constraint({number[level]: 1, given_up: 1}, 1) for level in needs]
-            for flow, share in by_flow.items():
-                flow_rows[flow][given_up] = -share
-        constraints += [Constraint(row, -1) for row in flow_rows.values()]
-
-        solution = minimise(
-            run.monitor, costs, constraints, integer_variables=len(levels), upper_bound=1, options=SOLVER_OPTIONS
-        )
-        plan = floor.copy()
-        for k, (link, steps) in enumerate(levels):
-            if solution is None or solution[k] > 0.5:  # With no solution in time, satisfy everything.
-                plan[link] = steps
-        return plan
-
-    def _shares_of_slack(self, slack: Floats, floor: Integers, flows: Bools) -> dict[Needs, dict[int, float]]:
-        """For each set of requirements, the share of each flow's slack that giving it up would use."""
-        open_ = np.flatnonzero(flows[self.case_flow][self.case] & (self.steps > floor[self.link]))
-        by_case: dict[int, dict[int, int]] = defaultdict(dict)
-        for case, link, steps in zip(
-            *(column[open_].tolist() for column in (self.case, self.link, self.steps)), strict=True
-        ):
-            by_case[case][link] = max(steps, by_case[case].get(link, 0))
-        shares: dict[Needs, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        for case, needs in by_case.items():
-            flow = self.case_flow[case]
-            # A little over, so that the solver's own tolerance cannot take a flow past its slack.
-            shares[tuple(sorted(needs.items()))][flow] += self.case_weight[case] / slack[flow] * (1 + 1e-5)
-        return shares
+        is_open = flows[self.case_flow][self.case] & (self.steps > floor[self.link])
+        requirements = np.array([self.case[is_open], self.link[is_open], self.steps[is_open]])
+        with np.errstate(divide="ignore", invalid="ignore"):  # With no slack, all of a flow's cases are in the floor.
+            shares = np.nan_to_num(self.case_weight / slack[self.case_flow])
+        return cheapest_steps(run, self._steps.costs, floor, requirements, self.case_flow, shares)
 
 
-def _slots_to_list(busy: BusyStates) -> Iterator[tuple[list[int], Floats]]:
-    """For each state: some of its overloaded slots, and the weight of those that each one stands for.
+def _slots_to_list(busy: BusyStates) -> tuple[Integers, Integers, Floats]:
+    """A row for some of each state's overloaded slots: the state, the slot, and the weight of those it stands for.
 
     The slots are sorted by their shortage, and cut into groups that grow longer. The worst of a group stands for it.
     """
     states = busy.states
+    if not (busy.oracle.varies and len(states)):
+        return np.arange(len(states)), np.zeros(len(states), np.int64), states.weights
     shares = np.bincount(busy.network.router.first_equal_slots)[busy.slots] / busy.oracle.slot_count
     weights = states.weights[:, None] * np.where(states.in_every_slot[:, None], shares, 1) * (busy.shortages > 0)
     most = np.count_nonzero(weights, axis=1)
     choices = (np.clip(weights.sum(axis=1) // unit, 1, most) for unit in np.geomspace(1e-12, 1, 100))
     counts = next(each for each in choices if each.sum() <= len(states) + MAX_MORE_SLOTS).astype(int)
+    slots = []
+    sums = []
     for shortages, its_weights, count, busy_slots in zip(busy.shortages, weights, counts, most, strict=True):
         order = np.argsort(-shortages, kind="stable")[:busy_slots]
         starts = np.arange(count)
         if count < busy_slots:
             starts += np.geomspace(1, busy_slots - count + 1, count + 1)[:-1].astype(int) - 1
-        yield busy.slots[order[starts]].tolist(), np.add.reduceat(its_weights[order], starts)
+        slots.append(busy.slots[order[starts]])
+        sums.append(np.add.reduceat(its_weights[order], starts))
+    return np.repeat(np.arange(len(states)), counts), np.concatenate(slots), np.concatenate(sums)
 
 
-def _requirements_in(
-    busy: BusyStates, number: int, overloads: list[Overload], at_stake: Bools, ignored: Integers
-) -> Integers:
-    """The requirements of one state and slot, by flow, as rows of: their number, the flow, the link and its steps."""
-    found = [np.zeros((4, 0), np.int32)]
-    for links, shares, capacity, flows, needed in overloads:
-        # Of a bundle's links that are up, the cheapest takes the steps; at one price, the most reliable.
-        link, share = min(
-            zip(links.tolist(), shares.tolist(), strict=True),
-            key=lambda each: (busy.steps.costs[each[0]] / each[1], busy.network.elements[each[0]].probability),
-        )
-        steps = busy.steps.to_cover((needed * (1 - TOLERANCE / 2) - capacity) / share)
-        kept = (steps > ignored[link]) & at_stake[flows]
-        found.append(np.array(np.broadcast_arrays(number, flows[kept], link, steps[kept]), np.int32))
-    requirements = np.hstack(found)
-    return requirements[:, np.argsort(requirements[1], kind="stable")]
+def _requirements_in(busy: BusyStates, numbers: Integers, states: Integers, slots: Integers, wanted: Bits) -> Integers:
+    """For some numbered pairs of a state and a slot: rows of their number, the flow, the link and its steps."""
+    distinct, rows = np.unique(states, return_inverse=True)
+    found = busy.oracle.overloads(busy.states[distinct], rows, slots)
+    # Of a bundle's links that are up, the cheapest takes the steps; at one price, the most reliable.
+    shares = busy.remaining[states[found.case, None], found.links]
+    prices = np.divide(busy.steps.costs[found.links], shares, np.full(shares.shape, np.inf), where=shares > 0)
+    risks = np.array([element.probability for element in busy.network.elements])[found.links]
+    chosen = (np.arange(len(shares)), np.lexsort((risks, prices))[:, 0])
+    case, link, share, capacity = (
+        column[found.overload] for column in (found.case, found.links[chosen], shares[chosen], found.capacity)
+    )
+    steps = busy.steps.to_cover((found.needed * (1 - TOLERANCE / 2) - capacity) / share)
+    at_stake = unpack(wanted & ~busy.unlimited.failed[distinct], busy.oracle.flow_count)[rows[case], found.flow]
+    kept = np.flatnonzero(at_stake & (steps > 0))
+    kept = kept[np.argsort(case[kept] << 32 | found.flow[kept])]
+    return np.array([numbers[case[kept]], found.flow[kept], link[kept], steps[kept]], np.int32)

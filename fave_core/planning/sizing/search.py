@@ -3,7 +3,7 @@
 A flow's *slack* is the downtime that its target allows, less what it has with unlimited capacity. That much may go to
 congestion. The search has three stages:
 
-1. An integer program finds a plan that satisfies each flow's requirements, within its slack (`requirements.py`).
+1. Annealing finds a plan that satisfies each flow's requirements, within its slack (`requirements.py`).
 2. Steps are taken away again, and on small networks exchanged, while true sharing keeps the targets (`trial.py`).
 3. A fresh estimate checks the plan. A flow that met its target in the search, but misses it in fresh samples, gets
    less slack and more steps.

@@ -78,7 +78,7 @@ class BusyStates:
         self.lacking = lacking[busy].astype(np.float32)
         self.shortages = self.shortages[busy]
         self.states = States(states.down, states.slots, states.weights)[busy]
-        self._remaining = shares[busy]
+        self.remaining = shares[busy]
         self._bottlenecks = self._first_bottlenecks(run)
         self.unlimited = self.outcomes(run, np.full(len(scenario.links), np.inf), np.arange(len(busy)))
 
@@ -107,7 +107,7 @@ class BusyStates:
         def share_out(bottlenecks: Bottlenecks, chosen: Integers) -> Outcomes:
             slots = self.states.slots[chosen]
             return self.network.router.outcomes_with_more(
-                bottlenecks, chosen, slots, self._remaining, self.steps.size * plan.astype(np.float64)
+                bottlenecks, chosen, slots, self.remaining, self.steps.size * plan.astype(np.float64)
             )
 
         if self._bottlenecks and len(cached):

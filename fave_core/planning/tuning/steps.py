@@ -94,8 +94,9 @@ def _relief(scenario: Scenario, without: Router, tuned: Router, down: Integers, 
     link = int(before.link[rows[row]])
     direction = int(before.direction[rows[row]])
 
-    crossing = [each.flows for each in without.overloads(down, [slot])[0] if link in each.links]
-    largest_first = sorted(np.concatenate(crossing or [saved]).tolist(), key=lambda flow: -scenario.flows[flow].demand)
+    overloads = without.overloads_in(down, [slot])
+    short = overloads.flow[(overloads.links == link).any(axis=1)[overloads.overload]]
+    largest_first = sorted((short if len(short) else saved).tolist(), key=lambda flow: -scenario.flows[flow].demand)
     old, new = (router.explain(down, slot) for router in (without, tuned))
     leaving = (k for k in largest_first if new.route(k)[link, direction] < old.route(k)[link, direction] - TOLERANCE)
     ends = link_directions(scenario.links[link])[direction][:2]

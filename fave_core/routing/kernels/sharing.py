@@ -27,7 +27,7 @@ NEARLY_FULL = 0.998
 
 
 @inlined
-def _read_flows(flows: Records, crossings: Crossings, sharing: Sharing, arcs: Records) -> None:
+def read_flows(flows: Records, crossings: Crossings, sharing: Sharing, arcs: Records) -> None:
     """Copy what is needed of one state's crossing flows, so that each slot can read it in order."""
     place = 0
     for number in range(len(arcs)):
@@ -40,7 +40,7 @@ def _read_flows(flows: Records, crossings: Crossings, sharing: Sharing, arcs: Re
 
 
 @summing
-def _ask(shares: Floats, demands: Floats, profiles: Integers, values: Floats, asked: Floats) -> float:
+def ask(shares: Floats, demands: Floats, profiles: Integers, values: Floats, asked: Floats) -> float:
     """Fill in what each flow sends, given each profile's value in the slot. Returns the load."""
     load = 0.0
     for k in range(len(shares)):
@@ -63,7 +63,7 @@ def _ask_less(shares: Floats, positions: Integers, rates: Floats, asked: Floats)
 
 
 @summing
-def _load_at(shares: Floats, asked: Floats, classes: Integers, priority: int, rate: float) -> tuple[float, float]:
+def load_at(shares: Floats, asked: Floats, classes: Integers, priority: int, rate: float) -> tuple[float, float]:
     """With one class at a rate: the load of the flows that have all that they ask for, and the others' shares."""
     served = rising = 0.0
     for k in range(len(shares)):
@@ -74,11 +74,21 @@ def _load_at(shares: Floats, asked: Floats, classes: Integers, priority: int, ra
 
 
 @inlined
-def _last_class(classes: Integers, before: int) -> int:
+def last_class(classes: Integers, before: int) -> int:
     last: Any = np.int32(-(2**31))
     for k in range(len(classes)):
         last = max(last, classes[k] if classes[k] < before else last)
     return last
+
+
+@inlined
+def raise_level(shares: Floats, asked: Floats, classes: Integers, priority: int, level: float, room: float) -> float:
+    """From this rate of one class, by Newton's method, to the one that fills the room."""
+    while True:
+        served, rising = load_at(shares, asked, classes, priority, level)
+        if not (rising > 0 and (room - served) / rising > level):
+            return level
+        level = (room - served) / rising
 
 
 @inlined
@@ -89,7 +99,7 @@ def _update_level(crossings: Crossings, values: Floats, sharing: Sharing, busy: 
     load = 0.0
     has_changed = busy.throttled_before == NOT_KNOWN
     if has_changed:
-        load = _ask(shares, sharing.demands[busy.place :], sharing.profiles[busy.place :], values, asked)
+        load = ask(shares, sharing.demands[busy.place :], sharing.profiles[busy.place :], values, asked)
     busy.throttled_before = sharing.sizes[0].throttled
     if busy.throttled_before:
         load, any_throttled = _ask_less(shares, crossings.flow[busy.start :], sharing.rate, asked)
@@ -99,14 +109,12 @@ def _update_level(crossings: Crossings, values: Floats, sharing: Sharing, busy: 
     priority = NEVER_FULL
     served = rising = np.inf
     while load > busy.capacity and served > busy.capacity:  # Find the first class that does not fit.
-        priority = _last_class(classes, priority)
-        served, rising = _load_at(shares, asked, classes, priority, 0.0)
+        priority = last_class(classes, priority)
+        served, rising = load_at(shares, asked, classes, priority, 0.0)
     level = max(0.0, busy.level if priority == busy.priority else 0.0)  # It cannot have fallen.
-    if level:
-        served, rising = _load_at(shares, asked, classes, priority, level)
-    while priority != NEVER_FULL and rising > 0 and (busy.capacity - served) / rising > level:
-        level = (busy.capacity - served) / rising
-        served, rising = _load_at(shares, asked, classes, priority, level)
+    if priority != NEVER_FULL:
+        level = level or (busy.capacity - served) / (rising or np.inf)
+        level = raise_level(shares, asked, classes, priority, level, busy.capacity)
     busy.priority, busy.level = priority, level
 
 
@@ -223,7 +231,7 @@ def share_states(
             continue
         if every_slot and first_row + len(slots.first) > len(sharing.slot_rows):
             return state
-        _read_flows(flows, crossings, sharing, arcs)
+        read_flows(flows, crossings, sharing, arcs)
         for slot in range(first_slot, len(slots.first) if every_slot else first_slot + 1):
             tile, column = divmod(slot, slots.tiles.shape[2])
             count = place = ZERO
