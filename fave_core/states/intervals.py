@@ -85,6 +85,22 @@ def proportion(counts: Floats, trials: int) -> Bounds:
     return Bounds(counts / trials, low[where], high[where])
 
 
+def difference(first: Bounds, second: Bounds) -> Bounds:
+    """Of the proportions of one sample in which two events happen that exclude each other.
+
+    Their errors are squared and added, with their correlation: Zou and Donner's MOVER (2008).
+    """
+    odds = [np.divide(each.value, 1 - each.value, np.zeros(len(each.value)), where=each.value < 1) for each in (first, second)]
+    correlation = np.sqrt(odds[0] * odds[1])  # Its size; it is negative.
+
+    def joint(one: Floats, other: Floats) -> Floats:
+        return np.sqrt(one**2 + other**2 + 2 * correlation * one * other)
+
+    value = first.value - second.value
+    below = joint(first.value - first.low, second.high - second.value)
+    return Bounds(value, value - below, value + joint(first.high - first.value, second.value - second.low))
+
+
 def weighted_mean(total: Floats, squares: Floats, samples: int, max_weight: Floats) -> Bounds:
     """The normal interval, widened each way for a kind of sample not yet seen: one of weight 0, or of the largest."""
     mean = total / samples

@@ -12,7 +12,7 @@ import numpy as np
 
 from fave_core.runtime.arrays import Bits, Bools, Floats
 from fave_core.runtime.tally import count_outcomes
-from fave_core.states.intervals import Bounds, independent_sum, proportion
+from fave_core.states.intervals import Bounds, difference, independent_sum, proportion
 
 # Below this share of a flow's failures the control variate always wins, and a narrower plain interval is mere luck.
 MAX_RESIDUAL_SHARE = 1 / 8
@@ -64,8 +64,7 @@ def pooled_bounds(rounds: list[Round], floor: Floats, ceiling: Floats) -> Bounds
 
     # The three terms: failures in the head, the tail that the SEEDs explain, and the residual R - I.
     head = np.sum([share * each.head_failing for share, each in zip(shares, rounds, strict=True)], axis=0)
-    max_rescues = rescues.high * rounds[-1].rescuable
-    residual = Bounds(unexplained.value - rescues.value, unexplained.low - max_rescues, unexplained.high - rescues.low)
+    residual = difference(unexplained, Bounds(rescues.value, rescues.low, rescues.high * rounds[-1].rescuable))
     explained = [each.tail_explained.affine(0.0, share) for share, each in zip(shares, rounds, strict=True)]
     with_seeds = independent_sum([*explained, residual.affine(head, mass)]).within(floor, ceiling)
     # Where the SEEDs explain little, counting the failures themselves is better, and never worse than Monte Carlo.

@@ -47,7 +47,7 @@ class Forecast:
         counts = sum((each.counts for each in rounds), np.zeros((3, len(wanted))))
         # Among many flows, some count is high by chance. So go by the lower end of each, and look again soon.
         failures, unexplained, rescues = np.maximum(np.sqrt(counts) - 1, 0) ** 2 / samples
-        self._spread = np.sqrt(unexplained) + np.sqrt(rescues)
+        self._spread = np.sqrt(unexplained + rescues)
         self._safety_factor = 1 + MAX_SAFETY_MARGIN * min(1.0, np.log10(len(wanted)) / 4) * counts[1:].any()
         with_seeds = self._spread if exact_unions else np.hypot(self._spread, np.sqrt(failures / draws_per_sample))
         self._deviation = np.minimum(with_seeds, np.sqrt(failures))
