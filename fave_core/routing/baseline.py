@@ -29,6 +29,7 @@ def route_without_failure(graph: Graph, traffic: Traffic, positions: Integers) -
     route_entries["first_flow"][trees_of(traffic, first), flows["source"][first]] = first
     empty = Baseline(
         route_entries=route_entries,
+        trees=arrays.new_tree_entries(route_entries.shape),
         order=np.full(route_entries.shape, NONE, np.int32),
         load=np.zeros(len(graph.arcs)),
         disconnected=np.zeros(word_count(len(flows)), np.uint64),
@@ -36,6 +37,9 @@ def route_without_failure(graph: Graph, traffic: Traffic, positions: Integers) -
     )
     routes = arrays.new_routes(graph, empty)
     build_baseline(graph, traffic, new_outage(graph), routes, empty)
+    for field in ("distance", "first_hop", "next_hop_count"):
+        empty.trees[field] = routes.route_entries[field]
+    empty.trees["node"] = np.arange(nodes)
     return empty._replace(route_entries=routes.route_entries, load=routes.load, slow=routes.slow)
 
 

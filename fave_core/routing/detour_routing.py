@@ -59,7 +59,7 @@ class DetourRouting:
         detour_hops = DETOURS_PER_HOP * (hops * (hops + 2)).sum()  # `@` would leave BLAS's threads spinning.
         entries = routes * self._baseline.route_entries.size / max(1, len(hops))
         elements = len(self._loads.failure_of)
-        by_element = 12 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)
+        by_element = 16 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)
         size = BYTES_PER_HOP * detour_hops + BYTES_PER_ENTRY * entries + elements * by_element
         if size > MAX_TABLE_BYTES:
             return False
@@ -119,18 +119,18 @@ class DetourRouting:
         return tuple(sorted(arc for arc, count in members_down.items() if count == self._member_counts[arc]))
 
     def _add_to_table(self, work: Workspace, arcs: Arcs, elements: list[int]) -> None:
-        network = (work.graph, self._baseline, self._table.arrays, self._loads, work.outage, work.routes)
+        network = (work.graph, self._table.arrays, self._loads, work.outage, work.routes)
         state = (np.ones(len(elements), np.bool_), np.array(elements, np.int64))
         rerouting = self._rerouting(work)
         while not trace_failure(*network, rerouting, *state):
             rerouting = self._rerouting(work, enlarge=True)
-        self._table.add(arcs, self._graph, self._traffic, work, rerouting)
+        self._table.add(arcs, self._traffic, work.outage, rerouting)
 
     def _rerouting(self, work: Workspace, *, enlarge: bool = False) -> Rerouting:
         if work.rerouting is None or enlarge:
             pairs = len(self._loads.pairs)
             arcs = len(self._graph.arcs)
-            trees = len(self._traffic.targets)
+            trees = self._baseline.trees
             hops = GROWTH * (len(work.rerouting.hop_arc) if work.rerouting else pairs + arcs)
             elements = len(self._graph.element_start)
             work.rerouting = new_rerouting(word_count(self._loads.tabled), pairs, trees, arcs, elements, hops)
@@ -153,22 +153,23 @@ class DetourRouting:
             target=np.uint16,
             tree=np.uint16,
             first_flow=np.int32,
-            has_one_flow=np.bool_,
         )
         pairs["target"], pairs["source"] = np.divmod(keys, nodes)
         pairs["tree"] = np.searchsorted(self._traffic.targets["node"], pairs["target"])
         pairs["first_flow"] = self._baseline.route_entries["first_flow"][pairs["tree"], pairs["source"]]
         pairs["demand"] = np.bincount(number, flows["peak"], len(keys))
-        pairs["has_one_flow"] = np.bincount(number, minlength=len(keys)) == 1
         limits = np.bincount(number, np.isfinite(flows["latency_limit"]), len(keys))
         elements = len(self._graph.element_start) - 1
         arcs = len(self._graph.arcs)
         return PairLoads(
             pairs=pairs,
+            only_flow=np.where(np.bincount(number, minlength=len(keys)) == 1, pairs["first_flow"], np.int32(NONE)),
             tabled=len(tabled),
             has_latency_limit=pack(limits[: len(tabled)] > 0),
             normal_load=np.zeros(arcs),
             failure_of=np.full(elements, NONE, np.int64),
+            effects=records(elements, changed_arcs=np.int64, cuts=np.bool_),
+            changed_arc=np.zeros((elements, arcs), np.uint32),
             load_change=np.zeros((elements, arcs)),
             busiest_load=busiest_load,
             load_gain=np.zeros((elements, len(busiest_load))),

@@ -10,10 +10,9 @@ import threading
 
 import numpy as np
 
-from fave_core.routing.kernels.arrays import Graph, Traffic
+from fave_core.routing.kernels.arrays import Graph, Outage, Traffic
 from fave_core.routing.kernels.detour_arrays import Rerouting, empty_detours
 from fave_core.routing.kernels.detour_building import store_failure
-from fave_core.routing.workspace import Workspace
 from fave_core.runtime.arrays import Integers
 from fave_core.runtime.cache import CACHE
 
@@ -42,15 +41,15 @@ class DetourTable:
         used_bytes = sum(array[: lengths[name]].nbytes for name, array in self.arrays._asdict().items())
         CACHE.put(self._key, self, max(used_bytes, expected_bytes))
 
-    def add(self, arcs: Arcs, graph: Graph, traffic: Traffic, work: Workspace, traced: Rerouting) -> None:
-        """Keep what `trace_failure` has just left in the workspace."""
+    def add(self, arcs: Arcs, traffic: Traffic, outage: Outage, traced: Rerouting) -> None:
+        """Keep what `trace_failure` has just found."""
         with self._lock:
             if arcs not in self.failures:  # Another thread may have traced it too.
                 failures, routes, hops, entries = self._used
-                more_routes, more_hops = traced.sizes[["routes", "hops"]].item(0)
-                used = (failures + 1, routes + more_routes, hops + more_hops, entries + work.routes.undo_size.item())
+                more_routes, more_hops, more_entries = traced.sizes[["routes", "hops", "entries"]].item(0)
+                used = (failures + 1, routes + more_routes, hops + more_hops, entries + more_entries)
                 self._make_room(*used)
-                store_failure(graph, traffic.targets, work.outage, work.routes, traced, self.arrays, failures)
+                store_failure(traffic.targets, outage, traced, self.arrays, failures)
                 self.failures[arcs] = failures
                 self._used = used
 

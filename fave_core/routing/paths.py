@@ -50,11 +50,12 @@ class PathRouting:
     def new_state(self, larger_than: PathState | None = None) -> PathState:
         flows = len(self._positions)
         arcs = len(self._graph.arcs)
-        trees = len(self._traffic.paths.targets)
         hops = HOP_GROWTH * (len(larger_than.rerouting.hop_arc) if larger_than else flows + arcs)
-        rerouting = new_rerouting(word_count(flows), 0, trees, arcs, len(self._graph.element_start), hops)
+        rerouting = new_rerouting(
+            word_count(flows), 0, self._baseline.trees, arcs, len(self._graph.element_start), hops
+        )
         routes = new_routes(self._graph, self._baseline)
-        return PathState(self._normal, self._baseline, empty_detours(self._graph, 0), routes, rerouting)
+        return PathState(self._normal, empty_detours(self._graph, 0), routes, rerouting)
 
     def hops(self, state: PathState) -> Hops:
         """In the state that was routed last."""

@@ -90,7 +90,10 @@ def difference(first: Bounds, second: Bounds) -> Bounds:
 
     Their errors are squared and added, with their correlation: Zou and Donner's MOVER (2008).
     """
-    odds = [np.divide(each.value, 1 - each.value, np.zeros(len(each.value)), where=each.value < 1) for each in (first, second)]
+    odds = [
+        np.divide(each.value, 1 - each.value, np.zeros(len(each.value)), where=each.value < 1)
+        for each in (first, second)
+    ]
     correlation = np.sqrt(odds[0] * odds[1])  # Its size; it is negative.
 
     def joint(one: Floats, other: Floats) -> Floats:

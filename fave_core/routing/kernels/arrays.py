@@ -83,6 +83,7 @@ class Baseline(NamedTuple):
     """The routes with no failure: a tree for each target, or with ECMP an acyclic graph."""
 
     route_entries: Records  # [target, node]; see `new_route_entries`
+    trees: Records  # the same, with only what tracing needs; see `new_tree_entries`
     order: Integers  # [target, rank] -> node, farthest first, then NONE
     load: Floats
     disconnected: Bits
@@ -168,6 +169,11 @@ def new_route_entries(targets: int, nodes: int) -> Records:
     return records((targets, nodes), **fields, next_hop_count=np.uint32, rank=np.uint32)
 
 
+def new_tree_entries(shape: int | tuple[int, int]) -> Records:
+    """Route entries with no traffic. They are small, so that more of them stay in the processor's cache."""
+    return records(shape, distance=np.float64, first_hop=np.int32, next_hop_count=np.uint16, node=np.uint16)
+
+
 def new_outage(graph: Graph) -> Outage:
     links = len(graph.link_arcs)
     arcs = len(graph.arcs)
@@ -190,7 +196,7 @@ def new_routes(graph: Graph, baseline: Baseline) -> Routes:
         route_entries=baseline.route_entries.copy(),
         load=baseline.load.copy(),
         slow=baseline.slow.copy(),
-        undo=records(2 * baseline.route_entries.size, target=np.uint16, node=np.uint16),
+        undo=records(baseline.route_entries.size, target=np.uint16, node=np.uint16),
         undo_size=np.zeros(1, np.int64),
         nodes=records(nodes, value=np.float64, hops_left=np.int32, affected=np.bool_, orphaned=np.bool_),
         affected=np.zeros(nodes, np.uint32),

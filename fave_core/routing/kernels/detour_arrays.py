@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fave_core.routing.kernels.arrays import NONE, Graph
-from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records, records
+from fave_core.routing.kernels.arrays import NONE, Graph, new_tree_entries
+from fave_core.runtime.arrays import Bits, Floats, Integers, Records, records
 from fave_core.runtime.bitsets import word_count
 
 # The failure with nothing down. Its routes are the normal ones, in the order of the pairs.
@@ -37,12 +37,15 @@ class Detours(NamedTuple):
 class PairLoads(NamedTuple):
     """What one network's demands make of the detours."""
 
-    pairs: Records  # source, target, tree, first_flow, has_one_flow, demand (at peak); untabled ones come last
+    pairs: Records  # source, target, tree, first_flow, demand (at peak); untabled ones come last
+    only_flow: Integers  # by pair; NONE where it has several, or none
     tabled: int  # how many are in it
     has_latency_limit: Bits  # by pair
     normal_load: Floats  # of the tabled pairs
     failure_of: Integers  # [element] -> the failure of the arcs that it takes down alone; NONE until it is needed
-    load_change: Floats  # [element, arc]
+    effects: Records  # by element: changed_arcs, and whether it cuts any flow off
+    changed_arc: Integers  # [element] -> the arcs whose load it changes, as far as `effects` says
+    load_change: Floats  # likewise
     busiest_load: Floats  # of each arc in any slot, with nothing down; for fixed traffic, of no arc
     load_gain: Floats  # [element, one of those arcs] -> the peaks of the pairs that move onto it
     cut_flows: Bits  # [element] -> the flows of the tabled pairs that it disconnects
@@ -54,7 +57,9 @@ class Rerouting(NamedTuple):
     failures: Integers
     moved: Bits
     conflicts: Bits
-    repaired: Bools  # by tree
+    normal_trees: Records  # the baseline's
+    trees: Records  # [row, node]
+    held: Integers  # [row] -> the tree that has been repaired there for this state, or NONE
     other_arcs: Integers
     routes: Records  # pair, end (of its hops)
     hop_arc: Integers
@@ -62,7 +67,7 @@ class Rerouting(NamedTuple):
     hop_links: Records  # first_flow, previous (hop on the same arc)
     last_hop: Integers  # by arc
     load_bound: Floats  # by arc, where traffic varies
-    sizes: Records  # one row: failures, routes, hops
+    sizes: Records  # one row: failures, routes, hops, entries (that differ from the baseline's)
 
 
 def empty_detours(graph: Graph, pairs: int) -> Detours:
@@ -82,16 +87,18 @@ def empty_detours(graph: Graph, pairs: int) -> Detours:
         crossing_share=np.zeros(0),
         arcs_down=np.zeros((1, word_count(arc_count)), np.uint64),
         entry_start=np.zeros((1, len(graph.out_start)), np.uint32),
-        entries=records(0, distance=np.float64, first_hop=np.int32, next_hop_count=np.uint16, node=np.uint16),
+        entries=new_tree_entries(0),
     )
 
 
-def new_rerouting(pair_words: int, pairs: int, trees: int, arcs: int, elements: int, hops: int) -> Rerouting:
+def new_rerouting(pair_words: int, pairs: int, trees: Records, arcs: int, elements: int, hops: int) -> Rerouting:
     return Rerouting(
         failures=np.zeros(elements + 1, np.int64),
         moved=np.zeros(pair_words, np.uint64),
         conflicts=np.zeros(pair_words, np.uint64),
-        repaired=np.zeros(trees, np.bool_),
+        normal_trees=trees,
+        trees=new_tree_entries(trees.shape),
+        held=np.full(len(trees), NONE, np.int32),
         other_arcs=np.zeros(arcs, np.uint32),
         routes=records(pairs, pair=np.uint32, end=np.uint32),
         hop_arc=np.zeros(hops, np.uint32),
@@ -99,5 +106,5 @@ def new_rerouting(pair_words: int, pairs: int, trees: int, arcs: int, elements: 
         hop_links=records(hops, first_flow=np.int32, previous=np.int32),
         last_hop=np.full(arcs, NONE, np.int32),
         load_bound=np.zeros(arcs),
-        sizes=records(1, failures=np.int64, routes=np.int64, hops=np.int64),
+        sizes=records(1, failures=np.int64, routes=np.int64, hops=np.int64, entries=np.int64),
     )

@@ -1,11 +1,11 @@
 """Routes a single failure, and adds the routes that it changes to the table of detours."""
 
-from fave_core.routing.kernels.arrays import Baseline, Graph, Outage, Routes, Traffic
+from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Routes, Traffic
 from fave_core.routing.kernels.detour_arrays import Detours, PairLoads, Rerouting
 from fave_core.routing.kernels.detours import mark_broken_routes, mark_flows, next_marked
 from fave_core.routing.kernels.outage import enter_state
 from fave_core.routing.kernels.tracing import NOT_CHOSEN, start_state, trace_route
-from fave_core.routing.kernels.trees import choose_next_hops
+from fave_core.routing.kernels.trees import ROUNDING, choose_next_hops
 from fave_core.runtime.arrays import Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel
@@ -14,7 +14,6 @@ from fave_core.runtime.compilation import ZERO, inlined, kernel
 @kernel
 def trace_failure(
     graph: Graph,
-    baseline: Baseline,
     detours: Detours,
     loads: PairLoads,
     outage: Outage,
@@ -24,7 +23,7 @@ def trace_failure(
     elements: Integers,
 ) -> bool:
     """Trace the pairs that a state moves or, with no elements, every pair. False where `rerouting` needs more room."""
-    start_state(baseline, routes, rerouting)
+    start_state(rerouting)
     enter_state(graph, outage, state, elements)
     mark_broken_routes(detours, outage, rerouting)
     for pair in range(0 if len(elements) else loads.tabled):
@@ -34,34 +33,42 @@ def trace_failure(
     while pair < loads.tabled:
         if sizes.hops + len(graph.arcs) > len(rerouting.hop_arc):
             return False
-        trace_route(graph, detours, outage, routes, rerouting, loads.pairs[pair])
+        trace_route(graph, detours, outage, routes, rerouting, loads.pairs[pair], ZERO + loads.pairs[pair].tree)
         rerouting.routes[sizes.routes].pair = pair
         rerouting.routes[sizes.routes].end = sizes.hops
         sizes.routes += 1
         pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
+    sizes.entries = 0
+    for row in range(len(rerouting.held)):
+        tree = rerouting.trees[row]
+        for node in range(0 if rerouting.held[row] == NONE else len(tree)):
+            if tree[node].first_hop == NOT_CHOSEN:
+                choose_next_hops(graph, outage, tree, node)
+            sizes.entries += _differ(tree[node], rerouting.normal_trees[row, node])
     return True
 
 
+@inlined
+def _differ(one: Records, other: Records) -> bool:
+    has_other_hops = (one.first_hop != other.first_hop) | (one.next_hop_count != other.next_hop_count)
+    return has_other_hops | (one.distance != other.distance)
+
+
 @kernel
-def store_failure(
-    graph: Graph, targets: Records, outage: Outage, routes: Routes, rerouting: Rerouting, detours: Detours, failure: int
-) -> None:
+def store_failure(targets: Records, outage: Outage, rerouting: Rerouting, detours: Detours, failure: int) -> None:
     """Append what `trace_failure` found to the table, which must have room."""
     _store_routes(rerouting, detours, failure)
     for arc in outage.down_arcs[: outage.sizes[0].down_arcs]:
         set_bit(detours.arcs_down[failure], arc)
     by_target = detours.entry_start[failure]
-    by_target[0] = first = detours.entry_start[failure - 1, -1] if failure else 0
-    for k in range(routes.undo_size[0]):  # The pairs were traced by target, so these are in that order.
-        tree = routes.route_entries[routes.undo[k].target]
-        node = ZERO + routes.undo[k].node
-        if tree[node].first_hop == NOT_CHOSEN:
-            choose_next_hops(graph, outage, tree, node)
-        stored = detours.entries[first + k]
-        entry = tree[node]
-        stored.node, stored.distance = node, entry.distance
-        stored.first_hop, stored.next_hop_count = entry.first_hop, entry.next_hop_count
-        by_target[targets[routes.undo[k].target].node + 1] += 1
+    by_target[0] = end = detours.entry_start[failure - 1, -1] if failure else 0
+    for row in range(len(rerouting.held)):
+        tree = rerouting.trees[row]
+        for node in range(0 if rerouting.held[row] == NONE else len(tree)):
+            if _differ(tree[node], rerouting.normal_trees[row, node]):
+                detours.entries[end] = tree[node]
+                end += 1
+                by_target[targets[row].node + 1] += 1
     for target in range(1, len(by_target)):
         by_target[target] += by_target[target - 1]
 
@@ -123,6 +130,7 @@ def sum_changes(
 ) -> None:
     """Fill in, for each element, what its failure does to each arc's load, and the flows that it disconnects."""
     for k in range(len(failures)):
+        effect = loads.effects[elements[k]]
         change = loads.load_change[elements[k]]
         for route in range(detours.route_start[failures[k]], detours.route_start[failures[k] + 1]):
             pair = ZERO + detours.route_pair[route]
@@ -132,3 +140,9 @@ def sum_changes(
                 _add_gain(detours, pair, ZERO + route, loads.pairs[pair].demand, zeros, loads.load_gain[elements[k]])
             if detours.hop_start[route] == detours.hop_start[route + 1]:
                 mark_flows(traffic, ZERO + loads.pairs[pair].first_flow, loads.cut_flows[elements[k]])
+                effect.cuts = True
+        for arc in range(len(change)):  # Most arcs keep their load, so the others move up to the front.
+            if abs(change[arc]) > ROUNDING * loads.normal_load[arc]:
+                loads.changed_arc[elements[k], effect.changed_arcs] = arc
+                change[effect.changed_arcs] = change[arc]
+                effect.changed_arcs += 1

@@ -63,18 +63,19 @@ def _add_failure(
         return
     rerouting.failures[sizes.failures] = failure
     sizes.failures += 1
+    arcs = loads.changed_arc[element]
     change = loads.load_change[element]
     moved = detours.moved[failure]
     cut = loads.cut_flows[element]
-    for arc in range(len(load)):
-        load[arc] += change[arc]
+    for k in range(loads.effects[element].changed_arcs):
+        load[arcs[k]] += change[k]
     gain = loads.load_gain[element]
     for arc in range(len(gain)):
         rerouting.load_bound[arc] += gain[arc]
     for word in range(len(moved)):
         rerouting.conflicts[word] |= rerouting.moved[word] & moved[word]
         rerouting.moved[word] |= moved[word]
-    for word in range(len(cut)):
+    for word in range(len(cut) if loads.effects[element].cuts else 0):
         failed[word] |= cut[word]
 
 
@@ -155,7 +156,7 @@ def _reroute_pair(
     first_flow = ZERO + pair.first_flow
     route = _undo_sum(detours, outage, rerouting, number, pair.demand, routes.load) if is_tabled else NONE
     if route == NONE:
-        trace_route(graph, detours, outage, routes, rerouting, pair)
+        trace_route(graph, detours, outage, routes, rerouting, pair, ZERO)
     else:
         for hop in range(detours.hop_start[route], detours.hop_start[route + 1]):
             add_hop(rerouting, ZERO + detours.hop_arc[hop], detours.hop_share[hop])
@@ -205,12 +206,12 @@ def _list_crossings(
         elsewhere = rerouting.conflicts if k < failure_count else rerouting.moved
         for at in range(detours.crossing_start[failure, arc], detours.crossing_start[failure, arc + 1]):
             number, share = detours.crossing_pair[at], detours.crossing_share[at]
-            pair = loads.pairs[number]
-            if pair.has_one_flow:  # The usual case needs no look at the flow, and no branch.
-                crossings.flow[np.uint64(count)], crossings.share[np.uint64(count)] = pair.first_flow, share
+            flow = loads.only_flow[number]
+            if flow != NONE:  # The usual case needs no look at the flow, and no branch.
+                crossings.flow[np.uint64(count)], crossings.share[np.uint64(count)] = flow, share
                 count += not has_bit(elsewhere, number)
             elif not has_bit(elsewhere, number):
-                count = list_pair(traffic, crossings, ZERO + pair.first_flow, share, count)
+                count = list_pair(traffic, crossings, ZERO + loads.pairs[number].first_flow, share, count)
     return list_rerouted(traffic, rerouting, crossings, arc, count)
 
 
@@ -239,7 +240,7 @@ def route_states_by_detours(
         if not open_state(crossings, k):
             return k
         row = failed[k]
-        start_state(baseline, routes, rerouting)
+        start_state(rerouting)
         enter_state(graph, outage, states[k], elements)
         for arc in range(len(routes.load)):
             routes.load[arc] = loads.normal_load[arc]

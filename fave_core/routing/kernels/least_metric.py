@@ -33,6 +33,7 @@ from fave_core.routing.kernels.trees import (
     mark_slow,
     note_for_undo,
     reroute_traffic,
+    restart_orphans,
     run_dijkstra,
     undo_repairs,
     withdraw_traffic,
@@ -54,6 +55,7 @@ def build_baseline(graph: Graph, traffic: Traffic, outage: Outage, routes: Route
                 routes.nodes[node].orphaned = True
                 routes.orphaned[orphaned] = node
                 orphaned += 1
+        restart_orphans(routes, tree, orphaned)
         settled = run_dijkstra(graph, outage, routes, tree, orphaned)
         for rank in range(settled + 1):
             order[rank] = routes.settled[settled - 1 - rank] if rank < settled else root
@@ -86,6 +88,7 @@ def _repair(graph: Graph, traffic: Traffic, baseline: Baseline, outage: Outage, 
         for k in range(affected):
             note_for_undo(routes, target, routes.affected[k])
         withdraw_traffic(graph, outage, routes, tree, affected)
+        restart_orphans(routes, tree, orphaned)
         settled = run_dijkstra(graph, outage, routes, tree, orphaned)
         reroute_traffic(graph, outage, routes, tree, order, settled)
         if settled < orphaned:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fave_core.routing.kernels.arrays import Baseline, Routes
+from fave_core.routing.kernels.arrays import Routes
 from fave_core.routing.kernels.detour_arrays import Detours, Rerouting
 from fave_core.runtime.arrays import Bits, Floats, Integers
 
@@ -26,7 +26,6 @@ class PathState(NamedTuple):
     """One thread's view of these flows. `rerouting` has the flows that the current state moves, and their hops."""
 
     normal: NormalPaths
-    baseline: Baseline  # the trees to the legs' targets
     detours: Detours  # its trees make those quicker to repair; it may be empty
     routes: Routes
     rerouting: Rerouting

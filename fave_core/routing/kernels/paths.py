@@ -45,7 +45,7 @@ def _follow_path(graph: Graph, paths: Paths, outage: Outage, state: PathState, p
         if first_hop + len(graph.arcs) > len(rerouting.hop_arc):
             return NO_ROOM
         if step.link == NONE:
-            trace_route(graph, state.detours, outage, state.routes, rerouting, step)
+            trace_route(graph, state.detours, outage, state.routes, rerouting, step, ZERO + step.tree)
         elif outage.link_share[step.link] > 0:
             add_hop(rerouting, ZERO + graph.link_arcs[step.link, step.direction], 1.0)
         if sizes.hops == first_hop:
@@ -117,7 +117,7 @@ def route_paths(
     """
     normal = state.normal
     moved = state.rerouting.moved
-    start_state(state.baseline, state.routes, state.rerouting)
+    start_state(state.rerouting)
     state.rerouting.sizes[0].failures = len(failures)
     for k in range(len(failures)):
         state.rerouting.failures[k] = failures[k]

@@ -1,22 +1,20 @@
 """One pair's route in the current state, traced through the shortest-path tree to its target.
 
-A tree is repaired the first time that a state needs it. The repair starts from the stored tree of the single failure
-that changes it most, so only the other failures cost any work. Next hops are chosen as a trace comes by. Nodes are
-visited farthest first, so a node's share is complete before it is passed on.
+A tree is repaired when a state needs it, in a row of scratch space. The repair starts from the stored tree of the
+single failure that changes it most, so only the other failures cost any work. Next hops are chosen as a trace comes by.
+Nodes are visited farthest first, so a node's share is complete before it is passed on.
 """
 
 import numpy as np
 
-from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Outage, Routes
+from fave_core.routing.kernels.arrays import NONE, Graph, Outage, Routes
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Detours, Rerouting
 from fave_core.routing.kernels.trees import (
     choose_next_hops,
     clear_marks,
     find_affected_nodes,
     is_next_hop,
-    note_for_undo,
     run_dijkstra,
-    undo_repairs,
 )
 from fave_core.runtime.arrays import Integers, Records
 from fave_core.runtime.bitsets import has_bit
@@ -27,53 +25,43 @@ NOT_CHOSEN = -2
 
 
 @inlined
-def start_state(baseline: Baseline, routes: Routes, rerouting: Rerouting) -> None:
-    undo_repairs(baseline, routes)
+def start_state(rerouting: Rerouting) -> None:
     sizes = rerouting.sizes[0]
     for hop in range(sizes.hops):
         rerouting.last_hop[rerouting.hop_arc[hop]] = NONE
     sizes.failures = sizes.routes = sizes.hops = 0
     rerouting.moved[:] = 0
     rerouting.conflicts[:] = 0
-    rerouting.repaired[:] = False
+    rerouting.held[:] = NONE
 
 
 @inlined
-def _start_from_stored_tree(detours: Detours, routes: Routes, rerouting: Rerouting, pair: Records) -> int:
+def _start_from_stored_tree(detours: Detours, rerouting: Rerouting, pair: Records, tree: Records) -> int:
     """Returns the failure whose tree it is."""
+    normal = rerouting.normal_trees[pair.tree]
+    for node in range(len(tree)):
+        tree[node] = normal[node]
     best = NO_FAILURE
     starts = detours.entry_start[:, pair.target : pair.target + 2]
     for failure in rerouting.failures[: rerouting.sizes[0].failures]:
         best = failure if starts[failure, 1] - starts[failure, 0] > starts[best, 1] - starts[best, 0] else best
     for k in range(starts[best, 0], starts[best, 1]):
-        stored = detours.entries[k]
-        entry = routes.route_entries[pair.tree, stored.node]
-        entry.distance = stored.distance
-        entry.first_hop = stored.first_hop
-        entry.next_hop_count = stored.next_hop_count
-        note_for_undo(routes, pair.tree, stored.node)
+        tree[detours.entries[k].node] = detours.entries[k]
     return best
 
 
 @inlined
-def _repair_from_stored_tree(
-    graph: Graph, detours: Detours, outage: Outage, routes: Routes, rerouting: Rerouting, pair: Records
+def _repair(
+    graph: Graph, detours: Detours, outage: Outage, routes: Routes, rerouting: Rerouting, pair: Records, tree: Records
 ) -> None:
     count = 0
-    already_down = detours.arcs_down[_start_from_stored_tree(detours, routes, rerouting, pair)]
+    already_down = detours.arcs_down[_start_from_stored_tree(detours, rerouting, pair, tree)]
     for arc in outage.down_arcs[: outage.sizes[0].down_arcs]:
         rerouting.other_arcs[count] = arc
         count += not has_bit(already_down, arc)
-    _repair_distances(graph, outage, routes, ZERO + pair.tree, rerouting.other_arcs[:count])
-
-
-@inlined
-def _repair_distances(graph: Graph, outage: Outage, routes: Routes, target: int, newly_down: Integers) -> None:
-    tree = routes.route_entries[target]
-    affected, orphaned = find_affected_nodes(graph, outage, routes, tree, newly_down)
+    affected, orphaned = find_affected_nodes(graph, outage, routes, tree, rerouting.other_arcs[:count])
     run_dijkstra(graph, outage, routes, tree, orphaned)
     for k in range(affected):
-        note_for_undo(routes, target, routes.affected[k])
         if tree[routes.affected[k]].distance < np.inf:
             tree[routes.affected[k]].first_hop = NOT_CHOSEN
     clear_marks(routes, routes.affected, affected)
@@ -88,13 +76,16 @@ def add_hop(rerouting: Rerouting, arc: int, share: float) -> None:
 
 @inlined
 def trace_route(
-    graph: Graph, detours: Detours, outage: Outage, routes: Routes, rerouting: Rerouting, pair: Records
+    graph: Graph, detours: Detours, outage: Outage, routes: Routes, rerouting: Rerouting, pair: Records, row: int
 ) -> None:
-    """Add the pair's hops to `rerouting`, which must have room for one on every arc. None if it is disconnected."""
-    if not rerouting.repaired[pair.tree]:
-        rerouting.repaired[pair.tree] = True
-        _repair_from_stored_tree(graph, detours, outage, routes, rerouting, pair)
-    _follow_tree(graph, outage, routes, rerouting, routes.route_entries[pair.tree], ZERO + pair.source)
+    """Add the pair's hops to `rerouting`, which must have room for one on every arc. None if it is disconnected.
+
+    The tree is left in this row of `rerouting.trees`. Pairs that come tree by tree can share one, which stays cached.
+    """
+    if rerouting.held[row] != pair.tree:
+        rerouting.held[row] = pair.tree
+        _repair(graph, detours, outage, routes, rerouting, pair, rerouting.trees[row])
+    _follow_tree(graph, outage, routes, rerouting, rerouting.trees[row], ZERO + pair.source)
 
 
 @inlined

@@ -140,7 +140,6 @@ def run_dijkstra(graph: Graph, outage: Outage, routes: Routes, tree: Records, or
         entry.distance = np.inf
         entry.next_hop_count = 0
         entry.first_hop = NONE
-        routes.nodes[routes.orphaned[k]].value = entry.local_demand
     size = settled = ZERO
     for k in range(orphaned):
         node = routes.orphaned[k]
@@ -165,6 +164,13 @@ def run_dijkstra(graph: Graph, outage: Outage, routes: Routes, tree: Records, or
                 tree[tail].distance = via_node
                 size = push(routes.heap, size, via_node, tail)
     return settled
+
+
+@inlined
+def restart_orphans(routes: Routes, tree: Records, orphaned: int) -> None:
+    """All that passed through them has been withdrawn, so each starts again with its own demand."""
+    for node in routes.orphaned[:orphaned]:
+        routes.nodes[node].value = tree[node].local_demand
 
 
 @inlined
