@@ -1,5 +1,6 @@
 """The one or two directions of a link, each with its own capacity and metric."""
 
+import math
 from typing import NamedTuple
 
 from fave_core.model.rows import Link
@@ -21,3 +22,9 @@ def link_directions(link: Link) -> tuple[Direction, ...]:
         link.target, link.source, link.reverse_capacity or link.capacity, link.reverse_metric or link.metric
     )
     return forward, back
+
+
+def capacities_each_way(link: Link) -> tuple[float, float]:
+    """From its source, and back. No limit is infinity, and a one-way link's is given twice."""
+    ways = link_directions(link)
+    return ways[0].capacity or math.inf, ways[-1].capacity or math.inf

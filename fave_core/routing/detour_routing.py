@@ -1,30 +1,26 @@
 """Routing one network's states by detours: fills in the table as needed, and weighs it by this network's demands."""
 
-import threading
-from collections import Counter
+from copy import copy
 
 import numpy as np
 
-from fave_core.routing.detour_table import MAX_TABLE_BYTES, Arcs, table_for
-from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic, ordinary_flows
-from fave_core.routing.kernels.detour_arrays import NO_FAILURE, PairLoads, Rerouting, new_rerouting
-from fave_core.routing.kernels.detour_building import sum_changes, sum_normal_load, trace_failure
+from fave_core.routing.detour_loads import loads_for, pair_keys
+from fave_core.routing.detour_table import MAX_TABLE_BYTES, table_for
+from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic
+from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Rerouting, new_rerouting
+from fave_core.routing.kernels.detour_building import trace_failure
 from fave_core.routing.kernels.detours import route_states_by_detours
+from fave_core.routing.known_states import KnownStates
 from fave_core.routing.workspace import GROWTH, Workspace
-from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, records
-from fave_core.runtime.bitsets import pack, word_count
+from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
+from fave_core.runtime.bitsets import word_count
+from fave_core.runtime.hashing import item_hashes, row_hashes
 
 # A pair has a detour for each link, node and risk group on its route: about this many for each hop.
 DETOURS_PER_HOP = 2
 BYTES_PER_HOP = 24
 BYTES_PER_ENTRY = 16
 SECONDS_PER_HOP = 1e-7
-
-
-def _pair_keys(graph: Graph, traffic: Traffic) -> Integers:
-    """Each ordinary flow's pair, as a number that sorts by target and then source."""
-    keys = traffic.flows["target"].astype(np.int64) * (len(graph.out_start) - 1) + traffic.flows["source"]
-    return keys[ordinary_flows(traffic)]
 
 
 def likely_table_hops(traffic: Traffic, baseline: Baseline) -> float:
@@ -41,25 +37,45 @@ class DetourRouting:
         self._graph = graph
         self._traffic = traffic
         self._baseline = baseline
-        self._table = table = table_for(graph, np.flatnonzero(np.bincount(_pair_keys(graph, traffic))))
-        self._loads = self._pair_loads(busiest_load)
-        self._lock = threading.Lock()
-        self._link_arcs = graph.link_arcs.tolist()
-        self._member_counts = np.diff(graph.member_start).tolist()
-        self._element_links = graph.element_links.tolist()
-        self._element_start = graph.element_start.tolist()
-        if () not in table.failures:
-            self._add_to_table(work, (), [])
-        sum_normal_load(table.arrays, self._loads)
+        self._table = table = table_for(graph, np.flatnonzero(np.bincount(pair_keys(graph, traffic))))
+        self._loads = loads_for(table, graph, traffic, baseline, busiest_load)
+        self._arcs_down = _arcs_taken_down(graph)
+        self._failure_of = np.full(len(self._arcs_down), NONE, np.int64)
+        if 0 not in table.failures:
+            self._add_to_table(work, 0, [])
+        self._loads.add(table, np.zeros(0, np.int64))
+
+    def with_graph(self, graph: Graph) -> "DetourRouting":
+        """For other capacities. Where a link is left out of its bundle, an element may take down other arcs."""
+        other = copy(self)
+        other._graph = graph
+        other._arcs_down = _arcs_taken_down(graph)
+        other._failure_of = np.where(other._arcs_down == self._arcs_down, self._failure_of, NONE)
+        return other
+
+    def known_states(self) -> KnownStates:
+        """For traffic that has no paths."""
+        flows = self._traffic.flows
+        figures = [flows[name] for name in ("index", "source", "target", "demand", "least_share", "priority")]
+        of_flow = row_hashes(np.column_stack(figures).astype(np.float64).view(np.uint64))
+        pairs = self._table.pairs
+        number = np.searchsorted(pairs, keys := pair_keys(self._graph, self._traffic))
+        of_pair = np.zeros(len(pairs) + 1, np.uint64)  # The last is for those that are not in the table.
+        np.add.at(of_pair, np.where(np.append(pairs, NONE)[number] == keys, number, len(pairs)), of_flow)
+        table = self._table.arrays
+        edges = table.crossing_start[NO_FAILURE]
+        sums = np.cumsum(np.append(np.uint64(0), of_pair[table.crossing_pair[: edges[-1]]]))
+        arc_keys = row_hashes(np.column_stack([np.diff(sums[edges]), item_hashes(len(edges) - 1)]))
+        return KnownStates(self._baseline, (self._table.identity, of_pair[-1]), arc_keys)
 
     def reserve_table(self) -> bool:
         """Make room for the detours of every element. False if they would not fit the memory budget."""
-        hops = np.diff(self._table.arrays.hop_start[: self._loads.tabled + 1]).astype(np.float64)
+        hops = np.diff(self._table.arrays.hop_start[: self._loads.arrays.tabled + 1]).astype(np.float64)
         routes = DETOURS_PER_HOP * hops.sum()
         detour_hops = DETOURS_PER_HOP * (hops * (hops + 2)).sum()  # `@` would leave BLAS's threads spinning.
         entries = routes * self._baseline.route_entries.size / max(1, len(hops))
-        elements = len(self._loads.failure_of)
-        by_element = 16 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)
+        elements = len(self._failure_of)
+        by_element = 4 * len(self._graph.arcs) + 20 * word_count(len(hops)) + 4 * len(self._graph.out_start)
         size = BYTES_PER_HOP * detour_hops + BYTES_PER_ENTRY * entries + elements * by_element
         if size > MAX_TABLE_BYTES:
             return False
@@ -78,12 +94,18 @@ class DetourRouting:
         log: LoadLog,
     ) -> int:
         """Returns how many states were done. If that is none, there is now more room."""
-        unknown = np.flatnonzero((self._loads.failure_of[elements] == NONE) & (elements != NONE))
+        unknown = np.flatnonzero((self._failure_of[elements] == NONE) & (elements != NONE))
         new = elements[unknown[states[:, unknown].any(axis=0)]]
         if len(new):
-            self._add_elements(work, np.unique(new))
+            self._add_elements(work, new)
         table = self._table.arrays
-        network = (work.graph, self._traffic, self._baseline, table, self._loads)
+        network = (
+            work.graph,
+            self._traffic,
+            self._baseline,
+            table,
+            self._loads.arrays._replace(failure_of=self._failure_of),
+        )
         rerouting = self._rerouting(work)
         scratch = (work.outage, work.routes, work.crossings, work.paths._replace(detours=table), rerouting)
         done = route_states_by_detours(*network, *scratch, states, elements, timed, fullness, failed, log)
@@ -94,32 +116,16 @@ class DetourRouting:
         return done
 
     def _add_elements(self, work: Workspace, elements: Integers) -> None:
-        arcs_down = [self._arcs_taken_down(element) for element in elements.tolist()]
+        arcs_down = self._arcs_down[elements].tolist()
         for element, arcs in zip(elements.tolist(), arcs_down, strict=True):
             if arcs not in self._table.failures:
                 self._add_to_table(work, arcs, [element])
         failures = np.array([self._table.failures[arcs] for arcs in arcs_down], np.int64)
-        with self._lock:
-            new = (self._loads.failure_of[elements] == NONE) & (failures != NO_FAILURE)
-            sum_changes(
-                self._traffic,
-                self._table.arrays,
-                self._loads,
-                failures[new],
-                elements[new],
-                np.zeros(len(self._graph.arcs)),
-            )
-            self._loads.failure_of[elements] = failures  # Last, so that no other thread sees half a sum.
+        self._loads.add(self._table, failures)
+        self._failure_of[elements] = failures  # Last, so that no other thread sees half a sum.
 
-    def _arcs_taken_down(self, element: int) -> Arcs:
-        if self._graph.element_share[element] > 0:
-            return ()
-        links = set(self._element_links[self._element_start[element] : self._element_start[element + 1]])
-        members_down = Counter(arc for link in links for arc in self._link_arcs[link] if arc != NONE)
-        return tuple(sorted(arc for arc, count in members_down.items() if count == self._member_counts[arc]))
-
-    def _add_to_table(self, work: Workspace, arcs: Arcs, elements: list[int]) -> None:
-        network = (work.graph, self._table.arrays, self._loads, work.outage, work.routes)
+    def _add_to_table(self, work: Workspace, arcs: int, elements: list[int]) -> None:
+        network = (work.graph, self._table.arrays, self._loads.arrays, work.outage, work.routes)
         state = (np.ones(len(elements), np.bool_), np.array(elements, np.int64))
         rerouting = self._rerouting(work)
         while not trace_failure(*network, rerouting, *state):
@@ -128,50 +134,27 @@ class DetourRouting:
 
     def _rerouting(self, work: Workspace, *, enlarge: bool = False) -> Rerouting:
         if work.rerouting is None or enlarge:
-            pairs = len(self._loads.pairs)
+            pairs = len(self._loads.arrays.pairs)
             arcs = len(self._graph.arcs)
             trees = self._baseline.trees
             hops = GROWTH * (len(work.rerouting.hop_arc) if work.rerouting else pairs + arcs)
             elements = len(self._graph.element_start)
-            work.rerouting = new_rerouting(word_count(self._loads.tabled), pairs, trees, arcs, elements, hops)
+            work.rerouting = new_rerouting(word_count(self._loads.arrays.tabled), pairs, trees, arcs, elements, hops)
         return work.rerouting
 
-    def _pair_loads(self, busiest_load: Floats) -> PairLoads:
-        flows = self._traffic.flows.take(ordinary_flows(self._traffic))
-        tabled = self._table.pairs
-        nodes = len(self._graph.out_start) - 1
-        of_flow = _pair_keys(self._graph, self._traffic)
-        number = np.searchsorted(tabled, of_flow)
-        is_untabled = np.append(tabled, NONE)[number] != of_flow
-        untabled, where = np.unique(of_flow[is_untabled], return_inverse=True)
-        number[is_untabled] = len(tabled) + where
-        keys = np.concatenate([tabled, untabled])
-        pairs = records(
-            len(keys),
-            demand=np.float64,
-            source=np.uint16,
-            target=np.uint16,
-            tree=np.uint16,
-            first_flow=np.int32,
-        )
-        pairs["target"], pairs["source"] = np.divmod(keys, nodes)
-        pairs["tree"] = np.searchsorted(self._traffic.targets["node"], pairs["target"])
-        pairs["first_flow"] = self._baseline.route_entries["first_flow"][pairs["tree"], pairs["source"]]
-        pairs["demand"] = np.bincount(number, flows["peak"], len(keys))
-        limits = np.bincount(number, np.isfinite(flows["latency_limit"]), len(keys))
-        elements = len(self._graph.element_start) - 1
-        arcs = len(self._graph.arcs)
-        return PairLoads(
-            pairs=pairs,
-            only_flow=np.where(np.bincount(number, minlength=len(keys)) == 1, pairs["first_flow"], np.int32(NONE)),
-            tabled=len(tabled),
-            has_latency_limit=pack(limits[: len(tabled)] > 0),
-            normal_load=np.zeros(arcs),
-            failure_of=np.full(elements, NONE, np.int64),
-            effects=records(elements, changed_arcs=np.int64, cuts=np.bool_),
-            changed_arc=np.zeros((elements, arcs), np.uint32),
-            load_change=np.zeros((elements, arcs)),
-            busiest_load=busiest_load,
-            load_gain=np.zeros((elements, len(busiest_load))),
-            cut_flows=np.zeros((elements, word_count(len(self._traffic.flows))), np.uint64),
-        )
+
+def _arcs_taken_down(graph: Graph) -> Bits:
+    """For each element, the sum of the `item_hashes` of the arcs that lose all their links to it."""
+    arc_count = len(graph.arcs)
+    members = graph.members[graph.members["capacity"] > 0]
+    arc_of = np.full(graph.link_arcs.shape, NONE, np.int64)
+    arc_of[members["link"], members["direction"]] = graph.link_arcs[members["link"], members["direction"]]
+    owners = np.repeat(np.arange(len(graph.element_share)), np.diff(graph.element_start))
+    owners, links = np.divmod(np.unique(owners * len(arc_of) + graph.element_links), len(arc_of) or 1)
+    is_lost = (arc_of[links] != NONE) & (graph.element_share[owners, None] == 0)
+    keys, lost = np.unique((owners[:, None] * arc_count + arc_of[links])[is_lost], return_counts=True)
+    owners, arcs = np.divmod(keys, arc_count or 1)
+    is_down = lost == np.bincount(arc_of[arc_of != NONE])[arcs]
+    sums = np.zeros(len(graph.element_share), np.uint64)
+    np.add.at(sums, owners[is_down], item_hashes(arc_count)[arcs[is_down]])
+    return sums

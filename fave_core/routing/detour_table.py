@@ -13,7 +13,7 @@ import numpy as np
 from fave_core.routing.kernels.arrays import Graph, Outage, Traffic
 from fave_core.routing.kernels.detour_arrays import Rerouting, empty_detours
 from fave_core.routing.kernels.detour_building import store_failure
-from fave_core.runtime.arrays import Integers
+from fave_core.runtime.arrays import Integers, grown
 from fave_core.runtime.cache import CACHE
 
 # A network whose table would be larger is routed by repairing trees instead.
@@ -21,15 +21,14 @@ MAX_TABLE_BYTES = 3_000_000_000
 # A table also serves a network with a few more pairs, such as a sale's. Those are traced in every state.
 MAX_UNTABLED_PAIRS = 16
 
-Arcs = tuple[int, ...]
-
 
 class DetourTable:
     """`pairs` are sorted keys, target × nodes + source. Only appended to, so a kernel may read it as it grows."""
 
     def __init__(self, pairs: Integers, graph: Graph) -> None:
         self.pairs = pairs
-        self.failures = dict[Arcs, int]()
+        self.failures = dict[int, int]()  # by the sum of their arcs' `item_hashes`
+        self.identity = object()  # For cache keys, which must not keep the table alive.
         self._lock = threading.Lock()
         self.arrays = empty_detours(graph, len(pairs))
         self._key = _key(graph, pairs)
@@ -41,7 +40,7 @@ class DetourTable:
         used_bytes = sum(array[: lengths[name]].nbytes for name, array in self.arrays._asdict().items())
         CACHE.put(self._key, self, max(used_bytes, expected_bytes))
 
-    def add(self, arcs: Arcs, traffic: Traffic, outage: Outage, traced: Rerouting) -> None:
+    def add(self, arcs: int, traffic: Traffic, outage: Outage, traced: Rerouting) -> None:
         """Keep what `trace_failure` has just found."""
         with self._lock:
             if arcs not in self.failures:  # Another thread may have traced it too.
@@ -62,9 +61,7 @@ class DetourTable:
         for name, length in _lengths(failures, routes, hops, entries).items():
             old = getattr(self.arrays, name)
             if length > len(old):
-                larger = np.zeros((int(1.5 * length), *old.shape[1:]), old.dtype)
-                larger[: len(old)] = old
-                self.arrays = self.arrays._replace(**{name: larger})
+                self.arrays = self.arrays._replace(**{name: grown(old, int(1.5 * length))})
 
 
 def _lengths(failures: int, routes: int, hops: int, entries: int) -> dict[str, int]:

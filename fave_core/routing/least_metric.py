@@ -35,6 +35,7 @@ from fave_core.routing.kernels.arrays import (
 from fave_core.routing.kernels.least_metric import route_states
 from fave_core.routing.kernels.outage import find_changed_states
 from fave_core.routing.kernels.sharing import load_by_slot
+from fave_core.routing.known_states import KnownStates
 from fave_core.routing.outcomes import Outcomes
 from fave_core.routing.overloads import Overloads, find_overloads
 from fave_core.routing.paths import PathRouting
@@ -48,6 +49,9 @@ from fave_core.runtime.bitsets import word_count
 MIN_ENTRIES_FOR_DETOURS = 1000
 # Fewer states than this would not repay routing every pair once.
 MIN_STATES_FOR_DETOURS = 32
+# Looking states up costs some microseconds a call, and a few a state.
+MIN_STATES_TO_RECALL = 16
+MIN_COST_TO_RECALL = 3e-5
 # An arc is listed when it is offered more than this share of its capacity. Loads carry rounding from the repair.
 FULL = 1 - TOLERANCE
 EVERY_ARC = -np.inf
@@ -88,6 +92,7 @@ class LeastMetricRouter(Router):
         if self._screen and self._screen.pays:  # Few states may ever get past it. Wait until they have cost a table.
             self._states_before_detours += int(SECONDS_PER_HOP * hops / (self._repair_cost + 1e-6))
         self._detours: DetourRouting | None = None
+        self._known: KnownStates | None = None
         self._states_asked = 0
         self._lock = threading.Lock()
 
@@ -117,11 +122,30 @@ class LeastMetricRouter(Router):
             screen.learn(len(states), self._peak_loads)
         with self._workspaces.borrowed(self.graph) as work:
             if not screen:
-                return self._outcomes(work, states, elements, slots, last_cause)
+                return self._recalled_or_routed(work, states, elements, slots, last_cause)
             found = self.no_failures(len(states))
             unproved = np.flatnonzero(screen.settle(work.outage, states, elements, found.failed, cuts_only=cuts_only))
-            found[unproved] = self._outcomes(work, states[unproved], elements, slots[unproved], last_cause)
+            found[unproved] = self._recalled_or_routed(work, states[unproved], elements, slots[unproved], last_cause)
             return found
+
+    def _recalled_or_routed(
+        self, work: Workspace, states: Bools, elements: Integers, slots: Integers, last_cause: int
+    ) -> Outcomes:
+        is_worthwhile = last_cause == ANY_CAUSE and len(states) >= MIN_STATES_TO_RECALL
+        if not (is_worthwhile and self._detour_routing(work, len(states)) and self._known):
+            return self._outcomes(work, states, elements, slots, last_cause)
+        found = self.no_failures(len(states))
+        keys, has_room, is_new = self._known.look_up(work, states, elements, found.failed)
+        if has_room.any():
+            found.failed[has_room] = self.outcomes(states[has_room], elements, None, DISCONNECTED).failed
+        new = states[is_new]
+        log = LoadLog(*np.empty((2, len(new) * self._known.wants_loads, len(self.graph.arcs))))
+        routed = self._outcomes(work, new, elements, slots[is_new], last_cause, log)
+        self._known.learn(work, new, elements, keys[is_new], routed.failed, log)
+        if is_new.all():
+            return routed
+        found.failed[is_new] = routed.failed
+        return found
 
     def outcomes_and_loads(self, states: Bools, elements: Integers, slots: Integers) -> tuple[Outcomes, LinkLoads]:
         found, log = self._logged(states, elements, slots, ANY_CAUSE)
@@ -222,6 +246,8 @@ class LeastMetricRouter(Router):
         resized = object.__new__(type(self))
         vars(resized).update(vars(self), graph=self._resized_graph(capacities), _screen=None)
         vars(resized).pop("whole_capacities", None)
+        if self._detours and not (resized.graph.members["capacity"].all() and self.graph.members["capacity"].all()):
+            resized._detours = self._detours.with_graph(resized.graph)
         return resized
 
     def with_metrics(self, metrics: Floats) -> Router:
@@ -319,6 +345,9 @@ class LeastMetricRouter(Router):
             if self._suits_detours and before < self._states_before_detours <= self._states_asked:
                 detours = DetourRouting(self.graph, self.traffic, self._baseline, work, self._busiest_loads(work))
                 self._detours = detours if detours.reserve_table() else None
+                is_plain = not (self.varies or self._paths or self.traffic.targets["has_limits"].any())
+                if self._detours and is_plain and not self._has_huge_demand and self.state_cost(0) > MIN_COST_TO_RECALL:
+                    self._known = detours.known_states()
             return self._detours
 
     def _busiest_loads(self, work: Workspace) -> Floats:

@@ -250,7 +250,7 @@ class Router(ABC):
         return self.traffic.slots.first[self.traffic.slots.distinct]
 
     def with_capacities(self, capacities: Floats | float) -> "Router":
-        """The same network with other capacities, by link and direction."""
+        """The same network with other capacities, by link and direction. 0 leaves a link out of a bundle."""
         return type(self)(self._resized_graph(capacities), self.traffic)
 
     def _resized_graph(self, capacities: Floats | float) -> Graph:

@@ -20,8 +20,9 @@ def records(shape: int | tuple[int, ...], **fields: type) -> Records:
 
 
 def grown(array: Records, length: int) -> Records:
-    longer = np.zeros(length, array.dtype)
-    longer.view(np.uint8)[: array.nbytes] = array.view(np.uint8)  # Far quicker than copying field by field.
+    longer = np.zeros((length, *array.shape[1:]), array.dtype)
+    # As bytes, which is far quicker than field by field.
+    longer.reshape(-1).view(np.uint8)[: array.nbytes] = array.reshape(-1).view(np.uint8)
     return longer
 
 

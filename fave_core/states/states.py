@@ -9,6 +9,7 @@ import numpy as np
 from fave_core.routing.kernels.arrays import EVERY_SLOT
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 from fave_core.runtime.bitsets import pack
+from fave_core.runtime.hashing import row_hashes
 
 
 @dataclass(frozen=True)
@@ -48,12 +49,3 @@ class States:
 
     def hashes(self) -> Bits:
         return row_hashes(np.column_stack([pack(self.down), self.slots.astype(np.uint64)]))
-
-
-def row_hashes(rows: Bits) -> Bits:
-    """Equal for equal rows. Among a million others, the chance that any two share one is under 1e-7."""
-    mixed = rows + np.random.default_rng(0).integers(0, 2**64, rows.shape[1], np.uint64)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):  # as in SplitMix64
-        mixed ^= mixed >> np.uint64(shift)
-        mixed *= np.uint64(factor)
-    return mixed.sum(axis=1, dtype=np.uint64)

@@ -26,13 +26,13 @@ def test_incremental_scores_are_close_to_full_estimates_whatever_was_scored_befo
     ]
     flows = np.arange(len(LOADED.flows))
     with start_run() as run:
-        warm, cold = (IncrementalAppraiser(run, LOADED, flows, np.ones(len(flows)), 2048) for _ in range(2))
+        warm, cold = (IncrementalAppraiser(run, builder, flows, np.ones(len(flows)), 2048) for _ in range(2))
     for proposal in plans:
-        found = PlanTrial(warm, proposal).unavailability
+        found = PlanTrial(warm, proposal).unavailability()
         full = np.array([flow.unavailability for flow in fave.estimate(apply_proposal(LOADED, proposal)).flows])
         assert found == pytest.approx(full, rel=0.03, abs=5e-7)
         assert np.abs(full - warm.unavailability).max() > 1e-4
-    assert np.array_equal(found, PlanTrial(cold, plans[-1]).unavailability)
+    assert np.array_equal(found, PlanTrial(cold, plans[-1]).unavailability())
 
 
 @pytest.mark.slow

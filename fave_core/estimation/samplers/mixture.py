@@ -22,9 +22,9 @@ from fave_core.estimation.seeds.collection import Collection
 from fave_core.estimation.seeds.families import SeedFamily
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import ONE, pack, unpack
+from fave_core.runtime.hashing import row_hashes
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Bounds, weighted_mean
-from fave_core.states.states import row_hashes
 from fave_core.states.streams import Stream
 
 # Most of the defensive share goes to the states beyond those searched for SEEDs: only there can one be missing.

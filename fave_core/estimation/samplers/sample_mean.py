@@ -16,11 +16,11 @@ from fave_core.estimation.seeds.by_slot import route_merged
 from fave_core.routing.outcomes import Outcomes
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
 from fave_core.runtime.bitsets import unpack
+from fave_core.runtime.hashing import row_hashes
 from fave_core.runtime.tally import add_weights, keep_largest
 from fave_core.runtime.workers import Run
 from fave_core.states.cache import RowCache
 from fave_core.states.oracle import Oracle
-from fave_core.states.states import row_hashes
 
 FIRST_SAMPLES = 1000
 MAX_SAMPLES = 10**15

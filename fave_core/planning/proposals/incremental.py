@@ -9,23 +9,22 @@ failures are counted one at a time, which is close enough to compare plans.
 """
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from fave_core.estimation.default_estimate import default_estimate
+from fave_core.model.directions import capacities_each_way
 from fave_core.model.rows import Proposal
-from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.appraisal import STATES_SCREENED, Appraiser, Hints, PlanScore
+from fave_core.planning.proposals.building import LinkBuilder
 from fave_core.routing.outcomes import Outcomes
 from fave_core.routing.router import either_way
 from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.bitsets import pack
 from fave_core.runtime.workers import Run
 from fave_core.states.cache import MARGIN, CachedStates, RowCache, StateCache
-from fave_core.states.oracle import NetworkUnderTest
 from fave_core.states.states import States
 from fave_core.states.strata import SampleSizes
 
@@ -55,7 +54,8 @@ class Routed:
 class IncrementalAppraiser(Appraiser):
     """For networks whose parallel links are bundled, and plans with no new adjacency."""
 
-    def __init__(self, run: Run, scenario: Scenario, flows: Integers, weights: Floats, head: int) -> None:
+    def __init__(self, run: Run, builder: LinkBuilder, flows: Integers, weights: Floats, head: int) -> None:
+        scenario = builder.scenario
         super().__init__(scenario, flows, weights, run.rng_seed)
         cache = StateCache(self.today, scenario.availability_fingerprint, run.rng_seed)
         self.oracle = cache.oracle
@@ -63,25 +63,54 @@ class IncrementalAppraiser(Appraiser):
         states = CachedStates.join(cache.weighted_blocks(run, sizes))
         self.states = States(states.down, states.slots, states.weights)
         self.with_no_new_link = Routed(cache.outcomes(run, states), either_way(states.spare < 0))
-        self.with_new_links: dict[frozenset[NewLinkKey], RowCache] = {}
+        self._with_new_links: dict[frozenset[NewLinkKey], RowCache] = {}
         # The states give only what a plan changes. They are too few to tell today's close verdicts.
         self.unavailability = default_estimate(run, scenario, self.today).outcome.bounds.value
         self.link_down = self.oracle.remaining_shares(states) == 0
+        # One network with a twin beside every link stands for all plans, each of which only gives it capacities.
+        twins = builder.proposal("Twins", map(builder.beside, scenario.links))
+        self._with_twins = self.network_with(twins).router
+        self._capacities = np.array([capacities_each_way(link) for link in (*scenario.links, *twins.new_links)])
+
+    def columns(self, new_links: int) -> Integers:
+        """The elements of today's risks and of what is always down, in a network with this many more links."""
+        today = self.oracle.elements[0]
+        return today + new_links * (today >= len(self.network.links))
+
+    def flags(self, rows: Integers) -> Bools:
+        """For `columns`."""
+        always_down = len(self.today.always_down)
+        return np.pad(self.states.down[rows], ((0, 0), (0, always_down)), constant_values=True)
+
+    def routed_with(self, up: frozenset[NewLinkKey], rows: Integers) -> Routed:
+        links = len(self.network.links)
+
+        def route(new: Integers) -> Routed:
+            copies = np.append(np.ones(links), np.bincount([neighbour for neighbour, _ in up], minlength=links))
+            router = self._with_twins.with_capacities(np.where(copies[:, None], self._capacities, 0) * copies[:, None])
+            slots = self.states.slots[rows[new]]
+            outcomes, loads = router.outcomes_and_loads(self.flags(rows[new]), self.columns(links), slots)
+            return Routed(outcomes, either_way(loads.offered[:, :links] > loads.capacity[:, :links] * (1 - MARGIN)))
+
+        return (self._with_new_links.get(up) or self._with_new_links.setdefault(up, RowCache(Routed.join))).rows(
+            rows, route
+        )
 
     def score(self, plan: tuple[Proposal, int]) -> PlanScore:
-        score = self._score_of(PlanTrial(self, plan[0]).unavailability[self._flows], exact=False)
+        score = self._score_of(PlanTrial(self, plan[0]).unavailability()[self._flows], exact=False)
         # "Every target met" ends the search, so it gets a proper estimate.
         return super().score(plan) if score.meets_all else score
 
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         trial = PlanTrial(self, plan[0])
-        unavailability = trial.unavailability[self._flows]
+        unavailability = trial.unavailability()[self._flows]
         chosen = self._screened(unavailability)
         likeliest = np.argsort(-self.states.weights, kind="stable")[:STATES_SCREENED]
-        shares = trial.all_up[0].outcomes[likeliest].of_flows(self._flows[chosen]).shares(len(chosen))
-        downs = [trial.columns[flags] for flags in trial.flags(likeliest, trial.keys)]
+        shares = trial.all_up.outcomes[likeliest].of_flows(self._flows[chosen]).shares(len(chosen))
+        columns = self.columns(len(plan[0].new_links))
+        downs = [columns[flags] for flags in self.flags(likeliest)]
         blame = self._blame(downs, self.states.weights[likeliest, None] * shares, chosen, unavailability)
-        return self._hints_from(blame, trial.network, plan[0], unavailability)
+        return self._hints_from(blame, self.network_with(plan[0]), plan[0], unavailability)
 
 
 class PlanTrial:
@@ -90,7 +119,6 @@ class PlanTrial:
     def __init__(self, appraiser: IncrementalAppraiser, proposal: Proposal) -> None:
         self._appraiser = appraiser
         self._proposal = proposal
-        self._old_links = len(appraiser.network.links)
         number = {link.name: k for k, link in enumerate(appraiser.network.links)}
         copies = Counter[int]()
         self.keys: list[NewLinkKey] = []
@@ -99,32 +127,11 @@ class PlanTrial:
             self.keys.append((neighbour, copies[neighbour]))
             copies[neighbour] += 1
         self._neighbours = [neighbour for neighbour, _ in self.keys]
+        self.all_up, self._relevant = self._routed(np.arange(len(appraiser.states)), np.ones(len(self.keys), np.bool_))
 
-    @cached_property
-    def network(self) -> NetworkUnderTest:
-        return replace(self._appraiser.network_with(self._proposal), flows=self._appraiser.today.flows)
-
-    @cached_property
-    def columns(self) -> Integers:
-        """The elements of today's risks, of what is always down, and of the new links, in this plan's network."""
-        today = self._appraiser.oracle.elements[0]
-        renumbered = today + len(self.keys) * (today >= self._old_links)
-        return np.concatenate([renumbered, self._old_links + np.arange(len(self.keys))])
-
-    def flags(self, rows: Integers, up: Collection[NewLinkKey]) -> Bools:
-        down = self._appraiser.states.down
-        flags = np.ones((len(rows), len(self.columns)), np.bool_)
-        flags[:, : down.shape[1]] = down[rows]
-        flags[:, len(self.columns) - len(self.keys) :] = [key not in up for key in self.keys]
-        return flags
-
-    @cached_property
-    def all_up(self) -> tuple[Routed, Bools]:
-        return self._routed(np.arange(len(self._appraiser.states)), np.ones(len(self.keys), np.bool_))
-
-    @cached_property
     def unavailability(self) -> Floats:
-        routed, relevant = self.all_up
+        routed = self.all_up
+        relevant = self._relevant
         weights = self._appraiser.states.weights
         gained, lost = np.zeros((2, len(self._appraiser.unavailability)))
         rows = np.flatnonzero(relevant.any(axis=1))
@@ -153,16 +160,6 @@ class PlanTrial:
             _, first, group = np.unique(pack(relevant[changed]), axis=0, return_index=True, return_inverse=True)
             for number, flags in enumerate(relevant[changed[first]]):
                 at = changed[group.ravel() == number]
-                routed = self._cached_or_routed(rows[at], frozenset(self.keys[k] for k in np.flatnonzero(flags)))
+                routed = self._appraiser.routed_with(frozenset(self.keys[k] for k in np.flatnonzero(flags)), rows[at])
                 found.outcomes[at] = routed.outcomes
                 found.overloaded[at] = routed.overloaded
-
-    def _cached_or_routed(self, rows: Integers, up: frozenset[NewLinkKey]) -> Routed:
-        def route(new: Integers) -> Routed:
-            slots = self._appraiser.states.slots[rows[new]]
-            outcomes, loads = self.network.router.outcomes_and_loads(self.flags(rows[new], up), self.columns, slots)
-            is_full = loads.offered > loads.capacity * (1 - MARGIN)
-            return Routed(outcomes, either_way(is_full)[:, : self._old_links])
-
-        caches = self._appraiser.with_new_links
-        return (caches.get(up) or caches.setdefault(up, RowCache(Routed.join))).rows(rows, route)

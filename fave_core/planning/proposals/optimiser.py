@@ -39,6 +39,8 @@ MAX_PARALLEL_COPIES = 3
 MAX_HINTED_ROUNDS = 12
 # A quick estimate cannot tell shortfalls this close apart.
 NOISE = 0.01
+# Incremental scores are on the very same states, and tell plans apart whose gains differ by this share.
+CLOSE_SHARE = 0.02
 
 
 class Search:
@@ -61,14 +63,14 @@ class Search:
         # Slots do not count here: in a small network every new link matters in every state, and little can be shared.
         cost_in_one_slot = cost / self._appraiser.today.router.every_slot_cost
         if QUICK_STATES * cost_in_one_slot > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes:
-            self._appraiser = IncrementalAppraiser(run, scenario, flows, weights[flows], effort * INCREMENTAL_STATES)
+            self._appraiser = IncrementalAppraiser(run, builder, flows, weights[flows], effort * INCREMENTAL_STATES)
             self._max_plans = effort * MAX_PLANS
         self._hints: dict[Plan, Hints] = {}
         self.scores: dict[Plan, PlanScore] = {}
         self.exhaustive = False
 
     def best_plans(self, starts: Iterable[Plan]) -> list[Plan]:
-        """The best plan found, then its runners-up."""
+        """The best plan found, then the runners-up that a closer look might prefer."""
         every = list(islice(self._every_plan(()), self._max_plans + 1)) if self.candidates.all_listed else None
         if every and len(every) <= self._max_plans:
             self.exhaustive = True
@@ -77,6 +79,9 @@ class Search:
         else:
             best = self._improve(self._best([self._fill(()), *starts]))
         ranked = sorted(self.scores, key=self._order)
+        if isinstance(self._appraiser, IncrementalAppraiser):
+            gain = self.scores[best].met - self.scores[()].met
+            ranked = [plan for plan in ranked if self.scores[plan].met >= self.scores[best].met - CLOSE_SHARE * gain]
         return list(dict.fromkeys([self._pruned(best), *ranked]))
 
     def greedy_plan(self) -> Plan:

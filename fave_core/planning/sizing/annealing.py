@@ -11,8 +11,8 @@ import numpy as np
 
 from fave_core.planning.sizing.kernels.annealing import SLACK, Problem, Walk, anneal
 from fave_core.runtime.arrays import Floats, Integers, Records, records, starts
+from fave_core.runtime.hashing import row_hashes
 from fave_core.runtime.workers import Run
-from fave_core.states.states import row_hashes
 from fave_core.states.streams import Stream
 
 # The best of this many walks is taken. Each cools in stages, between which it can be cancelled.

@@ -59,10 +59,13 @@ class Search:
         self.slack: Floats = np.where(self.attainable, np.maximum(left, 0.0), np.inf)
         self.states = BusyStates(run, scenario, steps, every_state=exact)
         self.best: Trial | None = None
+        self._listed: Requirements | None = None
 
-    @cached_property
+    @property
     def _requirements(self) -> Requirements:
-        return Requirements(self._run, self.states, self.slack)
+        # Not a `cached_property`, whose lock in Python 3.11 would make one visitor's sizing wait for another's.
+        self._listed = self._listed or Requirements(self._run, self.states, self.slack)
+        return self._listed
 
     def met_by(self, trial: Trial) -> int:
         return int(np.count_nonzero(self.attainable & (trial.congestion <= self.slack)))

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fave_core.errors import require
-from fave_core.model.directions import link_directions
+from fave_core.model.directions import capacities_each_way
 from fave_core.model.rows import LARGEST, Link
 from fave_core.model.rules import BIT_RATES
 from fave_core.model.scenario import Scenario
@@ -29,8 +29,7 @@ class CapacitySteps:
         require(0 < size <= LARGEST, f"The step is {size}. Give a capacity above 0, such as 10G.")
         self.size = float(size)
         self._links = scenario.links
-        ways = map(link_directions, scenario.links)
-        self._today = np.array([(way[0].capacity or np.inf, way[-1].capacity or np.inf) for way in ways]).reshape(-1, 2)
+        self._today = np.array([capacities_each_way(link) for link in scenario.links]).reshape(-1, 2)
         limited = [link for link in scenario.links if limited_capacity(link)]
         price_list = PriceList(scenario.nodes, limited, fixed_cost, cost_per_km)
         self.priced = price_list.priced

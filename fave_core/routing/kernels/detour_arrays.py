@@ -42,13 +42,13 @@ class PairLoads(NamedTuple):
     tabled: int  # how many are in it
     has_latency_limit: Bits  # by pair
     normal_load: Floats  # of the tabled pairs
-    failure_of: Integers  # [element] -> the failure of the arcs that it takes down alone; NONE until it is needed
-    effects: Records  # by element: changed_arcs, and whether it cuts any flow off
-    changed_arc: Integers  # [element] -> the arcs whose load it changes, as far as `effects` says
-    load_change: Floats  # likewise
     busiest_load: Floats  # of each arc in any slot, with nothing down; for fixed traffic, of no arc
-    load_gain: Floats  # [element, one of those arcs] -> the peaks of the pairs that move onto it
-    cut_flows: Bits  # [element] -> the flows of the tabled pairs that it disconnects
+    failure_of: Integers  # [element] -> the failure of the arcs that it takes down alone; NONE until it is needed
+    effects: Records  # by failure: changed_arcs, cuts (any flow off), is_summed
+    changed_arc: Integers  # [failure] -> the arcs whose load it changes, as far as `effects` says
+    load_change: Floats  # likewise
+    load_gain: Floats  # [failure, arc of `busiest_load`] -> the peaks of the pairs that move onto it
+    cut_flows: Bits  # [failure] -> the flows of the tabled pairs that it disconnects
 
 
 class Rerouting(NamedTuple):

@@ -125,24 +125,23 @@ def _add_gain(detours: Detours, pair: int, route: int, demand: float, normal_sha
 
 
 @kernel
-def sum_changes(
-    traffic: Traffic, detours: Detours, loads: PairLoads, failures: Integers, elements: Integers, zeros: Floats
-) -> None:
-    """Fill in, for each element, what its failure does to each arc's load, and the flows that it disconnects."""
-    for k in range(len(failures)):
-        effect = loads.effects[elements[k]]
-        change = loads.load_change[elements[k]]
-        for route in range(detours.route_start[failures[k]], detours.route_start[failures[k] + 1]):
+def sum_changes(traffic: Traffic, detours: Detours, loads: PairLoads, failures: Integers, zeros: Floats) -> None:
+    """Fill in, for each failure, what it does to each arc's load, and the flows that it disconnects."""
+    for failure in failures:
+        effect = loads.effects[failure]
+        effect.is_summed = True
+        change = loads.load_change[failure]
+        for route in range(detours.route_start[failure], detours.route_start[failure + 1]):
             pair = ZERO + detours.route_pair[route]
             _add_route(detours, ZERO + route, loads.pairs[pair].demand, change)
             _add_route(detours, pair, -loads.pairs[pair].demand, change)
             if len(loads.busiest_load):
-                _add_gain(detours, pair, ZERO + route, loads.pairs[pair].demand, zeros, loads.load_gain[elements[k]])
+                _add_gain(detours, pair, ZERO + route, loads.pairs[pair].demand, zeros, loads.load_gain[failure])
             if detours.hop_start[route] == detours.hop_start[route + 1]:
-                mark_flows(traffic, ZERO + loads.pairs[pair].first_flow, loads.cut_flows[elements[k]])
+                mark_flows(traffic, ZERO + loads.pairs[pair].first_flow, loads.cut_flows[failure])
                 effect.cuts = True
         for arc in range(len(change)):  # Most arcs keep their load, so the others move up to the front.
             if abs(change[arc]) > ROUNDING * loads.normal_load[arc]:
-                loads.changed_arc[elements[k], effect.changed_arcs] = arc
+                loads.changed_arc[failure, effect.changed_arcs] = arc
                 change[effect.changed_arcs] = change[arc]
                 effect.changed_arcs += 1

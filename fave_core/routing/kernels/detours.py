@@ -63,19 +63,19 @@ def _add_failure(
         return
     rerouting.failures[sizes.failures] = failure
     sizes.failures += 1
-    arcs = loads.changed_arc[element]
-    change = loads.load_change[element]
+    arcs = loads.changed_arc[failure]
+    change = loads.load_change[failure]
     moved = detours.moved[failure]
-    cut = loads.cut_flows[element]
-    for k in range(loads.effects[element].changed_arcs):
+    cut = loads.cut_flows[failure]
+    for k in range(loads.effects[failure].changed_arcs):
         load[arcs[k]] += change[k]
-    gain = loads.load_gain[element]
+    gain = loads.load_gain[failure]
     for arc in range(len(gain)):
         rerouting.load_bound[arc] += gain[arc]
     for word in range(len(moved)):
         rerouting.conflicts[word] |= rerouting.moved[word] & moved[word]
         rerouting.moved[word] |= moved[word]
-    for word in range(len(cut) if loads.effects[element].cuts else 0):
+    for word in range(len(cut) if loads.effects[failure].cuts else 0):
         failed[word] |= cut[word]
 
 

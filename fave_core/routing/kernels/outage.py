@@ -43,7 +43,7 @@ def _refresh_arcs(graph: Graph, outage: Outage) -> None:
         capacity = latency = 0.0
         for m in range(graph.member_start[arc], graph.member_start[arc + 1]):
             member = graph.members[m]
-            if outage.link_share[member.link] > 0:
+            if outage.link_share[member.link] > 0 and member.capacity > 0:
                 capacity += member.capacity * outage.link_share[member.link]
                 latency = max(latency, member.latency)
         if capacity > 0:
