@@ -20,6 +20,7 @@ GROWTH = 4
 BATCH_STATES = 4096
 BATCH_CROSSINGS = 1 << 17
 BATCH_SLOT_ROWS = 2048
+RECENT_RESULTS = 2048
 
 
 class Workspace:
@@ -119,5 +120,7 @@ def _new_sharing(graph: Graph, traffic: Traffic, room: int) -> Sharing:
         loads=np.empty((len(graph.arcs), traffic.slots.tiles.shape[2]), np.float32),
         slot_rows=new_slot_rows(slot_rows),
         congested=np.zeros((slot_rows, word_count(flows)), np.uint64),
+        recent_keys=np.zeros(RECENT_RESULTS, np.uint64),
+        recent=np.empty((RECENT_RESULTS, word_count(flows)), np.uint64),
         sizes=records(1, throttled=np.int64, slot_rows=np.int64),
     )

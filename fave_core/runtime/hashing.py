@@ -7,6 +7,9 @@ from numba.extending import register_jitable
 
 from fave_core.runtime.arrays import Bits
 
+# Times this, numbers that lie close together differ in all their bits.
+SPREAD = np.uint64(0x9E3779B97F4A7C15)
+
 
 @register_jitable(_nrt=False)
 def mixed(bits: Any) -> Any:
@@ -18,7 +21,7 @@ def mixed(bits: Any) -> Any:
 
 def item_hashes(count: int) -> Bits:
     """One for each number from 0 on. The sum over a set of them is a hash of that set."""
-    return mixed(np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15))
+    return mixed(np.arange(1, count + 1, dtype=np.uint64) * SPREAD)
 
 
 def row_hashes(rows: Bits) -> Bits:

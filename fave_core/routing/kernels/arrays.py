@@ -131,6 +131,8 @@ class Sharing(NamedTuple):
     loads: NDArray[np.float32]  # [arc of the state, slot of the tile] -> as a share of its capacity
     slot_rows: Records  # as in `Outcomes`
     congested: Bits  # likewise; zeros until used
+    recent_keys: Bits  # hashes of overloaded arcs that were lately shared out in one slot
+    recent: Bits  # the flows that failed on them
     sizes: Records  # one row: throttled, slot_rows
 
 

@@ -7,6 +7,9 @@ is worked out again only when it seems to be the lowest.
 A level is found by Newton's method. An arc's load is concave and piecewise linear in the rate, so the steps rise to
 the exact answer and stop. Each is one pass of vector instructions, and nothing has to be sorted.
 
+Most further failures leave the overloaded arcs with the very flows that they had. So the latest results are kept, under
+a hash of all that they depend on.
+
 Invariant: `rate` is infinite but for the flows listed in `throttled`.
 """
 
@@ -18,6 +21,7 @@ from fave_core.routing.kernels.arrays import EVERY_SLOT, Crossings, Sharing, Slo
 from fave_core.runtime.arrays import Bits, Floats, Integers, Records
 from fave_core.runtime.bitsets import has_bit, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel, summing
+from fave_core.runtime.hashing import SPREAD, mixed
 
 NOT_KNOWN = -1
 # In place of the class in which an arc is full.
@@ -129,7 +133,7 @@ def _throttle(
     first = count = sharing.sizes[0].throttled
     priority, level = busy.priority, busy.level
     for k in range(len(positions)):  # With no branch, since none could be predicted.
-        sharing.throttled[count] = positions[k]
+        sharing.throttled[np.uint64(count)] = positions[k]
         count += (classes[k] >= priority) & (asked[k] > level * (classes[k] == priority))
     sharing.sizes[0].throttled = first
     any_marked = False
@@ -211,6 +215,33 @@ def _promote_constant_failures(congested: Bits, failed: Bits) -> None:
             congested[row, word] &= ~always
 
 
+@inlined
+def _hash_of(crossings: Crossings, arcs: Records, slot: int) -> np.uint64:
+    """The order in which an arc's flows are listed does not count."""
+    key = mixed(np.uint64(slot + 1))
+    for number in range(len(arcs)):
+        arc = arcs[number]
+        positions = crossings.flow[arc.start : arc.end]
+        shares = crossings.share[arc.start : arc.end]
+        total = np.float64(arc.capacity).view(np.uint64)
+        for k in range(len(positions)):
+            total += mixed(np.float64(shares[k]).view(np.uint64) + np.uint64(positions[k]) * SPREAD)
+        key += mixed(total)
+    return key
+
+
+@inlined
+def _recall(crossings: Crossings, sharing: Sharing, arcs: Records, slot: int) -> tuple[Bits, bool]:
+    """The row of `recent` for these arcs, and whether it has their congested flows. If not, it is now empty."""
+    key = _hash_of(crossings, arcs, slot)
+    row = key % np.uint64(len(sharing.recent_keys))
+    is_known = sharing.recent_keys[row] == key
+    sharing.recent_keys[row] = key
+    if not is_known:
+        sharing.recent[row][:] = 0
+    return sharing.recent[row], is_known
+
+
 @kernel
 def share_states(
     flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, first: int, chosen: Integers, failed: Bits
@@ -218,7 +249,7 @@ def share_states(
     """Add the congested flows to `failed`, for the states of `crossings` from `first` on, each in its chosen slot.
 
     For `EVERY_SLOT`, a flow that fails only at times goes into `sharing.congested` instead. Returns the state at which
-    that has no more room, or else the number of states. The rates of the last slot shared are left in place.
+    that has no more room, or else the number of states. A new workspace is left with the first state's rates.
     """
     sizes = sharing.sizes[0]
     sizes.slot_rows = 0
@@ -231,8 +262,10 @@ def share_states(
             continue
         if every_slot and first_row + len(slots.first) > len(sharing.slot_rows):
             return state
-        read_flows(flows, crossings, sharing, arcs)
-        for slot in range(first_slot, len(slots.first) if every_slot else first_slot + 1):
+        marks, is_known = (failed[state], False) if every_slot else _recall(crossings, sharing, arcs, first_slot)
+        if not is_known:
+            read_flows(flows, crossings, sharing, arcs)
+        for slot in range(first_slot, len(slots.first) if every_slot else first_slot + (not is_known)):
             tile, column = divmod(slot, slots.tiles.shape[2])
             count = place = ZERO
             for k in range(len(arcs)):
@@ -244,17 +277,16 @@ def share_states(
                     _add_busy_arc(sharing, count, arcs[k], place)
                     count += 1
                 place += arcs[k].end - arcs[k].start
-            marks = sharing.congested[sizes.slot_rows] if every_slot else failed[state]
-            if (
-                count
-                and _share(flows, crossings, slots.by_slot[slot], sharing, count, failed[state], marks)
-                and every_slot
-            ):
+            marks = sharing.congested[sizes.slot_rows] if every_slot else marks
+            known = failed[state] if every_slot else marks
+            if count and _share(flows, crossings, slots.by_slot[slot], sharing, count, known, marks) and every_slot:
                 row = sharing.slot_rows[sizes.slot_rows]
                 row.state = state
                 row.slot = slots.first[slot]
                 row.share = slots.share[slot]
                 sizes.slot_rows += 1
+        for word in range(0 if every_slot else len(marks)):
+            failed[state, word] |= marks[word]
         if sizes.slot_rows - first_row == len(slots.first):
             _promote_constant_failures(sharing.congested[first_row : sizes.slot_rows], failed[state])
     return len(chosen)
