@@ -21,6 +21,8 @@ DETOURS_PER_HOP = 2
 BYTES_PER_HOP = 24
 BYTES_PER_ENTRY = 16
 SECONDS_PER_HOP = 1e-7
+# Rankings and plans add failures of their own. Room costs nothing until it is written to.
+SPARE_ROOM = 2
 
 
 def likely_table_hops(traffic: Traffic, baseline: Baseline) -> float:
@@ -79,7 +81,7 @@ class DetourRouting:
         size = BYTES_PER_HOP * detour_hops + BYTES_PER_ENTRY * entries + elements * by_element
         if size > MAX_TABLE_BYTES:
             return False
-        self._table.reserve(elements, int(routes), int(detour_hops), int(entries))
+        self._table.reserve(*(int(SPARE_ROOM * each) for each in (elements, routes, detour_hops, entries)))
         self._table.keep(int(size))
         return True
 
@@ -94,10 +96,6 @@ class DetourRouting:
         log: LoadLog,
     ) -> int:
         """Returns how many states were done. If that is none, there is now more room."""
-        unknown = np.flatnonzero((self._failure_of[elements] == NONE) & (elements != NONE))
-        new = elements[unknown[states[:, unknown].any(axis=0)]]
-        if len(new):
-            self._add_elements(work, new)
         table = self._table.arrays
         network = (
             work.graph,
@@ -115,7 +113,11 @@ class DetourRouting:
             work.enlarge()
         return done
 
-    def _add_elements(self, work: Workspace, elements: Integers) -> None:
+    def prepare(self, work: Workspace, states: Bools, elements: Integers) -> None:
+        """Add to the table whatever `route` will need for these states."""
+        is_unknown = (self._failure_of[elements] == NONE) & (elements != NONE)
+        if not (is_unknown.any() and len(elements := elements[is_unknown & states.any(axis=0)])):
+            return
         arcs_down = self._arcs_down[elements].tolist()
         for element, arcs in zip(elements.tolist(), arcs_down, strict=True):
             if arcs not in self._table.failures:

@@ -13,14 +13,13 @@ that came first: the likeliest. Invariant: rows are only added, and a key is pub
 """
 
 import threading
-from collections.abc import Callable
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from fave_core.routing.kernels.arrays import NONE, Baseline, LoadLog
-from fave_core.routing.kernels.known_states import key_arcs_down, key_tight_arcs, write_gains
+from fave_core.routing.kernels.known_states import key_arcs_down, key_tight_arcs
 from fave_core.routing.workspace import Workspace
 from fave_core.runtime.arrays import Bits, Bools, Integers
 from fave_core.runtime.cache import CACHE
@@ -53,13 +52,14 @@ class _Rows:
     def find(self, keys: Bits) -> Integers:
         return np.fromiter(map(self._row_of.get, keys.tolist(), repeat(NONE)), np.int64, len(keys))
 
-    def add(self, keys: Bits, chosen: Bools, write: Callable[[Integers, Any], object]) -> None:
-        """`write(places, rows)` fills in the rows for the keys at these places."""
+    def add(self, keys: Bits, rows: Any, chosen: Bools) -> None:
+        if not chosen.any():
+            return
         places = np.flatnonzero(chosen & (self.find(keys) == NONE))
         with self._lock:
             first = self._used
             self._used = end = min(len(self.table), first + len(places))
-        write(places[: end - first], self.table[first:end])
+        rows.take(places[: end - first], axis=0, out=self.table[first:end], mode="clip")  # That mode needs no buffer.
         for row, key in zip(range(first, end), keys[places].tolist(), strict=False):
             self._row_of.setdefault(key, row)
 
@@ -78,8 +78,11 @@ class KnownStates:
         _, self._gains, self._failed = kept
 
     @property
-    def wants_loads(self) -> bool:
-        return not self._gains.is_full
+    def has_room(self) -> bool:
+        return not (self._gains.is_full or self._failed.is_full)
+
+    def new_log(self, states: int) -> LoadLog:
+        return LoadLog(gains=np.empty((0 if self._gains.is_full else states, len(self._arc_keys)), np.uint16))
 
     def look_up(self, work: Workspace, states: Bools, elements: Integers, failed: Bits) -> tuple[Bits, Bools, Bools]:
         """Fill in the rows of `failed` that are known.
@@ -91,16 +94,15 @@ class KnownStates:
         has_gains, tight = self._tight_keys(work, states, elements, keys)
         rows = np.where(tight > 0, self._failed.find(keys + tight), NONE)
         failed[rows != NONE] = self._failed.table[rows[rows != NONE]]
-        has_room = has_gains & (tight == 0)
-        return keys, has_room, ~has_room & (rows == NONE)
+        only_cuts = has_gains & (tight == 0)
+        return keys, only_cuts, ~only_cuts & (rows == NONE)
 
     def learn(self, work: Workspace, states: Bools, elements: Integers, keys: Bits, failed: Bits, log: LoadLog) -> None:
-        """From states that have just been routed. `log` may be empty."""
-        is_logged = np.full(len(keys), len(log.offered) > 0)
-        self._gains.add(keys, is_logged, lambda new, rows: write_gains(log.offered, self._normal_load, new, rows))
+        """From states that have just been routed with a `new_log`."""
+        self._gains.add(keys, log.gains, np.full(len(keys), len(log.gains) > 0))
         if not self._failed.is_full:
             tight = self._tight_keys(work, states, elements, keys)[1]
-            self._failed.add(keys + tight, tight > 0, lambda new, rows: np.copyto(rows, failed[new]))
+            self._failed.add(keys + tight, failed, tight > 0)
         CACHE.put(self._key, self._kept, self._gains.nbytes + self._failed.nbytes)
 
     def _tight_keys(self, work: Workspace, states: Bools, elements: Integers, keys: Bits) -> tuple[Bools, Bits]:

@@ -13,6 +13,7 @@ listed, and its load added up afresh from its flows.
 
 import threading
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -131,15 +132,14 @@ class LeastMetricRouter(Router):
     def _recalled_or_routed(
         self, work: Workspace, states: Bools, elements: Integers, slots: Integers, last_cause: int
     ) -> Outcomes:
-        is_worthwhile = last_cause == ANY_CAUSE and len(states) >= MIN_STATES_TO_RECALL
-        if not (is_worthwhile and self._detour_routing(work, len(states)) and self._known):
+        if not self._known or last_cause != ANY_CAUSE or len(states) < MIN_STATES_TO_RECALL:
             return self._outcomes(work, states, elements, slots, last_cause)
         found = self.no_failures(len(states))
-        keys, has_room, is_new = self._known.look_up(work, states, elements, found.failed)
-        if has_room.any():
-            found.failed[has_room] = self.outcomes(states[has_room], elements, None, DISCONNECTED).failed
+        keys, only_cuts, is_new = self._known.look_up(work, states, elements, found.failed)
+        if only_cuts.any():
+            found.failed[only_cuts] = self.outcomes(states[only_cuts], elements, None, DISCONNECTED).failed
         new = states[is_new]
-        log = LoadLog(*np.empty((2, len(new) * self._known.wants_loads, len(self.graph.arcs))))
+        log = self._known.new_log(len(new))
         routed = self._outcomes(work, new, elements, slots[is_new], last_cause, log)
         self._known.learn(work, new, elements, keys[is_new], routed.failed, log)
         if is_new.all():
@@ -215,7 +215,8 @@ class LeastMetricRouter(Router):
         self, others: Sequence[tuple[Router, Bools, Integers]], states: Bools, elements: Integers, slots: Integers
     ) -> list[Outcomes]:
         """A network that differs only in capacities is routed only in the states where that can matter."""
-        similar = [self._differs_only_in_capacity(router) for router, _, _ in others]
+        is_remembered = self._known and self._known.has_room  # Then each finds what the one before it has learnt.
+        similar = [not is_remembered and self._differs_only_in_capacity(router) for router, _, _ in others]
         if not any(similar):
             return super().outcomes_beside(others, states, elements, slots)
         ours, log = self._logged(states, elements, slots, ANY_CAUSE)
@@ -237,7 +238,12 @@ class LeastMetricRouter(Router):
             return False
         same_arcs = self.graph.ecmp == other.graph.ecmp and np.array_equal(self.graph.arcs, other.graph.arcs)
         same_slots = self.traffic.slots is other.traffic.slots or not (self.varies or other.varies)
-        return same_arcs and same_slots and np.array_equal(self.traffic.flows, other.traffic.flows)
+        return same_arcs and same_slots and self._flows_digest == other._flows_digest
+
+    @cached_property
+    def _flows_digest(self) -> int:
+        flows = self.traffic.flows
+        return hash(tuple(flows[field].tobytes() for field in flows.dtype.names))
 
     def with_capacities(self, capacities: Floats | float) -> Router:
         """Routes do not depend on capacities, so the copy shares everything else, and is quick to make."""
@@ -313,6 +319,8 @@ class LeastMetricRouter(Router):
         if adds_up_afresh or (self._has_huge_demand and fullness != NO_ARC):
             fullness = EVERY_ARC
         detours = None if by_trees else self._detour_routing(work, len(states))
+        if detours:
+            detours.prepare(work, states, elements)
         failed = np.empty((len(states), word_count(self.flow_count)), np.uint64)
         done = 0
         while done < len(states):

@@ -10,6 +10,7 @@ from fave_core.runtime.arrays import Bits, Bools
 from fave_core.runtime.compilation import inlined
 
 ONE = np.uint64(1)
+FLAG_BLOCK = 32
 
 
 def word_count(items: int) -> int:
@@ -47,6 +48,21 @@ def has_bit(bits: Bits, item: int) -> bool:
 def lowest_item(word: Any, word_index: int) -> Any:
     """The item of the lowest bit that is set in a word."""
     return 64 * word_index + np.int64(trailing_zeros(word))
+
+
+@inlined
+def next_flagged(flags: Bools, item: int) -> int:
+    """The first from this one on, or else the number of flags. Few are set, so it tests a block at a time."""
+    while item + FLAG_BLOCK <= len(flags):
+        is_any = False
+        for k in range(FLAG_BLOCK):
+            is_any |= flags[np.uint64(item + k)]
+        if is_any:
+            break
+        item += FLAG_BLOCK
+    while item < len(flags) and not flags[item]:
+        item += 1
+    return item
 
 
 @intrinsic

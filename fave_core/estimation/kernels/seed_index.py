@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
+from fave_core.runtime.bitsets import next_flagged
 from fave_core.runtime.compilation import ZERO, inlined, kernel
 from fave_core.runtime.tally import add_to_marked
 from fave_core.states.kernels.listing import Tail, draw_risks
@@ -94,9 +95,11 @@ def _mark_segment(index: Index, segment: int, flows: Bits) -> None:
 @inlined
 def _explain(index: Index, search: Search, state: Bools, singles_only: bool, flows: Bits) -> int:
     count = ZERO
-    for risk in range(len(state)):
+    risk = next_flagged(state, ZERO)
+    while risk < len(state):
         search.down[count] = risk
-        count += state[risk]
+        count += 1
+        risk = next_flagged(state, risk + 1)
     for k in range(_find_segments(index, search, count)):
         if not singles_only or _is_single(index, search.found[k]):
             _mark_segment(index, search.found[k], flows)
@@ -176,9 +179,10 @@ def count_explained(
     none of its single-risk SEEDs. Nothing is routed.
 
     Hits are counted by segment, and a flow that an earlier segment of the same draw has named is counted back.
+    Each draw is from its own slice of the tail. That reads memory in order, and can only lessen the count's spread.
     """
-    for _ in range(samples):
-        count = draw_risks(tail, rng, search.down)
+    for number in range(samples):
+        count = draw_risks(tail, (number + rng.random()) / samples, rng, search.down)
         _sort(search.down, count)
         found = _find_segments(index, search, count)
         counted = 0

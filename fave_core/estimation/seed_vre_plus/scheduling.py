@@ -18,7 +18,10 @@ from fave_core.states.intervals import Z_95, ZERO_COUNT_LIMIT
 MIN_SAMPLES = 128
 # A forecast is trusted up to this many times the work so far, or up to this many states if they are quick to route.
 LOOKAHEAD_FACTOR = 12
-MIN_LOOKAHEAD_STATES = 80_000
+MIN_LOOKAHEAD_STATES = 400_000
+LOOKAHEAD_SECONDS = 60
+# A state of the head takes this share of a sample's time: it has fewer risks down, and needs no unrouted draws.
+HEAD_STATE_SHARE = 0.5
 # The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
 ROUTED_SHARE = 0.95
 UNION_SHARE = 0.25
@@ -84,7 +87,7 @@ def next_move(head: Head, forecast: Forecast, routed: int, left: int, min_growth
     """
     head_cost = head.oracle.every_slot_cost
     spent = int(routed + (head_cost - 1) * head.size)
-    within_reach = min(MIN_LOOKAHEAD_STATES, int(30 / head.oracle.state_cost))
+    within_reach = min(MIN_LOOKAHEAD_STATES, int(LOOKAHEAD_SECONDS / head.oracle.state_cost))
     finish = _cheapest_finish(head, forecast, min(max(LOOKAHEAD_FACTOR * spent, within_reach), left))
     if finish is not None:
         size, samples = finish
@@ -114,7 +117,7 @@ def _cheapest_finish(head: Head, forecast: Forecast, horizon: int) -> tuple[int,
     best = None
     cheapest = float(horizon)
     size = head.size
-    while (head_work := (size - head.size) * head.oracle.every_slot_cost) < cheapest:
+    while (head_work := (size - head.size) * head.oracle.every_slot_cost * HEAD_STATE_SHARE) < cheapest:
         mass = head.list.tail_mass(size)
         samples = max(0.0, forecast.samples_expected(mass) - forecast.samples_held(mass))
         if head_work + samples <= cheapest:

@@ -86,7 +86,7 @@ class Appraiser:
         missed = unavailability > self._goal.allowed
         ratios = unavailability[missed] / np.maximum(self._goal.allowed[missed], MIN_ALLOWED_UNAVAILABILITY)
         shortfall = float((self._weights[missed] * np.log(np.maximum(ratios, 1.0))).sum())
-        return PlanScore(math.fsum(self._weights[~missed]), shortfall, exact, not missed.any())
+        return PlanScore(math.fsum(self._weights[~missed].tolist()), shortfall, exact, not missed.any())
 
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         """A SEED points to the links that it takes down and, where it congests, to the links that it overloads."""

@@ -145,13 +145,14 @@ class MaxFlowScratch(NamedTuple):
 
 
 class LoadLog(NamedTuple):
-    """[state, arc]. Kernels fill it in unless it has no rows."""
+    """[state, arc]. Kernels fill in the first two, and the last, unless they have no rows."""
 
-    offered: Floats
-    capacity: Floats
+    offered: Floats = np.zeros((0, 0))
+    capacity: Floats = np.zeros((0, 0))
+    gains: NDArray[np.uint16] = np.zeros((0, 0), np.uint16)  # over the normal load; see `rounded_up`
 
 
-NO_LOG = LoadLog(np.zeros((0, 0)), np.zeros((0, 0)))
+NO_LOG = LoadLog()
 
 
 def ordinary_flows(traffic: Traffic) -> Integers:

@@ -269,7 +269,7 @@ def route_states_by_detours(
         failures = rerouting.failures[: rerouting.sizes[0].failures]
         if has_paths and not route_paths(graph, traffic, outage, paths, failures, routes.load, row, routes.slow):
             return k
-        log_loads(outage, routes.load, log, k)
+        log_loads(outage, routes.load, baseline.load, log, k)
         for word in range(len(rerouting.moved)):
             rerouting.moved[word] |= rerouting.conflicts[word]
         for arc in range(len(routes.load)):

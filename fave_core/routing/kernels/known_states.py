@@ -4,34 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fave_core.routing.kernels.arrays import Graph, Outage
-from fave_core.routing.kernels.outage import enter_state
+from fave_core.routing.kernels.outage import enter_state, widened
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
-from fave_core.runtime.compilation import inlined, kernel
+from fave_core.runtime.compilation import kernel
 from fave_core.runtime.hashing import mixed
 
 # An arc that may be this near to full is *tight*. That is far more than rounding can hide.
 TIGHT = 1 - 1e-6
-HALF_WORD = np.uint32(16)
-
-
-@inlined
-def _rounded_up(gain: float) -> np.uint16:
-    """The upper half of a 32-bit number: it has the full range, and is under 1% too high."""
-    return np.uint16((np.float32(max(gain, 0.0)).view(np.uint32) >> HALF_WORD) + np.uint32(1))
-
-
-@inlined
-def _widened(gain: np.uint16) -> np.float32:
-    return np.uint32(np.uint32(gain) << HALF_WORD).view(np.float32)
-
-
-@kernel
-def write_gains(offered: Floats, normal_load: Floats, states: Integers, gains: NDArray[np.uint16]) -> None:
-    for k in range(len(states)):
-        loads = offered[states[k]]
-        row = gains[k]
-        for arc in range(len(row)):
-            row[arc] = _rounded_up(loads[arc] - normal_load[arc])
 
 
 @kernel
@@ -63,6 +42,6 @@ def key_tight_arcs(
         key = np.uint64(0)
         for arc in range(len(row)):
             capacity = outage.capacity[arc]
-            if (normal_load[arc] + _widened(row[arc]) > capacity * TIGHT) & (capacity > 0):
+            if (normal_load[arc] + widened(row[arc]) > capacity * TIGHT) & (capacity > 0):
                 key += mixed(arc_keys[arc] + np.float64(capacity).view(np.uint64))
         keys[k] = key

@@ -130,7 +130,7 @@ def route_states(
         _repair(graph, traffic, baseline, outage, routes, row)
         if has_paths and not route_paths(graph, traffic, outage, paths, no_failures, routes.load, row, routes.slow):
             return k
-        log_loads(outage, routes.load, log, k)
+        log_loads(outage, routes.load, baseline.load, log, k)
         for arc in range(len(routes.load)):
             if is_listed(outage, routes, arc, fullness):
                 if not has_room_for_arc(traffic, crossings, k):

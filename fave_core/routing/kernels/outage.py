@@ -5,7 +5,10 @@ import numpy as np
 from fave_core.model.rules import TOLERANCE
 from fave_core.routing.kernels.arrays import NONE, Graph, LoadLog, Outage
 from fave_core.runtime.arrays import Bools, Floats, Integers
-from fave_core.runtime.compilation import inlined, kernel
+from fave_core.runtime.bitsets import next_flagged
+from fave_core.runtime.compilation import ZERO, inlined, kernel
+
+HALF_WORD = np.uint32(16)
 
 
 @inlined
@@ -16,9 +19,11 @@ def enter_state(graph: Graph, outage: Outage, state: Bools, elements: Integers) 
         outage.link_share[outage.changed_links[k]] = 1.0
     _refresh_arcs(graph, outage)
     sizes.down_elements = sizes.changed_links = 0
-    for column in range(len(state)):
-        if state[column] and elements[column] != NONE:
-            element = elements[column]
+    column = next_flagged(state, ZERO)
+    while column < len(state):
+        element = elements[column]
+        column = next_flagged(state, column + 1)
+        if element != NONE:
             if sizes.down_elements < len(outage.down_elements):  # It is full only if an element is named twice.
                 outage.down_elements[sizes.down_elements] = element
                 sizes.down_elements += 1
@@ -58,10 +63,23 @@ def _refresh_arcs(graph: Graph, outage: Outage) -> None:
 
 
 @inlined
-def log_loads(outage: Outage, load: Floats, log: LoadLog, row: int) -> None:
+def rounded_up(gain: float) -> np.uint16:
+    """To the upper half of a 32-bit number, which has the same range, and is under 1% too high."""
+    return np.uint16((np.float32(max(gain, 0.0)).view(np.uint32) >> HALF_WORD) + np.uint32(1))
+
+
+@inlined
+def widened(gain: np.uint16) -> np.float32:
+    return np.uint32(np.uint32(gain) << HALF_WORD).view(np.float32)
+
+
+@inlined
+def log_loads(outage: Outage, load: Floats, normal_load: Floats, log: LoadLog, row: int) -> None:
     for arc in range(len(load) if len(log.offered) else 0):
         capacity = outage.capacity[arc]
         log.offered[row, arc], log.capacity[row, arc] = max(load[arc], 0.0) if capacity else 0.0, capacity
+    for arc in range(len(load) if len(log.gains) else 0):
+        log.gains[row, arc] = rounded_up(load[arc] - normal_load[arc])
 
 
 @kernel

@@ -102,9 +102,9 @@ def _next_failure(hazard: Floats, position: int, wait: float) -> int:
 
 
 @inlined
-def draw_risks(tail: Tail, rng: np.random.Generator, down: Integers) -> int:
-    """Draw one state of the tail with its true conditional probability, as a list of the risks that are down."""
-    mass = rng.random() * tail.cumulative_mass[-1]
+def draw_risks(tail: Tail, place: float, rng: np.random.Generator, down: Integers) -> int:
+    """Draw one state of the tail, as a list of the risks that are down. `place`, from 0 to 1, chooses the branch."""
+    mass = place * tail.cumulative_mass[-1]
     low = 0
     high = len(tail.branches) - 1
     while low < high:
@@ -132,5 +132,5 @@ def draw_risks(tail: Tail, rng: np.random.Generator, down: Integers) -> int:
 @kernel
 def draw_states(tail: Tail, rng: np.random.Generator, down: Integers, flags: Bools) -> None:
     for row in range(len(flags)):
-        for k in range(draw_risks(tail, rng, down)):
+        for k in range(draw_risks(tail, rng.random(), rng, down)):
             flags[row, down[k]] = True
