@@ -81,6 +81,7 @@ class LeastMetricRouter(Router):
         self._baseline = route_without_failure(graph, traffic, ordinary_flows(traffic))
         self._paths = PathRouting(graph, traffic) if len(traffic.paths.flows) else None
         self._workspaces = Workspaces(traffic, self._baseline, self._paths)
+        self._has_limits = bool(np.isfinite(traffic.flows["latency_limit"]).any())
         self._has_huge_demand = traffic.flows["peak"].max(initial=0) > HUGE_DEMAND * _least_capacity(graph)
         is_screened = not (few_states or self._has_huge_demand) and can_screen(graph, traffic)
         self._screen = Screen(graph, traffic, self._baseline.load) if is_screened else None
@@ -232,7 +233,7 @@ class LeastMetricRouter(Router):
 
     def _differs_only_in_capacity(self, other: Router) -> bool:
         is_slow = self._suits_detours and not (self._screen and self._screen.pays)
-        if not (is_slow and type(other) is type(self)) or self.traffic.targets["has_limits"].any():
+        if not (is_slow and type(other) is type(self)) or self._has_limits:
             return False
         if self._paths or other._paths:  # A pinned flow notices a link going down even where its bundle stays up.
             return False
@@ -315,6 +316,7 @@ class LeastMetricRouter(Router):
 
         Yields which those are, and the flows that are disconnected there or, if `timed`, too slow.
         """
+        timed = timed and self._has_limits
         adds_up_afresh = self._has_huge_demand and len(log.offered) > 0
         if adds_up_afresh or (self._has_huge_demand and fullness != NO_ARC):
             fullness = EVERY_ARC
@@ -353,7 +355,7 @@ class LeastMetricRouter(Router):
             if self._suits_detours and before < self._states_before_detours <= self._states_asked:
                 detours = DetourRouting(self.graph, self.traffic, self._baseline, work, self._busiest_loads(work))
                 self._detours = detours if detours.reserve_table() else None
-                is_plain = not (self.varies or self._paths or self.traffic.targets["has_limits"].any())
+                is_plain = not (self.varies or self._paths or self._has_limits)
                 if self._detours and is_plain and not self._has_huge_demand and self.state_cost(0) > MIN_COST_TO_RECALL:
                     self._known = detours.known_states()
             return self._detours

@@ -18,7 +18,7 @@ from fave_core.routing.router import RoutedState, Router, severity
 from fave_core.routing.traffic import build_traffic
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
 from fave_core.runtime.bitsets import word_count
-from fave_core.runtime.progress import Monitor
+from fave_core.runtime.workers import Run
 
 # Between two looks at the cancel event.
 FLOWS_PER_STEP = 1000
@@ -88,19 +88,24 @@ class MaxFlowRouter(Router):
         return failed
 
 
-def maximum_flows(scenario: Scenario, monitor: Monitor) -> tuple[Floats, Floats]:
+def maximum_flows(scenario: Scenario, run: Run) -> tuple[Floats, Floats]:
     """With no failure: each flow's maximum flow, and how many of those grow with each link's capacity."""
     scenario = replace(scenario, routing="max-flow")
     graph = build_graph(scenario, elements(scenario))
     traffic = build_traffic(scenario)
     flows = traffic.flows
     capacity = new_outage(graph).capacity
-    work = new_max_flow_scratch(graph)
     values = np.zeros(len(flows))
     scores = np.zeros(len(graph.arcs))
-    near = np.zeros(len(work.queue), np.bool_)
-    for first in range(0, len(flows), FLOWS_PER_STEP):
-        monitor.check()
-        monitor.report("Solving maximum flows", first / len(flows))
-        score_arcs(graph, capacity, work, flows[first : first + FLOWS_PER_STEP], near, values, scores)
+
+    def solve(_: None, first: int) -> Floats:
+        work = new_max_flow_scratch(graph)
+        near = np.zeros(len(work.queue), np.bool_)
+        counts = np.zeros(len(graph.arcs))
+        score_arcs(graph, capacity, work, flows[first : first + FLOWS_PER_STEP], near, values, counts)
+        return counts
+
+    for first, counts in run.map(solve, None, range(0, len(flows), FLOWS_PER_STEP), local=True):
+        scores += counts
+        run.monitor.report("Solving maximum flows", first / len(flows))
     return values, np.where(graph.link_arcs == NONE, 0.0, scores[graph.link_arcs]).sum(axis=1)

@@ -18,7 +18,7 @@ from fave_core.runtime.bitsets import word_count
 GROWTH = 4
 # What one call of a kernel can list: enough to hide the cost of the call, and small enough for the processor's cache.
 BATCH_STATES = 4096
-BATCH_CROSSINGS = 1 << 17
+BATCH_CROSSINGS = 1 << 19
 BATCH_SLOT_ROWS = 2048
 RECENT_RESULTS = 2048
 
@@ -98,6 +98,7 @@ def _new_crossings(graph: Graph, room: int) -> Crossings:
         arcs=records(2 * len(graph.arcs) + BATCH_STATES, arc=whole, start=whole, end=whole, capacity=float),
         flow=np.empty(room, np.uint32),
         share=np.empty(room),
+        is_listed=np.zeros(len(graph.arcs), np.bool_),
         upstream=np.zeros(len(graph.out_start), np.uint32),
     )
 

@@ -26,7 +26,8 @@ from fave_core.planning.proposals.building import apply_proposal
 from fave_core.planning.proposals.comparison import Comparison
 from fave_core.routing.max_flow import maximum_flows
 from fave_core.runtime.arrays import Floats
-from fave_core.runtime.progress import Monitor, OnProgress
+from fave_core.runtime.progress import OnProgress
+from fave_core.runtime.workers import start_run
 from fave_core.text import sentences
 from fave_core.text.sentences.differences import gains_and_losses
 
@@ -80,12 +81,12 @@ def side_by_side(outcome: Outcome[Comparison]) -> None:
 def _maximum_flows(
     scenario: Scenario, proposals: Sequence[Proposal], *, progress: OnProgress, cancel: threading.Event
 ) -> dict[str, Floats]:
-    monitor = Monitor(progress, cancel)
     found = {}
     steps = len(proposals)
-    for step, proposal in enumerate(proposals):
-        part = monitor.part("Solving maximum flows", step / steps, (step + 1) / steps)
-        found[proposal.name] = maximum_flows(apply_proposal(scenario, proposal), part)[0]
+    with start_run(progress=progress, cancel=cancel) as run:
+        for step, proposal in enumerate(proposals):
+            part = run.part("Solving maximum flows", step / steps, (step + 1) / steps)
+            found[proposal.name] = maximum_flows(apply_proposal(scenario, proposal), part)[0]
     return found
 
 

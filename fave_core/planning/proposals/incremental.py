@@ -106,7 +106,7 @@ class IncrementalAppraiser(Appraiser):
         unavailability = trial.unavailability()[self._flows]
         chosen = self._screened(unavailability)
         likeliest = np.argsort(-self.states.weights, kind="stable")[:STATES_SCREENED]
-        shares = trial.all_up.outcomes[likeliest].of_flows(self._flows[chosen]).shares(len(chosen))
+        shares = trial.routed(likeliest)[0].outcomes.of_flows(self._flows[chosen]).shares(len(chosen))
         columns = self.columns(len(plan[0].new_links))
         downs = [columns[flags] for flags in self.flags(likeliest)]
         blame = self._blame(downs, self.states.weights[likeliest, None] * shares, chosen, unavailability)
@@ -127,27 +127,24 @@ class PlanTrial:
             self.keys.append((neighbour, copies[neighbour]))
             copies[neighbour] += 1
         self._neighbours = [neighbour for neighbour, _ in self.keys]
-        self.all_up, self._relevant = self._routed(np.arange(len(appraiser.states)), np.ones(len(self.keys), np.bool_))
 
     def unavailability(self) -> Floats:
-        routed = self.all_up
-        relevant = self._relevant
-        weights = self._appraiser.states.weights
+        today = self._appraiser.with_no_new_link
+        at_stake = self._appraiser.link_down[:, self._neighbours] | today.overloaded[:, self._neighbours]
+        rows = np.flatnonzero(at_stake.any(axis=1))
+        weights = self._appraiser.states.weights[rows]
+        routed, relevant = self.routed(rows)
         gained, lost = np.zeros((2, len(self._appraiser.unavailability)))
-        rows = np.flatnonzero(relevant.any(axis=1))
-        routed.outcomes[rows].add_change_to(
-            gained, lost, self._appraiser.with_no_new_link.outcomes[rows], weights[rows]
-        )
+        routed.outcomes.add_change_to(gained, lost, today.outcomes[rows], weights)
         for k, link in enumerate(self._proposal.new_links):
-            rows = np.flatnonzero(relevant[:, k])
-            without = self._routed(rows, np.arange(len(self.keys)) != k)[0]
-            without.outcomes.add_change_to(
-                gained, lost, routed.outcomes[rows], link.failure_probability * weights[rows]
-            )
+            at = np.flatnonzero(relevant[:, k])
+            without = self.routed(rows[at], failed=k)[0]
+            without.outcomes.add_change_to(gained, lost, routed.outcomes[at], link.failure_probability * weights[at])
         return np.maximum(self._appraiser.unavailability + (gained - lost), 0.0)
 
-    def _routed(self, rows: Integers, up: Bools) -> tuple[Routed, Bools]:
-        """With the marked new links up: these states' outcomes, and which of the links are relevant in each."""
+    def routed(self, rows: Integers, failed: int | None = None) -> tuple[Routed, Bools]:
+        """With every new link up but that one: these states' outcomes, and which of the links are relevant in each."""
+        up = np.array([k != failed for k in range(len(self.keys))], np.bool_)
         found = self._appraiser.with_no_new_link[rows]
         neighbour_down = self._appraiser.link_down[:, self._neighbours][rows]
         relevant = np.zeros((len(rows), len(up)), np.bool_)

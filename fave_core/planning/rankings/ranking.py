@@ -147,7 +147,7 @@ def _rank_without_failure(run: Run, scenario: Scenario, by: str) -> Ranking:
         oracle = with_everything_at_risk(NetworkUnderTest.of(scenario))
         scores = utilizations(oracle, oracle.nothing_down())[0].max(axis=1)
     else:
-        scores = maximum_flows(scenario, run.monitor)[1]
+        scores = maximum_flows(scenario, run)[1]
     return Ranking(by, _best_first(scenario, Bounds(scores, scores, scores)))
 
 

@@ -16,8 +16,7 @@ from fave_core.model.scenario import Scenario
 from fave_core.planning.sales.admission import AdmissionControl, Judgement
 from fave_core.planning.sales.effect import Sale
 from fave_core.routing.max_flow import maximum_flows
-from fave_core.runtime.progress import Monitor
-from fave_core.runtime.workers import Run
+from fave_core.runtime.workers import Run, single_threaded_run
 
 # The search ends when a demand this much larger is refused.
 RESOLUTION = 0.003
@@ -53,7 +52,7 @@ def max_flow_of(scenario: Scenario, flow: Flow) -> float:
 
     A flow that may lose some of its demand can ask for that much more.
     """
-    most = float(maximum_flows(replace(scenario, flows=(flow,)), Monitor())[0][0])
+    most = float(maximum_flows(replace(scenario, flows=(flow,)), single_threaded_run(0))[0][0])
     most = most if 0 < most < math.inf else sum(_finite_capacities(scenario)) or 1.0
     return most / (1 - flow.max_loss)
 

@@ -113,6 +113,7 @@ class Crossings(NamedTuple):
     arcs: Records  # arc, capacity, and start and end in `flow` and `share`
     flow: Integers  # positions
     share: Floats  # of that flow's traffic
+    is_listed: Bools  # scratch space, by arc
     upstream: Integers  # scratch space: nodes still to visit
 
 

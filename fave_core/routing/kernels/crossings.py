@@ -5,7 +5,7 @@ from fave_core.routing.kernels.detour_arrays import Rerouting
 from fave_core.routing.kernels.path_arrays import PathState
 from fave_core.routing.kernels.trees import is_next_hop
 from fave_core.runtime.arrays import Records
-from fave_core.runtime.bitsets import has_bit
+from fave_core.runtime.bitsets import has_bit, next_flagged
 from fave_core.runtime.compilation import ZERO, inlined
 
 
@@ -25,8 +25,11 @@ def open_state(crossings: Crossings, state: int) -> bool:
 
 
 @inlined
-def is_listed(outage: Outage, routes: Routes, arc: int, fullness: float) -> bool:
-    return (routes.load[arc] > outage.capacity[arc] * fullness) & (outage.capacity[arc] > 0)
+def flag_arcs_to_list(outage: Outage, routes: Routes, crossings: Crossings, fullness: float) -> int:
+    """Returns the first of them."""
+    for arc in range(len(routes.load)):
+        crossings.is_listed[arc] = (routes.load[arc] > outage.capacity[arc] * fullness) & (outage.capacity[arc] > 0)
+    return next_flagged(crossings.is_listed, ZERO)
 
 
 @inlined

@@ -26,8 +26,8 @@ from fave_core.routing.kernels.arrays import (
 )
 from fave_core.routing.kernels.crossings import (
     close_arc,
+    flag_arcs_to_list,
     has_room_for_arc,
-    is_listed,
     list_pair,
     list_rerouted,
     listed_so_far,
@@ -39,7 +39,7 @@ from fave_core.routing.kernels.path_arrays import PathState
 from fave_core.routing.kernels.paths import route_paths
 from fave_core.routing.kernels.tracing import add_hop, slowest_path, start_state, trace_route
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
-from fave_core.runtime.bitsets import clear_bit, count_in_word_before, has_bit, lowest_item, set_bit
+from fave_core.runtime.bitsets import clear_bit, count_in_word_before, has_bit, lowest_item, next_flagged, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel
 
 
@@ -248,6 +248,7 @@ def route_states_by_detours(
             rerouting.load_bound[arc] = loads.busiest_load[arc]
         for word in range(len(row)):
             row[word] = baseline.disconnected[word]
+        for word in range(len(row) if timed else 0):
             routes.slow[word] = baseline.slow[word]
         for element in outage.down_elements[: outage.sizes[0].down_elements]:
             _add_failure(detours, loads, rerouting, ZERO + element, routes.load, row)
@@ -272,12 +273,13 @@ def route_states_by_detours(
         log_loads(outage, routes.load, baseline.load, log, k)
         for word in range(len(rerouting.moved)):
             rerouting.moved[word] |= rerouting.conflicts[word]
-        for arc in range(len(routes.load)):
-            if is_listed(outage, routes, arc, fullness):
-                if not has_room_for_arc(traffic, crossings, k):
-                    return k
-                count = _list_crossings(traffic, detours, loads, rerouting, crossings, arc, listed_so_far(crossings, k))
-                close_arc(traffic, outage, paths, crossings, k, arc, count)
+        arc = flag_arcs_to_list(outage, routes, crossings, fullness)
+        while arc < len(routes.load):
+            if not has_room_for_arc(traffic, crossings, k):
+                return k
+            count = _list_crossings(traffic, detours, loads, rerouting, crossings, arc, listed_so_far(crossings, k))
+            close_arc(traffic, outage, paths, crossings, k, arc, count)
+            arc = next_flagged(crossings.is_listed, arc + 1)
         if timed:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]

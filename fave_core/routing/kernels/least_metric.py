@@ -16,8 +16,8 @@ from fave_core.routing.kernels.arrays import (
 )
 from fave_core.routing.kernels.crossings import (
     close_arc,
+    flag_arcs_to_list,
     has_room_for_arc,
-    is_listed,
     list_from_trees,
     listed_so_far,
     open_state,
@@ -39,6 +39,7 @@ from fave_core.routing.kernels.trees import (
     withdraw_traffic,
 )
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers, Records
+from fave_core.runtime.bitsets import next_flagged
 from fave_core.runtime.compilation import inlined, kernel
 
 
@@ -131,12 +132,13 @@ def route_states(
         if has_paths and not route_paths(graph, traffic, outage, paths, no_failures, routes.load, row, routes.slow):
             return k
         log_loads(outage, routes.load, baseline.load, log, k)
-        for arc in range(len(routes.load)):
-            if is_listed(outage, routes, arc, fullness):
-                if not has_room_for_arc(traffic, crossings, k):
-                    return k
-                count = list_from_trees(graph, traffic, outage, routes, crossings, arc, listed_so_far(crossings, k))
-                close_arc(traffic, outage, paths, crossings, k, arc, count)
+        arc = flag_arcs_to_list(outage, routes, crossings, fullness)
+        while arc < len(routes.load):
+            if not has_room_for_arc(traffic, crossings, k):
+                return k
+            count = list_from_trees(graph, traffic, outage, routes, crossings, arc, listed_so_far(crossings, k))
+            close_arc(traffic, outage, paths, crossings, k, arc, count)
+            arc = next_flagged(crossings.is_listed, arc + 1)
         if timed:
             for word in range(len(row)):
                 row[word] |= routes.slow[word]
