@@ -4,16 +4,17 @@ A network that exists has one estimate wherever it is shown: the one that `estim
 for it are estimated in the very same states as each other (common random numbers), so that their differences are real.
 """
 
-import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Unpack
 
+import numpy as np
+
 from fave_core.estimation.default_estimate import default_estimate
 from fave_core.estimation.estimate import DEFAULT_METHOD, Estimate, FlowEstimate, describe, flow_estimates
 from fave_core.estimation.seed_vre_plus.method import SeedVrePlus
-from fave_core.estimation.stopping import DEFAULT_PRECISION, Goal, run_until_converged
+from fave_core.estimation.stopping import DEFAULT_PRECISION, Goal, Outcome, run_until_converged
 from fave_core.model.scenario import Scenario
 from fave_core.runtime.workers import Run, RunOptions, start_run
 from fave_core.states.oracle import NetworkUnderTest, Oracle
@@ -63,36 +64,38 @@ def estimate_variants(
     standard = standard_estimate(run, today)
     if all(is_today):
         return [standard] * len(variants)
-    baseline, *estimates = estimate_together(run, [today, *variants], precision)
+    started = time.perf_counter()
+    estimator, (baseline, *outcomes) = _outcomes_together(run, [today, *variants], precision)
+    usual = default_estimate(run, today).outcome.bounds
 
-    def flow_after(usual: FlowEstimate, before: FlowEstimate, after: FlowEstimate) -> FlowEstimate:
-        return usual if math.isclose(before.unavailability, after.unavailability, rel_tol=1e-9) else after
+    def described(outcome: Outcome) -> Estimate:
+        is_left_alone = np.isclose(outcome.bounds.value, baseline.bounds.value, rtol=1e-9, atol=0)
+        bounds = outcome.bounds.unless(is_left_alone, usual)
+        return describe(run, DEFAULT_METHOD, estimator, today.flows, replace(outcome, bounds=bounds), started)
 
-    return [
-        standard
-        if unchanged
-        else replace(found, flows=tuple(map(flow_after, standard.flows, baseline.flows, found.flows)))
-        for unchanged, found in zip(is_today, estimates, strict=True)
-    ]
+    return [standard if unchanged else described(each) for unchanged, each in zip(is_today, outcomes, strict=True)]
 
 
 def estimate_together(run: Run, scenarios: Sequence[Scenario], precision: float = DEFAULT_PRECISION) -> list[Estimate]:
     """Risks of the same kind, name and probability are down in the same states, so like flows get like figures."""
-    distinct = list({scenario.availability_fingerprint: scenario for scenario in scenarios}.values())
     started = time.perf_counter()
-    estimator = SeedVrePlus(Oracle(*map(NetworkUnderTest.of, distinct)))
-    goal = Goal.for_flows((flow for each in distinct for flow in each.flows), precision)
+    estimator, outcomes = _outcomes_together(run, scenarios, precision)
+    pairs = zip(scenarios, outcomes, strict=True)
+    return [describe(run, DEFAULT_METHOD, estimator, scenario.flows, own, started) for scenario, own in pairs]
+
+
+def _outcomes_together(run: Run, scenarios: Sequence[Scenario], precision: float) -> tuple[SeedVrePlus, list[Outcome]]:
+    distinct = {scenario.availability_fingerprint: scenario for scenario in scenarios}
+    estimator = SeedVrePlus(Oracle(*map(NetworkUnderTest.of, distinct.values())))
+    goal = Goal.for_flows((flow for each in distinct.values() for flow in each.flows), precision)
     outcome = run_until_converged(run, estimator, goal)
     run.monitor.check()
     found = {}
     first = 0
-    for scenario in distinct:
-        own = replace(outcome, bounds=outcome.bounds[first : first + len(scenario.flows)])
-        found[scenario.availability_fingerprint] = describe(
-            run, DEFAULT_METHOD, estimator, scenario.flows, own, started
-        )
+    for fingerprint, scenario in distinct.items():
+        found[fingerprint] = replace(outcome, bounds=outcome.bounds[first : first + len(scenario.flows)])
         first += len(scenario.flows)
-    return [found[scenario.availability_fingerprint] for scenario in scenarios]
+    return estimator, [found[scenario.availability_fingerprint] for scenario in scenarios]
 
 
 def flow_changes(before: Estimate, after: Estimate) -> list[FlowChange]:

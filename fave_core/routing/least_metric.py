@@ -326,7 +326,7 @@ class LeastMetricRouter(Router):
         failed = np.empty((len(states), word_count(self.flow_count)), np.uint64)
         done = 0
         while done < len(states):
-            task = (states[done:], elements, timed, fullness, failed[done:], LoadLog(*(each[done:] for each in log)))
+            task = (states[done:], elements, timed, fullness, failed[done:], LoadLog._make(each[done:] for each in log))
             if detours:
                 count = detours.route(work, *task)
             else:

@@ -71,7 +71,8 @@ class Bounds:
 def proportion(counts: Floats, trials: int) -> Bounds:
     """Clopper and Pearson's interval. For large counts, Wilson's with continuity correction: the same to within a
     hundredth of its width, and far quicker."""
-    seen, where = np.unique(np.trunc(counts), return_inverse=True)
+    seen = np.unique(np.trunc(counts))
+    where = np.searchsorted(seen, np.trunc(counts))
     low, high = np.empty((2, len(seen)))
     large = np.minimum(seen, trials - seen) > LARGE_COUNT
     few = seen[~large]
@@ -90,11 +91,9 @@ def difference(first: Bounds, second: Bounds) -> Bounds:
 
     Their errors are squared and added, with their correlation: Zou and Donner's MOVER (2008).
     """
-    odds = [
-        np.divide(each.value, 1 - each.value, np.zeros(len(each.value)), where=each.value < 1)
-        for each in (first, second)
-    ]
-    correlation = np.sqrt(odds[0] * odds[1])  # Its size; it is negative.
+    # It is negative. This is the largest size that the two intervals allow it.
+    neither = np.maximum((1 - first.high) * (1 - second.high), 1e-300)
+    correlation = np.sqrt(np.minimum(first.high * second.high / neither, 1.0))
 
     def joint(one: Floats, other: Floats) -> Floats:
         return np.sqrt(one**2 + other**2 + 2 * correlation * one * other)

@@ -166,7 +166,13 @@ def test_the_store_finds_each_flows_minimal_sets_and_counts_their_span():
     assert np.array_equal(unpack(store.explained(STATES), len(families)), failed)
     tail = StateList(np.full(RISKS, 0.3)).tail(5)
     drawn = unpack(store.explained(draw_from(tail, np.random.default_rng(2), 2000)), len(families))
-    assert np.array_equal(store.count_explained(tail, np.random.default_rng(2), 2000), drawn.sum(axis=0))
+    rng = np.random.default_rng(2)
+    assert np.array_equal([store.count_explained(tail, rng, 1) for _ in range(2000)], drawn)
+    # Many at once are each from their own slice of the tail.
+    every = StateList(np.full(RISKS, 0.3))
+    chances = every.probabilities(5, len(STATES)) / every.tail_mass(5)
+    exact = chances @ unpack(store.explained(every.states(5, len(STATES))), len(families))
+    assert store.count_explained(tail, rng, 200_000) / 200_000 == pytest.approx(exact, abs=0.004)
 
 
 def test_seed_vre_converges_on_abilene_with_no_option_and_routes_each_sampled_state_once(monkeypatch):

@@ -56,13 +56,17 @@ class Forecast:
         self._deviation = np.minimum(with_seeds, np.sqrt(failures))
 
     def samples_needed(self, mass: float) -> float:
-        """Solves mass * (z * deviation / sqrt(n) + unseen / n) = wanted, for the hardest flow."""
+        """Solves mass * (z * deviation / sqrt(n) + unseen / n) = wanted, for the hardest flow.
+
+        Once a flow has some counts, a third of the allowance for unseen ones is left.
+        """
         open_ = self._wanted < mass / 2
         if not open_.any():
             return 0.0
         room = ROUTED_SHARE * self._wanted[open_] / mass
         slope = Z_95 * self._deviation[open_]
-        return float(np.max((slope + np.sqrt(slope**2 + 4 * ZERO_COUNT_LIMIT * room)) / (2 * room)) ** 2)
+        with_counts = np.max((slope + np.sqrt(slope**2 + 4 * ZERO_COUNT_LIMIT / 3 * room)) / (2 * room)) ** 2
+        return float(max(with_counts, ZERO_COUNT_LIMIT / room.min()))
 
     def samples_expected(self, mass: float) -> float:
         """As `samples_needed`, but allowing for the few counts that the unluckiest flow will get on the way."""
@@ -97,7 +101,8 @@ def next_move(head: Head, forecast: Forecast, routed: int, left: int, min_growth
             return SamplingMove(head.size + growth, max(MIN_SAMPLES, spent // 16), remaining, True)
         mass = head.list.tail_mass(size)
         surely_needed = forecast.samples_needed(mass) - forecast.samples_held(mass)
-        return SamplingMove(size, int(min(max(surely_needed, MIN_SAMPLES, spent / 16), 2 * spent)), remaining, True)
+        at_most = max(spent / 3, min(2 * spent, 10 * min_growth))  # A long step may well overshoot.
+        return SamplingMove(size, int(max(min(surely_needed, at_most), MIN_SAMPLES, spent / 16)), remaining, True)
 
     allowance = min(spent, left)
 

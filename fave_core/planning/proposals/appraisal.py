@@ -108,8 +108,12 @@ class Appraiser:
         return self._hints_from(blame, network, plan[0], unavailability)
 
     def _blame(self, downs: list[Integers], downtime: Floats, chosen: Integers, unavailability: Floats) -> Blame:
-        """`downtime` has a row for each set of elements that is down, and a column for each chosen flow."""
-        shares = np.minimum(1.0, downtime / unavailability[chosen]) * self._weights[chosen]
+        """`downtime` has a row for each set of elements that is down, and a column for each chosen flow.
+
+        It counts as a share of what the flow must lose to meet its target, so the flows that are nearly there lead.
+        """
+        excess = (unavailability - self._goal.allowed)[chosen]
+        shares = np.minimum(1.0, downtime / excess) * self._weights[chosen]
         return {
             tuple(down.tolist()): dict(zip(self._flows[chosen[row > 0]].tolist(), row[row > 0].tolist(), strict=True))
             for down, row in zip(downs, shares, strict=True)

@@ -87,7 +87,8 @@ class IncrementalAppraiser(Appraiser):
 
         def route(new: Integers) -> Routed:
             copies = np.append(np.ones(links), np.bincount([neighbour for neighbour, _ in up], minlength=links))
-            router = self._with_twins.with_capacities(np.where(copies[:, None], self._capacities, 0) * copies[:, None])
+            capacities: Floats = np.where(copies[:, None] > 0, self._capacities, 0.0)  # 0 times unlimited is no number.
+            router = self._with_twins.with_capacities(capacities * copies[:, None].astype(np.float64))
             slots = self.states.slots[rows[new]]
             outcomes, loads = router.outcomes_and_loads(self.flags(rows[new]), self.columns(links), slots)
             return Routed(outcomes, either_way(loads.offered[:, :links] > loads.capacity[:, :links] * (1 - MARGIN)))
@@ -100,6 +101,10 @@ class IncrementalAppraiser(Appraiser):
         score = self._score_of(PlanTrial(self, plan[0]).unavailability()[self._flows], exact=False)
         # "Every target met" ends the search, so it gets a proper estimate.
         return super().score(plan) if score.meets_all else score
+
+    def rough_score(self, proposal: Proposal) -> PlanScore:
+        """From the likeliest states alone. They show nearly all that a plan changes, for a fifth of the routing."""
+        return self._score_of(PlanTrial(self, proposal).unavailability(STATES_SCREENED)[self._flows], exact=False)
 
     def hints(self, plan: tuple[Proposal, int]) -> Hints:
         trial = PlanTrial(self, plan[0])
@@ -128,10 +133,11 @@ class PlanTrial:
             copies[neighbour] += 1
         self._neighbours = [neighbour for neighbour, _ in self.keys]
 
-    def unavailability(self) -> Floats:
+    def unavailability(self, states: int | None = None) -> Floats:
+        """With what the plan changes in this many of the first states, or in all."""
         today = self._appraiser.with_no_new_link
         at_stake = self._appraiser.link_down[:, self._neighbours] | today.overloaded[:, self._neighbours]
-        rows = np.flatnonzero(at_stake.any(axis=1))
+        rows = np.flatnonzero(at_stake[:states].any(axis=1))
         weights = self._appraiser.states.weights[rows]
         routed, relevant = self.routed(rows)
         gained, lost = np.zeros((2, len(self._appraiser.unavailability)))

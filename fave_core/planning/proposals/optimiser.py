@@ -30,6 +30,8 @@ MIN_PLANS = 80
 # Where one plan would take longer than this, all are scored incrementally, on a head of this many states.
 MAX_PLAIN_APPRAISAL_SECONDS = 0.04
 INCREMENTAL_STATES = 2048
+# Of the additions to a plan there, this many get a full score.
+SHORTLIST = 4
 # Enough for every plan of four links among six, or of two among twenty.
 MAX_PLANS = 260
 # Where the terms set no limit.
@@ -66,6 +68,7 @@ class Search:
             self._appraiser = IncrementalAppraiser(run, builder, flows, weights[flows], effort * INCREMENTAL_STATES)
             self._max_plans = effort * MAX_PLANS
         self._hints: dict[Plan, Hints] = {}
+        self._rough_scores: dict[Plan, PlanScore] = {}
         self.scores: dict[Plan, PlanScore] = {}
         self.exhaustive = False
 
@@ -151,17 +154,27 @@ class Search:
         self._appraise([plan])
         if self._complete(plan) or len(plan) >= self._max_links:
             return None
-        singles = self._additions(plan)
+        singles = self._shortlisted(plan, self._additions(plan))
         doubles = (tuple(sorted((*first, *_without(second, *plan)))) for first, second in combinations(singles[:6], 2))
         for options in (singles, filter(self.candidates.affords, doubles)):
             self._appraise(tried := list(options))
             if better := [option for option in tried if gains(option, plan)]:
-                return max(better, key=lambda option: self._gain_for_price(plan, option))
+                return max(better, key=lambda option: self._gain_for_price(self.scores, plan, option))
         return None
 
-    def _gain_for_price(self, plan: Plan, larger: Plan) -> tuple[float, float]:
+    def _shortlisted(self, plan: Plan, options: list[Plan]) -> list[Plan]:
+        """On a large network, only the additions that look best in the likeliest states get a full score."""
+        if not isinstance(self._appraiser, IncrementalAppraiser) or len(options) <= SHORTLIST:
+            return options
+        rough = self._rough_scores
+        fresh = [each for each in (plan, *options) if each not in rough]
+        found = self._run.map(IncrementalAppraiser.rough_score, self._appraiser, map(self.candidates.proposal, fresh))
+        rough.update(zip(fresh, (score for _, score in found), strict=True))
+        return sorted(options, key=lambda option: self._gain_for_price(rough, plan, option), reverse=True)[:SHORTLIST]
+
+    def _gain_for_price(self, scores: dict[Plan, PlanScore], plan: Plan, larger: Plan) -> tuple[float, float]:
         price = max(self.candidates.spend(larger) - self.candidates.spend(plan), 1e-12)
-        old, new = self.scores[plan], self.scores[larger]
+        old, new = scores[plan], scores[larger]
         return max(0, new.met - old.met) / price, (old.shortfall - new.shortfall) / price
 
     def _improve(self, plan: Plan) -> Plan:
@@ -222,7 +235,7 @@ class Search:
         return self.scores[plan].meets_all
 
     def _has_effort_left(self) -> bool:
-        return len(self.scores) < self._max_plans
+        return len(self.scores.keys() | self._rough_scores.keys()) < self._max_plans
 
 
 def _without(plan: Plan, *numbers: int) -> Plan:

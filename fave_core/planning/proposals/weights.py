@@ -52,8 +52,8 @@ def weigh_targets(scenario: Scenario, estimate: Estimate) -> dict[str, Weighed]:
     found = {}
     for weigh in WEIGHINGS:
         weights = _weights(scenario, weigh)
-        weight_met = math.fsum(weights[met])
-        total = math.fsum(weights)
+        weight_met = math.fsum(weights[met].tolist())
+        total = math.fsum(weights.tolist())
         shortfall = float((weights * shortfalls).sum()) * len(weights) / total if total else 0.0
         found[weigh] = Weighed(weight_met, weight_met / total if total else None, shortfall)
     return found

@@ -76,7 +76,8 @@ def _merged(requirements: Integers, case_flow: Integers, case_share: Floats) -> 
     rows = np.column_stack([case_flow[requirements[0]], *requirements[1:]]).astype(np.uint64)
     hashes = np.add.reduceat(row_hashes(row_hashes(rows)[:, None]), first)
     _, kept, equal_to = np.unique(hashes, return_index=True, return_inverse=True)
-    kept, shares = np.sort(kept), np.bincount(equal_to, case_share[cases])[np.argsort(kept)]
+    shares = np.bincount(equal_to, case_share[cases]).astype(np.float64)[np.argsort(kept)]
+    kept = np.sort(kept)
     case, link, steps = requirements[:, np.isin(requirements[0], cases[kept])]
     return np.array([np.searchsorted(cases[kept], case), link, steps]), case_flow[cases[kept]], shares
 

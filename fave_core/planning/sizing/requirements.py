@@ -124,9 +124,8 @@ def _requirements_in(busy: BusyStates, numbers: Integers, states: Integers, slot
     prices = np.divide(busy.steps.costs[found.links], shares, np.full(shares.shape, np.inf), where=shares > 0)
     risks = np.array([element.probability for element in busy.network.elements])[found.links]
     chosen = (np.arange(len(shares)), np.lexsort((risks, prices))[:, 0])
-    case, link, share, capacity = (
-        column[found.overload] for column in (found.case, found.links[chosen], shares[chosen], found.capacity)
-    )
+    case, link = found.case[found.overload], found.links[chosen][found.overload]
+    share, capacity = shares[chosen][found.overload], found.capacity[found.overload]
     steps = busy.steps.to_cover((found.needed * (1 - TOLERANCE / 2) - capacity) / share)
     at_stake = unpack(wanted & ~busy.unlimited.failed[distinct], busy.oracle.flow_count)[rows[case], found.flow]
     kept = np.flatnonzero(at_stake & (steps > 0))
