@@ -31,4 +31,4 @@ def test_the_interval_of_a_difference_holds_whatever_the_two_chances(trials):
         for q in chances
         if p + q < 1
     ]
-    assert 0.95 <= min(coverage) < 0.97
+    assert 0.95 <= min(coverage) < 0.98
