@@ -97,7 +97,7 @@ class ConvergenceStep:
     @staticmethod
     def of(outcome: Outcome, goal: Goal) -> "ConvergenceStep":
         errors = outcome.bounds.half_width / replace(goal, precision=1.0).tolerance(outcome.bounds)
-        verdicts = Counter(goal.verdicts(outcome.bounds))
+        verdicts = goal.verdict_counts(outcome.bounds)
         return ConvergenceStep(outcome.evaluations, float(np.median(errors)), float(errors.max()), verdicts)
 
 

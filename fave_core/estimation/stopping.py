@@ -5,6 +5,7 @@ is then still undecided, it goes on for a limited while. Invariant: the interval
 may be cancelled at any time.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -16,7 +17,7 @@ from fave_core.errors import Cancelled
 from fave_core.estimation.estimator import NO_LIMIT, Estimator
 from fave_core.model.rows import Flow
 from fave_core.model.rules import TOLERANCE
-from fave_core.runtime.arrays import Bools, Floats
+from fave_core.runtime.arrays import Bools, Floats, Integers
 from fave_core.runtime.workers import Run
 from fave_core.states.intervals import Bounds
 from fave_core.states.oracle import Oracle
@@ -24,6 +25,7 @@ from fave_core.states.oracle import Oracle
 ACHIEVED = "achieved"
 UNREACHED = "unreached"
 UNDECIDED = "undecided"
+VERDICTS = (ACHIEVED, UNREACHED, UNDECIDED)
 VERDICT_LABELS = {ACHIEVED: "Met", UNREACHED: "Missed", UNDECIDED: "Too close to call"}
 DEFAULT_PRECISION = 0.01
 # Once precise, a run goes on for undecided verdicts up to twice its work so far, and at least up to this.
@@ -85,8 +87,13 @@ class Goal:
         return (bounds.low <= self.allowed) & (bounds.high > self.allowed)
 
     def verdicts(self, bounds: Bounds) -> list[str]:
-        decided = np.where(bounds.high <= self.allowed, ACHIEVED, UNREACHED)
-        return np.where(self.undecided(bounds), UNDECIDED, decided).tolist()
+        return np.array(VERDICTS, object)[self._verdict_numbers(bounds)].tolist()
+
+    def verdict_counts(self, bounds: Bounds) -> Counter[str]:
+        return Counter(dict(zip(VERDICTS, np.bincount(self._verdict_numbers(bounds)).tolist(), strict=False)))
+
+    def _verdict_numbers(self, bounds: Bounds) -> Integers:
+        return np.where(self.undecided(bounds), 2, bounds.high > self.allowed)
 
 
 class Ties:

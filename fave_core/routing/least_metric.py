@@ -33,6 +33,7 @@ from fave_core.routing.kernels.arrays import (
     new_outage,
     ordinary_flows,
 )
+from fave_core.routing.kernels.known_states import NOTHING, ONLY_CUTS_MATTER
 from fave_core.routing.kernels.least_metric import route_states
 from fave_core.routing.kernels.outage import find_changed_states
 from fave_core.routing.kernels.sharing import load_by_slot
@@ -136,13 +137,13 @@ class LeastMetricRouter(Router):
         if not self._known or last_cause != ANY_CAUSE or len(states) < MIN_STATES_TO_RECALL:
             return self._outcomes(work, states, elements, slots, last_cause)
         found = self.no_failures(len(states))
-        keys, only_cuts, is_new = self._known.look_up(work, states, elements, found.failed)
-        if only_cuts.any():
+        known = self._known.recall(work, states, elements, found.failed)
+        if (only_cuts := known == ONLY_CUTS_MATTER).any():
             found.failed[only_cuts] = self.outcomes(states[only_cuts], elements, None, DISCONNECTED).failed
-        new = states[is_new]
+        new = states[is_new := known == NOTHING]
         log = self._known.new_log(len(new))
         routed = self._outcomes(work, new, elements, slots[is_new], last_cause, log)
-        self._known.learn(work, new, elements, keys[is_new], routed.failed, log)
+        self._known.learn(work, new, elements, routed.failed, log)
         if is_new.all():
             return routed
         found.failed[is_new] = routed.failed
