@@ -1,7 +1,7 @@
 """States in order of falling probability, and exact samples of all the others.
 
 The first states of the list are the *head*, and the rest the *tail*. They are the two strata of SEED-VRE+. The
-algorithm is in `kernels/states.py`.
+algorithm is in `kernels/listing.py`.
 """
 
 import numpy as np
@@ -28,6 +28,7 @@ class StateList:
             heap=records(0, distance=np.float64, node=np.uint32),
             sizes=np.zeros(2, np.int64),
         )
+        self._tail_masses = {0: 1.0}
         self._last_tail: tuple[int, Tail] | None = None
         self.longest = min(2 ** len(risk), MAX_HEAD_STATES)
 
@@ -41,10 +42,11 @@ class StateList:
 
     def tail_mass(self, size: int) -> float:
         """The probability of all but the first `size` states: a plain sum, never 1 less a sum."""
-        if size == 0:
-            return 1.0
-        branches = self._listed(size).branches[: 2 * size]
-        return min(1.0, float(np.where(branches["split_by"] >= size, branches["mass"], 0.0).sum()))
+        if size not in self._tail_masses:
+            branches = self._listed(size).branches[: 2 * size]
+            mass = np.where(branches["split_by"] >= size, branches["mass"], 0.0).sum()
+            self._tail_masses[size] = min(1.0, float(mass))
+        return self._tail_masses[size]
 
     def tail(self, size: int) -> Tail:
         if self._last_tail is None or self._last_tail[0] != size:
