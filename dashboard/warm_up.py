@@ -11,6 +11,7 @@ from fave_core.model.shapes import SHAPES, give_profile
 from fave_core.planning.causes import explain_flow
 from fave_core.planning.proposals import plan
 from fave_core.planning.sales import admit
+from fave_core.planning.sizing import size
 from fave_core.planning.sla.breach_risk import sla
 from fave_core.routing.simulation import simulate
 from fave_core.runtime.workers import RunOptions, single_threaded_run
@@ -22,13 +23,16 @@ def compile_every_kernel(small: Scenario, loaded: Scenario) -> None:
     one_thread: RunOptions = {"workers": 1}
     flow = small.flows[0].name
     few = replace(loaded, flows=loaded.flows[::8])
-    for scenario in (small, loaded, scaled(few, demand_scale=1e-3)):
+    twins = (replace(each, name=f"{each.name} again") for each in loaded.flows)
+    many = replace(loaded, flows=(*loaded.flows, *twins))  # Only a slow network's states are remembered.
+    for scenario in (small, loaded, many, scaled(few, demand_scale=1e-3)):
         estimate(scenario, samples=400, **one_thread)
     simulate(small)
     oracle = Oracle(NetworkUnderTest.of(give_profile(small, next(iter(SHAPES)), [flow])))
     oracle.slot_loads(oracle.nothing_down())
     explain_flow(small, flow, **one_thread)
     narrower = replace(loaded, links=(replace(loaded.links[0], capacity=1), *loaded.links[1:]))
+    size(scaled(small, demand_scale=3), max(each.demand for each in small.flows), **one_thread)
     estimate_together(single_threaded_run(1), [loaded, narrower], precision=1.0)
     plan(small, 1, optimise=False, **one_thread)
     admit(small, flow=flow, demand=small.flows[0].demand, headroom=False, **one_thread)

@@ -17,7 +17,7 @@ import threading
 import numpy as np
 
 from fave_core.routing.kernels.arrays import Baseline, LoadLog
-from fave_core.routing.kernels.known_states import Facts, KeyedRows, learn_states, recall_states
+from fave_core.routing.kernels.known_states import Facts, KeyedRows, recall_states, remember_states
 from fave_core.routing.workspace import Workspace
 from fave_core.runtime.arrays import Bits, Bools, Integers, records
 from fave_core.runtime.cache import CACHE
@@ -60,7 +60,7 @@ class KnownStates:
     def learn(self, work: Workspace, states: Bools, elements: Integers, failed: Bits, log: LoadLog) -> None:
         """From states that have just been routed with a `new_log`."""
         with self._lock:
-            learn_states(work.graph, work.outage, self._facts, states, elements, failed, log)
+            remember_states(work.graph, work.outage, self._facts, states, elements, failed, log)
         tables = (self._facts.gains, self._facts.failed)
         CACHE.put(self._key, self._kept, sum(each.rows[: each.used[0]].nbytes + each.index.nbytes for each in tables))
 

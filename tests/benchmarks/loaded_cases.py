@@ -6,6 +6,7 @@ Usage: python -c "$(cat loaded_cases.py)" CASE SCENARIO, in the folder of the re
 import json
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
@@ -73,7 +74,16 @@ def sizing(scenario):
     return f"{result.added:,g} added, {result.targets_met:,} of {result.attainable:,} met"
 
 
-# The network, and what is timed.
+def estimated_then_edited(scenario, table, field):
+    """The row in the middle gets half as much again."""
+    fave.estimate(scenario)
+    rows = list(getattr(scenario, table))
+    row = rows[len(rows) // 2]
+    rows[len(rows) // 2] = replace(row, **{field: 1.5 * getattr(row, field)})
+    return replace(scenario, **{table: tuple(rows)})
+
+
+# The network, what is timed, and any edit that comes before it.
 CASES = {
     "Estimate, rf1755": ("rf1755", estimate),
     "Sale of 10G with headroom, rf1755": ("rf1755", sale),
@@ -83,6 +93,9 @@ CASES = {
     "SEED ranking, rf6461": ("rf6461", ranking),
     "CP0 to CP4, rf6461": ("rf6461", plan),
     "Sizing, rf6461": ("rf6461", sizing),
+    "Estimate, rf6461": ("rf6461", estimate),
+    "Estimate after an edit of a demand, rf6461": ("rf6461", estimate, "flows", "demand"),
+    "Estimate after an edit of a capacity, rf6461": ("rf6461", estimate, "links", "capacity"),
     "Estimate, rf3257": ("rf3257", estimate),
     "Estimate, rf1239": ("rf1239", estimate),
     "Estimate, 1,000 routers": ("mesh", estimate),
@@ -97,18 +110,21 @@ def load_kernels():
     for scenario in (fave.load_scenario("germany"), mesh(40, 100)):
         fave.plan(scenario, 1, optimise=False)
         fave.admit(scenario, flow=scenario.flows[0].name, demand=1e6, headroom=False)
-    fave.estimate(fave.load_scenario("abilene"))
+    fave.estimate(mesh(100, 5000), samples=1000)
+    fave.size(fave.load_scenario("abilene"))
     fave.estimate(fave.load_scenario("five-node"), "seed-vre", samples=100)
 
 
 def main(case, source):
     scenario = mesh(600, 3000) if source == "ring" else fave.load_scenario(source)
     load_kernels()
+    _, work, *edit = CASES[case]
     times = []
     while len(times) < MAX_RUNS and sum(times) < SECONDS_FOR_RUNS:
         forget_everything()
+        timed = estimated_then_edited(scenario, *edit) if edit else scenario
         started = time.perf_counter()
-        result = CASES[case][1](scenario)
+        result = work(timed)
         times.append(time.perf_counter() - started)
     print(json.dumps([median(times), peak_megabytes(), result]))
 

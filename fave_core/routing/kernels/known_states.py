@@ -92,7 +92,7 @@ def recall_states(
 
 
 @kernel
-def learn_states(
+def remember_states(
     graph: Graph, outage: Outage, facts: Facts, states: Bools, elements: Integers, failed: Bits, log: LoadLog
 ) -> None:
     for k in range(len(states)):
