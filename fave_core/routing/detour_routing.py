@@ -58,7 +58,7 @@ class DetourRouting:
     def known_states(self) -> KnownStates:
         """For traffic that has no paths."""
         flows = self._traffic.flows
-        figures = [flows[name] for name in ("index", "source", "target", "demand", "least_share", "priority")]
+        figures = [flows[name] for name in ("index", "source", "target", "demand", "peak", "least_share", "priority")]
         of_flow = row_hashes(np.column_stack(figures).astype(np.float64).view(np.uint64))
         pairs = self._table.pairs
         number = np.searchsorted(pairs, keys := pair_keys(self._graph, self._traffic))

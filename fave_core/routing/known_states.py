@@ -66,7 +66,7 @@ class KnownStates:
 
 
 def _keyed_rows(width: int, kind: type) -> KeyedRows:
-    count = min(MAX_ROWS, MAX_BYTES // (width * np.dtype(kind).itemsize))
+    count = min(MAX_ROWS, MAX_BYTES // (max(1, width) * np.dtype(kind).itemsize))
     rows = np.empty((count, width), kind)  # It costs nothing until it is written to.
     return KeyedRows(rows, records(INDEX_SIZE, key=np.uint64, end=np.int64), np.zeros(1, np.int64))
 

@@ -25,4 +25,5 @@ def item_hashes(count: int) -> Bits:
 
 
 def row_hashes(rows: Bits) -> Bits:
-    return mixed(rows + item_hashes(rows.shape[1])).sum(axis=1, dtype=np.uint64)
+    """Each is mixed once more at the end. Otherwise a sum of them would not notice two rows swapping a value."""
+    return mixed(mixed(rows + item_hashes(rows.shape[1])).sum(axis=1, dtype=np.uint64))

@@ -81,6 +81,28 @@ def test_outcomes_stay_right_through_a_run_of_edits(routing, routed):
     assert sum(routed) < 0.6 * 150 * len(routed)
 
 
+@pytest.mark.parametrize(("field", "values"), [("priority", (0, 2)), ("demand", (0.01, 500)), ("max_loss", (0, 0.99))])
+def test_two_flows_on_one_route_that_swap_a_figure_are_told_apart(field, values):
+    scenario = loaded_network(1, cities=8)
+    model = replace(scenario.flows[0], demand=500)
+    for order in (values, values[::-1]):
+        pair = [replace(model, name=f"Twin {k}", **{field: value}) for k, value in enumerate(order)]
+        check(replace(scenario, flows=[*scenario.flows, *pair]))
+
+
+def test_a_profile_that_never_changes_counts_with_its_value():
+    scenario = loaded_network(1, cities=8)
+    flows = [replace(flow, profile="Flat") for flow in scenario.flows]
+    for value in (0.3, 1.5):
+        profiles = [fave.Profile(name="Flat", values=[value] * 2)]
+        check(replace(scenario, flows=flows, profiles=profiles, start="2026-03-02T00:00", slot_minutes=60))
+
+
+def test_flows_with_no_links_all_fail():
+    scenario = replace(loaded_network(1, cities=8), links=[], risk_groups=[])
+    assert min(flow.unavailability for flow in fave.estimate(scenario, samples=500).flows) == pytest.approx(1)
+
+
 def test_an_edit_routes_again_only_the_states_that_it_can_touch(routed):
     scenario = loaded_network(1, cities=12)
     for each in (

@@ -74,7 +74,7 @@ def _merged(requirements: Integers, case_flow: Integers, case_share: Floats) -> 
     """A flow's cases that have the same requirements become one. Returns the three arguments, renumbered."""
     cases, first = np.unique(requirements[0], return_index=True)
     rows = np.column_stack([case_flow[requirements[0]], *requirements[1:]]).astype(np.uint64)
-    hashes = np.add.reduceat(row_hashes(row_hashes(rows)[:, None]), first)
+    hashes = np.add.reduceat(row_hashes(rows), first)
     _, kept, equal_to = np.unique(hashes, return_index=True, return_inverse=True)
     shares = np.bincount(equal_to, case_share[cases]).astype(np.float64)[np.argsort(kept)]
     kept = np.sort(kept)
