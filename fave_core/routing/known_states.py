@@ -36,7 +36,7 @@ class KnownStates:
     def __init__(self, baseline: Baseline, topology: object, arc_keys: Bits) -> None:
         self._key = ("known states", topology, baseline.disconnected.tobytes())
         kept: tuple[Facts, threading.Lock] | None = CACHE.get(self._key)
-        if kept is None or np.mean(kept[0].arc_keys != arc_keys) > MAX_CHANGED_SHARE:
+        if kept is None or np.count_nonzero(kept[0].arc_keys != arc_keys) > MAX_CHANGED_SHARE * len(arc_keys):
             tables = (_keyed_rows(len(arc_keys), np.uint16), _keyed_rows(len(baseline.disconnected), np.uint64))
             kept = (Facts(arc_keys, baseline.load, *tables), threading.Lock())
         self._kept = kept
@@ -67,8 +67,10 @@ class KnownStates:
 
 def _keyed_rows(width: int, kind: type) -> KeyedRows:
     count = min(MAX_ROWS, MAX_BYTES // (max(1, width) * np.dtype(kind).itemsize))
-    rows = np.empty((count, width), kind)  # It costs nothing until it is written to.
-    return KeyedRows(rows, records(INDEX_SIZE, key=np.uint64, end=np.int64), np.zeros(1, np.int64))
+    # The rows cost nothing until they are written to.
+    return KeyedRows(
+        np.empty((count, width), kind), records(INDEX_SIZE, key=np.uint64, end=np.int64), np.zeros(1, np.int64)
+    )
 
 
 def _has_room(table: KeyedRows) -> bool:

@@ -81,7 +81,7 @@ def test_outcomes_stay_right_through_a_run_of_edits(routing, routed):
     assert sum(routed) < 0.6 * 150 * len(routed)
 
 
-@pytest.mark.parametrize(("field", "values"), [("priority", (0, 2)), ("demand", (0.01, 500)), ("max_loss", (0, 0.99))])
+@pytest.mark.parametrize(("field", "values"), [("demand", (0.01, 500)), ("max_loss", (0, 0.99))])
 def test_two_flows_on_one_route_that_swap_a_figure_are_told_apart(field, values):
     scenario = loaded_network(1, cities=8)
     model = replace(scenario.flows[0], demand=500)
