@@ -20,7 +20,7 @@ from fave_core.runtime.hashing import item_hashes, row_hashes
 DETOURS_PER_HOP = 2
 BYTES_PER_HOP = 24
 BYTES_PER_ENTRY = 16
-SECONDS_PER_HOP = 1e-7
+SECONDS_PER_HOP = 3e-8
 # Rankings and plans add failures of their own. Room costs nothing until it is written to.
 SPARE_ROOM = 2
 

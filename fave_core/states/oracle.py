@@ -183,7 +183,7 @@ class Oracle:
         """Cut `count` states into pieces that keep all workers busy, and are quick to cancel."""
         seconds = self.state_cost * (self.every_slot_cost if every_slot else 1)
         longest = min(MAX_CHUNK_STATES, MAX_CHUNK_BITS / (1 + self.flow_count), run.pool.chunk_seconds / seconds)
-        size = max(1, math.ceil(min(longest, max(longest / 64, count / (4 * run.pool.size)))))
+        size = max(1, math.ceil(min(longest, max(longest / 16, count / (4 * run.pool.size)))))
         return (slice(first, min(count, first + size)) for first in range(0, count, size))
 
     def route(
