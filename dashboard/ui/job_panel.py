@@ -123,7 +123,8 @@ def job_panel(
             outcome = None
 
     if running:
-        with frame().activity:
+        # In a box of its own. A poll discards what its bar has yet to send, which would misplace the bar beside it.
+        with frame().activity, st.container():
             _progress_bar(slot, running, _Drawn(so_far), live=live)
     else:
         with frame().notices:

@@ -35,34 +35,45 @@ class KnownStates:
 
     def __init__(self, baseline: Baseline, topology: object, arc_keys: Bits) -> None:
         self._key = ("known states", topology, baseline.disconnected.tobytes())
-        kept: tuple[Facts, threading.Lock] | None = CACHE.get(self._key)
-        if kept is None or np.count_nonzero(kept[0].arc_keys != arc_keys) > MAX_CHANGED_SHARE * len(arc_keys):
-            tables = (_keyed_rows(len(arc_keys), np.uint16), _keyed_rows(len(baseline.disconnected), np.uint64))
-            kept = (Facts(arc_keys, baseline.load, *tables), threading.Lock())
-        self._kept = kept
-        self._facts = kept[0]._replace(arc_keys=arc_keys, normal_load=baseline.load)
-        self._lock = kept[1]
+        self._arc_keys = arc_keys
+        self._baseline = baseline
+        kept = CACHE.get(self._key)
+        if kept and np.count_nonzero(kept[0].arc_keys != arc_keys) > MAX_CHANGED_SHARE * len(arc_keys):
+            CACHE.discard(self._key)
+
+    def _kept(self) -> tuple[Facts, threading.Lock]:
+        """Only the cache holds them, so that a job which is waiting its turn keeps no memory past the budget."""
+        if kept := CACHE.get(self._key):
+            return kept
+        tables = (_keyed_rows(len(self._arc_keys), np.uint16), _keyed_rows(len(self._baseline.disconnected), np.uint64))
+        return CACHE.put(self._key, (Facts(self._arc_keys, self._baseline.load, *tables), threading.Lock()), 0)
+
+    def _our_view(self, facts: Facts) -> Facts:
+        return facts._replace(arc_keys=self._arc_keys, normal_load=self._baseline.load)
 
     @property
     def has_room(self) -> bool:
-        return _has_room(self._facts.gains) and _has_room(self._facts.failed)
+        facts, _ = self._kept()
+        return _has_room(facts.gains) and _has_room(facts.failed)
 
     def new_log(self, states: int) -> LoadLog:
-        return LoadLog(gains=np.empty((states * _has_room(self._facts.gains), len(self._facts.arc_keys)), np.uint16))
+        return LoadLog(gains=np.empty((states * _has_room(self._kept()[0].gains), len(self._arc_keys)), np.uint16))
 
     def recall(self, work: Workspace, states: Bools, elements: Integers, failed: Bits) -> Integers:
         """Returns what is known of each state, and fills in `failed` where that is its `OUTCOME`."""
         known = np.empty(len(states), np.int64)
-        with self._lock:
-            recall_states(work.graph, work.outage, self._facts, states, elements, known, failed)
+        facts, lock = self._kept()
+        with lock:
+            recall_states(work.graph, work.outage, self._our_view(facts), states, elements, known, failed)
         return known
 
     def learn(self, work: Workspace, states: Bools, elements: Integers, failed: Bits, log: LoadLog) -> None:
         """From states that have just been routed with a `new_log`."""
-        with self._lock:
-            remember_states(work.graph, work.outage, self._facts, states, elements, failed, log)
-        tables = (self._facts.gains, self._facts.failed)
-        CACHE.put(self._key, self._kept, sum(each.rows[: each.used[0]].nbytes + each.index.nbytes for each in tables))
+        facts, lock = self._kept()
+        with lock:
+            remember_states(work.graph, work.outage, self._our_view(facts), states, elements, failed, log)
+        size = sum(each.rows[: each.used[0]].nbytes + each.index.nbytes for each in (facts.gains, facts.failed))
+        CACHE.put(self._key, (facts, lock), size)
 
 
 def _keyed_rows(width: int, kind: type) -> KeyedRows:

@@ -18,7 +18,7 @@ from fave_core.runtime.bitsets import word_count
 GROWTH = 4
 # What one call of a kernel can list: enough to hide the cost of the call, and small enough for the processor's cache.
 BATCH_STATES = 4096
-BATCH_CROSSINGS = 1 << 18
+BATCH_CROSSINGS = 1 << 17
 BATCH_SLOT_ROWS = 2048
 RECENT_RESULTS = 2048
 

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Hashable
 from typing import Any, TypeVar
 
-MAX_BYTES = 1_200_000_000
+MAX_BYTES = 800_000_000
 # For its key and its Python objects.
 BYTES_PER_ENTRY = 1000
 Value = TypeVar("Value")
