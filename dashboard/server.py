@@ -1,9 +1,11 @@
 """Starting Streamlit so that it stays on this computer and sends nothing anywhere."""
 
+import ctypes
 import errno
 import gc
 import ipaddress
 import os
+import platform
 import socket
 import sys
 import threading
@@ -22,6 +24,8 @@ APP_SCRIPT = Path(__file__).with_name("app.py")
 # A large network's result is tens of thousands of small objects. At Python's default of 700, making one sets off a
 # full garbage collection, which adds a tenth of a second to a click.
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
+# glibc's numbers for the options of `mallopt`.
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8
 
 # Given as flags, which outrank any Streamlit configuration of the user's.
 STREAMLIT_OPTIONS = {
@@ -56,6 +60,7 @@ def serve(chosen: Settings, *, host: str, port: int, open_browser: bool) -> None
         print(warning, file=sys.stderr)
     configure(chosen)
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    return_freed_memory()
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
 
     threading.Thread(target=compile_kernels, name="fave-warm-up", daemon=True).start()
@@ -70,6 +75,14 @@ def serve(chosen: Settings, *, host: str, port: int, open_browser: bool) -> None
 def compile_kernels() -> None:
     """So that no page but the first waits for the compiler."""
     compile_every_kernel(*(load_scenario(EXAMPLES_FOLDER / f"{name}.json") for name in ("five-node", "germany")))
+
+
+def return_freed_memory() -> None:
+    """By default, glibc keeps what each of many threads has freed for that thread alone. With five visitors that came
+    to a gigabyte. So they share two heaps, and a large array goes straight back to the system."""
+    if platform.libc_ver()[0] == "glibc":
+        for option, value in ((M_ARENA_MAX, 2), (M_MMAP_THRESHOLD, 4 << 20), (M_TRIM_THRESHOLD, 32 << 20)):
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def prevent_address_lookups() -> None:
