@@ -123,6 +123,7 @@ class DetourRouting:
             if arcs not in self._table.failures:
                 self._add_to_table(work, arcs, [element])
         failures = np.array([self._table.failures[arcs] for arcs in arcs_down], np.int64)
+        self._table.keep()  # Rankings and plans can add more failures than the network has of its own.
         self._loads.add(self._table, failures)
         self._failure_of[elements] = failures  # Last, so that no other thread sees half a sum.
 

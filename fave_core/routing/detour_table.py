@@ -32,13 +32,15 @@ class DetourTable:
         self._lock = threading.Lock()
         self.arrays = empty_detours(graph, len(pairs))
         self._key = _key(graph, pairs)
+        self._expected_bytes = 0
         self._used = (0, 0, 0, 0)  # failures, routes, hops, entries
 
-    def keep(self, expected_bytes: int) -> None:
-        """Put it in the cache, for other networks of this topology."""
+    def keep(self, expected_bytes: int = 0) -> None:
+        """Put it in the cache, for other networks of this topology; or tell the cache how it has grown."""
+        self._expected_bytes = max(self._expected_bytes, expected_bytes)
         lengths = _lengths(*self._used)
         used_bytes = sum(array[: lengths[name]].nbytes for name, array in self.arrays._asdict().items())
-        CACHE.put(self._key, self, max(used_bytes, expected_bytes))
+        CACHE.put(self._key, self, max(used_bytes, self._expected_bytes))
 
     def add(self, arcs: int, traffic: Traffic, outage: Outage, traced: Rerouting) -> None:
         """Keep what `trace_failure` has just found."""
