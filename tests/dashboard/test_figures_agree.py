@@ -20,7 +20,7 @@ def close_calls():
     """Some of Abilene's flows, with each target within an interval's width of the truth, so that estimates disagree."""
     abilene = fave.load_scenario("abilene")
     abilene = replace(abilene, flows=abilene.flows[::5])
-    figures = fave.estimate(abilene, rng_seed=7).flows
+    figures = fave.estimate(abilene, precision=1e-4, rng_seed=7).flows
     flows = [
         replace(flow, availability_target=1 - found.unavailability - (k % 5 - 2) * (found.high - found.low) / 4)
         for k, (flow, found) in enumerate(zip(abilene.flows, figures, strict=True))
