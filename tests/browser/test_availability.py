@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from tests.browser.harness import PATIENCE_MS
 
 SETTINGS = "Settings and details"
+# On Abilene, the long estimate can converge in half a minute. On this network it runs to its time limit.
+NEVER_DONE = "example.germany"
 
 
 def start_a_long_estimate(visitor):
@@ -43,7 +45,8 @@ def test_an_estimate_is_launched_and_its_verdict_read_and_downloaded(visitor):
 
 
 def test_a_long_job_outlasts_a_page_switch_and_a_reload_and_disturbs_no_other_visitor(new_visitor):
-    first, second, third = (new_visitor().open("availability") for _ in range(3))
+    first, second = (new_visitor().open("availability", NEVER_DONE) for _ in range(2))
+    third = new_visitor().open("availability")
     for visitor in (first, second):
         start_a_long_estimate(visitor)
         expect(visitor.button("Cancel")).to_be_visible()
@@ -77,7 +80,7 @@ REPEAT_A_POLL = """() => {
 
 
 def test_a_late_poll_from_the_page_that_was_left_does_not_wipe_the_next(visitor):
-    start_a_long_estimate(visitor.open("availability"))
+    start_a_long_estimate(visitor.open("availability", NEVER_DONE))
     expect(visitor.answer).to_contain_text("Still narrowing")
     visitor.page.evaluate(REPEAT_A_POLL)
     visitor.page.wait_for_function("window.lastPoll")
