@@ -20,7 +20,7 @@ from dashboard.charts.axes import (
     share_curve,
 )
 from fave_core.estimation.stopping import UNREACHED
-from fave_core.planning.proposals.comparison import Frontier
+from fave_core.planning.proposals.cheapest import Frontier
 from fave_core.planning.sales.admission import Judgement
 from fave_core.planning.sales.growth import Growth
 from fave_core.planning.sales.projection import Month

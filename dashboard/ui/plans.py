@@ -23,7 +23,8 @@ from dashboard.ui.session import apply_edit
 from dashboard.ui.tables import row_table
 from fave_core import Proposal, Scenario
 from fave_core.planning.proposals.building import Terms
-from fave_core.planning.proposals.comparison import Frontier, ProposalResult, cheapest_plan
+from fave_core.planning.proposals.cheapest import Frontier, cheapest_plan
+from fave_core.planning.proposals.comparison import ProposalResult
 from fave_core.planning.proposals.editing import adopt
 from fave_core.text import sentences
 

@@ -10,7 +10,8 @@ from fave_core.cli.options import open_scenario
 from fave_core.cli.output import notify, print_json, print_table, running, say
 from fave_core.planning.downtime_causes import DowntimeCauses
 from fave_core.planning.proposals.building import Terms
-from fave_core.planning.proposals.comparison import ProposalResult, cheapest_plan, plan
+from fave_core.planning.proposals.cheapest import cheapest_plan
+from fave_core.planning.proposals.comparison import ProposalResult, plan
 from fave_core.planning.rankings.nothing_down import causes_if_failing_with_nothing_down
 from fave_core.planning.rankings.ranking import RANKINGS, rank
 from fave_core.runtime.workers import DEFAULT_RNG_SEED

@@ -64,9 +64,9 @@ def estimate_variants(
     standard = standard_estimate(run, today)
     if all(is_today):
         return [standard] * len(variants)
+    usual = default_estimate(run, today).outcome.bounds  # Now, while it is surely still cached.
     started = time.perf_counter()
     estimator, (baseline, *outcomes) = _outcomes_together(run, [today, *variants], precision)
-    usual = default_estimate(run, today).outcome.bounds
 
     def described(outcome: Outcome) -> Estimate:
         is_left_alone = np.isclose(outcome.bounds.value, baseline.bounds.value, rtol=1e-9, atol=0)

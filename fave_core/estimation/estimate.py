@@ -3,11 +3,10 @@
 import math
 import threading
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -338,12 +337,7 @@ def flow_estimates(flows: Sequence[Flow], bounds: Bounds) -> tuple[FlowEstimate,
     names = [flow.name for flow in flows]
     targets = [flow.availability_target for flow in flows]
     figures = (column.tolist() for column in (bounds.value, bounds.low, bounds.high))
-    columns = (names, *figures, Goal.for_targets(targets).verdicts(bounds), targets)
-    # Field by field, which for a frozen class is four times quicker than calling it for each flow.
-    rows = tuple(map(object.__new__, repeat(FlowEstimate, len(flows))))
-    for each, column in zip(fields(FlowEstimate), columns, strict=True):
-        deque(map(getattr(FlowEstimate, each.name).__set__, rows, column), maxlen=0)
-    return rows
+    return tuple(map(FlowEstimate, names, *figures, Goal.for_targets(targets).verdicts(bounds), targets))
 
 
 def check_precision(precision: float) -> None:

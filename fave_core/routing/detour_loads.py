@@ -7,7 +7,7 @@ import numpy as np
 
 from fave_core.routing.detour_table import DetourTable
 from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Traffic, ordinary_flows
-from fave_core.routing.kernels.detour_arrays import PairLoads
+from fave_core.routing.kernels.detour_arrays import NO_FAILURE, PairLoads
 from fave_core.routing.kernels.detour_building import sum_changes, sum_normal_load
 from fave_core.runtime.arrays import Floats, Integers, grown, records
 from fave_core.runtime.bitsets import pack, word_count
@@ -31,7 +31,8 @@ class DetourLoads:
         self._traffic = traffic
         self._lock = threading.Lock()
         self._has_normal_load = False
-        self.arrays = _pair_loads(table.pairs, graph, traffic, baseline, busiest_load)
+        keys, self.pair_of_flow = _numbered_pairs(table.pairs, pair_keys(graph, traffic))
+        self.arrays = _pair_loads(keys, self.pair_of_flow, len(table.pairs), graph, traffic, baseline, busiest_load)
 
     def add(self, table: DetourTable, failures: Integers) -> None:
         """Sum up the table's failures that have not been yet."""
@@ -44,7 +45,7 @@ class DetourLoads:
                 self.arrays = self.arrays._replace(
                     **{name: grown(getattr(self.arrays, name), rows) for name in BY_FAILURE}
                 )
-            new = np.unique(failures[~self.arrays.effects["is_summed"][failures] & (failures > 0)])
+            new = np.unique(failures[~self.arrays.effects["is_summed"][failures] & (failures != NO_FAILURE)])
             sum_changes(self._traffic, table.arrays, self.arrays, new, np.zeros(len(self.arrays.normal_load)))
 
 
@@ -59,15 +60,20 @@ def loads_for(table: DetourTable, graph: Graph, traffic: Traffic, baseline: Base
     return CACHE.put(key, loads, 2 * sum(getattr(loads.arrays, name).nbytes for name in BY_FAILURE))
 
 
-def _pair_loads(tabled: Integers, graph: Graph, traffic: Traffic, baseline: Baseline, busiest: Floats) -> PairLoads:
-    flows = traffic.flows.take(ordinary_flows(traffic))
-    nodes = len(graph.out_start) - 1
-    of_flow = pair_keys(graph, traffic)
+def _numbered_pairs(tabled: Integers, of_flow: Integers) -> tuple[Integers, Integers]:
+    """The keys of the table's pairs and then of the others, and each ordinary flow's place among them."""
     number = np.searchsorted(tabled, of_flow)
     is_untabled = np.append(tabled, NONE)[number] != of_flow
     untabled, where = np.unique(of_flow[is_untabled], return_inverse=True)
     number[is_untabled] = len(tabled) + where
-    keys = np.concatenate([tabled, untabled])
+    return np.concatenate([tabled, untabled]), number
+
+
+def _pair_loads(
+    keys: Integers, number: Integers, tabled: int, graph: Graph, traffic: Traffic, baseline: Baseline, busiest: Floats
+) -> PairLoads:
+    flows = traffic.flows.take(ordinary_flows(traffic))
+    nodes = len(graph.out_start) - 1
     pairs = records(
         len(keys), demand=np.float64, source=np.uint16, target=np.uint16, tree=np.uint16, first_flow=np.int32
     )
@@ -81,8 +87,8 @@ def _pair_loads(tabled: Integers, graph: Graph, traffic: Traffic, baseline: Base
     return PairLoads(
         pairs=pairs,
         only_flow=np.where(np.bincount(number, minlength=len(keys)) == 1, pairs["first_flow"], np.int32(NONE)),
-        tabled=len(tabled),
-        has_latency_limit=pack(limits[: len(tabled)] > 0),
+        tabled=tabled,
+        has_latency_limit=pack(limits[:tabled] > 0),
         normal_load=np.zeros(arcs),
         busiest_load=busiest,
         failure_of=np.zeros(0, np.int64),

@@ -23,6 +23,8 @@ BYTES_PER_ENTRY = 16
 SECONDS_PER_HOP = 3e-8
 # Rankings and plans add failures of their own. Room costs nothing until it is written to.
 SPARE_ROOM = 2
+# The hash of the empty set; see `_arcs_taken_down`.
+NO_ARCS = 0
 
 
 def likely_table_hops(traffic: Traffic, baseline: Baseline) -> float:
@@ -43,8 +45,8 @@ class DetourRouting:
         self._loads = loads_for(table, graph, traffic, baseline, busiest_load)
         self._arcs_down = _arcs_taken_down(graph)
         self._failure_of = np.full(len(self._arcs_down), NONE, np.int64)
-        if 0 not in table.failures:
-            self._add_to_table(work, 0, [])
+        if NO_ARCS not in table.failures:
+            self._add_to_table(work, NO_ARCS, [])
         self._loads.add(table, np.zeros(0, np.int64))
 
     def with_graph(self, graph: Graph) -> "DetourRouting":
@@ -56,14 +58,13 @@ class DetourRouting:
         return other
 
     def known_states(self) -> KnownStates:
-        """For traffic that has no paths."""
+        """For traffic that has no paths. An arc's key is a hash of the flows that normally cross it."""
         flows = self._traffic.flows
         figures = [flows[name] for name in ("index", "source", "target", "demand", "peak", "least_share", "priority")]
         of_flow = row_hashes(np.column_stack(figures).astype(np.float64).view(np.uint64))
-        pairs = self._table.pairs
-        number = np.searchsorted(pairs, keys := pair_keys(self._graph, self._traffic))
-        of_pair = np.zeros(len(pairs) + 1, np.uint64)  # The last is for those that are not in the table.
-        np.add.at(of_pair, np.where(np.append(pairs, NONE)[number] == keys, number, len(pairs)), of_flow)
+        tabled = len(self._table.pairs)
+        of_pair = np.zeros(tabled + 1, np.uint64)  # The last is for those that are not in the table.
+        np.add.at(of_pair, np.minimum(self._loads.pair_of_flow, tabled), of_flow)
         table = self._table.arrays
         edges = table.crossing_start[NO_FAILURE]
         sums = np.cumsum(np.append(np.uint64(0), of_pair[table.crossing_pair[: edges[-1]]]))

@@ -165,10 +165,9 @@ class Router(ABC):
     def overloads(self, states: Bools, elements: Integers, rows: Integers, slots: Integers) -> Overloads:
         """Case k is the state `rows[k]` in `slots[k]`. The rows ascend, and there is at least one state."""
 
-    def overloads_in(self, down: Integers, slots: Sequence[int]) -> Overloads:
-        """With these elements down, and a case for each slot."""
-        rows = np.zeros(len(slots), np.int64)
-        return self.overloads(np.ones((1, len(down)), np.bool_), down, rows, np.array(slots, np.int64))
+    def overloads_in(self, down: Integers, slot: int) -> Overloads:
+        """For one case: these elements down, in this slot."""
+        return self.overloads(np.ones((1, len(down)), np.bool_), down, np.zeros(1, np.int64), np.array([slot]))
 
     def link_shares(self, down: Integers) -> LinkShares:
         """Every flow's route with these elements down."""

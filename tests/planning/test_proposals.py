@@ -8,7 +8,7 @@ import fave_core as fave
 from fave_core.estimation.comparison import flow_changes
 from fave_core.planning.proposals import optimiser
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
-from fave_core.planning.proposals.comparison import cheapest_plan
+from fave_core.planning.proposals.cheapest import cheapest_plan
 from fave_core.planning.proposals.editing import ProposalEditor, adopt
 from fave_core.text import sentences
 from tests.support import plain

@@ -5,7 +5,7 @@ import pytest
 
 import fave_core as fave
 from fave_core.planning.proposals.building import Terms, apply_proposal
-from fave_core.planning.proposals.comparison import cheapest_plan
+from fave_core.planning.proposals.cheapest import cheapest_plan
 from fave_core.planning.sales import admission
 from fave_core.planning.sales.growth import project_growth
 from fave_core.planning.sales.sale import demand_curve, eased_targets, headroom_from, prospect

@@ -11,7 +11,7 @@ from dashboard.ui.tables import row_table
 from fave_core import Scenario
 from fave_core.estimation.stopping import UNREACHED
 from fave_core.planning.proposals.building import Terms
-from fave_core.planning.proposals.comparison import Frontier
+from fave_core.planning.proposals.cheapest import Frontier
 from fave_core.text import wording
 from fave_core.text.sentences.proposals import links_built
 

@@ -37,6 +37,7 @@ from fave_core.states.streams import Stream
 
 # The first head holds every single failure, within these limits.
 FIRST_HEAD = (256, 2000)
+# Past this many states, going through the head again for a few flows' own unions does not pay.
 LONG_HEAD = 100_000
 # Where the tail is this large, a longer head will not find its SEEDs, and shrinking samples may.
 LARGE_TAIL = 0.1

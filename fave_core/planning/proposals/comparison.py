@@ -2,22 +2,19 @@
 
 import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import cycle, islice
-from typing import TYPE_CHECKING, Any, Unpack
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from fave_core.errors import InputError, whole_number
 from fave_core.estimation.comparison import estimate_variants
 from fave_core.estimation.estimate import Estimate
-from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED, allowed_unavailability
+from fave_core.estimation.stopping import ACHIEVED, DEFAULT_PRECISION, UNDECIDED
 from fave_core.model.document import rows_to_dicts
-from fave_core.model.edits import set_fields
 from fave_core.model.proposals import only_changes_metrics
 from fave_core.model.rows import Link, Proposal
-from fave_core.model.scenario import Scenario, flow_indices
+from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import LinkBuilder, Terms, apply_proposal
 from fave_core.planning.proposals.candidates import Plan
 from fave_core.planning.proposals.optimiser import Search
@@ -25,7 +22,7 @@ from fave_core.planning.proposals.weights import Weighed, flow_weights, weigh_ta
 from fave_core.planning.rankings.ranking import RANKINGS, Ranking, every_ranking
 from fave_core.results import Result, strict
 from fave_core.runtime.progress import OnProgress
-from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, RunOptions, start_run
+from fave_core.runtime.workers import DEFAULT_RNG_SEED, Run, start_run
 from fave_core.states.streams import Stream
 
 if TYPE_CHECKING:
@@ -177,18 +174,6 @@ class Comparison(Result):
         return summary | {"proposals": [proposal.to_dict() for proposal in self.proposals]}
 
 
-@dataclass(frozen=True)
-class Frontier:
-    """Plans of rising spend. `cheapest` is the cheapest found that meets every target; a cheaper one may exist."""
-
-    steps: tuple[ProposalResult, ...]
-    cheapest: ProposalResult | None
-    priced: bool
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"cheapest": self.cheapest and self.cheapest.to_dict(), "steps": [step.to_dict() for step in self.steps]}
-
-
 def plan(
     scenario: Scenario,
     links: int | None = None,
@@ -282,9 +267,11 @@ def plan(
         comparison = Comparison((), rankings, builder.priced, left_out, weigh=weigh)
         comparing = run.part("Comparing the proposals", share, 2 * share)
         if not optimise:
-            return replace(comparison, proposals=_evaluate(comparing, builder, fixed, own))
+            return replace(comparison, proposals=evaluate_proposals(comparing, builder, fixed, own))
         if progress:  # Only to be shown during the search. They are all estimated again beside its winner.
-            so_far = replace(comparison, proposals=_evaluate(comparing, builder, fixed, own, PREVIEW_PRECISION))
+            so_far = replace(
+                comparison, proposals=evaluate_proposals(comparing, builder, fixed, own, PREVIEW_PRECISION)
+            )
             run.monitor.report("Searching for a better plan", 0.4, so_far)
         search = Search(run.part("Searching for a better plan", 0.4, 0.85), builder, weights)
         meets_every_target = rankings["seed"].over_all_flows and not rankings["seed"].undecided_flows
@@ -292,7 +279,9 @@ def plan(
         finalists = [search.candidates.proposal(plan) for plan in ranked[:FINALISTS]]
         # Fresh random numbers: the search has favoured the plans that were lucky in its own.
         confirming = run.independent(Stream.PROPOSAL_CHECK).part("Confirming the best plan", 0.85, 1)
-        return _with_winner(comparison, _evaluate(confirming, builder, fixed + finalists, own), len(finalists), search)
+        return _with_winner(
+            comparison, evaluate_proposals(confirming, builder, fixed + finalists, own), len(finalists), search
+        )
 
 
 def merit(result: ProposalResult, weigh: str) -> tuple[float, float]:
@@ -316,47 +305,6 @@ def _with_winner(first: Comparison, results: tuple[ProposalResult, ...], finalis
         plans_tried=len(search.scores),
         proved_best=tried_all or bool(best.feasible),
     )
-
-
-def cheapest_plan(
-    scenario: Scenario,
-    terms: Terms,
-    flows: Iterable[str] | None = None,
-    eased: Iterable[tuple[str, float]] = (),
-    **options: Unpack[RunOptions],
-) -> Frontier:
-    """Spend until the targets of all flows, or of the named ones, are met. The terms' limits are ignored.
-
-    `eased` has flows that need reach only the availability given there.
-    """
-    lower = {name: {"availability_target": availability} for name, availability in eased}
-    aims = set_fields(scenario, "flows", lower) if lower else scenario
-    allowed = [allowed_unavailability(flow.availability_target) for flow in aims.flows]
-    builder = LinkBuilder(scenario, replace(terms, links=None, budget=None))
-    chosen = flow_indices(scenario, flows)
-    weights = np.isin(np.arange(len(scenario.flows)), chosen).astype(np.float64)
-    with start_run(**options) as run:
-        part = run.part("Searching for the cheapest plan", 0, 0.7)
-        search = Search(part, LinkBuilder(aims, builder.terms), weights, effort=2)
-        path = search.path_to_feasible()
-        steps = list[ProposalResult]()
-        for number, numbers in enumerate(path):
-            part = run.independent(Stream.PROPOSAL_CHECK).part(
-                "Confirming each step", *(0.7 + 0.3 * k / len(path) for k in (number, number + 1))
-            )
-            name = f"{len(numbers)} new link{'' if len(numbers) == 1 else 's'}"
-            steps += _evaluate(part, builder, [search.candidates.proposal(numbers, name)])
-            run.monitor.report(
-                "Confirming each step", 0.7 + 0.3 * len(steps) / len(path), Frontier(tuple(steps), None, builder.priced)
-            )
-    enough = (step for step in steps if all(step.estimate.flows[k].high <= allowed[k] for k in chosen))
-    cheapest = next(enough, None)
-    gaining = (
-        step
-        for k, step in enumerate(steps)
-        if step is cheapest or all(step.targets_met > s.targets_met for s in steps[:k])
-    )
-    return Frontier(tuple(gaining), cheapest, builder.priced)
 
 
 def _top_links(builder: LinkBuilder, ranking: Ranking) -> Plan:
@@ -386,7 +334,7 @@ def _stored_proposals(scenario: Scenario) -> tuple[list[Proposal], dict[str, str
     return usable, left_out
 
 
-def _evaluate(
+def evaluate_proposals(
     run: Run,
     builder: LinkBuilder,
     generated: Sequence[Proposal],

@@ -26,17 +26,16 @@ def minimise(
     *,
     integer_variables: int,
     upper_bound: float = np.inf,
-    options: Mapping[str, float] | None = None,
 ) -> Floats | None:
-    """The cheapest values found, or None if the solver's `options` stopped it before it had any.
+    """The cheapest values found, or None if no values satisfy the constraints.
 
     Every variable is from 0 to `upper_bound`, and the first `integer_variables` of them are whole.
     """
     import highspy  # Slow to import.
 
     solver: Any = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, **(options or {})}.items():
-        solver.setOptionValue(name, value)
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", 1)
     variables = np.arange(len(costs), dtype=np.int32)
     solver.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), upper_bound, np.float64))
     solver.changeColsCost(len(costs), variables, costs)

@@ -94,7 +94,7 @@ def _relief(scenario: Scenario, without: Router, tuned: Router, down: Integers, 
     link = int(before.link[rows[row]])
     direction = int(before.direction[rows[row]])
 
-    overloads = without.overloads_in(down, [slot])
+    overloads = without.overloads_in(down, slot)
     short = overloads.flow[(overloads.links == link).any(axis=1)[overloads.overload]]
     largest_first = sorted((short if len(short) else saved).tolist(), key=lambda flow: -scenario.flows[flow].demand)
     old, new = (router.explain(down, slot) for router in (without, tuned))

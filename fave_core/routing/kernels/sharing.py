@@ -231,15 +231,51 @@ def _hash_of(crossings: Crossings, arcs: Records, slot: int) -> np.uint64:
 
 
 @inlined
-def _recall(crossings: Crossings, sharing: Sharing, arcs: Records, slot: int) -> tuple[Bits, bool]:
-    """The row of `recent` for these arcs, and whether it has their congested flows. If not, it is now empty."""
+def _share_one_slot(
+    flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, arcs: Records, slot: int, failed: Bits
+) -> None:
     key = _hash_of(crossings, arcs, slot)
     row = key % np.uint64(len(sharing.recent_keys))
-    is_known = sharing.recent_keys[row] == key
-    sharing.recent_keys[row] = key
-    if not is_known:
-        sharing.recent[row][:] = 0
-    return sharing.recent[row], is_known
+    congested = sharing.recent[row]
+    if sharing.recent_keys[row] != key:
+        sharing.recent_keys[row] = key
+        congested[:] = 0
+        read_flows(flows, crossings, sharing, arcs)
+        place = ZERO
+        for k in range(len(arcs)):
+            _add_busy_arc(sharing, k, arcs[k], place)
+            place += arcs[k].end - arcs[k].start
+        _share(flows, crossings, slots.by_slot[slot], sharing, len(arcs), congested, congested)
+    for word in range(len(failed)):
+        failed[word] |= congested[word]
+
+
+@inlined
+def _share_every_slot(
+    flows: Records, slots: Slots, crossings: Crossings, sharing: Sharing, arcs: Records, state: int, failed: Bits
+) -> None:
+    sizes = sharing.sizes[0]
+    first_row = sizes.slot_rows
+    read_flows(flows, crossings, sharing, arcs)
+    for slot in range(len(slots.first)):
+        tile, column = divmod(slot, slots.tiles.shape[2])
+        count = place = ZERO
+        for k in range(len(arcs)):
+            if column == 0:
+                _load_by_slot(flows, slots.tiles[tile], crossings, sharing, arcs[k], arcs[k].capacity, sharing.loads[k])
+            if not sharing.loads[k, column] < NEARLY_FULL:
+                _add_busy_arc(sharing, count, arcs[k], place)
+                count += 1
+            place += arcs[k].end - arcs[k].start
+        congested = sharing.congested[sizes.slot_rows]
+        if count and _share(flows, crossings, slots.by_slot[slot], sharing, count, failed, congested):
+            row = sharing.slot_rows[sizes.slot_rows]
+            row.state = state
+            row.slot = slots.first[slot]
+            row.share = slots.share[slot]
+            sizes.slot_rows += 1
+    if sizes.slot_rows - first_row == len(slots.first):
+        _promote_constant_failures(sharing.congested[first_row : sizes.slot_rows], failed)
 
 
 @kernel
@@ -255,40 +291,15 @@ def share_states(
     sizes.slot_rows = 0
     for state in range(first, len(chosen)):
         arcs = crossings.arcs[crossings.arc_start[state] : crossings.arc_start[state + 1]]
-        every_slot = chosen[state] == EVERY_SLOT and len(slots.first) > 1
-        first_slot = 0 if chosen[state] == EVERY_SLOT else slots.distinct[chosen[state]]
-        first_row = sizes.slot_rows
         if not len(arcs):
             continue
-        if every_slot and first_row + len(slots.first) > len(sharing.slot_rows):
+        if chosen[state] != EVERY_SLOT or len(slots.first) == 1:
+            slot = ZERO if chosen[state] == EVERY_SLOT else slots.distinct[chosen[state]]
+            _share_one_slot(flows, slots, crossings, sharing, arcs, slot, failed[state])
+        elif sizes.slot_rows + len(slots.first) > len(sharing.slot_rows):
             return state
-        marks, is_known = (failed[state], False) if every_slot else _recall(crossings, sharing, arcs, first_slot)
-        if not is_known:
-            read_flows(flows, crossings, sharing, arcs)
-        for slot in range(first_slot, len(slots.first) if every_slot else first_slot + (not is_known)):
-            tile, column = divmod(slot, slots.tiles.shape[2])
-            count = place = ZERO
-            for k in range(len(arcs)):
-                if every_slot and column == 0:
-                    _load_by_slot(
-                        flows, slots.tiles[tile], crossings, sharing, arcs[k], arcs[k].capacity, sharing.loads[k]
-                    )
-                if not (every_slot and sharing.loads[k, column] < NEARLY_FULL):
-                    _add_busy_arc(sharing, count, arcs[k], place)
-                    count += 1
-                place += arcs[k].end - arcs[k].start
-            marks = sharing.congested[sizes.slot_rows] if every_slot else marks
-            known = failed[state] if every_slot else marks
-            if count and _share(flows, crossings, slots.by_slot[slot], sharing, count, known, marks) and every_slot:
-                row = sharing.slot_rows[sizes.slot_rows]
-                row.state = state
-                row.slot = slots.first[slot]
-                row.share = slots.share[slot]
-                sizes.slot_rows += 1
-        for word in range(0 if every_slot else len(marks)):
-            failed[state, word] |= marks[word]
-        if sizes.slot_rows - first_row == len(slots.first):
-            _promote_constant_failures(sharing.congested[first_row : sizes.slot_rows], failed[state])
+        else:
+            _share_every_slot(flows, slots, crossings, sharing, arcs, state, failed[state])
     return len(chosen)
 
 

@@ -8,7 +8,8 @@ from fave_core.model.risks import route_failure_probabilities
 from fave_core.model.rows import Proposal
 from fave_core.model.scenario import Scenario
 from fave_core.planning.proposals.building import Terms
-from fave_core.planning.proposals.comparison import Comparison, Frontier, ProposalResult, merit
+from fave_core.planning.proposals.cheapest import Frontier
+from fave_core.planning.proposals.comparison import Comparison, ProposalResult, merit
 from fave_core.text import wording
 from fave_core.text.sentences.links import link_title
 
