@@ -9,7 +9,7 @@ from fave_core.routing.detour_table import DetourTable
 from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, Traffic, ordinary_flows
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, PairLoads
 from fave_core.routing.kernels.detour_building import sum_changes, sum_normal_load
-from fave_core.runtime.arrays import Floats, Integers, grown, records
+from fave_core.runtime.arrays import Floats, Integers, Records, grown, records
 from fave_core.runtime.bitsets import pack, word_count
 from fave_core.runtime.cache import CACHE
 
@@ -31,6 +31,7 @@ class DetourLoads:
         self._traffic = traffic
         self._lock = threading.Lock()
         self._has_normal_load = False
+        self._joints: Records = None
         keys, self.pair_of_flow = _numbered_pairs(table.pairs, pair_keys(graph, traffic))
         self.arrays = _pair_loads(keys, self.pair_of_flow, len(table.pairs), graph, traffic, baseline, busiest_load)
 
@@ -47,6 +48,14 @@ class DetourLoads:
                 )
             new = np.unique(failures[~self.arrays.effects["is_summed"][failures] & (failures != NO_FAILURE)])
             sum_changes(self._traffic, table.arrays, self.arrays, new, np.zeros(len(self.arrays.normal_load)))
+
+    def joints_in(self, table: DetourTable) -> Records:
+        """The table's joint failures, once they are summed up."""
+        joints = table.joints.rows
+        if joints is not self._joints:
+            self.add(table, joints["both"])
+            self._joints = joints
+        return joints
 
 
 def loads_for(table: DetourTable, graph: Graph, traffic: Traffic, baseline: Baseline, busiest: Floats) -> DetourLoads:

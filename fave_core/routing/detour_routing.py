@@ -6,6 +6,7 @@ import numpy as np
 
 from fave_core.routing.detour_loads import loads_for, pair_keys
 from fave_core.routing.detour_table import MAX_TABLE_BYTES, table_for
+from fave_core.routing.joint_failures import MIN_CONFLICT_HOPS
 from fave_core.routing.kernels.arrays import NONE, Baseline, Graph, LoadLog, Traffic
 from fave_core.routing.kernels.detour_arrays import NO_FAILURE, Rerouting, new_rerouting
 from fave_core.routing.kernels.detour_building import trace_failure
@@ -13,7 +14,7 @@ from fave_core.routing.kernels.detours import route_states_by_detours
 from fave_core.routing.known_states import KnownStates
 from fave_core.routing.workspace import GROWTH, Workspace
 from fave_core.runtime.arrays import Bits, Bools, Floats, Integers
-from fave_core.runtime.bitsets import word_count
+from fave_core.runtime.bitsets import unpack, word_count
 from fave_core.runtime.hashing import item_hashes, row_hashes
 
 # A pair has a detour for each link, node and risk group on its route: about this many for each hop.
@@ -46,7 +47,7 @@ class DetourRouting:
         self._arcs_down = _arcs_taken_down(graph)
         self._failure_of = np.full(len(self._arcs_down), NONE, np.int64)
         if NO_ARCS not in table.failures:
-            self._add_to_table(work, NO_ARCS, [])
+            table.add(NO_ARCS, traffic, work.outage, self._trace(work, []))
         self._loads.add(table, np.zeros(0, np.int64))
 
     def with_graph(self, graph: Graph) -> "DetourRouting":
@@ -97,6 +98,7 @@ class DetourRouting:
         log: LoadLog,
     ) -> int:
         """Returns how many states were done. If that is none, there is now more room."""
+        joints = self._loads.joints_in(self._table)  # First, so that the arrays read below hold them all.
         table = self._table.arrays
         network = (
             work.graph,
@@ -104,15 +106,36 @@ class DetourRouting:
             self._baseline,
             table,
             self._loads.arrays._replace(failure_of=self._failure_of),
+            joints,
         )
         rerouting = self._rerouting(work)
         scratch = (work.outage, work.routes, work.crossings, work.paths._replace(detours=table), rerouting)
-        done = route_states_by_detours(*network, *scratch, states, elements, timed, fullness, failed, log)
+        hops = np.zeros(len(states), np.int64)
+        done = route_states_by_detours(*network, *scratch, states, elements, timed, fullness, failed, log, hops)
         if done < len(states) and work.lacks_hops(rerouting):
             self._rerouting(work, enlarge=True)
         elif not done:
             work.enlarge()
+        if self._table.joints.room > 0:
+            for state in np.flatnonzero(hops[:done] >= MIN_CONFLICT_HOPS):
+                self._consider_joining(work, elements[states[state]], int(hops[state]))
         return done
+
+    def _consider_joining(self, work: Workspace, down: Integers, conflict_hops: int) -> None:
+        table = self._table
+        element_of = {int(self._failure_of[element]): element for element in down.tolist() if element != NONE}
+        two = table.joints.worth_joining(element_of.keys() - {NO_FAILURE}, conflict_hops)
+        if two is None:
+            return
+        is_down = unpack(np.bitwise_or(*table.arrays.arcs_down[list(two)]), len(self._graph.arcs))
+        arcs = int(item_hashes(len(is_down))[is_down].sum())
+        if arcs not in table.failures:
+            traced = self._trace(work, [element_of[failure] for failure in two])
+            if work.outage.sizes["down_arcs"][0] != is_down.sum():
+                return  # Between them they take down a bundle, which other elements with these failures need not.
+            table.add(arcs, self._traffic, work.outage, traced)
+            table.keep()
+        table.joints.add(two, table.failures[arcs])
 
     def prepare(self, work: Workspace, states: Bools, elements: Integers) -> None:
         """Add to the table whatever `route` will need for these states."""
@@ -122,19 +145,19 @@ class DetourRouting:
         arcs_down = self._arcs_down[elements].tolist()
         for element, arcs in zip(elements.tolist(), arcs_down, strict=True):
             if arcs not in self._table.failures:
-                self._add_to_table(work, arcs, [element])
+                self._table.add(arcs, self._traffic, work.outage, self._trace(work, [element]))
         failures = np.array([self._table.failures[arcs] for arcs in arcs_down], np.int64)
         self._table.keep()  # Rankings and plans can add more failures than the network has of its own.
         self._loads.add(self._table, failures)
         self._failure_of[elements] = failures  # Last, so that no other thread sees half a sum.
 
-    def _add_to_table(self, work: Workspace, arcs: int, elements: list[int]) -> None:
+    def _trace(self, work: Workspace, elements: list[int]) -> Rerouting:
         network = (work.graph, self._table.arrays, self._loads.arrays, work.outage, work.routes)
         state = (np.ones(len(elements), np.bool_), np.array(elements, np.int64))
         rerouting = self._rerouting(work)
         while not trace_failure(*network, rerouting, *state):
             rerouting = self._rerouting(work, enlarge=True)
-        self._table.add(arcs, self._traffic, work.outage, rerouting)
+        return rerouting
 
     def _rerouting(self, work: Workspace, *, enlarge: bool = False) -> Rerouting:
         if work.rerouting is None or enlarge:

@@ -10,6 +10,7 @@ import threading
 
 import numpy as np
 
+from fave_core.routing.joint_failures import JointFailures
 from fave_core.routing.kernels.arrays import Graph, Outage, Traffic
 from fave_core.routing.kernels.detour_arrays import Rerouting, empty_detours
 from fave_core.routing.kernels.detour_building import store_failure
@@ -34,6 +35,8 @@ class DetourTable:
         self._key = _key(graph, pairs)
         self._expected_bytes = 0
         self._used = (0, 0, 0, 0)  # failures, routes, hops, entries
+        self._hop_counts: list[int] = []  # by failure
+        self.joints = JointFailures(self._hop_counts)
 
     def keep(self, expected_bytes: int = 0) -> None:
         """Put it in the cache, for other networks of this topology; or tell the cache how it has grown."""
@@ -51,6 +54,7 @@ class DetourTable:
                 used = (failures + 1, routes + more_routes, hops + more_hops, entries + more_entries)
                 self._make_room(*used)
                 store_failure(traffic.targets, outage, traced, self.arrays, failures)
+                self._hop_counts.append(more_hops)
                 self.failures[arcs] = failures
                 self._used = used
 

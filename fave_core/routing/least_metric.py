@@ -37,7 +37,7 @@ from fave_core.routing.kernels.known_states import NOTHING, ONLY_CUTS_MATTER
 from fave_core.routing.kernels.least_metric import route_states
 from fave_core.routing.kernels.outage import find_changed_states
 from fave_core.routing.kernels.sharing import load_by_slot
-from fave_core.routing.known_states import KnownStates
+from fave_core.routing.known_states import KnownStates, holds_enough
 from fave_core.routing.outcomes import Outcomes
 from fave_core.routing.overloads import Overloads, find_overloads
 from fave_core.routing.paths import PathRouting
@@ -356,10 +356,15 @@ class LeastMetricRouter(Router):
             if self._suits_detours and before < self._states_before_detours <= self._states_asked:
                 detours = DetourRouting(self.graph, self.traffic, self._baseline, work, self._busiest_loads(work))
                 self._detours = detours if detours.reserve_table() else None
-                is_plain = not (self.varies or self._paths or self._has_limits)
-                if self._detours and is_plain and not self._has_huge_demand and self.state_cost(0) > MIN_COST_TO_RECALL:
+                if self._detours and self._suits_known_states:
                     self._known = detours.known_states()
             return self._detours
+
+    @property
+    def _suits_known_states(self) -> bool:
+        is_plain = not (self.varies or self._paths or self._has_limits or self._has_huge_demand)
+        has_room = holds_enough(len(self.graph.arcs), self.flow_count, len(self.graph.element_share))
+        return is_plain and has_room and self.state_cost(0) > MIN_COST_TO_RECALL
 
     def _busiest_loads(self, work: Workspace) -> Floats:
         """Each arc's highest load in any slot, with nothing down. Empty for fixed traffic."""

@@ -108,7 +108,9 @@ def _new_sharing(graph: Graph, traffic: Traffic, room: int) -> Sharing:
     profiles, slots = traffic.slots.by_profile.shape
     slot_rows = slots + BATCH_SLOT_ROWS * (slots > 1)
     wholes = dict.fromkeys(("start", "end", "place", "throttled_before"), np.int64)
+    fields = {"demand": np.float64, "profile": np.int32, "priority": np.int32}
     return Sharing(
+        flows=traffic.flows[list(fields)].astype(records(0, **fields).dtype),
         busy=records(len(graph.arcs) + 1, **wholes, capacity=float, priority=np.int32, level=float),
         asked=np.empty(room),
         demands=np.empty(room),

@@ -7,7 +7,7 @@ import pytest
 
 import fave_core as fave
 from fave_core.model.risks import elements
-from fave_core.routing import detour_routing, least_metric
+from fave_core.routing import detour_routing, joint_failures, least_metric
 from fave_core.routing.simulator import build_router
 from fave_core.runtime.cache import CACHE
 from fave_core.states.oracle import NetworkUnderTest, Oracle
@@ -78,6 +78,47 @@ def test_detours_and_trees_agree_where_traffic_varies(routing):
         scenario = with_profiles(with_services(random_network(seed, routing=routing), seed), seed)
         assert routed_both_ways(scenario, seed)._detours
     assert routed_both_ways(with_profiles(replace(loaded_network(1, cities=12), routing=routing), 1, 30))._detours
+
+
+@pytest.fixture
+def any_two_failures_are_joined(monkeypatch):
+    monkeypatch.setattr(detour_routing, "MIN_CONFLICT_HOPS", 0)
+
+    def first_two(_, failures, __):
+        return tuple(sorted(failures)[:2]) if len(failures) > 1 else None
+
+    monkeypatch.setattr(joint_failures.JointFailures, "worth_joining", first_two)
+
+
+@pytest.mark.usefixtures("any_two_failures_are_joined")
+@pytest.mark.parametrize("routing", ["shortest-path", "ecmp"])
+def test_joint_failures_change_no_outcome_and_no_load(routing):
+    small = [with_services(random_network(seed, routing=routing), seed) for seed in range(40)]
+    varying = [with_profiles(scenario, 1) for scenario in small[:10]]
+    scenarios = [*small, *varying, replace(loaded_network(1, cities=8), routing=routing)]
+    joints = [len(routed_both_ways(scenario, count=40)._detours._table.joints.rows) for scenario in scenarios]
+    assert np.median(joints) > 10
+
+
+@pytest.mark.usefixtures("any_two_failures_are_joined")
+def test_two_ducts_that_share_a_bundle_are_not_joined_in_place_of_their_other_links():
+    ends = [("A", "B"), ("A", "B"), ("A", "C"), ("B", "C")]
+    ducts = [fave.RiskGroup(name=f"duct {k}", links=[str(k), str(k + 2)], failure_probability=0.1) for k in (1, 2)]
+    scenario = network([(*each, 10, 0.1) for each in ends], [("A", "B", 1, 0.9)], parallel_links="bundle")
+    simulator = fave.Simulator(replace(scenario, risk_groups=ducts))
+    both_ducts, other_links = np.array([[[0, 0, 0, 0, 1, 1]], [[0, 0, 1, 1, 0, 0]]], bool)
+    assert simulator.failed(both_ducts).all()
+    assert not simulator.failed(other_links).any()
+
+
+def test_two_failures_are_joined_once_their_conflicts_have_cost_what_storing_them_would():
+    joints = joint_failures.JointFailures(stored_hops=[0, 60, 40, 10])
+    assert joints.worth_joining({1, 2}, 45) is None
+    assert joints.worth_joining({1, 2, 3}, 999) is None
+    assert joints.worth_joining({1, 2, 3}, 999) == (1, 2)
+    assert joints.worth_joining({1, 2, 3}, 999) is None
+    joints.room = 0
+    assert joints.worth_joining({1, 3}, 999) is None
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -120,6 +120,7 @@ def test_an_edit_routes_again_only_the_states_that_it_can_touch(routed):
 
 def test_a_full_memory_learns_no_more_and_stays_right(routed, monkeypatch):
     monkeypatch.setattr(known_states, "MAX_BYTES", 2000)
+    monkeypatch.setattr(known_states, "MIN_STATES_PER_ELEMENT", 0)
     scenario = loaded_network(1, cities=8)
     check(scenario)
     check(scenario)

@@ -120,6 +120,7 @@ class Crossings(NamedTuple):
 class Sharing(NamedTuple):
     """Scratch space for max-min fair sharing; see `sharing.py`."""
 
+    flows: Records  # demand, profile, priority: a copy that is small enough to stay in the processor's cache
     busy: Records  # the overloaded arcs: start, end, capacity, place, priority and level, throttled_before (that)
     demands: Floats  # of the flows that cross the state's arcs, from each arc's place on
     profiles: Integers  # likewise

@@ -91,6 +91,11 @@ def empty_detours(graph: Graph, pairs: int) -> Detours:
     )
 
 
+def new_joints(rows: list[tuple[int, int, int]]) -> Records:
+    """Two failures, and the one that takes down the arcs of both."""
+    return np.array(rows, [("first", np.int64), ("second", np.int64), ("both", np.int64)])
+
+
 def new_rerouting(pair_words: int, pairs: int, trees: Records, arcs: int, elements: int, hops: int) -> Rerouting:
     return Rerouting(
         failures=np.zeros(elements + 1, np.int64),

@@ -51,18 +51,34 @@ def mark_flows(traffic: Traffic, flow: int, marked: Bits) -> None:
 
 
 @inlined
+def _place_of(failure: int, failures: Integers, count: int) -> int:
+    """Among the first `count`; that number itself if it is not there."""
+    place = count
+    for k in range(count):
+        place = k if failures[k] == failure else place
+    return place
+
+
+@inlined
+def _list_failures(loads: PairLoads, joints: Records, outage: Outage, failures: Integers) -> int:
+    """Each once, and a joint failure in place of its two. Returns how many there are."""
+    count = ZERO
+    for element in outage.down_elements[: outage.sizes[0].down_elements]:
+        failures[count] = failure = loads.failure_of[element]
+        count += failure > NO_FAILURE and _place_of(failure, failures, count) == count
+    for k in range(len(joints) if count > 1 else 0):
+        first, second = _place_of(joints[k].first, failures, count), _place_of(joints[k].second, failures, count)
+        if first < count and second < count:
+            count -= 1
+            failures[first] = joints[k].both
+            failures[second] = failures[count]
+    return count
+
+
+@inlined
 def _add_failure(
-    detours: Detours, loads: PairLoads, rerouting: Rerouting, element: int, load: Floats, failed: Bits
+    detours: Detours, loads: PairLoads, rerouting: Rerouting, failure: int, load: Floats, failed: Bits
 ) -> None:
-    failure = loads.failure_of[element]
-    sizes = rerouting.sizes[0]
-    is_new = failure > NO_FAILURE
-    for k in range(sizes.failures):
-        is_new &= rerouting.failures[k] != failure
-    if not is_new:
-        return
-    rerouting.failures[sizes.failures] = failure
-    sizes.failures += 1
     arcs = loads.changed_arc[failure]
     change = loads.load_change[failure]
     moved = detours.moved[failure]
@@ -222,6 +238,7 @@ def route_states_by_detours(
     baseline: Baseline,
     detours: Detours,
     loads: PairLoads,
+    joints: Records,
     outage: Outage,
     routes: Routes,
     crossings: Crossings,
@@ -233,8 +250,12 @@ def route_states_by_detours(
     fullness: float,
     failed: Bits,
     log: LoadLog,
+    conflict_hops: Integers,
 ) -> int:
-    """As `route_states`, but `rerouting` too may need more room, and no trees are left in place."""
+    """As `route_states`, but `rerouting` too may need more room, and no trees are left in place.
+
+    `conflict_hops` gets the number of hops that each state's conflicts have.
+    """
     has_paths = len(traffic.paths.flows) > 0
     for k in range(len(states)):
         if not open_state(crossings, k):
@@ -250,8 +271,10 @@ def route_states_by_detours(
             row[word] = baseline.disconnected[word]
         for word in range(len(row) if timed else 0):
             routes.slow[word] = baseline.slow[word]
-        for element in outage.down_elements[: outage.sizes[0].down_elements]:
-            _add_failure(detours, loads, rerouting, ZERO + element, routes.load, row)
+        rerouting.sizes[0].failures = _list_failures(loads, joints, outage, rerouting.failures)
+        failures = rerouting.failures[: rerouting.sizes[0].failures]
+        for failure in failures:
+            _add_failure(detours, loads, rerouting, failure, routes.load, row)
         mark_broken_routes(detours, outage, rerouting)
         if timed:  # Treating a pair as a conflict gets its latency worked out afresh.
             changed = loads.has_latency_limit if outage.sizes[0].latency_changed else rerouting.moved
@@ -264,10 +287,10 @@ def route_states_by_detours(
                 return k
             _reroute_pair(graph, traffic, detours, loads, outage, routes, rerouting, pair, row)
             pair = next_marked(rerouting.conflicts, pair + 1, loads.tabled)
+        conflict_hops[k] = rerouting.sizes[0].hops
 
         for arc in range(len(loads.busiest_load)):
             routes.load[arc] = min(routes.load[arc], rerouting.load_bound[arc])
-        failures = rerouting.failures[: rerouting.sizes[0].failures]
         if has_paths and not route_paths(graph, traffic, outage, paths, failures, routes.load, row, routes.slow):
             return k
         log_loads(outage, routes.load, baseline.load, log, k)

@@ -65,7 +65,7 @@ def list_short_flows(
     for number in range(len(rows)):
         arc = crossings.arcs[rows[number]]
         shares = crossings.share[arc.start : arc.end]
-        read_flows(flows, crossings, sharing, crossings.arcs[rows[number] : rows[number] + 1])
+        read_flows(crossings, sharing, crossings.arcs[rows[number] : rows[number] + 1])
         values = slots.by_slot[slots.distinct[row_slots[number]]]
         load = ask(shares, sharing.demands, sharing.profiles, values, sharing.asked)
         first = count

@@ -31,14 +31,14 @@ NEARLY_FULL = 0.998
 
 
 @inlined
-def read_flows(flows: Records, crossings: Crossings, sharing: Sharing, arcs: Records) -> None:
+def read_flows(crossings: Crossings, sharing: Sharing, arcs: Records) -> None:
     """Copy what is needed of one state's crossing flows, so that each slot can read it in order."""
     place = 0
     for number in range(len(arcs)):
         positions = crossings.flow[arcs[number].start : arcs[number].end]
         demands, profiles, classes = sharing.demands[place:], sharing.profiles[place:], sharing.classes[place:]
         for k in range(len(positions)):
-            flow = flows[positions[k]]
+            flow = sharing.flows[positions[k]]
             demands[k], profiles[k], classes[k] = flow.demand, flow.profile, flow.priority
         place += len(positions)
 
@@ -240,7 +240,7 @@ def _share_one_slot(
     if sharing.recent_keys[row] != key:
         sharing.recent_keys[row] = key
         congested[:] = 0
-        read_flows(flows, crossings, sharing, arcs)
+        read_flows(crossings, sharing, arcs)
         place = ZERO
         for k in range(len(arcs)):
             _add_busy_arc(sharing, k, arcs[k], place)
@@ -256,7 +256,7 @@ def _share_every_slot(
 ) -> None:
     sizes = sharing.sizes[0]
     first_row = sizes.slot_rows
-    read_flows(flows, crossings, sharing, arcs)
+    read_flows(crossings, sharing, arcs)
     for slot in range(len(slots.first)):
         tile, column = divmod(slot, slots.tiles.shape[2])
         count = place = ZERO
