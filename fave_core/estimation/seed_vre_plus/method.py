@@ -37,8 +37,6 @@ from fave_core.states.streams import Stream
 
 # The first head holds every single failure, within these limits.
 FIRST_HEAD = (256, 2000)
-# Past this many states, going through the head again for a few flows' own unions does not pay.
-LONG_HEAD = 100_000
 # Where the tail is this large, a longer head will not find its SEEDs, and shrinking samples may.
 LARGE_TAIL = 0.1
 # The share of a step's routed states that shrinking may use.
@@ -71,6 +69,7 @@ class SeedVrePlus(Estimator):
         self.head = Head(oracle, StoreWithCuts(oracle) if with_cuts else None)
         head_cost = oracle.every_slot_cost
         self.default_budget = int(np.clip(WORK_LIMIT_SECONDS / oracle.state_cost / head_cost**0.5, 100_000, 5_000_000))
+        self._max_individual_unions = unions.MAX_INDIVIDUAL_UNIONS if self.head.seeds.lists_every_seed else 0
         self._rounds: list[Round] = []
         self._shared_sample: unions.SharedSample | None = None
         self._unexplained: list[tuple[Bools, Bits]] = []
@@ -85,12 +84,6 @@ class SeedVrePlus(Estimator):
         self._draws_per_sample = np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
         if with_cuts:  # Each draw then also needs a test of connectivity, whose cost grows with the network.
             self._draws_per_sample = np.clip(oracle.state_cost / (2e-6 * len(oracle.probabilities)), 4, 32)
-
-    @property
-    def _max_individual_unions(self) -> int:
-        """Each takes a pass over the head. After a long one, that costs more than it narrows the shared sample."""
-        is_dear = self.oracle.flow_count > unions.MAX_INDIVIDUAL_UNIONS and self.head.size > LONG_HEAD
-        return unions.MAX_INDIVIDUAL_UNIONS if self.head.seeds.lists_every_seed and not is_dear else 0
 
     def bounds(self) -> Bounds:
         floor = self.head.failing.copy()

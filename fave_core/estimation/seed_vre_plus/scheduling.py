@@ -21,14 +21,16 @@ LOOKAHEAD_FACTOR = 12
 MIN_LOOKAHEAD_STATES = 400_000
 LOOKAHEAD_SECONDS = 60
 # A state of the head takes this share of a sample's time: it has fewer risks down, and needs no unrouted draws.
-HEAD_STATE_SHARE = 0.5
+HEAD_STATE_SHARE = 0.7
 # The shares of a half-width left to the routed samples, and to the union; their squares add up to under 1.
 ROUTED_SHARE = 0.95
-UNION_SHARE = 0.25
+UNION_SHARE = 0.3
+# Where a flow's routed samples leave more than that, its union may take this share of it.
+SPARE_SHARE = 0.6
 # The shares of a step's work that are tried for the head.
 HEAD_SHARES = (0, 0.1, 0.25, 0.5, 0.8)
 # With 10,000 flows, the unluckiest needs this many times more samples, beyond what a count of 0 would.
-MAX_SAFETY_MARGIN = 2
+MAX_SAFETY_MARGIN = 1
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,8 @@ class Forecast:
     def union_errors(self, mass: float, samples: int) -> Floats:
         """How well the unions must be known, so as not to show beside the routed samples of this round."""
         routed = mass * (Z_95 * self._spread / np.sqrt(samples) + ZERO_COUNT_LIMIT / samples)
-        return UNION_SHARE * np.maximum(self._wanted, routed)
+        spare = np.sqrt(np.maximum(self._wanted**2 - routed**2, 0.0))
+        return np.maximum(UNION_SHARE * np.maximum(self._wanted, routed), SPARE_SHARE * spare)
 
 
 def next_move(head: Head, forecast: Forecast, routed: int, left: int, min_growth: int = 0) -> SamplingMove:

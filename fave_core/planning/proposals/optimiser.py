@@ -139,8 +139,10 @@ class Search:
 
     def _every_plan(self, plan: Plan) -> Iterator[Plan]:
         yield plan
+        if len(plan) >= min(self._max_links, MAX_LINKS):
+            return
         for number in range(plan[-1] if plan else 0, len(self.candidates.links)):
-            if len(plan) < MAX_LINKS and self.candidates.affords((*plan, number)):
+            if self.candidates.affords((*plan, number)):
                 yield from self._every_plan((*plan, number))
 
     def _fill(self, plan: Plan) -> Plan:
