@@ -38,6 +38,8 @@ FLOOR_DIVISOR = 10
 # Where only a verdict is wanted, the target must lie this many half-widths away: about five standard errors, so that
 # looking again after every step does not end in a wrong verdict.
 VERDICT_MARGIN = 2.5
+# For the same reason, such a flow that is precise and yet this close to its target goes on like an undecided one.
+CLOSE_CALL_MARGIN = 1.4
 # Proving a tie takes about a millisecond, so one step tries no more than this many.
 MAX_TIES_TRIED = 200
 # A flow whose estimate is further than this share from its target is no tie.
@@ -85,6 +87,11 @@ class Goal:
 
     def undecided(self, bounds: Bounds) -> Bools:
         return (bounds.low <= self.allowed) & (bounds.high > self.allowed)
+
+    def close_calls(self, bounds: Bounds) -> Bools:
+        beyond = np.where(self.verdict_only, CLOSE_CALL_MARGIN - 1, 0.0)
+        value, low, high = bounds.value, bounds.low, bounds.high
+        return self.undecided(Bounds(value, low - beyond * (value - low), high + beyond * (high - value)))
 
     def verdicts(self, bounds: Bounds) -> list[str]:
         return np.array(VERDICTS, object)[self._verdict_numbers(bounds)].tolist()
@@ -158,7 +165,7 @@ def convergence_steps(run: Run, estimator: Estimator, goal: Goal, budget: int | 
         yield Outcome(bounds, estimator.evaluations, precise and (not cut_short or estimator.exact), fraction_done)
 
         cannot_go_on = cut_short or estimator.exact or estimator.exhausted or estimator.evaluations >= budget
-        goal_met = precise and not goal.undecided(bounds).any() and (started or not len(goal.allowed))
+        goal_met = precise and not goal.close_calls(bounds).any() and (started or not len(goal.allowed))
         if cannot_go_on or goal_met:
             return
         wanted = np.where(ties.proved, np.inf, _next_half_widths(goal, bounds))
@@ -185,4 +192,4 @@ def _next_half_widths(goal: Goal, bounds: Bounds) -> Floats:
         return wanted
     # Aim just inside the gap to the target, but in small steps, since the estimate moves as it narrows.
     inside_gap = np.clip(0.8 * np.abs(bounds.value - goal.allowed), 0.7 * width, 0.85 * width)
-    return np.where(goal.undecided(bounds), inside_gap, np.maximum(wanted, 2 * width))
+    return np.where(goal.close_calls(bounds), inside_gap, np.maximum(wanted, 2 * width))

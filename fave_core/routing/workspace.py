@@ -117,7 +117,7 @@ def _new_sharing(graph: Graph, traffic: Traffic, room: int) -> Sharing:
         profiles=np.empty(room, np.uint32),
         classes=np.empty(room, np.int32),
         rate=np.full(flows, np.inf),
-        throttled=np.empty(2 * flows + 1, np.uint32),
+        throttled=np.empty(flows + 1, np.uint32),
         profiles_met=np.empty(flows + 1, np.uint32),
         profile_demand=np.zeros(profiles),
         loads=np.empty((len(graph.arcs), traffic.slots.tiles.shape[2]), np.float32),

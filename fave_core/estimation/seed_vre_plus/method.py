@@ -48,8 +48,9 @@ NEGLIGIBLE = 1e-280
 # Every state is routed where there are no more than this many, and that takes no longer than this.
 MAX_EXACT_STATES = 2**14
 MAX_EXACT_SECONDS = 0.2
-# Checking a forecast costs a few milliseconds, so it is not done after less routing than this.
+# Checking a forecast takes one core a while, the longer the more flows. So it is not done after less routing than this.
 MIN_STEP_SECONDS = 0.01
+MIN_STEP_SECONDS_PER_FLOW = 1e-5
 # With no limit from the user, it gives up after about this much routing.
 WORK_LIMIT_SECONDS = 120
 # Unrouted draws for each routed sample, so that a count of 0 in them hardly widens the interval.
@@ -78,7 +79,8 @@ class SeedVrePlus(Estimator):
         self._first_head = (
             every if small else max(1, int(np.clip(len(oracle.probabilities) + 1, *np.divide(FIRST_HEAD, head_cost))))
         )
-        self._min_growth = int(MIN_STEP_SECONDS / oracle.state_cost) if favours_time else 0
+        min_step_seconds = max(MIN_STEP_SECONDS, MIN_STEP_SECONDS_PER_FLOW * oracle.flow_count)
+        self._min_growth = int(min_step_seconds / oracle.state_cost) if favours_time else 0
         # How many unrouted draws each routed sample may be given before they would take most of the time.
         draw_cost = 5e-7 + 1e-8 * word_count(oracle.flow_count)  # seconds, fitted to the benchmarks
         self._draws_per_sample = np.clip(oracle.state_cost / draw_cost / 2, 32, 128)
@@ -179,8 +181,10 @@ class SeedVrePlus(Estimator):
         self, run: Run, current: Round, forecast: Forecast, samples: int, flows: Bools
     ) -> None:
         errors = forecast.union_errors(current.tail_mass, samples)
-        found = unions.individually(run.independent(Stream.INDIVIDUAL_UNIONS), self.head, flows, errors)
-        current.tail_explained = current.tail_explained.unless(flows, found)
+        too_wide = flows & ((current.tail_explained.half_width > errors) | (not current.samples))
+        if too_wide.any():  # Each time takes a pass over the head.
+            found = unions.individually(run.independent(Stream.INDIVIDUAL_UNIONS), self.head, too_wide, errors)
+            current.tail_explained = current.tail_explained.unless(too_wide, found)
         current.has_individual_union |= flows
 
     def _sample(self, run: Run, current: Round, samples: int) -> Iterator[None]:

@@ -19,7 +19,7 @@ import numpy as np
 
 from fave_core.routing.kernels.arrays import EVERY_SLOT, Crossings, Sharing, Slots
 from fave_core.runtime.arrays import Bits, Floats, Integers, Records
-from fave_core.runtime.bitsets import has_bit, set_bit
+from fave_core.runtime.bitsets import ONE, has_bit, lowest_item, set_bit
 from fave_core.runtime.compilation import ZERO, inlined, kernel, summing
 from fave_core.runtime.hashing import SPREAD, mixed
 
@@ -123,28 +123,37 @@ def _update_level(crossings: Crossings, values: Floats, sharing: Sharing, busy: 
 
 
 @inlined
+def _over_level(asked: Floats, classes: Integers, priority: int, level: float) -> np.uint64:
+    """A bit for each of up to 64 flows that asks for more than it gets. This takes vector instructions."""
+    over = np.uint64(0)
+    for k in range(len(asked)):
+        over |= np.uint64((classes[k] >= priority) & (asked[k] > level * (classes[k] == priority))) << np.uint64(k)
+    return over
+
+
+@inlined
 def _throttle(
     flows: Records, crossings: Crossings, values: Floats, sharing: Sharing, busy: Records, known: Bits, failed: Bits
 ) -> bool:
     """Mark the flows that then lose more than they may, unless they are `known` to fail. False if there are none."""
     positions = crossings.flow[busy.start : busy.end]
-    asked = sharing.asked[busy.place :]
-    classes = sharing.classes[busy.place :]
-    first = count = sharing.sizes[0].throttled
-    priority, level = busy.priority, busy.level
-    for k in range(len(positions)):  # With no branch, since none could be predicted.
-        sharing.throttled[np.uint64(count)] = positions[k]
-        count += (classes[k] >= priority) & (asked[k] > level * (classes[k] == priority))
-    sharing.sizes[0].throttled = first
+    sizes = sharing.sizes[0]
     any_marked = False
-    for position in sharing.throttled[first:count]:
-        flow = flows[position]
-        sharing.throttled[sharing.sizes[0].throttled] = position
-        sharing.sizes[0].throttled += sharing.rate[position] == np.inf  # Rounding can throttle a flow twice.
-        sharing.rate[position] = rate = level * (flow.priority == priority)
-        if rate < flow.demand * min(values[flow.profile], 1.0) * flow.least_share and not has_bit(known, flow.index):
-            set_bit(failed, flow.index)
-            any_marked = True
+    for word in range((len(positions) + 63) >> 6):
+        first = busy.place + 64 * word
+        end = min(first + 64, busy.place + len(positions))
+        over = _over_level(sharing.asked[first:end], sharing.classes[first:end], busy.priority, busy.level)
+        while over:
+            position = positions[lowest_item(over, word)]
+            over &= over - ONE
+            flow = flows[position]
+            sharing.throttled[sizes.throttled] = position
+            sizes.throttled += sharing.rate[position] == np.inf  # Rounding can throttle a flow twice.
+            sharing.rate[position] = rate = busy.level * (flow.priority == busy.priority)
+            needed = flow.demand * min(values[flow.profile], 1.0) * flow.least_share
+            if rate < needed and not has_bit(known, flow.index):
+                set_bit(failed, flow.index)
+                any_marked = True
     return any_marked
 
 
