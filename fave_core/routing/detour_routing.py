@@ -116,7 +116,7 @@ class DetourRouting:
             self._rerouting(work, enlarge=True)
         elif not done:
             work.enlarge()
-        if self._table.joints.room > 0:
+        if self._table.joints.has_room:
             for state in np.flatnonzero(hops[:done] >= MIN_CONFLICT_HOPS):
                 self._consider_joining(work, elements[states[state]], int(hops[state]))
         return done

@@ -8,11 +8,13 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import combinations
 
-from fave_core.routing.kernels.detour_arrays import new_joints
+from fave_core.routing.kernels.detour_arrays import NO_FAILURE, new_joints
 
 # A state whose conflicts have fewer hops than this is too quick to be worth a look.
 MIN_CONFLICT_HOPS = 3000
-# Of all joint failures together: about 140 MB.
+# All joint failures together may have this many hops for each of the normal routes', and so about double the table.
+# In a very large one they may take about 140 MB.
+STORED_HOPS_PER_NORMAL_HOP = 25
 MAX_STORED_HOPS = 6_000_000
 
 TwoFailures = tuple[int, int]
@@ -27,7 +29,11 @@ class JointFailures:
         self._conflict_hops = Counter[TwoFailures]()  # with just these two down
         self._hops_spent = Counter[TwoFailures]()
         self._chosen = set[TwoFailures]()
-        self.room = MAX_STORED_HOPS
+        self._hops_taken = 0
+
+    @property
+    def has_room(self) -> bool:
+        return self._hops_taken < min(MAX_STORED_HOPS, STORED_HOPS_PER_NORMAL_HOP * self._stored_hops[NO_FAILURE])
 
     def worth_joining(self, failures: Iterable[int], conflict_hops: int) -> TwoFailures | None:
         """Take note of a state that has been routed. Returns two of its failures, if their time has come."""
@@ -39,9 +45,9 @@ class JointFailures:
             self._conflict_hops[two] = conflict_hops
         self._hops_spent[two] += self._conflict_hops[two]
         hops_to_store = sum(self._stored_hops[failure] for failure in two)
-        if self._hops_spent[two] <= hops_to_store or self.room <= 0:
+        if self._hops_spent[two] <= hops_to_store or not self.has_room:
             return None
-        self.room -= hops_to_store
+        self._hops_taken += hops_to_store
         self._chosen.add(two)
         return two
 

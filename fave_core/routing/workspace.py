@@ -13,6 +13,7 @@ from fave_core.routing.outcomes import Outcomes, new_slot_rows
 from fave_core.routing.paths import PathRouting, no_paths
 from fave_core.runtime.arrays import Bits, Integers, records
 from fave_core.runtime.bitsets import word_count
+from fave_core.runtime.cache import CACHE, MAX_BYTES
 
 # A list that runs out of room gets this many times as much.
 GROWTH = 4
@@ -34,6 +35,12 @@ class Workspace:
         self.crossings = _new_crossings(graph, BATCH_CROSSINGS + 2 * GROWTH * len(traffic.flows))
         self.sharing = _new_sharing(graph, traffic, len(self.crossings.flow))
         self.rerouting: Rerouting | None = None
+
+    @property
+    def likely_bytes(self) -> int:
+        """About half of its room is never written to, and so costs nothing."""
+        parts = (*self.routes, *self.crossings, *self.sharing, *(self.rerouting or ()))
+        return sum(array.nbytes for array in parts) // 2
 
     def lacks_hops(self, rerouting: Rerouting) -> bool:
         return bool(rerouting.sizes["hops"][0] + len(self.graph.arcs) > len(rerouting.hop_arc))
@@ -69,26 +76,33 @@ class Workspace:
 
 
 class Workspaces:
-    """Lends each thread a workspace, and keeps it for the next. The graphs may differ in their capacities."""
+    """Lends each thread a workspace, and keeps it for the next. The graphs may differ in their capacities.
+
+    Only the cache holds the idle ones, so that jobs which are waiting their turn keep no memory past its budget.
+    """
 
     def __init__(self, traffic: Traffic, baseline: Baseline, paths: PathRouting | None) -> None:
         self._network = (traffic, baseline, paths)
-        self._idle: list[Workspace] = []
+        self._key = CACHE.key_for(self)
 
     def new(self, graph: Graph) -> Workspace:
         return Workspace(graph, *self._network)
 
     @contextmanager
     def borrowed(self, graph: Graph) -> Iterator[Workspace]:
+        idle: list[Workspace] = CACHE.get(self._key) or []
         try:
-            work = self._idle.pop()
+            work = idle.pop()
         except IndexError:
             work = self.new(graph)
         if work.graph is not graph:
             work.graph = graph
             work.outage = arrays.new_outage(graph)
         yield work
-        self._idle.append(work)
+        idle = CACHE.get(self._key) or []
+        idle.append(work)
+        # On many cores they must not take the place of a very large table.
+        CACHE.put(self._key, idle, min(len(idle) * work.likely_bytes, MAX_BYTES // 4))
 
 
 def _new_crossings(graph: Graph, room: int) -> Crossings:

@@ -1,10 +1,11 @@
-"""The one cache of work that analyses share: detours, routed states and default estimates.
+"""The one cache of work that analyses share: detours, routed states, default estimates and scratch arrays.
 
 It lies here because routing, the lowest layer that uses it, must share its budget with the layers above.
 Invariant: no answer depends on what is in it, only the time taken.
 """
 
 import threading
+import weakref
 from collections.abc import Hashable
 from typing import Any, TypeVar
 
@@ -47,6 +48,12 @@ class Cache:
             while self._used_bytes > self._max_bytes:
                 self.discard(next(iter(self._entries)))
         return value
+
+    def key_for(self, owner: object) -> Hashable:
+        """A new key, whose value goes when its owner does."""
+        key = object()
+        weakref.finalize(owner, self.discard, key)
+        return key
 
     def clear(self) -> None:
         """For benchmarks and tests, which must start cold."""

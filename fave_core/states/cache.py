@@ -4,7 +4,6 @@ A sale or a new link changes nothing in most states, and the spare capacity of e
 at a `StateCache` first, and routes again only the states that it may touch.
 """
 
-import weakref
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -38,9 +37,7 @@ class RowCache:
 
     def __init__(self, join: Callable[[Sequence[Any]], Any], key: Hashable | None = None) -> None:
         self._join = join
-        self._key = object() if key is None else key
-        if key is None:
-            weakref.finalize(self, CACHE.discard, self._key)
+        self._key = CACHE.key_for(self) if key is None else key
 
     def rows(self, ids: Integers | Bits, work_out: Callable[[Integers], Any]) -> Any:
         """The rows for these distinct ids. `work_out` gets the places, among them, of those that are not cached."""

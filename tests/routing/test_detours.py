@@ -112,12 +112,12 @@ def test_two_ducts_that_share_a_bundle_are_not_joined_in_place_of_their_other_li
 
 
 def test_two_failures_are_joined_once_their_conflicts_have_cost_what_storing_them_would():
-    joints = joint_failures.JointFailures(stored_hops=[0, 60, 40, 10])
+    joints = joint_failures.JointFailures(stored_hops=[4, 60, 40, 10])
     assert joints.worth_joining({1, 2}, 45) is None
     assert joints.worth_joining({1, 2, 3}, 999) is None
     assert joints.worth_joining({1, 2, 3}, 999) == (1, 2)
     assert joints.worth_joining({1, 2, 3}, 999) is None
-    joints.room = 0
+    assert not joints.has_room
     assert joints.worth_joining({1, 3}, 999) is None
 
 

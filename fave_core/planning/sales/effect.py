@@ -5,9 +5,10 @@ state has a *limit*, the largest multiple of the sale that leaves it alone, and 
 are routed. Invariant: a state that is skipped provably adds nothing to any difference.
 """
 
+import weakref
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -94,7 +95,8 @@ class Effect:
         self._existing = len(sale.scenario.flows)
         self.sold_count = len(sale.sold)
         self._width = 64 * word_count(self._existing + self.sold_count)
-        self.mean = StratifiedMean(sale.states, self._measure, largest=None)
+        # By a proxy, or the two would hold each other, and a router, until the next full garbage collection.
+        self.mean = StratifiedMean(sale.states, partial(Effect._measure, weakref.proxy(self)), largest=None)
 
     @cached_property
     def after(self) -> NetworkUnderTest:

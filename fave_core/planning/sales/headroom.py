@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import count
 
 from fave_core.estimation.stopping import UNREACHED
 from fave_core.model.rows import LARGEST, Flow
@@ -70,10 +71,11 @@ def find_headroom(run: Run, control: AdmissionControl, sale: Sale, resolution: f
     """Each flow of the `sale` has a demand of 1, so that a multiple of it is a demand."""
     scenario = control.scenario
     flow = sale.sold[0]
+    tries = count()
 
     @cache
     def judge(demand: float) -> Judgement:
-        done = min(0.95, judge.cache_info().currsize / TYPICAL_TRIES)
+        done = min(0.95, next(tries) / TYPICAL_TRIES)
         part = run.part(f"Trying {demand:,.6g} {scenario.unit}", done, done)
         return control.judge(part, sale, demand, answer_only=True)
 
