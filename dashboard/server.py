@@ -67,8 +67,10 @@ def serve(chosen: Settings, *, host: str, port: int, open_browser: bool) -> None
 
     from streamlit.web.cli import main as streamlit
 
+    from dashboard.polls import drop_untimely_polls
+
     prevent_address_lookups()
-    ignore_late_polls()
+    drop_untimely_polls()
     streamlit(["run", str(APP_SCRIPT), *streamlit_flags(host, port)], standalone_mode=False)
 
 
@@ -93,27 +95,6 @@ def prevent_address_lookups() -> None:
 
     for lookup in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, lookup, lambda: None)
-
-
-def ignore_late_polls() -> None:
-    """A job's progress bar can poll once more after the user has chosen another page. The poll names the old page, so
-    Streamlit would answer it by wiping the new one, and the browser would hang."""
-    from streamlit.proto.ClientState_pb2 import ClientState
-    from streamlit.runtime.app_session import AppSession
-
-    request_rerun = AppSession.request_rerun
-
-    def request_unless_late(session: AppSession, request: ClientState | None) -> None:
-        if request and request.page_script_hash:
-            current = session._client_state
-            if not request.fragment_id:
-                # Streamlit notes the page only once its run has started, and a poll can come before that.
-                current.page_script_hash = request.page_script_hash
-            elif request.page_script_hash != current.page_script_hash:
-                return
-        request_rerun(session, request)
-
-    setattr(AppSession, "request_rerun", request_unless_late)  # noqa: B010
 
 
 def streamlit_flags(host: str, port: int) -> list[str]:

@@ -1,11 +1,13 @@
 """Launching an estimate, and watching it run."""
 
 import re
+import sys
 from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import PATIENCE_MS
+from tests.browser import busy_server
+from tests.browser.harness import PATIENCE_MS, Server
 
 SETTINGS = "Settings and details"
 # On Abilene, the long estimate can converge in half a minute. On this network it runs to its time limit.
@@ -87,6 +89,13 @@ def test_a_late_poll_from_the_page_that_was_left_does_not_wipe_the_next(visitor)
     expect(visitor.go_to("Network", patience_ms=20_000).page.locator(".fave-header h1")).to_have_text("Network")
     visitor.page_link("Availability").click()
     visitor.press("Cancel")
+
+
+def test_a_poll_that_overtakes_the_end_of_a_run_does_not_leave_the_page_waiting(new_visitor, tmp_path):
+    with Server(tmp_path, program=[sys.executable, busy_server.__file__]) as busy:
+        visitor = new_visitor(on=busy).open("links", NEVER_DONE, jobs=False)
+        expect(visitor.answer).to_contain_text("weakest link", timeout=PATIENCE_MS)
+        expect(visitor.button("Cancel")).to_have_count(0, timeout=PATIENCE_MS)
 
 
 def test_a_result_is_shown_while_it_narrows_without_disturbing_what_is_typed(visitor):

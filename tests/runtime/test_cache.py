@@ -15,3 +15,12 @@ def test_one_oversized_value_is_kept_beside_the_others():
     for key, size in (("small", 1), ("huge", 10**9), ("next huge", 10**9)):
         cache.put(key, key, size)
     assert [cache.get(key) for key in ("small", "huge", "next huge")] == ["small", None, "next huge"]
+
+
+def test_a_value_goes_with_the_owner_of_its_key():
+    cache, owner = Cache(10_000), set()
+    key = cache.key_for(owner)
+    cache.put(key, "value", 1)
+    assert cache.get(key) == "value"
+    del owner
+    assert cache.get(key) is None
