@@ -177,7 +177,8 @@ def _arcs_taken_down(graph: Graph) -> Bits:
     arc_of = np.full(graph.link_arcs.shape, NONE, np.int64)
     arc_of[members["link"], members["direction"]] = graph.link_arcs[members["link"], members["direction"]]
     owners = np.repeat(np.arange(len(graph.element_share)), np.diff(graph.element_start))
-    owners, links = np.divmod(np.unique(owners * len(arc_of) + graph.element_links), len(arc_of) or 1)
+    owned = np.sort(owners * len(arc_of) + graph.element_links)
+    owners, links = np.divmod(owned[np.diff(owned, prepend=NONE) > 0], len(arc_of) or 1)  # Far quicker than `unique`.
     is_lost = (arc_of[links] != NONE) & (graph.element_share[owners, None] == 0)
     keys, lost = np.unique((owners[:, None] * arc_count + arc_of[links])[is_lost], return_counts=True)
     owners, arcs = np.divmod(keys, arc_count or 1)

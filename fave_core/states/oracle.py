@@ -26,6 +26,8 @@ from fave_core.states.states import States
 MAX_CHUNK_STATES = 8192
 # A chunk's bits should stay in the processor's cache while they are counted.
 MAX_CHUNK_BITS = 20_000_000
+# Variants of a network share most of their routing, but each pays for its own calls. So their chunks are longer.
+MAX_CHUNK_NETWORKS = 4
 Result = TypeVar("Result")
 
 
@@ -183,6 +185,7 @@ class Oracle:
         """Cut `count` states into pieces that keep all workers busy, and are quick to cancel."""
         seconds = self.state_cost * (self.every_slot_cost if every_slot else 1)
         longest = min(MAX_CHUNK_STATES, MAX_CHUNK_BITS / (1 + self.flow_count), run.pool.chunk_seconds / seconds)
+        longest *= min(len(self.networks), MAX_CHUNK_NETWORKS)
         size = max(1, math.ceil(min(longest, max(longest / 16, count / (4 * run.pool.size)))))
         return (slice(first, min(count, first + size)) for first in range(0, count, size))
 

@@ -64,9 +64,12 @@ class Search:
         keeps_routes &= self._appraiser.today.router.routes_ignore_load
         # Slots do not count here: in a small network every new link matters in every state, and little can be shared.
         cost_in_one_slot = cost / self._appraiser.today.router.every_slot_cost
+        self._swap_sizes = [1, 2]
         if QUICK_STATES * cost_in_one_slot > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes:
             self._appraiser = IncrementalAppraiser(run, builder, flows, weights[flows], effort * INCREMENTAL_STATES)
             self._max_plans = effort * MAX_PLANS
+            if builder.terms.budget is None:  # Among so many flows, taking out two pays only to afford a dearer link.
+                self._swap_sizes = [1]
         self._hints: dict[Plan, Hints] = {}
         self._rough_scores: dict[Plan, PlanScore] = {}
         self.scores: dict[Plan, PlanScore] = {}
@@ -182,7 +185,7 @@ class Search:
     def _improve(self, plan: Plan) -> Plan:
         """Take out one link, or failing that two, and fill up again, for as long as that finds a better plan."""
         while not self._complete(plan):
-            rests = dict.fromkeys(_without(plan, *out) for size in (1, 2) for out in combinations(plan, size))
+            rests = dict.fromkeys(_without(plan, *out) for size in self._swap_sizes for out in combinations(plan, size))
             refilled = (self._fill(rest) for rest in (plan, *rests) if self._has_effort_left())
             better = next((option for option in refilled if self._beats(option, plan)), None)
             if better is None:
