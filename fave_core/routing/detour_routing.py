@@ -99,6 +99,8 @@ class DetourRouting:
     ) -> int:
         """Returns how many states were done. If that is none, there is now more room."""
         joints = self._loads.joints_in(self._table)  # First, so that the arrays read below hold them all.
+        if len(log.offered) and len(self._loads.arrays.busiest_load):
+            joints = joints[:0]  # Loads that vary are only bounded, and no bound may depend on what was routed before.
         table = self._table.arrays
         network = (
             work.graph,

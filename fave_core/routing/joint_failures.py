@@ -43,6 +43,8 @@ class JointFailures:
             return None
         if len(options) == 1:
             self._conflict_hops[two] = conflict_hops
+        elif two not in self._conflict_hops:
+            return None
         self._hops_spent[two] += self._conflict_hops[two]
         hops_to_store = sum(self._stored_hops[failure] for failure in two)
         if self._hops_spent[two] <= hops_to_store or not self.has_room:

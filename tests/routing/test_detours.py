@@ -101,6 +101,15 @@ def test_joint_failures_change_no_outcome_and_no_load(routing):
 
 
 @pytest.mark.usefixtures("any_two_failures_are_joined")
+def test_the_bound_on_loads_that_vary_is_the_same_once_failures_are_joined():
+    scenario = with_profiles(loaded_network(1, cities=8), 1, 30)
+    router, columns = build_router(scenario), np.arange(len(elements(scenario)))
+    states = np.random.default_rng(0).random((40, len(columns))) < 3 / len(columns)
+    before, after = (router.loads(states, columns).offered for _ in range(2))
+    assert len(router._detours._table.joints.rows) and np.array_equal(before, after)
+
+
+@pytest.mark.usefixtures("any_two_failures_are_joined")
 def test_two_ducts_that_share_a_bundle_are_not_joined_in_place_of_their_other_links():
     ends = [("A", "B"), ("A", "B"), ("A", "C"), ("B", "C")]
     ducts = [fave.RiskGroup(name=f"duct {k}", links=[str(k), str(k + 2)], failure_probability=0.1) for k in (1, 2)]
