@@ -36,7 +36,7 @@ class JointFailures:
         return self._hops_taken < min(MAX_STORED_HOPS, STORED_HOPS_PER_NORMAL_HOP * self._stored_hops[NO_FAILURE])
 
     def worth_joining(self, failures: Iterable[int], conflict_hops: int) -> TwoFailures | None:
-        """Take note of a state that has been routed. Returns two of its failures, if their time has come."""
+        """Take note of a state that has been routed. Returns two of its failures, if they are now worth storing."""
         options = list(combinations(sorted(failures), 2))
         two = max(options, key=self._conflict_hops.__getitem__, default=None)
         if two is None or two in self._chosen:

@@ -26,7 +26,7 @@ from fave_core.runtime.cache import CACHE
 MAX_BYTES = 120_000_000
 INDEX_SIZE = 2**18
 MAX_ROWS = INDEX_SIZE // 2
-# An estimate of a loaded network routes 40 to 150 states for each link, node and risk group.
+# An estimate of a loaded network routes 35 to 150 states for each link, node and risk group.
 MIN_STATES_PER_ELEMENT = 30
 # With more of the arcs' keys changed than this, little that was learnt would be found again.
 MAX_CHANGED_SHARE = 0.25

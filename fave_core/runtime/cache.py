@@ -50,7 +50,7 @@ class Cache:
         return value
 
     def key_for(self, owner: object) -> Hashable:
-        """A new key, whose value goes when its owner does."""
+        """A new key, whose value is discarded once the owner is garbage."""
         key = object()
         weakref.finalize(owner, self.discard, key)
         return key

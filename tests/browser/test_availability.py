@@ -93,7 +93,7 @@ def test_a_late_poll_from_the_page_that_was_left_does_not_wipe_the_next(visitor)
 
 def test_a_poll_that_overtakes_the_end_of_a_run_does_not_leave_the_page_waiting(new_visitor, tmp_path):
     with Server(tmp_path, program=[sys.executable, busy_server.__file__]) as busy:
-        visitor = new_visitor(on=busy).open("links", NEVER_DONE, jobs=False)
+        visitor = new_visitor(on=busy).open("links", "example.germany", jobs=False)
         expect(visitor.answer).to_contain_text("weakest link", timeout=PATIENCE_MS)
         expect(visitor.button("Cancel")).to_have_count(0, timeout=PATIENCE_MS)
 

@@ -68,7 +68,8 @@ class Search:
         if QUICK_STATES * cost_in_one_slot > MAX_PLAIN_APPRAISAL_SECONDS and keeps_routes:
             self._appraiser = IncrementalAppraiser(run, builder, flows, weights[flows], effort * INCREMENTAL_STATES)
             self._max_plans = effort * MAX_PLANS
-            if builder.terms.budget is None:  # Among so many flows, taking out two pays only to afford a dearer link.
+            # Taking out two links did not help on large networks. But under a budget, it may pay for a dearer one.
+            if builder.terms.budget is None:
                 self._swap_sizes = [1]
         self._hints: dict[Plan, Hints] = {}
         self._rough_scores: dict[Plan, PlanScore] = {}
@@ -183,7 +184,7 @@ class Search:
         return max(0, new.met - old.met) / price, (old.shortfall - new.shortfall) / price
 
     def _improve(self, plan: Plan) -> Plan:
-        """Take out one link, or failing that two, and fill up again, for as long as that finds a better plan."""
+        """Take out as many links as each of `_swap_sizes` in turn, and fill up again, while that helps."""
         while not self._complete(plan):
             rests = dict.fromkeys(_without(plan, *out) for size in self._swap_sizes for out in combinations(plan, size))
             refilled = (self._fill(rest) for rest in (plan, *rests) if self._has_effort_left())

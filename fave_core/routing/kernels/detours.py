@@ -2,7 +2,8 @@
 
 Routes depend on neither load nor capacity, so each single failure is routed once, and the routes that it changes are
 kept. In a state with several failures, most pairs are moved by at most one of them, onto a detour that the others do
-not touch. Their loads simply add. Only the other pairs, the *conflicts*, are routed again.
+not touch. Their loads simply add. Only the other pairs, the *conflicts*, are routed again. Two failures that
+often conflict are kept as one more single failure; see `routing/joint_failures.py`.
 
 Invariant: a route that is least-metric with some links down, and is still whole with more down, is still the route.
 Taking links away makes no path shorter, and so brings in no new next hop.
